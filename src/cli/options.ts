@@ -1,0 +1,58 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+
+const MOST_JOBS = 128;
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+function shard(text: string): { index: number; count: number } {
+  const [index = 0, count = 0] = /^\d{1,6}\/\d{1,6}$/.test(text) ? text.split("/").map(Number) : [];
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError("Give I/N with I from 1 to N, such as 2/4.");
+}
+
+export function ownerOptions(command: Command): Command {
+  return command
+    .optionsGroup("Owner (default: from .ghorgsync, then GITHUB_ORG):")
+    .addOption(new Option("--org <name>", "an organization").conflicts("user"))
+    .option("--user <name>", "a personal account");
+}
+
+export function selectionOptions(command: Command): Command {
+  return ownerOptions(command)
+    .optionsGroup("Selection (narrows what .ghorgsync includes):")
+    .option("--repo <name>", "this repo; repeatable", collect)
+    .option("--repos <file>", "the repos listed in a file, one on each line")
+    .option("--match <regex>", "repos whose name matches; repeatable", collect)
+    .option("--exclude <pattern>", "not this name or regex; repeatable", collect)
+    .option("--topic <topic>", "repos with this topic; repeatable", collect)
+    .option("--language <name>", "repos mainly in this language; repeatable", collect)
+    .option("--repo-limit <n>", "the first N repos by name; 0 for all", wholeNumber(0, 1_000_000))
+    .option("--shard <i/n>", "part I of N, split by repo id", shard);
+}
+
+export function outputOptions(command: Command): Command {
+  return command
+    .optionsGroup("Output:")
+    .option("--json", "print one JSON document")
+    .option("--verbose", "show more; twice adds raw git and API output", (_, count: number = 0) => count + 1)
+    .option("--no-color", "no colour (also: NO_COLOR)")
+    .option("--no-progress", "no progress bar");
+}
+
+export function jobsOption(defaultJobs: number): Option {
+  return new Option("--jobs <n>", "repos to work on at once").argParser(wholeNumber(1, MOST_JOBS)).default(defaultJobs);
+}
+
+export function timeoutOption(): Option {
+  return new Option("--timeout <seconds>", "end a git that is silent this long").argParser(wholeNumber(1, 86_400))
+    .default(300);
+}

@@ -1,0 +1,74 @@
+import { type Command, Option } from "commander";
+import { DOTFILE, findDotfile } from "../config/dotfile_name.ts";
+import type { SyncFlags } from "../sync/command.ts";
+import type { Context } from "../ui/context.ts";
+import { ExitCode, UsageError } from "../ui/errors.ts";
+import { jobsOption, outputOptions, ownerOptions, selectionOptions, timeoutOption } from "./options.ts";
+import { examples, type Perform } from "./tree.ts";
+
+export function addSyncCommands(program: Command, perform: Perform): void {
+  const sync = program.command("sync")
+    .summary("clone, fetch, fast-forward and audit every repo (the default)")
+    .description(
+      `Keep the clones in this folder in step with the owner that ${DOTFILE} names. Local work is never touched.`,
+    )
+    .addOption(new Option("--clone", "only clone the missing repos").conflicts(["status", "clean"]))
+    .addOption(
+      new Option("--status", "only report work that exists nowhere else").conflicts(["clean", "followRenames"]),
+    )
+    .option("--dry-run", "show what would be done, and change nothing")
+    .option("--clean", "then delete git-ignored files, asking for each repo")
+    .option("--force", "with --clean: do not ask")
+    .addOption(new Option("--yes", "the same as --force").implies({ force: true }))
+    .option("--follow-renames", "move renamed repos' folders and mend their remotes")
+    .option("--always-fetch", "run git fetch even where the server has no news")
+    .addOption(jobsOption(24))
+    .addOption(timeoutOption())
+    .action((flags) => perform(flags, (context) => gatedSync(flags, context)));
+  examples(
+    outputOptions(selectionOptions(sync)),
+    "ghorgsync",
+    "ghorgsync --status",
+    "ghorgsync --topic backend --dry-run",
+  );
+
+  const init = program.command("init")
+    .description(`write ${DOTFILE} in this folder`)
+    .argument("[name]", "the organization")
+    .action((name, flags) =>
+      perform(flags, async (context) => (await import("../sync/init.ts")).init(name, flags, context))
+    );
+  examples(outputOptions(ownerOptions(init)), "ghorgsync init my-org", "ghorgsync init --user octocat");
+
+  const list = program.command("list")
+    .description("print the selected repos")
+    .action((flags) => perform(flags, async (context) => (await import("../sync/list.ts")).list(flags, context)));
+  examples(outputOptions(selectionOptions(list)), "ghorgsync list --language Go", "ghorgsync list --org my-org --json");
+
+  const exec = program.command("exec")
+    .summary("run a command in each clone")
+    .description("Run a command in each selected clone, with REPOSITORY set to owner/name. No shell reads it.")
+    .usage("[options] -- <command...>")
+    .argument("<command...>", "the program and its arguments")
+    .passThroughOptions()
+    .option("--dry-run", "show where it would run")
+    .addOption(jobsOption(8))
+    .addOption(timeoutOption().hideHelp())
+    .action((argv, flags) =>
+      perform(flags, async (context) => (await import("../sync/exec.ts")).exec(argv, flags, context))
+    );
+  examples(
+    outputOptions(selectionOptions(exec)),
+    "ghorgsync exec -- git log -1 --oneline",
+    "ghorgsync exec --language Go -- sh -c 'go vet ./... && go test ./...'",
+  );
+}
+
+async function gatedSync(flags: SyncFlags, context: Context): Promise<ExitCode> {
+  if (flags.force && !flags.clean) throw new UsageError("--force and --yes require --clean", "They skip its question.");
+  if (findDotfile()) return await (await import("../sync/command.ts")).sync(flags, context);
+  const message = `No ${DOTFILE} configuration file found in current directory. Nothing to do.`;
+  context.ui.print([message]);
+  context.ui.printJson({ repos: [], folders: [], warnings: [message] });
+  return ExitCode.done;
+}

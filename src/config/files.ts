@@ -1,0 +1,21 @@
+/** What is at a path, without following a link; undefined when nothing is. Any other failure is thrown. */
+export function entryAt(path: string): Deno.FileInfo | undefined {
+  return unlessAbsent(() => Deno.lstatSync(path));
+}
+
+export function textAt(path: string): string | undefined {
+  return unlessAbsent(() => Deno.readTextFileSync(path));
+}
+
+export function entriesAt(path: string): Deno.DirEntry[] {
+  return unlessAbsent(() => [...Deno.readDirSync(path)]) ?? [];
+}
+
+function unlessAbsent<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory) return undefined;
+    throw error;
+  }
+}

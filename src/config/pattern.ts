@@ -1,0 +1,23 @@
+import { RE2JS } from "re2js";
+import { ConfigError, explain } from "../ui/errors.ts";
+
+export const MAX_PATTERN_LENGTH = 4096;
+
+export type Matcher = (text: string) => boolean;
+
+/** An unanchored RE2 expression. RE2 runs in linear time, so no pattern can hang the program. */
+export function compileRegex(source: string): Matcher {
+  if (source === "") throw new ConfigError("an empty pattern would match everything", "Remove it.");
+  if (source.length > MAX_PATTERN_LENGTH) {
+    throw new ConfigError(`a pattern is longer than ${MAX_PATTERN_LENGTH} characters`, "Split it into several.");
+  }
+  try {
+    const compiled = RE2JS.compile(source);
+    return (text) => compiled.test(text);
+  } catch (error) {
+    throw new ConfigError(
+      `invalid pattern "${source}": ${explain(error).message.replace("error parsing regexp: ", "")}`,
+      'Patterns are RE2: write ".*" for any text; there is no lookaround or backreference.',
+    );
+  }
+}

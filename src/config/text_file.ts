@@ -1,0 +1,55 @@
+import { ConfigError } from "../ui/errors.ts";
+import { formatBytes } from "../ui/text.ts";
+
+export const MAX_FILE_BYTES = 1024 * 1024;
+
+/** Reads a file that a person wrote, however their editor saved it. Lines end in `\n`. */
+export function readTextFile(path: string): string {
+  const text = decodeText(readBounded(path));
+  if (text === undefined) throw new ConfigError(`${path} is not a text file`, "Save it as UTF-8.");
+  return text;
+}
+
+export function decodeText(bytes: Uint8Array): string | undefined {
+  const marked = markedEncoding(bytes);
+  const text = marked ? decodeAs(marked, bytes) : decodeAs("utf-8", bytes) ?? decodeAs("windows-1252", bytes);
+  if (text === undefined || text.includes("\0")) return undefined;
+  // Joined files carry a second byte-order mark, and DOS tools end a file with Ctrl-Z.
+  // deno-lint-ignore no-control-regex
+  return text.replace(/\r\n?/g, "\n").replace(/^\ufeff+/gm, "").replace(/\x1a\n?$/, "");
+}
+
+function markedEncoding([first, second, third]: Uint8Array): string | undefined {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
+  return undefined;
+}
+
+function decodeAs(encoding: string, bytes: Uint8Array): string | undefined {
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+function readBounded(path: string): Uint8Array {
+  const buffer = new Uint8Array(MAX_FILE_BYTES + 1);
+  let length = 0;
+  try {
+    using file = Deno.openSync(path);
+    for (let read; length < buffer.length && (read = file.readSync(buffer.subarray(length)));) length += read;
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) throw new ConfigError(`${path} does not exist`, "Check the path.");
+    if (error instanceof Deno.errors.IsADirectory) throw new ConfigError(`${path} is a folder`, "It must be a file.");
+    if (error instanceof Deno.errors.PermissionDenied) {
+      throw new ConfigError(`${path} may not be read`, "Check its owner and permissions.");
+    }
+    throw error;
+  }
+  if (length > MAX_FILE_BYTES) {
+    throw new ConfigError(`${path} is larger than ${formatBytes(MAX_FILE_BYTES)}`, "Check that it is the right file.");
+  }
+  return buffer.subarray(0, length);
+}

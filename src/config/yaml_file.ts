@@ -1,0 +1,153 @@
+import { isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type Node, parseAllDocuments, type YAMLMap } from "yaml";
+import { ConfigError } from "../ui/errors.ts";
+import { readTextFile } from "./text_file.ts";
+
+export const MAX_DEPTH = 64;
+export const MAX_VALUES = 200_000;
+
+/** Scalars keep their source text (`007` stays `007`); the schema decides what each one means. */
+export type YamlValue = string | null | YamlValue[] | { [key: string]: YamlValue };
+
+export interface YamlFile {
+  value: YamlValue;
+  /** `file:line` of the value at a path, or of the nearest parent that exists. */
+  where(path: readonly PropertyKey[]): string;
+}
+
+const SYNTAX_HINTS: Record<string, string> = {
+  TAB_AS_INDENT: "Indent with spaces.",
+  BAD_DQ_ESCAPE: "Put text with backslashes in single quotes.",
+};
+const QUOTING_HINT = "Check the indentation, and put text with special characters in single quotes.";
+
+export function readYamlFile(path: string): YamlFile {
+  return parseYaml(readTextFile(path), path);
+}
+
+export function parseYaml(text: string, file: string): YamlFile {
+  const lineCounter = new LineCounter();
+  const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
+  refuseDeepNesting(text, file);
+
+  // The library's own check for repeated keys takes quadratic time.
+  const options = { schema: "failsafe", lineCounter, prettyErrors: false, uniqueKeys: false };
+  const documents = [...parseAllDocuments(text, options)];
+  const [error] = documents.flatMap((document) => document.errors);
+  if (error) {
+    throw new ConfigError(
+      `${at(error.pos[0])}: invalid YAML: ${error.message}`,
+      SYNTAX_HINTS[error.code] ?? QUOTING_HINT,
+    );
+  }
+  const [first, second] = documents.filter((document) => !isEmpty(document.contents));
+  if (second) throw new ConfigError(`${at(second.range[0])}: a second YAML document`, 'Remove the "---" line.');
+
+  const converter = new Converter(at);
+  const value = converter.convert(first?.contents, []);
+  return {
+    value,
+    where(path) {
+      for (let length = path.length; length > 0; length--) {
+        const offset = converter.offsets.get(pathKey(path.slice(0, length)));
+        if (offset !== undefined) return at(offset);
+      }
+      return file;
+    },
+  };
+}
+
+/** The parser recurses, so nesting within one line is bounded before it runs. */
+function refuseDeepNesting(text: string, file: string): void {
+  let [brackets, dashes, line] = [0, 0, 1];
+  for (const token of new Lexer().lex(text)) {
+    if (token === "[" || token === "{") brackets++;
+    else if (token === "]" || token === "}") brackets--;
+    else if (token === "-" || token === "?") dashes++;
+    else if (token.includes("\n")) [dashes, line] = [0, line + token.split("\n").length - 1];
+    if (brackets + dashes > MAX_DEPTH) throw tooDeep(`${file}:${line}`);
+  }
+}
+
+function tooDeep(where: string): ConfigError {
+  return new ConfigError(`${where}: nested more than ${MAX_DEPTH} levels deep`, "Flatten the structure.");
+}
+
+function pathKey(path: readonly PropertyKey[]): string {
+  return path.map(String).join("\0");
+}
+
+function isEmpty(node: unknown): boolean {
+  if (node === null || node === undefined) return true;
+  return isScalar(node) && node.type === "PLAIN" && /^(|~|null|Null|NULL)$/.test(String(node.value ?? ""));
+}
+
+/** Turns nodes into plain values, expanding aliases within the limits. */
+class Converter {
+  readonly offsets = new Map<string, number>();
+  readonly #anchors = new Map<string, { value: YamlValue; size: number }>();
+  #size = 0;
+
+  constructor(readonly at: (offset: number) => string) {}
+
+  convert(unknownNode: unknown, path: PropertyKey[]): YamlValue {
+    if (!unknownNode) return null;
+    const node = unknownNode as Node;
+    if (path.length > MAX_DEPTH) throw tooDeep(this.#where(node));
+    const sizeBefore = this.#size++;
+    const value = this.#valueOf(node, path);
+    if (this.#size > MAX_VALUES) {
+      throw this.#error(node, `more than ${MAX_VALUES} values once aliases are expanded`, "Use fewer aliases.");
+    }
+    if (node.anchor) this.#anchors.set(node.anchor, { value, size: this.#size - sizeBefore });
+    return value;
+  }
+
+  #valueOf(node: Node, path: PropertyKey[]): YamlValue {
+    // An unquoted `!name` is a tag with no value, which would otherwise vanish in silence.
+    if (node.tag?.startsWith("!")) throw this.#error(node, `unknown tag ${node.tag}`, QUOTING_HINT);
+    if (isAlias(node)) {
+      const anchored = this.#anchors.get(node.source);
+      if (!anchored) throw this.#error(node, `*${node.source} refers to no anchor`, QUOTING_HINT);
+      this.#size += anchored.size;
+      return anchored.value;
+    }
+    if (isSeq(node)) return node.items.map((item, index) => this.#child(item, item, [...path, index]));
+    if (isMap(node)) return this.#mapping(node, path);
+    return isEmpty(node) ? null : String(node.value);
+  }
+
+  #mapping(node: YAMLMap, path: PropertyKey[]): YamlValue {
+    const own = new Map<string, YamlValue>();
+    for (const { key, value } of node.items) {
+      if (!isScalar(key)) throw this.#error(node, "a key must be plain text", QUOTING_HINT);
+      // Text pasted from a web page is indented with no-break spaces, which YAML reads as part of the key.
+      const name = String(key.value);
+      if (key.type === "PLAIN" && /[^\S ]/.test(name)) {
+        throw this.#error(key, "a no-break space or other unusual blank in a key", "Replace it with a plain space.");
+      }
+      if (own.has(name)) throw this.#error(key, `"${name}" is set twice`, "Keep one of the two.");
+      own.set(name, this.#child(key, value, [...path, name]));
+    }
+    const merged = own.has("<<") ? [own.get("<<")].flat().reverse() : [];
+    own.delete("<<");
+    const inherited = merged.flatMap((source) => {
+      if (source && typeof source === "object" && !Array.isArray(source)) return Object.entries(source);
+      throw this.#error(node, '"<<" takes a mapping', "Give it the alias of a mapping.");
+    });
+    return Object.fromEntries([...inherited, ...own]);
+  }
+
+  #child(marker: unknown, node: unknown, path: PropertyKey[]): YamlValue {
+    const offset = (marker as Node | null)?.range?.[0];
+    if (offset !== undefined) this.offsets.set(pathKey(path), offset);
+    return this.convert(node, path);
+  }
+
+  #where(node: Node): string {
+    return this.at(node.range?.[0] ?? 0);
+  }
+
+  #error(node: Node, cause: string, hint: string): ConfigError {
+    return new ConfigError(`${this.#where(node)}: ${cause}`, hint);
+  }
+}

@@ -1,0 +1,88 @@
+import pMap from "p-map";
+import { findDotfile } from "../config/dotfile_name.ts";
+import { readYamlFile } from "../config/yaml_file.ts";
+import { GitHub } from "../github/client.ts";
+import { isOwnerName, type Owner, type Repo } from "../github/repo.ts";
+import { findRepo, listRepos } from "../github/repos.ts";
+import type { Context } from "../ui/context.ts";
+import { UsageError, UserError } from "../ui/errors.ts";
+import { didYouMean } from "../ui/suggest.ts";
+import { byName, equalsIgnoringCase } from "../ui/text.ts";
+import { defaultSettings, readDotfile } from "./dotfile.ts";
+import { Selection, type SelectionFlags } from "./selection.ts";
+
+export interface FleetFlags extends SelectionFlags {
+  org?: string;
+  user?: string;
+}
+
+/** An owner on one GitHub, and the rules that pick among its repos. */
+export interface Fleet {
+  owner: Owner;
+  selection: Selection;
+  github: GitHub;
+}
+
+export interface FleetListing {
+  /** Every repo that GitHub showed, by name. */
+  repos: Repo[];
+  /** False when GitHub may be hiding repos that the dotfile includes. */
+  complete: boolean;
+}
+
+export const LOOKUPS_AT_ONCE = 8;
+
+/** Checks all input and finds the credentials. Asks GitHub nothing yet. */
+export async function openFleet(flags: FleetFlags, context: Context): Promise<Fleet> {
+  const path = findDotfile();
+  const dotfile = path ? readDotfile(readYamlFile(path), (message) => context.ui.warn(message)) : undefined;
+  const owner = ownerFromFlags(flags) ?? dotfile?.owner ?? ownerFromEnvironment();
+  const selection = new Selection(owner, dotfile?.settings ?? defaultSettings(), flags);
+  return { owner, selection, github: await GitHub.connect(owner, context) };
+}
+
+/** Lists the owner's repos. A repo asked for by name that does not exist is an error. */
+export async function listFleet(fleet: Fleet, { ui }: Context, expectedCount = 0): Promise<FleetListing> {
+  const listing = await listRepos(fleet.github, fleet.owner, expectedCount);
+  const gaps = fleet.selection.settings.include_private ? listing.gaps : [];
+  for (const gap of gaps) ui.warn(`the list may be incomplete, without private repos: ${gap}`);
+
+  const known = new Map(listing.repos.map((repo) => [repo.name.toLowerCase(), repo]));
+  await pMap(fleet.selection.named ?? [], async (name) => {
+    const repo = known.get(name.toLowerCase()) ?? await confirmUnlisted(fleet, name, listing.repos);
+    known.set(name.toLowerCase(), repo);
+    if (!fleet.selection.includes(repo)) {
+      ui.warn(`${repo.name} is left out: ${repo.archived ? "it is archived" : "the dotfile's filters exclude it"}`);
+    }
+  }, { concurrency: LOOKUPS_AT_ONCE });
+  return { repos: [...known.values()].sort(byName), complete: gaps.length === 0 };
+}
+
+async function confirmUnlisted({ github, owner }: Fleet, name: string, listed: Repo[]): Promise<Repo> {
+  const repo = await findRepo(github, owner.name, name);
+  if (repo && equalsIgnoringCase(repo.owner, owner.name) && equalsIgnoringCase(repo.name, name)) return repo;
+  const hint = repo ? `It is now ${repo.owner}/${repo.name}.` : didYouMean(name, listed.map((other) => other.name));
+  throw new UserError(
+    `${owner.name} has no repo "${name}" that you can see`,
+    hint ?? "`ghorgsync list` shows them all.",
+  );
+}
+
+export function checkedOwner(kind: Owner["kind"], name: string): Owner {
+  if (isOwnerName(name)) return { kind, name };
+  throw new UsageError(`"${name}" is not a GitHub account name`, "Give the name alone, as it is in the account's URL.");
+}
+
+export function ownerFromFlags({ org, user }: FleetFlags): Owner | undefined {
+  if (org !== undefined) return checkedOwner("organization", org);
+  return user === undefined ? undefined : checkedOwner("user", user);
+}
+
+export function ownerFromEnvironment(): Owner {
+  const name = Deno.env.get("GITHUB_ORG")?.trim();
+  if (name) return checkedOwner("organization", name);
+  throw new UsageError(
+    "no organization is named",
+    "Pass --org or --user, set GITHUB_ORG, or run `ghorgsync init NAME`.",
+  );
+}

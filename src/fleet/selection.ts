@@ -1,0 +1,96 @@
+import { compileRegex, type Matcher } from "../config/pattern.ts";
+import { readTextFile } from "../config/text_file.ts";
+import { fullName, type Owner, type Repo } from "../github/repo.ts";
+import { ConfigError, UsageError } from "../ui/errors.ts";
+import { equalsIgnoringCase } from "../ui/text.ts";
+import type { Settings } from "./dotfile.ts";
+import { matchesAny, parseNamePattern, parseRepoList, parseRepoName, type RepoName } from "./names.ts";
+
+export interface SelectionFlags {
+  repo?: string[];
+  repos?: string;
+  match?: string[];
+  exclude?: string[];
+  topic?: string[];
+  language?: string[];
+  repoLimit?: number;
+  shard?: { index: number; count: number };
+}
+
+/** Which repos a command works on: those that the dotfile includes, narrowed by the flags. */
+export class Selection {
+  /** The repos asked for one by one, if any were. */
+  readonly named?: string[];
+  /** Whether `exclude_repos` covers a name. */
+  readonly excludesName: Matcher;
+  readonly #dotfileAllowsName: Matcher;
+  readonly #flagsAllowName: Matcher;
+
+  constructor(owner: Owner, readonly settings: Settings, readonly flags: SelectionFlags) {
+    const included = matchesAny(settings.include_repos);
+    this.excludesName = matchesAny(settings.exclude_repos);
+    this.#dotfileAllowsName = (name) =>
+      !this.excludesName(name) && (settings.include_repos.length === 0 || included(name));
+
+    this.named = namedRepos(owner, flags);
+    const isNamed = matchesAny(this.named?.map((name) => name.toLowerCase()) ?? [() => true]);
+    const isMatched = matchesAny(parseFlag("--match", flags.match, compileRegex) ?? [() => true]);
+    const isDropped = matchesAny(parseFlag("--exclude", flags.exclude, parseNamePattern) ?? []);
+    this.#flagsAllowName = (name) => isNamed(name) && isMatched(name) && !isDropped(name);
+  }
+
+  /** Whether a repo of this name could be selected. */
+  allowsName(name: string): boolean {
+    return this.#dotfileAllowsName(name) && this.#flagsAllowName(name);
+  }
+
+  /** Whether the dotfile includes a repo. */
+  includes(repo: Repo): boolean {
+    const { settings } = this;
+    return (repo.visibility === "public" ? settings.include_public : settings.include_private) &&
+      (settings.include_archived || !repo.archived) &&
+      (settings.include_forks || !repo.fork) &&
+      hasTraits(repo, settings.topics, settings.languages) &&
+      this.#dotfileAllowsName(repo.name);
+  }
+
+  select(repos: Repo[]): Repo[] {
+    const { topic = [], language = [], repoLimit, shard } = this.flags;
+    return repos
+      .filter((repo) => this.includes(repo) && this.#flagsAllowName(repo.name) && hasTraits(repo, topic, language))
+      // The limit comes first, so that the shards together make up the run without --shard.
+      .slice(0, repoLimit || undefined)
+      .filter((repo) => !shard || repo.id % shard.count === shard.index - 1);
+  }
+}
+
+function hasTraits(repo: Repo, topics: string[], languages: string[]): boolean {
+  const hasOneOf = (wanted: string[], present: string[]): boolean =>
+    wanted.length === 0 || wanted.some((one) => present.some((other) => equalsIgnoringCase(one, other)));
+  return hasOneOf(topics, repo.topics) && hasOneOf(languages, repo.language ? [repo.language] : []);
+}
+
+function parseFlag<T>(flag: string, values: string[] | undefined, parse: (text: string) => T): T[] | undefined {
+  try {
+    return values?.map(parse);
+  } catch (error) {
+    throw error instanceof ConfigError ? new UsageError(`${flag}: ${error.message}`, error.hint) : error;
+  }
+}
+
+function namedRepos(owner: Owner, { repo, repos }: SelectionFlags): string[] | undefined {
+  if (repo === undefined && repos === undefined) return undefined;
+  const fromFlags = (repo ?? []).map((text): RepoName => {
+    const parsed = parseRepoName(text);
+    if (parsed) return parsed;
+    throw new UsageError(`--repo: "${text}" is not a repo name`, "Repeat --repo for several repos, or use --match.");
+  });
+  const fromFile = repos === undefined ? [] : parseRepoList(readTextFile(repos), repos);
+  return [...fromFlags, ...fromFile].map(({ name, owner: written }) => {
+    if (written === undefined || equalsIgnoringCase(written, owner.name)) return name;
+    throw new UsageError(
+      `${fullName({ owner: written, name })} does not belong to ${owner.name}`,
+      "One run works on one owner. Choose it with --org or --user.",
+    );
+  });
+}

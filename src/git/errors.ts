@@ -1,0 +1,86 @@
+import { UserError } from "../ui/errors.ts";
+import { settledLines } from "../ui/text.ts";
+
+export type Cause =
+  | "ownership"
+  | "not-a-repository"
+  | "filter"
+  | "local-work"
+  | "index-lock"
+  | "ref-lock"
+  | "blocked-upstream"
+  | "host-key"
+  | "ssh-key"
+  | "access"
+  | "certificate"
+  | "network"
+  | "timeout"
+  | "other";
+
+// The first match wins. The tests provoke these from real git.
+const CAUSES: ReadonlyArray<readonly [Cause, RegExp, string?]> = [
+  ["ownership", /dubious ownership|unsafe repository/],
+  ["not-a-repository", /not a git repository|invalid gitfile format/],
+  [
+    "filter",
+    /smudge filter \S+ failed|external filter .* failed|git-lfs/,
+    "A checkout filter failed. If it is Git LFS, install it or check its quota, or run with GIT_LFS_SKIP_SMUDGE=1.",
+  ],
+  ["local-work", /would be (overwritten|removed) by|would lose untracked files|not uptodate\. Cannot/],
+  ["index-lock", /index\.lock': File exists/, "If no other git is running there, delete that lock file."],
+  [
+    "ref-lock",
+    /cannot lock ref|unable to update local ref|could not lock config file|\.lock': File exists/,
+    "If no other git is running there, delete the lock file.",
+  ],
+  ["blocked-upstream", /returned error: 451/, "GitHub has blocked this repo. Add it to exclude_repos."],
+  ["host-key", /Host key verification failed/, "Connect once with `ssh -T` to check and accept the host's key."],
+  ["ssh-key", /Permission denied \(/, "Load your key with `ssh-add`: no passphrase is ever asked for."],
+  [
+    "access",
+    /Authentication failed|could not read (Username|Password)|returned error: 40[13]|[Rr]epository .*not found/,
+    "Check that the token may read this repo's contents.",
+  ],
+  ["certificate", /certificate/i, "Add the host's certificate authority to the system's store, or set GIT_SSL_CAINFO."],
+  [
+    "network",
+    /returned error: (429|5\d\d)|HTTP (429|5\d\d)|early EOF|hung up|unexpected disconnect|Empty reply|reset by peer/,
+    "The connection or the server failed. Run again.",
+  ],
+];
+
+const NOISE = /^(hint: |Cloning into |From |remote: (Total|\w+ objects)|\w+ (objects|deltas|files):|$)|^ [ *+t=-] /;
+const MESSAGE_LINES = 4;
+
+export class GitError extends UserError {
+  constructor(message: string, hint: string | undefined, override readonly cause: Cause, readonly stderr = "") {
+    super(message, hint);
+  }
+
+  /** The paths that git listed in a refusal. */
+  get paths(): string[] {
+    return this.stderr.split("\n").filter((line) => line.startsWith("\t")).map((line) => line.trim());
+  }
+}
+
+export function gitFailure(command: string, code: number, stderr: string): GitError {
+  const [cause = "other", , hint] = CAUSES.find(([, pattern]) => pattern.test(stderr)) ?? [];
+  const lines = settledLines(stderr).map((line) => line.trimEnd()).filter((line) => !NOISE.test(line));
+  // git's own advice here names the exact command, and trusting a folder is the user's decision.
+  if (cause === "ownership") return new GitError(tidy(lines.slice(0, 1)), tidy(lines.slice(1), " "), cause, stderr);
+  const telling = lines.filter((line) => /^(fatal|error|remote|ssh|ERROR):|denied|failed|not found/.test(line));
+  const message = tidy([...new Set(telling.length > 0 ? telling : lines)].slice(0, MESSAGE_LINES));
+  return new GitError(message || `git ${command} exited with ${code}`, hint, cause, stderr);
+}
+
+export function gitTimeout(command: string, timeoutMs: number): GitError {
+  return new GitError(
+    `git ${command} was silent for ${timeoutMs / 1000} s and was ended`,
+    "Run again, with a longer --timeout if it needs one.",
+    "timeout",
+  );
+}
+
+function tidy(lines: string[], separator = "; "): string {
+  return lines.map((line) => line.replace(/^(fatal|error): /, "").trim()).join(separator);
+}

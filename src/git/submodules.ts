@@ -1,0 +1,62 @@
+import { join } from "node:path";
+import { entryAt, textAt } from "../config/files.ts";
+import { GitConfig } from "./config.ts";
+import { lines } from "./git.ts";
+import type { Repository } from "./repository.ts";
+import { GITLINK, readIndex } from "./trees.ts";
+
+export interface DeclaredSubmodule {
+  name: string;
+  path: string;
+  /** As `.gitmodules` has it, which may be relative. */
+  url: string;
+  /** The commit that the parent records for it. */
+  pointer: string;
+  /** False when it is set to `update = none`. */
+  updates: boolean;
+}
+
+const GITMODULES = ".gitmodules";
+const URL_HISTORY_LENGTH = 20;
+
+/** The submodules that both `.gitmodules` and the index know. */
+export async function declaredSubmodules(repository: Repository): Promise<DeclaredSubmodule[]> {
+  const file = join(repository.dir, GITMODULES);
+  if (!entryAt(file)?.isFile) return [];
+  // The file cannot be read while it holds a merge conflict, which is the user's work and no failure.
+  const modules = GitConfig.fromPlainText(textAt(file) ?? "") ?? await listConfig(repository, "--file", GITMODULES);
+  const names = new Map(
+    modules.subsections("submodule", "path").map((name) => [modules.get(`submodule.${name}.path`)!, name]),
+  );
+  const paths = [...names.keys()].filter((path) => !/^$|^[\\/]|^\w:|(^|[\\/])\.\.([\\/]|$)/.test(path));
+  if (paths.length === 0) return [];
+
+  const pointers = new Map((await readIndex(repository, paths)).map((entry) => [entry.path, entry]));
+  return paths.flatMap((path) => {
+    const [name, entry] = [names.get(path)!, pointers.get(path)];
+    if (entry?.mode !== GITLINK || entry.unwatched) return [];
+    const update = repository.config.get(`submodule.${name}.update`) ?? modules.get(`submodule.${name}.update`);
+    return [{
+      name,
+      path,
+      url: modules.get(`submodule.${name}.url`) ?? "",
+      pointer: entry.id,
+      updates: update !== "none",
+    }];
+  });
+}
+
+/** The URLs that recent versions of `.gitmodules` gave a submodule. */
+export async function formerUrls(repository: Repository, name: string): Promise<string[]> {
+  const commits = await repository.read(["rev-list", `--max-count=${URL_HISTORY_LENGTH}`, "HEAD", "--", GITMODULES]);
+  const urls: string[] = [];
+  for (const commit of lines(commits)) {
+    urls.push(...(await listConfig(repository, "--blob", `${commit}:${GITMODULES}`)).all(`submodule.${name}.url`));
+  }
+  return urls;
+}
+
+async function listConfig(repository: Repository, ...source: string[]): Promise<GitConfig> {
+  const args = ["config", ...source, "--no-includes", "--list", "-z"];
+  return GitConfig.fromListing(await repository.read(args, { answers: [128] }));
+}

@@ -1,0 +1,25 @@
+import { HEADS } from "./refs.ts";
+import type { Repository } from "./repository.ts";
+
+export interface Worktree {
+  path: string;
+  branch?: string;
+  head?: string;
+  /** Its folder was deleted without telling git. */
+  isGone: boolean;
+}
+
+/** The other work trees that share this repository. */
+export async function otherWorktrees(repository: Repository): Promise<Worktree[]> {
+  const names = repository.gitDirNames();
+  if (names && !names.includes("worktrees") && !names.includes("commondir")) return [];
+  const own = (await repository.read(["rev-parse", "--show-toplevel"])).slice(0, -1);
+  const listing = await repository.read(["worktree", "list", "--porcelain"]);
+  return listing.split("\n\n").flatMap((block) => {
+    const path = /^worktree (.+)$/m.exec(block)?.[1];
+    // With a separate git directory, git lists that directory in place of the main work tree.
+    if (!path || path === own || path === repository.gitDir || /^bare$/m.test(block)) return [];
+    const branch = /^branch (.+)$/m.exec(block)?.[1]?.replace(HEADS, "");
+    return [{ path, branch, head: /^HEAD (.+)$/m.exec(block)?.[1], isGone: /^prunable/m.test(block) }];
+  });
+}

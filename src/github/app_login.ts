@@ -1,0 +1,80 @@
+import { App } from "octokit";
+import { readTextFile } from "../config/text_file.ts";
+import type { Context } from "../ui/context.ts";
+import { UserError } from "../ui/errors.ts";
+import { GitHubError, translateError } from "./errors.ts";
+import type { Host } from "./host.ts";
+import type { Login } from "./login.ts";
+import type { Owner } from "./repo.ts";
+import { configuredOctokit } from "./transport.ts";
+
+/** A token handed to git must outlive the start of that command. */
+const RENEWAL_MARGIN_MS = 5 * 60_000;
+
+interface Issued {
+  token: string;
+  renewAt: number;
+}
+
+/** Logs in as the GitHub App that the environment names, if it names one. */
+export function appLogin(host: Host, owner: Owner, context: Context): Login | undefined {
+  const appId = Deno.env.get("GITHUB_APP_ID")?.trim();
+  const key = Deno.env.get("GITHUB_APP_PRIVATE_KEY")?.trim();
+  if (!appId && !key) return undefined;
+  if (!appId || !key) {
+    throw new UserError(`${appId ? "GITHUB_APP_PRIVATE_KEY" : "GITHUB_APP_ID"} is not set`, "A GitHub App needs both.");
+  }
+  const source = `GitHub App ${appId}`;
+  const { octokit } = new App({ appId, privateKey: readPrivateKey(key), Octokit: configuredOctokit(host, context) });
+
+  let installation: number | undefined;
+  async function issue(): Promise<Issued> {
+    try {
+      installation ??= (await (owner.kind === "organization"
+        ? octokit.request("GET /orgs/{org}/installation", { org: owner.name })
+        : octokit.request("GET /users/{username}/installation", { username: owner.name }))).data.id;
+      const { data, headers } = await octokit.request("POST /app/installations/{installation_id}/access_tokens", {
+        installation_id: installation,
+      });
+      context.ui.hide(data.token);
+      // Measured on the server's clock, since ours may be wrong.
+      const lifetime = Date.parse(data.expires_at) - (Date.parse(headers.date ?? "") || Date.now());
+      return { token: data.token, renewAt: Date.now() + Math.max(lifetime - RENEWAL_MARGIN_MS, lifetime / 2) };
+    } catch (error) {
+      throw explainRefusal(translateError(error, source), source, owner);
+    }
+  }
+
+  let current: Issued | undefined;
+  let pending: Promise<Issued> | undefined;
+  return {
+    kind: "app",
+    source,
+    async token() {
+      if (current && Date.now() < current.renewAt) return current.token;
+      current = await (pending ??= issue().finally(() => pending = undefined));
+      return current.token;
+    },
+    renew(refused) {
+      if (current?.token === refused) current = undefined;
+      return true;
+    },
+  };
+}
+
+function readPrivateKey(textOrPath: string): string {
+  const hint = "Set it to the text of the App's .pem file, or to that file's path.";
+  // Anything as long as a key is not shown, even if it is meant as a path.
+  const isPath = !textOrPath.includes("-----BEGIN") && textOrPath.length < 260;
+  const key = (isPath ? readTextFile(textOrPath) : textOrPath).replaceAll("\\n", "\n").trim();
+  if (/^-----BEGIN (RSA )?PRIVATE KEY-----/.test(key)) return key;
+  throw new UserError("GITHUB_APP_PRIVATE_KEY is not a private key", hint);
+}
+
+function explainRefusal(error: unknown, source: string, owner: Owner): unknown {
+  if (error instanceof GitHubError && error.status === 404) {
+    return new GitHubError(`${source} is not installed for ${owner.name}`, "Install it there, or check the name.", 401);
+  }
+  if (error instanceof UserError || error instanceof Deno.errors.NotCapable) return error;
+  return new UserError("GITHUB_APP_PRIVATE_KEY cannot sign a login", "Download a new key from the App's settings.");
+}

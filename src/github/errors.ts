@@ -1,0 +1,32 @@
+import { RequestError } from "octokit";
+import { UserError } from "../ui/errors.ts";
+
+/** GitHub refused a request, or could not be reached (no status). */
+export class GitHubError extends UserError {
+  override readonly label: string;
+
+  constructor(message: string, hint: string | undefined, readonly status?: number) {
+    super(message, hint);
+    this.label = status === 401 || status === 403 || status === 404 ? "  system authentication" : "  system github";
+  }
+}
+
+/** Turns what octokit throws into words. `source` says where the credentials came from. */
+export function translateError(error: unknown, source: string): unknown {
+  if (!(error instanceof RequestError)) return error;
+  const { response, request, status } = error;
+  // With no response, octokit has wrapped what our transport threw.
+  if (!response) return error.cause ?? error;
+
+  const said = (response.data as { message?: string } | undefined)?.message ?? "no reason given";
+  const message = `GitHub answered ${status} to ${request.method} ${new URL(request.url).pathname}: ${said}`;
+  return new GitHubError(message, hintFor(status, String(response.headers["x-github-sso"] ?? ""), source), status);
+}
+
+function hintFor(status: number, sso: string, source: string): string | undefined {
+  const authorizeAt = /url=(\S+)/.exec(sso)?.[1];
+  if (authorizeAt) return `The organization uses single sign-on. Authorize the token at ${authorizeAt}`;
+  if (status === 401) return `Check the credentials (${source}): they may be wrong, expired or for another host.`;
+  if (status === 403 || status === 404) return `Check the name, and that the credentials (${source}) have access.`;
+  return status >= 500 ? "GitHub is having trouble. Run again later." : undefined;
+}

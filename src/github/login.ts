@@ -1,0 +1,55 @@
+import type { Context } from "../ui/context.ts";
+import { UserError } from "../ui/errors.ts";
+import { appLogin } from "./app_login.ts";
+import type { Host } from "./host.ts";
+import type { Owner } from "./repo.ts";
+
+export interface Login {
+  kind: "token" | "app" | "anonymous";
+  /** Where the credentials came from, in words for the user. */
+  source: string;
+  /** A token that is valid now. */
+  token(): Promise<string | undefined>;
+  /** Told that GitHub refused a token. Answers whether `token` can now give a better one. */
+  renew(refused: string): boolean;
+}
+
+const GH_TIMEOUT_MS = 10_000;
+
+export async function resolveLogin(host: Host, owner: Owner, context: Context): Promise<Login> {
+  // An App is never configured by accident, while CI systems set GITHUB_TOKEN unasked.
+  const app = appLogin(host, owner, context);
+  if (app) return app;
+
+  const variable = ["GITHUB_TOKEN", "GH_TOKEN"].find((name) => Deno.env.get(name)?.trim());
+  const token = variable ? Deno.env.get(variable)!.trim() : await tokenFromGh(host);
+  if (!token) {
+    return {
+      kind: "anonymous",
+      source: "no token",
+      token: () => Promise.resolve(undefined),
+      renew: () => false,
+    };
+  }
+
+  const source = variable ?? "gh auth token";
+  context.ui.hide(token);
+  if (!/^[\x21-\x7e]+$/.test(token)) {
+    throw new UserError(`the token from ${source} holds a space or an unusual character`, "Copy it again.");
+  }
+  return { kind: "token", source, token: () => Promise.resolve(token), renew: () => false };
+}
+
+async function tokenFromGh(host: Host): Promise<string | undefined> {
+  try {
+    const { success, stdout } = await new Deno.Command("gh", {
+      args: ["auth", "token", "--hostname", new URL(host.webUrl).host],
+      stdin: "null",
+      stderr: "null",
+      signal: AbortSignal.timeout(GH_TIMEOUT_MS),
+    }).output();
+    return success ? new TextDecoder().decode(stdout).trim() : undefined;
+  } catch {
+    return undefined; // gh is optional.
+  }
+}

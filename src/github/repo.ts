@@ -1,0 +1,31 @@
+export interface Owner {
+  kind: "organization" | "user";
+  name: string;
+}
+
+export interface Repo {
+  /** Stays the same through renames and transfers. */
+  id: number;
+  owner: string;
+  name: string;
+  defaultBranch: string;
+  visibility: "public" | "private" | "internal";
+  archived: boolean;
+  fork: boolean;
+  topics: string[];
+  language: string | null;
+  cloneUrl: string;
+  sshUrl: string;
+}
+
+export function fullName({ owner, name }: { owner: string; name: string }): string {
+  return `${owner}/${name}`;
+}
+
+export function isRepoName(text: string): boolean {
+  return /^[\w.-]{1,100}$/.test(text) && !/^\.(\.?|git)$/i.test(text);
+}
+
+export function isOwnerName(text: string): boolean {
+  return /^\w[\w.-]{0,99}$/.test(text);
+}

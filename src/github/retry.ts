@@ -1,0 +1,29 @@
+export const MAX_ATTEMPTS = 4;
+export const LONGEST_WAIT_MS = 5 * 60_000;
+
+export interface Answer {
+  status: number;
+  headers: Headers;
+  body: string;
+}
+
+/** How long GitHub wants us to wait, when an answer is a rate limit rather than a refusal. */
+export function rateLimitWait({ status, headers, body }: Answer, attempt: number, now: number): number | undefined {
+  if (status !== 403 && status !== 429) return undefined;
+  const retryAfter = headers.get("retry-after") ?? "";
+  if (/^\d+$/.test(retryAfter)) return 1000 * Number(retryAfter);
+  const reset = headers.get("x-ratelimit-reset") ?? "";
+  if (headers.get("x-ratelimit-remaining") === "0" && /^\d+$/.test(reset)) {
+    const serverNow = Date.parse(headers.get("date") ?? "") || now;
+    return Math.max(0, 1000 * Number(reset) - serverNow) + 1000;
+  }
+  return status === 429 || /rate limit/i.test(body) ? 60_000 * 2 ** (attempt - 1) : undefined;
+}
+
+export function isPassingFault(status: number): boolean {
+  return status === 500 || status === 502 || status === 503 || status === 504;
+}
+
+export function backoff(attempt: number): number {
+  return 200 * 3 ** (attempt - 1);
+}

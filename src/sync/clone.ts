@@ -1,0 +1,57 @@
+import { join } from "node:path";
+import { entryAt } from "../config/files.ts";
+import type { StateFolder } from "../config/state_folder.ts";
+import type { Settings } from "../fleet/dotfile.ts";
+import type { Git } from "../git/git.ts";
+import { parseRemoteUrl } from "../git/remote_url.ts";
+import { Repository } from "../git/repository.ts";
+import { isLoopback } from "../github/host.ts";
+import type { Repo } from "../github/repo.ts";
+import { UserError } from "../ui/errors.ts";
+import { type Identity, identitySetting } from "./clone_records.ts";
+import { attempt, type Report } from "./report.ts";
+import { alignAfterMove } from "./submodules.ts";
+
+export interface CloneJob {
+  repo: Repo;
+  identity: Identity;
+  settings: Settings;
+}
+
+/** Clones under a temporary name and renames the result, so the folder holds a whole clone or none. */
+export async function cloneRepo(git: Git, state: StateFolder, job: CloneJob, report: Report): Promise<void> {
+  const args = cloneArguments(job);
+  let scratch = "";
+  await git.transfer(".", () => [...args, scratch = state.scratchPath()]);
+
+  // A submodule that fails is no reason to withhold its parent: the next run tries it again.
+  const repository = entryAt(join(scratch, ".gitmodules")) && await Repository.open(git, scratch);
+  if (repository) await attempt(report, "submodule", () => alignAfterMove(repository, report.findings));
+  git.context.signal.throwIfAborted();
+  moveFolder(scratch, job.repo.name);
+  report.actions.push("cloned");
+}
+
+export function moveFolder(from: string, to: string): void {
+  if (entryAt(to)) throw new UserError(`${to} already exists`, "Move it away and run again.");
+  Deno.renameSync(from, to);
+}
+
+function cloneArguments({ repo, identity, settings }: CloneJob): string[] {
+  const url = settings.protocol === "ssh" ? repo.sshUrl : repo.cloneUrl;
+  const isSecure = parseRemoteUrl(url)?.transport === "ssh" || url.startsWith("https://") ||
+    (url.startsWith("http://") && isLoopback(new URL(url)));
+  if (!isSecure) throw new UserError(`GitHub gave a clone URL that is neither HTTPS nor ssh: ${url}`);
+  return [
+    "clone",
+    // Progress is the sign of life that tells a large clone from a hung one.
+    "--progress",
+    "--origin=origin",
+    "--no-recurse-submodules",
+    `--config=${identitySetting(identity).join("=")}`,
+    ...settings.clone_filter ? [`--filter=${settings.clone_filter}`] : [],
+    ...settings.clone_depth ? [`--depth=${settings.clone_depth}`] : [],
+    "--",
+    url,
+  ];
+}

@@ -1,0 +1,44 @@
+// What ghorgsync keeps in a clone's own git config. Each record is one value, so it is written whole or not at all,
+// and starts with its format version. A record that cannot be read counts as absent.
+import type { Repository } from "../git/repository.ts";
+
+const IDENTITY_KEY = "ghorgsync.identity";
+const MOVE_KEY = "ghorgsync.move";
+
+/** Which repo the remote led to when it was last seen. It says nothing once the remote names something else. */
+export interface Identity {
+  id: number;
+  /** host/owner/name in lower case. */
+  address: string;
+}
+
+/** A change of the checked-out commit. It is on record until the files and the submodules have all followed. */
+export interface Move {
+  from?: string;
+  to: string;
+  /** Without one, HEAD is detached, as in a submodule. */
+  branch?: string;
+}
+
+export function identitySetting({ id, address }: Identity): [key: string, value: string] {
+  return [IDENTITY_KEY, `1 ${id} ${address}`];
+}
+
+export function recordedIdentity({ config }: Repository): Identity | undefined {
+  const [, id, address] = /^1 (\d+) (\S+)$/.exec(config.get(IDENTITY_KEY) ?? "") ?? [];
+  return address ? { id: Number(id), address } : undefined;
+}
+
+export function recordIdentity(repository: Repository, identity: Identity): Promise<void> {
+  return repository.configure(...identitySetting(identity));
+}
+
+export function recordedMove({ config }: Repository): Move | undefined {
+  const [, from, to, branch] = /^1 (-|[\da-f]{40,64}) ([\da-f]{40,64})(?: (\S+))?$/.exec(config.get(MOVE_KEY) ?? "") ??
+    [];
+  return to ? { from: from === "-" ? undefined : from, to, branch } : undefined;
+}
+
+export function recordMove(repository: Repository, move: Move | undefined): Promise<void> {
+  return repository.configure(MOVE_KEY, move && `1 ${move.from ?? "-"} ${move.to} ${move.branch ?? ""}`.trimEnd());
+}

@@ -1,0 +1,33 @@
+import type { Distance } from "../git/history.ts";
+
+export interface CloneState {
+  /** Uncommitted changes, a paused operation, or commits that only a detached HEAD holds. */
+  busy: boolean;
+  /** `unborn`: on a branch that has no commit yet, as in the clone of an empty repo. */
+  head: "on-default" | "elsewhere" | "unborn";
+  /** The default branch: whether the server has it, and how the local one stands to it, if there is one. */
+  upstreamExists: boolean;
+  local?: Distance;
+  /** Another work tree has the default branch checked out. */
+  heldElsewhere: boolean;
+}
+
+export type Step =
+  | { kind: "stay" }
+  | { kind: "held-elsewhere" }
+  /** `checkout` corrects drift. `advance` takes the default branch to the server's commit. */
+  | { kind: "move"; checkout: boolean; advance: boolean; bringsNews: boolean };
+
+export function decideStep({ busy, head, upstreamExists, local, heldElsewhere }: CloneState): Step {
+  if (busy || !upstreamExists) return { kind: "stay" };
+  const canFastForward = local !== undefined && local.behind > 0 && local.ahead === 0;
+  if (head === "on-default" && !canFastForward) return { kind: "stay" };
+  if (heldElsewhere) return { kind: "held-elsewhere" };
+  const isFirstCommit = head === "unborn" && !local;
+  return {
+    kind: "move",
+    checkout: head !== "on-default" && !isFirstCommit,
+    advance: canFastForward || !local,
+    bringsNews: canFastForward || isFirstCommit,
+  };
+}

@@ -1,0 +1,84 @@
+import { stripVTControlCharacters } from "node:util";
+import { type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
+import { runEach } from "../fleet/run_each.ts";
+import { type CommandResult, runUserCommand } from "../fleet/user_command.ts";
+import type { Context } from "../ui/context.ts";
+import { ExitCode, explain, type Explanation } from "../ui/errors.ts";
+import type { Line } from "../ui/terminal.ts";
+import { counted, settledLines } from "../ui/text.ts";
+import type { Place } from "./placement.ts";
+import { folderChildren, gitFor, scanFolder, surveyFolder } from "./survey.ts";
+import { detailLine, labelLine } from "./wording.ts";
+
+export interface ExecFlags extends FleetFlags {
+  dryRun?: boolean;
+  jobs: number;
+  timeout: number;
+}
+
+interface Outcome extends Partial<CommandResult> {
+  name: string;
+  status: "ok" | "failed" | "skipped" | "would-run";
+  error?: Explanation;
+}
+
+type RepoPlace = Extract<Place, { repo: unknown }>;
+
+export async function exec(argv: string[], flags: ExecFlags, context: Context): Promise<ExitCode> {
+  const { ui } = context;
+  const fleet = await openFleet(flags, context);
+  const listing = await listFleet(fleet, context);
+  const entries = await scanFolder(gitFor(fleet, flags.timeout, context), folderChildren());
+  const { places } = await surveyFolder(fleet, listing, entries);
+
+  const outcomes = await runEach(places.filter((place) => "repo" in place), {
+    jobs: flags.jobs,
+    work: (place) => runIn(place, argv, flags, context),
+    show(outcome) {
+      if (outcome.status === "skipped" || outcome.error) return;
+      const output = settledLines(stripVTControlCharacters(outcome.stdout ?? ""))
+        .concat(settledLines(stripVTControlCharacters(outcome.stderr ?? "")));
+      if (output.length > 0 || outcome.status === "would-run" || ui.verbosity > 0) ui.print(headline(outcome));
+      for (const line of output) ui.print(detailLine(line));
+      if (!ui.json) outcome.stdout = outcome.stderr = undefined;
+    },
+  }, context);
+
+  const having = (status: Outcome["status"]): Outcome[] => outcomes.filter((outcome) => outcome.status === status);
+  const [failed, skipped] = [having("failed"), having("skipped")];
+  if (skipped.length > 0) {
+    const names = skipped.slice(0, 5).map(({ name }) => name).join(", ") + (skipped.length > 5 ? ", ..." : "");
+    ui.warn(`skipped ${counted(skipped.length, "repo")} with no clone here: ${names}`);
+  }
+  if (failed.length > 0) ui.print([], [["bold", "Failed:"]]);
+  for (const outcome of failed) {
+    ui.print(headline(outcome), ...outcome.error?.hint ? [detailLine(outcome.error.hint)] : []);
+  }
+
+  const summary = { total: outcomes.length, ok: having("ok").length, failed: failed.length, skipped: skipped.length };
+  const counts = Object.entries(summary).map(([label, count]) => `${label}: ${count}`);
+  ui.print([], [["bold", "Summary:"]], [`  ${counts.join(" | ")}`]);
+  ui.printJson({ owner: fleet.owner.name, command: argv, repos: outcomes, summary, warnings: ui.warnings });
+  return failed.length > 0 ? ExitCode.failed : ExitCode.done;
+}
+
+async function runIn(place: RepoPlace, argv: string[], { dryRun }: ExecFlags, { signal }: Context): Promise<Outcome> {
+  const { name } = place.repo;
+  if (place.kind === "collision" && place.entry.kind === "unreadable") {
+    return { name, status: "failed", error: place.entry.error };
+  }
+  if (place.kind === "missing" || place.kind === "collision") return { name, status: "skipped" };
+  if (dryRun) return { name, status: "would-run" };
+  try {
+    const result = await runUserCommand(argv, place.repo, place.entry.name, signal);
+    return { name, status: result.exitCode === 0 ? "ok" : "failed", ...result };
+  } catch (error) {
+    return { name, status: "failed", error: explain(error) };
+  }
+}
+
+function headline({ name, status, exitCode, error }: Outcome): Line {
+  const subject = { type: "repo", name } as const;
+  if (status === "failed") return labelLine(subject, "red", "failed", error?.message ?? `exit code ${exitCode}`);
+  return labelLine(subject, "green", status === "ok" ? "ok" : "would run");
+}

@@ -1,0 +1,85 @@
+import { join } from "node:path";
+import pMap from "p-map";
+import { entriesAt } from "../config/files.ts";
+import { type Fleet, type FleetListing, LOOKUPS_AT_ONCE } from "../fleet/fleet.ts";
+import { Git } from "../git/git.ts";
+import { Repository } from "../git/repository.ts";
+import { GitHubError } from "../github/errors.ts";
+import type { Repo } from "../github/repo.ts";
+import type { Context } from "../ui/context.ts";
+import { explain } from "../ui/errors.ts";
+import { byName, equalsIgnoringCase } from "../ui/text.ts";
+import { Identifier } from "./identify.ts";
+import { type Entry, type Place, placeRepos } from "./placement.ts";
+
+/** The working folder, held against what GitHub has. */
+export interface Survey {
+  /** The listing, and the repos that it skipped but a clone led to. */
+  known: Repo[];
+  places: Place[];
+  /** Folders that GitHub could not be asked about. Any of them may be a missing repo under an earlier name. */
+  unidentified: string[];
+}
+
+export function gitFor({ github }: Fleet, timeoutSeconds: number, context: Context): Git {
+  return new Git({
+    timeoutMs: timeoutSeconds * 1000,
+    async credential() {
+      const token = await github.login.token();
+      return token === undefined ? undefined : { origin: github.host.webUrl, token };
+    },
+  }, context);
+}
+
+export function folderChildren(): Deno.DirEntry[] {
+  return entriesAt(".").sort(byName);
+}
+
+/** Opens each child of the working folder. Every clone is `foreign` until it is identified. */
+export function scanFolder(git: Git, children: Deno.DirEntry[]): Promise<Entry[]> {
+  return pMap(children, async ({ name, isDirectory, isSymlink }): Promise<Entry> => {
+    if (!isDirectory) return { name, kind: isSymlink ? "link" : "file" };
+    try {
+      const repository = await Repository.open(git, join(".", name));
+      return repository ? { name, kind: "foreign", repository } : { name, kind: "plain-folder" };
+    } catch (error) {
+      return { name, kind: "unreadable", stage: "fetch", error: explain(error) };
+    }
+  }, { concurrency: LOOKUPS_AT_ONCE });
+}
+
+export async function surveyFolder(fleet: Fleet, listing: FleetListing, scanned: Entry[]): Promise<Survey> {
+  const { owner, selection, github } = fleet;
+  const identifier = new Identifier(github, owner, listing.repos);
+  const wanted = new Set(selection.select(listing.repos).map(({ name }) => name.toLowerCase()));
+  const anyMissing = wanted.difference(new Set(scanned.map(({ name }) => name.toLowerCase()))).size > 0;
+
+  const entries = await pMap(scanned, async (entry): Promise<Entry> => {
+    const { name, repository } = entry;
+    if (!repository) return entry;
+    const mayAsk = (remoteOwner: string): boolean =>
+      anyMissing || wanted.has(name.toLowerCase()) || (!selection.named && equalsIgnoringCase(remoteOwner, owner.name));
+    try {
+      return { name, repository, ...await identifier.identify(name, repository, mayAsk) };
+    } catch (error) {
+      const stage = error instanceof GitHubError ? "lookup" : "fetch";
+      return { name, repository, kind: "unreadable", stage, error: explain(error) };
+    }
+  }, { concurrency: LOOKUPS_AT_ONCE });
+
+  // A repo deleted during the listing shifts the pages, and another drops out. Its clone still leads to it.
+  const confirmed = entries.flatMap((entry) =>
+    entry.kind === "clone" && equalsIgnoringCase(entry.repo.owner, owner.name) ? [entry.repo] : []
+  );
+  const known = [...new Map([...confirmed, ...listing.repos].map((repo) => [repo.id, repo])).values()].sort(byName);
+  const rules = { owner, includes: (repo: Repo) => selection.includes(repo), excludesName: selection.excludesName };
+  return {
+    known,
+    places: placeRepos(selection.select(known), known, entries, rules).filter((place) =>
+      "repo" in place || !selection.named
+    ),
+    unidentified: entries.filter((entry) => entry.kind === "unreadable" && entry.stage === "lookup").map(({ name }) =>
+      name
+    ),
+  };
+}

@@ -1,0 +1,164 @@
+import { styleText } from "node:util";
+import type { Explanation } from "./errors.ts";
+import { progressLine } from "./progress.ts";
+import { printable, printableJson, redact, settledLines } from "./text.ts";
+
+export type Style = "bold" | "cyan" | "gray" | "green" | "magenta" | "red" | "yellow";
+
+/** Styles stay apart from the text until the last moment, so all text can be escaped in one place. */
+export type Line = ReadonlyArray<string | readonly [Style, string]>;
+
+export interface OutputOptions {
+  verbose?: number;
+  color?: boolean;
+  progress?: boolean;
+  json?: boolean;
+}
+
+type Stream = typeof Deno.stdout;
+
+const CLEAR_LINE = "\r\x1b[2K";
+const SHORTEST_SECRET = 8;
+const encoder = new TextEncoder();
+
+/** Everything the program shows or asks. Results go to stdout, diagnostics to stderr. */
+export class Terminal {
+  readonly verbosity: number;
+  readonly json: boolean;
+  readonly warnings: string[] = [];
+  readonly #color: boolean;
+  readonly #showsProgress: boolean;
+  readonly #secrets = new Set<string>();
+  #progress?: { done: number; total: number };
+
+  constructor(options: OutputOptions = {}) {
+    const capable = Deno.env.get("TERM") !== "dumb";
+    this.verbosity = options.verbose ?? 0;
+    this.json = options.json ?? false;
+    this.#color = capable && options.color !== false && !Deno.env.has("NO_COLOR");
+    this.#showsProgress = capable && options.progress !== false && !this.json && Deno.stdout.isTerminal();
+  }
+
+  /** Keeps a value out of all later output. */
+  hide(secret: string): void {
+    if (secret.length >= SHORTEST_SECRET) this.#secrets.add(secret);
+  }
+
+  /** Result lines. With `--json` the document takes their place. */
+  print(...lines: Line[]): void {
+    if (!this.json) this.#writeLines(Deno.stdout, lines);
+  }
+
+  /** The result as one document, with `--json` only. */
+  printJson(document: unknown): void {
+    if (this.json) write(Deno.stdout, printableJson(document, (text) => redact(text, this.#secrets)) + "\n");
+  }
+
+  note(message: string): void {
+    this.#writeLines(Deno.stderr, [[message]]);
+  }
+
+  warn(message: string): void {
+    this.warnings.push(message);
+    this.#writeLines(Deno.stderr, [[["yellow", "warning:"], " ", message]]);
+  }
+
+  error(label: string, { message, hint }: Explanation): void {
+    const lines: Line[] = [[["red", label], " ", message]];
+    if (hint) lines.push(["  ", hint]);
+    this.#writeLines(Deno.stderr, lines);
+  }
+
+  /** Shown from `--verbose`: what is asked of git and GitHub. */
+  debug(message: string): void {
+    if (this.verbosity >= 1) this.#writeLines(Deno.stderr, [[["gray", `  ${message}`]]]);
+  }
+
+  /** Shown from a second `--verbose`: what they answered. */
+  trace(output: string): void {
+    if (this.verbosity < 2) return;
+    this.#writeLines(Deno.stderr, settledLines(output.replaceAll("\0", "\n")).map((line) => [["gray", `    ${line}`]]));
+  }
+
+  /** Shows a bar below the output until disposed. */
+  progress(total: number): Disposable & { advance(): void } {
+    const progress = { done: 0, total };
+    if (this.#showsProgress && total > 0) this.#progress = progress;
+    this.#drawProgress();
+    return {
+      advance: () => {
+        progress.done++;
+        this.#drawProgress();
+      },
+      [Symbol.dispose]: () => {
+        this.#clearProgress();
+        this.#progress = undefined;
+      },
+    };
+  }
+
+  get canAsk(): boolean {
+    return Deno.stdin.isTerminal();
+  }
+
+  /** Asks a question whose default answer is no. */
+  async confirm(question: string, signal: AbortSignal): Promise<boolean> {
+    signal.throwIfAborted();
+    write(Deno.stderr, this.#render(Deno.stderr, [`${question} [y/N] `]));
+    const buffer = new Uint8Array(1024);
+    const interrupted = Promise.withResolvers<null>();
+    const stop = (): void => interrupted.resolve(null);
+    signal.addEventListener("abort", stop);
+    const length = await Promise.race([Deno.stdin.read(buffer), interrupted.promise]);
+    signal.removeEventListener("abort", stop);
+    if (length === null) write(Deno.stderr, "\n");
+    signal.throwIfAborted();
+    return /^y(es)?$/i.test(new TextDecoder().decode(buffer.subarray(0, length ?? 0)).trim());
+  }
+
+  #writeLines(stream: Stream, lines: Line[]): void {
+    if (lines.length === 0) return;
+    this.#clearProgress();
+    write(stream, lines.map((line) => this.#render(stream, line) + "\n").join(""));
+    this.#drawProgress();
+  }
+
+  #render(stream: Stream, line: Line): string {
+    const colored = this.#color && stream.isTerminal();
+    return line.map((part) => {
+      const text = printable(redact(typeof part === "string" ? part : part[1], this.#secrets));
+      return colored && typeof part !== "string" ? styleText(part[0], text, { validateStream: false }) : text;
+    }).join("");
+  }
+
+  #clearProgress(): void {
+    if (this.#progress) write(Deno.stdout, CLEAR_LINE);
+  }
+
+  #drawProgress(): void {
+    if (!this.#progress) return;
+    const line = progressLine(this.#progress.done, this.#progress.total, terminalColumns());
+    write(Deno.stdout, CLEAR_LINE + this.#render(Deno.stdout, line));
+  }
+}
+
+function terminalColumns(): number {
+  try {
+    return Deno.consoleSize().columns || 80;
+  } catch {
+    return 80;
+  }
+}
+
+function write(stream: Stream, text: string): void {
+  const bytes = encoder.encode(text);
+  for (let written = 0; written < bytes.length;) {
+    try {
+      written += stream.writeSync(bytes.subarray(written));
+    } catch (error) {
+      // A reader that left, such as `head`, is no reason to stop half way through the work.
+      if (error instanceof Deno.errors.BrokenPipe) return;
+      if (!(error instanceof Deno.errors.WouldBlock)) throw error;
+    }
+  }
+}

@@ -1,0 +1,51 @@
+// Control characters, and the overrides that reorder what a terminal shows.
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+const URL_USERINFO = /\b(https?:\/\/)[^\s/@]+@/gi;
+
+function escapeCharacter(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
+/** One line of foreign text that cannot move the cursor or forge another line. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (found) => found === "\t" ? found : found === "\n" ? "\\n" : escapeCharacter(found));
+}
+
+/** Indented JSON that is as safe for a terminal as `printable` text. */
+export function printableJson(value: unknown, mapText: (text: string) => string): string {
+  return JSON.stringify(value, (_, item) => typeof item === "string" ? mapText(item) : item, 2)
+    .replace(UNPRINTABLE, (found) => found === "\n" ? found : escapeCharacter(found));
+}
+
+export function redact(text: string, secrets: Iterable<string>): string {
+  let safe = text.replace(URL_USERINFO, "$1***@");
+  for (const secret of secrets) safe = safe.replaceAll(secret, "***");
+  return safe;
+}
+
+/** The lines of a program's output as a terminal would leave them: a carriage return starts its line again. */
+export function settledLines(output: string): string[] {
+  if (output === "") return [];
+  return output.replace(/\n$/, "").split("\n").map((line) => line.split("\r").findLast((part) => part !== "") ?? "");
+}
+
+export function counted(count: number, singular: string, plural = `${singular}s`): string {
+  return `${count} ${count === 1 ? singular : plural}`;
+}
+
+export function formatBytes(size: number): string {
+  const units = ["B", "KiB", "MiB", "GiB", "TiB"];
+  let unit = 0;
+  while (unit < units.length - 1 && size >= 1024 ** (unit + 1)) unit++;
+  return unit === 0 ? `${size} B` : `${(size / 1024 ** unit).toFixed(1)} ${units[unit]}`;
+}
+
+/** The order of names in every listing: ignoring case, and the same in every locale. */
+export function byName(a: { name: string }, b: { name: string }): number {
+  const [left, right] = [a.name.toLowerCase(), b.name.toLowerCase()];
+  return left < right ? -1 : left > right ? 1 : 0;
+}
+
+export function equalsIgnoringCase(a: string, b: string): boolean {
+  return a.toLowerCase() === b.toLowerCase();
+}

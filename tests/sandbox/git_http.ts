@@ -1,0 +1,54 @@
+import { Buffer } from "node:buffer";
+import { PIPED, withInput } from "../support/git.ts";
+import { canSee, type State } from "./state.ts";
+
+export const GIT_PATH = /^\/([^/]+)\/([^/]+?)(?:\.git)?\/(info\/refs|git-upload-pack|git-receive-pack)$/;
+
+/** git's smart HTTP protocol behind GitHub's access rules. */
+export async function serveGit(request: Request, body: Uint8Array, state: State): Promise<Response> {
+  const url = new URL(request.url);
+  const [, owner, name, endpoint] = GIT_PATH.exec(url.pathname)!;
+  const basic = /^Basic (.+)$/.exec(request.headers.get("authorization") ?? "")?.[1];
+  const grant = basic ? state.grantOf(atob(basic).replace(/^[^:]*:/, "")) : undefined;
+  const found = state.find(owner, name);
+  const isPush = url.href.endsWith("git-receive-pack");
+
+  // Like GitHub, it asks for a login before it admits that a repo does not exist.
+  if (!grant && (basic || isPush || !found || !canSee(undefined, found.repo))) {
+    return text(401, basic ? "Invalid username or token." : "", { "www-authenticate": 'Basic realm="GitHub"' });
+  }
+  if (!found || !canSee(grant, found.repo)) return text(404, "Repository not found.");
+  const { repo, moved } = found;
+  if (repo.blocked) return text(451, "Repository unavailable due to DMCA takedown.");
+  if (grant?.contents === false && repo.visibility !== "public") {
+    return text(403, "Write access to repository not granted.");
+  }
+  if (moved) return Response.redirect(`${url.origin}/${repo.fullName}.git/${endpoint}${url.search}`, 301);
+
+  const env = {
+    ...state.env,
+    GIT_PROJECT_ROOT: state.root,
+    GIT_HTTP_EXPORT_ALL: "1",
+    PATH_INFO: `/${repo.id}.git/${endpoint}`,
+    QUERY_STRING: url.search.slice(1),
+    REQUEST_METHOD: request.method,
+    REMOTE_USER: grant ? "user" : "",
+    CONTENT_TYPE: request.headers.get("content-type") ?? "",
+    CONTENT_LENGTH: String(body.length),
+    HTTP_CONTENT_ENCODING: request.headers.get("content-encoding") ?? "",
+    HTTP_GIT_PROTOCOL: request.headers.get("git-protocol") ?? "",
+  };
+  const { stdout } = await withInput(new Deno.Command("git", { ...PIPED, args: ["http-backend"], env }), body);
+  const end = Buffer.from(stdout).indexOf("\r\n\r\n");
+  if (end < 0) return text(500, "git http-backend gave no answer");
+  const headers = new Headers(
+    new TextDecoder().decode(stdout.subarray(0, end)).split("\r\n").map((line) => line.split(/: (.*)/, 2)),
+  );
+  const status = parseInt(headers.get("status") ?? "200");
+  headers.delete("status");
+  return new Response(stdout.subarray(end + 4), { status, headers });
+}
+
+function text(status: number, message: string, headers = {}): Response {
+  return new Response(message, { status, headers: { "content-type": "text/plain", ...headers } });
+}

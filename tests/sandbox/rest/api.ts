@@ -1,0 +1,54 @@
+import { requestProblems, responseProblems } from "../openapi.ts";
+import type { State } from "../state.ts";
+import { appRoutes } from "./apps.ts";
+import { oneRepo, repoRoutes } from "./repos.ts";
+import { failure, notFound } from "./route.ts";
+
+export const API_PREFIX = "/api/v3";
+
+const routes = Object.entries({ ...repoRoutes, ...appRoutes }).map(([route, handle]) => ({
+  route,
+  handle,
+  pattern: new RegExp(`^${route.replace(/\{(\w+)\}/g, "(?<$1>[^/]+)")}$`),
+}));
+
+export interface ApiOptions {
+  /** Told of each departure from GitHub's description. */
+  violation(problem: string): void;
+  checkResponses: boolean;
+}
+
+export async function serveRest(request: Request, state: State, options: ApiOptions): Promise<Response> {
+  const url = new URL(request.url);
+  const line = `${request.method} ${url.pathname.slice(API_PREFIX.length)}`;
+  const text = await request.text();
+  const bearer = /^(?:bearer|token) (.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
+  const grant = bearer ? state.grantOf(bearer) : undefined;
+  const call = { state, origin: url.origin, url, params: {}, body: text ? JSON.parse(text) : undefined, bearer, grant };
+  if (!request.headers.has("user-agent")) return failure(403, "Request forbidden by administrative rules.");
+  if (bearer && !grant && !bearer.includes(".")) return failure(401, "Bad credentials");
+
+  // Where GitHub redirects a former name to. It is real, but not in the description.
+  const byId = /^GET \/repositories\/(\d+)$/.exec(line);
+  if (byId) return oneRepo(call, state.repos.find(({ id }) => id === Number(byId[1])));
+
+  const found = routes.find(({ pattern }) => pattern.test(line));
+  if (!found) {
+    options.violation(`the sandbox has no route for ${line}`);
+    return notFound();
+  }
+  const problems = requestProblems(found.route, url.searchParams, call.body);
+  problems.forEach((problem) => options.violation(problem));
+  if (problems.length > 0) return failure(422, problems.join("; "));
+
+  const groups = Object.entries(found.pattern.exec(line)!.groups ?? {});
+  const params = Object.fromEntries(groups.map(([name, value]) => [name, decodeURIComponent(value)]));
+  const response = await found.handle({ ...call, params });
+  if (grant?.scopes) response.headers.set("x-oauth-scopes", grant.scopes.join(", "));
+  if (options.checkResponses && response.ok && response.body) {
+    responseProblems(found.route, response.status, await response.clone().json()).forEach((one) =>
+      options.violation(one)
+    );
+  }
+  return response;
+}

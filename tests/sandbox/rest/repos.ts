@@ -1,0 +1,72 @@
+import type { HostedRepo } from "../hosted_repo.ts";
+import { canSee } from "../state.ts";
+import { type Call, failure, notFound, paged, type Routes } from "./route.ts";
+import { accountShape, LONG_AGO, repoShape } from "./shapes.ts";
+
+function listed(call: Call, keep: (repo: HostedRepo) => boolean, defaultSort: string): Response {
+  const query = call.url.searchParams;
+  const repos = call.state.repos.filter((repo) => keep(repo) && canSee(call.grant, repo));
+  const sort = query.get("sort") ?? defaultSort;
+  if (sort === "full_name") repos.sort((a, b) => a.fullName.localeCompare(b.fullName));
+  if ((query.get("direction") ?? (sort === "full_name" ? "asc" : "desc")) === "desc") repos.reverse();
+  return paged(call.url, repos, (page) => page.map((repo) => repoShape(call, repo)));
+}
+
+function ssoRequired({ origin, grant }: Call, owner: string): Response | undefined {
+  if (!grant?.withoutSso?.includes(owner)) return undefined;
+  return failure(403, "Resource protected by organization SAML enforcement.", {
+    "x-github-sso": `required; url=${origin}/orgs/${owner}/sso?authorization_request=A1`,
+  });
+}
+
+function needsUser({ grant }: Call): Response | undefined {
+  if (!grant) return failure(401, "Requires authentication");
+  return grant.user ? undefined : failure(403, "Resource not accessible by integration");
+}
+
+export function oneRepo(call: Call, repo: HostedRepo | undefined): Response {
+  if (!repo || !canSee(call.grant, repo)) return notFound();
+  if (repo.blocked) return failure(451, "Repository access blocked");
+  return Response.json({ ...repoShape(call, repo), network_count: 0, subscribers_count: 0 });
+}
+
+export const repoRoutes: Routes = {
+  "GET /orgs/{org}/repos"(call) {
+    const account = call.state.account(call.params.org);
+    if (account?.type !== "Organization") return notFound();
+    return ssoRequired(call, account.login) ?? listed(call, (repo) => repo.owner === account.login, "created");
+  },
+
+  "GET /users/{username}/repos"(call) {
+    const account = call.state.account(call.params.username);
+    if (!account) return notFound();
+    return listed(call, (repo) => repo.owner === account.login && repo.visibility === "public", "full_name");
+  },
+
+  "GET /user/repos"(call) {
+    const { grant, url } = call;
+    const ownOnly = url.searchParams.get("affiliation") === "owner";
+    const keep = ({ owner }: HostedRepo) => ownOnly ? owner === grant!.user : grant!.owners.includes(owner);
+    const response = needsUser(call) ?? listed(call, keep, "full_name");
+    if (grant?.withoutSso?.length) response.headers.set("x-github-sso", "partial-results; organizations=1000");
+    return response;
+  },
+
+  "GET /user"(call) {
+    const profile = { name: null, company: null, blog: null, location: null, email: null, hireable: null, bio: null };
+    const counts = { public_repos: 0, public_gists: 0, followers: 0, following: 0 };
+    return needsUser(call) ?? Response.json({
+      ...accountShape(call, call.state.account(call.grant!.user!)!),
+      ...profile,
+      ...counts,
+      created_at: LONG_AGO,
+      updated_at: LONG_AGO,
+    });
+  },
+
+  "GET /repos/{owner}/{repo}"(call) {
+    const found = call.state.find(call.params.owner, call.params.repo);
+    if (!found?.moved || !canSee(call.grant, found.repo)) return oneRepo(call, found?.repo);
+    return failure(301, "Moved Permanently", { location: `${call.origin}/api/v3/repositories/${found.repo.id}` });
+  },
+};

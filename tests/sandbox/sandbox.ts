@@ -1,0 +1,108 @@
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { cleanEnvironment } from "../support/git.ts";
+import type { Certificates } from "./certificates.ts";
+import { GIT_PATH, serveGit } from "./git_http.ts";
+import { API_PREFIX, serveRest } from "./rest/api.ts";
+import { State } from "./state.ts";
+
+export interface Seen {
+  /** `ls-refs` is the program's own question; `git` is any request from a git process. */
+  kind: "api" | "git" | "ls-refs";
+  method: string;
+  /** With the query, and without the API's prefix. */
+  path: string;
+  headers: Headers;
+  /** The request that makes the server send objects. */
+  wantsObjects: boolean;
+}
+
+/** Runs before a request is served. A response that it returns is sent instead. */
+export type Fault = (seen: Seen) => Response | void | Promise<Response | void>;
+
+export interface SandboxOptions {
+  tls?: Certificates;
+  /** Off for the benchmark, where the sandbox shares the processor with what is measured. */
+  checkResponses?: boolean;
+}
+
+/** A stand-in for GitHub on loopback, laid out like an Enterprise Server. */
+export class Sandbox extends State {
+  requests: Seen[] = [];
+  faults: Fault[] = [];
+  readonly violations: string[] = [];
+  delayMs = { api: 0, git: 0 };
+  readonly origin: string;
+  readonly port: number;
+  readonly #server: Deno.HttpServer<Deno.NetAddr>;
+  readonly #closing = Promise.withResolvers<Response>();
+
+  constructor(dir: string, readonly options: SandboxOptions = {}) {
+    super(join(dir, "repos"), cleanEnvironment(dir));
+    const tls = options.tls && { cert: options.tls.cert, key: options.tls.key };
+    this.#server = Deno.serve(
+      { hostname: "127.0.0.1", port: 0, ...tls, onListen() {} },
+      (request) => this.#serve(request),
+    );
+    this.port = this.#server.addr.port;
+    this.origin = `${tls ? "https" : "http"}://127.0.0.1:${this.port}`;
+  }
+
+  get apiUrl() {
+    return this.origin + API_PREFIX;
+  }
+
+  urlOf(fullName: string) {
+    return `${this.origin}/${fullName}.git`;
+  }
+
+  seen(kind: Seen["kind"], path = /./): Seen[] {
+    return this.requests.filter((request) => request.kind === kind && path.test(request.path));
+  }
+
+  /** Applies a fault to the first `times` requests of a kind whose path matches. */
+  inject(kind: Seen["kind"], path: RegExp, fault: Fault, times = Infinity) {
+    this.faults.push((seen) => seen.kind === kind && path.test(seen.path) && times-- > 0 ? fault(seen) : undefined);
+  }
+
+  /** A fault that never answers. */
+  readonly hang: Fault = () => this.#closing.promise.then((response) => response.clone());
+
+  async #serve(request: Request): Promise<Response> {
+    const { pathname, search } = new URL(request.url);
+    const isApi = pathname.startsWith("/api/");
+    const { method } = request;
+    const headers = new Headers(request.headers);
+    const body = await request.bytes().catch(() => new Uint8Array());
+    const seen: Seen = {
+      kind: isApi ? "api" : headers.get("user-agent")?.startsWith("git/") ? "git" : "ls-refs",
+      method,
+      path: pathname.replace(API_PREFIX, "") + search,
+      headers,
+      wantsObjects: !isApi &&
+        (headers.has("content-encoding") || new TextDecoder().decode(body).includes("command=fetch")),
+    };
+    // The copy outlives a client that hangs up while a fault or a delay holds its request.
+    const copy = new Request(request.url, { method, headers, body: body.length > 0 ? body : undefined });
+    this.requests.push(seen);
+    const delay = this.delayMs[isApi ? "api" : "git"];
+    if (delay > 0) await sleep(delay);
+    for (const fault of this.faults) {
+      const response = await fault(seen);
+      if (response) return response;
+    }
+    try {
+      if (GIT_PATH.test(pathname) && !isApi) return await serveGit(copy, body, this);
+      const violation = (problem: string) => void this.violations.push(problem);
+      return await serveRest(copy, this, { violation, checkResponses: this.options.checkResponses ?? true });
+    } catch (error) {
+      this.violations.push(`the sandbox failed on ${method} ${pathname}: ${error.stack}`);
+      return new Response(null, { status: 500 });
+    }
+  }
+
+  async close() {
+    this.#closing.resolve(new Response(null, { status: 503 }));
+    await this.#server.shutdown();
+  }
+}

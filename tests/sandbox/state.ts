@@ -1,0 +1,100 @@
+import type { KeyObject } from "node:crypto";
+import { type FileChange, HostedRepo, type RepoSettings } from "./hosted_repo.ts";
+
+export interface Account {
+  id: number;
+  login: string;
+  type: "Organization" | "User";
+}
+
+/** What a token stands for. */
+export interface Grant {
+  /** The user's login. An installation token has none. */
+  user?: string;
+  /** The accounts whose private repos it sees. */
+  owners: string[];
+  /** Only a classic token has scopes. */
+  scopes?: string[];
+  /** A fine-grained token may see a repo without being allowed its contents. */
+  contents?: boolean;
+  /** Organizations whose single sign-on it has not passed. */
+  withoutSso?: string[];
+  expiresAt?: number;
+}
+
+export interface App {
+  id: number;
+  publicKey: KeyObject;
+  installedOn: string[];
+  tokenLifetimeMs: number;
+}
+
+export type NewRepo = Partial<RepoSettings> & { files?: Record<string, FileChange> | null };
+
+/** All that the stand-in GitHub holds. */
+export class State {
+  readonly accounts: Account[] = [];
+  /** Oldest first. */
+  repos: HostedRepo[] = [];
+  readonly grants = new Map<string, Grant>();
+  readonly apps: App[] = [];
+  readonly #formerNames = new Map<string, HostedRepo>();
+  #nextId = 1000;
+
+  constructor(readonly root: string, readonly env: Record<string, string>) {}
+
+  addAccount(login: string, type: Account["type"] = "Organization"): Account {
+    const account = { id: this.#nextId++, login, type };
+    this.accounts.push(account);
+    return account;
+  }
+
+  account(login: string): Account | undefined {
+    return this.accounts.find((account) => account.login.toLowerCase() === login.toLowerCase());
+  }
+
+  /** `files: null` makes an empty repo. */
+  async addRepo(owner: string, name: string, { files, ...settings }: NewRepo = {}): Promise<HostedRepo> {
+    if (!this.account(owner)) this.addAccount(owner);
+    const repo = new HostedRepo(this.#nextId++, owner, name, this.root, this.env, settings);
+    this.repos.push(repo);
+    this.#formerNames.delete(repo.fullName.toLowerCase());
+    if (files !== null) await repo.commit(files ?? { "README.md": `# ${name}\n` }, { message: `Start ${name}` });
+    return repo;
+  }
+
+  /** Renames or transfers a repo. Its old name redirects until another repo takes it. */
+  move(repo: HostedRepo, owner: string, name: string) {
+    if (!this.account(owner)) this.addAccount(owner);
+    this.#formerNames.set(repo.fullName.toLowerCase(), repo);
+    Object.assign(repo, { owner, name });
+  }
+
+  remove(repo: HostedRepo) {
+    this.repos = this.repos.filter((other) => other !== repo);
+  }
+
+  find(owner: string, name: string): { repo: HostedRepo; moved: boolean } | undefined {
+    const wanted = `${owner}/${name}`.toLowerCase();
+    const present = this.repos.find((repo) => repo.fullName.toLowerCase() === wanted);
+    const repo = present ?? this.#formerNames.get(wanted);
+    return repo && this.repos.includes(repo) ? { repo, moved: !present } : undefined;
+  }
+
+  issueToken(grant: Grant): string {
+    const token = `${grant.user ? "ghp" : "ghs"}_${crypto.randomUUID().replaceAll("-", "")}`;
+    this.grants.set(token, grant);
+    return token;
+  }
+
+  grantOf(token: string): Grant | undefined {
+    const grant = this.grants.get(token);
+    return grant && Date.now() < (grant.expiresAt ?? Infinity) ? grant : undefined;
+  }
+}
+
+export function canSee(grant: Grant | undefined, repo: HostedRepo): boolean {
+  if (repo.visibility === "public") return true;
+  return !!grant?.owners.includes(repo.owner) && (grant.scopes?.includes("repo") ?? true) &&
+    !grant.withoutSso?.includes(repo.owner);
+}

@@ -1,0 +1,150 @@
+import assert from "node:assert/strict";
+import { delimiter, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { HostedRepo } from "../sandbox/hosted_repo.ts";
+import { Sandbox, type SandboxOptions } from "../sandbox/sandbox.ts";
+import type { NewRepo } from "../sandbox/state.ts";
+import { Clone } from "./clone.ts";
+import { cleanEnvironment, decoded } from "./git.ts";
+import { DENO_ENVIRONMENT, PROGRAM } from "./program.ts";
+
+export const ORG = "acme";
+export const WINDOWS = Deno.build.os === "windows";
+
+export type Environment = Record<string, string | undefined>;
+
+/** A sandbox with one organization, and a user's machine with a home and a working folder. */
+export class World implements AsyncDisposable {
+  readonly root = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "ghorgsync-" }));
+  readonly github: Sandbox;
+  readonly token: string;
+  readonly home: Clone;
+  readonly folder: Clone;
+  /** What the program is started with. */
+  readonly env: Environment;
+
+  constructor(options: SandboxOptions = {}) {
+    for (const name of ["home", "work", "server"]) Deno.mkdirSync(join(this.root, name));
+    this.github = new Sandbox(join(this.root, "server"), options);
+    this.github.addAccount(ORG);
+    this.github.addAccount("octocat", "User");
+    this.token = this.github.issueToken({ user: "octocat", owners: [ORG, "octocat"], scopes: ["repo"] });
+
+    const env = cleanEnvironment(join(this.root, "home"));
+    const login = {
+      GIT_CONFIG_COUNT: "1",
+      GIT_CONFIG_KEY_0: "credential.helper",
+      GIT_CONFIG_VALUE_0: `!f() { echo username=octocat; echo password=${this.token}; }; f`,
+    };
+    this.home = new Clone(env.HOME, env);
+    this.folder = new Clone(join(this.root, "work"), env, { ...env, ...login });
+    this.env = {
+      ...env,
+      ...DENO_ENVIRONMENT,
+      PATH: join(env.HOME, "bin") + delimiter + env.PATH,
+      GITHUB_API_URL: this.github.apiUrl,
+      GITHUB_TOKEN: this.token,
+    };
+    this.configure("");
+  }
+
+  /** An organization with these repos, not cloned yet. */
+  static async with(repos: string[] | Record<string, NewRepo>, options?: SandboxOptions): Promise<World> {
+    const world = new World(options);
+    const entries = Array.isArray(repos) ? repos.map((name) => [name, {}] as const) : Object.entries(repos);
+    await Promise.all(entries.map(([name, settings]) => world.github.addRepo(ORG, name, settings)));
+    return world;
+  }
+
+  /** The same after a first sync. */
+  static async synced(repos: string[] | Record<string, NewRepo>, settings = ""): Promise<World> {
+    const world = await World.with(repos);
+    world.configure(settings);
+    await world.sync();
+    return world;
+  }
+
+  configure(settings: string) {
+    this.folder.write({ ".ghorgsync": `organization: ${ORG}\n${settings}\n` });
+  }
+
+  remote(name: string): HostedRepo {
+    return this.github.find(ORG, name)!.repo;
+  }
+
+  clone(name: string): Clone {
+    return this.folder.at(name);
+  }
+
+  /** Puts a shell script on the program's PATH, and gives its path in a form that git's shell takes. */
+  script(name: string, body: string): string {
+    this.home.write({ [`bin/${name}`]: `#!/bin/sh\n${body}\n` }, 0o755);
+    return join(this.home.dir, "bin", name).replaceAll("\\", "/");
+  }
+
+  environment(changes: Environment = {}): Record<string, string> {
+    return Object.fromEntries(Object.entries({ ...this.env, ...changes }).filter(([, value]) => value !== undefined));
+  }
+
+  start(args: string[] = [], env: Environment = {}, options: Deno.CommandOptions & { program?: string[] } = {}) {
+    const { program: [executable, ...launch] = PROGRAM, ...rest } = options;
+    return new Deno.Command(executable, {
+      args: [...launch, ...args],
+      cwd: this.folder.dir,
+      env: this.environment(env),
+      clearEnv: true,
+      stdin: "null",
+      stdout: "piped",
+      stderr: "piped",
+      ...rest,
+    }).spawn();
+  }
+
+  /** Runs the program. The sandbox's request log then holds this run alone. */
+  async run(args: string[] = [], env: Environment = {}, options = {}) {
+    this.github.requests = [];
+    return await this.finished(this.start(args, env, options));
+  }
+
+  async finished(child: Deno.ChildProcess) {
+    const result = decoded(await child.output());
+    const output = result.stdout + result.stderr;
+    for (const token of this.github.grants.keys()) {
+      assert.ok(!output.includes(token), `a token was printed:\n${output}`);
+    }
+    assert.doesNotMatch(output, /^\s+at .*:\d+:\d+|Uncaught/m, "a stack trace was printed");
+    return result;
+  }
+
+  /** Runs the program, expects exit code 0, and gives its stdout. */
+  async sync(...args: string[]): Promise<string> {
+    const { code, stdout, stderr } = await this.run(args);
+    assert.equal(code, 0, stdout + stderr);
+    return stdout;
+  }
+
+  async json(...args: string[]) {
+    return JSON.parse(await this.sync(...args, "--json"));
+  }
+
+  async [Symbol.asyncDispose]() {
+    await this.github.close();
+    // A git that outlived a killed run may still be writing.
+    for (let attempt = 0; attempt < 20; attempt++) {
+      if (await Deno.remove(this.root, { recursive: true }).then(() => true, () => sleep(100))) break;
+    }
+    assert.deepEqual(this.github.violations, []);
+  }
+}
+
+/** The lines of a sync's output before its summary. */
+export function reported(stdout: string): string[] {
+  return stdout.split("Summary:")[0].split("\n").filter(Boolean);
+}
+
+export async function until(condition: () => boolean, what: string) {
+  for (let waited = 0; !condition(); waited += 20) {
+    assert.ok(waited < 30_000, `gave up waiting for ${what}`);
+    await sleep(20);
+  }
+}
