@@ -24,7 +24,8 @@ export function addSyncCommands(program: Command, perform: Perform): void {
     .option("--always-fetch", "run git fetch even where the server has no news")
     .addOption(jobsOption(24))
     .addOption(timeoutOption())
-    .action((flags) => perform(flags, (context) => gatedSync(flags, context)));
+    .allowExcessArguments()
+    .action((flags, { args }) => perform(flags, (context) => gatedSync(args, flags, context)));
   examples(
     outputOptions(selectionOptions(sync)),
     "ghorgsync",
@@ -64,7 +65,13 @@ export function addSyncCommands(program: Command, perform: Perform): void {
   );
 }
 
-async function gatedSync(flags: SyncFlags, context: Context): Promise<ExitCode> {
+async function gatedSync([stray]: string[], flags: SyncFlags, context: Context): Promise<ExitCode> {
+  if (stray !== undefined) {
+    throw new UsageError(
+      `sync takes no argument such as "${stray}"`,
+      `Put the command first: ghorgsync ${stray} [options]. For one repo use --repo.`,
+    );
+  }
   if (flags.force && !flags.clean) throw new UsageError("--force and --yes require --clean", "They skip its question.");
   if (findDotfile()) return await (await import("../sync/command.ts")).sync(flags, context);
   const message = `No ${DOTFILE} configuration file found in current directory. Nothing to do.`;

@@ -7,21 +7,23 @@ interface Job<Item, Result> {
   work(item: Item): Promise<Result>;
   /** Called in the order of the items, as soon as all earlier ones are done. */
   show(result: Result): void;
+  /** Which items the progress bar counts, if not all. */
+  counts?(item: Item): boolean;
 }
 
 /** Works on many items at once behind a progress bar. After Ctrl-C it starts no more, and waits for the rest. */
 export async function runEach<Item, Result>(
   items: Item[],
-  { jobs, work, show }: Job<Item, Result>,
+  { jobs, work, show, counts = () => true }: Job<Item, Result>,
   { ui, signal }: Context,
 ): Promise<Result[]> {
   const results: Result[] = [];
   let shown = 0;
-  using progress = ui.progress(items.length);
+  using progress = ui.progress(items.filter(counts).length);
   await pMap(items, async (item, index) => {
     if (signal.aborted) return;
     results[index] = await work(item);
-    progress.advance();
+    if (counts(item)) progress.advance();
     while (shown in results) show(results[shown++]!);
   }, { concurrency: jobs });
   signal.throwIfAborted();

@@ -49,8 +49,9 @@ const CAUSES: ReadonlyArray<readonly [Cause, RegExp, string?]> = [
   ],
 ];
 
-const NOISE = /^(hint: |Cloning into |From |remote: (Total|\w+ objects)|\w+ (objects|deltas|files):|$)|^ [ *+t=-] /;
-const MESSAGE_LINES = 4;
+const NOISE =
+  /^(hint: |Warning: Perm|Submodule |Cloning into |From |remote: (Total|\w+ objects)|\w+ (objects|deltas|files):|$)|^ [ *+t=-] /;
+const OPENING_LINES = 2;
 
 export class GitError extends UserError {
   constructor(message: string, hint: string | undefined, override readonly cause: Cause, readonly stderr = "") {
@@ -68,8 +69,12 @@ export function gitFailure(command: string, code: number, stderr: string): GitEr
   const lines = settledLines(stderr).map((line) => line.trimEnd()).filter((line) => !NOISE.test(line));
   // git's own advice here names the exact command, and trusting a folder is the user's decision.
   if (cause === "ownership") return new GitError(tidy(lines.slice(0, 1)), tidy(lines.slice(1), " "), cause, stderr);
-  const telling = lines.filter((line) => /^(fatal|error|remote|ssh|ERROR):|denied|failed|not found/.test(line));
-  const message = tidy([...new Set(telling.length > 0 ? telling : lines)].slice(0, MESSAGE_LINES));
+  // The cause comes first and git's verdict ends it; what follows the verdict is about cleaning up.
+  const verdict = lines.findIndex((line) => line.startsWith("fatal:"));
+  const story = [...new Set(verdict < 0 ? lines : lines.slice(0, verdict + 1))];
+  const message = tidy(
+    story.filter((_, index) => index < OPENING_LINES || (verdict >= 0 && index === story.length - 1)),
+  );
   return new GitError(message || `git ${command} exited with ${code}`, hint, cause, stderr);
 }
 

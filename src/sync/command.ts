@@ -56,6 +56,7 @@ export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode
   };
   const reports = await runEach(survey.places, {
     jobs: flags.jobs,
+    counts: (place) => mode === "clone" ? place.kind === "missing" : "repo" in place,
     async work(place) {
       const report = blankReport(place);
       const { actions, findings, errors } = (place.kind !== "collision" && followed.get(report.folder)) || report;

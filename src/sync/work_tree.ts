@@ -99,9 +99,8 @@ async function isLagging(parent: Repository, { path, pointer }: DeclaredSubmodul
 function withSubmoduleChanges(status: ChangedFile[], submodules: Submodule[]): ChangedFile[] {
   const files = new Map(status.map((file) => [`${file.status === "??"} ${file.path}`, file]));
   for (const submodule of submodules) {
-    if (!("tree" in submodule)) continue;
     const key = `false ${submodule.path}`;
-    const isChanged = submodule.state === "changed" || submodule.tree.files.length > 0;
+    const isChanged = submodule.state === "changed" || ("tree" in submodule && submodule.tree.files.length > 0);
     if (!isChanged && files.get(key)?.status === " M") files.delete(key);
     if (isChanged && !files.has(key)) {
       files.set(key, { path: submodule.path, status: " M", staged: false, unstaged: true });

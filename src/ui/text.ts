@@ -1,6 +1,6 @@
 // Control characters, and the overrides that reorder what a terminal shows.
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
-const URL_USERINFO = /\b(https?:\/\/)[^\s/@]+@/gi;
+const URL_USERINFO = /\b(https?:\/\/)[^\s/]+@/gi;
 
 function escapeCharacter(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;

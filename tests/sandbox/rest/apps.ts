@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import { verify } from "node:crypto";
 import type { App } from "../state.ts";
 import { type Call, failure, notFound, paged, type Routes } from "./route.ts";
-import { accountShape, LONG_AGO, repoShape } from "./shapes.ts";
+import { LONG_AGO, repoShape } from "./shapes.ts";
 
 /** The App that signed the request's JSON Web Token, if the token is sound and lasts ten minutes at most. */
 function signer({ state, bearer = "" }: Call): App | undefined {
@@ -25,7 +25,8 @@ function installation(call: Call, login: string): Response {
   const api = `${call.origin}/api/v3`;
   return Response.json({
     id: account.id,
-    account: accountShape(call, account),
+    // The description asks for a user and an enterprise at once here, which no account is.
+    account: null,
     app_id: app.id,
     app_slug: "sandbox-app",
     target_id: account.id,

@@ -1,0 +1,23 @@
+import assert from "node:assert/strict";
+import { decoded, PIPED, withInput } from "../support/git.ts";
+import { PROJECT } from "../support/program.ts";
+import { WINDOWS } from "../support/world.ts";
+
+Deno.test("the demo runs, and its shell has ghorgsync on PATH", async () => {
+  const args = ["run", "-A", "tests/demo/main.ts", "--shell"];
+  const command = new Deno.Command(Deno.execPath(), {
+    ...PIPED,
+    clearEnv: false,
+    args,
+    cwd: PROJECT,
+    env: WINDOWS ? {} : { SHELL: "sh" },
+  });
+
+  const { code, stdout, stderr } = decoded(await withInput(command, "ghorgsync --follow-renames\nexit\n"));
+
+  assert.equal(code, 0, stderr);
+  assert.match(
+    stdout,
+    /cloned: 8[^]*updated: 2 \| dirty: 1 \| branch-drift: 1 \| unknown: 1[^]*handbook \[folder moved\]/,
+  );
+});

@@ -1,0 +1,25 @@
+import { styleText } from "node:util";
+import type { World } from "../support/world.ts";
+
+export const INHERIT = { stdin: "inherit", stdout: "inherit", stderr: "inherit" } as const;
+
+/** What the program needs to look as it would in the user's own terminal. */
+export const TERMINAL = { TERM: Deno.env.get("TERM"), NO_COLOR: Deno.env.get("NO_COLOR"), LANG: Deno.env.get("LANG") };
+
+export type Stage = ReturnType<typeof stageFor>;
+
+export function stageFor(world: World) {
+  return {
+    world,
+    say(text: string) {
+      console.log(styleText("gray", `# ${text}`));
+    },
+    /** Runs the real program. */
+    async ghorgsync(...args: string[]) {
+      console.log(styleText("bold", ["$ ghorgsync", ...args].join(" ")));
+      const { code } = await world.start(args, TERMINAL, INHERIT).status;
+      if (code !== 0) throw new Error(`ghorgsync exited with ${code}`);
+      console.log();
+    },
+  };
+}
