@@ -14,6 +14,9 @@ export interface YamlFile {
   where(path: readonly PropertyKey[]): string;
 }
 
+// Text pasted from a web page is spaced with these, and YAML reads them as letters.
+const UNUSUAL_BLANK = /[^\S \t]/;
+
 const SYNTAX_HINTS: Record<string, string> = {
   TAB_AS_INDENT: "Indent with spaces.",
   BAD_DQ_ESCAPE: "Put text with backslashes in single quotes.",
@@ -34,6 +37,8 @@ export function parseYaml(text: string, file: string): YamlFile {
   const documents = [...parseAllDocuments(text, options)];
   const [error] = documents.flatMap((document) => document.errors);
   if (error) {
+    const line = text.split("\n")[lineCounter.linePos(error.pos[0]).line - 1] ?? "";
+    if (UNUSUAL_BLANK.test(line)) throw unusualBlank(at(error.pos[0]));
     throw new ConfigError(
       `${at(error.pos[0])}: invalid YAML: ${error.message}`,
       SYNTAX_HINTS[error.code] ?? QUOTING_HINT,
@@ -66,6 +71,10 @@ function refuseDeepNesting(text: string, file: string): void {
     else if (token.includes("\n")) [dashes, line] = [0, line + token.split("\n").length - 1];
     if (brackets + dashes > MAX_DEPTH) throw tooDeep(`${file}:${line}`);
   }
+}
+
+function unusualBlank(where: string): ConfigError {
+  return new ConfigError(`${where}: a no-break space or other unusual blank`, "Replace it with a plain space.");
 }
 
 function tooDeep(where: string): ConfigError {
@@ -120,11 +129,8 @@ class Converter {
     const own = new Map<string, YamlValue>();
     for (const { key, value } of node.items) {
       if (!isScalar(key)) throw this.#error(node, "a key must be plain text", QUOTING_HINT);
-      // Text pasted from a web page is indented with no-break spaces, which YAML reads as part of the key.
       const name = String(key.value);
-      if (key.type === "PLAIN" && /[^\S ]/.test(name)) {
-        throw this.#error(key, "a no-break space or other unusual blank in a key", "Replace it with a plain space.");
-      }
+      if (key.type === "PLAIN" && UNUSUAL_BLANK.test(name)) throw unusualBlank(this.#where(key));
       if (own.has(name)) throw this.#error(key, `"${name}" is set twice`, "Keep one of the two.");
       own.set(name, this.#child(key, value, [...path, name]));
     }

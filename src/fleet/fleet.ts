@@ -38,6 +38,7 @@ export async function openFleet(flags: FleetFlags, context: Context): Promise<Fl
   const dotfile = path ? readDotfile(readYamlFile(path), (message) => context.ui.warn(message)) : undefined;
   const owner = ownerFromFlags(flags) ?? dotfile?.owner ?? ownerFromEnvironment();
   const selection = new Selection(owner, dotfile?.settings ?? defaultSettings(), flags);
+  if (selection.named?.length === 0) context.ui.warn(`${flags.repos} names no repo, so none is selected`);
   return { owner, selection, github: await GitHub.connect(owner, context) };
 }
 

@@ -10,6 +10,7 @@ const FILES = 30;
 async function organization(count: number, secure: boolean) {
   const tls = secure ? await makeCertificates() : undefined;
   const world = new World({ tls, checkResponses: false });
+  delete world.env.GIT_TEMPLATE_DIR;
   if (tls) {
     // Both sides load the machine's real certificates too, as they would for github.com.
     const system = await Deno.readTextFile("/etc/ssl/certs/ca-certificates.crt").catch(() => "");

@@ -63,6 +63,7 @@ Deno.test("an error names the line, the cause and the way out", () => {
     ["user: a\nexclude_repos:\n  - [a-z]", /^f:3: exclude_repos: expected a single value/],
     ["user: a\nexclude_repos:\n\t- x", /^f:3: invalid YAML.*spaces/s],
     ["user: a\n\u00a0topics: [x]", /^f:2: a no-break space/],
+    ["user:\u00a0a\ntopics: [x]", /^f:1: a no-break space/],
     ["user: a\nuser: b", /^f:2: "user" is set twice/],
     ["user: a\n---\nuser: b", /^f:2: a second YAML document/],
     ["user: a\nprotocol: git", /^f:2: protocol: .*https or ssh/s],
@@ -82,7 +83,7 @@ Deno.test("an error names the line, the cause and the way out", () => {
   }
 });
 
-Deno.test("any structure reads back as written, and any text gives settings or a config error", () => {
+Deno.test("any structure reads back as written, and any text gives settings or a config error", async () => {
   const { tree } = fc.letrec((tie) => ({
     tree: fc.oneof(
       { maxDepth: 3 },
@@ -91,12 +92,12 @@ Deno.test("any structure reads back as written, and any text gives settings or a
       fc.dictionary(fc.stringMatching(/^\w+$/), tie("tree"), { noNullPrototype: true }),
     ),
   }));
-  fc.assert(fc.property(tree, (value) => assert.deepEqual(parseYaml(stringify(value), "f").value, value)), QUICK);
+  await fc.assert(fc.property(tree, (value) => assert.deepEqual(parseYaml(stringify(value), "f").value, value)), QUICK);
 
   const piece = fc.constantFrom(
     ..."user|topics|exclude_repos|__proto__|<<|: |\n|  |- |[|]|{|}|'|\"|&a |*a|!|#|?|x|,".split("|"),
   );
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(piece, { maxLength: 20, size: "max" }), (pieces) => {
       try {
         assert.ok(read(pieces.join(""), () => {}).owner.name);

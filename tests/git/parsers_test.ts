@@ -18,12 +18,12 @@ const refName = fc.array(fc.constantFrom("a", "b-", "é", "界", "x/y", "\u00a0"
   parts.join("")
 );
 
-Deno.test("a ref listing reads back whole, from either source, and never when it is cut short", () => {
+Deno.test("a ref listing reads back whole, from either source, and never when it is cut short", async () => {
   const listing = fc.tuple(
     fc.dictionary(refName, objectId),
     fc.dictionary(refName, fc.record({ id: objectId, peeled: objectId }, { noNullPrototype: true })),
   );
-  fc.assert(
+  await fc.assert(
     fc.property(listing, fc.nat(), ([branches, tags], cut) => {
       const expected = { branches: new Map(Object.entries(branches)), tags: new Map(Object.entries(tags)) };
       const heads = Object.entries(branches).map(([name, id]) => `${id} refs/heads/${name}`);
@@ -47,10 +47,10 @@ Deno.test("a ref listing reads back whole, from either source, and never when it
   );
 });
 
-Deno.test("status records keep any path whole", () => {
+Deno.test("status records keep any path whole", async () => {
   const path = fc.string({ unit: fc.constantFrom("a", " ", "\n", '"', "->", "R", "é"), minLength: 1 });
   const entry = fc.tuple(fc.constantFrom("??", " M", "A ", "MM", "R ", " R", "UU"), path, path);
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(entry), (entries) => {
       const expected = entries.map(([status, to, from]) => [status, to, status.includes("R") ? from : undefined]);
       const output = expected.map(([status, to, from]) => `${status} ${to}\0${from ? `${from}\0` : ""}`).join("");
@@ -75,7 +75,7 @@ Deno.test("a config that is read without git reads as git reads it", async () =>
     arbitrary: value.map((parts) => `\tKey = v${parts.join("")}`),
   });
   let compared = 0;
-  fc.assert(
+  await fc.assert(
     fc.property(fc.array(line, { maxLength: 4 }), (lines) => {
       const text = `[first]\n${lines.join("\n")}\n`;
       const config = GitConfig.fromPlainText(text);
@@ -110,7 +110,7 @@ Deno.test("refs that are read without git are those that git reads", async () =>
       commits[0],
     ], ["symbolic-ref", "HEAD", "refs/heads/a"]),
   );
-  for (const args of fc.sample(step, { ...QUICK, numRuns: QUICK.numRuns / 5 })) {
+  for (const args of await fc.sample(step, { ...QUICK, numRuns: QUICK.numRuns / 5 })) {
     clone.git(...args);
     assert.deepEqual({ branch: undefined, ...refsFromFiles(repository.gitDir) }, {
       branch: undefined,

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { generateKeyPairSync } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
 import { makeCertificates } from "../sandbox/certificates.ts";
 import { startProxy } from "../sandbox/proxy.ts";
 import { Sandbox } from "../sandbox/sandbox.ts";
@@ -72,13 +73,15 @@ function installApp(world, installedOn, tokenLifetimeMs = 3_600_000) {
 Deno.test("a GitHub App logs in, and renews its token when that runs out during a run", async () => {
   await using world = await World.with(PRIVATE);
   const env = installApp(world, ["acme"], 3000);
-  world.github.inject("api", /repos/, () => void (world.github.delayMs.api = 0), 1);
-  world.github.inject("api", /access_tokens/, () => void (world.github.delayMs.api = 1700), 1);
+  // The listing is answered when more than half of the token's life has passed.
+  world.github.inject("api", /repos/, () => sleep(1600), 1);
 
   const { stdout } = await world.run(["--verbose", "--verbose"], env);
 
   assert.match(stdout, /repo api \[cloned\]/);
-  assert.ok(world.github.seen("api", /access_tokens/).length >= 2);
+  const listedWith = world.github.seen("api", /repos/)[0].headers.get("authorization").replace("Bearer ", "");
+  const clonedWith = atob(world.github.seen("git").at(-1).headers.get("authorization").replace("Basic ", ""));
+  assert.ok(!clonedWith.endsWith(listedWith));
 });
 
 Deno.test("an App's token that is revoked is replaced, and its key may be a file or one line", async () => {

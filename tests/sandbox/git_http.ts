@@ -1,8 +1,12 @@
 import { Buffer } from "node:buffer";
-import { PIPED, withInput } from "../support/git.ts";
+import { join } from "node:path";
+import { git, PIPED, withInput } from "../support/git.ts";
 import { canSee, type State } from "./state.ts";
 
 export const GIT_PATH = /^\/([^/]+)\/([^/]+?)(?:\.git)?\/(info\/refs|git-upload-pack|git-receive-pack)$/;
+
+// Started directly, since `git http-backend` would spend a second process on every request.
+const HTTP_BACKEND = join(git(".", ["--exec-path"], Deno.env.toObject()), "git-http-backend");
 
 /** git's smart HTTP protocol behind GitHub's access rules. */
 export async function serveGit(request: Request, body: Uint8Array, state: State): Promise<Response> {
@@ -38,7 +42,7 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
     HTTP_CONTENT_ENCODING: request.headers.get("content-encoding") ?? "",
     HTTP_GIT_PROTOCOL: request.headers.get("git-protocol") ?? "",
   };
-  const { stdout } = await withInput(new Deno.Command("git", { ...PIPED, args: ["http-backend"], env }), body);
+  const { stdout } = await withInput(new Deno.Command(HTTP_BACKEND, { ...PIPED, env }), body);
   const end = Buffer.from(stdout).indexOf("\r\n\r\n");
   if (end < 0) return text(500, "git http-backend gave no answer");
   const headers = new Headers(

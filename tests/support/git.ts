@@ -15,6 +15,7 @@ export function cleanEnvironment(home: string): Record<string, string> {
     GIT_COMMITTER_EMAIL: "sandbox@example.com",
     GIT_TERMINAL_PROMPT: "0",
     GIT_EDITOR: "true",
+    GIT_TEMPLATE_DIR: "",
   };
 }
 

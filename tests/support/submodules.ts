@@ -15,3 +15,23 @@ export async function worldWithSubmodule(names: string[]): Promise<{ world: Worl
   world.configure("exclude_repos: ['^shared-']");
   return { world, lib };
 }
+
+/** Like `World.cloneAll`, for the repos other than `lib`, which may have it as a submodule. */
+export async function cloneWithSubmodules(world: World, lib: HostedRepo) {
+  const parents = world.github.repos.filter((repo) => repo !== lib);
+  await world.cloneAll(parents);
+  const url = world.github.urlOf(lib.fullName);
+  await Promise.all(
+    parents.map(({ name }) => world.clone(name)).filter((clone) => clone.has(".gitmodules")).map(async (clone) => {
+      await clone.online(
+        "-c",
+        `url.${lib.dir}.insteadOf=${url}`,
+        "-c",
+        "protocol.file.allow=always",
+        "submodule",
+        "update",
+        "--init",
+      );
+    }),
+  );
+}

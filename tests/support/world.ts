@@ -9,6 +9,7 @@ import { cleanEnvironment, decoded } from "./git.ts";
 import { DENO_ENVIRONMENT, PROGRAM } from "./program.ts";
 
 export const ORG = "acme";
+export const STATE = /^\.ghorgsync\.d$/;
 export const WINDOWS = Deno.build.os === "windows";
 
 export type Environment = Record<string, string | undefined>;
@@ -56,12 +57,21 @@ export class World implements AsyncDisposable {
     return world;
   }
 
-  /** The same after a first sync. */
-  static async synced(repos: string[] | Record<string, NewRepo>, settings = ""): Promise<World> {
+  /** The same with every repo cloned. */
+  static async synced(repos: string[] | Record<string, NewRepo>): Promise<World> {
     const world = await World.with(repos);
-    world.configure(settings);
-    await world.sync();
+    await world.cloneAll();
     return world;
+  }
+
+  /** Leaves the clones that a first sync would, in a tenth of the time: straight from the server's disk. */
+  async cloneAll(repos = this.github.repos.filter(({ archived }) => !archived)) {
+    await Promise.all(repos.map(async ({ id, name, fullName, dir }) => {
+      await this.folder.online("clone", "--quiet", "--", dir, name);
+      const config = this.clone(name).read(".git/config").replace(/url = .*/, `url = ${this.github.urlOf(fullName)}`);
+      const identity = `[ghorgsync]\n\tidentity = 1 ${id} 127.0.0.1:${this.github.port}/${fullName}\n`;
+      this.clone(name).write({ ".git/config": config + identity });
+    }));
   }
 
   configure(settings: string) {

@@ -103,7 +103,6 @@ Deno.test("--dry-run foretells a sync and changes no byte", async () => {
   world.clone("dirty").write({ "README.md": "mine\n" });
   world.clone("diverged").commit({ "mine.txt": "mine" });
   world.clone("drift").git("switch", "-qc", "topic");
-  world.folder.remove(".ghorgsync.d");
   const before = world.folder.snapshot();
 
   const stdout = await world.sync("--dry-run");

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { HAS_TERMINAL, runOnTerminal } from "../support/terminal.ts";
-import { reported, WINDOWS, World } from "../support/world.ts";
+import { reported, STATE, WINDOWS, World } from "../support/world.ts";
 
 const IGNORING = { files: { ".gitignore": "build/\nvendor/\n*.log\n", "kept.log": "tracked" } };
 
@@ -24,7 +24,7 @@ Deno.test("--clean deletes ignored files only, and never a nested repository", a
 
   assert.equal(reported(await world.sync("--clean", "--force")).at(-1), "  repo api [cleaned]");
   const kept = Object.entries(before).filter(([path]) => !/^api\/(build\/|debug.log)/.test(path));
-  assert.deepEqual(world.folder.snapshot(), Object.fromEntries(kept));
+  assert.deepEqual(world.folder.snapshot(STATE), Object.fromEntries(kept));
   assert.ok(!api.has("build"));
 });
 

@@ -75,7 +75,9 @@ Deno.test("a second remote, a folder or a tag with the default branch's name con
 
 Deno.test("a shallow, single-branch clone follows a new default branch, and git pull still works", async () => {
   const master = { defaultBranch: "master" };
-  await using world = await World.synced({ renamed: master, switched: master }, "clone_depth: 1");
+  await using world = await World.with({ renamed: master, switched: master });
+  world.configure("clone_depth: 1");
+  await world.sync();
   world.remote("renamed").renameDefaultBranch("main");
   await world.remote("switched").commit({ "news.txt": "news" }, { branch: "main" });
   world.remote("switched").setDefaultBranch("main");

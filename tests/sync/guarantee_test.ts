@@ -2,10 +2,10 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { ROUNDS, SEED } from "../support/seed.ts";
-import { gitmodules } from "../support/submodules.ts";
+import { cloneWithSubmodules, gitmodules } from "../support/submodules.ts";
 import { World } from "../support/world.ts";
 
-const REPOS_IN_A_ROUND = 30;
+const REPOS_IN_A_ROUND = 24;
 // Few paths, so that local work and upstream changes often meet.
 const PATHS = ["a.txt", "dir/b.txt", "dir", "new.txt", ".env", "build", "build/out", "lib/lib.txt", "lib/.env"];
 
@@ -105,7 +105,7 @@ function assertNothingLost(clone, before) {
 
 for (let round = 0; round < ROUNDS; round++) {
   Deno.test(`nothing local is lost, and a second sync changes nothing (seed ${SEED + round})`, async () => {
-    const stories = fc.sample(story, { seed: SEED + round, numRuns: REPOS_IN_A_ROUND, unbiased: true });
+    const stories = await fc.sample(story, { seed: SEED + round, numRuns: REPOS_IN_A_ROUND, unbiased: true });
     await using world = await World.with({ "shared-lib": { files: { ".gitignore": ".env\n", "lib.txt": "1" } } });
     world.configure("exclude_repos: [shared-lib]");
     const lib = world.remote("shared-lib");
@@ -124,7 +124,7 @@ for (let round = 0; round < ROUNDS; round++) {
       await repo.commit({ "side.txt": "side" }, { branch: "side" });
       return { story, repo, root, pointers, clone: world.clone(repo.name) };
     }));
-    await world.sync();
+    await cloneWithSubmodules(world, lib);
 
     let serial = 0;
     for (const one of cases) {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { reported, WINDOWS, World } from "../support/world.ts";
+import { reported, STATE, WINDOWS, World } from "../support/world.ts";
 
 const remoteOf = (clone) => clone.git("config", "remote.origin.url");
 const forget = (clone) => clone.git("config", "--remove-section", "ghorgsync");
@@ -20,7 +20,7 @@ Deno.test("a clone of another remote is a collision: it is not fetched, and the 
     "  repo other-host [collision] directory is a clone of another remote: https://***@localhost:1/acme/other-host.git",
     "  repo other-repo [collision] directory is a clone of acme/zed",
   ]);
-  assert.deepEqual(world.folder.snapshot(), before);
+  assert.deepEqual(world.folder.snapshot(STATE), before);
 });
 
 Deno.test("a remote is recognised as written or as insteadOf rewrites it, under any name", async () => {
@@ -157,7 +157,8 @@ Deno.test("a repo transferred away is reported; one transferred in syncs from it
 });
 
 Deno.test("a second copy, a deleted repo and a repo renamed out of the selection are left as they are", async () => {
-  await using world = await World.synced(["api", "deleted", "retired"], "exclude_repos: ['-archive$']");
+  await using world = await World.synced(["api", "deleted", "retired"]);
+  world.configure("exclude_repos: ['-archive$']");
   Deno.renameSync(world.clone("api").dir, world.clone("api-copy").dir);
   world.github.remove(world.remote("deleted"));
   world.github.move(world.remote("retired"), "acme", "retired-archive");
@@ -190,7 +191,8 @@ Deno.test("while a folder cannot be identified, no repo that it might be is clon
 });
 
 Deno.test("a record from a later release counts as absent", async () => {
-  await using world = await World.synced(["api"]);
+  await using world = await World.with(["api"]);
+  await world.sync();
   const record = `1 ${world.remote("api").id} 127.0.0.1:${world.github.port}/acme/api`;
   assert.equal(world.clone("api").git("config", "ghorgsync.identity"), record);
   for (const key of ["identity", "move"]) world.clone("api").git("config", `ghorgsync.${key}`, "2 something else");

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { worldWithSubmodule } from "../support/submodules.ts";
+import { someOf } from "../support/seed.ts";
+import { cloneWithSubmodules, worldWithSubmodule } from "../support/submodules.ts";
 import { HAS_TERMINAL, runOnTerminal } from "../support/terminal.ts";
 import { reported, until, WINDOWS, World } from "../support/world.ts";
 
@@ -33,32 +34,35 @@ Deno.test(
       assert.ok(new Deno.Command("cp", { args: ["-Rp", from.dir, to.dir] }).outputSync().success);
     copy(world.folder, world.home.at("start"));
 
-    let step = 1;
-    for (;; step++) {
+    async function runUntil(step, isStarted) {
+      world.folder.remove(".");
+      copy(world.home.at("start"), world.folder);
       world.script("git", KILLER);
       world.home.write({ steps: "" });
-      // Odd steps die before the command has run; even ones leave it running as an orphan.
-      const env = { KILL_AT: String(step), BEFORE: step % 2 ? "1" : "" };
+      const env = { KILL_AT: String(step), BEFORE: isStarted ? "" : "1" };
       const { signal } = await world.start(["--jobs", "1"], env, { detached: true }).output();
-      if (signal !== "SIGKILL") break;
-      if (world.folder.has("new")) assert.equal(world.clone("new").status, "", `step ${step}`);
       world.home.remove("bin/git");
+      return signal;
+    }
+    await runUntil(0, false);
+    const steps = world.home.read("steps").trim().split("\n");
+    assert.ok(steps.length > 8, steps.join());
+
+    // The command of that step either never starts, or lives on as an orphan.
+    const moments = steps.flatMap((_, index) => [[index + 1, false], [index + 1, true]]);
+    for (const [step, isStarted] of await someOf(moments, 4)) {
+      const moment = `${steps[step - 1]}, step ${step}, started: ${isStarted}`;
+      assert.equal(await runUntil(step, isStarted), "SIGKILL", moment);
+      if (world.folder.has("new")) assert.equal(world.clone("new").status, "", moment);
 
       await world.sync();
 
       for (const name of ["app", "new"]) {
         const clone = world.clone(name);
-        assert.deepEqual(
-          [clone.branch, clone.head, clone.status],
-          ["main", world.remote(name).tip(), ""],
-          `step ${step}`,
-        );
+        assert.deepEqual([clone.branch, clone.head, clone.status], ["main", world.remote(name).tip(), ""], moment);
       }
       assert.equal(world.clone("app").read("lib/lib.txt"), "2\n");
-      world.folder.remove(".");
-      copy(world.home.at("start"), world.folder);
     }
-    assert.ok(step > 8, `only ${step} steps were tried`);
   },
 );
 

@@ -18,7 +18,7 @@ Deno.test("every repo is asked about, and git fetches exactly where a fetch woul
   ];
   await using world = await World.with(Object.fromEntries(names.map((name) => [name, { visibility: "private" }])));
   for (const name of ["deleted-branch", "lost-ref", "quiet"]) world.remote(name).git("branch", "side", "main");
-  await world.sync();
+  await world.cloneAll();
   await world.remote("commit").commit({ "news.txt": "news" });
   world.remote("deleted-branch").git("branch", "-D", "side");
   world.clone("lost-ref").git("update-ref", "-d", "refs/remotes/origin/side");

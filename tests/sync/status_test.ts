@@ -17,7 +17,7 @@ Deno.test("--status finds every kind of work that exists nowhere else, and chang
   world.clone("unpushed").git("switch", "-q", "main");
   world.clone("worktree").git("worktree", "add", "--quiet", "-b", "side", world.home.at("side").dir);
   world.home.at("side").write({ "mine.txt": "mine" });
-  world.folder.write({ "notes/todo.md": "mine" }).remove(".ghorgsync.d");
+  world.folder.write({ "notes/todo.md": "mine" });
   const before = world.folder.snapshot();
 
   assert.deepEqual((await world.sync("--status")).split("\n"), [

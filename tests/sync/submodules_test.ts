@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { gitmodules, worldWithSubmodule } from "../support/submodules.ts";
+import { cloneWithSubmodules, gitmodules, worldWithSubmodule } from "../support/submodules.ts";
 import { reported } from "../support/world.ts";
 
 async function synced(...names) {
   const { world, lib } = await worldWithSubmodule(names);
-  await world.sync();
+  await cloneWithSubmodules(world, lib);
   const bump = async (files = { "lib.txt": "2\n" }, options = {}) => {
     const submodule = await lib.commit(files, options);
     for (const name of names) await world.remote(name).commit({ lib: { submodule } });

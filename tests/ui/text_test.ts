@@ -4,9 +4,9 @@ import { progressLine } from "../../src/ui/progress.ts";
 import { formatBytes, printable, printableJson, redact } from "../../src/ui/text.ts";
 import { QUICK } from "../support/seed.ts";
 
-Deno.test("no control character reaches the terminal, and JSON still holds the text", () => {
+Deno.test("no control character reaches the terminal, and JSON still holds the text", async () => {
   const text = fc.string({ unit: fc.constantFrom("a", "é", "\x1b", "\r", "\n", "\x7f", "\x9b", "\u202e", "\\", '"') });
-  fc.assert(
+  await fc.assert(
     fc.property(text, (value) => {
       const json = printableJson({ value }, (same) => same);
       assert.doesNotMatch(printable(value) + json.replaceAll("\n", ""), /[\p{Cc}\u202e]/u);
@@ -33,8 +33,8 @@ Deno.test("sizes read as the Go program prints them", () => {
   ]);
 });
 
-Deno.test("the progress bar never wraps", () => {
-  fc.assert(
+Deno.test("the progress bar never wraps", async () => {
+  await fc.assert(
     fc.property(
       fc.integer({ min: 1, max: 5000 }),
       fc.nat(),
