@@ -1,3 +1,8 @@
-import { run } from "./src/cli/run.ts";
+import { normalizeArguments } from "./src/cli/arguments.ts";
+import { quickAnswer } from "./src/cli/quick_answers.ts";
+import { write } from "./src/ui/write.ts";
 
-Deno.exit(await run(Deno.args));
+const args = normalizeArguments(Deno.args);
+const answer = quickAnswer(args);
+if (answer === undefined) Deno.exit(await (await import("./src/cli/run.ts")).run(args));
+write(Deno.stdout, answer);

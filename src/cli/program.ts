@@ -1,25 +1,39 @@
-import { Command } from "commander";
+import { Argument, Command } from "commander";
+import { ExitCode } from "../ui/errors.ts";
 import { printable } from "../ui/text.ts";
-import { VERSION } from "../ui/version.ts";
+import { versionLine } from "./quick_answers.ts";
 import { addSyncCommands } from "./sync_commands.ts";
 import { examples, type Perform } from "./tree.ts";
 
 export function buildProgram(perform: Perform): Command {
-  const { os, arch } = Deno.build;
   const program = new Command("ghorgsync")
     .description("Keep a whole GitHub organization in order. With no command, sync the clones in this folder.")
-    .version(
-      `ghorgsync version v${VERSION} (deno${Deno.version.deno}, ${os}/${arch})`,
-      "--version",
-      "print the version",
-    )
+    .version(versionLine(), "--version", "print the version")
     .helpOption("-h, --help", "print this help")
     .helpCommand("help [command]", "print the help of a command")
     .enablePositionalOptions()
+    .configureHelp({ helpWidth: 80 })
     .showHelpAfterError("Run it with --help for the usage.")
     .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) })
     .exitOverride();
   addSyncCommands(program, perform);
+
+  const completions = program.command("completions")
+    .description("print a script that completes commands and flags")
+    .addArgument(new Argument("<shell>", "your shell").choices(["bash", "zsh", "fish", "powershell"]))
+    .action((shell) =>
+      perform({}, async ({ ui }) => {
+        ui.printVerbatim((await import("./completions.ts")).completionScript(program, shell));
+        return ExitCode.done;
+      })
+    );
+  examples(
+    completions,
+    'eval "$(ghorgsync completions bash)"     # in ~/.bashrc',
+    'eval "$(ghorgsync completions zsh)"      # in ~/.zshrc, after compinit',
+    "ghorgsync completions fish | source      # in config.fish",
+    "ghorgsync completions powershell | Out-String | Invoke-Expression",
+  );
 
   // `ghorgsync --status` is the usual way to call sync, so its flags belong on the first help page.
   program.addHelpText("after", ({ command }) => {

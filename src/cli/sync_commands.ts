@@ -4,6 +4,7 @@ import type { SyncFlags } from "../sync/command.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, UsageError } from "../ui/errors.ts";
 import { jobsOption, outputOptions, ownerOptions, selectionOptions, timeoutOption } from "./options.ts";
+import { NO_DOTFILE } from "./quick_answers.ts";
 import { examples, type Perform } from "./tree.ts";
 
 export function addSyncCommands(program: Command, perform: Perform): void {
@@ -63,6 +64,15 @@ export function addSyncCommands(program: Command, perform: Perform): void {
     "ghorgsync exec -- git log -1 --oneline",
     "ghorgsync exec --language Go -- sh -c 'go vet ./... && go test ./...'",
   );
+
+  const doctor = program.command("doctor")
+    .description("check git, the dotfile, the host, the token and the rate limit")
+    .action((flags) => perform(flags, async (context) => (await import("../sync/doctor.ts")).doctor(flags, context)));
+  examples(
+    outputOptions(ownerOptions(doctor)),
+    "ghorgsync doctor",
+    "GH_HOST=github.example.com ghorgsync doctor --org my-org",
+  );
 }
 
 async function gatedSync([stray]: string[], flags: SyncFlags, context: Context): Promise<ExitCode> {
@@ -74,8 +84,7 @@ async function gatedSync([stray]: string[], flags: SyncFlags, context: Context):
   }
   if (flags.force && !flags.clean) throw new UsageError("--force and --yes require --clean", "They skip its question.");
   if (findDotfile()) return await (await import("../sync/command.ts")).sync(flags, context);
-  const message = `No ${DOTFILE} configuration file found in current directory. Nothing to do.`;
-  context.ui.print([message]);
-  context.ui.printJson({ repos: [], folders: [], warnings: [message] });
+  context.ui.print([NO_DOTFILE]);
+  context.ui.printJson({ repos: [], folders: [], warnings: [NO_DOTFILE] });
   return ExitCode.done;
 }

@@ -17,7 +17,11 @@ export interface Call {
 }
 
 const TRANSFER_ATTEMPTS = 3;
-const ALWAYS: ConfigOverride[] = [["submodule.recurse", "false"], ["credential.interactive", "false"]];
+const ALWAYS: ConfigOverride[] = [
+  ["submodule.recurse", "false"],
+  ["credential.interactive", "false"], // Only Windows reads this. A temporary folder's longer name must not fail a clone there.
+  ["core.longpaths", "true"],
+];
 
 /** The way to git. The method says what a command may do, which decides how it is run and how it is stopped. */
 export class Git {

@@ -2,6 +2,7 @@ import { App } from "octokit";
 import { readTextFile } from "../config/text_file.ts";
 import type { Context } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
+import { isKeyPath } from "./app_key.ts";
 import { GitHubError, translateError } from "./errors.ts";
 import type { Host } from "./host.ts";
 import type { Login } from "./login.ts";
@@ -17,13 +18,17 @@ interface Issued {
 }
 
 /** Logs in as the GitHub App that the environment names, if it names one. */
-export function appLogin(host: Host, owner: Owner, context: Context): Login | undefined {
+export function appLogin(host: Host, installedFor: Owner | undefined, context: Context): Login | undefined {
   const appId = Deno.env.get("GITHUB_APP_ID")?.trim();
   const key = Deno.env.get("GITHUB_APP_PRIVATE_KEY")?.trim();
   if (!appId && !key) return undefined;
   if (!appId || !key) {
     throw new UserError(`${appId ? "GITHUB_APP_PRIVATE_KEY" : "GITHUB_APP_ID"} is not set`, "A GitHub App needs both.");
   }
+  if (!installedFor) {
+    throw new UserError("a GitHub App logs in for one owner, and none is named", "Pass --org or --user.");
+  }
+  const owner = installedFor;
   const source = `GitHub App ${appId}`;
   const { octokit } = new App({ appId, privateKey: readPrivateKey(key), Octokit: configuredOctokit(host, context) });
 
@@ -64,9 +69,7 @@ export function appLogin(host: Host, owner: Owner, context: Context): Login | un
 
 function readPrivateKey(textOrPath: string): string {
   const hint = "Set it to the text of the App's .pem file, or to that file's path.";
-  // Anything as long as a key is not shown, even if it is meant as a path.
-  const isPath = !textOrPath.includes("-----BEGIN") && textOrPath.length < 260;
-  const key = (isPath ? readTextFile(textOrPath) : textOrPath).replaceAll("\\n", "\n").trim();
+  const key = (isKeyPath(textOrPath) ? readTextFile(textOrPath) : textOrPath).replaceAll("\\n", "\n").trim();
   if (/^-----BEGIN (RSA )?PRIVATE KEY-----/.test(key)) return key;
   throw new UserError("GITHUB_APP_PRIVATE_KEY is not a private key", hint);
 }

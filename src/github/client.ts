@@ -1,7 +1,8 @@
 import type { Octokit } from "octokit";
 import pMap from "p-map";
+import type * as z from "zod";
 import type { Context } from "../ui/context.ts";
-import { translateError } from "./errors.ts";
+import { GitHubError, translateError } from "./errors.ts";
 import { type Host, resolveHost } from "./host.ts";
 import { type Login, resolveLogin } from "./login.ts";
 import type { Owner } from "./repo.ts";
@@ -25,7 +26,7 @@ export class GitHub {
     this.#octokit = new (configuredOctokit(host, context, login))();
   }
 
-  static async connect(owner: Owner, context: Context): Promise<GitHub> {
+  static async connect(owner: Owner | undefined, context: Context): Promise<GitHub> {
     const host = resolveHost(Deno.env.toObject());
     return new GitHub(host, await resolveLogin(host, owner, context), context);
   }
@@ -63,4 +64,15 @@ export class GitHub {
 function furthestPage(link: string): number {
   const ahead = link.matchAll(/<[^>]*[?&]page=(\d+)[^>]*>;\s*rel="(?:next|last)"/g);
   return Math.max(0, ...ahead.map((match) => Number(match[1])));
+}
+
+/** Checks the shape of what GitHub sent. */
+export function parseAnswer<T>(schema: z.ZodType<T>, data: unknown): T {
+  const result = schema.safeParse(data);
+  if (result.success) return result.data;
+  const at = result.error.issues[0]?.path.join(".");
+  throw new GitHubError(
+    `the answer is not what GitHub's API gives${at ? ` (at ${at})` : ""}`,
+    "Check GH_HOST, GITHUB_API_URL and any proxy in between.",
+  );
 }

@@ -16,7 +16,7 @@ export interface Login {
 
 const GH_TIMEOUT_MS = 10_000;
 
-export async function resolveLogin(host: Host, owner: Owner, context: Context): Promise<Login> {
+export async function resolveLogin(host: Host, owner: Owner | undefined, context: Context): Promise<Login> {
   // An App is never configured by accident, while CI systems set GITHUB_TOKEN unasked.
   const app = appLogin(host, owner, context);
   if (app) return app;

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
-import type { GitHub, Parameters, Reply } from "./client.ts";
+import { scopesOf, viewerLogin } from "./account.ts";
+import { type GitHub, type Parameters, parseAnswer, type Reply } from "./client.ts";
 import { GitHubError } from "./errors.ts";
 import { isRepoName, type Owner, type Repo } from "./repo.ts";
 
@@ -48,7 +49,7 @@ export async function listRepos(github: GitHub, owner: Owner, expectedCount = 0)
   const [path, parameters] = await listingRoute(github, owner, gaps);
   const read = (reply: Reply): Repo[] => {
     for (const gap of gapsShownBy(reply)) gaps.add(gap);
-    return parse(restRepos, (reply.data as { repositories?: unknown } | undefined)?.repositories ?? reply.data);
+    return parseAnswer(restRepos, (reply.data as { repositories?: unknown } | undefined)?.repositories ?? reply.data);
   };
   try {
     const pages = await github.pages(path, parameters, read, expectedCount);
@@ -68,7 +69,7 @@ export async function listRepos(github: GitHub, owner: Owner, expectedCount = 0)
 /** The repo that a name leads to today, after any rename or transfer; undefined if it leads nowhere we may look. */
 export async function findRepo(github: GitHub, owner: string, name: string): Promise<Repo | undefined> {
   try {
-    return parse(restRepo, (await github.get("/repos/{owner}/{repo}", { owner, repo: name })).data);
+    return parseAnswer(restRepo, (await github.get("/repos/{owner}/{repo}", { owner, repo: name })).data);
   } catch (error) {
     if (error instanceof GitHubError && [403, 404, 451].includes(error.status ?? 0)) return undefined;
     throw error;
@@ -81,7 +82,7 @@ async function listingRoute(github: GitHub, owner: Owner, gaps: Set<string>): Pr
   if (owner.kind === "organization") return ["/orgs/{org}/repos", { org: owner.name, ...STABLE_ORDER }];
   if (kind === "app") return ["/installation/repositories", {}];
   if (kind === "token") {
-    if (equalsIgnoringCase(await viewerLogin(github), owner.name)) {
+    if (equalsIgnoringCase(await viewerLogin(github) ?? "", owner.name)) {
       return ["/user/repos", { affiliation: "owner", ...STABLE_ORDER }];
     }
     gaps.add(`the token is not ${owner.name}'s own`);
@@ -89,30 +90,9 @@ async function listingRoute(github: GitHub, owner: Owner, gaps: Set<string>): Pr
   return ["/users/{username}/repos", { username: owner.name, ...STABLE_ORDER }];
 }
 
-async function viewerLogin(github: GitHub): Promise<string> {
-  try {
-    return parse(z.object({ login: z.string() }), (await github.get("/user")).data).login;
-  } catch (error) {
-    // An installation token, such as the one in GitHub Actions, belongs to no user.
-    if (error instanceof GitHubError && error.status === 403) return "";
-    throw error;
-  }
-}
-
-function* gapsShownBy({ headers }: Reply): Generator<string> {
-  if (String(headers["x-github-sso"]).startsWith("partial-results")) {
+function* gapsShownBy(reply: Reply): Generator<string> {
+  if (String(reply.headers["x-github-sso"]).startsWith("partial-results")) {
     yield "the token is not authorized for single sign-on (authorize it in its settings on GitHub)";
   }
-  const scopes = headers["x-oauth-scopes"];
-  if (scopes !== undefined && !String(scopes).split(/,\s*/).includes("repo")) yield 'the token lacks the "repo" scope';
-}
-
-function parse<T>(schema: z.ZodType<T>, data: unknown): T {
-  const result = schema.safeParse(data);
-  if (result.success) return result.data;
-  const at = result.error.issues[0]?.path.join(".");
-  throw new GitHubError(
-    `the answer is not what GitHub's API gives${at ? ` (at ${at})` : ""}`,
-    "Check GH_HOST, GITHUB_API_URL and any proxy in between.",
-  );
+  if (scopesOf(reply)?.includes("repo") === false) yield 'the token lacks the "repo" scope';
 }

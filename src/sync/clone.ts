@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { entryAt } from "../config/files.ts";
+import { moveFolder } from "../config/move_folder.ts";
 import type { StateFolder } from "../config/state_folder.ts";
 import type { Settings } from "../fleet/dotfile.ts";
 import type { Git } from "../git/git.ts";
@@ -28,13 +29,8 @@ export async function cloneRepo(git: Git, state: StateFolder, job: CloneJob, rep
   const repository = entryAt(join(scratch, ".gitmodules")) && await Repository.open(git, scratch);
   if (repository) await attempt(report, "submodule", () => alignAfterMove(repository, report.findings));
   git.context.signal.throwIfAborted();
-  moveFolder(scratch, job.repo.name);
+  await moveFolder(scratch, job.repo.name);
   report.actions.push("cloned");
-}
-
-export function moveFolder(from: string, to: string): void {
-  if (entryAt(to)) throw new UserError(`${to} already exists`, "Move it away and run again.");
-  Deno.renameSync(from, to);
 }
 
 function cloneArguments({ repo, identity, settings }: CloneJob): string[] {

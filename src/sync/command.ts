@@ -3,6 +3,7 @@ import { type Fleet, type FleetFlags, type FleetListing, listFleet, openFleet } 
 import { runEach } from "../fleet/run_each.ts";
 import type { Git } from "../git/git.ts";
 import { Repository } from "../git/repository.ts";
+import { requireGit } from "../git/version.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, UsageError } from "../ui/errors.ts";
 import { cleanClone } from "./clean.ts";
@@ -35,6 +36,7 @@ export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode
   }
   const fleet = await openFleet(flags, context);
   const git = gitFor(fleet, flags.timeout, context);
+  await requireGit(git);
   using state = mode === "status" || flags.dryRun ? undefined : await StateFolder.lock(ui, signal);
 
   const { listing, headStart, ...firstLook } = await look(fleet, git, flags, context);

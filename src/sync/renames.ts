@@ -1,11 +1,11 @@
 import { entryAt } from "../config/files.ts";
+import { moveFolder } from "../config/move_folder.ts";
 import type { ConfigOverride } from "../git/environment.ts";
 import { withRepoPath } from "../git/remote_url.ts";
 import { otherWorktrees } from "../git/worktrees.ts";
 import { fullName } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
-import { moveFolder } from "./clone.ts";
 import { recordIdentity } from "./clone_records.ts";
 import { identityOf } from "./identify.ts";
 import type { CloneEntry } from "./placement.ts";
@@ -82,7 +82,7 @@ async function mendRemote(entry: CloneEntry, webUrl: string, report: Report): Pr
 async function moveClone({ name, repo, repository }: CloneEntry, report: Report): Promise<void> {
   const worktrees = (await otherWorktrees(repository!)).filter(({ isGone }) => !isGone);
   const [from, to] = [name, repo.name].map((folder) => `${Deno.realPathSync(".").replaceAll("\\", "/")}/${folder}/`);
-  moveFolder(name, repo.name);
+  await moveFolder(name, repo.name);
   report.actions.push("moved");
   report.folder = repo.name;
   if (worktrees.length === 0) return;

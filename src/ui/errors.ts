@@ -27,5 +27,19 @@ export interface Explanation {
 /** Words for anything thrown. Never a stack trace. */
 export function explain(error: unknown): Explanation {
   if (error instanceof UserError) return { message: error.message, hint: error.hint };
-  return { message: error instanceof Error ? error.message : String(error) };
+  if (!(error instanceof Error)) return { message: String(error) };
+  return { message: error.name === "NotCapable" ? explainRefusal(error.message) : error.message };
+}
+
+/** Deno's own advice is to pass a flag, which the user of a binary cannot. */
+function explainRefusal(message: string): string {
+  const [, access, resource = ""] = /^Requires (\w+) access to "(.*)"/s.exec(message) ?? [];
+  if (access === "net") {
+    const host = resource.replace(/:\d+$/, "");
+    return `ghorgsync may not connect to ${host}: if it is your GitHub, name it in GH_HOST and use the npm package, ` +
+      `or a binary from \`deno task compile --host ${host}\``;
+  }
+  if (access !== "read" && access !== "write") return `ghorgsync is not permitted to do this: ${message}`;
+  return `ghorgsync may not ${access} ${resource}: move it under the working folder, ` +
+    "or use a binary from `deno task compile --path FOLDER`";
 }

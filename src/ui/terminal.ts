@@ -2,6 +2,7 @@ import { styleText } from "node:util";
 import type { Explanation } from "./errors.ts";
 import { progressLine } from "./progress.ts";
 import { printable, printableJson, redact, settledLines } from "./text.ts";
+import { type Stream, write } from "./write.ts";
 
 export type Style = "bold" | "cyan" | "gray" | "green" | "magenta" | "red" | "yellow";
 
@@ -15,11 +16,8 @@ export interface OutputOptions {
   json?: boolean;
 }
 
-type Stream = typeof Deno.stdout;
-
 const CLEAR_LINE = "\r\x1b[2K";
 const SHORTEST_SECRET = 8;
-const encoder = new TextEncoder();
 
 /** Everything the program shows or asks. Results go to stdout, diagnostics to stderr. */
 export class Terminal {
@@ -47,6 +45,11 @@ export class Terminal {
   /** Result lines. With `--json` the document takes their place. */
   print(...lines: Line[]): void {
     if (!this.json) this.#writeLines(Deno.stdout, lines);
+  }
+
+  /** A result that the program made itself and that must arrive byte for byte, such as a script. */
+  printVerbatim(text: string): void {
+    write(Deno.stdout, text);
   }
 
   /** The result as one document, with `--json` only. */
@@ -147,18 +150,5 @@ function terminalColumns(): number {
     return Deno.consoleSize().columns || 80;
   } catch {
     return 80;
-  }
-}
-
-function write(stream: Stream, text: string): void {
-  const bytes = encoder.encode(text);
-  for (let written = 0; written < bytes.length;) {
-    try {
-      written += stream.writeSync(bytes.subarray(written));
-    } catch (error) {
-      // A reader that left, such as `head`, is no reason to stop half way through the work.
-      if (error instanceof Deno.errors.BrokenPipe) return;
-      if (!(error instanceof Deno.errors.WouldBlock)) throw error;
-    }
   }
 }

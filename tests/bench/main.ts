@@ -1,8 +1,9 @@
 import { parseArgs } from "node:util";
 import { formatRow, HEADER } from "./measure.ts";
+import { startup } from "./startup.ts";
 import { syncBenchmarks } from "./sync.ts";
 
-const benchmarks = { ...syncBenchmarks };
+const benchmarks = { startup, ...syncBenchmarks };
 
 const { values, positionals } = parseArgs({
   args: Deno.args,

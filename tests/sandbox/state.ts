@@ -38,6 +38,8 @@ export class State {
   repos: HostedRepo[] = [];
   readonly grants = new Map<string, Grant>();
   readonly apps: App[] = [];
+  /** What `GET /rate_limit` reports. Undefined is an Enterprise Server with limits turned off. */
+  quotaLeft: number | undefined = 5000;
   readonly #formerNames = new Map<string, HostedRepo>();
   #nextId = 1000;
 

@@ -1,8 +1,9 @@
-import { fileURLToPath } from "node:url";
+import { resolve } from "node:path";
+import { PROJECT } from "../../packaging/build.ts";
 import { permissionFlags } from "../../packaging/permissions.ts";
 import { decoded } from "./git.ts";
 
-export const PROJECT = fileURLToPath(new URL("../../", import.meta.url));
+export { PROJECT };
 
 const info = new Deno.Command(Deno.execPath(), { args: ["info", "--json"], cwd: PROJECT }).outputSync();
 
@@ -13,5 +14,20 @@ export const DENO_ENVIRONMENT = {
   ...Object.fromEntries(Object.entries(Deno.env.toObject()).filter(([name]) => /^npm_config_registry$/i.test(name))),
 };
 
+export function underDeno(entry: string, flags = permissionFlags()): string[] {
+  return [Deno.execPath(), "run", "--quiet", entry.endsWith(".js") ? "--no-config" : "--cached-only", ...flags, entry];
+}
+
+/** The source, unless this variable names the bundle's main.js or a binary. */
+export const ENTRY = resolve(PROJECT, Deno.env.get("GHORGSYNC_TEST_PROGRAM") ?? "main.ts");
+
 /** The command line that starts the program, under the permissions that it ships with. */
-export const PROGRAM = [Deno.execPath(), "run", "--quiet", "--cached-only", ...permissionFlags(), `${PROJECT}main.ts`];
+export const PROGRAM = /\.[jt]s$/.test(ENTRY) ? underDeno(ENTRY) : [ENTRY];
+
+export function isInstalled(program: string): boolean {
+  try {
+    return new Deno.Command(program, { args: ["--version"] }).outputSync().success;
+  } catch {
+    return false;
+  }
+}

@@ -1,9 +1,8 @@
-import { PROGRAM } from "./program.ts";
+import { isInstalled, PROGRAM } from "./program.ts";
 import { type Environment, until, type World } from "./world.ts";
 
 /** util-linux's `script` gives the program a terminal. Other systems' versions cannot be driven through a pipe. */
-export const HAS_TERMINAL = Deno.build.os === "linux" &&
-  await new Deno.Command("script", { args: ["--version"] }).output().then(({ success }) => success, () => false);
+export const HAS_TERMINAL = Deno.build.os === "linux" && isInstalled("script");
 
 /** Runs the program on a terminal. Each reply is typed once its prompt has appeared. */
 export async function runOnTerminal(

@@ -23,7 +23,7 @@ Deno.test(
   async () => {
     const { world, lib } = await worldWithSubmodule(["app"]);
     await using _ = world;
-    await world.sync();
+    await cloneWithSubmodules(world, lib);
     world.clone("app").git("switch", "-qc", "topic");
     await world.remote("app").commit({
       lib: { submodule: await lib.commit({ "lib.txt": "2\n" }) },

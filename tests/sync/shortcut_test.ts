@@ -70,12 +70,16 @@ Deno.test("any doubt about the server's answer leads to a real fetch", async () 
 Deno.test("a quiet clone costs one git process, started while the listing is on its way", async () => {
   await using world = await World.synced(["api", "web"]);
   const trace = world.home.at("trace");
-  world.github.inject("api", /./, () => until(() => trace.has(), "a git process during the listing"));
+  world.github.inject(
+    "api",
+    /./,
+    () => until(() => trace.has() && world.home.read("trace").includes("status"), "a git process during the listing"),
+  );
 
   const { stdout } = await world.run([], { GIT_TRACE: trace.dir });
 
   assert.deepEqual(reported(stdout), []);
-  assert.deepEqual(world.home.read("trace").match(/built-in: git \S+/g), Array(2).fill("built-in: git status"));
+  assert.deepEqual(world.home.read("trace").match(/(?<=built-in: git )\S+/g), ["version", "status", "status"]);
 });
 
 Deno.test("--jobs bounds the repos in flight", async () => {

@@ -1,12 +1,13 @@
 import { requestProblems, responseProblems } from "../openapi.ts";
 import type { State } from "../state.ts";
 import { appRoutes } from "./apps.ts";
+import { metaRoutes } from "./meta.ts";
 import { oneRepo, repoRoutes } from "./repos.ts";
 import { failure, notFound } from "./route.ts";
 
 export const API_PREFIX = "/api/v3";
 
-const routes = Object.entries({ ...repoRoutes, ...appRoutes }).map(([route, handle]) => ({
+const routes = Object.entries({ ...repoRoutes, ...appRoutes, ...metaRoutes }).map(([route, handle]) => ({
   route,
   handle,
   pattern: new RegExp(`^${route.replace(/\{(\w+)\}/g, "(?<$1>[^/]+)")}$`),

@@ -1,0 +1,29 @@
+import { join } from "node:path";
+import { buildProgram } from "../src/cli/program.ts";
+import { allCommands, commandPath, helpPage } from "../src/cli/tree.ts";
+import { textAt } from "../src/config/files.ts";
+import { UserError } from "../src/ui/errors.ts";
+import { PROJECT } from "./build.ts";
+
+const NOTICE = "Generated from the command tree by `deno task docs`.";
+
+/** The files that are made from the command tree, by path. */
+export function generatedFiles(): Record<string, string> {
+  const program = buildProgram(() => Promise.resolve());
+  const sections = allCommands(program).map((command) =>
+    `## ${commandPath(command).join(" ")}\n\n\`\`\`text\n${helpPage(command)}\`\`\`\n`
+  );
+  const literal = helpPage(program).replace(/[`\\$]/g, "\\$&");
+  return {
+    "docs/commands.md": `# Commands\n\n${NOTICE}\n\n${sections.join("\n")}`,
+    "src/cli/first_help_page.ts": `// ${NOTICE}\nexport const FIRST_HELP_PAGE = \`${literal}\`;\n`,
+  };
+}
+
+export function generate({ check }: { check?: boolean }): void {
+  for (const [path, text] of Object.entries(generatedFiles())) {
+    if (textAt(join(PROJECT, path)) === text) continue;
+    if (check) throw new UserError(`${path} is stale`, "Run `deno task docs`.");
+    Deno.writeTextFileSync(join(PROJECT, path), text);
+  }
+}

@@ -1,0 +1,42 @@
+import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { PATH_OPTIONS } from "../src/cli/path_options.ts";
+import { isKeyPath } from "../src/github/app_key.ts";
+import { resolveHost } from "../src/github/host.ts";
+import type { Widening } from "./permissions.ts";
+
+type Environment = Record<string, string | undefined>;
+
+/** What one run needs beyond the standard set: the host and key file in its environment, the paths in its options. */
+export function wideningFor(args: string[], env: Environment): Widening {
+  const paths = { read: [] as string[], write: [] as string[] };
+  const own = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
+  own.forEach((argument, index) => {
+    const [, option = "", attached] = /^(--[^=]+)(?:=(.*))?$/s.exec(argument) ?? [];
+    const [access, path] = [PATH_OPTIONS[option], attached ?? own[index + 1]];
+    if (access && path && isOutside(path)) paths[access].push(grantable(path));
+  });
+  const key = env.GITHUB_APP_PRIVATE_KEY?.trim();
+  if (key && isKeyPath(key) && isOutside(key)) paths.read.push(grantable(key));
+  return { hosts: hostsOf(env), ...paths };
+}
+
+function isOutside(path: string): boolean {
+  const way = relative(".", path);
+  return isAbsolute(way) || way.split(sep)[0] === "..";
+}
+
+/** Deno's flags cannot hold a comma, so such a path is allowed through the nearest folder above it that has none. */
+function grantable(path: string): string {
+  let absolute = resolve(path);
+  while (absolute.includes(",")) absolute = dirname(absolute);
+  return absolute;
+}
+
+export function hostsOf(env: Environment): string[] {
+  try {
+    const names = Object.values(resolveHost(env)).map((url) => new URL(url).hostname);
+    return names.filter((name) => /^([\w-]+(\.[\w-]+)*|\[[\da-f:]+\])$/.test(name));
+  } catch {
+    return []; // The program explains what is wrong with it.
+  }
+}

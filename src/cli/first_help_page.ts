@@ -1,0 +1,58 @@
+// Generated from the command tree by `deno task docs`.
+export const FIRST_HELP_PAGE = `Usage: ghorgsync [options] [command]
+
+Keep a whole GitHub organization in order. With no command, sync the clones in
+this folder.
+
+Options:
+  --version                    print the version
+  -h, --help                   print this help
+
+Commands:
+  sync [options]               clone, fetch, fast-forward and audit every repo
+                               (the default)
+  init [options] [name]        write .ghorgsync in this folder
+  list [options]               print the selected repos
+  exec [options] <command...>  run a command in each clone
+  doctor [options]             check git, the dotfile, the host, the token and
+                               the rate limit
+  completions <shell>          print a script that completes commands and flags
+  help [command]               print the help of a command
+
+Options of sync:
+  --clone              only clone the missing repos
+  --status             only report work that exists nowhere else
+  --dry-run            show what would be done, and change nothing
+  --clean              then delete git-ignored files, asking for each repo
+  --force              with --clean: do not ask
+  --yes                the same as --force
+  --follow-renames     move renamed repos' folders and mend their remotes
+  --always-fetch       run git fetch even where the server has no news
+  --jobs <n>           repos to work on at once (default: 24)
+  --timeout <seconds>  end a git that is silent this long (default: 300)
+
+Owner (default: from .ghorgsync, then GITHUB_ORG):
+  --org <name>         an organization
+  --user <name>        a personal account
+
+Selection (narrows what .ghorgsync includes):
+  --repo <name>        this repo; repeatable
+  --repos <file>       the repos listed in a file, one on each line
+  --match <regex>      repos whose name matches; repeatable
+  --exclude <pattern>  not this name or regex; repeatable
+  --topic <topic>      repos with this topic; repeatable
+  --language <name>    repos mainly in this language; repeatable
+  --repo-limit <n>     the first N repos by name; 0 for all
+  --shard <i/n>        part I of N, split by repo id
+
+Output:
+  --json               print one JSON document
+  --verbose            show more; twice adds raw git and API output
+  --no-color           no colour (also: NO_COLOR)
+  --no-progress        no progress bar
+
+Examples:
+  ghorgsync init my-org
+  ghorgsync
+  ghorgsync --status
+`;

@@ -1,0 +1,48 @@
+import * as z from "zod";
+import { type GitHub, parseAnswer, type Reply } from "./client.ts";
+import { GitHubError } from "./errors.ts";
+
+export interface Quota {
+  limit: number;
+  remaining: number;
+  /** Seconds since 1970. */
+  reset: number;
+}
+
+export interface Standing {
+  /** Absent on an Enterprise Server that has rate limits turned off. */
+  quotas?: { core: Quota; graphql?: Quota };
+  /** Only a classic token has scopes. */
+  scopes?: string[];
+}
+
+const quota = z.object({ limit: z.number(), remaining: z.number(), reset: z.number() });
+const rateLimit = z.object({ resources: z.object({ core: quota, graphql: quota.optional() }) });
+
+/** How the credentials stand with GitHub. Asking uses none of the quota. */
+export async function readStanding(github: GitHub): Promise<Standing> {
+  try {
+    const reply = await github.get("/rate_limit");
+    return { quotas: parseAnswer(rateLimit, reply.data).resources, scopes: scopesOf(reply) };
+  } catch (error) {
+    if (!(error instanceof GitHubError && error.status === 404)) throw error;
+    // Only this tells such a server from an address that is no GitHub at all.
+    const reply = await github.get("/meta");
+    parseAnswer(z.object({ verifiable_password_authentication: z.boolean() }), reply.data);
+    return { scopes: scopesOf(reply) };
+  }
+}
+
+export function scopesOf({ headers }: Reply): string[] | undefined {
+  return headers["x-oauth-scopes"]?.toString().split(",").map((scope) => scope.trim()).filter(Boolean);
+}
+
+/** The login of the token's user. An installation token, such as the one in GitHub Actions, has none. */
+export async function viewerLogin(github: GitHub): Promise<string | undefined> {
+  try {
+    return parseAnswer(z.object({ login: z.string() }), (await github.get("/user")).data).login;
+  } catch (error) {
+    if (error instanceof GitHubError && error.status === 403) return undefined;
+    throw error;
+  }
+}
