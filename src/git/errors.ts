@@ -30,10 +30,14 @@ const CAUSES: ReadonlyArray<readonly [Cause, RegExp, string?]> = [
   ["index-lock", /index\.lock': File exists/, "If no other git is running there, delete that lock file."],
   [
     "ref-lock",
-    /cannot lock ref|unable to update local ref|could not lock config file|\.lock': File exists/,
+    /cannot lock ref|unable to update local ref|could not lock config file|only differ in casing|reference already exists|\.lock': File exists/,
     "If no other git is running there, delete the lock file.",
   ],
-  ["blocked-upstream", /returned error: 451/, "GitHub has blocked this repo. Add it to exclude_repos."],
+  [
+    "blocked-upstream",
+    /returned error: 451|unavailable due to|[Rr]epository .*is disabled|access blocked/,
+    "GitHub has blocked this repo. Add it to exclude_repos.",
+  ],
   ["host-key", /Host key verification failed/, "Connect once with `ssh -T` to check and accept the host's key."],
   ["ssh-key", /Permission denied \(/, "Load your key with `ssh-add`: no passphrase is ever asked for."],
   [

@@ -19,7 +19,9 @@ export interface Call {
 const TRANSFER_ATTEMPTS = 3;
 const ALWAYS: ConfigOverride[] = [
   ["submodule.recurse", "false"],
-  ["credential.interactive", "false"], // Only Windows reads this. A temporary folder's longer name must not fail a clone there.
+  ["credential.interactive", "false"], // A small fetch would be unpacked in silence, and a slow one then taken for hung.
+  ["fetch.unpackLimit", "1"],
+  // Only Windows reads this. A temporary folder's longer name must not fail a clone there.
   ["core.longpaths", "true"],
 ];
 

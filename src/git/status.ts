@@ -1,4 +1,4 @@
-import { records } from "./git.ts";
+import { type Git, records } from "./git.ts";
 import type { Repository } from "./repository.ts";
 
 export interface ChangedFile {
@@ -66,8 +66,17 @@ export async function pausedOperation(repository: Repository): Promise<string | 
   if (names && !repository.config.get("extensions.refstorage")) {
     return OPERATIONS.find(([, marker]) => names.includes(marker))?.[0];
   }
-  const report = await repository.read(["status", "--long", "--untracked-files=no", "--ignore-submodules=all"], {
+  return (await pausedAccordingToGit(repository.git, repository.dir))?.operation;
+}
+
+/** The same from git's own words, which also name the branch that the operation started from. */
+export async function pausedAccordingToGit(
+  git: Git,
+  dir: string,
+): Promise<{ operation: string; branch?: string } | undefined> {
+  const { stdout } = await git.read(dir, ["status", "--long", "--untracked-files=no", "--ignore-submodules=all"], {
     config: [["color.status", "false"], ["status.displayCommentPrefix", "false"]],
   });
-  return OPERATIONS.find(([, , wording]) => wording.test(report))?.[0];
+  const operation = OPERATIONS.find(([, , wording]) => wording.test(stdout))?.[0];
+  return operation ? { operation, branch: /^You are currently .*? branch '(\S+)'/m.exec(stdout)?.[1] } : undefined;
 }

@@ -1,3 +1,4 @@
+import { pausedAccordingToGit } from "./status.ts";
 import { HEADS } from "./refs.ts";
 import type { Repository } from "./repository.ts";
 
@@ -7,6 +8,7 @@ export interface Worktree {
   head?: string;
   /** Its folder was deleted without telling git. */
   isGone: boolean;
+  isMain: boolean;
 }
 
 /** The other work trees that share this repository. */
@@ -15,11 +17,27 @@ export async function otherWorktrees(repository: Repository): Promise<Worktree[]
   if (names && !names.includes("worktrees") && !names.includes("commondir")) return [];
   const own = (await repository.read(["rev-parse", "--show-toplevel"])).slice(0, -1);
   const listing = await repository.read(["worktree", "list", "--porcelain"]);
-  return listing.split("\n\n").flatMap((block) => {
+  return listing.split("\n\n").flatMap((block, index) => {
     const path = /^worktree (.+)$/m.exec(block)?.[1];
     // With a separate git directory, git lists that directory in place of the main work tree.
     if (!path || path === own || path === repository.gitDir || /^bare$/m.test(block)) return [];
     const branch = /^branch (.+)$/m.exec(block)?.[1]?.replace(HEADS, "");
-    return [{ path, branch, head: /^HEAD (.+)$/m.exec(block)?.[1], isGone: /^prunable/m.test(block) }];
+    return [{
+      path,
+      branch,
+      head: /^HEAD (.+)$/m.exec(block)?.[1],
+      isGone: /^prunable/m.test(block),
+      isMain: index === 0,
+    }];
   });
+}
+
+/** The other work tree that has a branch checked out, or that is rebasing or bisecting it. */
+export async function worktreeUsing(repository: Repository, branch: string): Promise<Worktree | undefined> {
+  for (const worktree of await otherWorktrees(repository)) {
+    const isDetached = worktree.branch === undefined && !worktree.isGone;
+    const used = isDetached ? (await pausedAccordingToGit(repository.git, worktree.path))?.branch : worktree.branch;
+    if (used === branch) return worktree;
+  }
+  return undefined;
 }

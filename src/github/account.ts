@@ -46,3 +46,16 @@ export async function viewerLogin(github: GitHub): Promise<string | undefined> {
     throw error;
   }
 }
+
+/** Whether the token is an installation's: an App's, or that of a workflow in GitHub Actions. */
+export async function isInstallation(github: GitHub): Promise<boolean> {
+  return (await github.login.token())?.startsWith("ghs_") ?? false;
+}
+
+/** Whether an installation may see only some of its owner's repos. GitHub does not tell this of other tokens. */
+export async function hasSelectedRepos(github: GitHub): Promise<boolean> {
+  if (!await isInstallation(github)) return false;
+  const { data } = await github.get("/installation/repositories", { per_page: 1 });
+  return parseAnswer(z.object({ repository_selection: z.string().optional() }), data).repository_selection ===
+    "selected";
+}

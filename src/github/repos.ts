@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
-import { scopesOf, viewerLogin } from "./account.ts";
+import { hasSelectedRepos, scopesOf, viewerLogin } from "./account.ts";
 import { type GitHub, type Parameters, parseAnswer, type Reply } from "./client.ts";
 import { GitHubError } from "./errors.ts";
 import { isRepoName, type Owner, type Repo } from "./repo.ts";
@@ -79,6 +79,7 @@ export async function findRepo(github: GitHub, owner: string, name: string): Pro
 async function listingRoute(github: GitHub, owner: Owner, gaps: Set<string>): Promise<[string, Parameters]> {
   const { kind } = github.login;
   if (kind === "anonymous") gaps.add("there is no token (set GITHUB_TOKEN, or run `gh auth login`)");
+  if (await hasSelectedRepos(github)) gaps.add("the App or workflow was granted selected repos only");
   if (owner.kind === "organization") return ["/orgs/{org}/repos", { org: owner.name, ...STABLE_ORDER }];
   if (kind === "app") return ["/installation/repositories", {}];
   if (kind === "token") {

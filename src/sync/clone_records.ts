@@ -4,6 +4,7 @@ import type { Repository } from "../git/repository.ts";
 
 const IDENTITY_KEY = "ghorgsync.identity";
 const MOVE_KEY = "ghorgsync.move";
+const MOVE = /^1 (files|submodules) (-|[\da-f]{40,64}) ([\da-f]{40,64})(?: (\S+))?$/;
 
 /** Which repo the remote led to when it was last seen. It says nothing once the remote names something else. */
 export interface Identity {
@@ -18,6 +19,8 @@ export interface Move {
   to: string;
   /** Without one, HEAD is detached, as in a submodule. */
   branch?: string;
+  /** The files have followed, so every later change to them is the user's. Only submodules are left. */
+  filesDone?: boolean;
 }
 
 export function identitySetting({ id, address }: Identity): [key: string, value: string] {
@@ -34,11 +37,11 @@ export function recordIdentity(repository: Repository, identity: Identity): Prom
 }
 
 export function recordedMove({ config }: Repository): Move | undefined {
-  const [, from, to, branch] = /^1 (-|[\da-f]{40,64}) ([\da-f]{40,64})(?: (\S+))?$/.exec(config.get(MOVE_KEY) ?? "") ??
-    [];
-  return to ? { from: from === "-" ? undefined : from, to, branch } : undefined;
+  const [, left, from, to, branch] = MOVE.exec(config.get(MOVE_KEY) ?? "") ?? [];
+  return to ? { from: from === "-" ? undefined : from, to, branch, filesDone: left === "submodules" } : undefined;
 }
 
 export function recordMove(repository: Repository, move: Move | undefined): Promise<void> {
-  return repository.configure(MOVE_KEY, move && `1 ${move.from ?? "-"} ${move.to} ${move.branch ?? ""}`.trimEnd());
+  const fields = move && ["1", move.filesDone ? "submodules" : "files", move.from ?? "-", move.to, move.branch ?? ""];
+  return repository.configure(MOVE_KEY, fields?.join(" ").trimEnd());
 }

@@ -122,8 +122,8 @@ async function follow(
 ): Promise<{ survey: Survey; followed: Map<string, Report> }> {
   const jobs = survey.places.flatMap((place): Array<[CloneEntry, Report]> => {
     if (place.kind === "missing" || place.kind === "collision" || place.entry.kind !== "clone") return [];
-    if (stepsToFollow(place.entry).length === 0) return [];
-    return [[place.entry, { ...blankReport(place), findings: [renameFinding(place.entry, true)] }]];
+    if (place.kind === "excluded-but-present" || stepsToFollow(place.entry).length === 0) return [];
+    return [[place.entry, { ...blankReport(place), findings: [renameFinding(place.entry, false)] }]];
   });
   await followRenames(jobs, fleet.github.host.webUrl);
   return {

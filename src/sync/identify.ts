@@ -88,7 +88,7 @@ export class Identifier {
     if (transport !== "ssh") return false;
     if (!this.#aliases.has(host)) this.#aliases.set(host, resolveSshAlias(host));
     const real = await this.#aliases.get(host)!;
-    // An alias can live in a config that only git's ssh command reads. Such a name is no public host name.
-    return this.#sshHosts.has(real) || (real === host && /^[^.]+$|\.[^.]*[-_][^.]*$/.test(host));
+    // An alias can live in a config that only git's ssh command reads. Then its name must tell: `github.com-work`.
+    return this.#sshHosts.has(real) || (real === host && /^github(\.com)?([-_][^.]*)?$/.test(host));
   }
 }

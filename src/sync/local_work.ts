@@ -1,13 +1,13 @@
 import { join } from "node:path";
 import { entryAt, textAt } from "../config/files.ts";
-import { countStashes } from "../git/history.ts";
+import { countStashes, presentCommits } from "../git/history.ts";
 import { TAGS, under } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { type ChangedFile, countChangedLines } from "../git/status.ts";
 import type { Finding } from "./report.ts";
 import { findDivergence, findUnpushed, sharedTags } from "./unpushed.ts";
 import type { Upstream } from "./upstream.ts";
-import { allTrees, type WorkTree } from "./work_tree.ts";
+import { allTrees, pathWithin, type WorkTree } from "./work_tree.ts";
 
 /** Whether moving the tree could harm or disturb what the user is doing in it. */
 export function isBusy(top: WorkTree): boolean {
@@ -39,6 +39,10 @@ export async function findLocalWork(top: WorkTree, upstream?: Upstream): Promise
 
     if (refs.ids.has("refs/stash")) found.push({ kind: "stash", entries: await countStashes(repository) });
     findings.push(...found.map((finding) => ({ ...finding, within })));
+    for (const submodule of tree.submodules) {
+      if (submodule.state !== "shelved") continue;
+      findings.push({ kind: "detached", commits: submodule.commits, within: pathWithin(within, submodule.path) });
+    }
   }
   return findings;
 }
@@ -73,7 +77,11 @@ async function unpushedIn(
   const tags = new Set(under(refs.ids, TAGS).keys());
   // Nothing tells a fetched tag from the user's own but the server, and a submodule's server is not asked.
   const found = await findUnpushed(repository, refs, isSubmodule ? tags : sharedTags(refs, upstream?.known));
-  if (found.length === 0 || tags.size === 0 || !upstream || upstream.known) return found;
+  if (found.length === 0 || !upstream) return found;
+  // A single-branch clone keeps no record of the other branches that were pushed from it.
+  if (upstream.followsAllBranches && (upstream.known || tags.size === 0)) return found;
   const server = await upstream.refs().catch(() => undefined);
-  return server ? await findUnpushed(repository, refs, sharedTags(refs, server)) : found;
+  if (!server) return found;
+  const tips = await presentCommits(repository, [...server.branches.values()]);
+  return await findUnpushed(repository, refs, sharedTags(refs, server), [...tips]);
 }

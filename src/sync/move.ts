@@ -1,9 +1,11 @@
 import { GitError } from "../git/errors.ts";
 import { HEADS, readRefs } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
+import { readStatus } from "../git/status.ts";
+import { diffCommits } from "../git/trees.ts";
 import { pause } from "../ui/time.ts";
 import { type Move, recordedMove, recordMove } from "./clone_records.ts";
-import { findObstacles } from "./obstacles.ts";
+import { filteredInTheWay, untrackedInTheWay } from "./obstacles.ts";
 import type { Finding } from "./report.ts";
 import { SAFE_FETCH } from "./upstream.ts";
 
@@ -13,8 +15,18 @@ const ORPHAN_WAIT_MS = 5000;
 
 /** What stands in the way of a move, if anything does. */
 export async function checkMove(repository: Repository, move: Move): Promise<Finding | undefined> {
-  const paths = await findObstacles(repository, move);
-  const reason = "the update would overwrite files that git does not track; move them away";
+  if (move.from === move.to) return undefined;
+  const changes = await diffCommits(repository, move.from, move.to);
+  const untracked = untrackedInTheWay(repository, changes);
+  if (untracked.length > 0) {
+    return {
+      kind: "blocked",
+      reason: "the update would overwrite files that git does not track; move them away",
+      paths: untracked,
+    };
+  }
+  const paths = await filteredInTheWay(repository, changes);
+  const reason = "the update would overwrite content that a filter keeps out of git; save it elsewhere and remove it";
   return paths.length > 0 ? { kind: "blocked", reason, paths } : undefined;
 }
 
@@ -28,10 +40,11 @@ export async function moveWorkTree(repository: Repository, move: Move): Promise<
     await checkOut(repository, move);
     return undefined;
   } catch (error) {
-    if (!(error instanceof GitError && (error.cause === "local-work" || error.cause === "index-lock"))) throw error;
-    // git refused before it touched anything.
-    await recordMove(repository, earlier);
-    if (error.cause === "index-lock") throw error;
+    const isRefusal = error instanceof GitError && (error.cause === "local-work" || error.cause === "index-lock");
+    const isUntouched = isRefusal ||
+      ((await readStatus(repository)).length === 0 && (await readRefs(repository)).head === move.from);
+    if (isUntouched) await recordMove(repository, earlier);
+    if (!isRefusal || error.cause === "index-lock") throw error;
     return {
       kind: "blocked",
       reason: "the update would overwrite local edits that git status hides",

@@ -23,14 +23,14 @@ export function stepsToFollow(entry: CloneEntry): Action[] {
   ];
 }
 
-export function renameFinding(entry: CloneEntry, isFollowed: boolean): Finding {
+export function renameFinding(entry: CloneEntry, withAdvice: boolean): Finding {
   const { origin, repo, name, underFormerName } = entry;
   const kind = equalsIgnoringCase(origin.owner, repo.owner) ? "renamed" : "transferred";
   const from = fullName({ owner: origin.owner, name: hasStaleRemote(entry) ? origin.name : name });
   const advice = underFormerName
     ? `folder ${name} is left as it is; --follow-renames moves it and mends its remote`
     : "--follow-renames mends its remote";
-  return { kind, from, to: fullName(repo), advice: isFollowed ? undefined : advice };
+  return { kind, from, to: fullName(repo), advice: withAdvice ? advice : undefined };
 }
 
 /** Anyone may take a name that was given up, so git is never left to follow GitHub's redirect. */
@@ -87,6 +87,8 @@ async function moveClone({ name, repo, repository }: CloneEntry, report: Report)
   report.folder = repo.name;
   if (worktrees.length === 0) return;
   // Work trees and their repository know each other by absolute path.
-  const paths = worktrees.map(({ path }) => path.startsWith(from!) ? to + path.slice(from!.length) : path);
-  await repository!.git.change(repo.name, ["worktree", "repair", ...repository!.isPlain ? paths : []]);
+  const paths = worktrees.filter(({ isMain }) => !isMain).map(({ path }) =>
+    path.startsWith(from!) ? to + path.slice(from!.length) : path
+  );
+  await repository!.git.change(repo.name, ["worktree", "repair", ...paths]);
 }

@@ -1,6 +1,6 @@
 import { countStranded } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
-import { parseStatus, STATUS_ARGS } from "../git/status.ts";
+import { parseStatus, pausedAccordingToGit, STATUS_ARGS } from "../git/status.ts";
 import { hashWorkFiles, readIndex } from "../git/trees.ts";
 import { otherWorktrees } from "../git/worktrees.ts";
 import { findLocalWork } from "./local_work.ts";
@@ -31,6 +31,8 @@ async function workInOtherWorktrees(repository: Repository): Promise<Finding[]> 
     const files = isGone ? [] : parseStatus((await repository.git.read(within, STATUS_ARGS)).stdout);
     const noCounts = { additions: 0, deletions: 0, leftoverSubmodules: [] };
     if (files.length > 0) findings.push({ kind: "dirty", branch: branch ?? "HEAD", files, within, ...noCounts });
+    const paused = isGone ? undefined : await pausedAccordingToGit(repository.git, within);
+    if (paused) findings.push({ kind: "paused", operation: paused.operation, within });
     const commits = branch === undefined && head ? await countStranded(repository, head) : 0;
     if (commits > 0) findings.push({ kind: "detached", commits, within });
   }

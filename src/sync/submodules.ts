@@ -6,6 +6,7 @@ import { declaredSubmodules, formerUrls } from "../git/submodules.ts";
 import { literal } from "../git/trees.ts";
 import { explain, UserError } from "../ui/errors.ts";
 import { recordedMove, recordMove } from "./clone_records.ts";
+import { undoFirstCheckout } from "./half_moved.ts";
 import { finishMove, moveWorkTree } from "./move.ts";
 import type { Finding } from "./report.ts";
 import { SAFE_FETCH } from "./upstream.ts";
@@ -36,6 +37,10 @@ export async function alignSubmodules(
   within?: string,
 ): Promise<void> {
   if (tree.paused) return;
+  const move = recordedMove(tree.repository);
+  if (move && move.to === tree.refs.head && tree.submodules.length > 0) {
+    await recordMove(tree.repository, { ...move, filesDone: true });
+  }
   const findingsBefore = findings.length;
   const failures: unknown[] = [];
   for (const submodule of tree.submodules.filter(({ updates }) => updates)) {
@@ -80,7 +85,10 @@ async function setUp(parent: Repository, submodule: Submodule, findings: Finding
   await followUrl(parent, submodule);
   const dir = join(parent.dir, submodule.path);
   const neverCheckedOut = await Repository.open(parent.git, dir);
-  if (neverCheckedOut) return await moveTo(neverCheckedOut, undefined, submodule.pointer, findings, within);
+  if (neverCheckedOut) {
+    await undoFirstCheckout(neverCheckedOut, submodule.pointer);
+    return await moveTo(neverCheckedOut, undefined, submodule.pointer, findings, within);
+  }
 
   const args = ["submodule", "update", "--init", "--checkout", "--progress", "--", literal(submodule.path)];
   await parent.git.transfer(parent.dir, () => args);

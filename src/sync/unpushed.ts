@@ -4,11 +4,12 @@ import type { RemoteRefs } from "../git/remote_refs.ts";
 import type { Repository } from "../git/repository.ts";
 import type { Finding } from "./report.ts";
 
-/** Branches and tags with commits that no remote has. `serverTags` are known to be on the server. */
+/** Branches and tags with commits that no remote has. `serverTags` and `serverTips` are known to be on the server. */
 export async function findUnpushed(
   repository: Repository,
   refs: Refs,
   serverTags: ReadonlySet<string>,
+  serverTips: string[] = [],
 ): Promise<Finding[]> {
   const remoteTips = new Set(under(refs.ids, REMOTES).values());
   const allTags = [...under(refs.ids, TAGS)];
@@ -17,7 +18,7 @@ export async function findUnpushed(
   const branches = [...under(refs.ids, HEADS)].filter(([, id]) => !remoteTips.has(id)).sort();
   if (branches.length + tags.length === 0) return [];
 
-  const holders = ["--remotes", ...published];
+  const holders = ["--remotes", ...published, ...serverTips];
   const commits = await commitsOutside(repository, [...branches, ...tags].map(([, id]) => id), holders);
   const onBranches = new Set<string>();
   const findings: Finding[] = [];

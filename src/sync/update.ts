@@ -2,7 +2,7 @@ import { type Distance, distance, hasCommit } from "../git/history.ts";
 import { HEADS, readRefs, type Refs } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import type { ChangedFile } from "../git/status.ts";
-import { otherWorktrees } from "../git/worktrees.ts";
+import { worktreeUsing } from "../git/worktrees.ts";
 import { type Move, recordedMove } from "./clone_records.ts";
 import { decideStep } from "./decide.ts";
 import { findLocalWork, isBusy } from "./local_work.ts";
@@ -64,9 +64,7 @@ async function planUpdate(tree: WorkTree, branch: string, target: string | undef
   const local = refs.ids.get(HEADS + branch);
   const busy = isBusy(tree);
   const head = !refs.head ? "unborn" : refs.branch === branch ? "on-default" : "elsewhere";
-  const holder = busy || head === "on-default"
-    ? undefined
-    : (await otherWorktrees(repository)).find((worktree) => worktree.branch === branch);
+  const holder = busy || head === "on-default" ? undefined : await worktreeUsing(repository, branch);
   const step = decideStep({
     busy,
     head,

@@ -34,6 +34,10 @@ export class Upstream {
 
   constructor(readonly repository: Repository, readonly address: UpstreamAddress) {}
 
+  get followsAllBranches(): boolean {
+    return this.#configured().wanted.includes("*");
+  }
+
   /** The server's refs, from git itself if the quick way fails. */
   async refs(): Promise<RemoteRefs> {
     return this.known = await this.#ask() ?? await (this.#listed ??= this.#list());
@@ -125,13 +129,19 @@ export class Upstream {
     const { git, dir, remote } = this.repository;
     const refspecs = refspecsFor(remote, following, this.known);
     if (refspecs.length === 0) return;
-    const args = [...SAFE_FETCH, "--prune", "--no-write-fetch-head", "--", remote, ...refspecs];
+    const fetch = (...flags: string[]) =>
+      git.transfer(
+        dir,
+        () => [...SAFE_FETCH, ...flags, "--prune", "--no-write-fetch-head", "--", remote, ...refspecs],
+        { config: this.address.redirect },
+      );
     try {
-      await git.transfer(dir, () => args, { config: this.address.redirect });
+      await fetch();
     } catch (error) {
-      // With `tagOpt = --tags`, git fails over a tag that moved, after it has fetched all else.
+      // With `tagOpt = --tags`, git fails over a tag that moved, and some versions then drop the branches too.
       const complaints = error instanceof GitError ? error.stderr.match(/^( ! |fatal:|error:).*/gm) : null;
       if (!complaints?.every((line) => line.endsWith("(would clobber existing tag)"))) throw error;
+      await fetch("--no-tags");
     }
   }
 }

@@ -2,6 +2,7 @@ import { entriesAt } from "../config/files.ts";
 import type { StateFolder } from "../config/state_folder.ts";
 import type { Fleet } from "../fleet/fleet.ts";
 import type { Git } from "../git/git.ts";
+import { Repository } from "../git/repository.ts";
 import { fullName, type Repo } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { cloneRepo } from "./clone.ts";
@@ -50,7 +51,9 @@ export async function visit(run: Run, place: Place, report: Report): Promise<voi
     report.errors.push({ kind: `${entry.stage}-error`, ...entry.error });
     return;
   }
-  if (entry.kind === "clone" && place.kind !== "collision") noteRename(run, entry, report);
+  if (entry.kind === "clone" && place.kind !== "collision") {
+    noteRename(run, entry, report, place.kind === "excluded-but-present");
+  }
 
   if (run.mode === "status") {
     await attempt(report, "status", () => audit(run, place, report));
@@ -84,14 +87,19 @@ async function update({ fleet, state, alwaysFetch, headStart }: Run, entry: Clon
   }
 }
 
-async function audit({ headStart }: Run, place: Exclude<Place, { kind: "missing" }>, report: Report): Promise<void> {
+async function audit(
+  { git, headStart }: Run,
+  place: Exclude<Place, { kind: "missing" }>,
+  report: Report,
+): Promise<void> {
   const { entry } = place;
-  if (entry.repository) {
-    const tree = await inspectWorkTree(entry.repository, { files: await headStart?.take(entry.repository) });
+  const repository = entry.kind === "link" ? await Repository.open(git, entry.name) : entry.repository;
+  if (repository) {
+    const tree = await inspectWorkTree(repository, { files: await headStart?.take(repository) });
     const findings = await auditClone(tree, entry.kind === "clone" ? upstreamOf(entry) : undefined);
     const isManaged = place.kind === "managed" || place.kind === "renamed";
     report.findings.push(...findings.filter(({ kind }) => isManaged || kind !== "branch-drift"));
-  } else if (entry.kind === "plain-folder" && entriesAt(entry.name).length > 0) {
+  } else if (entriesAt(entry.name).length > 0) {
     report.findings.push({ kind: "not-in-git" });
   }
 }
@@ -101,11 +109,12 @@ function upstreamOf(entry: CloneEntry): Upstream {
   return new Upstream(entry.repository!, { cloneUrl, defaultBranch, redirect: redirectFor(entry) });
 }
 
-function noteRename({ followRenames, state }: Run, entry: CloneEntry, report: Report): void {
+function noteRename({ followRenames, state }: Run, entry: CloneEntry, report: Report, isExcluded: boolean): void {
   const steps = stepsToFollow(entry);
+  if (isExcluded && steps.length > 0) return void report.findings.push(renameFinding(entry, false));
   // A run that has tried to follow it has said so already.
   if (steps.length === 0 || (followRenames && state)) return;
-  report.findings.push(renameFinding(entry, followRenames));
+  report.findings.push(renameFinding(entry, !followRenames));
   if (followRenames) report.actions.push(...steps);
 }
 

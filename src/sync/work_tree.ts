@@ -27,6 +27,8 @@ export type Submodule =
   & (
     /** `occupied`: not set up, but its folder holds files. `removed`: the user deleted its folder. */
     | { state: "absent" | "occupied" | "removed" }
+    /** Not set up, but the git directory that it left behind has commits on a detached HEAD. */
+    | { state: "shelved"; commits: number }
     /** `lagging`: clean, and merely left behind by its parent. `changed`: the user put it on another commit. */
     | { state: "current" | "lagging" | "changed"; tree: WorkTree }
   );
@@ -66,22 +68,34 @@ export function pathWithin(parent: string | undefined, path: string): string {
 async function inspectSubmodule(parent: Repository, declared: DeclaredSubmodule): Promise<Submodule> {
   const dir = join(parent.dir, declared.path);
   if (!entryAt(dir)?.isDirectory) return { ...declared, state: "removed" };
-  const children = entriesAt(dir).length;
   const repository = await Repository.open(parent.git, dir);
-  if (!repository) return { ...declared, state: children === 0 ? "absent" : "occupied" };
-  // Cloned, but its first checkout never happened.
-  if (children === 1 && repository.gitDirNames()?.includes("index") === false) return { ...declared, state: "absent" };
+  if (!repository) {
+    if (entriesAt(dir).length > 0) return { ...declared, state: "occupied" };
+    const commits = await shelvedCommits(parent, declared);
+    return commits > 0 ? { ...declared, state: "shelved", commits } : { ...declared, state: "absent" };
+  }
+  // Cloned, but its first checkout never finished.
+  if (repository.gitDirNames()?.includes("index") === false) return { ...declared, state: "absent" };
 
   const tree = await inspectWorkTree(repository);
   // A pointer may name a commit on no branch. If it was fetched by its id, it is the server's and not the user's.
-  if (tree.strandedCommits > 0 && wasFetched(repository, tree.refs.head!)) tree.strandedCommits = 0;
+  if (tree.strandedCommits > 0 && wasFetched(repository, repository.gitDir, tree.refs.head!)) tree.strandedCommits = 0;
   if (tree.refs.head === declared.pointer) return { ...declared, state: "current", tree };
   return { ...declared, state: await isLagging(parent, declared, tree) ? "lagging" : "changed", tree };
 }
 
-function wasFetched(repository: Repository, commit: string): boolean {
-  return repository.gitDirNames() !== undefined &&
-    !!textAt(join(repository.gitDir, "FETCH_HEAD"))?.includes(`${commit}\t`);
+/** `git submodule deinit` keeps the git directory, and setting the submodule up again moves that directory's HEAD. */
+async function shelvedCommits(parent: Repository, { name, pointer }: DeclaredSubmodule): Promise<number> {
+  const gitDir = join(parent.gitDir, "modules", name);
+  const ask = async (...args: string[]): Promise<string> =>
+    (await parent.read([`--git-dir=${gitDir}`, "--work-tree=.", ...args], { answers: [1, 128] })).trim();
+  const head = await ask("rev-parse", "--quiet", "--verify", "HEAD");
+  if (!head || head === pointer || wasFetched(parent, gitDir, head)) return 0;
+  return Number(await ask("rev-list", "--count", head, "--not", "--branches", "--tags", "--remotes", "--"));
+}
+
+function wasFetched(repository: Repository, gitDir: string, commit: string): boolean {
+  return repository.gitDirNames() !== undefined && !!textAt(join(gitDir, "FETCH_HEAD"))?.includes(`${commit}\t`);
 }
 
 async function isLagging(parent: Repository, { path, pointer }: DeclaredSubmodule, tree: WorkTree): Promise<boolean> {

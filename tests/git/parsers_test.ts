@@ -148,5 +148,9 @@ Deno.test("a failure is told without the progress that came before it", () => {
     "Receiving objects:  1%\rerror: RPC failed\nfatal: early EOF\nfatal: fetch-pack: invalid index-pack output\n";
   const { message, cause } = gitFailure("clone", 128, stderr);
   assert.deepEqual([message, cause], ["RPC failed; early EOF", "network"]);
+  assert.equal(
+    gitFailure("fetch", 1, "error: fetching ref refs/remotes/origin/a failed: reference already exists\n").cause,
+    "ref-lock",
+  );
   assert.equal(gitFailure("clone", 9, "").message, "git clone exited with 9");
 });

@@ -94,8 +94,14 @@ Deno.test("single sign-on: the URL to authorize is shown, and a partial list is 
 Deno.test("with no token or a narrow one there is a warning, and unlisted clones are kept", async () => {
   await using world = await World.synced({ open: {}, secret: { visibility: "private" } });
   const narrow = world.github.issueToken({ user: "octocat", owners: ["acme"], scopes: ["read:org", "public_repo"] });
+  const selected = world.github.issueToken({ owners: ["acme"], only: ["open"] });
 
-  for (const [token, why] of [[undefined, /no token/], [narrow, /lacks the "repo" scope/]]) {
+  for (
+    const [token, why] of [[undefined, /no token/], [narrow, /lacks the "repo" scope/], [
+      selected,
+      /selected repos only/,
+    ]]
+  ) {
     const { code, stdout, stderr } = await world.run([], { GITHUB_TOKEN: token });
     assert.deepEqual([code, reported(stdout)], [0, ["  folder secret [unknown]"]]);
     assert.match(stderr, why);

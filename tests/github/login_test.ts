@@ -74,12 +74,12 @@ Deno.test("a GitHub App logs in, and renews its token when that runs out during 
   await using world = await World.with(PRIVATE);
   const env = installApp(world, ["acme"], 3000);
   // The listing is answered when more than half of the token's life has passed.
-  world.github.inject("api", /repos/, () => sleep(1600), 1);
+  world.github.inject("api", /\/repos\?/, () => sleep(1600), 1);
 
   const { stdout } = await world.run(["--verbose", "--verbose"], env);
 
   assert.match(stdout, /repo api \[cloned\]/);
-  const listedWith = world.github.seen("api", /repos/)[0].headers.get("authorization").replace("Bearer ", "");
+  const listedWith = world.github.seen("api", /\/repos\?/)[0].headers.get("authorization").replace("Bearer ", "");
   const clonedWith = atob(world.github.seen("git").at(-1).headers.get("authorization").replace("Basic ", ""));
   assert.ok(!clonedWith.endsWith(listedWith));
 });

@@ -23,7 +23,7 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
   }
   if (!found || !canSee(grant, found.repo)) return text(404, "Repository not found.");
   const { repo, moved } = found;
-  if (repo.blocked) return text(451, "Repository unavailable due to DMCA takedown.");
+  if (repo.blocked) return text(403, "Repository unavailable due to DMCA takedown.");
   if (grant?.contents === false && repo.visibility !== "public") {
     return text(403, "Write access to repository not granted.");
   }

@@ -11,7 +11,7 @@ export interface RepoSettings {
   fork: boolean;
   topics: string[];
   language: string | null;
-  /** Listed, but answered with HTTP 451. */
+  /** Listed, but taken down: the API answers 451, and git 403. */
   blocked: boolean;
 }
 

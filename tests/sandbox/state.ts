@@ -13,6 +13,8 @@ export interface Grant {
   user?: string;
   /** The accounts whose private repos it sees. */
   owners: string[];
+  /** The repos that it was granted, if not all. */
+  only?: string[];
   /** Only a classic token has scopes. */
   scopes?: string[];
   /** A fine-grained token may see a repo without being allowed its contents. */
@@ -98,5 +100,5 @@ export class State {
 export function canSee(grant: Grant | undefined, repo: HostedRepo): boolean {
   if (repo.visibility === "public") return true;
   return !!grant?.owners.includes(repo.owner) && (grant.scopes?.includes("repo") ?? true) &&
-    !grant.withoutSso?.includes(repo.owner);
+    !grant.withoutSso?.includes(repo.owner) && (grant.only?.includes(repo.name) ?? true);
 }

@@ -186,7 +186,7 @@ Deno.test("a failed clone or fetch stops no other repo, is listed last, and exit
   const [fine, fetch, , clone, hint] = reported(stdout);
   assert.equal(fine, "  repo z-fine [updated]");
   assert.match(fetch, /^ {2}repo a-unreachable \[fetch-error\] .*502/);
-  assert.match(clone, /^ {2}repo b-blocked \[clone-error\] .*DMCA.*451/);
+  assert.match(clone, /^ {2}repo b-blocked \[clone-error\] .*DMCA.*403/);
   assert.match(hint, /exclude_repos/);
   assert.match(stdout, /errors: 2\n$/);
   assert.ok(!world.folder.has("b-blocked"));

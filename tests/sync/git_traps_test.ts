@@ -28,6 +28,11 @@ Deno.test("a default branch that is open in another work tree is left alone, and
     "  repo api [branch-drift] on topic (default: main)",
   ]);
   assert.deepEqual([other.head, other.status], [before, ""]);
+
+  other.git("bisect", "start");
+  other.git("checkout", "--quiet", "--detach");
+  assert.match(await world.sync(), /main is checked out in another work tree/);
+  assert.match(await world.sync("--status"), /\[paused\] in .*other: bisect/);
 });
 
 Deno.test("a clone whose .git is a file is synced like any other", async () => {

@@ -42,25 +42,37 @@ Deno.test("a remote is recognised as written or as insteadOf rewrites it, under 
 });
 
 Deno.test("an ssh alias is accepted if it leads to GitHub", { ignore: WINDOWS }, async () => {
-  await using world = await World.synced(["elsewhere", "lookalike", "public", "work"]);
+  await using world = await World.synced(["elsewhere", "lookalike", "nas", "public", "work"]);
   world.script(
     "ssh",
     'case "$3" in work.alias) echo hostname 127.0.0.1;; lab) echo hostname lab.invalid;; *) echo "hostname $3";; esac',
   );
-  const hosts = { elsewhere: "lab", lookalike: "github.com-work", public: "forge.invalid", work: "work.alias" };
+  const hosts = {
+    elsewhere: "lab",
+    lookalike: "github.com-work",
+    nas: "nas",
+    public: "forge.invalid",
+    work: "work.alias",
+  };
   for (const [name, host] of Object.entries(hosts)) {
     world.clone(name).git("remote", "set-url", "origin", `git@${host}:acme/${name}.git`);
   }
 
-  assert.deepEqual((await world.sync()).match(/\S+ \[collision\]/g), ["elsewhere [collision]", "public [collision]"]);
+  assert.deepEqual((await world.sync()).match(/\S+ \[collision\]/g), [
+    "elsewhere [collision]",
+    "nas [collision]",
+    "public [collision]",
+  ]);
 });
 
 for (const recorded of [true, false]) {
   Deno.test(`a renamed repo is reported and not cloned twice, ${recorded ? "by its id" : "by the redirect"}`, async () => {
     await using world = await World.synced({ old: { visibility: "private" } });
     if (!recorded) forget(world.clone("old"));
-    world.clone("old").write({ ".git/info/exclude": ".env\n", ".env": "mine" });
+    world.clone("old").write({ ".git/info/exclude": ".env\n.trees\n", ".env": "mine" });
     world.clone("old").git("worktree", "add", "--quiet", "--detach", join(world.home.dir, "tree"));
+    world.clone("old").git("worktree", "add", "--quiet", "--detach", ".trees/inner");
+    world.clone("old").git("config", "branch.main.note", "needs # quoting");
     world.github.move(world.remote("old"), "acme", "new");
     await world.remote("new").commit({ "news.txt": "news" });
 
@@ -79,7 +91,8 @@ for (const recorded of [true, false]) {
     ]);
     assert.deepEqual([world.folder.has("old"), world.clone("new").read(".env")], [false, "mine"]);
     assert.equal(remoteOf(world.clone("new")), world.github.urlOf("acme/new"));
-    assert.equal(world.home.at("tree").status, "", "its other work tree still finds it");
+    assert.equal(world.home.at("tree").status, "", "its other work trees still find it");
+    assert.equal(world.clone("new/.trees/inner").status, "");
     assert.deepEqual(reported(await world.sync()), []);
   });
 }
@@ -163,7 +176,7 @@ Deno.test("a second copy, a deleted repo and a repo renamed out of the selection
   world.github.remove(world.remote("deleted"));
   world.github.move(world.remote("retired"), "acme", "retired-archive");
 
-  assert.deepEqual(reported(await world.sync()).filter((line) => !line.startsWith("   ")), [
+  assert.deepEqual(reported(await world.sync("--follow-renames")), [
     "  repo api [cloned]",
     "  folder api-copy [unknown]",
     "  folder deleted [unknown]",

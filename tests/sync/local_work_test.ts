@@ -264,3 +264,14 @@ Deno.test("work that starts while the run is under way is seen before anything m
   assert.match(await world.sync(), /repo api \[dirty\]/);
   assert.equal(api.head, before);
 });
+
+Deno.test("what a filter keeps out of git, such as a notebook's output, is not overwritten", async () => {
+  const files = { ".gitattributes": "*.nb filter=strip\n", "a.nb": "code\n" };
+  await using world = await World.synced({ run: { files }, unrun: { files } });
+  world.home.write({ ".gitconfig": '[filter "strip"]\nclean = grep -v ^OUT\nsmudge = cat\n' });
+  world.clone("run").write({ "a.nb": "code\nOUT results\n" }).git("add", "a.nb");
+  for (const repo of world.github.repos) await repo.commit({ "a.nb": "newer code\n" });
+
+  assert.match(await world.sync(), /run \[blocked\] .*a filter keeps out of git.*\n +a.nb\n.*unrun \[updated\]/);
+  assert.equal(world.clone("run").read("a.nb"), "code\nOUT results\n");
+});

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { World } from "../support/world.ts";
+import { WINDOWS, World } from "../support/world.ts";
 
 Deno.test("--status finds every kind of work that exists nowhere else, and changes no byte", async () => {
   const names = ["archived", "clean", "dirty", "drift", "hidden", "stashed", "unpushed", "worktree"];
@@ -69,3 +69,20 @@ Deno.test("--status never calls a clone safe that it could not read", async () =
   assert.match(stdout, /repo api \[status-error\] .*index[^]*Could not be checked: api\n/);
   assert.doesNotMatch(stdout, /No work/);
 });
+
+Deno.test(
+  "--status knows a branch pushed from a shallow clone, and looks behind a link",
+  { ignore: WINDOWS },
+  async () => {
+    await using world = await World.with(["linked", "shallow"]);
+    world.configure("clone_depth: 1");
+    await world.sync();
+    const shallow = world.clone("shallow");
+    shallow.commit({ "mine.txt": "mine" });
+    await shallow.online("push", "--quiet", "origin", "HEAD:refs/heads/topic");
+    Deno.renameSync(world.clone("linked").dir, world.home.at("linked").dir);
+    Deno.symlinkSync(world.home.at("linked").write({ "mine.txt": "mine" }).dir, world.clone("linked").dir);
+
+    assert.match(await world.sync("--status"), /\nWork that exists only here: linked\n/);
+  },
+);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { cloneWithSubmodules, gitmodules, worldWithSubmodule } from "../support/submodules.ts";
-import { reported } from "../support/world.ts";
+import { reported, World } from "../support/world.ts";
 
 async function synced(...names) {
   const { world, lib } = await worldWithSubmodule(names);
@@ -197,4 +197,42 @@ Deno.test("files in the folder of an absent submodule are left there", async () 
 
   assert.match(await setup.world.sync(), /\[blocked\] files are in the way of a submodule.*\n +lib\//);
   assert.equal(app.read("lib/lib.txt"), "mine");
+});
+
+Deno.test("a commit in a submodule that was taken down is not orphaned by setting it up again", async () => {
+  await using setup = await synced("app");
+  const app = setup.world.clone("app");
+  const mine = app.at("lib").commit({ "mine.txt": "mine" });
+  app.git("submodule", "--quiet", "deinit", "--force", "lib");
+
+  assert.match(await setup.world.sync(), /^ {2}repo app \[detached\] in lib: 1 commit on no branch/);
+  assert.equal(app.read(".git/modules/lib/HEAD").trim(), mine);
+});
+
+Deno.test("a submodule whose first checkout died is finished by the next sync", async () => {
+  const { world, lib } = await worldWithSubmodule(["app"]);
+  await using _ = world;
+  const submodule = await lib.commit({ ".gitattributes": "m.bin filter=lfs\n", "m.bin": "m", "z.txt": "z" });
+  await world.remote("app").commit({ lib: { submodule } });
+  world.home.write({ ".gitconfig": '[filter "lfs"]\nsmudge = false\nclean = cat\nrequired = true\n' });
+  assert.match((await world.run()).stdout, /\[cloned\]\n.*\[submodule-error\] lib: .*smudge/);
+
+  world.home.remove(".gitconfig");
+
+  assert.deepEqual(reported(await world.sync()), ["  repo app [submodules updated]"]);
+  assert.deepEqual([world.clone("app").read("lib/z.txt"), world.clone("app").status], ["z", ""]);
+});
+
+Deno.test("while a move waits for a submodule, the user's changes are not taken for its own", async () => {
+  await using world = await World.synced(["app"]);
+  const app = world.clone("app");
+  app.git("switch", "-qc", "topic");
+  app.commit({ "old.txt": "old" });
+  await world.remote("app").commit({ ".gitmodules": gitmodules("../nowhere.git"), lib: { submodule: "1".repeat(40) } });
+  assert.match((await world.run()).stdout, /checked out main[^]*submodule-error/);
+  app.git("switch", "-q", "topic");
+  app.remove("old.txt");
+
+  assert.match(await world.sync(), /\[dirty\] on topic/);
+  assert.equal(app.status, " D old.txt");
 });

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
 import { verify } from "node:crypto";
-import type { App } from "../state.ts";
+import { type App, canSee } from "../state.ts";
 import { type Call, failure, notFound, paged, type Routes } from "./route.ts";
 import { LONG_AGO, repoShape } from "./shapes.ts";
 
@@ -63,9 +63,12 @@ export const appRoutes: Routes = {
 
   "GET /installation/repositories"(call) {
     if (!call.grant || call.grant.user) return failure(403, "You must authenticate with an installation access token");
-    const repos = call.state.repos.filter(({ owner }) => call.grant!.owners.includes(owner));
+    const repos = call.state.repos.filter((repo) =>
+      call.grant!.owners.includes(repo.owner) && canSee(call.grant, repo)
+    );
     return paged(call.url, repos, (page) => ({
       total_count: repos.length,
+      repository_selection: call.grant!.only ? "selected" : "all",
       repositories: page.map((repo) => repoShape(call, repo)),
     }));
   },
