@@ -1,8 +1,9 @@
 import { normalizeArguments } from "./src/cli/arguments.ts";
-import { quickAnswer } from "./src/cli/quick_answers.ts";
+import { quickAnswer, thisRuntime } from "./src/cli/quick_answers.ts";
+import { findDotfile } from "./src/config/dotfile_name.ts";
 import { write } from "./src/ui/write.ts";
 
 const args = normalizeArguments(Deno.args);
-const answer = quickAnswer(args);
+const answer = quickAnswer(args, thisRuntime, findDotfile);
 if (answer === undefined) Deno.exit(await (await import("./src/cli/run.ts")).run(args));
 write(Deno.stdout, answer);

@@ -23,7 +23,18 @@ export async function bundle(folder: string = BUNDLE): Promise<void> {
     join(folder, "ghorgsync.js"),
     "packaging/installed.ts",
   );
+  deferRequire(folder);
   const launcher = join(folder, "ghorgsync.js");
   Deno.writeTextFileSync(launcher, `#!/usr/bin/env node\n${Deno.readTextFileSync(launcher)}`);
   cpSync(join(PROJECT, "LICENSE"), join(folder, "LICENSE"));
+}
+
+/** The bundler imports `node:module` at the top of a file that every start loads, which nearly doubles a short one. */
+function deferRequire(folder: string): void {
+  const eager = /import\{createRequire as (\w+)\} from "node:module";/;
+  const lazy = 'var $1=(url)=>(id)=>process.getBuiltinModule("node:module").createRequire(url)(id);';
+  for (const { name } of [...Deno.readDirSync(folder)].filter(({ name }) => name.startsWith("chunk-"))) {
+    const file = join(folder, name);
+    Deno.writeTextFileSync(file, Deno.readTextFileSync(file).replace(eager, lazy));
+  }
 }

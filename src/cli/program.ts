@@ -1,14 +1,14 @@
 import { Argument, Command } from "commander";
 import { ExitCode } from "../ui/errors.ts";
 import { printable } from "../ui/text.ts";
-import { versionLine } from "./quick_answers.ts";
+import { thisRuntime, versionLine } from "./quick_answers.ts";
 import { addSyncCommands } from "./sync_commands.ts";
 import { examples, type Perform } from "./tree.ts";
 
 export function buildProgram(perform: Perform): Command {
   const program = new Command("ghorgsync")
     .description("Keep a whole GitHub organization in order. With no command, sync the clones in this folder.")
-    .version(versionLine(), "--version", "print the version")
+    .version(versionLine(thisRuntime()), "--version", "print the version")
     .helpOption("-h, --help", "print this help")
     .helpCommand("help [command]", "print the help of a command")
     .enablePositionalOptions()

@@ -1,4 +1,5 @@
-import { DOTFILE, findDotfile } from "../config/dotfile_name.ts";
+// Runs under Node too, in the npm package's launcher.
+import { DOTFILE } from "../config/dotfile_name.ts";
 import { VERSION } from "../ui/version.ts";
 import { FIRST_HELP_PAGE } from "./first_help_page.ts";
 
@@ -6,22 +7,29 @@ export const NO_DOTFILE = `No ${DOTFILE} configuration file found in current dir
 
 const VALID_IN_ANY_MIX = ["sync", "--verbose", "--no-color", "--no-progress", "--dry-run"];
 
-export function versionLine(): string {
-  return `ghorgsync version v${VERSION} (deno${Deno.version.deno}, ${Deno.build.os}/${Deno.build.arch})`;
+/** The Deno that runs the program. */
+export interface Runtime {
+  version: string;
+  os: string;
+  arch: string;
+}
+
+export function thisRuntime(): Runtime {
+  return { version: Deno.version.deno, os: Deno.build.os, arch: Deno.build.arch };
+}
+
+export function versionLine({ version, os, arch }: Runtime): string {
+  return `ghorgsync version v${VERSION} (deno${version}, ${os}/${arch})`;
 }
 
 /** The whole output of the calls that need no parser. Loading one would double their time. */
-export function quickAnswer(args: string[]): string | undefined {
-  if (args.length === 1 && args[0] === "--version") return `${versionLine()}\n`;
-  if (args.length === 1 && args[0] === "--help") return FIRST_HELP_PAGE;
-  const isPlainSync = args.lastIndexOf("sync") === 0 && args.every((argument) => VALID_IN_ANY_MIX.includes(argument));
-  return isPlainSync && !hasDotfile() ? `${NO_DOTFILE}\n` : undefined;
-}
-
-function hasDotfile(): boolean {
+export function quickAnswer(args: string[], runtime: () => Runtime, findDotfile: () => unknown): string | undefined {
   try {
-    return findDotfile() !== undefined;
+    if (args.length === 1 && args[0] === "--version") return `${versionLine(runtime())}\n`;
+    if (args.length === 1 && args[0] === "--help") return FIRST_HELP_PAGE;
+    const isPlainSync = args.lastIndexOf("sync") === 0 && args.every((argument) => VALID_IN_ANY_MIX.includes(argument));
+    return isPlainSync && !findDotfile() ? `${NO_DOTFILE}\n` : undefined;
   } catch {
-    return true; // The command itself explains why it cannot look.
+    return undefined; // The long way round explains what is wrong.
   }
 }

@@ -10,10 +10,10 @@ export async function* startup(runs: number): AsyncGenerator<Row> {
   const empty = underDeno(world.home.write({ "empty.js": "" }).at("empty.js").dir);
   const calls = { "`--help`": ["--help"], "`--version`": ["--version"], "no dotfile": [] };
   const forms = [
-    ...Object.entries(calls).map(([name, args]) => [name, args, underDeno(join(BUNDLE, "main.js")), 2] as const),
-    ["`--version` through the npm command", ["--version"], ["node", join(BUNDLE, "ghorgsync.js")], undefined] as const,
+    ...Object.entries(calls).map(([name, args]) => [name, args, underDeno(join(BUNDLE, "main.js"))] as const),
+    ["`--help` through the npm command", ["--help"], ["node", join(BUNDLE, "ghorgsync.js")]] as const,
   ];
-  for (const [name, args, program, limit] of forms) {
+  for (const [name, args, program] of forms) {
     const times = { ours: [] as number[], empty: [] as number[] };
     for (let run = 0; run < 10 * runs; run++) {
       times.ours.push((await measure(() => world.start([...args], {}, { program: [...program] }))).seconds);
@@ -25,7 +25,8 @@ export async function* startup(runs: number): AsyncGenerator<Row> {
       ours: `${(1000 * ours).toFixed(0)} ms`,
       baseline: `${(1000 * baseline).toFixed(0)} ms`,
       result: `${(ours / baseline).toFixed(1)}x the time`,
-      ...limit && { target: `${limit}x at most`, met: ours / baseline <= limit },
+      target: "2x at most",
+      met: ours / baseline <= 2,
     };
   }
 }

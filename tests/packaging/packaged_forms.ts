@@ -42,7 +42,10 @@ async function behavesAsShipped(program: string[]) {
     const synced = await ghorgsync("--repos", outside);
     assert.deepEqual([synced.code, reported(synced.stdout), synced.stderr], [0, ["  repo api [cloned]"], ""]);
     assert.deepEqual([(await ghorgsync("--nonsense")).code, (await ghorgsync("--repo", "nope")).code], [2, 1]);
+    assert.equal((await ghorgsync("--version")).stdout, await world.sync("--version"));
     if (!WINDOWS) await passesSignalsOn(world, program);
+    world.folder.remove(".ghorgsync");
+    assert.match((await ghorgsync()).stdout, /^No .ghorgsync .*\n$/);
   }
   await using enterprise = await enterpriseWorld(["api"]);
   assert.equal((await enterprise.world.run(["list"], {}, { program })).stdout, "api\n");
