@@ -16,6 +16,8 @@ Commands:
   exec [options] <command...>  run a command in each clone
   doctor [options]             check git, the dotfile, the host, the token and
                                the rate limit
+  pr                           report on, merge, rebase or close pull requests
+                               in bulk
   completions <shell>          print a script that completes commands and flags
   help [command]               print the help of a command
 

@@ -13,6 +13,15 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
   };
 }
 
+/** `90s`, `20m`, `1h30m` or plain seconds, in milliseconds. */
+export function duration(text: string): number {
+  const [whole, hours = 0, minutes = 0, seconds = 0] = /^(?:(\d{1,2})h)?(?:(\d{1,4})m)?(?:(\d{1,5})s?)?$/.exec(text) ??
+    [];
+  const milliseconds = 1000 * (3600 * Number(hours) + 60 * Number(minutes) + Number(seconds));
+  if (whole && milliseconds > 0) return milliseconds;
+  throw new InvalidArgumentError("Give a time such as 90s, 20m or 1h30m.");
+}
+
 function shard(text: string): { index: number; count: number } {
   const [index = 0, count = 0] = /^\d{1,6}\/\d{1,6}$/.test(text) ? text.split("/").map(Number) : [];
   if (index >= 1 && index <= count) return { index, count };
@@ -25,6 +34,8 @@ export function ownerOptions(command: Command): Command {
     .addOption(new Option("--org <name>", "an organization").conflicts("user"))
     .option("--user <name>", "a personal account");
 }
+
+export const SELECTION_KEYS = ["repo", "repos", "match", "exclude", "topic", "language", "repoLimit", "shard"];
 
 export function selectionOptions(command: Command): Command {
   return ownerOptions(command)

@@ -55,12 +55,22 @@ export class Selection {
   }
 
   select(repos: Repo[]): Repo[] {
-    const { topic = [], language = [], repoLimit, shard } = this.flags;
-    return repos
-      .filter((repo) => this.includes(repo) && this.#flagsAllowName(repo.name) && hasTraits(repo, topic, language))
-      // The limit comes first, so that the shards together make up the run without --shard.
-      .slice(0, repoLimit || undefined)
+    const { repoLimit, shard } = this.flags;
+    // The limit comes first, so that the shards together make up the run without --shard.
+    return this.#matching(repos).slice(0, repoLimit || undefined)
       .filter((repo) => !shard || repo.id % shard.count === shard.index - 1);
+  }
+
+  /** The repos that only `--repo-limit` leaves out. */
+  beyondLimit(repos: Repo[]): Repo[] {
+    return this.flags.repoLimit ? this.#matching(repos).slice(this.flags.repoLimit) : [];
+  }
+
+  #matching(repos: Repo[]): Repo[] {
+    const { topic = [], language = [] } = this.flags;
+    return repos.filter((repo) =>
+      this.includes(repo) && this.#flagsAllowName(repo.name) && hasTraits(repo, topic, language)
+    );
   }
 }
 

@@ -2,16 +2,40 @@ import type { Octokit } from "octokit";
 import pMap from "p-map";
 import type * as z from "zod";
 import type { Context } from "../ui/context.ts";
+import { UserError } from "../ui/errors.ts";
+import { pause } from "../ui/time.ts";
 import { GitHubError, translateError } from "./errors.ts";
 import { type Host, resolveHost } from "./host.ts";
 import { type Login, resolveLogin } from "./login.ts";
+import { Pacer } from "./pacer.ts";
 import type { Owner } from "./repo.ts";
-import { configuredOctokit } from "./transport.ts";
+import { backoff } from "./retry.ts";
+import { configuredOctokit, fetcher, type RequestKind } from "./transport.ts";
 
 export const PAGE_SIZE = 100;
 const PAGES_AT_ONCE = 10;
 
-export type Parameters = Record<string, string | number | boolean>;
+const WRITE_ATTEMPTS = 3;
+
+export type Parameters = Record<string, unknown>;
+
+export interface GraphqlError {
+  message: string;
+  type?: string;
+  path?: Array<string | number>;
+}
+
+export interface GraphqlReply {
+  data?: Record<string, unknown>;
+  errors: GraphqlError[];
+}
+
+export interface WriteOptions {
+  /** It makes a comment, a review or the like, which GitHub limits further. */
+  creates?: boolean;
+  /** Reads whether the write happened. Asked when its answer was lost, before it is sent again. */
+  tookEffect(): Promise<boolean>;
+}
 
 export interface Reply {
   data: unknown;
@@ -21,9 +45,12 @@ export interface Reply {
 /** The way to GitHub's API. */
 export class GitHub {
   readonly #octokit: Octokit;
+  readonly #pacer: Pacer;
+  #rateLimit?: GitHubError;
 
-  private constructor(readonly host: Host, readonly login: Login, context: Context) {
+  private constructor(readonly host: Host, readonly login: Login, readonly context: Context) {
     this.#octokit = new (configuredOctokit(host, context, login))();
+    this.#pacer = new Pacer(context);
   }
 
   static async connect(owner: Owner | undefined, context: Context): Promise<GitHub> {
@@ -32,9 +59,70 @@ export class GitHub {
   }
 
   /** Parameters fill the `{placeholders}` of the path, escaped; the rest become the query. */
-  async get(path: string, parameters: Parameters = {}): Promise<Reply> {
+  get(path: string, parameters: Parameters = {}): Promise<Reply> {
+    return this.#request("read", `GET ${path}`, parameters);
+  }
+
+  requireLogin(): void {
+    if (this.login.kind !== "anonymous") return;
+    throw new UserError("this command needs a token", "Set GITHUB_TOKEN, or run `gh auth login`.");
+  }
+
+  /** One GraphQL request, which may bring data and errors together. `batch.ts` builds on it. */
+  query(query: string, variables: Parameters): Promise<GraphqlReply> {
+    return this.#graphql("query", query, variables);
+  }
+
+  /** A REST write, such as `PUT /repos/{owner}/{repo}/topics`. */
+  write(route: string, parameters: Parameters, options: WriteOptions): Promise<void> {
+    return this.#writeOnce(() => this.#request("write", route, parameters), options);
+  }
+
+  /** A GraphQL mutation, by its name. */
+  mutate(name: string, input: Parameters, options: WriteOptions): Promise<void> {
+    const mutation = `mutation($input: ${name[0]!.toUpperCase()}${
+      name.slice(1)
+    }Input!) { ${name}(input: $input) { clientMutationId } }`;
+    return this.#writeOnce(async () => {
+      const [error] = (await this.#graphql("write", mutation, { input })).errors;
+      // An error without a type is GitHub's own failure, such as a timeout, and not a refusal.
+      if (error) throw new GitHubError(`GitHub refused ${name}: ${error.message}`, undefined, error.type ? 422 : 500);
+    }, options);
+  }
+
+  async #writeOnce(send: () => Promise<unknown>, { creates = false, tookEffect }: WriteOptions): Promise<void> {
+    for (let attempt = 1;; attempt++) {
+      // Writing on through a limit that is too long to wait out can get a token banned.
+      if (this.#rateLimit) throw this.#rateLimit;
+      try {
+        return void await this.#pacer.run(creates, send);
+      } catch (error) {
+        if (!(error instanceof GitHubError)) throw error;
+        if (error.status === 429) this.#rateLimit = error;
+        // A refusal of a second attempt may only mean that the first got through late.
+        if (!error.isUncertain && attempt === 1) throw error;
+        await pause(backoff(attempt), this.context.signal);
+        if (await tookEffect()) return;
+        if (!error.isUncertain || attempt === WRITE_ATTEMPTS) throw error;
+      }
+    }
+  }
+
+  async #graphql(kind: RequestKind, query: string, variables: Parameters): Promise<GraphqlReply> {
+    const { data: body } = await this.#request(kind, `POST ${this.host.graphqlUrl}`, { query, variables });
+    const { data, errors = [] } = (body ?? {}) as Partial<GraphqlReply>;
+    if (!data && errors.length === 0) {
+      throw new GitHubError("the answer is not what GitHub's GraphQL API gives", undefined, 502);
+    }
+    return { data: data ?? undefined, errors };
+  }
+
+  async #request(kind: RequestKind, route: string, parameters: Parameters): Promise<Reply> {
     try {
-      return await this.#octokit.request(`GET ${path}`, parameters);
+      return await this.#octokit.request(route, {
+        ...parameters,
+        request: { fetch: fetcher(kind, this.context, this.login) },
+      });
     } catch (error) {
       throw translateError(error, this.login.source);
     }

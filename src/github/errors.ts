@@ -9,6 +9,16 @@ export class GitHubError extends UserError {
     super(message, hint);
     this.label = status === 401 || status === 403 || status === 404 ? "  system authentication" : "  system github";
   }
+
+  /** GitHub may have done what was asked all the same. */
+  get isUncertain(): boolean {
+    return this.status === undefined || this.status >= 500;
+  }
+}
+
+interface Refusal {
+  message?: string;
+  errors?: Array<string | { message?: string } | null>;
 }
 
 /** Turns what octokit throws into words. `source` says where the credentials came from. */
@@ -18,7 +28,11 @@ export function translateError(error: unknown, source: string): unknown {
   // With no response, octokit has wrapped what our transport threw.
   if (!response) return error.cause ?? error;
 
-  const said = (response.data as { message?: string } | undefined)?.message ?? "no reason given";
+  const { message: verdict = "no reason given", errors } = (response.data ?? {}) as Refusal;
+  const causes = Array.isArray(errors)
+    ? errors.flatMap((cause) => (typeof cause === "string" ? cause : cause?.message) ?? [])
+    : [];
+  const said = [verdict, ...causes].join(": ");
   const message = `GitHub answered ${status} to ${request.method} ${new URL(request.url).pathname}: ${said}`;
   return new GitHubError(message, hintFor(status, String(response.headers["x-github-sso"] ?? ""), source), status);
 }

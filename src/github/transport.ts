@@ -22,24 +22,45 @@ export function configuredOctokit(host: Host, context: Context, login?: Login): 
     throttle: { enabled: false },
     retry: { enabled: false },
     log: { debug: quiet, info: quiet, warn: quiet, error: quiet },
-    request: { fetch: (url: string, init: RequestInit) => send(url, init, context, login) },
+    request: { fetch: fetcher("read", context, login) },
   });
 }
 
-async function send(url: string, init: RequestInit, context: Context, login?: Login): Promise<Response> {
+/**
+ * Only a `read` is sent again after a fault. The sender of a `query` asks for less instead, and the sender of a `write`
+ * first looks whether it took effect. Ctrl-C lets a write finish, so that its result is known.
+ */
+export type RequestKind = "read" | "query" | "write";
+
+export function fetcher(
+  kind: RequestKind,
+  context: Context,
+  login?: Login,
+): (url: string, init: RequestInit) => Promise<Response> {
+  return (url, init) => send(url, init, kind, context, login);
+}
+
+async function send(
+  url: string,
+  init: RequestInit,
+  kind: RequestKind,
+  context: Context,
+  login?: Login,
+): Promise<Response> {
   const { ui, signal } = context;
+  const during = kind === "write" ? { ui, signal: new AbortController().signal } : context;
   let renewed = false;
   for (let attempt = 1;; attempt++) {
     const lastAttempt = attempt >= MAX_ATTEMPTS;
     const token = await login?.token();
     let answer: Answer;
     try {
-      answer = await exchange(url, init, token, context);
+      answer = await exchange(url, init, token, during);
     } catch (error) {
       signal.throwIfAborted();
       if (error instanceof Deno.errors.NotCapable) throw error;
       const failure = unreachable(url, error);
-      if (lastAttempt || /certificate/i.test(failure.message)) throw failure;
+      if (lastAttempt || kind !== "read" || /certificate/i.test(failure.message)) throw failure;
       await pause(backoff(attempt), signal);
       continue;
     }
@@ -51,7 +72,7 @@ async function send(url: string, init: RequestInit, context: Context, login?: Lo
       await pause(wait, signal);
     } else if (answer.status === 401 && token && !renewed && login?.renew(token)) {
       renewed = true;
-    } else if (isPassingFault(answer.status) && !lastAttempt) {
+    } else if (isPassingFault(answer.status) && kind === "read" && !lastAttempt) {
       await pause(backoff(attempt), signal);
     } else {
       return new Response(answer.body || null, answer);

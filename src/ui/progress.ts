@@ -3,12 +3,12 @@ import type { Line } from "./terminal.ts";
 const EIGHTHS = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 
 /** A bar that stays one cell short of the width, so that no terminal wraps it. */
-export function progressLine(done: number, total: number, columns: number): Line {
+export function progressLine(done: number, total: number, columns: number, unit = "repo"): Line {
   const counter = `${String(done).padStart(String(total).length)}/${total}`;
   const percent = `${Math.floor(100 * done / total)}%`.padStart(4);
-  const cells = columns - `  repo  ${counter} [] ${percent} `.length;
+  const cells = columns - `  ${unit}  ${counter} [] ${percent} `.length;
   if (cells < 1) return [counter];
   const filled = Math.floor(8 * cells * done / total);
   const bar = ("█".repeat(Math.floor(filled / 8)) + EIGHTHS[filled % 8]).padEnd(cells);
-  return ["  ", ["cyan", "repo"], "  ", ["gray", counter], " [", ["green", bar], "] ", percent];
+  return ["  ", ["cyan", unit], "  ", ["gray", counter], " [", ["green", bar], "] ", percent];
 }

@@ -27,7 +27,7 @@ export class Terminal {
   readonly #color: boolean;
   readonly #showsProgress: boolean;
   readonly #secrets = new Set<string>();
-  #progress?: { done: number; total: number };
+  #progress?: { done: number; total: number; unit?: string };
 
   constructor(options: OutputOptions = {}) {
     const capable = Deno.env.get("TERM") !== "dumb";
@@ -45,6 +45,11 @@ export class Terminal {
   /** Result lines. With `--json` the document takes their place. */
   print(...lines: Line[]): void {
     if (!this.json) this.#writeLines(Deno.stdout, lines);
+  }
+
+  /** What a question is about. The user must see it even when stdout is a document or a file. */
+  printForQuestion(...lines: Line[]): void {
+    this.#writeLines(this.json || !Deno.stdout.isTerminal() ? Deno.stderr : Deno.stdout, lines);
   }
 
   /** A result that the program made itself and that must arrive byte for byte, such as a script. */
@@ -84,13 +89,13 @@ export class Terminal {
   }
 
   /** Shows a bar below the output until disposed. */
-  progress(total: number): Disposable & { advance(): void } {
-    const progress = { done: 0, total };
+  progress(total: number, unit?: string): Disposable & { advance(count?: number): void } {
+    const progress = { done: 0, total, unit };
     if (this.#showsProgress && total > 0) this.#progress = progress;
     this.#drawProgress();
     return {
-      advance: () => {
-        progress.done++;
+      advance: (count = 1) => {
+        progress.done += count;
         this.#drawProgress();
       },
       [Symbol.dispose]: () => {
@@ -140,7 +145,7 @@ export class Terminal {
 
   #drawProgress(): void {
     if (!this.#progress) return;
-    const line = progressLine(this.#progress.done, this.#progress.total, terminalColumns());
+    const line = progressLine(this.#progress.done, this.#progress.total, terminalColumns(), this.#progress.unit);
     write(Deno.stdout, CLEAR_LINE + this.#render(Deno.stdout, line));
   }
 }

@@ -1,9 +1,10 @@
 import { parseArgs } from "node:util";
 import { formatRow, HEADER } from "./measure.ts";
+import { pulls } from "./pulls.ts";
 import { startup } from "./startup.ts";
 import { syncBenchmarks } from "./sync.ts";
 
-const benchmarks = { startup, ...syncBenchmarks };
+const benchmarks = { startup, ...syncBenchmarks, pulls };
 
 const { values, positionals } = parseArgs({
   args: Deno.args,

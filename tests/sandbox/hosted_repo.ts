@@ -1,5 +1,6 @@
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { checked, decoded, git, PIPED, withInput } from "../support/git.ts";
+import type { HostedPull, Protection } from "./hosted_pull.ts";
 
 /** Text, a deletion, a submodule's pointer, or a symbolic link. */
 export type FileChange = string | null | { submodule: string } | { link: string };
@@ -13,6 +14,10 @@ export interface RepoSettings {
   language: string | null;
   /** Listed, but taken down: the API answers 451, and git 403. */
   blocked: boolean;
+  protection?: Protection;
+  mergeMethods: string[];
+  allowsAutoMerge: boolean;
+  deleteBranchOnMerge: boolean;
 }
 
 export interface CommitOptions {
@@ -20,6 +25,8 @@ export interface CommitOptions {
   /** The parent, if not the branch's tip. A branch that has moved on is force-pushed. */
   from?: string;
   message?: string;
+  /** A login. */
+  author?: string;
 }
 
 let clock = 1_700_000_000;
@@ -33,6 +40,11 @@ export class HostedRepo implements RepoSettings {
   topics: string[] = [];
   language: string | null = null;
   blocked = false;
+  protection?: Protection;
+  mergeMethods = ["merge", "squash", "rebase"];
+  allowsAutoMerge = false;
+  deleteBranchOnMerge = false;
+  readonly pulls: HostedPull[] = [];
   readonly dir: string;
 
   constructor(
@@ -71,6 +83,14 @@ export class HostedRepo implements RepoSettings {
     }
   }
 
+  /** Moves a branch, or deletes it. */
+  setTip(branch: string, commit: string | undefined) {
+    const file = join(this.dir, "refs/heads", branch);
+    Deno.mkdirSync(dirname(file), { recursive: true });
+    if (commit) Deno.writeTextFileSync(file, `${commit}\n`);
+    else Deno.removeSync(file);
+  }
+
   /** Commits as if someone had pushed. A new branch starts from the default branch. */
   async commit(files: Record<string, FileChange>, options: CommitOptions = {}): Promise<string> {
     const { branch = this.defaultBranch, message = `Change ${Object.keys(files).join(", ")}` } = options;
@@ -84,7 +104,8 @@ export class HostedRepo implements RepoSettings {
         ? `M 120000 inline ${path}\n${data(change.link)}`
         : `M 160000 ${change.submodule} ${path}\n`;
     });
-    const stream = `commit refs/heads/${branch}\ncommitter Sandbox <sandbox@example.com> ${clock++} +0000\n` +
+    const stream =
+      `commit refs/heads/${branch}\ncommitter ${options.author ?? "Sandbox"} <sandbox@example.com> ${clock++} +0000\n` +
       data(message) + (parent ? `from ${parent}\n` : "") + changes.join("");
     const args = ["fast-import", "--quiet", "--force"];
     checked(

@@ -13,6 +13,8 @@ export interface Seen {
   /** With the query, and without the API's prefix. */
   path: string;
   headers: Headers;
+  /** The JSON sent to the API. */
+  body?;
   /** The request that makes the server send objects. */
   wantsObjects: boolean;
 }
@@ -60,6 +62,11 @@ export class Sandbox extends State {
     return this.requests.filter((request) => request.kind === kind && path.test(request.path));
   }
 
+  /** The API requests that ask for a change. */
+  get writes(): Seen[] {
+    return this.seen("api").filter(({ method, body }) => method !== "GET" && !body?.query?.startsWith("query"));
+  }
+
   /** Applies a fault to the first `times` requests of a kind whose path matches. */
   inject(kind: Seen["kind"], path: RegExp, fault: Fault, times = Infinity) {
     this.faults.push((seen) => seen.kind === kind && path.test(seen.path) && times-- > 0 ? fault(seen) : undefined);
@@ -79,6 +86,7 @@ export class Sandbox extends State {
       method,
       path: pathname.replace(API_PREFIX, "") + search,
       headers,
+      body: isApi && body.length > 0 ? JSON.parse(new TextDecoder().decode(body)) : undefined,
       wantsObjects: !isApi &&
         (headers.has("content-encoding") || new TextDecoder().decode(body).includes("command=fetch")),
     };
@@ -94,6 +102,10 @@ export class Sandbox extends State {
     try {
       if (GIT_PATH.test(pathname) && !isApi) return await serveGit(copy, body, this);
       const violation = (problem: string) => void this.violations.push(problem);
+      // Loading the schema takes a moment that most tests can do without.
+      if (pathname === "/api/graphql") {
+        return await (await import("./graphql/api.ts")).serveGraphql(copy, this, violation);
+      }
       return await serveRest(copy, this, { violation, checkResponses: this.options.checkResponses ?? true });
     } catch (error) {
       this.violations.push(`the sandbox failed on ${method} ${pathname}: ${error.stack}`);

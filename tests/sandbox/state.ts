@@ -1,4 +1,5 @@
 import type { KeyObject } from "node:crypto";
+import { join } from "node:path";
 import { type FileChange, HostedRepo, type RepoSettings } from "./hosted_repo.ts";
 
 export interface Account {
@@ -65,6 +66,19 @@ export class State {
     this.#formerNames.delete(repo.fullName.toLowerCase());
     if (files !== null) await repo.commit(files ?? { "README.md": `# ${name}\n` }, { message: `Start ${name}` });
     return repo;
+  }
+
+  /** As on GitHub, a fork and its parent can each reach the other's commits. */
+  async addFork(parent: HostedRepo, owner: string): Promise<HostedRepo> {
+    const fork = await this.addRepo(owner, parent.name, { fork: true, files: null });
+    for (const [repo, other] of [[fork, parent], [parent, fork]]) {
+      Deno.mkdirSync(join(repo.dir, "objects/info"), { recursive: true });
+      Deno.writeTextFileSync(join(repo.dir, "objects/info/alternates"), `${join(other.dir, "objects")}\n`, {
+        append: true,
+      });
+    }
+    fork.setTip(fork.defaultBranch, parent.tip());
+    return fork;
   }
 
   /** Renames or transfers a repo. Its old name redirects until another repo takes it. */

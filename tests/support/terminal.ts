@@ -8,7 +8,7 @@ export const HAS_TERMINAL = Deno.build.os === "linux" && isInstalled("script");
 export async function runOnTerminal(
   world: World,
   args: string[],
-  replies: [RegExp, string][] = [],
+  replies: [RegExp, string | (() => Promise<string>)][] = [],
   env: Environment = {},
 ) {
   const line = `stty cols 60; exec ${[...PROGRAM, ...args].map((word) => `'${word}'`).join(" ")}`;
@@ -21,7 +21,7 @@ export async function runOnTerminal(
   const keyboard = child.stdin.getWriter();
   for (const [prompt, keys] of replies) {
     await until(() => prompt.test(screen), `${prompt} on the screen`);
-    await keyboard.write(new TextEncoder().encode(keys));
+    await keyboard.write(new TextEncoder().encode(typeof keys === "string" ? keys : await keys()));
   }
   const [{ code }] = await Promise.all([child.status, shown]);
   await keyboard.close().catch(() => {});

@@ -45,6 +45,7 @@ export class World implements AsyncDisposable {
       PATH: join(env.HOME, "bin") + delimiter + env.PATH,
       GITHUB_API_URL: this.github.apiUrl,
       GITHUB_TOKEN: this.token,
+      GHORGSYNC_WRITE_DELAY_MS: "0",
     };
     this.configure("");
   }

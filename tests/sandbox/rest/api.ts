@@ -2,12 +2,13 @@ import { requestProblems, responseProblems } from "../openapi.ts";
 import type { State } from "../state.ts";
 import { appRoutes } from "./apps.ts";
 import { metaRoutes } from "./meta.ts";
+import { pullRoutes } from "./pulls.ts";
 import { oneRepo, repoRoutes } from "./repos.ts";
 import { failure, notFound } from "./route.ts";
 
 export const API_PREFIX = "/api/v3";
 
-const routes = Object.entries({ ...repoRoutes, ...appRoutes, ...metaRoutes }).map(([route, handle]) => ({
+const routes = Object.entries({ ...repoRoutes, ...appRoutes, ...metaRoutes, ...pullRoutes }).map(([route, handle]) => ({
   route,
   handle,
   pattern: new RegExp(`^${route.replace(/\{(\w+)\}/g, "(?<$1>[^/]+)")}$`),
@@ -46,7 +47,7 @@ export async function serveRest(request: Request, state: State, options: ApiOpti
   const params = Object.fromEntries(groups.map(([name, value]) => [name, decodeURIComponent(value)]));
   const response = await found.handle({ ...call, params });
   if (grant?.scopes) response.headers.set("x-oauth-scopes", grant.scopes.join(", "));
-  if (options.checkResponses && response.ok && response.body) {
+  if (options.checkResponses && response.ok && !response.headers.has("x-sandbox-abridged")) {
     responseProblems(found.route, response.status, await response.clone().json()).forEach((one) =>
       options.violation(one)
     );

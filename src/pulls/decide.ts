@@ -1,0 +1,172 @@
+import { dependencyBot, hasOthersCommits, RENOVATE_CHECKBOX } from "./bots.ts";
+import { exceeds } from "./bump.ts";
+import { describeUpdates, readUpdates } from "./dependency_updates.ts";
+import { type Orders, type Outcome, type Progress, skipped, type SkipReason, type Step } from "./job.ts";
+import { type Pull, type PullDetail, shortId } from "./pull.ts";
+import { type Hindrance, type HindranceKind, hindrancesOf, isRequired } from "./readiness.ts";
+
+/** How long a request to Dependabot is taken to be on its way. */
+const REQUEST_LIFETIME_MS = 60 * 60_000;
+const CHECKS_TO_COME: HindranceKind[] = ["checks pending", "required checks missing"];
+
+const end = (outcome: Outcome): Step => ({ kind: "end", outcome });
+const skip = (skipReason: SkipReason, reason: string): Step => end(skipped(skipReason, reason));
+
+/** Why a pull request is passed over, as far as a scan can tell. */
+export function ruledOut(pull: Pull, { verb, includeForks }: Orders): Outcome | undefined {
+  if (pull.state !== "OPEN") return skipped("not open", `it is already ${pull.state.toLowerCase()}`);
+  if (pull.isFromFork && !includeForks) {
+    return skipped("fork", `it comes from ${pull.headRepo ?? "a fork"}; see --include-forks`);
+  }
+  return pull.isDraft && verb === "merge" ? skipped("draft PR", "it is a draft") : undefined;
+}
+
+/** The next thing to do with a pull request. */
+export function decide(pull: PullDetail, orders: Orders, progress: Progress, now: number): Step {
+  const outcome = ruledOut(pull, orders) ?? bumpRefusal(pull, orders);
+  if (outcome) return end(outcome);
+  if (pull.head !== progress.head) {
+    return skip("head moved", `${shortId(progress.head)} was checked, but it is now at ${shortId(pull.head)}`);
+  }
+  if (orders.verb === "close") return { kind: "close" };
+  return orders.verb === "rebase"
+    ? decideRebase(pull, orders, progress, now)
+    : decideMerge(pull, orders, progress, now);
+}
+
+/** Whether a new head is the one that our update asked for, and not someone's push that came in between. */
+export function isOurUpdate(before: PullDetail, after: PullDetail, { head, updating }: Progress): boolean {
+  if (!updating || after.head === head) return false;
+  if (updating === "update-branch") {
+    return after.headParents.length === 2 && after.headParents[0] === head &&
+      after.commitCount <= before.commitCount + 1;
+  }
+  // A bot may move on to a newer version when it rebases.
+  const changeOf = (pull: PullDetail): string =>
+    JSON.stringify(readUpdates(pull)?.map(({ name, to }) => [name, to]) ?? pull.title);
+  return !hasOthersCommits(after) && changeOf(before) === changeOf(after);
+}
+
+function bumpRefusal(pull: PullDetail, { maxBump }: Orders): Outcome | undefined {
+  if (!maxBump) return undefined;
+  const updates = dependencyBot(pull) && readUpdates(pull);
+  if (!updates) {
+    return skipped("bump unreadable", "it is no Dependabot or Renovate update whose versions can all be read");
+  }
+  const larger = updates.filter(({ bump }) => bump && exceeds(bump, maxBump));
+  if (larger.length > 0) return skipped("bump too large", `more than ${maxBump}: ${describeUpdates(larger)}`);
+  const unknown = updates.filter(({ bump }) => !bump);
+  return unknown.length > 0 ? skipped("bump unreadable", `of no clear size: ${describeUpdates(unknown)}`) : undefined;
+}
+
+function decideRebase(pull: PullDetail, orders: Orders, { updating, updated }: Progress, now: number): Step {
+  if (updated) return end({ action: "rebased", reason: `it is now at ${shortId(pull.head)}` });
+  if (updating) {
+    const outcome: Outcome = { action: "rebase requested", reason: `by ${updating}; it has not happened yet` };
+    return updating === "update-branch" ? { kind: "wait", brief: true, outcome } : end(outcome);
+  }
+  if (pull.isQueued) return skip("already queued", "a push would take it out of the merge queue");
+  const found = hindrancesOf({ ...pull, hasQueue: false }, {}, now);
+  const only = (kind: HindranceKind): Hindrance | undefined => found.find((hindrance) => hindrance.kind === kind);
+  const conflict = only("merge conflict");
+  const stop = only("API error") ?? (orders.recreate && dependencyBot(pull) ? undefined : conflict);
+  if (stop) return skip(stop.kind, stop.text);
+  if (!conflict && !only("branch behind default")) return skip("up to date", `it has all of ${pull.baseBranch}`);
+  const unknown = only("merge state unknown");
+  if (unknown) return { kind: "wait", brief: true, outcome: skipped(unknown.kind, unknown.text) };
+  const step = updateStep(pull, orders);
+  return step.kind === "update" && isRequested(pull, step.way, now)
+    ? skip("rebase already requested", `by ${step.way}`)
+    : step;
+}
+
+function updateStep(pull: PullDetail, { recreate }: Orders): Step {
+  const bot = dependencyBot(pull);
+  if (!bot) return { kind: "update", way: "update-branch" };
+  if (hasOthersCommits(pull) && !recreate) {
+    return skip(
+      "branch edited",
+      `${bot} cannot rebase it without discarding others' commits; \`pr rebase --recreate\` does that`,
+    );
+  }
+  if (bot === "Dependabot") return { kind: "update", way: recreate ? "@dependabot recreate" : "@dependabot rebase" };
+  if (RENOVATE_CHECKBOX.test(pull.body)) return { kind: "update", way: "Renovate checkbox" };
+  return skip("branch behind default", "its text has no checkbox with which to ask Renovate for a rebase");
+}
+
+/** Whether a bot has been asked already for this head. */
+export function isRequested(pull: PullDetail, way: string, now: number): boolean {
+  if (way === "Renovate checkbox") return RENOVATE_CHECKBOX.exec(pull.body)?.[1]?.toLowerCase() === "x";
+  const since = Math.max(pull.headCommittedAt, now - REQUEST_LIFETIME_MS);
+  return pull.ownComments.some(({ body, createdAt }) => body.trim() === way && createdAt >= since);
+}
+
+function decideMerge(pull: PullDetail, orders: Orders, progress: Progress, now: number): Step {
+  if (pull.isQueued) return skip("already queued", "it is in the merge queue");
+  if (progress.updating) {
+    const reason = `the update by ${progress.updating} has not arrived`;
+    return { kind: "wait", brief: false, outcome: skipped("branch behind default", reason) };
+  }
+  const found = hindrancesOf(pull, { ...orders, expectedChecks: progress.expectedChecks }, now);
+  const has = (...kinds: HindranceKind[]): Hindrance | undefined => found.find(({ kind }) => kinds.includes(kind));
+  const waits = orders.waitMs !== undefined;
+  const mayApprove = orders.approve && !pull.isOwn && !pull.hasOwnApproval && progress.approvalRefusal === undefined;
+  const handsOver = orders.auto && canHandOver(pull, found);
+
+  const canPass = ({ kind }: Hindrance): boolean =>
+    kind === "merge state unknown" || (kind === "branch behind default" && waits) ||
+    (CHECKS_TO_COME.includes(kind) && (waits || !!handsOver)) ||
+    (kind === "review required" && !!(mayApprove || handsOver));
+  const stop = found.find((hindrance) => !canPass(hindrance));
+  if (stop) {
+    const outcome = skipped(stop.kind, stop.text + remark(stop, pull, orders, progress));
+    // GitHub's verdict trails an approval or a finished check by a moment.
+    const mayTrail = (stop.kind === "review required" && progress.approvalRefusal === "") ||
+      (stop.kind === "blocked by branch rules" && (waits || progress.approvalRefusal === ""));
+    return mayTrail ? { kind: "wait", brief: true, outcome } : end(outcome);
+  }
+
+  const method = orders.method
+    ? pull.rules.methods.find((allowed) => allowed === orders.method)
+    : pull.rules.methods[0];
+  if (!method && !pull.hasQueue) {
+    return skip("merge method not allowed", `it allows ${pull.rules.methods.join(" and ") || "none"}`);
+  }
+  const unknown = has("merge state unknown");
+  if (unknown) return { kind: "wait", brief: !waits, outcome: skipped(unknown.kind, unknown.text) };
+  if (has("branch behind default")) return updateStep(pull, orders);
+  const toCome = has(...CHECKS_TO_COME);
+  if (toCome && waits) {
+    return {
+      kind: "wait",
+      brief: false,
+      outcome: skipped(progress.updated ? "branch updated, awaiting checks" : toCome.kind, toCome.text),
+    };
+  }
+  // Approving comes last, so that nothing is approved that then fails its checks.
+  if (has("review required") && mayApprove) return { kind: "approve" };
+  if (found.length === 0) return pull.hasQueue ? { kind: "enqueue" } : { kind: "merge", method: method! };
+  return pull.hasAutoMerge
+    ? skip("auto-merge already on", found[0]!.text)
+    : { kind: "auto-merge", method: method ?? "merge" };
+}
+
+/** GitHub's auto-merge waits for what is required and for nothing else, so any other check must be done already. */
+function canHandOver(pull: PullDetail, found: Hindrance[]): boolean {
+  if (!pull.allowsAutoMerge || !Array.isArray(pull.checks) || !/^(BLOCKED|UNKNOWN)$/.test(pull.mergeState)) {
+    return false;
+  }
+  const isTooNew = found.some(({ kind, names }) => kind === "checks pending" && !names);
+  return !isTooNew && pull.checks.every((check) => check.result !== "unfinished" || isRequired(check, pull));
+}
+
+function remark({ kind }: Hindrance, pull: PullDetail, orders: Orders, { approvalRefusal }: Progress): string {
+  if (kind === "review required" && orders.approve) {
+    if (approvalRefusal) return `; the approval was refused: ${approvalRefusal}`;
+    if (pull.isOwn) return "; you cannot approve your own";
+  }
+  if (!orders.auto || (kind !== "review required" && !CHECKS_TO_COME.includes(kind))) return "";
+  return pull.allowsAutoMerge
+    ? "; auto-merge would not wait for a check that is not required"
+    : "; the repo does not allow auto-merge";
+}

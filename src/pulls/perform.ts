@@ -1,0 +1,104 @@
+import { isInstallation } from "../github/account.ts";
+import type { GitHub } from "../github/client.ts";
+import { GitHubError } from "../github/errors.ts";
+import { explain } from "../ui/errors.ts";
+import { pause } from "../ui/time.ts";
+import { checkLabel } from "./checks.ts";
+import { type Orders, type Outcome, type Progress, skipped, type Step } from "./job.ts";
+import { type PullDetail, shortId } from "./pull.ts";
+import { deleteSourceBranch } from "./source_branch.ts";
+import { PullWrites, refusalOf } from "./writes.ts";
+
+export type Write = Exclude<Step, { kind: "end" | "wait" }>;
+
+const MERGE_ATTEMPTS = 3;
+
+/** Carries out the steps that write. */
+export class Performer {
+  readonly #baseMoves = new Map<string, number>();
+  #lastMergeAt = -Infinity;
+  #hasWarned = false;
+
+  constructor(readonly github: GitHub, readonly orders: Orders) {}
+
+  /** Sits out `--min-merge-delay`. It comes before the last look at a pull request, so that look stays fresh. */
+  async awaitTurn(): Promise<void> {
+    const wait = this.#lastMergeAt + (this.orders.mergeGapMs ?? 0) - performance.now();
+    if (wait > 0) await pause(wait, this.github.context.signal);
+  }
+
+  /** Gives the outcome, or undefined if the pull request must be read again and has further to go. */
+  async perform(step: Write, pull: PullDetail, progress: Progress): Promise<Outcome | undefined> {
+    try {
+      return await this.#write(step, pull, progress);
+    } catch (error) {
+      this.github.context.signal.throwIfAborted();
+      const refusal = refusalOf(error);
+      if (refusal === "head moved") {
+        return skipped("head moved", `${shortId(pull.head)} was checked, and is no longer its head`);
+      }
+      if (refusal === "base moved") {
+        this.#baseMoves.set(pull.id, (this.#baseMoves.get(pull.id) ?? 0) + 1);
+        if (this.#baseMoves.get(pull.id)! < MERGE_ATTEMPTS) return undefined;
+      }
+      if (step.kind === "approve" && error instanceof GitHubError && (error.status === 403 || error.status === 422)) {
+        progress.approvalRefusal = error.message;
+        return undefined;
+      }
+      const advice = 'It changes a workflow: give the token the "workflow" scope, or the App the Workflows permission.';
+      return this.#failed(refusal === "workflow scope" ? advice : explain(error).message);
+    }
+  }
+
+  async #write(step: Write, pull: PullDetail, progress: Progress): Promise<Outcome | undefined> {
+    const writes = new PullWrites(this.github, pull);
+    const approved = progress.approvalRefusal === "" ? "approved, then " : "";
+    switch (step.kind) {
+      case "merge":
+        await writes.merge(step.method).finally(() => this.#lastMergeAt = performance.now());
+        return await this.#ended("merged", `${approved}${step.method} of ${shortId(pull.head)}`, pull);
+      case "close":
+        await writes.close();
+        return await this.#ended("closed", `at ${shortId(pull.head)}`, pull);
+      // Neither of these is a merge yet, and deleting the branch now would close the pull request.
+      case "enqueue":
+        await writes.enqueue();
+        return { action: "queued", reason: `${approved}handed to the merge queue; not merged yet` };
+      case "auto-merge":
+        await writes.enableAutoMerge(step.method);
+        return { action: "auto-merge on", reason: `${approved}left for GitHub to merge; not merged yet` };
+      case "approve":
+        await writes.approve();
+        progress.approvalRefusal = "";
+        return undefined;
+      case "update":
+        if (step.way.startsWith("@dependabot")) await this.#warnOfInstallationToken();
+        await writes.update(step.way);
+        progress.updating = step.way;
+        progress.expectedChecks = Array.isArray(pull.checks)
+          ? pull.checks.filter(({ result }) => result === "success").map(checkLabel)
+          : [];
+        return undefined;
+    }
+  }
+
+  async #ended(action: "merged" | "closed", reason: string, pull: PullDetail): Promise<Outcome> {
+    const isGitHubsJob = action === "merged" && pull.deletesBranchOnMerge && !pull.isFromFork;
+    if (!this.orders.deleteBranch || isGitHubsJob) return { action, reason };
+    try {
+      return { action, reason: `${reason}; ${await deleteSourceBranch(this.github, pull)}` };
+    } catch (error) {
+      return { action, reason: `${reason}; its branch could not be deleted: ${explain(error).message}`, failed: true };
+    }
+  }
+
+  #failed(reason: string): Outcome {
+    return { action: `${this.orders.verb} failed`, reason };
+  }
+
+  async #warnOfInstallationToken(): Promise<void> {
+    if (this.#hasWarned || !await isInstallation(this.github)) return;
+    this.#hasWarned = true;
+    this.github.context.ui.warn("Dependabot may refuse commands from an App or from Actions. A user's token works.");
+  }
+}

@@ -1,0 +1,79 @@
+import type { Check } from "./checks.ts";
+
+export type MergeMethod = "merge" | "squash" | "rebase";
+
+/** What a scan tells of a pull request. */
+export interface Pull {
+  id: string;
+  owner: string;
+  repo: string;
+  number: number;
+  url: string;
+  title: string;
+  /** A bot's login ends in `[bot]`, as on GitHub's pages. */
+  author: string;
+  state: "OPEN" | "CLOSED" | "MERGED";
+  isDraft: boolean;
+  isFromFork: boolean;
+  baseBranch: string;
+  headBranch: string;
+  head: string;
+  /** Absent once the fork is deleted. */
+  headRepo?: string;
+  createdAt: string;
+  updatedAt: string;
+}
+
+export interface PullCommit {
+  message: string;
+  /** Absent if GitHub knows no account for the commit's address. */
+  author?: string;
+}
+
+/** What the base branch demands, from classic protection and rulesets together. */
+export interface BranchRules {
+  requiredChecks: Array<{ name: string; appId?: number }>;
+  requiresUpToDate: boolean;
+  requiresResolvedThreads: boolean;
+  requiredApprovals: number;
+  /** What both the repo and its rules allow. It can be empty. */
+  methods: MergeMethod[];
+}
+
+/** All that decides what may be done with a pull request, as of one moment. */
+export interface PullDetail extends Pull {
+  body: string;
+  mergeable: "MERGEABLE" | "CONFLICTING" | "UNKNOWN";
+  mergeState: string;
+  /** Absent if it could not be read. */
+  behindBy?: number;
+  /** The checks of `head`, or why they could not be read. */
+  checks: Check[] | { unreadable: string };
+  headParents: string[];
+  headCommittedAt: number;
+  /** The first of its commits; `commitCount` tells whether there are more. */
+  commits: PullCommit[];
+  commitCount: number;
+  reviewDecision: string | null;
+  approvals: number;
+  changesRequestedBy: string[];
+  isOwn: boolean;
+  hasOwnApproval: boolean;
+  /** Our own among its latest comments. */
+  ownComments: Array<{ body: string; createdAt: number }>;
+  threadCount: number;
+  rules: BranchRules;
+  hasQueue: boolean;
+  isQueued: boolean;
+  allowsAutoMerge: boolean;
+  hasAutoMerge: boolean;
+  deletesBranchOnMerge: boolean;
+}
+
+export function label({ repo, number }: Pick<Pull, "repo" | "number">): string {
+  return `${repo}#${number}`;
+}
+
+export function shortId(commit: string): string {
+  return commit.slice(0, 7);
+}

@@ -1,0 +1,92 @@
+import { distance } from "fastest-levenshtein";
+import { equalsIgnoringCase } from "../ui/text.ts";
+import { dependencyBot, hasOthersCommits, isBot } from "./bots.ts";
+import { largestBump } from "./bump.ts";
+import { type DependencyUpdate, describeUpdates, readUpdates } from "./dependency_updates.ts";
+import type { Pull, PullDetail } from "./pull.ts";
+
+export interface Change extends PullDetail {
+  files: string[];
+}
+
+/** From 0 to 1. Exactly 0 is a refusal, which no threshold overrides. */
+export interface Likeness {
+  score: number;
+  reason: string;
+}
+
+const COMPARED_LENGTH = 2000;
+
+/** Only two bots may stand in for each other. Anyone can copy a title. */
+export function mayBeAlike(source: Pull, other: Pull): boolean {
+  return equalsIgnoringCase(source.author, other.author) || (isBot(source.author) && isBot(other.author));
+}
+
+/** Why `other` cannot be the same change as `source`, whatever its files are. */
+export function refusal(source: PullDetail, other: PullDetail): string | undefined {
+  if (!mayBeAlike(source, other)) return `it is by ${other.author}`;
+  if ((isBot(other.author) || dependencyBot(other)) && hasOthersCommits(other)) {
+    return "someone else has added commits to it";
+  }
+  const [wanted, found] = [readUpdates(source), readUpdates(other)];
+  if (wanted && found) {
+    if (targets(wanted) !== targets(found)) return `it updates ${describeUpdates(found)}`;
+    const isMajor = (updates: DependencyUpdate[]): boolean =>
+      largestBump(updates.map(({ bump }) => bump ?? "patch")) === "major";
+    return isMajor(found) && !isMajor(wanted) ? `there it is a major update: ${describeUpdates(found)}` : undefined;
+  }
+  if (wanted || found) return found ? `it updates ${describeUpdates(found)}` : "it names no such update";
+  // All pull requests of these bots read alike, so likeness of text proves nothing.
+  const isTemplated = dependencyBot(source) || dependencyBot(other);
+  return isTemplated && source.title !== other.title
+    ? "its updates could not be read, and its title differs"
+    : undefined;
+}
+
+export function likeness(source: Change, other: Change): Likeness {
+  const refused = refusal(source, other);
+  if (refused) return { score: 0, reason: refused };
+  const author = Number(equalsIgnoringCase(source.author, other.author));
+  const updates = readUpdates(other);
+  // A manifest is the same manifest in any folder. Its name keeps one ecosystem's `redis` apart from another's.
+  const files = fileLikeness(source.files, other.files, updates !== undefined);
+  const rest = `files ${files.toFixed(2)}, ${author ? "same" : "other"} author`;
+  if (updates) return { score: (2 + files + author) / 4, reason: `same update (${describeUpdates(updates)}), ${rest}` };
+
+  const texts = { title: textLikeness(source.title, other.title), body: textLikeness(source.body, other.body) };
+  const compared = Object.entries(texts).filter(([part]) =>
+    part === "title" || source.body.trim() || other.body.trim()
+  );
+  const scores = [...compared.map(([, score]) => score), files, author];
+  return {
+    score: scores.reduce((sum, score) => sum + score) / scores.length,
+    reason: `${compared.map(([part, score]) => `${part} ${score.toFixed(2)}`).join(", ")}, ${rest}`,
+  };
+}
+
+function targets(updates: DependencyUpdate[]): string {
+  const keys = updates.map(({ name, to }) => `${name.toLowerCase()}@${to.replace(/^[~^]?v?(?=\d)/, "")}`);
+  return [...new Set(keys)].sort().join(" ");
+}
+
+function withoutVersions(text: string): string {
+  return text.toLowerCase().replace(/https?:\/\/\S+|\b\d{4}-\d\d-\d\d\b|\bv?\d+(\.\d+)+\b|\b[\da-f]{7,40}\b|#\d+/g, "");
+}
+
+function textLikeness(a: string, b: string): number {
+  const [left, right] = [a, b].map((text) =>
+    withoutVersions(text.slice(0, COMPARED_LENGTH)).replace(/\s+/g, " ").trim()
+  ) as [string, string];
+  return left === right ? 1 : 1 - distance(left, right) / Math.max(left.length, right.length);
+}
+
+function fileLikeness(a: string[], b: string[], byName: boolean): number {
+  const keyOf = (path: string): string => {
+    if (!byName) return withoutVersions(path);
+    return path.startsWith(".github/workflows/")
+      ? "workflow"
+      : path.replace(/^.*\//, "").replace(/^.+(?=\.\w+proj$)/, "").toLowerCase();
+  };
+  const [left, right] = [new Set(a.map(keyOf)), new Set(b.map(keyOf))];
+  return left.intersection(right).size / Math.max(1, left.union(right).size);
+}

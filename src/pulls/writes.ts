@@ -1,0 +1,98 @@
+import type { GitHub } from "../github/client.ts";
+import { GitHubError } from "../github/errors.ts";
+import { UserError } from "../ui/errors.ts";
+import { RENOVATE_CHECKBOX } from "./bots.ts";
+import { isRequested } from "./decide.ts";
+import { readDetails } from "./details.ts";
+import type { UpdateWay } from "./job.ts";
+import type { MergeMethod, PullDetail } from "./pull.ts";
+
+const PULL = "/repos/{owner}/{repo}/pulls/{pull_number}";
+
+/** The writes to one pull request. Each names the head that was checked wherever GitHub takes one. */
+export class PullWrites {
+  readonly #address: { owner: string; repo: string; pull_number: number };
+
+  constructor(readonly github: GitHub, readonly pull: PullDetail) {
+    this.#address = { owner: pull.owner, repo: pull.repo, pull_number: pull.number };
+  }
+
+  merge(method: MergeMethod): Promise<void> {
+    const { head } = this.pull;
+    return this.github.write(`PUT ${PULL}/merge`, { ...this.#address, sha: head, merge_method: method }, {
+      tookEffect: this.#shows((now) => now.state === "MERGED" && now.head === head),
+    });
+  }
+
+  enqueue(): Promise<void> {
+    return this.github.mutate("enqueuePullRequest", this.#pinned(), {
+      tookEffect: this.#shows((now) => now.isQueued || now.state === "MERGED"),
+    });
+  }
+
+  enableAutoMerge(method: MergeMethod): Promise<void> {
+    return this.github.mutate("enablePullRequestAutoMerge", { ...this.#pinned(), mergeMethod: method.toUpperCase() }, {
+      tookEffect: this.#shows((now) => now.hasAutoMerge || now.isQueued || now.state === "MERGED"),
+    });
+  }
+
+  approve(): Promise<void> {
+    return this.github.write(
+      `POST ${PULL}/reviews`,
+      { ...this.#address, commit_id: this.pull.head, event: "APPROVE" },
+      {
+        creates: true,
+        tookEffect: this.#shows((now) => now.hasOwnApproval),
+      },
+    );
+  }
+
+  close(): Promise<void> {
+    return this.github.write(`PATCH ${PULL}`, { ...this.#address, state: "closed" }, {
+      tookEffect: this.#shows((now) => now.state === "CLOSED"),
+    });
+  }
+
+  async update(way: UpdateWay): Promise<void> {
+    const { github, pull } = this;
+    if (isRequested(pull, way, Date.now())) return;
+    const tookEffect = this.#shows((now) => now.head !== pull.head || isRequested(now, way, Date.now()));
+    if (way === "update-branch") {
+      await github.write(`PUT ${PULL}/update-branch`, { ...this.#address, expected_head_sha: pull.head }, {
+        tookEffect,
+      });
+    } else if (way === "Renovate checkbox") {
+      const body = pull.body.replace(RENOVATE_CHECKBOX, (box) => box.replace("[ ]", "[x]"));
+      await github.write(`PATCH ${PULL}`, { ...this.#address, body }, { tookEffect });
+    } else {
+      const comment = { owner: pull.owner, repo: pull.repo, issue_number: pull.number, body: way };
+      await github.write("POST /repos/{owner}/{repo}/issues/{issue_number}/comments", comment, {
+        creates: true,
+        tookEffect,
+      });
+    }
+  }
+
+  #pinned(): Record<string, string> {
+    return { pullRequestId: this.pull.id, expectedHeadOid: this.pull.head };
+  }
+
+  #shows(test: (now: PullDetail) => boolean): () => Promise<boolean> {
+    return async () => {
+      const [{ detail, error } = {}] = await readDetails(this.github, [this.pull]);
+      if (detail) return test(detail);
+      throw new UserError(
+        `GitHub did not answer, and whether it took effect could not be read: ${error}`,
+        "Run again.",
+      );
+    };
+  }
+}
+
+/** What GitHub meant by refusing a write. */
+export function refusalOf(error: unknown): "head moved" | "base moved" | "workflow scope" | undefined {
+  if (!(error instanceof GitHubError)) return undefined;
+  if (/workflows?`? (scope|permission)/i.test(error.message)) return "workflow scope";
+  if (/base branch was modified/i.test(error.message)) return "base moved";
+  return error.status === 409 || /head (branch was modified|sha|oid)/i.test(error.message) ? "head moved" : undefined;
+}

@@ -1,0 +1,125 @@
+import assert from "node:assert/strict";
+import { dependabot, PullWorld, renovate } from "../support/pulls.ts";
+import { HAS_TERMINAL, runOnTerminal } from "../support/terminal.ts";
+
+const lodash = (rest = {}) => dependabot("lodash", "4.17.20", "4.17.21", rest);
+const needsReview = { repo: { protection: { by: "classic", approvals: 1 } } };
+
+Deno.test("--like merges the same update elsewhere and then the source, approving only where that is needed", async () => {
+  await using world = await PullWorld.having({
+    "a-source": lodash(),
+    "needs-review": lodash(needsReview),
+    "needs-review-fails": lodash({ ...needsReview, checks: [{ name: "test", result: "FAILURE" }] }),
+    subfolder: dependabot("lodash", "4.17.15", "4.17.21", { files: { "web/package.json": "x", "web/yarn.lock": "x" } }),
+    "other-target": dependabot("lodash", "4.17.20", "5.0.0"),
+    "major-to-same": dependabot("lodash", "3.10.1", "4.17.21"),
+    "other-package": dependabot("axios", "4.17.20", "4.17.21"),
+    "other-ecosystem": lodash({ files: { "requirements.txt": "x" } }),
+    impostor: lodash({ author: "dependabot" }),
+    tampered: lodash(),
+  });
+  await world.pull("tampered").push({ "package.json": "evil" }, { author: "mona" });
+
+  const { code, stdout } = await world.run([
+    "pr",
+    "merge",
+    "--like",
+    `${world.url("a-source")}/files/diff`,
+    "--yes",
+    "--verbose",
+  ]);
+
+  assert.deepEqual([code, world.inState("MERGED")], [0, ["a-source#1", "needs-review#1", "subfolder#1"]]);
+  assert.deepEqual(
+    world.github.writes.filter(({ path }) => path.endsWith("reviews")).map(({ path, body }) => [path, body.commit_id]),
+    [
+      ["/repos/acme/needs-review/pulls/1/reviews", world.pull("needs-review").head],
+    ],
+  );
+  assert.match(stdout, /subfolder#1 +0\.83 +same update \(lodash 4.17.15 to 4.17.21\), files 0\.33, same author/);
+  assert.match(stdout, /Not the same:[^]*other-target#1 +0\.00 +it updates lodash 4.17.20 to 5.0.0/);
+});
+
+Deno.test("no threshold makes unrelated Renovate updates alike, and a merged source still serves", async () => {
+  await using world = await PullWorld.having({
+    api: renovate("eslint", "8.1.0", "8.2.0"),
+    docs: renovate("vite", "8.1.0", "8.2.0"),
+    web: renovate("eslint", "8.0.0", "8.2.0"),
+  });
+  world.pull("api").merge("merge");
+
+  const { actions, matches } = await world.pr(`close --like ${world.url("api")} --threshold 0 --yes`);
+
+  assert.deepEqual([actions, matches.web.score, world.inState("OPEN")], [{ web: "closed" }, 1, ["docs#1"]]);
+});
+
+Deno.test("a person's change matches only their own, under --threshold and --override", async () => {
+  const typo = (rest = {}) => ({ author: "octocat", title: "Fix typo", files: { "README.md": "fixed\n" }, ...rest });
+  await using world = await PullWorld.having({
+    api: typo(),
+    docs: typo({ title: "Fix a typo or two" }),
+    own: typo(needsReview),
+    theirs: typo({ author: "mona" }),
+    unrelated: typo({ title: "Add a feature", files: { "feature.ts": "x" } }),
+  });
+  const like = `merge --like ${world.url("api")} --yes`;
+
+  assert.deepEqual([(await world.pr(`${like} --override 0123456789abcdef`)).code, world.github.writes], [1, []]);
+  assert.deepEqual(Object.keys((await world.pr(`${like} --threshold 0.95 --dry-run`)).actions), ["api", "own"]);
+  const { actions, reasons } = await world.pr(`${like} --override 9a272b12fdaea535 --exclude api`);
+
+  assert.deepEqual(actions, { docs: "merged", own: "skip: review required" });
+  assert.match(reasons.own, /cannot approve your own/);
+});
+
+Deno.test("a refused approval stops only what still needs one, and --fix updates first", async () => {
+  await using world = await PullWorld.having({
+    api: lodash(),
+    "approved-meanwhile": lodash(needsReview),
+    refused: lodash(needsReview),
+    stale: lodash({ behind: true }),
+  });
+  const [meanwhile, stale] = [world.pull("approved-meanwhile"), world.pull("stale")];
+  world.github.inject("api", /reviews$/, ({ path }) => {
+    if (path.includes("meanwhile")) {
+      meanwhile.reviews.push({ author: "mona", state: "APPROVED", commit: meanwhile.head });
+    }
+    return Response.json({ message: "Unprocessable Entity", errors: ["Actions may not approve"] }, { status: 422 });
+  });
+  stale.onRead = () =>
+    stale.comments.length > 0 && stale.history.behindBy > 0 && stale.push(lodash().files, { from: stale.repo.tip() });
+
+  const { code, actions, reasons } = await world.pr(`merge --like ${world.url("api")} --yes --fix`);
+
+  assert.deepEqual([code, actions], [0, {
+    api: "merged",
+    "approved-meanwhile": "merged",
+    refused: "skip: review required",
+    stale: "merged",
+  }]);
+  assert.match(reasons.refused, /approval was refused: .*Actions may not approve/);
+});
+
+Deno.test("it asks first: no changes nothing, and yes covers only what was shown, as it is by then", {
+  ignore: !HAS_TERMINAL,
+}, async () => {
+  await using world = await PullWorld.having({
+    api: lodash(),
+    "fails-meanwhile": lodash(),
+    "pushed-meanwhile": lodash(),
+  });
+  const question = /would merge[^]*Merge 3 pull requests\? \[y\/N\]/;
+
+  await runOnTerminal(world, ["pr", "merge", "--source-branch", "lodash", "--confirm"], [[question, "\n"]]);
+  assert.deepEqual(world.github.writes, []);
+
+  const meanwhile = async () => {
+    await world.pull("pushed-meanwhile").push({ "package.json": "other" });
+    world.pull("fails-meanwhile").checks.set(world.pull("fails-meanwhile").head, [{ name: "test", result: "FAILURE" }]);
+    return "y\n";
+  };
+  const { screen } = await runOnTerminal(world, ["pr", "merge", "--like", world.url("api")], [[question, meanwhile]]);
+
+  assert.deepEqual(world.inState("MERGED"), ["api#1"]);
+  assert.match(screen, /skip: checks failing[^]*skip: head moved/);
+});

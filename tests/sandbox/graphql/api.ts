@@ -1,0 +1,56 @@
+import { buildClientSchema, defaultFieldResolver, execute, parse, validate } from "graphql";
+import { failure } from "../rest/route.ts";
+import type { State } from "../state.ts";
+import { Refusal } from "./connection.ts";
+import { mutationRoot } from "./mutations.ts";
+import { queryRoot, type Viewer } from "./nodes.ts";
+
+/** GitHub's gateway gives up on a query that asks for more merge states than about this. */
+const MOST_MERGE_STATES = 60;
+
+// The package exports only its entry point, which would parse the schema twice over.
+const published = JSON.parse(
+  Deno.readTextFileSync(new URL("schema.json", import.meta.resolve("@octokit/graphql-schema"))),
+);
+const schema = buildClientSchema(published.data ?? published, { assumeValid: true });
+const documents = new Map();
+
+function checkedDocument(query: string) {
+  if (!documents.has(query)) {
+    const document = parse(query);
+    documents.set(query, { document, problems: validate(schema, document) });
+  }
+  return documents.get(query);
+}
+
+function fieldResolver(source, args, context, info) {
+  if (!(info.fieldName in source)) throw new Error(`the sandbox has no ${info.parentType}.${info.fieldName}`);
+  return defaultFieldResolver(source, args, context, info);
+}
+
+/** Runs a request against GitHub's published schema. */
+export async function serveGraphql(
+  request: Request,
+  state: State,
+  violation: (problem: string) => void,
+): Promise<Response> {
+  const grant = state.grantOf(request.headers.get("authorization")?.replace(/^bearer /i, "") ?? "");
+  if (!grant) return failure(401, "Bad credentials");
+  const { query, variables } = await request.json();
+  const viewer: Viewer = { state, grant, origin: new URL(request.url).origin, mergeStatesRead: 0, afterwards: [] };
+  const { document, problems } = checkedDocument(query);
+  const rootValue = { ...queryRoot(viewer), ...mutationRoot(viewer) };
+  const { data, errors = [] } = problems.length > 0
+    ? { errors: problems }
+    : await execute({ schema, document, rootValue, variableValues: variables, fieldResolver });
+  viewer.afterwards.forEach((step) => step());
+
+  for (const error of errors) {
+    if (!(error.originalError instanceof Refusal)) {
+      violation(`GraphQL: ${error.originalError?.stack ?? error.message}`);
+    }
+  }
+  if (viewer.mergeStatesRead > MOST_MERGE_STATES) return new Response("<html>502 Bad Gateway</html>", { status: 502 });
+  const shown = errors.map(({ originalError, path, message }) => ({ type: originalError?.type, path, message }));
+  return Response.json({ data, ...shown.length > 0 && { errors: shown } });
+}

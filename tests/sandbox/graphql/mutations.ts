@@ -1,0 +1,58 @@
+import { Refusal } from "./connection.ts";
+import { findPull, type Viewer } from "./nodes.ts";
+
+const DONE = { clientMutationId: null };
+
+function refuse(message: string): never {
+  throw new Refusal("UNPROCESSABLE", message);
+}
+
+export function mutationRoot(viewer: Viewer) {
+  const pinned = ({ pullRequestId, expectedHeadOid }) => {
+    const pull = findPull(viewer, pullRequestId);
+    if (expectedHeadOid && expectedHeadOid !== pull.head) refuse("Head branch was modified. Review and try again.");
+    return pull;
+  };
+  return {
+    enqueuePullRequest({ input }) {
+      const pull = pinned(input);
+      if (!pull.protection.queue || pull.isQueued || pull.mergeState === "BLOCKED") {
+        refuse("Pull request cannot be added to the queue");
+      }
+      pull.isQueued = true;
+      return DONE;
+    },
+
+    enablePullRequestAutoMerge({ input }) {
+      const pull = pinned(input);
+      if (!pull.repo.allowsAutoMerge) refuse("Auto merge is not allowed for this repository");
+      if (/CLEAN|UNSTABLE/.test(pull.mergeState)) refuse(`Pull request is in ${pull.mergeState.toLowerCase()} status`);
+      pull.autoMerge = input.mergeMethod;
+      return DONE;
+    },
+
+    updateRefs({ input }) {
+      const repo = viewer.state.repos.find(({ id }) => `R_${id}` === input.repositoryId)!;
+      if (!viewer.grant.owners.includes(repo.owner)) {
+        throw new Refusal("FORBIDDEN", "Resource not accessible by personal access token");
+      }
+      for (const { name, beforeOid, afterOid } of input.refUpdates) {
+        const branch = name.replace("refs/heads/", "");
+        if (beforeOid && beforeOid !== repo.tip(branch)) refuse(`A ref update failed: ${name} is not at ${beforeOid}`);
+        const isDeletion = /^0+$/.test(afterOid);
+        // Deleting a branch closes the pull requests from it and into it.
+        for (
+          const pull of viewer.state.repos.flatMap(({ pulls }) => pulls).filter(({ state }) =>
+            isDeletion && state === "OPEN"
+          )
+        ) {
+          if ((pull.headRepo === repo && pull.branch === branch) || (pull.repo === repo && pull.base === branch)) {
+            pull.end("CLOSED");
+          }
+        }
+        repo.setTip(branch, isDeletion ? undefined : afterOid);
+      }
+      return DONE;
+    },
+  };
+}

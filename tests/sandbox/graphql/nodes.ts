@@ -1,0 +1,172 @@
+import type { HostedPull } from "../hosted_pull.ts";
+import type { HostedRepo } from "../hosted_repo.ts";
+import { LONG_AGO } from "../rest/shapes.ts";
+import { canSee, type Grant, type State } from "../state.ts";
+import { checkFields } from "./checks.ts";
+import { actor, connection, Refusal } from "./connection.ts";
+import { ruleFields } from "./rules.ts";
+
+/** One request: who asks, and how much of the costly work it has caused. */
+export interface Viewer {
+  state: State;
+  origin: string;
+  grant: Grant;
+  mergeStatesRead: number;
+  /** Run once the answer is complete. */
+  afterwards: Array<() => void>;
+}
+
+const loginOf = ({ grant }: Viewer) => grant.user ?? "sandbox-app[bot]";
+
+function inStates(pulls: HostedPull[], { states, baseRefName }) {
+  return pulls.filter((pull) => (states?.includes(pull.state) ?? true) && (baseRefName ?? pull.base) === pull.base);
+}
+
+function repositoryNode(viewer: Viewer, repo: HostedRepo) {
+  const pullAt = (pull: HostedPull) => pullNode(viewer, pull);
+  return {
+    __typename: "Repository",
+    id: `R_${repo.id}`,
+    name: repo.name,
+    nameWithOwner: repo.fullName,
+    owner: () => ({ __typename: viewer.state.account(repo.owner)!.type, login: repo.owner }),
+    mergeCommitAllowed: repo.mergeMethods.includes("merge"),
+    squashMergeAllowed: repo.mergeMethods.includes("squash"),
+    rebaseMergeAllowed: repo.mergeMethods.includes("rebase"),
+    autoMergeAllowed: repo.allowsAutoMerge,
+    deleteBranchOnMerge: repo.deleteBranchOnMerge,
+    defaultBranchRef: () => refNode(viewer, repo, repo.defaultBranch),
+    ref: ({ qualifiedName }) => refNode(viewer, repo, qualifiedName.replace("refs/heads/", "")),
+    pullRequests: (args) => connection(inStates(repo.pulls, args), args, pullAt),
+    pullRequest({ number }) {
+      if (repo.pulls[number - 1]) return pullAt(repo.pulls[number - 1]);
+      throw new Refusal("NOT_FOUND", `Could not resolve to a PullRequest with the number of ${number}.`);
+    },
+  };
+}
+
+function refNode(viewer: Viewer, repo: HostedRepo, name: string) {
+  const oid = repo.tip(name);
+  if (!oid) return null;
+  const fromHere = () =>
+    viewer.state.repos.flatMap(({ pulls }) => pulls).filter((pull) => pull.headRepo === repo && pull.branch === name);
+  return {
+    name,
+    target: { __typename: "Commit", oid },
+    ...ruleFields(name === repo.defaultBranch ? repo.protection ?? {} : {}, viewer.grant.user !== undefined),
+    associatedPullRequests: (args) => connection(inStates(fromHere(), args), args, (pull) => pullNode(viewer, pull)),
+    compare({ headRef }) {
+      const pull = repo.pulls[Number(/^refs\/pull\/(\d+)\/head$/.exec(headRef)?.[1]) - 1];
+      if (pull?.base !== name) throw new Refusal("NOT_FOUND", `Could not resolve head ref '${headRef}'.`);
+      return { behindBy: pull.history.behindBy };
+    },
+  };
+}
+
+function commitNode(
+  pull: HostedPull,
+  { oid, parents, author, date, message }: HostedPull["history"]["commits"][number],
+) {
+  return {
+    __typename: "Commit",
+    id: `C_${pull.id}_${oid}`,
+    oid,
+    message,
+    committedDate: date,
+    author: { user: { login: author } },
+    parents: (page) => connection(parents, page, (parent) => ({ oid: parent })),
+    ...checkFields(pull, oid),
+  };
+}
+
+function pullNode(viewer: Viewer, pull: HostedPull) {
+  const { repo } = pull;
+  const url = `${viewer.origin}/${repo.fullName}/pull/${pull.number}`;
+  const review = ({ author, state, commit }) => ({ author: actor(author), state, commit: { oid: commit } });
+  const isUnknown = pull.state !== "OPEN" || pull.unknownReads > 0;
+  return {
+    __typename: "PullRequest",
+    id: pull.id,
+    number: pull.number,
+    url,
+    title: pull.title,
+    body: pull.body,
+    state: pull.state,
+    author: actor(pull.author),
+    isDraft: pull.isDraft,
+    isCrossRepository: pull.headRepo !== repo,
+    createdAt: LONG_AGO,
+    updatedAt: LONG_AGO,
+    baseRefName: pull.base,
+    headRefName: pull.branch,
+    headRefOid: () => pull.head,
+    repository: () => repositoryNode(viewer, repo),
+    headRepository: () => viewer.state.repos.includes(pull.headRepo) ? repositoryNode(viewer, pull.headRepo) : null,
+    baseRef: () => refNode(viewer, repo, pull.base),
+    mergeable: () => isUnknown ? "UNKNOWN" : pull.mergedTree ? "MERGEABLE" : "CONFLICTING",
+    mergeStateStatus() {
+      viewer.mergeStatesRead++;
+      pull.unknownReads = Math.max(0, pull.unknownReads - 1);
+      return isUnknown ? "UNKNOWN" : pull.mergeState;
+    },
+    // A ruleset's demand for reviews does not show here.
+    reviewDecision: () =>
+      pull.protection.by !== "classic" || !pull.protection.approvals
+        ? null
+        : pull.lacksApprovals
+        ? "REVIEW_REQUIRED"
+        : "APPROVED",
+    viewerDidAuthor: pull.author === loginOf(viewer),
+    viewerLatestReview: () =>
+      pull.latestReviews.filter(({ author }) => author === loginOf(viewer)).map(review)[0] ?? null,
+    latestOpinionatedReviews: (page) => connection(pull.latestReviews, page, review),
+    isMergeQueueEnabled: !!pull.protection.queue,
+    isInMergeQueue: pull.isQueued,
+    autoMergeRequest: pull.autoMerge ? { enabledAt: LONG_AGO } : null,
+    comments: (page) =>
+      connection(
+        pull.comments,
+        page,
+        (comment) => ({ ...comment, viewerDidAuthor: comment.author === loginOf(viewer) }),
+      ),
+    commits: (page) => connection(pull.history.commits, page, (commit) => ({ commit: commitNode(pull, commit) })),
+    files: (page) => connection(pull.files, page, (path) => ({ path })),
+    reviewThreads: (page) =>
+      connection(pull.threads, page, ({ author, body, isResolved = false }) => ({
+        isResolved,
+        path: "README.md",
+        comments: (inner) => connection([{ author: actor(author), body, url: `${url}#discussion` }], inner),
+      })),
+  };
+}
+
+export function findPull({ state, grant }: Viewer, id: string): HostedPull {
+  const [, repoId, number] = /PR_(\d+)_(\d+)/.exec(id) ?? [];
+  const repo = state.repos.find((one) => one.id === Number(repoId));
+  const pull = repo && canSee(grant, repo) ? repo.pulls[Number(number) - 1] : undefined;
+  if (pull) return pull;
+  throw new Refusal("NOT_FOUND", `Could not resolve to a node with the global id of '${id}'`);
+}
+
+export function queryRoot(viewer: Viewer) {
+  return {
+    repository({ owner, name }) {
+      const repo = viewer.state.find(owner, name)?.repo;
+      if (repo?.blocked) throw new Refusal("FORBIDDEN", "Repository access blocked");
+      if (repo && canSee(viewer.grant, repo)) return repositoryNode(viewer, repo);
+      throw new Refusal("NOT_FOUND", `Could not resolve to a Repository with the name '${owner}/${name}'.`);
+    },
+    async node({ id }) {
+      const pull = findPull(viewer, id);
+      if (id.startsWith("C_")) return commitNode(pull, pull.history.commits.find(({ oid }) => id.endsWith(oid))!);
+      await pull.onRead?.();
+      const node = pullNode(viewer, pull);
+      viewer.afterwards.push(() => {
+        // An accepted update is not there yet at the next read.
+        pull.pendingUpdate?.();
+        pull.pendingUpdate = undefined;
+      });
+      return node;
+    },
+  };
+}
