@@ -33,7 +33,7 @@ const REQUESTS_AT_ONCE = 4;
 const SMALLEST_PAGE = 5;
 /** More failures in a row than splitting one bad batch can cause: GitHub is down. */
 const OUTAGE_FAILURES = 24;
-const TOO_HEAVY = /RESOURCE_LIMITS_EXCEEDED|MAX_NODE_LIMIT_EXCEEDED|timeout|timedout/i;
+const TOO_HEAVY = /RESOURCE_LIMITS_EXCEEDED|MAX_NODE_LIMIT_EXCEEDED|INTERNAL|timeout|timedout|something went wrong/i;
 
 /** Reads many items in few requests. A request that GitHub cannot finish is split, so one item never fails another. */
 export async function readBatched<Item, Data>(

@@ -35,6 +35,8 @@ export interface WriteOptions {
   creates?: boolean;
   /** Reads whether the write happened. Asked when its answer was lost, before it is sent again. */
   tookEffect(): Promise<boolean>;
+  /** Called before a write that is late: after a long wait, or a failed attempt. It throws to call the write off. */
+  recheck?: () => Promise<void>;
 }
 
 export interface Reply {
@@ -75,7 +77,7 @@ export class GitHub {
 
   /** A REST write, such as `PUT /repos/{owner}/{repo}/topics`. */
   write(route: string, parameters: Parameters, options: WriteOptions): Promise<void> {
-    return this.#writeOnce(() => this.#request("write", route, parameters), options);
+    return this.#writeOnce(() => this.#request("write", route, parameters, options.recheck), options);
   }
 
   /** A GraphQL mutation, by its name. */
@@ -84,18 +86,30 @@ export class GitHub {
       name.slice(1)
     }Input!) { ${name}(input: $input) { clientMutationId } }`;
     return this.#writeOnce(async () => {
-      const [error] = (await this.#graphql("write", mutation, { input })).errors;
+      const [error] = (await this.#graphql("write", mutation, { input }, options.recheck)).errors;
       // An error without a type is GitHub's own failure, such as a timeout, and not a refusal.
-      if (error) throw new GitHubError(`GitHub refused ${name}: ${error.message}`, undefined, error.type ? 422 : 500);
+      if (error) {
+        throw new GitHubError(
+          `GitHub refused ${name}: ${error.message}`,
+          undefined,
+          error.type && error.type !== "INTERNAL" ? 422 : 500,
+        );
+      }
     }, options);
   }
 
-  async #writeOnce(send: () => Promise<unknown>, { creates = false, tookEffect }: WriteOptions): Promise<void> {
+  async #writeOnce(
+    send: () => Promise<unknown>,
+    { creates = false, tookEffect, recheck }: WriteOptions,
+  ): Promise<void> {
     for (let attempt = 1;; attempt++) {
       // Writing on through a limit that is too long to wait out can get a token banned.
       if (this.#rateLimit) throw this.#rateLimit;
       try {
-        return void await this.#pacer.run(creates, send);
+        return void await this.#pacer.run(creates, async (hasWaited) => {
+          if (hasWaited || attempt > 1) await recheck?.();
+          await send();
+        });
       } catch (error) {
         if (!(error instanceof GitHubError)) throw error;
         if (error.status === 429) this.#rateLimit = error;
@@ -108,8 +122,13 @@ export class GitHub {
     }
   }
 
-  async #graphql(kind: RequestKind, query: string, variables: Parameters): Promise<GraphqlReply> {
-    const { data: body } = await this.#request(kind, `POST ${this.host.graphqlUrl}`, { query, variables });
+  async #graphql(
+    kind: RequestKind,
+    query: string,
+    variables: Parameters,
+    afterWait?: () => Promise<void>,
+  ): Promise<GraphqlReply> {
+    const { data: body } = await this.#request(kind, `POST ${this.host.graphqlUrl}`, { query, variables }, afterWait);
     const { data, errors = [] } = (body ?? {}) as Partial<GraphqlReply>;
     if (!data && errors.length === 0) {
       throw new GitHubError("the answer is not what GitHub's GraphQL API gives", undefined, 502);
@@ -117,11 +136,16 @@ export class GitHub {
     return { data: data ?? undefined, errors };
   }
 
-  async #request(kind: RequestKind, route: string, parameters: Parameters): Promise<Reply> {
+  async #request(
+    kind: RequestKind,
+    route: string,
+    parameters: Parameters,
+    afterWait?: () => Promise<void>,
+  ): Promise<Reply> {
     try {
       return await this.#octokit.request(route, {
         ...parameters,
-        request: { fetch: fetcher(kind, this.context, this.login) },
+        request: { fetch: fetcher(kind, this.context, this.login, afterWait) },
       });
     } catch (error) {
       throw translateError(error, this.login.source);

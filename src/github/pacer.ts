@@ -4,6 +4,7 @@ import { counted } from "../ui/text.ts";
 import { pause } from "../ui/time.ts";
 
 const DEFAULT_GAP_MS = 1000;
+const LONG_WAIT_MS = 10_000;
 // GitHub's limits on creating content, such as comments and reviews.
 const CREATION_LIMITS = [{ count: 80, windowMs: 60_000 }, { count: 500, windowMs: 3_600_000 }];
 
@@ -34,18 +35,18 @@ export class Pacer {
 
   constructor(readonly context: Context) {}
 
-  run<T>(creates: boolean, write: () => Promise<T>): Promise<T> {
+  run<T>(creates: boolean, write: (hasWaitedLong: boolean) => Promise<T>): Promise<T> {
     const result = this.#queue.then(async () => {
       const { ui, signal } = this.context;
       const wait = waitBeforeWrite(this.#history, creates, this.#gapMs, performance.now());
-      if (wait > Math.max(10_000, this.#gapMs)) {
+      if (wait > Math.max(LONG_WAIT_MS, this.#gapMs)) {
         ui.note(
           `Waiting ${counted(Math.ceil(wait / 60_000), "minute")}, to stay inside GitHub's limit on new content...`,
         );
       }
       await pause(wait, signal);
       try {
-        return await write();
+        return await write(wait > LONG_WAIT_MS);
       } finally {
         this.#history.lastWriteAt = performance.now();
         if (creates) this.#history.createdAt.push(performance.now());

@@ -36,8 +36,9 @@ export function fetcher(
   kind: RequestKind,
   context: Context,
   login?: Login,
+  afterWait?: () => Promise<void>,
 ): (url: string, init: RequestInit) => Promise<Response> {
-  return (url, init) => send(url, init, kind, context, login);
+  return (url, init) => send(url, init, kind, context, login, afterWait);
 }
 
 async function send(
@@ -46,6 +47,7 @@ async function send(
   kind: RequestKind,
   context: Context,
   login?: Login,
+  afterWait?: () => Promise<void>,
 ): Promise<Response> {
   const { ui, signal } = context;
   const during = kind === "write" ? { ui, signal: new AbortController().signal } : context;
@@ -70,6 +72,7 @@ async function send(
       if (lastAttempt || wait > LONGEST_WAIT_MS) throw rateLimited(wait, login);
       ui.note(`GitHub's rate limit is reached. Waiting ${counted(Math.ceil(wait / 1000), "second")}...`);
       await pause(wait, signal);
+      await afterWait?.();
     } else if (answer.status === 401 && token && !renewed && login?.renew(token)) {
       renewed = true;
     } else if (isPassingFault(answer.status) && kind === "read" && !lastAttempt) {

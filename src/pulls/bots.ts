@@ -21,5 +21,7 @@ export function isBot(login: string): boolean {
 export function hasOthersCommits({ author, commits, commitCount }: PullDetail): boolean {
   const bare = (login: string): string => login.replace(/\[bot\]$/, "");
   return commitCount > commits.length ||
-    commits.some((commit) => !equalsIgnoringCase(bare(commit.author ?? ""), bare(author)));
+    commits.flatMap((commit) => [commit.author, commit.committer]).some((login) =>
+      !equalsIgnoringCase(bare(login ?? ""), bare(author))
+    );
 }

@@ -1,11 +1,11 @@
 export const BUMPS = ["patch", "minor", "major"] as const;
 export type Bump = typeof BUMPS[number];
 
-const VERSION = /^(?:[~^=>]{1,2} ?)?v?(\d{1,9}(?:\.\d{1,14}){0,4})([-+][\w.+-]*)?$/;
+const VERSION = /^(?:[~^=>]{1,2} ?)?v?(\d{1,9}(?:\.\d{1,14}){0,4})([-+][\w.+-]*|\.[A-Z][A-Za-z]+)?$/;
 
 /**
  * The size of a step between two versions, by the position that changes, as the bots count it.
- * Undefined for all that is not plainly a step up: digests, ranges, pre-releases and downgrades.
+ * Undefined for all that is not plainly a step up: digests, ranges with two bounds, pre-releases and downgrades.
  */
 export function bumpBetween(from: string, to: string): Bump | undefined {
   const [before, after] = [from, to].map((text) => /^[\da-f]{7,}$/.test(text) ? null : VERSION.exec(text));

@@ -2,6 +2,8 @@ export interface Check {
   name: string;
   workflow?: string;
   appId?: number;
+  /** It stands for a whole workflow that has no check to show. */
+  isPlaceholder?: boolean;
   /** `neutral` covers skipped too. */
   result: "success" | "neutral" | "failure" | "unfinished";
 }
@@ -63,8 +65,11 @@ export function checkLabel({ name, workflow }: Pick<Check, "name" | "workflow">)
 
 function newest(entries: Entry[]): Entry[] {
   const latest = new Map<string, string>();
-  for (const { key, time } of entries) if (time > (latest.get(key) ?? "")) latest.set(key, time);
-  return entries.filter(({ key, time }) => time === latest.get(key));
+  // A run that was skipped, say for a label event, has retried nothing.
+  for (const { key, time, check } of entries) {
+    if (check.result !== "neutral" && time > (latest.get(key) ?? "")) latest.set(key, time);
+  }
+  return entries.filter(({ key, time }) => time >= (latest.get(key) ?? ""));
 }
 
 function contextEntry(node: ContextNode): Entry {
@@ -90,7 +95,7 @@ function contextEntry(node: ContextNode): Entry {
 /** Other apps' suites are left out: GitHub queues one for every installed app, and most never run. */
 function suiteEntry(suite: SuiteNode): Entry[] {
   if (!suite.workflowRun) return [];
-  const check = { name: suite.workflowRun.workflow.name, result: resultOf(suite) };
+  const check = { name: suite.workflowRun.workflow.name, result: resultOf(suite), isPlaceholder: true };
   return [{ key: keyOf(suite.workflowRun), time: suite.createdAt, check }];
 }
 

@@ -25,7 +25,7 @@ export function ruledOut(pull: Pull, { verb, includeForks }: Orders): Outcome | 
 export function decide(pull: PullDetail, orders: Orders, progress: Progress, now: number): Step {
   const outcome = ruledOut(pull, orders) ?? bumpRefusal(pull, orders);
   if (outcome) return end(outcome);
-  if (pull.head !== progress.head) {
+  if (pull.head !== progress.head && !isRenovateAtWork(pull, progress)) {
     return skip("head moved", `${shortId(progress.head)} was checked, but it is now at ${shortId(pull.head)}`);
   }
   if (orders.verb === "close") return { kind: "close" };
@@ -36,7 +36,7 @@ export function decide(pull: PullDetail, orders: Orders, progress: Progress, now
 
 /** Whether a new head is the one that our update asked for, and not someone's push that came in between. */
 export function isOurUpdate(before: PullDetail, after: PullDetail, { head, updating }: Progress): boolean {
-  if (!updating || after.head === head) return false;
+  if (!updating || after.head === head || isRenovateAtWork(after, { head, updating })) return false;
   if (updating === "update-branch") {
     return after.headParents.length === 2 && after.headParents[0] === head &&
       after.commitCount <= before.commitCount + 1;
@@ -47,8 +47,16 @@ export function isOurUpdate(before: PullDetail, after: PullDetail, { head, updat
   return !hasOthersCommits(after) && changeOf(before) === changeOf(after);
 }
 
+/** Renovate pushes first and rewrites its text afterwards. Until the box is clear, the text is of the old head. */
+function isRenovateAtWork(pull: PullDetail, { updating }: Progress): boolean {
+  return updating === "Renovate checkbox" && isRequested(pull, updating, 0) && !hasOthersCommits(pull);
+}
+
 function bumpRefusal(pull: PullDetail, { maxBump }: Orders): Outcome | undefined {
   if (!maxBump) return undefined;
+  if (pull.isFromFork || hasOthersCommits(pull)) {
+    return skipped("bump unreadable", "it may hold more than the bot's own commits");
+  }
   const updates = dependencyBot(pull) && readUpdates(pull);
   if (!updates) {
     return skipped("bump unreadable", "it is no Dependabot or Renovate update whose versions can all be read");
@@ -110,7 +118,9 @@ function decideMerge(pull: PullDetail, orders: Orders, progress: Progress, now: 
   const found = hindrancesOf(pull, { ...orders, expectedChecks: progress.expectedChecks }, now);
   const has = (...kinds: HindranceKind[]): Hindrance | undefined => found.find(({ kind }) => kinds.includes(kind));
   const waits = orders.waitMs !== undefined;
-  const mayApprove = orders.approve && !pull.isOwn && !pull.hasOwnApproval && progress.approvalRefusal === undefined;
+  const isLastApproval = pull.rules.requiredApprovals - pull.approvals <= 1 && (waits || !has(...CHECKS_TO_COME));
+  const mayApprove = orders.approve && isLastApproval && !pull.isOwn && !pull.hasOwnApproval &&
+    progress.approvalRefusal === undefined;
   const handsOver = orders.auto && canHandOver(pull, found);
 
   const canPass = ({ kind }: Hindrance): boolean =>

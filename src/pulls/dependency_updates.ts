@@ -35,6 +35,12 @@ export function readUpdates(pull: Described): DependencyUpdate[] | undefined {
   return [...groups.values()].map((same) => ({ ...same[0]!, bump: largestBump(same.map(({ bump }) => bump)) }));
 }
 
+/** The lines in which a bot lists its updates, readable or not. Undefined if there are none, or may be more. */
+export function updateLines({ body }: Pick<Described, "body">): string | undefined {
+  const listed = ownLines(body).filter((line) => /^(\||Bumps |Updates |Removes )/.test(line));
+  return listed.length > 0 && !/(has been|was) truncated/.test(body) ? listed.join("\n") : undefined;
+}
+
 /** The body as plain lines, without the release notes, which tell of other projects' updates. */
 function ownLines(body: string): string[] {
   let depth = 0;
@@ -46,7 +52,7 @@ function ownLines(body: string): string[] {
 }
 
 function plain(markdown: string): string {
-  return markdown.replace(/\[([^[\]]*)\]\([^()]*\)/g, "$1").replace(/`|&#8203;|\u200b/g, "").trim();
+  return markdown.replace(/\[((?:[^[\]]|\[[^[\]]*\])*)\]\([^()]*\)/g, "$1").replace(/`|&#8203;|\u200b/g, "").trim();
 }
 
 function update(name: string, from: string, to: string): DependencyUpdate {
@@ -78,7 +84,14 @@ function tableRows(lines: string[]): Array<Record<string, string | undefined>> {
 }
 
 function fromRenovate(lines: string[]): DependencyUpdate[] | undefined {
-  const updates = tableRows(lines).map(({ Package = "", Change = "", Update }) => {
+  const rows = tableRows(lines);
+  const afterTable = lines.slice(lines.findIndex((line) => line.startsWith("|"))).find((line) =>
+    line && !line.startsWith("|")
+  );
+  const isCutShort = rows.some((row) => Object.values(row).includes(undefined)) ||
+    afterTable?.includes("truncated to here");
+  if (isCutShort) return undefined;
+  const updates = rows.map(({ Package = "", Change = "", Update }) => {
     const [from, to, ...more] = Change.split(/ (?:->|→) /);
     if (!Package || !from || !to || more.length > 0) return undefined;
     const found = update(Package.split(" ")[0]!, from, to);

@@ -11,15 +11,19 @@ export type Reading = { detail: PullDetail; error?: undefined } | { detail?: und
 
 /** GitHub fails to compute the merge state of many more in one request. */
 export const DETAIL_BATCH = 30;
+/** The committer of what is committed through GitHub's API or pages. */
+const GITHUB_ITSELF = "noreply@github.com";
 const MERGE_STATE_WAITS_MS = [1000, 2000, 4000];
 
 type Nodes<Node> = Pick<Connection<Node>, "nodes">;
+
+type Signature = { email?: string | null; user: { login: string } | null } | null;
 
 interface HeadNode {
   id: string;
   oid: string;
   committedDate: string;
-  parents: Nodes<{ oid: string }>;
+  parents: Nodes<{ oid: string; statusCheckRollup: unknown }>;
   statusCheckRollup: { contexts: Connection<ContextNode> } | null;
   checkSuites: Connection<SuiteNode> | null;
 }
@@ -37,7 +41,7 @@ interface DetailNode extends PullNode {
   latestOpinionatedReviews: Nodes<{ state: string; author: ActorNode }> | null;
   reviewThreads: { totalCount: number };
   comments: Nodes<{ body: string; createdAt: string; viewerDidAuthor: boolean }>;
-  commits: Nodes<{ commit: { message: string; author: { user: { login: string } | null } | null } }> & {
+  commits: Nodes<{ commit: { message: string; author: Signature; committer: Signature } }> & {
     totalCount: number;
   };
   last: Nodes<{ commit: HeadNode }>;
@@ -56,7 +60,7 @@ fragment detail on PullRequest {
   latestOpinionatedReviews(first: 100, writersOnly: true) { nodes { state author { __typename login } } }
   reviewThreads { totalCount }
   comments(last: 10) { nodes { body createdAt viewerDidAuthor } }
-  commits(first: 20) { totalCount nodes { commit { message author { user { login } } } } }
+  commits(first: 20) { totalCount nodes { commit { message author { user { login } } committer { email user { login } } } } }
   repository { mergeCommitAllowed squashMergeAllowed rebaseMergeAllowed autoMergeAllowed deleteBranchOnMerge }
 }`;
 
@@ -72,7 +76,7 @@ export async function readDetails(github: GitHub, pulls: Pull[], onRead?: (count
         ...detail
         baseRef { ...rules compare(headRef: ${variable("String!", `refs/pull/${number}/head`)}) { behindBy } }
         last: commits(last: 1) { nodes { commit {
-          id oid committedDate parents(first: 2) { nodes { oid } }
+          id oid committedDate parents(first: 2) { nodes { oid statusCheckRollup { state } } }
           statusCheckRollup { contexts(first: ${size}) { nodes { ...context } ${PAGE_INFO} } }
           checkSuites(first: ${size}) { nodes { ...suite } ${PAGE_INFO} }
         } } }
@@ -154,7 +158,10 @@ function toReading({ data, errors }: Found<DetailNode>, pull: Pull): Reading {
 function toDetail(node: DetailNode, pull: Pull, checksError: string | undefined): PullDetail {
   const head = headOf(node);
   const reviews = nodesOf(node.latestOpinionatedReviews);
-  const unreadable = checksError ?? (head?.oid === node.headRefOid ? undefined : "its last commit is not its head yet");
+  const unreadable = checksError?.replace(
+    /by personal access token/,
+    "$& (a fine-grained token cannot read checks: use a classic one, or an App)",
+  ) ?? (head?.oid === node.headRefOid ? undefined : "its last commit is not its head yet");
   return {
     ...toPull(node, pull.owner, pull.repo),
     body: node.body,
@@ -165,10 +172,12 @@ function toDetail(node: DetailNode, pull: Pull, checksError: string | undefined)
       ? { unreadable }
       : currentChecks(nodesOf(head?.statusCheckRollup?.contexts), nodesOf(head?.checkSuites)),
     headParents: nodesOf(head?.parents).map(({ oid }) => oid),
+    hadChecks: node.commits.totalCount > 1 && !!nodesOf(head?.parents)[0]?.statusCheckRollup,
     headCommittedAt: Date.parse(head?.committedDate ?? ""),
     commits: nodesOf(node.commits).map(({ commit }) => ({
       message: commit.message,
       author: commit.author?.user?.login,
+      committer: commit.committer?.email === GITHUB_ITSELF ? commit.author?.user?.login : commit.committer?.user?.login,
     })),
     commitCount: node.commits.totalCount,
     reviewDecision: node.reviewDecision,

@@ -4,10 +4,11 @@ import { GitHubError } from "../github/errors.ts";
 import { explain } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
 import { checkLabel } from "./checks.ts";
+import { decide } from "./decide.ts";
 import { type Orders, type Outcome, type Progress, skipped, type Step } from "./job.ts";
 import { type PullDetail, shortId } from "./pull.ts";
 import { deleteSourceBranch } from "./source_branch.ts";
-import { PullWrites, refusalOf } from "./writes.ts";
+import { PullWrites, refusalOf, Superseded } from "./writes.ts";
 
 export type Write = Exclude<Step, { kind: "end" | "wait" }>;
 
@@ -33,6 +34,7 @@ export class Performer {
       return await this.#write(step, pull, progress);
     } catch (error) {
       this.github.context.signal.throwIfAborted();
+      if (error instanceof Superseded) return undefined;
       const refusal = refusalOf(error);
       if (refusal === "head moved") {
         return skipped("head moved", `${shortId(pull.head)} was checked, and is no longer its head`);
@@ -51,7 +53,11 @@ export class Performer {
   }
 
   async #write(step: Write, pull: PullDetail, progress: Progress): Promise<Outcome | undefined> {
-    const writes = new PullWrites(this.github, pull);
+    const writes = new PullWrites(
+      this.github,
+      pull,
+      (now) => decide(now, this.orders, progress, Date.now()).kind === step.kind,
+    );
     const approved = progress.approvalRefusal === "" ? "approved, then " : "";
     switch (step.kind) {
       case "merge":
@@ -75,9 +81,7 @@ export class Performer {
         if (step.way.startsWith("@dependabot")) await this.#warnOfInstallationToken();
         await writes.update(step.way);
         progress.updating = step.way;
-        progress.expectedChecks = Array.isArray(pull.checks)
-          ? pull.checks.filter(({ result }) => result === "success").map(checkLabel)
-          : [];
+        progress.expectedChecks = [...progress.expectedChecks ?? [], ...checksToRepeat(pull)];
         return undefined;
     }
   }
@@ -101,4 +105,11 @@ export class Performer {
     this.#hasWarned = true;
     this.github.context.ui.warn("Dependabot may refuse commands from an App or from Actions. A user's token works.");
   }
+}
+
+/** A skipped job, or a workflow that has no job yet, may not come back under the same name. */
+function checksToRepeat({ checks }: PullDetail): string[] {
+  return Array.isArray(checks)
+    ? checks.filter(({ result, isPlaceholder }) => result !== "neutral" && !isPlaceholder).map(checkLabel)
+    : [];
 }

@@ -28,6 +28,8 @@ export interface PullCommit {
   message: string;
   /** Absent if GitHub knows no account for the commit's address. */
   author?: string;
+  /** Likewise. Amending a commit changes this, and keeps its author. */
+  committer?: string;
 }
 
 /** What the base branch demands, from classic protection and rulesets together. */
@@ -50,6 +52,8 @@ export interface PullDetail extends Pull {
   /** The checks of `head`, or why they could not be read. */
   checks: Check[] | { unreadable: string };
   headParents: string[];
+  /** Whether its commit before the head had checks. */
+  hadChecks: boolean;
   headCommittedAt: number;
   /** The first of its commits; `commitCount` tells whether there are more. */
   commits: PullCommit[];

@@ -34,7 +34,7 @@ export interface ReadinessRules {
 }
 
 /** How long after a commit its first check may take to appear. Until then, "no checks" means "none yet". */
-export const CHECKS_START_MS = 2 * 60_000;
+const CHECKS_START_MS = 2 * 60_000;
 
 /** All that stands between a pull request and its merge, the most telling first. Empty when it is ready. */
 export function hindrancesOf(pull: PullDetail, rules: ReadinessRules, now: number): Hindrance[] {
@@ -83,10 +83,14 @@ function checkHindrances(
   ];
   const found: Hindrance[] = lists.filter(([, names]) => names.length > 0)
     .map(([kind, names]) => ({ kind, names: [...new Set(names)], text: [...new Set(names)].join(", ") }));
-  if (found.length === 0 && checks.length === 0 && Math.abs(now - pull.headCommittedAt) < CHECKS_START_MS) {
-    return [{ kind: "checks pending", text: "the commit is new, and its checks may not have started" }];
+  if (found.length > 0 || checks.length > 0) return found;
+  if (pull.hadChecks) {
+    return [{ kind: "checks pending", text: "the commit before had checks, and this one has none yet" }];
   }
-  return found;
+  const isNew = [pull.headCommittedAt, Date.parse(pull.createdAt)].some((time) =>
+    Math.abs(now - time) < CHECKS_START_MS
+  );
+  return isNew ? [{ kind: "checks pending", text: "it is new, and its checks may not have started" }] : [];
 }
 
 function branchHindrances(pull: PullDetail, { skipRebase }: ReadinessRules): Hindrance[] {

@@ -2,7 +2,7 @@ import { distance } from "fastest-levenshtein";
 import { equalsIgnoringCase } from "../ui/text.ts";
 import { dependencyBot, hasOthersCommits, isBot } from "./bots.ts";
 import { largestBump } from "./bump.ts";
-import { type DependencyUpdate, describeUpdates, readUpdates } from "./dependency_updates.ts";
+import { type DependencyUpdate, describeUpdates, readUpdates, updateLines } from "./dependency_updates.ts";
 import type { Pull, PullDetail } from "./pull.ts";
 
 export interface Change extends PullDetail {
@@ -38,9 +38,9 @@ export function refusal(source: PullDetail, other: PullDetail): string | undefin
   if (wanted || found) return found ? `it updates ${describeUpdates(found)}` : "it names no such update";
   // All pull requests of these bots read alike, so likeness of text proves nothing.
   const isTemplated = dependencyBot(source) || dependencyBot(other);
-  return isTemplated && source.title !== other.title
-    ? "its updates could not be read, and its title differs"
-    : undefined;
+  const told = updateLines(source);
+  const isSameText = told !== undefined && told === updateLines(other) && source.title === other.title;
+  return isTemplated && !isSameText ? "its updates could not be read, and are not listed alike" : undefined;
 }
 
 export function likeness(source: Change, other: Change): Likeness {

@@ -29,9 +29,13 @@ export async function deleteSourceBranch(github: GitHub, pull: Pull): Promise<st
     beforeOid: pull.head,
     afterOid: "0".repeat(pull.head.length),
   };
-  await github.mutate("updateRefs", { repositoryId: repository.id, refUpdates: [deletion] }, {
-    tookEffect: async () => !(await readHeadRepository(github, pull))?.ref,
-  });
+  const isGone = async (): Promise<boolean> => !(await readHeadRepository(github, pull))?.ref;
+  try {
+    await github.mutate("updateRefs", { repositoryId: repository.id, refUpdates: [deletion] }, { tookEffect: isGone });
+  } catch (error) {
+    // Dependabot deletes its own branches, and may have been quicker.
+    if (!await isGone()) throw error;
+  }
   return "its branch is deleted";
 }
 

@@ -11,7 +11,14 @@ import { QUICK } from "../support/seed.ts";
 
 Deno.test("the size of a step between versions", () => {
   const table = {
-    patch: ["1.2.3 1.2.4", "v1.2.3 v1.2.10", "1.2.3.4 1.2.3.5", "3.1.1-alpine 3.1.2-alpine", "^1.2.3 1.2.3"],
+    patch: [
+      "1.2.3 1.2.4",
+      "v1.2.3 v1.2.10",
+      "1.2.3.4 1.2.3.5",
+      "3.1.1-alpine 3.1.2-alpine",
+      "^1.2.3 1.2.3",
+      "4.1.100.Final 4.1.101.Final",
+    ],
     minor: ["1.2.3 1.10.0", "^1.2.3 ^1.3.0", "0.1.0 0.2.0", "4 4.1", "1.0.0-rc.1 1.1.0"],
     major: ["1.9.9 2.0.0", "3 4", "2024.1 2025.1", "~>1.0 ~>2.0"],
     undefined: [
@@ -57,6 +64,7 @@ Deno.test("Dependabot's updates are read from the title, the body and the commit
       "a 1.1 minor; b 3 major",
     ],
     [[group, "Updates `a` from 1.0.0 to 1.0.1\n\n_Description has been truncated_"], undefined],
+    [["Bump u[s] from 1.0 to 1.1", "Bumps [u[s]](url) from 1.0 to 1.1."], "u[s] 1.1 minor"],
     [["Bump a and b", "Updates `a` from 1.0.0 to 1.0.1\n\nRemoves `b`"], undefined],
     [["Bump a and b", "Updates `a` from 1.0.0 to 1.0.1\n\nUpdates `b` to 3.0.0"], undefined],
   ];
@@ -72,6 +80,8 @@ Deno.test("Renovate's updates are read from its table, every row or none", () =>
     [table("a | x | major | `1.0.0` -> `1.0.1`"), "a 1.0.1 major"],
     [table("a | x | replacement | `1.0.0` -> `1.0.1`"), "a 1.0.1 undefined"],
     [table("a | x | patch | `1.0.0` -> `1.0.1`", " |  | lockFileMaintenance | All locks refreshed"), undefined],
+    ["| Package | Change | Age |\n|---|---|---|\n| a | `1.0` -> `1.1` | [![ag", undefined],
+    [`${table("a | x | patch | `1.0.0` -> `1.0.1`")}\n> PR body was truncated to here.`, undefined],
     ["| Update | Change |\n|---|---|\n| lockFileMaintenance | All locks refreshed |", undefined],
   ];
   for (const [body, expected] of cases) assert.equal(read("renovate[bot]", "Update all", body), expected, body);
@@ -115,6 +125,7 @@ Deno.test("of several runs of one check the newest counts, and nothing else is h
   const suite = (conclusion, minute) => ({ ...run(conclusion, minute), ...run(conclusion, minute).checkSuite });
   const table = [
     [[run("SUCCESS", 2), run("FAILURE", 1)], [], "success"],
+    [[run("FAILURE", 1), run("SKIPPED", 2)], [], "failure neutral"],
     [[run("SUCCESS", 1), run("FAILURE", 2)], [], "failure"],
     [[run("SUCCESS", 1), run("FAILURE", 1)], [], "success failure"],
     [[run("SUCCESS", 2, { event: "pull_request" }), run("FAILURE", 1)], [], "success failure"],
@@ -207,7 +218,7 @@ Deno.test("a new head is adopted only if it is the update that was asked for", (
     ...READY,
     author: "dependabot[bot]",
     title: "Bump x from 1.0.0 to 1.0.1",
-    commits: [{ message: "", author: "dependabot[bot]" }],
+    commits: [{ message: "", author: "dependabot[bot]", committer: "dependabot[bot]" }],
     commitCount: 1,
   };
   const table = [
@@ -218,6 +229,8 @@ Deno.test("a new head is adopted only if it is the update that was asked for", (
     ["@dependabot rebase", {}, true],
     ["@dependabot rebase", { title: "Bump x from 1.0.0 to 2.0.0" }, false],
     ["@dependabot rebase", { commits: [{ message: "", author: "mona" }] }, false],
+    ["@dependabot rebase", { commits: [{ message: "", author: "dependabot[bot]", committer: "mona" }] }, false],
+    ["Renovate checkbox", { body: "- [x] <!-- rebase-check -->" }, false],
     [undefined, {}, false],
   ];
   for (const [updating, after, expected] of table) {

@@ -123,3 +123,20 @@ Deno.test("it asks first: no changes nothing, and yes covers only what was shown
   assert.deepEqual(world.inState("MERGED"), ["api#1"]);
   assert.match(screen, /skip: checks failing[^]*skip: head moved/);
 });
+
+Deno.test("updates that cannot be read match only if they are listed alike, and one of two approvals is not given", async () => {
+  const group = (row, rest = {}) =>
+    renovate("all", "1", "2", { body: `| Package | Change |\n|---|---|\n| ${row} |\n| node | pinned |`, ...rest });
+  const eslint = "eslint | `8.1.0` -> `8.1.1`";
+  await using world = await PullWorld.having({
+    api: group(eslint),
+    other: group("react | `17.0.0` -> `19.0.0`"),
+    same: group(eslint, { repo: { protection: { by: "ruleset", approvals: 2 } } }),
+  });
+
+  assert.deepEqual((await world.pr(`merge --like ${world.url("api")} --yes`)).actions, {
+    api: "merged",
+    same: "skip: review required",
+  });
+  assert.deepEqual(world.pull("same").reviews, []);
+});

@@ -240,9 +240,12 @@ Deno.test("--max-bump lets through only updates whose size is known and small en
     minor: [renovate("eslint", "8.1.0", "8.2.0"), "merged"],
     major: [dependabot("lodash", "3.10.1", "4.17.21"), "skip: bump too large"],
     digest: [renovate("node", "a1b2c3d", "e4f5a6b"), "skip: bump unreadable"],
+    amended: [dependabot("lodash", "4.17.20", "4.17.21"), "skip: bump unreadable"],
     person: [dependabot("lodash", "4.17.20", "4.17.21", { author: "hubot" }), "skip: bump unreadable"],
   };
   await using world = await PullWorld.having(entriesOf(table));
+
+  await world.pull("amended").push({ "package.json": "lodash 9" }, { committer: "mona" });
 
   const { actions } = await world.pr("merge --source-branch dependabot/ --source-branch renovate/ --max-bump minor");
 
@@ -350,4 +353,20 @@ Deno.test("wrong usage of pr is refused before any request", async () => {
   }));
   assert.match((await world.pr("report", { GITHUB_TOKEN: undefined })).stderr, /needs a token/);
   assert.deepEqual(world.github.requests, []);
+});
+
+Deno.test("a merge that is held up is decided anew before it is sent again", async () => {
+  await using world = await PullWorld.having({ limited: {}, lost: {} });
+  const answers = { limited: { status: 429, headers: { "retry-after": "0" } }, lost: { status: 502 } };
+  for (const [name, answer] of Object.entries(answers)) {
+    const pull = world.pull(name);
+    world.github.inject(
+      "api",
+      new RegExp(`${name}.*merge$`),
+      () => (pull.checks.set(pull.head, [run("test", "FAILURE")]), new Response(null, answer)),
+      1,
+    );
+  }
+
+  assert.deepEqual((await world.pr(MERGE)).actions, { limited: "skip: checks failing", lost: "skip: checks failing" });
 });

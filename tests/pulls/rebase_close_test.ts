@@ -95,3 +95,18 @@ Deno.test("close takes them ready or not, and deletes a branch only if nothing i
   assert.match(reasons.pushed, /kept: it has new commits/);
   assert.deepEqual([code, /could not be deleted/.test(reasons["upstream#3"])], [1, true]);
 });
+
+Deno.test("Renovate's box is not ticked over a commit that arrived during the run", async () => {
+  await using world = await PullWorld.having({
+    a: renovate("x", "1", "2", behind),
+    b: renovate("x", "1", "2", behind),
+  });
+  world.github.inject(
+    "api",
+    /\/a\/pulls/,
+    async () => void await world.pull("b").push({ "fix.txt": "x" }, { author: "mona" }),
+  );
+
+  assert.equal((await world.pr("rebase --source-branch change-")).actions.b, "skip: head moved");
+  assert.match(world.pull("b").body, /\[ \]/);
+});

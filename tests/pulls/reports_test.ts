@@ -43,7 +43,9 @@ Deno.test("report groups by branch, the largest group first, with ghprmerge's st
       count: 1,
       pullRequests: [{ repository: "api", number: 1, status: "error", title: "Bump \x1b[2Jb", url: world.url("api") }],
     }],
-    errors: ["api#1: checks unreadable: Resource not accessible by personal access token"],
+    errors: [
+      "api#1: checks unreadable: Resource not accessible by personal access token (a fine-grained token cannot read checks: use a classic one, or an App)",
+    ],
   }]);
 });
 

@@ -52,6 +52,12 @@ Deno.test("GraphQL's rate limit, which comes as a 200, is waited out; an outage 
   await using world = await PullWorld.having(Object.fromEntries([..."abcdefgh"].map((name) => [name, {}])));
   const limit = { errors: [{ type: "RATE_LIMITED", message: "API rate limit exceeded" }] };
   world.github.inject("api", GRAPHQL, () => Response.json(limit, { headers: { "retry-after": "0" } }), 1);
+  world.github.inject(
+    "api",
+    GRAPHQL,
+    () => Response.json({ errors: [{ message: "Something went wrong while executing your query." }] }),
+    1,
+  );
   const waited = await world.pr("report");
   assert.deepEqual([waited.document.groups[0].count, /rate limit/.test(waited.stderr)], [8, true]);
 

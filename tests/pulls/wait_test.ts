@@ -62,6 +62,19 @@ Deno.test("when the wait runs out there is a last look, and nothing unchecked me
     "no-ci": "skip: branch updated, awaiting checks",
     slow: "skip: checks pending",
   });
-  assert.match((await world.pr("merge --source-branch change-")).reasons["no-ci"], /the commit is new/);
+  assert.match((await world.pr("merge --source-branch change-")).reasons["no-ci"], /the commit before had checks/);
   assert.deepEqual(world.inState("MERGED"), ["just-in-time#1"]);
+});
+
+Deno.test("a check that was still running before the update is waited for after it", async () => {
+  const lint = { name: "lint", result: "SUCCESS" };
+  await using world = await PullWorld.having({
+    api: { behind: true, checks: [lint, { name: "e2e", result: "PENDING", kind: "status" }] },
+  });
+  const pull = world.pull("api");
+  pull.onRead = () => pull.checks.has(pull.head) || pull.checks.set(pull.head, [lint]);
+
+  const { actions, reasons } = await world.pr("merge --source-branch change- --wait 1s");
+
+  assert.deepEqual([actions.api, reasons.api], ["skip: branch updated, awaiting checks", "e2e"]);
 });

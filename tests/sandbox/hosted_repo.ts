@@ -27,6 +27,7 @@ export interface CommitOptions {
   message?: string;
   /** A login. */
   author?: string;
+  committer?: string;
 }
 
 let clock = 1_700_000_000;
@@ -105,7 +106,11 @@ export class HostedRepo implements RepoSettings {
         : `M 160000 ${change.submodule} ${path}\n`;
     });
     const stream =
-      `commit refs/heads/${branch}\ncommitter ${options.author ?? "Sandbox"} <sandbox@example.com> ${clock++} +0000\n` +
+      `commit refs/heads/${branch}\nauthor ${
+        options.author ?? "Sandbox"
+      } <sandbox@example.com> ${clock} +0000\ncommitter ${
+        options.committer ?? options.author ?? "Sandbox"
+      } <sandbox@example.com> ${clock++} +0000\n` +
       data(message) + (parent ? `from ${parent}\n` : "") + changes.join("");
     const args = ["fast-import", "--quiet", "--force"];
     checked(

@@ -39,7 +39,10 @@ export function checkFields(pull: HostedPull, commit: string) {
   return {
     statusCheckRollup() {
       if (pull.checksForbidden) throw new Refusal("FORBIDDEN", "Resource not accessible by personal access token");
-      return shown.length === 0 ? null : { contexts: (page) => connection(shown, page, context) };
+      return shown.length === 0 ? null : {
+        state: shown.every(({ result }) => result === "SUCCESS") ? "SUCCESS" : "FAILURE",
+        contexts: (page) => connection(shown, page, context),
+      };
     },
     checkSuites: (page) => connection([idle, ...all.filter(({ kind }) => kind === "suite")], page, suite),
   };

@@ -65,7 +65,7 @@ function refNode(viewer: Viewer, repo: HostedRepo, name: string) {
 
 function commitNode(
   pull: HostedPull,
-  { oid, parents, author, date, message }: HostedPull["history"]["commits"][number],
+  { oid, parents, author, committer, date, message }: HostedPull["history"]["commits"][number],
 ) {
   return {
     __typename: "Commit",
@@ -74,7 +74,8 @@ function commitNode(
     message,
     committedDate: date,
     author: { user: { login: author } },
-    parents: (page) => connection(parents, page, (parent) => ({ oid: parent })),
+    committer: { email: "sandbox@example.com", user: { login: committer } },
+    parents: (page) => connection(parents, page, (parent) => ({ oid: parent, ...checkFields(pull, parent) })),
     ...checkFields(pull, oid),
   };
 }
