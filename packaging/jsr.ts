@@ -4,8 +4,15 @@
  *
  * @module
  */
+import { normalizeArguments } from "../src/cli/arguments.ts";
+import { quickAnswer, thisRuntime } from "../src/cli/quick_answers.ts";
+import { findDotfile } from "../src/config/dotfile_name.ts";
 import { launch } from "./launch.ts";
 
-const program = import.meta.resolve("../main.ts");
-// A checkout needs its deno.json. The published package must not pick up one from the user's folder.
-if (import.meta.main) launch(Deno.execPath(), program.startsWith("file:") ? [program] : ["--no-config", program]);
+if (import.meta.main) {
+  const answer = quickAnswer(normalizeArguments(Deno.args), thisRuntime, findDotfile);
+  const program = import.meta.resolve("../main.ts");
+  if (answer !== undefined) console.log(answer.trimEnd());
+  // A checkout needs its deno.json. The published package must not pick up one from the user's folder.
+  else launch(Deno.execPath(), program.startsWith("file:") ? [program] : ["--no-config", program]);
+}

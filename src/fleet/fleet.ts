@@ -69,9 +69,12 @@ async function confirmUnlisted({ github, owner }: Fleet, name: string, listed: R
   );
 }
 
-export function checkedOwner(kind: Owner["kind"], name: string): Owner {
+export function checkedOwner(kind: Owner["kind"], name: string, origin = ""): Owner {
   if (isOwnerName(name)) return { kind, name };
-  throw new UsageError(`"${name}" is not a GitHub account name`, "Give the name alone, as it is in the account's URL.");
+  throw new UsageError(
+    `${origin}"${name}" is not a GitHub account name`,
+    "Give the name alone, as it is in the account's URL.",
+  );
 }
 
 export function ownerFromFlags({ org, user }: FleetFlags): Owner | undefined {
@@ -81,7 +84,7 @@ export function ownerFromFlags({ org, user }: FleetFlags): Owner | undefined {
 
 export function ownerFromEnvironment(): Owner {
   const name = Deno.env.get("GITHUB_ORG")?.trim();
-  if (name) return checkedOwner("organization", name);
+  if (name) return checkedOwner("organization", name, "GITHUB_ORG: ");
   throw new UsageError(
     "no organization is named",
     "Pass --org or --user, set GITHUB_ORG, or run `ghorgsync init NAME`.",

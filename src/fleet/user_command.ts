@@ -26,7 +26,8 @@ export async function runUserCommand(
     return { exitCode: code, stdout: decoder.decode(stdout), stderr: decoder.decode(stderr) };
   } catch (error) {
     if (!(error instanceof Deno.errors.NotFound)) throw error;
-    const hint = /\s/.test(program) ? "No shell reads the command. For one, write: -- sh -c 'COMMAND'" : undefined;
+    const shell = Deno.build.os === "windows" ? 'cmd /c "COMMAND"' : "sh -c 'COMMAND'";
+    const hint = /\s/.test(program) ? `No shell reads the command. For one, write: -- ${shell}` : undefined;
     throw new UserError(`no such program: ${program}`, hint);
   }
 }

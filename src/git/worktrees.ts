@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { pausedAccordingToGit } from "./status.ts";
 import { HEADS } from "./refs.ts";
 import type { Repository } from "./repository.ts";
@@ -20,7 +21,7 @@ export async function otherWorktrees(repository: Repository): Promise<Worktree[]
   return listing.split("\n\n").flatMap((block, index) => {
     const path = /^worktree (.+)$/m.exec(block)?.[1];
     // With a separate git directory, git lists that directory in place of the main work tree.
-    if (!path || path === own || path === repository.gitDir || /^bare$/m.test(block)) return [];
+    if (!path || path === own || resolve(path) === repository.gitDir || /^bare$/m.test(block)) return [];
     const branch = /^branch (.+)$/m.exec(block)?.[1]?.replace(HEADS, "");
     return [{
       path,

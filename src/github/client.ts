@@ -5,7 +5,7 @@ import type { Context } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
 import { GitHubError, translateError } from "./errors.ts";
-import { type Host, resolveHost } from "./host.ts";
+import { currentHost, type Host } from "./host.ts";
 import { type Login, resolveLogin } from "./login.ts";
 import { Pacer } from "./pacer.ts";
 import type { Owner } from "./repo.ts";
@@ -56,7 +56,7 @@ export class GitHub {
   }
 
   static async connect(owner: Owner | undefined, context: Context): Promise<GitHub> {
-    const host = resolveHost(Deno.env.toObject());
+    const host = currentHost();
     return new GitHub(host, await resolveLogin(host, owner, context), context);
   }
 

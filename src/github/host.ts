@@ -10,6 +10,12 @@ export interface Host {
 
 type Environment = Record<string, string | undefined>;
 
+/** Asks for each variable by name, because Windows ignores the case of names and a copy of the environment does not. */
+export function currentHost(): Host {
+  const names = ["GH_HOST", "GITHUB_API_URL", "GITHUB_GRAPHQL_URL"];
+  return resolveHost(Object.fromEntries(names.map((name) => [name, Deno.env.get(name)])));
+}
+
 export function resolveHost(env: Environment): Host {
   const named = env.GH_HOST?.trim() ? fromHostName(checkedUrl("GH_HOST", env.GH_HOST)) : undefined;
   const explicit = env.GITHUB_API_URL?.trim() ? fromApiUrl(env.GITHUB_API_URL, env.GITHUB_GRAPHQL_URL) : undefined;
@@ -52,7 +58,9 @@ function fromApiUrl(api: string, graphql: string | undefined): Host {
 }
 
 function checkedUrl(variable: string, text: string): URL {
-  const url = URL.parse(text.includes("://") ? text.trim() : `https://${text.trim()}`);
+  const address = text.includes("://") ? text.trim() : `https://${text.trim()}`;
+  // The npm launcher runs this too, and early Node 20 has no `URL.parse`.
+  const url = URL.canParse(address) ? new URL(address) : undefined;
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
     throw new UserError(
       `${variable} is not a host or an HTTPS address: "${text}"`,

@@ -1,6 +1,6 @@
 import { type FleetFlags, openFleet, ownerFromFlags } from "../fleet/fleet.ts";
 import { GitHub } from "../github/client.ts";
-import { resolveHost } from "../github/host.ts";
+import { currentHost } from "../github/host.ts";
 import { fullName } from "../github/repo.ts";
 import type { Context } from "../ui/context.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
@@ -36,7 +36,7 @@ export function isBy(pull: Pull, author: string | undefined): boolean {
 
 /** Finds the pull requests that the user means: by URL, by likeness to one, or by branch name. */
 export async function pick(urls: string[], flags: PickFlags, context: Context): Promise<Picked> {
-  const { webUrl } = resolveHost(Deno.env.toObject());
+  const { webUrl } = currentHost();
   if (urls.length > 0) return await byUrl(urls.map((url) => parsePullUrl(url, webUrl)), flags, context);
   if (flags.like !== undefined) return await byLikeness(parsePullUrl(flags.like, webUrl), flags, context);
 

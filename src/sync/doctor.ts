@@ -7,7 +7,7 @@ import { requireGit } from "../git/version.ts";
 import { type Quota, readStanding, type Standing } from "../github/account.ts";
 import { GitHub } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
-import { resolveHost } from "../github/host.ts";
+import { currentHost } from "../github/host.ts";
 import type { Owner } from "../github/repo.ts";
 import { listRepos } from "../github/repos.ts";
 import type { Context } from "../ui/context.ts";
@@ -36,12 +36,13 @@ function failed(error: unknown): Verdict {
 export async function doctor(flags: FleetFlags, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
   const dotfile = checkDotfile();
-  const owner = ownerFromFlags(flags) ?? dotfile.owner ??
-    (Deno.env.get("GITHUB_ORG")?.trim() ? ownerFromEnvironment() : undefined);
+  const named = ownerFromFlags(flags) ?? dotfile.owner;
+  const { owner, verdict } = named ? { owner: named, verdict: undefined } : checkOwnerVariable();
   const verdicts: Verdicts = {
     git: await checkGit(context).catch(failed),
     dotfile: dotfile.verdict,
     ...await checkGitHub(owner, context),
+    ...verdict && { owner: verdict },
   };
   signal.throwIfAborted();
 
@@ -74,11 +75,19 @@ function checkDotfile(): { verdict: Verdict; owner?: Owner } {
   }
 }
 
+function checkOwnerVariable(): { verdict?: Verdict; owner?: Owner } {
+  try {
+    return Deno.env.get("GITHUB_ORG")?.trim() ? { owner: ownerFromEnvironment() } : {};
+  } catch (error) {
+    return { verdict: failed(error) };
+  }
+}
+
 /** A failure is laid at the door of the step that caused it, and the later steps are skipped. */
 async function checkGitHub(owner: Owner | undefined, context: Context): Promise<Verdicts> {
   let apiUrl: string;
   try {
-    apiUrl = resolveHost(Deno.env.toObject()).apiUrl;
+    apiUrl = currentHost().apiUrl;
   } catch (error) {
     return { host: failed(error) };
   }

@@ -39,6 +39,8 @@ function explainRefusal(message: string): string {
     return `ghorgsync may not connect to ${host}: if it is your GitHub, name it in GH_HOST and use the npm package, ` +
       `or a binary from \`deno task compile --host ${host}\``;
   }
+  // Deno guards network shares and device files whatever else is allowed.
+  if (access === "all") return `ghorgsync may not open ${resource}: use a plain file or folder on a local disk`;
   if (access !== "read" && access !== "write") return `ghorgsync is not permitted to do this: ${message}`;
   return `ghorgsync may not ${access} ${resource}: move it under the working folder, ` +
     "or use a binary from `deno task compile --path FOLDER`";

@@ -1,7 +1,7 @@
 // Run by `deno task test:package`, apart from the other tests because npm downloads Deno for each install.
 import assert from "node:assert/strict";
 import { cpSync, existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { enterpriseWorld } from "../support/enterprise.ts";
 import { cleanEnvironment, decoded, git } from "../support/git.ts";
@@ -32,36 +32,36 @@ function scratch() {
   return { root, checkout, prefix, [Symbol.dispose]: () => Deno.removeSync(root, { recursive: true }) };
 }
 
-async function behavesAsShipped(program: string[]) {
+async function behavesAsShipped(program: string[], env = {}) {
   {
     await using world = await World.with({ api: { visibility: "private" }, web: {} });
     const outside = world.home.write({ "my, repos.txt": "api\n" }).at("my, repos.txt").dir;
     world.folder.write({ "deno.json": "not JSON", "package.json": "not JSON" });
-    const ghorgsync = (...args) => world.run(args, {}, { program });
+    const ghorgsync = (...args) => world.run(args, env, { program });
 
     const synced = await ghorgsync("--repos", outside);
     assert.deepEqual([synced.code, reported(synced.stdout), synced.stderr], [0, ["  repo api [cloned]"], ""]);
     assert.deepEqual([(await ghorgsync("--nonsense")).code, (await ghorgsync("--repo", "nope")).code], [2, 1]);
     assert.equal((await ghorgsync("--version")).stdout, await world.sync("--version"));
-    if (!WINDOWS) await passesSignalsOn(world, program);
+    if (!WINDOWS) await passesSignalsOn(world, program, env);
     world.folder.remove(".ghorgsync");
     assert.match((await ghorgsync()).stdout, /^No .ghorgsync .*\n$/);
   }
   await using enterprise = await enterpriseWorld(["api"]);
-  assert.equal((await enterprise.world.run(["list"], {}, { program })).stdout, "api\n");
+  assert.equal((await enterprise.world.run(["list"], env, { program })).stdout, "api\n");
 
   // GitHub's answer sends the program to a host that nothing named, so the launcher has not allowed it.
   enterprise.world.github.inject("api", /./, () => Response.redirect("https://elsewhere.test/", 307));
-  const { stderr } = await enterprise.world.run(["list"], {}, { program });
+  const { stderr } = await enterprise.world.run(["list"], env, { program });
   assert.match(stderr, /may not connect to elsewhere\.test/);
 }
 
-async function passesSignalsOn(world: World, program: string[]) {
+async function passesSignalsOn(world: World, program: string[], env) {
   world.github.inject("git", /web/, world.github.hang);
   // A terminal sends Ctrl-C to the whole group, so the program gets it twice.
   for (const [signal, toGroup] of [["SIGTERM", false], ["SIGINT", false], ["SIGINT", true]] as const) {
     world.github.requests = [];
-    const child = world.start([], {}, { program, detached: true });
+    const child = world.start([], env, { program, detached: true });
     await until(() => world.github.seen("git", /web/).length > 0, "the clone");
     Deno.kill(toGroup ? -child.pid : child.pid, signal);
     const { code, stderr } = await world.finished(child);
@@ -92,7 +92,16 @@ Deno.test("npm install -g --install-links from a git URL", async () => {
   using place = scratch();
   const { root, checkout, prefix } = place;
 
-  await run(root, ["npm", "install", "-g", "--prefix", prefix, "--install-links", `git+${pathToFileURL(checkout)}`]);
+  await run(root, [
+    "npm",
+    "install",
+    "-g",
+    "--prefix",
+    prefix,
+    "--install-links",
+    "--allow-git=root",
+    `git+${pathToFileURL(checkout)}`,
+  ]);
 
   Deno.removeSync(checkout, { recursive: true });
   await behavesAsShipped(npmCommand(prefix));
@@ -105,7 +114,9 @@ Deno.test("deno task install", async () => {
   await run(checkout, [Deno.execPath(), "task", "install", "--root", prefix]);
 
   Deno.removeSync(checkout, { recursive: true });
-  await behavesAsShipped([join(prefix, "bin", WINDOWS ? "ghorgsync.cmd" : "ghorgsync")]);
+  await behavesAsShipped([join(prefix, "bin", WINDOWS ? "ghorgsync.cmd" : "ghorgsync")], {
+    PATH: dirname(Deno.execPath()) + delimiter + Deno.env.get("PATH"),
+  });
 });
 
 Deno.test("the JSR package holds the program's files alone, and its entry narrows -A to the set", async () => {

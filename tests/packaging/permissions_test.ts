@@ -8,7 +8,7 @@ import { buildProgram } from "../../src/cli/program.ts";
 import { allCommands } from "../../src/cli/tree.ts";
 import { enterpriseWorld } from "../support/enterprise.ts";
 import { decoded } from "../support/git.ts";
-import { PROJECT, underDeno } from "../support/program.ts";
+import { ENTRY, PROJECT, underDeno } from "../support/program.ts";
 import { World } from "../support/world.ts";
 
 Deno.test("the printed set grants the working folder, GitHub and loopback, and nothing else", async () => {
@@ -48,6 +48,16 @@ Deno.test("a path outside the working folder is refused in one line that names t
 
   assert.deepEqual([code, stdout, world.github.requests], [1, "", []]);
   assert.match(stderr, /^error: ghorgsync may not read .*repos\.txt: .*working folder.*--path.*\n$/);
+});
+
+Deno.test("a device file is refused in one line too", { ignore: Deno.build.os !== "linux" }, async () => {
+  await using world = await World.with(["api"]);
+  const program = underDeno(ENTRY, permissionFlags({ read: ["/dev/stdin"] }));
+
+  const { code, stderr } = await world.run(["--repos", "/dev/stdin"], {}, /\.[jt]s$/.test(ENTRY) ? { program } : {});
+
+  assert.equal(code, 1);
+  assert.match(stderr, /^error: ghorgsync may not (open|read) \/dev\/stdin: .*\n$/);
 });
 
 Deno.test("a host outside the set is refused in one line, before any connection", async () => {

@@ -52,6 +52,9 @@ Deno.test("every target is built, and every file agrees on the versions", () => 
   );
   const manifest = JSON.parse(read("package.json"));
   assert.equal(manifest.version, JSON.parse(read("deno.json")).version);
+  for (const page of ["README.md", "docs/installing.md"]) {
+    assert.deepEqual(read(page).match(/ghorgsync-\S+\.tgz/g), [`ghorgsync-${manifest.version}.tgz`], page);
+  }
   const pins = [...Object.values(workflows), ...["package.json", ".ci/run", "README.md"].map(read)].join().match(
     /(?<=deno@)[\d.]+\d/g,
   );

@@ -52,6 +52,16 @@ Deno.test("doctor lays each fault at the right door, with its remedy", async () 
   }
 });
 
+Deno.test("doctor lays a malformed GITHUB_ORG at the owner's door, and checks the rest", async () => {
+  await using world = await World.with(["api"]);
+  world.folder.remove(".ghorgsync");
+
+  const { code, stdout } = await world.run(["doctor"], { GITHUB_ORG: "not a name" });
+
+  assert.equal(code, 1);
+  assert.match(stdout, /\[ok\] +token[^]*\[failed\] +owner +.*GITHUB_ORG/);
+});
+
 Deno.test("git versions compare by number", () => {
   const versions = {
     "2.4.0": false,

@@ -56,6 +56,7 @@ Deno.test("a clone whose .git is a file is synced like any other", async () => {
     "  repo separate [branch-drift: checked out main, updated]",
   ]);
   assert.equal(world.clone("linked").read("news.txt"), "news");
+  assert.doesNotMatch(await world.sync("--status"), /separate/);
 });
 
 Deno.test("a second remote, a folder or a tag with the default branch's name confuses nothing", async () => {
