@@ -38,6 +38,7 @@ const answer = quickAnswer(
 if (answer === undefined) {
   launch(underDeno ? process.execPath : denoFromNpm(), [
     "--no-config",
+    "--no-lock",
     fileURLToPath(new URL("./main.js", import.meta.url)),
   ]);
 } else {

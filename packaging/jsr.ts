@@ -13,6 +13,9 @@ if (import.meta.main) {
   const answer = quickAnswer(normalizeArguments(Deno.args), thisRuntime, findDotfile);
   const program = import.meta.resolve("../main.ts");
   if (answer !== undefined) console.log(answer.trimEnd());
-  // A checkout needs its deno.json. The published package must not pick up one from the user's folder.
-  else launch(Deno.execPath(), program.startsWith("file:") ? [program] : ["--no-config", program]);
+  // A checkout needs its deno.json and its lockfile. The published package must not pick up those of the user's folder.
+  else {launch(
+      Deno.execPath(),
+      program.startsWith("file:") ? ["--frozen", program] : ["--no-config", "--no-lock", program],
+    );}
 }

@@ -11,7 +11,7 @@ const PASSED_ON: NodeJS.Signals[] = process.platform === "win32"
 /** Starts the program under its permissions, passes signals on to it, and ends as it ends. */
 export function launch(deno: string, entry: string[]): void {
   const args = process.argv.slice(2);
-  const flags = ["--quiet", "--no-lock", ...permissionFlags(wideningFor(args, process.env))];
+  const flags = ["--quiet", ...permissionFlags(wideningFor(args, process.env))];
   const env = { ...process.env, DENO_NO_UPDATE_CHECK: "1", DENO_NO_PACKAGE_JSON: "1" };
   const child = spawn(deno, ["run", ...flags, ...entry, ...args], { stdio: "inherit", env });
 
