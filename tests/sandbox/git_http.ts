@@ -21,12 +21,13 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
   if (!grant && (basic || isPush || !found || !canSee(undefined, found.repo))) {
     return text(401, basic ? "Invalid username or token." : "", { "www-authenticate": 'Basic realm="GitHub"' });
   }
-  if (!found || !canSee(grant, found.repo)) return text(404, "Repository not found.");
+  if (!found || !canSee(grant, found.repo) || !found.repo.answers()) return text(404, "Repository not found.");
   const { repo, moved } = found;
   if (repo.blocked) return text(403, "Repository unavailable due to DMCA takedown.");
   if (grant?.contents === false && repo.visibility !== "public") {
     return text(403, "Write access to repository not granted.");
   }
+  if (isPush && repo.archived) return text(403, "This repository was archived so it is read-only.");
   if (moved) return Response.redirect(`${url.origin}/${repo.fullName}.git/${endpoint}${url.search}`, 301);
 
   const env = {
@@ -42,7 +43,12 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
     HTTP_CONTENT_ENCODING: request.headers.get("content-encoding") ?? "",
     HTTP_GIT_PROTOCOL: request.headers.get("git-protocol") ?? "",
   };
+  const isFirstPush = isPush && repo.isEmpty;
   const { stdout } = await withInput(new Deno.Command(HTTP_BACKEND, { ...PIPED, env }), body);
+  if (isFirstPush && !repo.isEmpty && !repo.tip()) {
+    const first = /refs\/heads\/([^\0\s]+)/.exec(new TextDecoder().decode(body))?.[1];
+    repo.setDefaultBranch(first && repo.tip(first) ? first : repo.refs("heads")[0]);
+  }
   const end = Buffer.from(stdout).indexOf("\r\n\r\n");
   if (end < 0) return text(500, "git http-backend gave no answer");
   const headers = new Headers(

@@ -1,6 +1,9 @@
 import { dirname, join } from "node:path";
 import { checked, decoded, git, PIPED, withInput } from "../support/git.ts";
+import { ACTIONS, PROTECTION_RULE, SETTINGS } from "./defaults.ts";
 import type { HostedPull, Protection } from "./hosted_pull.ts";
+import { nextId } from "./ids.ts";
+import { newRuleset } from "./rulesets.ts";
 
 /** Text, a deletion, a submodule's pointer, or a symbolic link. */
 export type FileChange = string | null | { submodule: string } | { link: string };
@@ -18,6 +21,24 @@ export interface RepoSettings {
   mergeMethods: string[];
   allowsAutoMerge: boolean;
   deleteBranchOnMerge: boolean;
+  /** The other settings, by their REST names. */
+  settings: Partial<typeof SETTINGS>;
+  actions: Partial<typeof ACTIONS>;
+  labels: { name: string; color: string; description?: string | null }[];
+  rulesets: object[];
+  protectionRules: object[];
+  /** Permissions by slug or login, as a grant spells them. */
+  teams: Record<string, string>;
+  collaborators: Record<string, string>;
+  invitations: { id?: number; login: string; permission: string; expired?: boolean }[];
+  hooks: { id?: number; events?: string[]; active?: boolean; config: Record<string, string> }[];
+  variables: Record<string, string>;
+  /** Custom properties, which an organization's ruleset may select by. */
+  properties: Record<string, string>;
+  /** The tag of each release. */
+  releases: string[];
+  /** Settings whose change is answered with 200 and not made. */
+  ignores: string[];
 }
 
 export interface CommitOptions {
@@ -45,6 +66,23 @@ export class HostedRepo implements RepoSettings {
   mergeMethods = ["merge", "squash", "rebase"];
   allowsAutoMerge = false;
   deleteBranchOnMerge = false;
+  settings;
+  actions;
+  labels = [];
+  rulesets = [];
+  protectionRules = [];
+  teams = {};
+  collaborators = {};
+  invitations = [];
+  invitationsToday = 0;
+  hooks = [];
+  variables = {};
+  properties = {};
+  releases = [];
+  ignores = [];
+  parent?: HostedRepo;
+  /** For how many more requests a new fork is not there yet. */
+  unreadyReads = 0;
   readonly pulls: HostedPull[] = [];
   readonly dir: string;
 
@@ -54,9 +92,15 @@ export class HostedRepo implements RepoSettings {
     public name: string,
     root: string,
     readonly env: Record<string, string>,
-    settings: Partial<RepoSettings>,
+    options: Partial<RepoSettings>,
   ) {
-    Object.assign(this, settings);
+    // Copied, so that repos made from the same options do not change together.
+    const { settings, actions, rulesets = [], protectionRules = [], ...rest } = structuredClone(options);
+    Object.assign(this, rest);
+    this.settings = { ...SETTINGS, allow_forking: this.visibility === "public", ...settings };
+    this.actions = { ...ACTIONS, patterns_allowed: [], ...actions };
+    rulesets.forEach((body) => this.addRuleset(body));
+    protectionRules.forEach((fields) => this.addProtectionRule(fields));
     this.dir = join(root, `${id}.git`);
     // The least that git accepts as a bare repository, written without starting it.
     for (const folder of ["objects", "refs"]) Deno.mkdirSync(join(this.dir, folder), { recursive: true });
@@ -71,6 +115,30 @@ export class HostedRepo implements RepoSettings {
     return `${this.owner}/${this.name}`;
   }
 
+  get isEmpty() {
+    return !this.tip() && this.refs("heads").length === 0;
+  }
+
+  /** Counts a request against the time that a new fork takes to appear. */
+  answers(): boolean {
+    if (this.unreadyReads === 0) return true;
+    this.unreadyReads--;
+    return false;
+  }
+
+  addRuleset(body) {
+    this.rulesets.push(newRuleset(body, { source_type: "Repository", source: this.fullName }, this.fork));
+    return this.rulesets.at(-1);
+  }
+
+  addProtectionRule(fields) {
+    const databaseId = nextId();
+    const requiredStatusCheckContexts = fields.requiredStatusChecks?.map(({ context }) => context) ?? [];
+    const rule = { id: `BPR_${databaseId}`, databaseId, ...PROTECTION_RULE, requiredStatusCheckContexts, ...fields };
+    this.protectionRules.push(structuredClone(rule));
+    return this.protectionRules.at(-1);
+  }
+
   git(...args: string[]): string {
     return git(this.dir, args, this.env);
   }
@@ -82,6 +150,35 @@ export class HostedRepo implements RepoSettings {
     } catch {
       return undefined;
     }
+  }
+
+  /** The names under `refs/heads` or `refs/tags`, read without starting git. */
+  refs(folder: string): string[] {
+    try {
+      return [...Deno.readDirSync(join(this.dir, "refs", folder))]
+        .flatMap(({ name, isFile }) => isFile ? name : this.refs(`${folder}/${name}`).map((rest) => `${name}/${rest}`))
+        .sort();
+    } catch {
+      return [];
+    }
+  }
+
+  /** What an expression such as `HEAD:README.md` names, if anything. */
+  async objectAt(expression: string) {
+    if (this.isEmpty) return undefined;
+    const command = new Deno.Command("git", { ...PIPED, args: ["cat-file", "--batch"], cwd: this.dir, env: this.env });
+    const { stdout } = await withInput(command, `${expression}\n`);
+    const end = stdout.indexOf(10);
+    const [, oid, type, size] =
+      /^([0-9a-f]{40}) (\w+) (\d+)$/.exec(new TextDecoder().decode(stdout.subarray(0, end))) ?? [];
+    return oid ? { oid, type, size: Number(size), bytes: stdout.subarray(end + 1, -1) } : undefined;
+  }
+
+  entries(tree: string) {
+    return this.git("ls-tree", "-z", "--long", tree).split("\0").filter(Boolean).map((line) => {
+      const [, mode, type, oid, size, name] = /^(\d+) (\w+) (\w+) +(\S+)\t(.*)$/s.exec(line)!;
+      return { mode: parseInt(mode, 8), type, oid, size: Number(size) || 0, name };
+    });
   }
 
   /** Moves a branch, or deletes it. */

@@ -4,6 +4,7 @@ import { cleanEnvironment } from "../support/git.ts";
 import type { Certificates } from "./certificates.ts";
 import { GIT_PATH, serveGit } from "./git_http.ts";
 import { API_PREFIX, serveRest } from "./rest/api.ts";
+import { conditional } from "./rest/etag.ts";
 import { State } from "./state.ts";
 
 export interface Seen {
@@ -17,6 +18,8 @@ export interface Seen {
   body?;
   /** The request that makes the server send objects. */
   wantsObjects: boolean;
+  /** Of the answer, once there is one. */
+  status?: number;
 }
 
 /** Runs before a request is served. A response that it returns is sent instead. */
@@ -93,6 +96,14 @@ export class Sandbox extends State {
     // The copy outlives a client that hangs up while a fault or a delay holds its request.
     const copy = new Request(request.url, { method, headers, body: body.length > 0 ? body : undefined });
     this.requests.push(seen);
+    const response = await this.#answer(seen, copy, body);
+    seen.status = response.status;
+    return response;
+  }
+
+  async #answer(seen: Seen, request: Request, body: Uint8Array): Promise<Response> {
+    const { pathname } = new URL(request.url);
+    const isApi = seen.kind === "api";
     const delay = this.delayMs[isApi ? "api" : "git"];
     if (delay > 0) await sleep(delay);
     for (const fault of this.faults) {
@@ -100,15 +111,16 @@ export class Sandbox extends State {
       if (response) return response;
     }
     try {
-      if (GIT_PATH.test(pathname) && !isApi) return await serveGit(copy, body, this);
+      if (GIT_PATH.test(pathname) && !isApi) return await serveGit(request, body, this);
       const violation = (problem: string) => void this.violations.push(problem);
       // Loading the schema takes a moment that most tests can do without.
       if (pathname === "/api/graphql") {
-        return await (await import("./graphql/api.ts")).serveGraphql(copy, this, violation);
+        return await (await import("./graphql/api.ts")).serveGraphql(request, this, violation);
       }
-      return await serveRest(copy, this, { violation, checkResponses: this.options.checkResponses ?? true });
+      const checkResponses = this.options.checkResponses ?? true;
+      return await conditional(request, await serveRest(request, this, { violation, checkResponses }));
     } catch (error) {
-      this.violations.push(`the sandbox failed on ${method} ${pathname}: ${error.stack}`);
+      this.violations.push(`the sandbox failed on ${seen.method} ${pathname}: ${error.stack}`);
       return new Response(null, { status: 500 });
     }
   }

@@ -1,12 +1,8 @@
 import type { KeyObject } from "node:crypto";
 import { join } from "node:path";
+import { Account } from "./account.ts";
 import { type FileChange, HostedRepo, type RepoSettings } from "./hosted_repo.ts";
-
-export interface Account {
-  id: number;
-  login: string;
-  type: "Organization" | "User";
-}
+import { sameName } from "./ids.ts";
 
 /** What a token stands for. */
 export interface Grant {
@@ -20,6 +16,8 @@ export interface Grant {
   scopes?: string[];
   /** A fine-grained token may see a repo without being allowed its contents. */
   contents?: boolean;
+  /** False for a token that may not administer its owners' repos. */
+  admin?: boolean;
   /** Organizations whose single sign-on it has not passed. */
   withoutSso?: string[];
   expiresAt?: number;
@@ -41,6 +39,11 @@ export class State {
   repos: HostedRepo[] = [];
   readonly grants = new Map<string, Grant>();
   readonly apps: App[] = [];
+  publicApps = [{ id: 15368, slug: "github-actions" }];
+  /** Rule types and parameters that GitHub has, but its description does not yet. */
+  unannounced: string[] = [];
+  /** How many requests a fork made through the API answers with "not found". */
+  forkDelayReads = 1;
   /** What `GET /rate_limit` reports. Undefined is an Enterprise Server with limits turned off. */
   quotaLeft: number | undefined = 5000;
   readonly #formerNames = new Map<string, HostedRepo>();
@@ -49,13 +52,36 @@ export class State {
   constructor(readonly root: string, readonly env: Record<string, string>) {}
 
   addAccount(login: string, type: Account["type"] = "Organization"): Account {
-    const account = { id: this.#nextId++, login, type };
+    const account = new Account(this.#nextId++, login, type);
     this.accounts.push(account);
     return account;
   }
 
   account(login: string): Account | undefined {
     return this.accounts.find((account) => account.login.toLowerCase() === login.toLowerCase());
+  }
+
+  /** A user that a test has named, whose account is made when it is first needed. */
+  user(login: string): Account {
+    return this.account(login) ?? this.addAccount(login, "User");
+  }
+
+  /** The same, if there is such an account, member, collaborator or invitee. */
+  knownUser(login: string): Account | undefined {
+    const named = [
+      ...this.accounts.flatMap(({ login, members, owners }) => [login, ...members, ...owners]),
+      ...this.repos.flatMap((
+        repo,
+      ) => [...Object.keys(repo.collaborators), ...repo.invitations.map((one) => one.login)]),
+    ].find((one) => sameName(one, login));
+    return named ? this.user(named) : undefined;
+  }
+
+  /** An account, once it has every team that its repos name. */
+  withTeams(account: Account, repos = this.repos): Account {
+    const slugs = repos.filter(({ owner }) => owner === account.login).flatMap(({ teams }) => Object.keys(teams));
+    for (const slug of new Set(slugs)) account.addTeam(slug);
+    return account;
   }
 
   /** `files: null` makes an empty repo. */
@@ -69,8 +95,9 @@ export class State {
   }
 
   /** As on GitHub, a fork and its parent can each reach the other's commits. */
-  async addFork(parent: HostedRepo, owner: string): Promise<HostedRepo> {
-    const fork = await this.addRepo(owner, parent.name, { fork: true, files: null });
+  async addFork(parent: HostedRepo, owner: string, name = parent.name, settings: NewRepo = {}): Promise<HostedRepo> {
+    const fork = await this.addRepo(owner, name, { ...settings, fork: true, files: null });
+    fork.parent = parent;
     for (const [repo, other] of [[fork, parent], [parent, fork]]) {
       Deno.mkdirSync(join(repo.dir, "objects/info"), { recursive: true });
       Deno.writeTextFileSync(join(repo.dir, "objects/info/alternates"), `${join(other.dir, "objects")}\n`, {

@@ -1,18 +1,15 @@
-import { buildClientSchema, defaultFieldResolver, execute, parse, validate } from "graphql";
+import { defaultFieldResolver, execute, parse, validate } from "graphql";
 import { failure } from "../rest/route.ts";
 import type { State } from "../state.ts";
 import { Refusal } from "./connection.ts";
 import { mutationRoot } from "./mutations.ts";
 import { queryRoot, type Viewer } from "./nodes.ts";
+import { schema } from "./schema.ts";
+import { MOST_NODES, possibleNodes } from "./size.ts";
 
 /** GitHub's gateway gives up on a query that asks for more merge states than about this. */
 const MOST_MERGE_STATES = 60;
 
-// The package exports only its entry point, which would parse the schema twice over.
-const published = JSON.parse(
-  Deno.readTextFileSync(new URL("schema.json", import.meta.resolve("@octokit/graphql-schema"))),
-);
-const schema = buildClientSchema(published.data ?? published, { assumeValid: true });
 const documents = new Map();
 
 function checkedDocument(query: string) {
@@ -39,6 +36,13 @@ export async function serveGraphql(
   const { query, variables } = await request.json();
   const viewer: Viewer = { state, grant, origin: new URL(request.url).origin, mergeStatesRead: 0, afterwards: [] };
   const { document, problems } = checkedDocument(query);
+  const size = problems.length > 0 ? 0 : possibleNodes(document, variables);
+  if (size > MOST_NODES) {
+    const message =
+      `This query requests up to ${size} possible nodes which exceeds the maximum limit of ${MOST_NODES}.`;
+    violation(`GraphQL: ${message}`);
+    return Response.json({ errors: [{ type: "MAX_NODE_LIMIT_EXCEEDED", message }] });
+  }
   const rootValue = { ...queryRoot(viewer), ...mutationRoot(viewer) };
   const { data, errors = [] } = problems.length > 0
     ? { errors: problems }

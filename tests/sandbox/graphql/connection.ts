@@ -10,6 +10,7 @@ export function connection<T>(
   items: T[],
   { first, last, after }: { first?: number; last?: number; after?: string },
   present = (item: T): unknown => item,
+  edgeFields = (_item: T) => ({}),
 ) {
   const start = last === undefined ? Number(after ? atob(after) : 0) : Math.max(0, items.length - last);
   const size = first ?? last;
@@ -20,6 +21,12 @@ export function connection<T>(
   return {
     totalCount: items.length,
     nodes: () => page().map(present),
+    edges: () =>
+      page().map((item, index) => ({
+        cursor: btoa(String(start + index + 1)),
+        node: present(item),
+        ...edgeFields(item),
+      })),
     pageInfo: () => ({
       hasNextPage: start + page().length < items.length,
       endCursor: btoa(String(start + page().length)),

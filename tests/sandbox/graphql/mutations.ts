@@ -1,5 +1,8 @@
+import { SETTING_NAMES } from "./administration.ts";
 import { Refusal } from "./connection.ts";
-import { findPull, type Viewer } from "./nodes.ts";
+import { repoOf, writable } from "./guards.ts";
+import { findPull, repositoryNode, type Viewer } from "./nodes.ts";
+import { protectionMutations } from "./protection.ts";
 
 const DONE = { clientMutationId: null };
 
@@ -14,6 +17,21 @@ export function mutationRoot(viewer: Viewer) {
     return pull;
   };
   return {
+    ...protectionMutations(viewer),
+
+    updateRepository({ input: { repositoryId, clientMutationId: _, template, pullRequestCreationPolicy, ...rest } }) {
+      const repo = writable(viewer, repoOf(viewer, repositoryId));
+      const changes = { is_template: template, pull_request_creation_policy: pullRequestCreationPolicy?.toLowerCase() };
+      for (const [field, value] of Object.entries(rest)) {
+        if (!(field in SETTING_NAMES)) throw new Error(`the sandbox cannot update ${field}`);
+        changes[SETTING_NAMES[field]] = value;
+      }
+      for (const [key, value] of Object.entries(changes)) {
+        if (value !== undefined && !repo.ignores.includes(key)) repo.settings[key] = value;
+      }
+      return { ...DONE, repository: repositoryNode(viewer, repo) };
+    },
+
     enqueuePullRequest({ input }) {
       const pull = pinned(input);
       if (!pull.protection.queue || pull.isQueued || pull.mergeState === "BLOCKED") {

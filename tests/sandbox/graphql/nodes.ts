@@ -1,10 +1,17 @@
+import { UPGRADE_ORGANIZATION } from "../access.ts";
+import type { Account } from "../account.ts";
 import type { HostedPull } from "../hosted_pull.ts";
 import type { HostedRepo } from "../hosted_repo.ts";
 import { LONG_AGO } from "../rest/shapes.ts";
 import { canSee, type Grant, type State } from "../state.ts";
+import { accountNode } from "./actors.ts";
+import { administrationFields } from "./administration.ts";
 import { checkFields } from "./checks.ts";
 import { actor, connection, Refusal } from "./connection.ts";
+import { needAdmin, repoOf } from "./guards.ts";
+import { objectNode } from "./objects.ts";
 import { ruleFields } from "./rules.ts";
+import { rulesetConnection, rulesetNode } from "./rulesets.ts";
 
 /** One request: who asks, and how much of the costly work it has caused. */
 export interface Viewer {
@@ -22,14 +29,17 @@ function inStates(pulls: HostedPull[], { states, baseRefName }) {
   return pulls.filter((pull) => (states?.includes(pull.state) ?? true) && (baseRefName ?? pull.base) === pull.base);
 }
 
-function repositoryNode(viewer: Viewer, repo: HostedRepo) {
+export function repositoryNode(viewer: Viewer, repo: HostedRepo) {
   const pullAt = (pull: HostedPull) => pullNode(viewer, pull);
   return {
     __typename: "Repository",
     id: `R_${repo.id}`,
+    databaseId: repo.id,
     name: repo.name,
     nameWithOwner: repo.fullName,
-    owner: () => ({ __typename: viewer.state.account(repo.owner)!.type, login: repo.owner }),
+    owner: () => accountNode(viewer.state.account(repo.owner)),
+    parent: () => repo.parent ? repositoryNode(viewer, repo.parent) : null,
+    ...administrationFields(viewer, repo),
     mergeCommitAllowed: repo.mergeMethods.includes("merge"),
     squashMergeAllowed: repo.mergeMethods.includes("squash"),
     rebaseMergeAllowed: repo.mergeMethods.includes("rebase"),
@@ -37,6 +47,13 @@ function repositoryNode(viewer: Viewer, repo: HostedRepo) {
     deleteBranchOnMerge: repo.deleteBranchOnMerge,
     defaultBranchRef: () => refNode(viewer, repo, repo.defaultBranch),
     ref: ({ qualifiedName }) => refNode(viewer, repo, qualifiedName.replace("refs/heads/", "")),
+    isEmpty: () => repo.isEmpty,
+    object: ({ expression, oid }) => objectNode(viewer, repo, expression ?? oid),
+    refs(args) {
+      const folder = args.refPrefix.replace(/^refs\/|\/$/g, "");
+      return connection(repo.refs(folder), args, (name) => folder === "heads" ? refNode(viewer, repo, name) : { name });
+    },
+    releases: (page) => connection(repo.releases, page, (tagName) => ({ tagName })),
     pullRequests: (args) => connection(inStates(repo.pulls, args), args, pullAt),
     pullRequest({ number }) {
       if (repo.pulls[number - 1]) return pullAt(repo.pulls[number - 1]);
@@ -53,7 +70,7 @@ function refNode(viewer: Viewer, repo: HostedRepo, name: string) {
   return {
     name,
     target: { __typename: "Commit", oid },
-    ...ruleFields(name === repo.defaultBranch ? repo.protection ?? {} : {}, viewer.grant.user !== undefined),
+    ...ruleFields(viewer, repo, name),
     associatedPullRequests: (args) => connection(inStates(fromHere(), args), args, (pull) => pullNode(viewer, pull)),
     compare({ headRef }) {
       const pull = repo.pulls[Number(/^refs\/pull\/(\d+)\/head$/.exec(headRef)?.[1]) - 1];
@@ -141,6 +158,29 @@ function pullNode(viewer: Viewer, pull: HostedPull) {
   };
 }
 
+function organizationNode(viewer: Viewer, account: Account) {
+  return {
+    ...accountNode(account),
+    rulesets(args) {
+      needAdmin(viewer, account.login);
+      if (account.plan === "free") throw new Refusal("FORBIDDEN", UPGRADE_ORGANIZATION);
+      return rulesetConnection(viewer, account, account.rulesets, args);
+    },
+    repositories(page) {
+      const repos = viewer.state.repos.filter((repo) => repo.owner === account.login && canSee(viewer.grant, repo));
+      return connection(repos, page, (repo) => repositoryNode(viewer, repo));
+    },
+  };
+}
+
+function rulesetById(viewer: Viewer, id: string) {
+  const heldBy = ({ rulesets }) => rulesets.find((ruleset) => `RRS_${ruleset.id}` === id);
+  const account = viewer.state.accounts.find(heldBy);
+  if (account) return rulesetNode(viewer, account, heldBy(account));
+  const repo = repoOf(viewer, id, heldBy);
+  return rulesetNode(viewer, viewer.state.account(repo.owner), heldBy(repo));
+}
+
 export function findPull({ state, grant }: Viewer, id: string): HostedPull {
   const [, repoId, number] = /PR_(\d+)_(\d+)/.exec(id) ?? [];
   const repo = state.repos.find((one) => one.id === Number(repoId));
@@ -154,10 +194,17 @@ export function queryRoot(viewer: Viewer) {
     repository({ owner, name }) {
       const repo = viewer.state.find(owner, name)?.repo;
       if (repo?.blocked) throw new Refusal("FORBIDDEN", "Repository access blocked");
-      if (repo && canSee(viewer.grant, repo)) return repositoryNode(viewer, repo);
+      if (repo && canSee(viewer.grant, repo) && repo.answers()) return repositoryNode(viewer, repo);
       throw new Refusal("NOT_FOUND", `Could not resolve to a Repository with the name '${owner}/${name}'.`);
     },
+    organization({ login }) {
+      const account = viewer.state.account(login);
+      if (account?.type === "Organization") return organizationNode(viewer, account);
+      throw new Refusal("NOT_FOUND", `Could not resolve to an Organization with the login of '${login}'.`);
+    },
     async node({ id }) {
+      if (id.startsWith("R_")) return repositoryNode(viewer, repoOf(viewer, id));
+      if (id.startsWith("RRS_")) return rulesetById(viewer, id);
       const pull = findPull(viewer, id);
       if (id.startsWith("C_")) return commitNode(pull, pull.history.commits.find(({ oid }) => id.endsWith(oid))!);
       await pull.onRead?.();

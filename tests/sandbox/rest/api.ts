@@ -1,18 +1,46 @@
 import { requestProblems, responseProblems } from "../openapi.ts";
+import { describedPart } from "../rulesets.ts";
 import type { State } from "../state.ts";
+import { accountRoutes } from "./accounts.ts";
+import { actionsRoutes } from "./actions.ts";
 import { appRoutes } from "./apps.ts";
+import { collaboratorRoutes } from "./collaborators.ts";
+import { contentRoutes } from "./contents.ts";
+import { creationRoutes } from "./creation.ts";
+import { hookRoutes } from "./hooks.ts";
+import { labelRoutes } from "./labels.ts";
 import { metaRoutes } from "./meta.ts";
 import { pullRoutes } from "./pulls.ts";
 import { oneRepo, repoRoutes } from "./repos.ts";
 import { failure, notFound } from "./route.ts";
+import { rulesetRoutes } from "./rulesets.ts";
+import { securityRoutes } from "./security.ts";
+import { settingsRoutes } from "./settings.ts";
+import { teamRoutes } from "./teams.ts";
 
 export const API_PREFIX = "/api/v3";
 
-const routes = Object.entries({ ...repoRoutes, ...appRoutes, ...metaRoutes, ...pullRoutes }).map(([route, handle]) => ({
-  route,
-  handle,
-  pattern: new RegExp(`^${route.replace(/\{(\w+)\}/g, "(?<$1>[^/]+)")}$`),
-}));
+/** A file's path and a branch's name may hold slashes. */
+const placeholder = (_, name: string) => `(?<${name}>${name === "path" || name === "branch" ? ".*" : "[^/]+"})`;
+
+// The first match wins, so `/user/repos` must come before `/user/{account_id}`.
+const routes = Object.entries({
+  ...repoRoutes,
+  ...accountRoutes,
+  ...actionsRoutes,
+  ...appRoutes,
+  ...collaboratorRoutes,
+  ...contentRoutes,
+  ...creationRoutes,
+  ...hookRoutes,
+  ...labelRoutes,
+  ...metaRoutes,
+  ...pullRoutes,
+  ...rulesetRoutes,
+  ...securityRoutes,
+  ...settingsRoutes,
+  ...teamRoutes,
+}).map(([route, handle]) => ({ route, handle, pattern: new RegExp(`^${route.replace(/\{(\w+)\}/g, placeholder)}$`) }));
 
 export interface ApiOptions {
   /** Told of each departure from GitHub's description. */
@@ -26,7 +54,8 @@ export async function serveRest(request: Request, state: State, options: ApiOpti
   const text = await request.text();
   const bearer = /^(?:bearer|token) (.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
   const grant = bearer ? state.grantOf(bearer) : undefined;
-  const call = { state, origin: url.origin, url, params: {}, body: text ? JSON.parse(text) : undefined, bearer, grant };
+  const body = text ? JSON.parse(text) : undefined;
+  const call = { state, origin: url.origin, method: request.method, url, params: {}, body, bearer, grant };
   if (!request.headers.has("user-agent")) return failure(403, "Request forbidden by administrative rules.");
   if (bearer && !grant && !bearer.includes(".")) return failure(401, "Bad credentials");
 
@@ -39,7 +68,7 @@ export async function serveRest(request: Request, state: State, options: ApiOpti
     options.violation(`the sandbox has no route for ${line}`);
     return notFound();
   }
-  const problems = requestProblems(found.route, url.searchParams, call.body);
+  const problems = requestProblems(found.route, url.searchParams, describedPart(body, state.unannounced));
   problems.forEach((problem) => options.violation(problem));
   if (problems.length > 0) return failure(422, problems.join("; "));
 
@@ -48,9 +77,10 @@ export async function serveRest(request: Request, state: State, options: ApiOpti
   const response = await found.handle({ ...call, params });
   if (grant?.scopes) response.headers.set("x-oauth-scopes", grant.scopes.join(", "));
   if (options.checkResponses && response.ok && !response.headers.has("x-sandbox-abridged")) {
-    responseProblems(found.route, response.status, await response.clone().json()).forEach((one) =>
-      options.violation(one)
-    );
+    const answer = response.status === 204
+      ? undefined
+      : describedPart(await response.clone().json(), state.unannounced);
+    responseProblems(found.route, response.status, answer).forEach((one) => options.violation(one));
   }
   return response;
 }

@@ -1,9 +1,6 @@
 import type { HostedPull } from "../hosted_pull.ts";
 import { canSee } from "../state.ts";
-import { type Call, failure, notFound, type Routes } from "./route.ts";
-
-/** These answers carry only what identifies the thing written. */
-const ABRIDGED = { "x-sandbox-abridged": "true" };
+import { ABRIDGED, type Call, failure, notFound, type Routes } from "./route.ts";
 
 function onPull(handle: (pull: HostedPull, call: Call & { body; user: string }) => Response): Routes[string] {
   return (call) => {

@@ -1,15 +1,20 @@
 import type { HostedRepo } from "../hosted_repo.ts";
 import { canSee } from "../state.ts";
 import { type Call, failure, notFound, paged, type Routes } from "./route.ts";
-import { accountShape, LONG_AGO, repoShape } from "./shapes.ts";
+import { fullRepoShape, profileShape, repoShape, securityShape } from "./shapes.ts";
 
-function listed(call: Call, keep: (repo: HostedRepo) => boolean, defaultSort: string): Response {
+function listed(
+  call: Call,
+  keep: (repo: HostedRepo) => boolean,
+  defaultSort: string,
+  more = (_call, _repo) => ({}),
+): Response {
   const query = call.url.searchParams;
   const repos = call.state.repos.filter((repo) => keep(repo) && canSee(call.grant, repo));
   const sort = query.get("sort") ?? defaultSort;
   if (sort === "full_name") repos.sort((a, b) => a.fullName.localeCompare(b.fullName));
   if ((query.get("direction") ?? (sort === "full_name" ? "asc" : "desc")) === "desc") repos.reverse();
-  return paged(call.url, repos, (page) => page.map((repo) => repoShape(call, repo)));
+  return paged(call.url, repos, (page) => page.map((repo) => ({ ...repoShape(call, repo), ...more(call, repo) })));
 }
 
 function ssoRequired({ origin, grant }: Call, owner: string): Response | undefined {
@@ -25,16 +30,17 @@ function needsUser({ grant }: Call): Response | undefined {
 }
 
 export function oneRepo(call: Call, repo: HostedRepo | undefined): Response {
-  if (!repo || !canSee(call.grant, repo)) return notFound();
+  if (!repo || !canSee(call.grant, repo) || !repo.answers()) return notFound();
   if (repo.blocked) return failure(451, "Repository access blocked");
-  return Response.json({ ...repoShape(call, repo), network_count: 0, subscribers_count: 0 });
+  return Response.json(fullRepoShape(call, repo));
 }
 
 export const repoRoutes: Routes = {
   "GET /orgs/{org}/repos"(call) {
     const account = call.state.account(call.params.org);
     if (account?.type !== "Organization") return notFound();
-    return ssoRequired(call, account.login) ?? listed(call, (repo) => repo.owner === account.login, "created");
+    return ssoRequired(call, account.login) ??
+      listed(call, (repo) => repo.owner === account.login, "created", securityShape);
   },
 
   "GET /users/{username}/repos"(call) {
@@ -53,15 +59,7 @@ export const repoRoutes: Routes = {
   },
 
   "GET /user"(call) {
-    const profile = { name: null, company: null, blog: null, location: null, email: null, hireable: null, bio: null };
-    const counts = { public_repos: 0, public_gists: 0, followers: 0, following: 0 };
-    return needsUser(call) ?? Response.json({
-      ...accountShape(call, call.state.account(call.grant!.user!)!),
-      ...profile,
-      ...counts,
-      created_at: LONG_AGO,
-      updated_at: LONG_AGO,
-    });
+    return needsUser(call) ?? Response.json(profileShape(call, call.state.account(call.grant!.user!)!));
   },
 
   "GET /repos/{owner}/{repo}"(call) {

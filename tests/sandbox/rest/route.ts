@@ -4,6 +4,7 @@ export interface Call {
   state: State;
   /** The address of the sandbox, without a path. */
   origin: string;
+  method: string;
   url: URL;
   params: Record<string, string>;
   body: unknown;
@@ -21,9 +22,25 @@ export function failure(status: number, message: string, headers: HeadersInit = 
 
 export const notFound = () => failure(404, "Not Found");
 
+export const noContent = () => new Response(null, { status: 204 });
+
+/** Marks an answer that carries only part of what GitHub's does. */
+export const ABRIDGED = { "x-sandbox-abridged": "true" };
+
+/** A 422 whose reason is in `errors`, not in `message`. */
+export function invalid(resource: string, reason?: string, details = {}, message = "Validation Failed"): Response {
+  const errors = [{ resource, code: "custom", message: reason, ...details }];
+  return Response.json({ message, errors, status: "422" }, { status: 422 });
+}
+
 /** One page of a list, with the `Link` header that GitHub gives it. */
-export function paged<T>(url: URL, items: T[], present: (page: T[]) => unknown): Response {
-  const size = Math.min(100, Number(url.searchParams.get("per_page") ?? 30));
+export function paged<T>(
+  url: URL,
+  items: T[],
+  present: (page: T[]) => unknown,
+  { usual = 30, most = 100 } = {},
+): Response {
+  const size = Math.min(most, Number(url.searchParams.get("per_page") ?? usual));
   const page = Number(url.searchParams.get("page") ?? 1);
   const last = Math.max(1, Math.ceil(items.length / size));
   const targets = {

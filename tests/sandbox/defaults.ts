@@ -1,0 +1,83 @@
+// What a new repo has on GitHub.
+
+export const SETTINGS = {
+  description: null,
+  homepage: null,
+  is_template: false,
+  has_issues: true,
+  has_projects: true,
+  has_wiki: true,
+  has_discussions: false,
+  has_pull_requests: true,
+  pull_request_creation_policy: "all",
+  allow_forking: true,
+  web_commit_signoff_required: false,
+  allow_update_branch: false,
+  merge_commit_title: "MERGE_MESSAGE",
+  merge_commit_message: "PR_TITLE",
+  squash_merge_commit_title: "COMMIT_OR_PR_TITLE",
+  squash_merge_commit_message: "COMMIT_MESSAGES",
+  vulnerability_alerts: false,
+  automated_security_fixes: false,
+  private_vulnerability_reporting: false,
+  release_immutability: false,
+  advanced_security: false,
+  code_security: false,
+  secret_scanning: false,
+  secret_scanning_push_protection: false,
+  secret_scanning_non_provider_patterns: false,
+};
+
+export const ACTIONS = {
+  enabled: true,
+  allowed_actions: "all",
+  sha_pinning_required: false,
+  github_owned_allowed: true,
+  verified_allowed: false,
+  patterns_allowed: [],
+  default_workflow_permissions: "read",
+  can_approve_pull_request_reviews: false,
+  approval_policy: "first_time_contributors",
+};
+
+export const LABELS = [
+  ["bug", "d73a4a", "Something isn't working"],
+  ["documentation", "0075ca", "Improvements or additions to documentation"],
+  ["duplicate", "cfd3d7", "This issue or pull request already exists"],
+  ["enhancement", "a2eeef", "New feature or request"],
+  ["good first issue", "7057ff", "Good for newcomers"],
+  ["help wanted", "008672", "Extra attention is needed"],
+  ["invalid", "e4e669", "This doesn't seem right"],
+  ["question", "d876e3", "Further information is requested"],
+  ["wontfix", "ffffff", "This will not be worked on"],
+].map(([name, color, description]) => ({ name, color, description }));
+
+export const PROTECTION_RULE = {
+  allowsDeletions: false,
+  allowsForcePushes: false,
+  blocksCreations: false,
+  dismissesStaleReviews: false,
+  isAdminEnforced: false,
+  lockAllowsFetchAndMerge: false,
+  lockBranch: false,
+  requireLastPushApproval: false,
+  requiredApprovingReviewCount: null,
+  requiredDeploymentEnvironments: [],
+  requiredStatusCheckContexts: [],
+  requiresApprovingReviews: false,
+  requiresCodeOwnerReviews: false,
+  requiresCommitSignatures: false,
+  requiresConversationResolution: false,
+  requiresDeployments: false,
+  requiresLinearHistory: false,
+  requiresStatusChecks: false,
+  // On even where no check is required.
+  requiresStrictStatusChecks: true,
+  restrictsPushes: false,
+  restrictsReviewDismissals: false,
+  // Each holds team slugs, `{ user: login }` or `{ app: id }`.
+  pushAllowances: [],
+  bypassPullRequestAllowances: [],
+  bypassForcePushAllowances: [],
+  reviewDismissalAllowances: [],
+};

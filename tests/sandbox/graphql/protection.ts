@@ -1,0 +1,104 @@
+import { PROTECTION_RULE } from "../defaults.ts";
+import { accountNode, appNode, teamNode } from "./actors.ts";
+import { connection, Refusal } from "./connection.ts";
+import { needRules, repoOf, unresolved, writable } from "./guards.ts";
+
+/** Each list of allowances, by the input that sets it. */
+const ALLOWANCES = {
+  pushActorIds: "pushAllowances",
+  bypassPullRequestActorIds: "bypassPullRequestAllowances",
+  bypassForcePushActorIds: "bypassForcePushAllowances",
+  reviewDismissalActorIds: "reviewDismissalAllowances",
+};
+
+export function protectionRuleNode({ state }, repo, stored) {
+  const rule = { ...PROTECTION_RULE, ...stored };
+  const account = state.account(repo.owner);
+  const actor = (one) => {
+    if (typeof one === "string") return teamNode(account.addTeam(one));
+    return one.user ? accountNode(state.user(one.user)) : appNode(state, account, one.app);
+  };
+  const allowances = Object.values(ALLOWANCES)
+    .map((key) => [key, (page) => connection(rule[key], page, (one) => ({ actor: actor(one) }))]);
+  return {
+    __typename: "BranchProtectionRule",
+    ...rule,
+    ...Object.fromEntries(allowances),
+    requiredStatusChecks: () =>
+      rule.requiredStatusCheckContexts.map((context) => {
+        const id = rule.requiredStatusChecks?.find((check) => check.context === context)?.app?.databaseId;
+        return { context, app: id ? appNode(state, account, id) : null };
+      }),
+  };
+}
+
+function allowanceOf(state, repo, nodeId: string) {
+  const [kind, id] = [nodeId[0], Number(nodeId.slice(2))];
+  const team = kind === "T" && state.account(repo.owner).teams.find((one) => one.id === id);
+  const user = kind === "U" && state.accounts.find((one) => one.id === id);
+  return team ? team.slug : user ? { user: user.login } : kind === "A" && id ? { app: id } : unresolved(nodeId);
+}
+
+/** A rule after a mutation's input. What the input leaves out stays as it was. */
+function changed({ state }, repo, current, input) {
+  const rule = { ...current };
+  for (const [key, value] of Object.entries(input).filter(([, value]) => value !== null)) {
+    if (key in ALLOWANCES) rule[ALLOWANCES[key]] = value.map((id) => allowanceOf(state, repo, id));
+    else if (key === "pattern" || key in PROTECTION_RULE) rule[key] = value;
+  }
+  if (input.requiredStatusChecks) {
+    rule.requiredStatusCheckContexts = input.requiredStatusChecks.map(({ context }) => context);
+    rule.requiredStatusChecks = input.requiredStatusChecks.map(({ context, appId }) => ({
+      context,
+      app: appId && appId !== "any" ? { databaseId: allowanceOf(state, repo, appId).app } : null,
+    }));
+  } else if (input.requiredStatusCheckContexts && rule.requiredStatusChecks) rule.requiredStatusChecks = [];
+  if (repo.protectionRules.some((other) => other !== current && other.pattern === rule.pattern)) {
+    throw new Refusal("UNPROCESSABLE", `Name already protected: ${rule.pattern}`);
+  }
+  if (rule.requiredApprovingReviewCount > 6) {
+    throw new Refusal("UNPROCESSABLE", "Required approving review count must be less than or equal to 6");
+  }
+  // Details are dropped in silence while the switch above them is off.
+  if (rule.requiresApprovingReviews) rule.requiredApprovingReviewCount ??= 1;
+  else {
+    rule.requiredApprovingReviewCount = null;
+    rule.dismissesStaleReviews = rule.requiresCodeOwnerReviews = rule.requireLastPushApproval = false;
+  }
+  if (!rule.requiresStatusChecks) rule.requiredStatusCheckContexts = [];
+  if (!rule.restrictsPushes) rule.pushAllowances = [];
+  return rule;
+}
+
+export function protectionMutations(viewer) {
+  const allowed = (repo) => {
+    needRules(viewer, writable(viewer, repo));
+    return repo;
+  };
+  const find = ({ branchProtectionRuleId: id }) => {
+    const ruleIn = (repo) => repo.protectionRules.find((rule) => rule.id === id);
+    const repo = allowed(repoOf(viewer, id, ruleIn));
+    return [repo, ruleIn(repo)];
+  };
+  const done = (repo, rule) => ({
+    clientMutationId: null,
+    branchProtectionRule: protectionRuleNode(viewer, repo, rule),
+  });
+  return {
+    createBranchProtectionRule({ input }) {
+      const repo = allowed(repoOf(viewer, input.repositoryId));
+      return done(repo, repo.addProtectionRule(changed(viewer, repo, PROTECTION_RULE, input)));
+    },
+
+    updateBranchProtectionRule({ input }) {
+      const [repo, rule] = find(input);
+      return done(repo, Object.assign(rule, changed(viewer, repo, rule, input)));
+    },
+
+    deleteBranchProtectionRule({ input }) {
+      const [repo, rule] = find(input);
+      repo.protectionRules = repo.protectionRules.filter((other) => other !== rule);
+      return { clientMutationId: null };
+    },
+  };
+}

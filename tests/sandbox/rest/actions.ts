@@ -1,0 +1,98 @@
+import { onRepo } from "./guards.ts";
+import { failure, noContent, notFound, paged, type Routes } from "./route.ts";
+import { LONG_AGO } from "./shapes.ts";
+
+const PERMISSIONS = "/repos/{owner}/{repo}/actions/permissions";
+
+function write(repo, body): Response {
+  Object.assign(repo.actions, body);
+  return noContent();
+}
+
+/** A GET and a PUT for some of a repo's Actions settings. */
+function part(path: string, keys: string[], refusal = (_repo) => undefined): Routes {
+  const read = ({ actions }) => Response.json(Object.fromEntries(keys.map((key) => [key, actions[key]])));
+  return {
+    [`GET ${PERMISSIONS}/${path}`]: onRepo((repo) => refusal(repo) ?? read(repo)),
+    [`PUT ${PERMISSIONS}/${path}`]: onRepo((repo, { account, body }) => {
+      const enforced = Object.keys(body).find((key) => account.enforces.includes(key));
+      if (enforced) return failure(409, `${enforced} is set by the organization`);
+      return refusal(repo) ?? write(repo, body);
+    }),
+  };
+}
+
+const variableShape = ([name, value]) => ({ name, value, created_at: LONG_AGO, updated_at: LONG_AGO });
+
+function badVariable(name: string, value: string): Response | undefined {
+  if (!/^(?!GITHUB_)[A-Z_]\w*$/.test(name)) {
+    return failure(422, "Variable names can only contain letters, digits and _.");
+  }
+  return value === "" ? failure(422, "Variable value cannot be empty.") : undefined;
+}
+
+function onVariable(handle) {
+  return onRepo(({ variables }, { params, body }) => {
+    const name = params.name.toUpperCase();
+    return name in variables ? handle(name, variables, body) : notFound();
+  });
+}
+
+export const actionsRoutes: Routes = {
+  [`GET ${PERMISSIONS}`]: onRepo(({ actions: { enabled, allowed_actions, sha_pinning_required } }) =>
+    Response.json({ enabled, ...enabled && { allowed_actions }, sha_pinning_required })
+  ),
+
+  [`PUT ${PERMISSIONS}`]: onRepo((repo, { body }) =>
+    !body.enabled && body.allowed_actions
+      ? failure(409, "You can't specify allowed_actions unless Actions is enabled.")
+      : write(repo, body)
+  ),
+
+  ...part(
+    "selected-actions",
+    ["github_owned_allowed", "verified_allowed", "patterns_allowed"],
+    ({ actions }) =>
+      actions.enabled && actions.allowed_actions === "selected"
+        ? undefined
+        : failure(409, "This repository does not allow only selected actions."),
+  ),
+  ...part("workflow", ["default_workflow_permissions", "can_approve_pull_request_reviews"]),
+  ...part(
+    "fork-pr-contributor-approval",
+    ["approval_policy"],
+    ({ visibility }) =>
+      visibility === "public" ? undefined : failure(422, "Fork PR approval is not allowed for private repositories."),
+  ),
+
+  "GET /repos/{owner}/{repo}/actions/variables": onRepo((repo, { url }) => {
+    const all = Object.entries(repo.variables);
+    const present = (page) => ({ total_count: all.length, variables: page.map(variableShape) });
+    return paged(url, all, present, { usual: 10, most: 30 });
+  }),
+
+  "GET /repos/{owner}/{repo}/actions/variables/{name}": onVariable((name, variables) =>
+    Response.json(variableShape([name, variables[name]]))
+  ),
+
+  "POST /repos/{owner}/{repo}/actions/variables": onRepo(({ variables }, { body }) => {
+    const name = body.name.toUpperCase();
+    const refused = name in variables ? failure(409, "Variable already exists") : badVariable(name, body.value);
+    if (!refused) variables[name] = body.value;
+    return refused ?? Response.json({}, { status: 201 });
+  }),
+
+  "PATCH /repos/{owner}/{repo}/actions/variables/{name}": onVariable((name, variables, body) => {
+    const [newName, value] = [body.name?.toUpperCase() ?? name, body.value ?? variables[name]];
+    const refused = badVariable(newName, value);
+    if (refused) return refused;
+    if (newName !== name) delete variables[name];
+    variables[newName] = value;
+    return noContent();
+  }),
+
+  "DELETE /repos/{owner}/{repo}/actions/variables/{name}": onVariable((name, variables) => {
+    delete variables[name];
+    return noContent();
+  }),
+};

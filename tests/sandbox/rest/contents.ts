@@ -1,0 +1,55 @@
+import { Buffer } from "node:buffer";
+import { basename } from "node:path/posix";
+import { forbidden, onRepo } from "./guards.ts";
+import { ABRIDGED, failure, invalid, notFound, type Routes } from "./route.ts";
+
+function entryShape({ origin }, repo, path: string, { oid, type, size = 0 }) {
+  const url = `${origin}/api/v3/repos/${repo.fullName}/contents/${path}`;
+  return {
+    type: type === "tree" ? "dir" : "file",
+    name: basename(path),
+    path,
+    sha: oid,
+    size,
+    url,
+    git_url: null,
+    html_url: null,
+    download_url: null,
+    _links: { self: url, git: null, html: null },
+  };
+}
+
+export const contentRoutes: Routes = {
+  "GET /repos/{owner}/{repo}/contents/{path}": onRepo(async (repo, call) => {
+    const { path } = call.params;
+    if (call.grant?.contents === false && repo.visibility !== "public") return forbidden();
+    if (repo.isEmpty) return failure(404, "This repository is empty.");
+    const found = await repo.objectAt(`${call.url.searchParams.get("ref") ?? "HEAD"}:${path}`);
+    if (!found) return notFound();
+    if (found.type === "tree") {
+      const prefix = path && `${path}/`;
+      return Response.json(repo.entries(found.oid).map((entry) => entryShape(call, repo, prefix + entry.name, entry)));
+    }
+    const content = Buffer.from(found.bytes).toString("base64").replace(/.{1,60}/g, "$&\n");
+    return Response.json({ ...entryShape(call, repo, path, found), encoding: "base64", content });
+  }, { open: true }),
+
+  "DELETE /repos/{owner}/{repo}/contents/{path}": onRepo(async (repo, { params: { path }, body, grant }) => {
+    const { branch = repo.defaultBranch, message, sha } = body;
+    const found = await repo.objectAt(`refs/heads/${branch}:${path}`);
+    if (found?.type !== "blob") return notFound();
+    if (found.oid !== sha) return failure(409, `${path} does not match ${sha}`);
+    const commit = await repo.commit({ [path]: null }, { branch, message, author: grant.user });
+    return Response.json({ content: null, commit: { sha: commit, message } });
+  }),
+
+  "POST /repos/{owner}/{repo}/branches/{branch}/rename": onRepo((repo, { params: { branch }, body: { new_name } }) => {
+    const sha = repo.tip(branch);
+    if (!sha) return failure(404, "Branch not found");
+    if (repo.tip(new_name)) return invalid("Branch", "New branch already exists");
+    if (branch === repo.defaultBranch) repo.renameDefaultBranch(new_name);
+    else repo.git("branch", "--move", "--", branch, new_name);
+    for (const rule of repo.protectionRules) if (rule.pattern === branch) rule.pattern = new_name;
+    return Response.json({ name: new_name, commit: { sha } }, { status: 201, headers: ABRIDGED });
+  }),
+};

@@ -1,0 +1,108 @@
+import { isAdmin, lacksRules, UPGRADE, UPGRADE_ORGANIZATION } from "../access.ts";
+import { inheritedRulesets, readBack, updateRuleset } from "../rulesets.ts";
+import { onOrganization, onRepo } from "./guards.ts";
+import { failure, noContent, notFound, paged, type Routes } from "./route.ts";
+import { LONG_AGO } from "./shapes.ts";
+
+const PUSH_RULES = ["file_path_restriction", "max_file_path_length", "file_extension_restriction", "max_file_size"];
+
+function summary({ id, name, target, source_type, source, enforcement }) {
+  const dates = { created_at: LONG_AGO, updated_at: LONG_AGO };
+  return { id, node_id: `RRS_${id}`, name, target, source_type, source, enforcement, ...dates };
+}
+
+function rulesetShape(ruleset, showsActors = true) {
+  const { conditions, rules, bypass_actors } = readBack(ruleset);
+  return { ...summary(ruleset), conditions, rules, ...showsActors && { bypass_actors } };
+}
+
+function actorProblem({ actor_id, actor_type, bypass_mode }, target: string, account): string | undefined {
+  if (actor_type === "OrganizationAdmin" && account.type === "User") return "OrganizationAdmin needs an organization";
+  if (!/^(OrganizationAdmin|DeployKey|EnterpriseOwner)$/.test(actor_type) && !actor_id) {
+    return `Actor ${actor_type} needs an actor_id`;
+  }
+  if (bypass_mode === "pull_request" && (actor_type === "DeployKey" || target !== "branch")) {
+    return "Bypass mode pull_request is not applicable here";
+  }
+  return undefined;
+}
+
+function problem(holder, account, body, self?): string | undefined {
+  const { name, target = "branch", enforcement, conditions, rules = [], bypass_actors = [] } = { ...self, ...body };
+  const types = rules.map(({ type }) => type);
+  if (holder.rulesets.some((other) => other !== self && other.name === name)) return "Name must be unique";
+  if (new Set(types).size < types.length) return "Invalid rules: a rule type may appear only once";
+  const misplaced = types.find((type) => PUSH_RULES.includes(type) && target !== "push");
+  if (misplaced) return `Invalid rule '${misplaced}': not valid for a ${target} ruleset`;
+  if (account.plan !== "enterprise") {
+    if (enforcement === "evaluate") return "Enforcement evaluate option is not supported on this plan.";
+    const metadata = types.find((type) => type.endsWith("_pattern"));
+    if (metadata) return `Invalid rule '${metadata}': not supported on this plan`;
+  }
+  if (holder === account && !Object.keys(conditions ?? {}).some((key) => key.startsWith("repository_"))) {
+    return "Conditions must include repository_name, repository_id or repository_property";
+  }
+  const { include = [], exclude = [] } = conditions?.ref_name ?? {};
+  const prefix = target === "tag" ? "refs/tags/" : "refs/heads/";
+  const bare = [...include, ...exclude].find((one) => !/^~(ALL|DEFAULT_BRANCH)$/.test(one) && !one.startsWith(prefix));
+  if (bare) return `Invalid target patterns: '${bare}'`;
+  return bypass_actors.map((actor) => actorProblem(actor, target, account)).find(Boolean);
+}
+
+function refusal(reason: string | undefined): Response | undefined {
+  return reason ? Response.json({ message: "Validation Failed", errors: [reason] }, { status: 422 }) : undefined;
+}
+
+/** The same five routes for a repo and an organization. */
+function routesUnder(base: string, guard): Routes {
+  const visible = (holder, { account, url }) =>
+    holder === account || url.searchParams.get("includes_parents") === "false"
+      ? holder.rulesets
+      : [...inheritedRulesets(account, holder), ...holder.rulesets];
+  const among = (rulesets, { params }) => rulesets.find(({ id }) => String(id) === params.ruleset_id);
+  return {
+    [`GET ${base}/rulesets`]: guard((holder, call) => {
+      const targets = call.url.searchParams.get("targets")?.split(",");
+      const rulesets = visible(holder, call).filter(({ target }) => targets?.includes(target) ?? true);
+      return paged(call.url, rulesets, (page) => page.map(summary));
+    }, { open: true }),
+
+    [`GET ${base}/rulesets/{ruleset_id}`]: guard((holder, call) => {
+      const ruleset = among(visible(holder, call), call);
+      return ruleset ? Response.json(rulesetShape(ruleset, isAdmin(call.grant, call.account.login))) : notFound();
+    }, { open: true }),
+
+    [`POST ${base}/rulesets`]: guard((holder, { account, body }) =>
+      refusal(problem(holder, account, body)) ?? Response.json(rulesetShape(holder.addRuleset(body)), { status: 201 })
+    ),
+
+    [`PUT ${base}/rulesets/{ruleset_id}`]: guard((holder, call) => {
+      const ruleset = among(holder.rulesets, call);
+      if (!ruleset) return notFound();
+      return refusal(problem(holder, call.account, call.body, ruleset)) ??
+        Response.json(rulesetShape(updateRuleset(ruleset, call.body, holder.fork)));
+    }),
+
+    [`DELETE ${base}/rulesets/{ruleset_id}`]: guard((holder, call) => {
+      const ruleset = among(holder.rulesets, call);
+      holder.rulesets = holder.rulesets.filter((other) => other !== ruleset);
+      return ruleset ? noContent() : notFound();
+    }),
+  };
+}
+
+export const rulesetRoutes: Routes = {
+  ...routesUnder(
+    "/repos/{owner}/{repo}",
+    (handle, options) =>
+      onRepo((repo, call) => lacksRules(call.state, repo) ? failure(403, UPGRADE) : handle(repo, call), options),
+  ),
+  // Even reading these takes an admin.
+  ...routesUnder(
+    "/orgs/{org}",
+    (handle) =>
+      onOrganization((account, call) =>
+        account.plan === "free" ? failure(403, UPGRADE_ORGANIZATION) : handle(account, call)
+      ),
+  ),
+};
