@@ -2,20 +2,28 @@ import { join } from "node:path";
 import { buildProgram } from "../src/cli/program.ts";
 import { allCommands, commandPath, helpPage } from "../src/cli/tree.ts";
 import { textAt } from "../src/config/files.ts";
+import { toJsonSchema } from "../src/config/schema.ts";
+import { policyFile } from "../src/policy/formats/native_schema.ts";
 import { UserError } from "../src/ui/errors.ts";
 import { PROJECT } from "./build.ts";
 
 const NOTICE = "Generated from the command tree by `deno task docs`.";
 
-/** The files that are made from the command tree, by path. */
+/** The files that are made from the command tree and the policy's schema, by path. */
 export function generatedFiles(): Record<string, string> {
   const program = buildProgram(() => Promise.resolve());
   const sections = allCommands(program).map((command) =>
     `## ${commandPath(command).join(" ")}\n\n\`\`\`text\n${helpPage(command)}\`\`\`\n`
   );
   const literal = helpPage(program).replace(/[`\\$]/g, "\\$&");
+  const policySchema = {
+    $schema: "https://json-schema.org/draft/2020-12/schema",
+    title: "ghorgsync policy",
+    ...toJsonSchema(policyFile),
+  };
   return {
     "docs/commands.md": `# Commands\n\n${NOTICE}\n\n${sections.join("\n")}`,
+    "docs/policy.schema.json": `${JSON.stringify(policySchema)}\n`,
     "src/cli/first_help_page.ts": `// ${NOTICE}\nexport const FIRST_HELP_PAGE = \`${literal}\`;\n`,
   };
 }

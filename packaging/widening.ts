@@ -1,5 +1,5 @@
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import { PATH_OPTIONS } from "../src/cli/path_options.ts";
+import { PATH_COMMANDS, PATH_OPTIONS } from "../src/cli/path_options.ts";
 import { isKeyPath } from "../src/github/app_key.ts";
 import { resolveHost } from "../src/github/host.ts";
 import type { Widening } from "./permissions.ts";
@@ -14,6 +14,12 @@ export function wideningFor(args: string[], env: Environment): Widening {
     const [, option = "", attached] = /^(--[^=]+)(?:=(.*))?$/s.exec(argument) ?? [];
     const [access, path] = [PATH_OPTIONS[option], attached ?? own[index + 1]];
     if (access && path && isOutside(path)) paths[access].push(grantable(path));
+    if (
+      PATH_COMMANDS.includes(own[0]!) && !argument.startsWith("-") && !PATH_OPTIONS[own[index - 1]!] &&
+      isOutside(argument)
+    ) {
+      paths.read.push(grantable(/\.(ya?ml|json)$/i.test(argument) ? dirname(argument) : argument));
+    }
   });
   const key = env.GITHUB_APP_PRIVATE_KEY?.trim();
   if (key && isKeyPath(key) && isOutside(key)) paths.read.push(grantable(key));

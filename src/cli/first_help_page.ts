@@ -5,21 +5,28 @@ Keep a whole GitHub organization in order. With no command, sync the clones in
 this folder.
 
 Options:
-  --version                    print the version
-  -h, --help                   print this help
+  --version                     print the version
+  -h, --help                    print this help
 
 Commands:
-  sync [options]               clone, fetch, fast-forward and audit every repo
-                               (the default)
-  init [options] [name]        write .ghorgsync in this folder
-  list [options]               print the selected repos
-  exec [options] <command...>  run a command in each clone
-  doctor [options]             check git, the dotfile, the host, the token and
-                               the rate limit
-  pr                           report on, merge, rebase or close pull requests
-                               in bulk
-  completions <shell>          print a script that completes commands and flags
-  help [command]               print the help of a command
+  sync [options]                clone, fetch, fast-forward and audit every repo
+                                (the default)
+  init [options] [name]         write .ghorgsync in this folder
+  list [options]                print the selected repos
+  exec [options] <command...>   run a command in each clone
+  doctor [options]              check git, the dotfile, the host, the token and
+                                the rate limit
+  pr                            report on, merge, rebase or close pull requests
+                                in bulk
+  plan [options] [path...]      show how GitHub differs from the policy
+  apply [options] [path...]     show the plan, ask, and make GitHub match the
+                                policy
+  import [options]              write a policy for the organization as it is
+  audit [options]               find unprotected branches and tags; needs no
+                                policy
+  validate [options] [path...]  check a policy without asking GitHub
+  completions <shell>           print a script that completes commands and flags
+  help [command]                print the help of a command
 
 Options of sync:
   --clone              only clone the missing repos

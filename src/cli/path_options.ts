@@ -1,4 +1,8 @@
 /** The options that take a path, and what the program does there. A launcher allows just that. */
 export const PATH_OPTIONS: Readonly<Record<string, "read" | "write">> = {
   "--repos": "read",
+  "--out": "write",
 };
+
+/** The commands whose arguments are files or folders to read. A file may refer to others beside it. */
+export const PATH_COMMANDS: readonly string[] = ["plan", "apply", "validate"];

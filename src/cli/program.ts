@@ -2,6 +2,7 @@ import { Argument, Command } from "commander";
 import { ExitCode } from "../ui/errors.ts";
 import { printable } from "../ui/text.ts";
 import { thisRuntime, versionLine } from "./quick_answers.ts";
+import { addPolicyCommands } from "./policy_commands.ts";
 import { addPullCommands } from "./pull_commands.ts";
 import { addSyncCommands } from "./sync_commands.ts";
 import { examples, type Perform } from "./tree.ts";
@@ -19,6 +20,7 @@ export function buildProgram(perform: Perform): Command {
     .exitOverride();
   addSyncCommands(program, perform);
   addPullCommands(program, perform);
+  addPolicyCommands(program, perform);
 
   const completions = program.command("completions")
     .description("print a script that completes commands and flags")

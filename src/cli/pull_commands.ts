@@ -2,7 +2,15 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ActFlags } from "../pulls/act_command.ts";
 import type { Verb } from "../pulls/job.ts";
 import { UsageError } from "../ui/errors.ts";
-import { collect, duration, outputOptions, SELECTION_KEYS, selectionOptions, wholeNumber } from "./options.ts";
+import {
+  collect,
+  commaList,
+  duration,
+  outputOptions,
+  SELECTION_KEYS,
+  selectionOptions,
+  wholeNumber,
+} from "./options.ts";
 import { examples, type Perform } from "./tree.ts";
 
 const EXAMPLE_URL = "https://github.com/my-org/api/pull/7";
@@ -15,7 +23,7 @@ export function addPullCommands(program: Command, perform: Perform): void {
 
   const report = pr.command("report")
     .description("group the open pull requests by branch name")
-    .option("--source-branch-prefix <list>", "only branches that start with one of these, split by commas", prefixes)
+    .option("--source-branch-prefix <list>", "only branches that start with one of these, split by commas", commaList)
     .addOption(
       new Option("--min-group-size <n>", "leave out smaller groups").argParser(wholeNumber(1, 1_000_000)).default(2)
         .env("GHPRMERGE_MIN_GROUP_SIZE"),
@@ -143,10 +151,6 @@ function strictOption(): Option {
 
 function deleteOption(): Option {
   return new Option("--delete-source-branch", "then delete the branch, unless something needs it");
-}
-
-function prefixes(text: string, earlier: string[] = []): string[] {
-  return [...earlier, ...text.split(",").map((prefix) => prefix.trim()).filter(Boolean)];
 }
 
 function score(text: string): number {

@@ -21,3 +21,14 @@ export function compileRegex(source: string): Matcher {
     );
   }
 }
+
+/** A whole-text match in the manner of GitHub's rulesets: `*` and `?` stop at a slash, and `**` with a slash spans folders. */
+export function compileGlob(glob: string): Matcher {
+  const source = glob.replace(/\*\*\/|\*+|\?|\[!?[^\]]+\]|[^\w/]/gu, (token) => {
+    if (token === "**/") return "(?:[^/]*/)*";
+    if (token.startsWith("*")) return "[^/]*";
+    if (token === "?") return "[^/]";
+    return token.length > 2 ? token.replace(/(?<=.)[\\[]/g, "\\$&").replace(/^\[!/, "[^") : RE2JS.quote(token);
+  });
+  return compileRegex(`^${source}$`);
+}

@@ -5,6 +5,20 @@ import { entriesAt, textAt } from "./files.ts";
 
 export const STATE_FOLDER = ".ghorgsync.d";
 
+/** Replaces a file of the state folder in one step, so it needs no lock. Only its owner may read it. */
+export function storeState(name: string, text: string): void {
+  Deno.mkdirSync(STATE_FOLDER, { recursive: true });
+  ignoreInGit();
+  const draft = join(STATE_FOLDER, `${name}.${crypto.randomUUID().slice(0, 8)}`);
+  Deno.writeTextFileSync(draft, text, { mode: 0o600 });
+  Deno.renameSync(draft, join(STATE_FOLDER, name));
+}
+
+function ignoreInGit(): void {
+  const ignoreFile = join(STATE_FOLDER, ".gitignore");
+  if (!textAt(ignoreFile)) Deno.writeTextFileSync(ignoreFile, "*\n");
+}
+
 /** The right to change the working folder, and scratch space on the same disk. */
 export class StateFolder implements Disposable {
   readonly #lock: Deno.FsFile;
@@ -24,8 +38,7 @@ export class StateFolder implements Disposable {
       ui.note("Waiting for another ghorgsync in this folder to finish...");
       while (!lock.tryLockSync(true)) await pause(100, signal);
     }
-    const ignoreFile = join(STATE_FOLDER, ".gitignore");
-    if (!textAt(ignoreFile)) Deno.writeTextFileSync(ignoreFile, "*\n");
+    ignoreInGit();
     const state = new StateFolder(lock, scratch);
     state.#emptyScratch();
     return state;

@@ -1,11 +1,11 @@
 import { ConfigError } from "../ui/errors.ts";
 import { formatBytes } from "../ui/text.ts";
 
-export const MAX_FILE_BYTES = 1024 * 1024;
+export const MAX_FILE_BYTES = 8 * 1024 * 1024;
 
 /** Reads a file that a person wrote, however their editor saved it. Lines end in `\n`. */
-export function readTextFile(path: string): string {
-  const text = decodeText(readBounded(path));
+export function readTextFile(path: string, mostBytes = MAX_FILE_BYTES): string {
+  const text = decodeText(readBounded(path, mostBytes));
   if (text === undefined) throw new ConfigError(`${path} is not a text file`, "Save it as UTF-8.");
   return text;
 }
@@ -34,8 +34,8 @@ function decodeAs(encoding: string, bytes: Uint8Array): string | undefined {
   }
 }
 
-function readBounded(path: string): Uint8Array {
-  const buffer = new Uint8Array(MAX_FILE_BYTES + 1);
+export function readBounded(path: string, mostBytes = MAX_FILE_BYTES): Uint8Array {
+  const buffer = new Uint8Array(mostBytes + 1);
   let length = 0;
   try {
     using file = Deno.openSync(path);
@@ -48,8 +48,8 @@ function readBounded(path: string): Uint8Array {
     }
     throw error;
   }
-  if (length > MAX_FILE_BYTES) {
-    throw new ConfigError(`${path} is larger than ${formatBytes(MAX_FILE_BYTES)}`, "Check that it is the right file.");
+  if (length > mostBytes) {
+    throw new ConfigError(`${path} is larger than ${formatBytes(mostBytes)}`, "Check that it is the right file.");
   }
   return buffer.subarray(0, length);
 }

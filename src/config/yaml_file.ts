@@ -3,12 +3,13 @@ import { ConfigError } from "../ui/errors.ts";
 import { readTextFile } from "./text_file.ts";
 
 export const MAX_DEPTH = 64;
-export const MAX_VALUES = 200_000;
+export const MAX_VALUES = 1_000_000;
 
-/** Scalars keep their source text (`007` stays `007`); the schema decides what each one means. */
-export type YamlValue = string | null | YamlValue[] | { [key: string]: YamlValue };
+/** A scalar is a number or a flag only if `String` gives its source text back, so `007` and `5319e7` stay text. */
+export type YamlValue = string | number | boolean | null | YamlValue[] | { [key: string]: YamlValue };
 
 export interface YamlFile {
+  name: string;
   value: YamlValue;
   /** `file:line` of the value at a path, or of the nearest parent that exists. */
   where(path: readonly PropertyKey[]): string;
@@ -28,6 +29,13 @@ export function readYamlFile(path: string): YamlFile {
 }
 
 export function parseYaml(text: string, file: string): YamlFile {
+  const [first, second] = parseYamlDocuments(text, file);
+  if (second) throw new ConfigError(`${second.start}: a second YAML document`, 'Remove the "---" line.');
+  return first ?? { name: file, value: null, where: () => file };
+}
+
+/** The documents that are not empty, each with the `file:line` where it starts. */
+export function parseYamlDocuments(text: string, file: string): Array<YamlFile & { start: string }> {
   const lineCounter = new LineCounter();
   const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
   refuseDeepNesting(text, file);
@@ -44,21 +52,21 @@ export function parseYaml(text: string, file: string): YamlFile {
       SYNTAX_HINTS[error.code] ?? QUOTING_HINT,
     );
   }
-  const [first, second] = documents.filter((document) => !isEmpty(document.contents));
-  if (second) throw new ConfigError(`${at(second.range[0])}: a second YAML document`, 'Remove the "---" line.');
-
-  const converter = new Converter(at);
-  const value = converter.convert(first?.contents, []);
-  return {
-    value,
-    where(path) {
-      for (let length = path.length; length > 0; length--) {
-        const offset = converter.offsets.get(pathKey(path.slice(0, length)));
-        if (offset !== undefined) return at(offset);
-      }
-      return file;
-    },
-  };
+  return documents.filter((document) => !isEmpty(document.contents)).map(({ contents, range }) => {
+    const converter = new Converter(at);
+    return {
+      name: file,
+      start: at(range[0]),
+      value: converter.convert(contents, []),
+      where(path) {
+        for (let length = path.length; length > 0; length--) {
+          const offset = converter.offsets.get(pathKey(path.slice(0, length)));
+          if (offset !== undefined) return at(offset);
+        }
+        return documents.length > 1 ? at(range[0]) : file;
+      },
+    };
+  });
 }
 
 /** The parser recurses, so nesting within one line is bounded before it runs. */
@@ -122,7 +130,11 @@ class Converter {
     }
     if (isSeq(node)) return node.items.map((item, index) => this.#child(item, item, [...path, index]));
     if (isMap(node)) return this.#mapping(node, path);
-    return isEmpty(node) ? null : String(node.value);
+    if (isEmpty(node)) return null;
+    const text = String(node.value);
+    if (node.type !== "PLAIN" || node.tag) return text;
+    if (text === "true" || text === "false") return text === "true";
+    return /^-?\d/.test(text) && String(Number(text)) === text ? Number(text) : text;
   }
 
   #mapping(node: YAMLMap, path: PropertyKey[]): YamlValue {

@@ -5,7 +5,7 @@ import { isOwnerName, type Owner } from "../github/repo.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { parseNamePattern } from "./names.ts";
 
-const ownerName = scalar((text) => {
+export const ownerName = scalar((text) => {
   if (text === "" || isOwnerName(text)) return text;
   throw new ConfigError(
     `"${text}" is not a GitHub account name`,

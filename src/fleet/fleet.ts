@@ -8,7 +8,7 @@ import type { Context } from "../ui/context.ts";
 import { UsageError, UserError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
-import { defaultSettings, readDotfile } from "./dotfile.ts";
+import { defaultSettings, readDotfile, type Settings } from "./dotfile.ts";
 import { Selection, type SelectionFlags } from "./selection.ts";
 
 export interface FleetFlags extends SelectionFlags {
@@ -33,23 +33,33 @@ export interface FleetListing {
 export const LOOKUPS_AT_ONCE = 8;
 
 /** Checks all input and finds the credentials. Asks GitHub nothing yet. */
-export async function openFleet(flags: FleetFlags, context: Context): Promise<Fleet> {
+export async function openFleet(
+  flags: FleetFlags,
+  context: Context,
+  overrides: Partial<Settings> = {},
+): Promise<Fleet> {
   const path = findDotfile();
   const dotfile = path ? readDotfile(readYamlFile(path), (message) => context.ui.warn(message)) : undefined;
   const owner = ownerFromFlags(flags) ?? dotfile?.owner ?? ownerFromEnvironment();
-  const selection = new Selection(owner, dotfile?.settings ?? defaultSettings(), flags);
+  const selection = new Selection(owner, { ...dotfile?.settings ?? defaultSettings(), ...overrides }, flags);
   if (selection.named?.length === 0) context.ui.warn(`${flags.repos} names no repo, so none is selected`);
   return { owner, selection, github: await GitHub.connect(owner, context) };
 }
 
-/** Lists the owner's repos. A repo asked for by name that does not exist is an error. */
-export async function listFleet(fleet: Fleet, { ui }: Context, expectedCount = 0): Promise<FleetListing> {
+/** Lists the owner's repos. A repo asked for by name that does not exist is an error, unless it `mayBeNew`. */
+export async function listFleet(
+  fleet: Fleet,
+  { ui }: Context,
+  expectedCount = 0,
+  mayBeNew: (name: string) => boolean = () => false,
+): Promise<FleetListing> {
   const listing = await listRepos(fleet.github, fleet.owner, expectedCount);
   const gaps = fleet.selection.settings.include_private ? listing.gaps : [];
   for (const gap of gaps) ui.warn(`the list may be incomplete, without private repos: ${gap}`);
 
   const known = new Map(listing.repos.map((repo) => [repo.name.toLowerCase(), repo]));
   await pMap(fleet.selection.named ?? [], async (name) => {
+    if (!known.has(name.toLowerCase()) && mayBeNew(name)) return;
     const repo = known.get(name.toLowerCase()) ?? await confirmUnlisted(fleet, name, listing.repos);
     known.set(name.toLowerCase(), repo);
     if (!fleet.selection.includes(repo)) {

@@ -12,7 +12,8 @@ export interface Lookup<Item> {
   batchSize: number;
   /** Entries in a page of the field's longest list, likewise. */
   pageSize?: number;
-  fragments?: string;
+  /** GitHub refuses a fragment that is not used, so they may depend on the batch. */
+  fragments?: string | ((batch: Item[]) => string);
   field(item: Item, variable: Variable, pageSize: number): string;
 }
 
@@ -96,7 +97,8 @@ async function ask<Item, Data>(
     return `$${name}`;
   };
   const fields = batch.map((item, index) => `i${index}: ${lookup.field(item, variable, pageSize)}`);
-  const query = `query(${declarations.join(", ")}) { ${fields.join("\n")} } ${lookup.fragments ?? ""}`;
+  const fragments = typeof lookup.fragments === "function" ? lookup.fragments(batch) : lookup.fragments ?? "";
+  const query = `query(${declarations.join(", ")}) { ${fields.join("\n")} } ${fragments}`;
   const { data, errors }: GraphqlReply = await github.query(query.replace(/\s+/g, " "), values);
 
   const heavy = errors.find(({ type, message }) => TOO_HEAVY.test(`${type} ${message}`));
@@ -112,8 +114,9 @@ async function ask<Item, Data>(
   });
 }
 
-export interface PagedLookup<Item, Data, Node> extends Omit<Lookup<Item>, "field"> {
+export interface PagedLookup<Item, Data, Node> extends Omit<Lookup<Item>, "field" | "fragments"> {
   pageSize: number;
+  fragments?: string;
   /** `page` holds the arguments of the list to be paged. */
   field(item: Item, variable: Variable, page: string): string;
   list(data: Data): Connection<Node> | null | undefined;

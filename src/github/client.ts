@@ -75,8 +75,13 @@ export class GitHub {
     return this.#graphql("query", query, variables);
   }
 
-  /** A REST write, such as `PUT /repos/{owner}/{repo}/topics`. */
-  write(route: string, parameters: Parameters, options: WriteOptions): Promise<void> {
+  /** The least time between two writes. */
+  get writeGapMs(): number {
+    return this.#pacer.gapMs;
+  }
+
+  /** A REST write, such as `PUT /repos/{owner}/{repo}/topics`. Gives no reply when the answer was lost. */
+  write(route: string, parameters: Parameters, options: WriteOptions): Promise<Reply | undefined> {
     return this.#writeOnce(() => this.#request("write", route, parameters, options.recheck), options);
   }
 
@@ -98,17 +103,17 @@ export class GitHub {
     }, options);
   }
 
-  async #writeOnce(
-    send: () => Promise<unknown>,
+  async #writeOnce<T>(
+    send: () => Promise<T>,
     { creates = false, tookEffect, recheck }: WriteOptions,
-  ): Promise<void> {
+  ): Promise<T | undefined> {
     for (let attempt = 1;; attempt++) {
       // Writing on through a limit that is too long to wait out can get a token banned.
       if (this.#rateLimit) throw this.#rateLimit;
       try {
-        return void await this.#pacer.run(creates, async (hasWaited) => {
+        return await this.#pacer.run(creates, async (hasWaited) => {
           if (hasWaited || attempt > 1) await recheck?.();
-          await send();
+          return await send();
         });
       } catch (error) {
         if (!(error instanceof GitHubError)) throw error;
@@ -116,7 +121,7 @@ export class GitHub {
         // A refusal of a second attempt may only mean that the first got through late.
         if (!error.isUncertain && attempt === 1) throw error;
         await pause(backoff(attempt), this.context.signal);
-        if (await tookEffect()) return;
+        if (await tookEffect()) return undefined;
         if (!error.isUncertain || attempt === WRITE_ATTEMPTS) throw error;
       }
     }
@@ -142,6 +147,7 @@ export class GitHub {
     parameters: Parameters,
     afterWait?: () => Promise<void>,
   ): Promise<Reply> {
+    refuseDotSegments(route, parameters);
     try {
       return await this.#octokit.request(route, {
         ...parameters,
@@ -169,6 +175,16 @@ export class GitHub {
       pages.push(...arrived);
     }
     return pages;
+  }
+}
+
+/** No escaping keeps a name such as ".." from leading a request to its parent, which may be the repo itself. */
+function refuseDotSegments(route: string, parameters: Parameters): void {
+  for (const [, placeholder] of route.matchAll(/\{(\w+)\}/g)) {
+    const value = String(parameters[placeholder!] ?? "");
+    if (/^\.{0,2}$/.test(value)) {
+      throw new GitHubError(`GitHub's API cannot address "${value}"`, "Change it by hand.", 400);
+    }
   }
 }
 

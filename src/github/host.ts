@@ -24,6 +24,12 @@ export function resolveHost(env: Environment): Host {
   return explicit ?? fromHostName(new URL("https://github.com"));
 }
 
+/** Whether the host of a clone URL is this GitHub. Over ssh it has no port. */
+export function isOnHost({ webUrl }: Host, name: string): boolean {
+  const { host, hostname } = new URL(webUrl);
+  return name === host || name === hostname;
+}
+
 export function isLoopback({ hostname }: URL): boolean {
   return hostname === "localhost" || hostname === "[::1]" || /^127(\.\d+){3}$/.test(hostname);
 }

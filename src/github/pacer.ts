@@ -29,7 +29,7 @@ export function waitBeforeWrite(
 
 /** Lets writes through one at a time, inside GitHub's limits. */
 export class Pacer {
-  readonly #gapMs = gapFromEnvironment();
+  readonly gapMs = gapFromEnvironment();
   readonly #history: WriteHistory = { lastWriteAt: -Infinity, createdAt: [] };
   #queue: Promise<unknown> = Promise.resolve();
 
@@ -38,8 +38,8 @@ export class Pacer {
   run<T>(creates: boolean, write: (hasWaitedLong: boolean) => Promise<T>): Promise<T> {
     const result = this.#queue.then(async () => {
       const { ui, signal } = this.context;
-      const wait = waitBeforeWrite(this.#history, creates, this.#gapMs, performance.now());
-      if (wait > Math.max(LONG_WAIT_MS, this.#gapMs)) {
+      const wait = waitBeforeWrite(this.#history, creates, this.gapMs, performance.now());
+      if (wait > Math.max(LONG_WAIT_MS, this.gapMs)) {
         ui.note(
           `Waiting ${counted(Math.ceil(wait / 60_000), "minute")}, to stay inside GitHub's limit on new content...`,
         );

@@ -16,6 +16,8 @@ export interface Repo {
   language: string | null;
   cloneUrl: string;
   sshUrl: string;
+  /** Which security features are on. Only an admin is shown them. */
+  security?: Record<string, boolean>;
 }
 
 export function fullName({ owner, name }: { owner: string; name: string }): string {

@@ -11,6 +11,20 @@ export interface Listing {
   gaps: string[];
 }
 
+export const securityFeatures: z.ZodType<Repo["security"]> = z.record(
+  z.string(),
+  z.object({ status: z.string().optional() }).nullable(),
+).nullish()
+  .transform((features) =>
+    features
+      ? Object.fromEntries(
+        Object.entries(features).flatMap(([name, feature]) =>
+          feature?.status ? [[name, feature.status === "enabled"]] : []
+        ),
+      )
+      : undefined
+  );
+
 // A name becomes a folder, so it is checked even though it comes from GitHub.
 const restRepo = z.object({
   id: z.number(),
@@ -25,6 +39,7 @@ const restRepo = z.object({
   language: z.string().nullable().default(null),
   clone_url: z.string(),
   ssh_url: z.string(),
+  security_and_analysis: securityFeatures,
 }).transform((repo): Repo => ({
   id: repo.id,
   owner: repo.owner.login,
@@ -37,6 +52,7 @@ const restRepo = z.object({
   language: repo.language,
   cloneUrl: repo.clone_url,
   sshUrl: repo.ssh_url,
+  security: repo.security_and_analysis,
 }));
 const restRepos = z.array(restRepo);
 
@@ -67,11 +83,16 @@ export async function listRepos(github: GitHub, owner: Owner, expectedCount = 0)
 }
 
 /** The repo that a name leads to today, after any rename or transfer; undefined if it leads nowhere we may look. */
-export async function findRepo(github: GitHub, owner: string, name: string): Promise<Repo | undefined> {
+export async function findRepo(
+  github: GitHub,
+  owner: string,
+  name: string,
+  absentOn = [403, 404, 451],
+): Promise<Repo | undefined> {
   try {
     return parseAnswer(restRepo, (await github.get("/repos/{owner}/{repo}", { owner, repo: name })).data);
   } catch (error) {
-    if (error instanceof GitHubError && [403, 404, 451].includes(error.status ?? 0)) return undefined;
+    if (error instanceof GitHubError && absentOn.includes(error.status ?? 0)) return undefined;
     throw error;
   }
 }

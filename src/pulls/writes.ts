@@ -20,9 +20,9 @@ export class PullWrites {
     this.#address = { owner: pull.owner, repo: pull.repo, pull_number: pull.number };
   }
 
-  merge(method: MergeMethod): Promise<void> {
+  async merge(method: MergeMethod): Promise<void> {
     const { head } = this.pull;
-    return this.github.write(`PUT ${PULL}/merge`, { ...this.#address, sha: head, merge_method: method }, {
+    await this.github.write(`PUT ${PULL}/merge`, { ...this.#address, sha: head, merge_method: method }, {
       recheck: this.#recheck,
       tookEffect: this.#shows((now) => now.state === "MERGED" && now.head === head),
     });
@@ -42,8 +42,8 @@ export class PullWrites {
     });
   }
 
-  approve(): Promise<void> {
-    return this.github.write(
+  async approve(): Promise<void> {
+    await this.github.write(
       `POST ${PULL}/reviews`,
       { ...this.#address, commit_id: this.pull.head, event: "APPROVE" },
       {
@@ -54,8 +54,8 @@ export class PullWrites {
     );
   }
 
-  close(): Promise<void> {
-    return this.github.write(`PATCH ${PULL}`, { ...this.#address, state: "closed" }, {
+  async close(): Promise<void> {
+    await this.github.write(`PATCH ${PULL}`, { ...this.#address, state: "closed" }, {
       recheck: this.#recheck,
       tookEffect: this.#shows((now) => now.state === "CLOSED"),
     });

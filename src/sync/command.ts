@@ -1,5 +1,6 @@
 import { StateFolder } from "../config/state_folder.ts";
 import { type Fleet, type FleetFlags, type FleetListing, listFleet, openFleet } from "../fleet/fleet.ts";
+import { gitFor } from "../fleet/git_for.ts";
 import { runEach } from "../fleet/run_each.ts";
 import type { Git } from "../git/git.ts";
 import { Repository } from "../git/repository.ts";
@@ -11,7 +12,7 @@ import { HeadStart } from "./head_start.ts";
 import type { CloneEntry, Place } from "./placement.ts";
 import { followRenames, renameFinding, stepsToFollow } from "./renames.ts";
 import { attempt, holdsLocalWork, type Report, summarize } from "./report.ts";
-import { folderChildren, gitFor, scanFolder, type Survey, surveyFolder } from "./survey.ts";
+import { folderChildren, scanFolder, type Survey, surveyFolder } from "./survey.ts";
 import { blankReport, type Run, visit } from "./visit.ts";
 import { errorLines, localWorkLines, reportLines, summaryLines, type Voice } from "./wording.ts";
 
@@ -35,7 +36,7 @@ export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode
     throw new UsageError("--clean asks before it deletes, and there is no terminal", "Pass --yes (or --force).");
   }
   const fleet = await openFleet(flags, context);
-  const git = gitFor(fleet, flags.timeout, context);
+  const git = gitFor(fleet.github, flags.timeout);
   await requireGit(git);
   using state = mode === "status" || flags.dryRun ? undefined : await StateFolder.lock(ui, signal);
 

@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 import { type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
+import { gitFor } from "../fleet/git_for.ts";
 import { runEach } from "../fleet/run_each.ts";
 import { type CommandResult, runUserCommand } from "../fleet/user_command.ts";
 import type { Context } from "../ui/context.ts";
@@ -7,7 +8,7 @@ import { ExitCode, explain, type Explanation } from "../ui/errors.ts";
 import type { Line } from "../ui/terminal.ts";
 import { counted, settledLines } from "../ui/text.ts";
 import type { Place } from "./placement.ts";
-import { folderChildren, gitFor, scanFolder, surveyFolder } from "./survey.ts";
+import { folderChildren, scanFolder, surveyFolder } from "./survey.ts";
 import { detailLine, labelLine } from "./wording.ts";
 
 export interface ExecFlags extends FleetFlags {
@@ -28,7 +29,7 @@ export async function exec(argv: string[], flags: ExecFlags, context: Context): 
   const { ui } = context;
   const fleet = await openFleet(flags, context);
   const listing = await listFleet(fleet, context);
-  const entries = await scanFolder(gitFor(fleet, flags.timeout, context), folderChildren());
+  const entries = await scanFolder(gitFor(fleet.github, flags.timeout), folderChildren());
   const { places } = await surveyFolder(fleet, listing, entries);
 
   const outcomes = await runEach(places.filter((place) => "repo" in place), {

@@ -8,6 +8,11 @@ export async function list(flags: FleetFlags, context: Context): Promise<ExitCod
   const listing = await listFleet(fleet, context);
   const repos = fleet.selection.select(listing.repos);
   ui.print(...repos.map(({ name }) => [name]));
-  ui.printJson({ owner: fleet.owner.name, complete: listing.complete, repos, warnings: ui.warnings });
+  ui.printJson({
+    owner: fleet.owner.name,
+    complete: listing.complete,
+    repos: repos.map(({ security: _, ...repo }) => repo),
+    warnings: ui.warnings,
+  });
   return ExitCode.done;
 }

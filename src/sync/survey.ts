@@ -2,11 +2,10 @@ import { join } from "node:path";
 import pMap from "p-map";
 import { entriesAt } from "../config/files.ts";
 import { type Fleet, type FleetListing, LOOKUPS_AT_ONCE } from "../fleet/fleet.ts";
-import { Git } from "../git/git.ts";
+import type { Git } from "../git/git.ts";
 import { Repository } from "../git/repository.ts";
 import { GitHubError } from "../github/errors.ts";
 import type { Repo } from "../github/repo.ts";
-import type { Context } from "../ui/context.ts";
 import { explain } from "../ui/errors.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
 import { Identifier } from "./identify.ts";
@@ -19,16 +18,6 @@ export interface Survey {
   places: Place[];
   /** Folders that GitHub could not be asked about. Any of them may be a missing repo under an earlier name. */
   unidentified: string[];
-}
-
-export function gitFor({ github }: Fleet, timeoutSeconds: number, context: Context): Git {
-  return new Git({
-    timeoutMs: timeoutSeconds * 1000,
-    async credential() {
-      const token = await github.login.token();
-      return token === undefined ? undefined : { origin: github.host.webUrl, token };
-    },
-  }, context);
 }
 
 export function folderChildren(): Deno.DirEntry[] {

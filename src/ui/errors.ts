@@ -1,4 +1,4 @@
-export const ExitCode = { done: 0, failed: 1, usage: 2, interrupted: 130 } as const;
+export const ExitCode = { done: 0, failed: 1, usage: 2, findings: 3, interrupted: 130 } as const;
 export type ExitCode = typeof ExitCode[keyof typeof ExitCode];
 
 /** A failure that the user can act on: the message says where and why, the hint says what to do. */

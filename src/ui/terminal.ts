@@ -16,6 +16,10 @@ export interface OutputOptions {
   json?: boolean;
 }
 
+export function plainText(line: Line): string {
+  return line.map((part) => typeof part === "string" ? part : part[1]).join("");
+}
+
 const CLEAR_LINE = "\r\x1b[2K";
 const SHORTEST_SECRET = 8;
 
@@ -45,6 +49,13 @@ export class Terminal {
   /** Result lines. With `--json` the document takes their place. */
   print(...lines: Line[]): void {
     if (!this.json) this.#writeLines(Deno.stdout, lines);
+  }
+
+  /** For more lines than a call can take as arguments. */
+  printAll(lines: Line[], { forQuestion = false } = {}): void {
+    for (let at = 0; at < lines.length; at += 1000) {
+      this[forQuestion ? "printForQuestion" : "print"](...lines.slice(at, at + 1000));
+    }
   }
 
   /** What a question is about. The user must see it even when stdout is a document or a file. */

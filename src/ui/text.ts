@@ -33,6 +33,13 @@ export function counted(count: number, singular: string, plural = `${singular}s`
   return `${count} ${count === 1 ? singular : plural}`;
 }
 
+const NAMES_IN_BRIEF = 10;
+
+export function namesInBrief(names: string[], inFull: boolean): string {
+  const rest = inFull ? 0 : names.length - NAMES_IN_BRIEF;
+  return rest > 1 ? `${names.slice(0, NAMES_IN_BRIEF).join(", ")} and ${rest} more` : names.join(", ");
+}
+
 export function formatBytes(size: number): string {
   const units = ["B", "KiB", "MiB", "GiB", "TiB"];
   let unit = 0;

@@ -1,10 +1,11 @@
 import { parseArgs } from "node:util";
 import { formatRow, HEADER } from "./measure.ts";
+import { policy } from "./policy.ts";
 import { pulls } from "./pulls.ts";
 import { startup } from "./startup.ts";
 import { syncBenchmarks } from "./sync.ts";
 
-const benchmarks = { startup, ...syncBenchmarks, pulls };
+const benchmarks = { startup, ...syncBenchmarks, pulls, policy };
 
 const { values, positionals } = parseArgs({
   args: Deno.args,

@@ -1,4 +1,5 @@
 import { decoded } from "../support/git.ts";
+import type { World } from "../support/world.ts";
 
 export interface Measurement {
   seconds: number;
@@ -21,6 +22,21 @@ export async function measure(start: () => Deno.ChildProcess): Promise<Measureme
   clearInterval(watch);
   if (code !== 0) throw new Error(`exit code ${code}:\n${stdout}${stderr}`);
   return { seconds: (performance.now() - began) / 1000, peakMegabytes, stdout };
+}
+
+/** A command whose time goes into API requests, at 300 ms each. */
+export async function measureRequests(world: World, args: string[], runs: number, check: (stdout: string) => void) {
+  world.github.delayMs.api = 300;
+  const measurements = [];
+  for (let run = 0; run < runs; run++) {
+    world.github.requests = [];
+    measurements.push(await measure(() => world.start(args)));
+    check(measurements[run].stdout);
+  }
+  const peak = Math.max(...measurements.map(({ peakMegabytes }) => peakMegabytes));
+  const requests = world.github.requests.length;
+  const ours = `${median(measurements.map(({ seconds }) => seconds)).toFixed(1)} s`;
+  return { ours, result: `${requests} requests, peak ${peak.toFixed(0)} MB`, requests, peak };
 }
 
 export function median(values: number[]): number {

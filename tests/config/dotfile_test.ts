@@ -72,7 +72,7 @@ Deno.test("an error names the line, the cause and the way out", () => {
     [`user: a\nexclude_repos: ['${"(a)".repeat(2000)}']`, /longer than 4096/],
     [`x: ${"[".repeat(100_000)}`, /^f:1: nested more than 64/],
     [`x:\n  ${"- ".repeat(100_000)}`, /^f:2: nested more than 64/],
-    [laughs, /more than 200000 values/],
+    [laughs, /more than 1000000 values/],
   ];
   for (const [text, expected] of table) {
     assert.throws(() => read(text), (error) => {
@@ -113,8 +113,8 @@ Deno.test("a config error exits 1 before any request; an unknown key only warns,
   await using world = await World.with(["api"]);
   for (
     const [text, message] of [["exclude_repos: ['[']", /^config error: .ghorgsync:2: /], [
-      "#".repeat(2 ** 20),
-      /larger than 1.0 MiB/,
+      "#".repeat(2 ** 23),
+      /larger than 8.0 MiB/,
     ]]
   ) {
     world.configure(text);

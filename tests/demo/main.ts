@@ -1,6 +1,7 @@
 import { PROGRAM } from "../support/program.ts";
 import { WINDOWS, World } from "../support/world.ts";
 import { populate } from "./organization.ts";
+import { policyScene } from "./policy_scene.ts";
 import { pullsScene } from "./pulls_scene.ts";
 import { INHERIT, stageFor, TERMINAL } from "./stage.ts";
 import { syncScene } from "./sync_scene.ts";
@@ -22,6 +23,7 @@ try {
   await populate(world);
   await syncScene(stage);
   await pullsScene(stage);
+  await policyScene(stage);
   if (wantsShell) await openShell();
 } catch (error) {
   console.error(`The demo stopped: ${error.message}`);

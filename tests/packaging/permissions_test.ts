@@ -74,6 +74,11 @@ Deno.test("a launcher widens the set for what the run names, and no further", ()
   const table = [
     [["--match", "/", "../x"], {}, standard, []],
     [["--repos", "../a.txt", "--repos=/x/b,c.txt", "--repos", "in,side", "--repos"], {}, standard, ["../a.txt", "/x"]],
+    [["plan", "../policy/p.yml", "/config", "inside", "--repos", "/r.json"], {}, standard, [
+      "../policy",
+      "/config",
+      "/r.json",
+    ]],
     [["exec", "--", "tool", "--repos", "/"], {}, standard, []],
     [[], { GH_HOST: "git.example:8443" }, Array(3).fill("git.example"), []],
     [[], { GH_HOST: "*.example" }, [], []],

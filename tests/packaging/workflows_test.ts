@@ -19,7 +19,12 @@ Deno.test("the workflows pass actionlint, which does find faults", async () => {
     (await runLint(text, name)).filter(({ message }) => !message.startsWith(NEW_RUNNER)).map(({ line, message }) =>
       `${name}:${line}: ${message}`
     );
-  for (const [name, text] of Object.entries(workflows)) assert.deepEqual(await problems(name, text), []);
+  const examples = [...Deno.readDirSync(join(PROJECT, "docs/workflows"))].map((
+    { name },
+  ) => [name, read(`docs/workflows/${name}`)]);
+  for (const [name, text] of [...Object.entries(workflows), ...examples]) {
+    assert.deepEqual(await problems(name, text), []);
+  }
   assert.match(
     (await problems("ci.yml", workflows["ci.yml"].replace("matrix.os", "matrix.system"))).join(),
     /"system" is not defined/,

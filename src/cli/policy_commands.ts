@@ -1,0 +1,71 @@
+import { type Command, Option } from "commander";
+import { commaList, outputOptions, selectionOptions } from "./options.ts";
+import { examples, type Perform } from "./tree.ts";
+
+const PATHS = "policy files or folders (default: policy.yml)";
+
+export function addPolicyCommands(program: Command, perform: Perform): void {
+  const plan = comparingCommand(program, "plan", "show how GitHub differs from the policy", PATHS)
+    .addOption(new Option("--format <format>", "how to print").choices(["text", "markdown", "json"]).default("text"))
+    .option("--ci", "exit 3 if anything would change")
+    .option("--out <file>", "save the plan, for apply")
+    .action((paths, given) => {
+      const flags = { ...given, json: given.json || given.format === "json" };
+      return perform(flags, async (context) => (await import("../policy/plan_command.ts")).plan(paths, flags, context));
+    });
+
+  const apply = comparingCommand(
+    program,
+    "apply",
+    "show the plan, ask, and make GitHub match the policy",
+    `${PATHS}, or a saved plan`,
+  )
+    .option("--yes", "do not ask")
+    .addOption(new Option("--auto-approve", "the same as --yes").implies({ yes: true }))
+    .option("--allow-weakening", "also make the changes that leave a repo less protected")
+    .action((paths, flags) =>
+      perform(flags, async (context) => (await import("../policy/apply_command.ts")).apply(paths, flags, context))
+    );
+
+  const importing = program.command("import")
+    .description("write a policy for the organization as it is")
+    .option("--out <file>", "where to write it; - for stdout (default: policy.yml)")
+    .option(
+      "--only <parts>",
+      "just these, split by commas: settings, security, actions, topics, labels, teams, collaborators, webhooks, variables, rulesets, branch_protection, org_rulesets",
+      commaList,
+    )
+    .option("--rulesets-from-protection", "add a draft ruleset that mirrors each classic protection rule")
+    .action((flags) =>
+      perform(flags, async (context) => (await import("../policy/import_command.ts")).importPolicy(flags, context))
+    );
+
+  const audit = program.command("audit")
+    .description("find unprotected branches and tags; needs no policy")
+    .action((flags) =>
+      perform(flags, async (context) => (await import("../policy/audit_command.ts")).audit(flags, context))
+    );
+
+  const validate = program.command("validate")
+    .description("check a policy without asking GitHub")
+    .argument("[path...]", PATHS)
+    .option("--strict", "exit 1 on a warning too, such as an unsupported key")
+    .action((paths, flags) =>
+      perform(flags, async (context) => (await import("../policy/plan_command.ts")).validate(paths, flags, context))
+    );
+
+  for (const command of [plan, apply, importing, audit]) outputOptions(selectionOptions(command));
+  examples(plan, "ghorgsync plan", "ghorgsync plan config/ --format markdown --out plan.json");
+  examples(apply, "ghorgsync apply --repo api", "ghorgsync apply plan.json --yes");
+  examples(importing, "ghorgsync import --org my-org --only settings,labels,rulesets");
+  examples(audit, "ghorgsync audit --org my-org");
+  examples(outputOptions(validate), "ghorgsync validate config/");
+}
+
+function comparingCommand(program: Command, name: string, description: string, paths: string): Command {
+  return program.command(name)
+    .description(description)
+    .argument("[path...]", paths)
+    .option("--no-delete", "remove nothing, even where the policy is authoritative")
+    .option("--force-secrets", "send webhook secrets again, since they cannot be compared");
+}

@@ -1,0 +1,90 @@
+import type * as z from "zod";
+import { ConfigError } from "../ui/errors.ts";
+import { didYouMean } from "../ui/suggest.ts";
+import { readTextFile } from "./text_file.ts";
+import { parseYamlDocuments, readYamlFile, type YamlFile, type YamlValue } from "./yaml_file.ts";
+
+/** A place in a file that a person wrote, which may or may not hold a value. Its errors name the line. */
+export class Part {
+  private constructor(
+    readonly file: YamlFile,
+    readonly path: Array<string | number>,
+    readonly value: YamlValue | undefined,
+  ) {}
+
+  static read(path: string): Part {
+    const file = readYamlFile(path);
+    return new Part(file, [], file.value);
+  }
+
+  static readAll(path: string): Part[] {
+    return parseYamlDocuments(readTextFile(path), path).map((file) => new Part(file, [], file.value));
+  }
+
+  get exists(): boolean {
+    return this.value !== undefined;
+  }
+
+  get key(): string {
+    return String(this.path.at(-1));
+  }
+
+  get where(): string {
+    return this.file.where(this.path);
+  }
+
+  at(step: string | number): Part {
+    const { value } = this;
+    const found = typeof value === "object" && value && Object.hasOwn(value, step)
+      ? (value as Record<string, YamlValue>)[step]
+      : undefined;
+    return new Part(this.file, [...this.path, step], found);
+  }
+
+  items(): Part[] {
+    if (Array.isArray(this.value)) return this.value.map((_, index) => this.at(index));
+    throw this.error("expected a list", "Write [] for an empty one.");
+  }
+
+  entries(): Part[] {
+    if (!this.exists) return [];
+    if (typeof this.value === "object" && this.value && !Array.isArray(this.value)) {
+      return Object.keys(this.value).map((key) => this.at(key));
+    }
+    throw this.error('expected "key: value" lines', "Write {} for none.");
+  }
+
+  allowOnly(...known: string[]): this {
+    const stray = this.entries().find(({ key }) => !known.includes(key));
+    if (stray) throw stray.error("unknown key", didYouMean(stray.key, known) ?? `Known keys: ${known.join(", ")}.`);
+    return this;
+  }
+
+  /** Checks the value, or a translation of it. */
+  parse<T>(schema: z.ZodType<T>, value: unknown = this.value): T {
+    const result = schema.safeParse(value, { reportInput: true });
+    if (result.success) return result.data;
+    // A misspelt key also shows as a missing one, and the spelling is the better news.
+    const issue = result.error.issues.find(({ code }) => code === "unrecognized_keys") ?? result.error.issues[0]!;
+    const place = issue.path.reduce((part: Part, step) => part.at(step as string), this);
+    if (issue.code === "unrecognized_keys") throw place.at(issue.keys[0]!).error("unknown key", issue.message);
+    if (issue.code === "custom") throw place.error(issue.message, issue.params?.hint);
+    if (issue.code === "invalid_key") throw place.error(issue.issues[0]!.message, "Correct the name.");
+    if (issue.input === undefined) throw place.error("is required", "Add it.");
+    throw place.error('expected "key: value" lines', "Write {} for none.");
+  }
+
+  /** Puts this place in front of a config error from `work`. */
+  locating<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      throw error instanceof ConfigError ? this.error(error.message, error.hint) : error;
+    }
+  }
+
+  error(cause: string, hint?: string): ConfigError {
+    const key = this.path.filter((step) => typeof step === "string").join(".");
+    return new ConfigError(`${this.where}: ${key && `${key}: `}${cause}`, hint);
+  }
+}

@@ -1,0 +1,77 @@
+import { join } from "node:path";
+import * as z from "zod";
+import { textAt } from "../config/files.ts";
+import { STATE_FOLDER, storeState } from "../config/state_folder.ts";
+import { explain } from "../ui/errors.ts";
+import { type GitHub, PAGE_SIZE, type Parameters, parseAnswer } from "./client.ts";
+import { GitHubError } from "./errors.ts";
+
+const FILE = "etags.json";
+const KEEP_MS = 30 * 86_400_000;
+
+const entry = z.object({ etag: z.string(), data: z.unknown(), usedAt: z.number() });
+const stored = z.object({ version: z.literal(1), entries: z.record(z.string(), entry) });
+
+/**
+ * REST reads that cost no quota while their answer stays the same. Each is still asked, so none is ever stale.
+ * Only the fields that a schema names are kept, and it must accept its own output.
+ */
+export class CachedReads implements Disposable {
+  #entries?: Map<string, z.output<typeof entry>>;
+
+  constructor(readonly github: GitHub) {}
+
+  async get<T>(path: string, parameters: Parameters, schema: z.ZodType<T>): Promise<T> {
+    const entries = this.#entries ??= load();
+    const key = JSON.stringify([this.github.host.apiUrl + path, parameters]);
+    const known = entries.get(key);
+    const kept = known && schema.safeParse(known.data);
+    try {
+      const headers = kept?.success ? { "if-none-match": known!.etag } : {};
+      const reply = await this.github.get(path, { ...parameters, headers });
+      const data = parseAnswer(schema, reply.data);
+      if (reply.headers.etag) entries.set(key, { etag: String(reply.headers.etag), data, usedAt: Date.now() });
+      return data;
+    } catch (error) {
+      if (!(error instanceof GitHubError && error.status === 304 && kept?.success)) throw error;
+      known!.usedAt = Date.now();
+      return kept.data;
+    }
+  }
+
+  /** A whole list. An unchanged page does not tell whether another follows, so it reads on until one is not full. */
+  async list<T>(
+    path: string,
+    parameters: Parameters,
+    item: z.ZodType<T>,
+    { key = "", pageSize = PAGE_SIZE } = {},
+  ): Promise<T[]> {
+    const all: T[] = [];
+    for (let page = 1; all.length === (page - 1) * pageSize; page++) {
+      const paged = { ...parameters, per_page: pageSize, page };
+      all.push(
+        ...key
+          ? (await this.get(path, paged, z.object({ [key]: z.array(item) })))[key]!
+          : await this.get(path, paged, z.array(item)),
+      );
+    }
+    return all;
+  }
+
+  [Symbol.dispose](): void {
+    const fresh = [...this.#entries ?? []].filter(([, { usedAt }]) => Date.now() - usedAt < KEEP_MS);
+    try {
+      if (fresh.length > 0) storeState(FILE, JSON.stringify({ version: 1, entries: Object.fromEntries(fresh) }));
+    } catch (error) {
+      this.github.context.ui.debug(`the cache was not saved: ${explain(error).message}`);
+    }
+  }
+}
+
+function load(): Map<string, z.output<typeof entry>> {
+  try {
+    return new Map(Object.entries(stored.parse(JSON.parse(textAt(join(STATE_FOLDER, FILE)) ?? "")).entries));
+  } catch {
+    return new Map(); // Whatever is wrong with it, GitHub has the answers.
+  }
+}

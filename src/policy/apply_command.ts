@@ -1,0 +1,101 @@
+import type { Context } from "../ui/context.ts";
+import { ExitCode, UsageError, UserError } from "../ui/errors.ts";
+import type { Line } from "../ui/terminal.ts";
+import { counted } from "../ui/text.ts";
+import type { Fields } from "./json.ts";
+import { hasFailed } from "./model.ts";
+import { type Plan, type PlanFlags, planPolicy, summarize } from "./plan.ts";
+import { isSavedPlan, openSavedPlan } from "./saved_plan.ts";
+import { planDocument, planLines } from "./show/plan.ts";
+import { carryOut, type Result } from "./write/carry_out.ts";
+import { secretOf } from "./write/write.ts";
+import { needsSecret } from "./write/writes.ts";
+
+export interface ApplyFlags extends PlanFlags {
+  yes?: boolean;
+  allowWeakening?: boolean;
+}
+
+export async function apply(paths: string[], flags: ApplyFlags, context: Context): Promise<ExitCode> {
+  const { ui, signal } = context;
+  if (!flags.yes && !ui.canAsk) {
+    throw new UsageError("there is no terminal to ask on", "Pass --yes, or run `ghorgsync plan` to look first.");
+  }
+  const saved = paths.find(isSavedPlan);
+  if (saved && paths.length > 1) throw new UsageError(`${saved} is a saved plan`, "Apply it by itself.");
+  using plan = saved ? await openSavedPlan(saved, flags, context) : await planPolicy(paths, flags, context);
+  const summary = summarize(plan);
+  ui.printAll(planLines(plan, ui.verbosity > 0), { forQuestion: !flags.yes });
+
+  if (summary.weakening > 0 && !flags.allowWeakening) {
+    throw new UserError(
+      "nothing was written, because the plan weakens a repo",
+      "Read the lines marked [weakens]. If they are meant, pass --allow-weakening.",
+    );
+  }
+  checkSecrets(plan, context);
+  const isApproved = summary.changes > 0 &&
+    (flags.yes || await ui.confirm(`Apply ${counted(summary.changes, "change")}?`, signal));
+  const results = isApproved ? await applyAll(plan, context) : [];
+  if (summary.changes > 0 && !isApproved) ui.print(["Nothing was written."]);
+
+  const listed = results.map(({ name, isOrganization, applied, errors, isRefused }) => ({
+    name,
+    type: isOrganization ? "organization" : "repo",
+    status: isRefused ? "refused" : errors.length > 0 ? "failed" : "applied",
+    applied: applied.map(({ kind, key, action }) => ({ kind, key, action })),
+    errors,
+  }));
+  ui.printJson({ ...planDocument(plan), results: listed, warnings: ui.warnings });
+  return plan.subjects.some(hasFailed) || results.some(({ errors }) => errors.length > 0)
+    ? ExitCode.failed
+    : ExitCode.done;
+}
+
+function checkSecrets({ subjects }: Plan, { ui }: Context): void {
+  const references = new Set(
+    subjects.flatMap(({ changes }) => changes.filter(needsSecret).map(({ after }) => String((after as Fields).secret))),
+  );
+  const unset = [...references].filter((reference) => !secretOf(reference)).map((reference) =>
+    reference.slice("env:".length)
+  );
+  if (unset.length > 0) {
+    throw new UserError(
+      `nothing was written, because a webhook's secret is not set: ${unset.join(", ")}`,
+      "Set it in the environment.",
+    );
+  }
+  for (const reference of references) ui.hide(secretOf(reference)!);
+}
+
+async function applyAll({ planner, subjects }: Plan, { ui }: Context): Promise<Result[]> {
+  const due = subjects.filter(({ changes }) => changes.length > 0);
+  const results: Result[] = [];
+  const label = (
+    { name, isOrganization }: Result,
+  ): Line => [isOrganization ? "  organization " : "  repo ", ["bold", name], " "];
+  ui.print([]);
+  {
+    using progress = ui.progress(due.length);
+    await carryOut(planner, due, (result) => {
+      results.push(result);
+      if (result.applied.length > 0) {
+        ui.print([...label(result), ["green", "[applied]"], ` ${counted(result.applied.length, "change")}`]);
+      }
+      progress.advance();
+    });
+  }
+  const failed = results.filter(({ errors }) => errors.length > 0);
+  ui.printAll(
+    failed.flatMap((result) =>
+      result.errors.map((
+        error,
+      ): Line => [...label(result), ["red", result.isRefused ? "[refused]" : "[failed]"], ` ${error}`])
+    ),
+  );
+  const applied = results.reduce((count, result) => count + result.applied.length, 0);
+  ui.print([], [
+    `Applied ${counted(applied, "change")}.${failed.length > 0 ? ` ${counted(failed.length, "repo")} failed.` : ""}`,
+  ]);
+  return results;
+}

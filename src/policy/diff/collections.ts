@@ -1,0 +1,182 @@
+import { changedKeys, type Fields, normalized, pick, same } from "../json.ts";
+import { type Change, type Collection, type Difference, gapFor, isBuiltInRole, type Item } from "../model.ts";
+import { comparable, type NameOf, type Ruleset, withNames } from "../ruleset.ts";
+import { protectionWeakening, rulesetWeakening } from "./weakening.ts";
+import { differences, pairs } from "./words.ts";
+
+export interface DiffOptions {
+  nameOf: NameOf;
+  noDelete?: boolean;
+  forceSecrets?: boolean;
+}
+
+/** One collection of one repo. */
+export interface Comparison extends DiffOptions {
+  kind: Collection;
+  declared: Map<string, Fields>;
+  live: Map<string, Item>;
+  /** Whether the policy owns an item that it does not declare. */
+  owns(key: string): boolean;
+  isFork: boolean;
+  found: Difference;
+}
+
+type Update = Pick<Change, "before" | "after" | "details" | "weakens">;
+
+export function diffCollection(comparison: Comparison): void {
+  const { kind, declared, live, found } = comparison;
+  const partners = kind === "labels"
+    ? pairLabels(comparison)
+    : kind === "webhooks"
+    ? pairWebhooks(comparison)
+    : new Map([...declared.keys()].map((key) => [key, key]));
+  for (const [key, wanted] of declared) {
+    const item = live.get(partners.get(key) ?? "");
+    const name = kind === "labels" ? String(wanted.name) : key;
+    const { aliases: _, ...value } = wanted;
+    const update = item && updateOf(name, item, value, comparison);
+    if (update) found.changes.push({ kind, key: name, action: "update", id: item.id, ...update });
+    if (!item) {
+      found.changes.push({
+        kind,
+        key: name,
+        action: "add",
+        after: value,
+        details: additionLines(value, comparison),
+        weakens: [],
+      });
+    }
+  }
+
+  const taken = new Set(partners.values());
+  const aliases = new Set([...declared.values()].flatMap(aliasesOf));
+  for (const [key, item] of live) {
+    if (taken.has(key) || item.isInherited) continue;
+    const name = kind === "labels"
+      ? String(item.id)
+      : kind === "webhooks"
+      ? `${hostOf(String(item.value.url))} #${key}`
+      : key;
+    if (aliases.has(key)) {
+      found.notes.push(`the label "${name}" is kept for its issues: it cannot be renamed, since the new name is taken`);
+    } else if (comparison.owns(key) && !comparison.noDelete) {
+      const isGuard = kind === "rulesets" || kind === "branch_protection";
+      const before = kind === "webhooks" || isGuard ? undefined : item.value;
+      found.changes.push({
+        kind,
+        key: name,
+        action: "remove",
+        id: item.id,
+        before,
+        details: [],
+        weakens: isGuard ? ["it is removed"] : [],
+      });
+    } else if (kind === "rulesets") {
+      found.notes.push(`the ruleset "${key}" is unmanaged`);
+    }
+  }
+}
+
+/** A webhook's path is often its password, and a plan may be posted for all to read. */
+function hostOf(url: string): string {
+  return URL.parse(url)?.host ?? "";
+}
+
+function aliasesOf(label: Fields): string[] {
+  return (label.aliases as string[] | undefined ?? []).map((alias) => alias.toLowerCase());
+}
+
+function pairLabels({ declared, live }: Comparison): Map<string, string | undefined> {
+  return new Map([...declared].map(([key, label]) => [key, [key, ...aliasesOf(label)].find((name) => live.has(name))]));
+}
+
+/** Hooks have no names. Those with the same events pair off first, since two may share a URL. */
+function pairWebhooks({ declared, live }: Comparison): Map<string, string | undefined> {
+  const partners = new Map<string, string | undefined>();
+  const free = new Map(live);
+  for (const keys of [["url", "events"], ["url"]]) {
+    for (const [name, hook] of declared) {
+      const [key] = partners.has(name)
+        ? []
+        : [...free].find(([, { value }]) => same(pick(value, keys), pick(hook, keys))) ?? [];
+      if (key !== undefined && free.delete(key)) partners.set(name, key);
+    }
+  }
+  return partners;
+}
+
+function additionLines(value: Fields, { kind, nameOf }: Comparison): string[] {
+  if (kind !== "rulesets") return [pairs({ ...value, name: undefined }).join(", ")].filter(Boolean);
+  const { rules, target, enforcement, conditions, bypass_actors } = withNames(value as Ruleset, nameOf);
+  return [
+    pairs({ target, enforcement }).join(", "),
+    ...pairs({ ...conditions, bypass_actors: bypass_actors?.length ? bypass_actors : undefined }),
+    ...differences({}, rules, "rules."),
+  ];
+}
+
+function updateOf(name: string, item: Item, wanted: Fields, comparison: Comparison): Update | undefined {
+  const { kind } = comparison;
+  if (kind === "rulesets") return rulesetUpdate(name, item.value as Ruleset, wanted as Ruleset, comparison);
+  if (kind === "webhooks") return webhookUpdate(name, item.value, wanted, comparison);
+  // An invitation shows only the base of a custom role.
+  if (kind === "collaborators" && item.id !== undefined && !isBuiltInRole(String(wanted.permission))) return undefined;
+  const keys = changedKeys(pick(item.value, Object.keys(wanted)), wanted);
+  if (keys.length === 0) return undefined;
+  const [before, after] = [pick(item.value, keys), pick(wanted, keys)];
+  return {
+    before,
+    after,
+    details: differences(before, after),
+    weakens: kind === "branch_protection" ? protectionWeakening(before, after) : [],
+  };
+}
+
+function rulesetUpdate(
+  name: string,
+  live: Ruleset,
+  wanted: Ruleset,
+  { nameOf, isFork, found }: Comparison,
+): Update | undefined {
+  if (!live.bypass_actors) {
+    found.gaps.push(gapFor(`ruleset ${name}`, "GitHub shows its bypass actors only to those who may edit it"));
+    return undefined;
+  }
+  // GitHub keeps this parameter on forks only.
+  const after = normalized(
+    wanted.rules.update && !isFork ? { ...wanted, rules: { ...wanted.rules, update: {} } } : wanted,
+  );
+  const before = normalized(comparable(live, after));
+  if (same(before, after)) return undefined;
+  return {
+    before,
+    after,
+    details: differences(withNames(before, nameOf), withNames(after, nameOf)),
+    weakens: rulesetWeakening(before, after),
+  };
+}
+
+function webhookUpdate(
+  name: string,
+  live: Fields,
+  wanted: Fields,
+  { forceSecrets, found }: Comparison,
+): Update | undefined {
+  const { secret, ...plain } = wanted;
+  const before = pick(live, Object.keys(plain));
+  const keys = changedKeys(before, plain);
+  const setsSecret = secret !== undefined && (!live.secret || forceSecrets);
+  if (keys.length === 0 && !setsSecret) return undefined;
+  if (live.secret && !secret && (keys.includes("events") || keys.includes("active"))) {
+    found.errors.push(
+      `changing the webhook ${name} would make GitHub drop its secret: declare it, as secret: env:NAME`,
+    );
+    return undefined;
+  }
+  return {
+    before: { ...before, secret: !setsSecret && secret },
+    after: wanted,
+    details: [...differences(before, plain), ...setsSecret ? [`secret: set from ${secret}`] : []],
+    weakens: keys.includes("insecure_ssl") && plain.insecure_ssl ? ["certificates are no longer checked"] : [],
+  };
+}

@@ -1,0 +1,93 @@
+import { MOST_TOPICS } from "../layers.ts";
+import {
+  type Change,
+  type Collection,
+  COLLECTIONS,
+  type Current,
+  type Desired,
+  type Difference,
+  emptyCurrent,
+  noDifference,
+  type Subject,
+} from "../model.ts";
+import { diffCollection, type DiffOptions } from "./collections.ts";
+import { diffSettings } from "./settings.ts";
+import { shown } from "./words.ts";
+
+/** What it takes to get from what GitHub has to what the policy wants. What was not read is never a change. */
+export function diff({ desired, repo, isOrganization }: Subject, current: Current, options: DiffOptions): Difference {
+  if (!repo && !isOrganization) return diffNewRepo(desired, options);
+  // A setting that was read only for another's sake is nobody's concern.
+  const gaps = current.gaps.filter(({ what }) =>
+    what === "settings" || what in desired.settings || COLLECTIONS.includes(what as Collection)
+  );
+  const found: Difference = { ...noDifference(), gaps, notes: [...desired.notes ?? []] };
+  if (repo && !current.nodeId) return found;
+  if (current.settings.archived && desired.settings.archived !== false) {
+    return { ...noDifference(), notes: ["archived, and left alone"] };
+  }
+  // A migration that was cut short has left the repo empty.
+  if (current.isEmpty && desired.birth.source) {
+    return diffNewRepo(desired, options, String(current.settings.visibility));
+  }
+
+  diffSettings(desired, current, found);
+  diffCollections(desired, current, repo?.fork ?? false, options, found);
+  const topics = found.changes.filter(({ kind }) => kind === "topics");
+  if (
+    topics.reduce((count, { action }) => count + (action === "add" ? 1 : -1), current.items.topics?.size ?? 0) >
+      MOST_TOPICS
+  ) {
+    found.errors.push(`with those that it has, it would have more than ${MOST_TOPICS} topics`);
+    found.changes = found.changes.filter((change) => !topics.includes(change));
+  }
+  return found;
+}
+
+function diffCollections(
+  desired: Desired,
+  current: Current,
+  isFork: boolean,
+  options: DiffOptions,
+  found: Difference,
+): void {
+  for (const kind of COLLECTIONS) {
+    const live = current.items[kind];
+    if (!live) continue;
+    const tracked = trackedIn(current.manifest, desired.manifestId, kind);
+    const owns = (key: string): boolean => desired.authoritative.includes(kind) || tracked.includes(key);
+    diffCollection({ ...options, kind, declared: desired.items[kind] ?? new Map(), live, owns, isFork, found });
+  }
+}
+
+/** What an `.xfg.json` manifest says that a config made. */
+function trackedIn(manifest: string | undefined, id: string | undefined, kind: Collection): string[] {
+  if (!manifest || !id || (kind !== "labels" && kind !== "rulesets")) return [];
+  try {
+    return JSON.parse(manifest).configs[id][kind].map((name: string) => kind === "labels" ? name.toLowerCase() : name);
+  } catch {
+    return []; // What cannot be read gives no right to delete.
+  }
+}
+
+/** GitHub's own defaults are not known beforehand, so this lists all that is declared. */
+function diffNewRepo(desired: Desired, options: DiffOptions, emptyAs?: string): Difference {
+  const { upstream, source } = desired.birth;
+  const { visibility = upstream ? undefined : emptyAs ?? "private", ...settings } = desired.settings;
+  const origin = upstream ?? source;
+  const birth: Change = {
+    kind: "repository",
+    key: upstream ? "fork" : source ? "migrate" : "create",
+    action: "add",
+    after: { visibility, origin },
+    details: [[origin && `from ${origin}`, visibility].filter(Boolean).join(", ")],
+    weakens: emptyAs && emptyAs !== "public" && visibility === "public" ? [`${emptyAs} to public`] : [],
+  };
+  const values = Object.entries({ ...desired.birth.settings, ...settings }).map(([key, after]): Change => (
+    { kind: "settings", key, action: "add", after, details: [shown(after)], weakens: [] }
+  ));
+  const found = { ...noDifference(), changes: [birth, ...values] };
+  const items = Object.fromEntries(Object.keys(desired.items).map((kind) => [kind, new Map()]));
+  diffCollections(desired, { ...emptyCurrent(), items }, false, options, found);
+  return found;
+}

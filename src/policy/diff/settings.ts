@@ -1,0 +1,62 @@
+import { type Fields, same } from "../json.ts";
+import type { Change, Current, Desired, Difference } from "../model.ts";
+import { applies, contradiction, withCompanions } from "../settings.ts";
+import { settingWeakening } from "./weakening.ts";
+import { shown } from "./words.ts";
+
+export function diffSettings({ settings, birth }: Desired, current: Current, found: Difference): void {
+  const after: Fields = { ...current.settings, ...settings };
+  const changes = Object.entries(settings).flatMap(([name, wanted]): Change[] => {
+    const before = current.settings[name];
+    if (wanted === undefined || same(before, wanted) || !applies(name, after)) return [];
+    if (name === "default_branch") return branchChange(String(wanted), current, !!birth.upstream, found);
+    // What cannot be read yet, because another change is what brings it into being, is simply set.
+    if (before === undefined && (applies(name, current.settings) || current.gaps.some(({ what }) => what === name))) {
+      return [];
+    }
+    const details = [`${shown(before)} -> ${shown(wanted)}`];
+    return [{
+      kind: "settings",
+      key: name,
+      action: "update",
+      before,
+      after: wanted,
+      details,
+      weakens: settingWeakening(name, before, wanted),
+    }];
+  });
+
+  const touched = withCompanions(changes.map(({ key }) => key));
+  const fault = contradiction(Object.fromEntries(touched.map((name) => [name, after[name]])));
+  if (fault) found.errors.push(`with the settings that it has now, ${fault}`);
+  else found.changes.push(...changes);
+}
+
+/** `id` tells the writer that the branch is to be renamed, rather than another one chosen. */
+function branchChange(
+  wanted: string,
+  { settings, hasWantedBranch }: Current,
+  isFork: boolean,
+  found: Difference,
+): Change[] {
+  const before = settings.default_branch as string | undefined;
+  if (before === undefined || (isFork && !hasWantedBranch)) {
+    found.notes.push(
+      `default_branch is left alone: ${
+        before === undefined ? "the repo is empty" : "a fork keeps its upstream's branch names"
+      }`,
+    );
+    return [];
+  }
+  const details = [`${shown(before)} -> ${shown(wanted)}${hasWantedBranch ? "" : " (renames the branch)"}`];
+  return [{
+    kind: "settings",
+    key: "default_branch",
+    action: "update",
+    before,
+    after: wanted,
+    id: hasWantedBranch ? undefined : before,
+    details,
+    weakens: [],
+  }];
+}

@@ -1,0 +1,159 @@
+import { join } from "node:path";
+import { entriesAt, entryAt } from "../../config/files.ts";
+import { Part } from "../../config/part.ts";
+import { text } from "../../config/schema.ts";
+import { ConfigError, UsageError } from "../../ui/errors.ts";
+import { equalsIgnoringCase } from "../../ui/text.ts";
+import { checkOffline } from "../layers.ts";
+import { emptyLayer, type Policy } from "../model.ts";
+import { readGhInfra } from "./gh_infra.ts";
+import { readNative, type Section } from "./native.ts";
+import { isForOrganization, rulesetEntry } from "./ruleset_schema.ts";
+import { finishedRuleset, type Warn } from "./shared.ts";
+import { readXfg } from "./xfg.ts";
+
+export const DEFAULT_POLICY = "policy.yml";
+
+const FOLDERS: Record<string, Section> = {
+  group: "groups",
+  repository: "repositories",
+  ruleset: "rulesets",
+  webhook: "webhooks",
+};
+const POLICY_FILE = /^[^.].*\.(ya?ml|json)$/i;
+
+export interface LoadOptions {
+  /** Picks one owner's part of the files. */
+  owner?: string;
+  /** Whether flags say which repos to work on. A lone ruleset is then for those. */
+  hasSelection: boolean;
+  warn: Warn;
+}
+
+/** Reads files and folders in any of the formats, each told by its content. Gives one policy for each owner. */
+export function loadPolicies(paths: string[], options: LoadOptions): Policy[] {
+  if (paths.length === 0 && !entryAt(DEFAULT_POLICY)) {
+    throw new ConfigError(
+      `there is no ${DEFAULT_POLICY} here`,
+      "Name a file or a folder, or write one with `ghorgsync import`.",
+    );
+  }
+  const warned = new Set<string>();
+  const warn: Warn = (message) => void (warned.has(message) || (warned.add(message), options.warn(message)));
+  const parts = (paths.length > 0 ? paths : [DEFAULT_POLICY]).flatMap((path) => readPath(path, { ...options, warn }));
+  const owners = [...new Map(parts.flatMap(({ owner }) => owner ? [[owner.toLowerCase(), owner]] : [])).values()];
+  const policies = (owners.length > 0 ? owners : [undefined]).map((owner) =>
+    joined(parts.filter((part) => !part.owner || equalsIgnoringCase(part.owner, owner!)))
+  );
+  policies.forEach(checkOffline);
+  return policies;
+}
+
+export function loadPolicy(paths: string[], options: LoadOptions): Policy {
+  const policies = loadPolicies(paths, options);
+  const { owner: wanted } = options;
+  const found = policies.filter(({ owner }) => !wanted || !owner || equalsIgnoringCase(owner, wanted));
+  if (found.length === 1) return found[0]!;
+  const named = policies.map(({ owner }) => owner).join(" and ");
+  throw new UsageError(
+    `the policy is for ${named}${wanted ? `, not ${wanted}` : ""}`,
+    "One run works on one owner. Choose it with --org.",
+  );
+}
+
+function readPath(path: string, options: LoadOptions): Policy[] {
+  const entry = entryAt(path);
+  if (!entry || !Deno.statSync(path).isDirectory) return readFile(path, options);
+  const config = ["config.yml", "config.yaml"].map((name) => join(path, name)).find((file) => entryAt(file));
+  if (config) return [readLayout(path, config, options.warn)];
+  // Beside our own file may lie the rulesets that it refers to.
+  const files = entryAt(join(path, DEFAULT_POLICY)) ? [join(path, DEFAULT_POLICY)] : filesIn(path);
+  if (files.length === 0) {
+    throw new ConfigError(`${path} holds no policy`, "It needs .yml or .json files, or a config.yml.");
+  }
+  return files.flatMap((file) => readFile(file, options));
+}
+
+function filesIn(folder: string, pattern = POLICY_FILE): string[] {
+  return entriesAt(folder).filter(({ name, isDirectory }) => !isDirectory && pattern.test(name)).map(({ name }) =>
+    join(folder, name)
+  ).sort();
+}
+
+function readLayout(folder: string, config: string, warn: Warn): Policy {
+  const yamlIn = (name: string): string[] => filesIn(join(folder, name), /^[^.].*\.ya?ml$/i);
+  for (
+    const { name } of entriesAt(folder).filter(({ name, isDirectory }) =>
+      isDirectory && !name.startsWith(".") && !FOLDERS[name]
+    )
+  ) {
+    if (yamlIn(name).length > 0) {
+      warn(
+        `${join(folder, name)} is not supported, and is left alone. The folders are ${
+          Object.keys(FOLDERS).join(", ")
+        }.`,
+      );
+    }
+  }
+  const more = Object.entries(FOLDERS).map((
+    [name, section],
+  ) => [section, yamlIn(name).map(Part.read).filter(({ value }) => value !== null)]);
+  return readNative(Part.read(config), Object.fromEntries(more), warn);
+}
+
+function readFile(path: string, options: LoadOptions): Policy[] {
+  const documents = Part.readAll(path);
+  if (documents.length === 0) {
+    throw new ConfigError(`${path} is empty`, "`ghorgsync import` writes a policy to start from.");
+  }
+  return documents.flatMap((document) => {
+    const has = (key: string): boolean => document.at(key).exists;
+    if (has("apiVersion") || has("kind")) return readGhInfra(document, options.warn);
+    if (has("repos") && (has("id") || has("settings") || has("files"))) return readXfg(document, options.warn);
+    return [has("rules") ? readExportedRuleset(document, options) : readNative(document, {}, options.warn)];
+  });
+}
+
+/** An export is for the repos that the flags select, or else for where it came from. */
+function readExportedRuleset(document: Part, { hasSelection, warn }: LoadOptions): Policy {
+  const entry = document.parse(rulesetEntry);
+  const forOrganization = isForOrganization(entry) || document.at("source_type").value === "Organization";
+  const rulesets = new Map([[
+    document.at("name").parse(text),
+    finishedRuleset(document, entry, forOrganization, warn),
+  ]]);
+  const layer = { ...emptyLayer(), items: { rulesets } };
+  const [owner, name] = entry.source?.split("/") ?? [];
+  const blank = { defaults: [], groups: [], repositories: [] };
+  if (forOrganization) return { ...blank, organization: layer };
+  if (hasSelection) return { ...blank, groups: [{ name: document.file.name, match: {}, layer }] };
+  if (owner && name) {
+    return {
+      ...blank,
+      owner,
+      repositories: [{ name, where: document.where, layers: [{ ...layer, birth: { isForbidden: true } }] }],
+    };
+  }
+  warn(`${document.file.name} names no repo. Choose some with --repo, --match or --topic.`);
+  return blank;
+}
+
+/** Several files side by side. Each one's defaults cover only what it selects. */
+function joined(parts: Policy[]): Policy {
+  if (parts.length === 1) return parts[0]!;
+  const organizations = parts.flatMap(({ organization }) => organization ?? []);
+  return {
+    owner: parts.find(({ owner }) => owner)?.owner,
+    isPersonal: parts.some(({ isPersonal }) => isPersonal),
+    isFreePlan: parts.some(({ isFreePlan }) => isFreePlan),
+    defaults: [],
+    groups: [],
+    repositories: [],
+    parts,
+    organization: organizations.length === 0 ? undefined : {
+      settings: {},
+      items: { rulesets: new Map(organizations.flatMap(({ items }) => [...items.rulesets ?? []])) },
+      reconcile: organizations.findLast(({ reconcile }) => reconcile?.rulesets)?.reconcile,
+    },
+  };
+}

@@ -1,0 +1,195 @@
+import * as z from "zod";
+import {
+  anyValue,
+  byShape,
+  fields,
+  flag,
+  listOf,
+  oneOf,
+  refined,
+  text,
+  wholeNumber,
+  wholeNumberUpTo,
+} from "../../config/schema.ts";
+import { ConfigError } from "../../ui/errors.ts";
+import { didYouMean } from "../../ui/suggest.ts";
+import type { Fields } from "../json.ts";
+import { type Actor, actor, ACTORS_WITHOUT_ID, type Ruleset, withConditionDefaults } from "../ruleset.ts";
+
+const NAMED_ACTORS = {
+  role: "RepositoryRole",
+  "custom-role": "RepositoryRole",
+  team: "Team",
+  app: "Integration",
+  user: "User",
+} as const;
+
+/** A name, or `id:N` for what has no name that can be looked up. */
+export function nameOrId(written: string): { name?: string; id?: number } {
+  return /^id:\d+$/.test(written) ? { id: Number(written.slice(3)) } : { name: written };
+}
+
+const bypassActor = refined(
+  fields({
+    role: text.optional(),
+    "custom-role": text.optional(),
+    team: text.optional(),
+    app: text.optional(),
+    user: text.optional(),
+    "org-admin": flag.optional(),
+    "deploy-key": flag.optional(),
+    actor_type: text.optional(),
+    actor_id: wholeNumber.nullish(),
+    bypass_mode: oneOf("always", "pull_request", "exempt").default("always"),
+  }),
+  (entry): Actor => {
+    const { bypass_mode, actor_type, actor_id } = entry;
+    const found = [
+      ...Object.entries(NAMED_ACTORS).flatMap(([key, type]) => {
+        const written = entry[key as keyof typeof NAMED_ACTORS];
+        return written === undefined
+          ? []
+          : [{ ...actor(type, nameOrId(written).id, bypass_mode), name: nameOrId(written).name }];
+      }),
+      ...entry["org-admin"] ? [actor("OrganizationAdmin", null, bypass_mode)] : [],
+      ...entry["deploy-key"] ? [actor("DeployKey", null, bypass_mode)] : [],
+      ...actor_type ? [actor(actor_type, actor_id, bypass_mode)] : [],
+    ];
+    if (found.length !== 1) {
+      throw new ConfigError("give exactly one actor", "Write role, team, app, user, org-admin or deploy-key.");
+    }
+    if (actor_type && !actor_id && !ACTORS_WITHOUT_ID.includes(actor_type)) {
+      throw new ConfigError(`${actor_type} needs an actor_id`, "Or name it, as in `team: platform`.");
+    }
+    return found[0]!;
+  },
+);
+
+const checkFields = fields({ context: text, app: text.optional(), integration_id: wholeNumber.nullish() })
+  .transform(({ context, app, integration_id }) => {
+    const { name, id } = app === undefined ? { name: undefined, id: integration_id ?? undefined } : nameOrId(app);
+    return { context, app: name, integration_id: id };
+  });
+const checks = listOf(byShape(text.transform((context) => ({ context })), checkFields));
+
+const off = flag.default(false);
+/** Parameters that we do not know pass through, unless they look like a slip for one that we do. */
+function parameters(shape: z.ZodRawShape): z.ZodType<Fields> {
+  return refined(z.object(shape).catchall(anyValue), (found) => {
+    for (const key of Object.keys(found).filter((key) => !Object.hasOwn(shape, key))) {
+      const suggestion = didYouMean(key, Object.keys(shape), 2);
+      if (suggestion) throw new ConfigError(`unknown parameter "${key}"`, suggestion);
+    }
+    return found as Fields;
+  });
+}
+const pattern = parameters({
+  operator: oneOf("starts_with", "ends_with", "contains", "regex"),
+  pattern: text,
+  name: text.optional(),
+  negate: off,
+});
+
+// The defaults are those parameters that GitHub demands in every write.
+const PARAMETERS: Record<string, z.ZodType<Fields>> = {
+  pull_request: parameters({
+    required_approving_review_count: wholeNumberUpTo(10).default(0),
+    dismiss_stale_reviews_on_push: off,
+    require_code_owner_review: off,
+    require_last_push_approval: off,
+    required_review_thread_resolution: off,
+    allowed_merge_methods: listOf(oneOf("merge", "squash", "rebase")).optional(),
+  }),
+  required_status_checks: parameters({
+    strict_required_status_checks_policy: off,
+    do_not_enforce_on_create: flag.optional(),
+    required_status_checks: checks.optional(),
+    required_checks: checks.optional(),
+    contexts: checks.optional(),
+  }).transform(({ required_checks, contexts, ...rest }) => ({
+    ...rest,
+    required_status_checks: rest.required_status_checks ?? required_checks ?? contexts ?? [],
+  })),
+  required_deployments: parameters({ required_deployment_environments: listOf(text) }),
+  update: parameters({ update_allows_fetch_and_merge: flag.optional() }),
+  ...Object.fromEntries(
+    ["commit_message", "commit_author_email", "committer_email", "branch_name", "tag_name"].map((
+      name,
+    ) => [`${name}_pattern`, pattern]),
+  ),
+};
+
+export const KNOWN_RULES: string[] = [
+  ...Object.keys(PARAMETERS),
+  ..."creation deletion non_fast_forward required_linear_history required_signatures merge_queue workflows code_scanning"
+    .split(" "),
+  ..."code_quality code_coverage copilot_code_review license_compliance_scanning file_path_restriction".split(" "),
+  ..."max_file_path_length file_extension_restriction max_file_size".split(" "),
+];
+
+const rule = fields({ type: text, parameters: z.record(z.string(), anyValue).nullish() }).transform(
+  ({ type, parameters }, context) => {
+    const result = (Object.hasOwn(PARAMETERS, type) ? PARAMETERS[type]! : z.any()).safeParse(parameters ?? {});
+    for (const issue of result.error?.issues ?? []) {
+      context.issues.push({ ...issue, path: ["parameters", ...issue.path] } as never);
+    }
+    return [type, result.data as Fields] as const;
+  },
+);
+
+const rules = refined(listOf(rule), (entries) => {
+  const twice = entries.find(([type], index) => entries.findIndex(([other]) => other === type) < index);
+  if (twice) {
+    throw new ConfigError(`the rule ${twice[0]} stands twice`, "Keep one, or put the other in a second ruleset.");
+  }
+  return Object.fromEntries(entries);
+});
+
+const names = { include: listOf(text).optional(), exclude: listOf(text).optional() };
+const conditions = fields({
+  ref_name: fields(names).nullish(),
+  repository_name: fields({ ...names, protected: flag.optional() }).optional(),
+  repository_id: fields({ repository_ids: listOf(wholeNumber) }).optional(),
+  repository_property: fields({
+    include: listOf(z.record(z.string(), anyValue)).optional(),
+    exclude: listOf(z.record(z.string(), anyValue)).optional(),
+  }).optional(),
+});
+
+/** What GitHub adds to a ruleset that it exports. */
+const EXPORTED = ["id", "node_id", "source_type", "created_at", "updated_at", "current_user_can_bypass", "_links"];
+
+/** Any part may be absent, since it may override a template. */
+export const rulesetEntry = fields({
+  name: text.optional(),
+  template: text.optional(),
+  source: text.optional(),
+  target: oneOf("branch", "tag", "push", "repository").optional(),
+  enforcement: oneOf("active", "evaluate", "disabled").optional(),
+  conditions: conditions.nullish(),
+  bypass_actors: listOf(bypassActor).optional(),
+  rules: rules.optional(),
+  ...Object.fromEntries(EXPORTED.map((key) => [key, anyValue.optional()])) as Record<never, never>,
+});
+
+export type RulesetEntry = z.output<typeof rulesetEntry>;
+
+export function isForOrganization({ conditions }: RulesetEntry): boolean {
+  return Object.keys(conditions ?? {}).some((key) => key.startsWith("repository_"));
+}
+
+export function completeRuleset(entry: RulesetEntry, forOrganization: boolean): Ruleset {
+  const { target = "branch", enforcement = "active", bypass_actors = [], rules } = entry;
+  if (!rules) throw new ConfigError("a ruleset needs rules", "Add `rules`.");
+  if (isForOrganization(entry) && !forOrganization) {
+    throw new ConfigError("only an organization's ruleset can choose repositories", "List it under org_rulesets.");
+  }
+  const everyRepo = forOrganization && !isForOrganization(entry) ? { repository_name: { include: ["~ALL"] } } : {};
+  return {
+    target,
+    enforcement,
+    bypass_actors,
+    rules,
+    conditions: withConditionDefaults({ ...entry.conditions as Fields, ...everyRepo }, target),
+  };
+}

@@ -1,0 +1,83 @@
+// Drafts the rulesets that say what a classic protection rule says.
+import { type Connection, nodesOf } from "../../github/batch.ts";
+import type { Fields } from "../json.ts";
+import { PROTECTION_FIELDS, type ProtectionNode } from "../protection.ts";
+import type { List } from "../read/sections.ts";
+import { type Actor, actor, ROLE_IDS, type Ruleset } from "../ruleset.ts";
+
+type Allowances = Connection<{ actor: { __typename: string; databaseId?: number } | null }>;
+
+export type ClassicRule = ProtectionNode & {
+  requiredDeploymentEnvironments: string[] | null;
+  checkApps: Array<{ context: string; app: { databaseId: number } | null }> | null;
+} & Record<string, unknown>;
+
+const ALLOWANCES = ["pushAllowances", "bypassPullRequestAllowances", "bypassForcePushAllowances"] as const;
+const ACTOR = "actor { __typename ... on App { databaseId } ... on Team { databaseId } ... on User { databaseId } }";
+
+export const CLASSIC_RULES: List = {
+  name: "branchProtectionRules",
+  pageSize: 10,
+  node: "...Classic",
+  fragment:
+    `fragment Classic on BranchProtectionRule { ${PROTECTION_FIELDS} requiresDeployments requiredDeploymentEnvironments
+    checkApps: requiredStatusChecks { context app { databaseId } }
+    ${ALLOWANCES.map((name) => `${name}(first: 100) { nodes { ${ACTOR} } }`).join(" ")} }`,
+};
+
+/** A bypass lifts a whole ruleset, so a rule with allowances of its own gets a ruleset of its own. */
+export function mirrorsOf(rule: ClassicRule, enforcement: string): Array<[name: string, Ruleset]> {
+  const when = (condition: unknown, type: string, parameters: Fields = {}): Ruleset["rules"] =>
+    condition ? { [type]: parameters } : {};
+  const allowed = (name: typeof ALLOWANCES[number]): Actor[] =>
+    nodesOf(rule[name] as Allowances | undefined).flatMap(({ actor: one }) =>
+      one?.databaseId ? [actor(one.__typename === "App" ? "Integration" : one.__typename, one.databaseId)] : []
+    );
+  const role = (name: string): Actor => actor("RepositoryRole", ROLE_IDS[name]);
+  const admins = rule.isAdminEnforced ? [] : [role("admin")];
+  const checks = (rule.checkApps ?? []).map(({ context, app }) => ({ context, integration_id: app?.databaseId }));
+
+  const reviews = when(rule.requiresApprovingReviews || rule.requiresConversationResolution, "pull_request", {
+    required_approving_review_count: rule.requiresApprovingReviews ? rule.requiredApprovingReviewCount ?? 0 : 0,
+    dismiss_stale_reviews_on_push: rule.dismissesStaleReviews,
+    require_code_owner_review: rule.requiresCodeOwnerReviews,
+    require_last_push_approval: rule.requireLastPushApproval,
+    required_review_thread_resolution: rule.requiresConversationResolution,
+  });
+  const general = {
+    ...when(!rule.allowsDeletions, "deletion"),
+    ...when(rule.lockBranch, "update"),
+    ...when(rule.requiresLinearHistory, "required_linear_history"),
+    ...when(rule.requiresCommitSignatures, "required_signatures"),
+    ...when(rule.requiresDeployments, "required_deployments", {
+      required_deployment_environments: rule.requiredDeploymentEnvironments ?? [],
+    }),
+    ...when(rule.requiresStatusChecks && checks.length > 0, "required_status_checks", {
+      strict_required_status_checks_policy: rule.requiresStrictStatusChecks,
+      required_status_checks: checks,
+    }),
+  };
+  const parts: Array<[suffix: string, Ruleset["rules"], Actor[]]> = [
+    [" (reviews)", reviews, allowed("bypassPullRequestAllowances")],
+    [" (force pushes)", when(!rule.allowsForcePushes, "non_fast_forward"), allowed("bypassForcePushAllowances")],
+    // A classic restriction never keeps out admins and maintainers.
+    [" (pushes)", {
+      ...when(rule.restrictsPushes, "update"),
+      ...when(rule.restrictsPushes && rule.blocksCreations, "creation"),
+    }, [...allowed("pushAllowances"), role("maintain"), ...admins.length > 0 ? [] : [role("admin")]]],
+  ];
+  for (const [, rules] of parts.filter(([, , actors]) => actors.length === 0)) Object.assign(general, rules);
+
+  const conditions = { ref_name: { include: [`refs/heads/${rule.pattern}`], exclude: [] } };
+  return [["", general, []] as typeof parts[number], ...parts.filter(([, , actors]) => actors.length > 0)]
+    .filter(([, rules]) => Object.keys(rules).length > 0)
+    .map((
+      [suffix, rules, actors],
+    ) => [`protect ${rule.pattern}${suffix}`, {
+      target: "branch",
+      enforcement,
+      conditions,
+      bypass_actors: [...admins, ...actors],
+      rules,
+    }]);
+}

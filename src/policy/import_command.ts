@@ -1,0 +1,145 @@
+import * as z from "zod";
+import { entryAt } from "../config/files.ts";
+import type { FleetFlags } from "../fleet/fleet.ts";
+import type { Repo } from "../github/repo.ts";
+import type { Context } from "../ui/context.ts";
+import { ExitCode, UsageError } from "../ui/errors.ts";
+import { didYouMean } from "../ui/suggest.ts";
+import { counted, namesInBrief } from "../ui/text.ts";
+import { DEFAULT_POLICY } from "./formats/load.ts";
+import { policyText } from "./import/document.ts";
+import { declarable } from "./import/facts.ts";
+import { CLASSIC_RULES, type ClassicRule, mirrorsOf } from "./import/from_protection.ts";
+import { lift } from "./import/lift.ts";
+import { COLLECTIONS, type Current, emptyCurrent, gapFor } from "./model.ts";
+import { openSite } from "./open_site.ts";
+import { readCurrent, readOrganization } from "./read/current.ts";
+import { Directory } from "./read/directory.ts";
+import { Sections } from "./read/sections.ts";
+import type { Site } from "./read/site.ts";
+import type { Ruleset } from "./ruleset.ts";
+import { SETTINGS } from "./settings.ts";
+import { speaksForOrganization } from "./subjects.ts";
+
+export interface ImportFlags extends FleetFlags {
+  out?: string;
+  only?: string[];
+  rulesetsFromProtection?: boolean;
+  json?: boolean;
+}
+
+const PARTS = ["settings", "security", "actions", ...COLLECTIONS, "org_rulesets"];
+const MANY_REPOS = 400;
+
+function partOf(setting: string): string {
+  const { security, path } = SETTINGS[setting]!;
+  return setting.startsWith("actions.") ? "actions" : security || path ? "security" : "settings";
+}
+
+export async function importPolicy(flags: ImportFlags, context: Context): Promise<ExitCode> {
+  const { ui } = context;
+  const { out = DEFAULT_POLICY, only: parts = PARTS } = flags;
+  const stranger = parts.find((part) => !PARTS.includes(part));
+  if (stranger !== undefined) {
+    throw new UsageError(
+      `--only: "${stranger}" is not known`,
+      didYouMean(stranger, PARTS) ?? `Choose from ${PARTS.join(", ")}.`,
+    );
+  }
+  if (out === "-" && flags.json) throw new UsageError("--json and --out - both want stdout", "Name a file.");
+  if (out !== "-" && entryAt(out)) {
+    throw new UsageError(`${out} exists already`, "Name another file with --out, or print it with --out -.");
+  }
+
+  using site = await openSite(flags, context);
+  const repos = site.selection.select(site.listing.repos.filter(({ archived }) => !archived));
+  if (repos.length > MANY_REPOS && !flags.only) {
+    ui.note(
+      "Importing everything takes about 10 requests for each repo, which may use up the hour's quota. --only takes less.",
+    );
+  }
+  const settings = Object.keys(SETTINGS).filter((name) => parts.includes(partOf(name)));
+  const needs = {
+    settings: [...new Set(["visibility", ...settings])],
+    collections: COLLECTIONS.filter((name) => parts.includes(name)),
+    rulesets: "whole" as const,
+  };
+  const currents = await readCurrent(site, repos.map((repo) => ({ repo, needs })), true);
+  if (flags.rulesetsFromProtection) await addMirrors(site, repos, currents);
+  const organization = parts.includes("org_rulesets") && speaksForOrganization(site)
+    ? await readOrganization(site, "whole")
+    : emptyCurrent();
+
+  const directory = new Directory(site);
+  await directory.learn(
+    [organization, ...currents].flatMap(({ items }) =>
+      [...items.rulesets?.values() ?? []].map(({ value }) => value as Ruleset)
+    ),
+  );
+  const levels = new Map(
+    repos.map(({ name }, index) => [
+      name,
+      declarable(
+        currents[index]!,
+        needs.settings.filter((one) =>
+          settings.includes(one) || parts.includes("security") || parts.includes("actions")
+        ),
+        directory.nameOf,
+      ),
+    ]),
+  );
+  const lifted = lift(levels);
+  const text = policyText(site.owner, lifted, declarable(organization, [], directory.nameOf).facts);
+  if (out === "-") ui.printVerbatim(text);
+  else Deno.writeTextFileSync(out, text, { createNew: true });
+
+  const unknown = [organization, ...currents].flatMap(({ gaps }, index) =>
+    gaps.filter(({ status }) => status === "unknown").map((gap) => ({
+      name: repos[index - 1]?.name ?? site.owner.name,
+      ...gap,
+    }))
+  );
+  for (const [cause, where] of Map.groupBy(unknown, ({ what, reason }) => `${what}: ${reason}`)) {
+    ui.warn(`left out of ${namesInBrief(where.map(({ name }) => name), ui.verbosity > 0)}: ${cause}`);
+  }
+  if (/^ *(- \{ .*)?url: /m.test(text)) {
+    ui.warn("the policy holds the URLs of webhooks, and some services put a password in those");
+  }
+  if (out !== "-") {
+    ui.print([
+      `Wrote ${out}: ${counted(repos.length, "repo")}, ${
+        counted(lifted.groups.size, "group")
+      }. \`ghorgsync plan\` compares it with GitHub.`,
+    ]);
+  }
+  ui.printJson({
+    owner: site.owner.name,
+    file: out,
+    repos: repos.length,
+    groups: lifted.groups.size,
+    unknown,
+    warnings: ui.warnings,
+  });
+  return unknown.length > 0 ? ExitCode.failed : ExitCode.done;
+}
+
+/** A draft enforces nothing. Only an Enterprise plan can evaluate one. */
+async function addMirrors(site: Site, repos: Repo[], currents: Current[]): Promise<void> {
+  const account = z.object({ plan: z.object({ name: z.string() }).optional() });
+  const plan = site.owner.kind === "organization"
+    ? (await site.rest.get("/orgs/{org}", { org: site.owner.name }, account)).plan?.name
+    : undefined;
+  const sections = new Sections(site.github);
+  repos.forEach((repo, index) =>
+    sections.addList<ClassicRule>(repo, CLASSIC_RULES, ({ nodes, error }) => {
+      const { items, gaps } = currents[index]!;
+      if (!nodes) return void gaps.push(gapFor("rulesets from protection", error));
+      for (
+        const [name, value] of nodes.flatMap((rule) => mirrorsOf(rule, plan === "enterprise" ? "evaluate" : "disabled"))
+      ) {
+        if (!items.rulesets?.has(name)) (items.rulesets ??= new Map()).set(name, { value });
+      }
+    })
+  );
+  await sections.read();
+}

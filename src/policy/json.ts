@@ -1,0 +1,65 @@
+export type Json = null | boolean | number | string | Json[] | Fields;
+export interface Fields {
+  [key: string]: Json | undefined;
+}
+
+export function isFields(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** One spelling for each value: keys in order, lists as sets, and no nulls in objects. GitHub promises no order. */
+export function normalized<T extends Json | undefined>(value: T): T {
+  if (Array.isArray(value)) {
+    const items = new Map(value.map((item) => normalized(item)).map((item) => [JSON.stringify(item), item]));
+    return [...items.keys()].sort().map((key) => items.get(key)!) as T;
+  }
+  if (!isFields(value)) return value;
+  const keys = Object.keys(value).filter((key) => value[key] !== null && value[key] !== undefined).sort();
+  return Object.fromEntries(keys.map((key) => [key, normalized(value[key])])) as T;
+}
+
+export function fingerprint(value: Json | undefined): string {
+  return JSON.stringify(normalized(value) ?? null);
+}
+
+export function same(a: Json | undefined, b: Json | undefined): boolean {
+  return fingerprint(a) === fingerprint(b);
+}
+
+/** The part of `value` that `declared` speaks of. */
+export function projected(value: Fields, declared: Fields): Fields {
+  return Object.fromEntries(
+    Object.entries(declared).map(([key, wanted]) => {
+      const found = value[key];
+      // GitHub leaves out some of what is off or empty.
+      if (found === undefined && (wanted === false || same(wanted, []))) return [key, wanted];
+      if (Array.isArray(found) && Array.isArray(wanted) && wanted.some(isFields)) {
+        // A check that names no app accepts any, so there the absence is a declaration.
+        const keys = [...new Set([...wanted.filter(isFields).flatMap(Object.keys), "integration_id"])];
+        return [key, found.map((item) => isFields(item) ? pick(item, keys) : item)];
+      }
+      return [key, isFields(found) && isFields(wanted) ? projected(found, wanted) : found];
+    }),
+  );
+}
+
+export function changedKeys(before: Fields = {}, after: Fields = {}): string[] {
+  return [...new Set([...Object.keys(before), ...Object.keys(after)])].filter((key) => !same(before[key], after[key]));
+}
+
+export function pick(fields: Fields, keys: string[]): Fields {
+  return Object.fromEntries(keys.flatMap((key) => fields[key] === undefined ? [] : [[key, fields[key]]]));
+}
+
+/** The items of one list that another lacks. */
+export function missingFrom(other: Json | undefined, list: Json | undefined): Json[] {
+  const present = new Set((Array.isArray(other) ? other : []).map(fingerprint));
+  return (Array.isArray(list) ? list : []).filter((item) => !present.has(fingerprint(item)));
+}
+
+export function snakeCased(value: Json): Json {
+  if (Array.isArray(value)) return value.map(snakeCased);
+  if (!isFields(value)) return value;
+  const snake = (key: string): string => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [snake(key), snakeCased(item ?? null)]));
+}

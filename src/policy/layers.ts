@@ -1,0 +1,145 @@
+import { matchesAny } from "../fleet/names.ts";
+import { ConfigError } from "../ui/errors.ts";
+import { equalsIgnoringCase } from "../ui/text.ts";
+import { type Fields, same } from "./json.ts";
+import {
+  COLLECTIONS,
+  type Desired,
+  type Layer,
+  type Match,
+  type NamedRepo,
+  type Policy,
+  type Reconcile,
+} from "./model.ts";
+import { contradiction } from "./settings.ts";
+
+/** What a group can match on. */
+export interface Traits {
+  name: string;
+  topics: string[];
+  language: string | null;
+  visibility: string;
+}
+
+export const MOST_TOPICS = 20;
+const MOST_ROUNDS = 6;
+
+export function mergeLayers(layers: Layer[]): Desired {
+  const desired: Desired = { settings: {}, items: {}, authoritative: [], birth: {} };
+  const reconcile: Reconcile = {};
+  const defined = (fields: object = {}) =>
+    Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+  for (const layer of layers) {
+    desired.settings = { ...layer.replaces?.includes("settings") ? {} : desired.settings, ...layer.settings };
+    Object.assign(reconcile, defined(layer.reconcile));
+    Object.assign(desired.birth, defined(layer.birth));
+    if (layer.manifestId !== undefined) desired.manifestId = layer.manifestId ?? undefined;
+    for (const collection of COLLECTIONS) {
+      if (layer.replaces?.includes(collection)) delete desired.items[collection];
+      for (const [key, value] of layer.items[collection] ?? []) {
+        const items = desired.items[collection] ??= new Map<string, Fields>();
+        if (value === null) items.delete(key);
+        else items.set(key, collection === "branch_protection" ? { ...items.get(key), ...value } : value);
+      }
+      if (layer.items[collection]) desired.items[collection] ??= new Map();
+    }
+  }
+  desired.authoritative = COLLECTIONS.filter((collection) =>
+    reconcile[collection] === "authoritative" && desired.items[collection]
+  );
+  return desired;
+}
+
+export function partsOf(policy: Policy): Policy[] {
+  return policy.parts ?? [policy];
+}
+
+export function namedRepos(policy: Policy): NamedRepo[] {
+  return partsOf(policy).flatMap(({ repositories }) => repositories);
+}
+
+/** Gives what a policy wants of each repo: undefined for one that it does not select. */
+export function desiredBy(policy: Policy): (traits: Traits) => Desired | undefined {
+  const parts = partsOf(policy);
+  const entries = Map.groupBy(
+    parts.flatMap((part) => part.repositories.map((repo) => ({ part, repo }))),
+    ({ repo }) => repo.name.toLowerCase(),
+  );
+  const grouped = parts.filter(({ groups }) => groups.some(({ match }) => match));
+  const order = new Map(parts.map((part, index) => [part, index]));
+
+  function once(traits: Traits): Desired | undefined {
+    const named = entries.get(traits.name.toLowerCase()) ?? [];
+    const concerned = [...new Set([...grouped, ...named.map(({ part }) => part)])].sort((a, b) =>
+      order.get(a)! - order.get(b)!
+    );
+    const layers = concerned.flatMap((part) => {
+      const matched = part.groups.filter(({ match }) => match && matches(match, traits)).map(({ layer }) => layer);
+      const own = named.filter((entry) => entry.part === part).flatMap(({ repo }) => repo.layers);
+      return matched.length + own.length > 0 ? [...part.defaults, ...matched, ...own] : [];
+    });
+    return layers.length > 0 ? mergeLayers(layers) : undefined;
+  }
+
+  // Groups match the repo as the policy will leave it. Otherwise a topic that one apply adds would change the next plan.
+  return (now) => {
+    let traits = now;
+    for (let round = 0; round < MOST_ROUNDS; round++) {
+      const desired = once(traits);
+      const next = desired ? traitsAfter(now, desired) : now;
+      if (same(next.topics, traits.topics) && next.visibility === traits.visibility) return desired;
+      traits = next;
+    }
+    throw new ConfigError(
+      `${now.name} falls out of a group through what that group does to its topics or visibility`,
+      "Have the group declare the topic that it matches, or name the repo under repositories.",
+    );
+  };
+}
+
+function traitsAfter(now: Traits, { items, authoritative, settings }: Desired): Traits {
+  const topics = [...authoritative.includes("topics") ? [] : now.topics, ...items.topics?.keys() ?? []];
+  return { ...now, topics, visibility: String(settings.visibility ?? now.visibility) };
+}
+
+function matches({ repos, exclude, topics, languages, visibility }: Match, traits: Traits): boolean {
+  return (!repos || matchesAny(repos)(traits.name)) && !(exclude && matchesAny(exclude)(traits.name)) &&
+    (topics?.some((topic) => traits.topics.includes(topic)) ?? true) &&
+    (languages?.some((language) => equalsIgnoringCase(language, traits.language ?? "")) ?? true) &&
+    (visibility?.includes(traits.visibility) ?? true);
+}
+
+/** What is wrong with the merged layers of a repo, whatever GitHub has. */
+export function faultIn({ settings, items }: Desired): string | undefined {
+  if ((items.topics?.size ?? 0) > MOST_TOPICS) return `more than ${MOST_TOPICS} topics`;
+  const names = [...items.labels?.values() ?? []].flatMap((
+    label,
+  ) => [...new Set([label.name, ...label.aliases as string[] ?? []].map((name) => String(name).toLowerCase()))]);
+  const twice = [...Map.groupBy(names, (name) => name)].find(([, all]) => all.length > 1)?.[0];
+  if (twice) return `the label name "${twice}" is claimed twice, by a name or an alias`;
+  const hooks = [...items.webhooks?.values() ?? []];
+  if (
+    hooks.some((hook, at) =>
+      hooks.slice(0, at).some((other) => other.url === hook.url && same(other.events, hook.events))
+    )
+  ) {
+    return "two webhooks have the same URL and events";
+  }
+  return contradiction(settings);
+}
+
+export function checkOffline(policy: Policy): void {
+  for (const { defaults, groups, repositories } of partsOf(policy)) {
+    const stacks = [
+      ...groups.filter(({ match }) => match).map(({ name, layer }) => ({ label: `group ${name}`, layers: [layer] })),
+      ...repositories.map(({ name, where, layers }) => ({ label: `${where}: ${name}`, layers })),
+    ];
+    for (const { label, layers } of stacks) {
+      const fault = faultIn(mergeLayers([...defaults, ...layers]));
+      if (fault) throw new ConfigError(`${label}: ${fault}`, "Its defaults and groups count too.");
+    }
+  }
+  for (const [name, [, second]] of Map.groupBy(namedRepos(policy), ({ name }) => name.toLowerCase())) {
+    if (second) throw new ConfigError(`${second.where}: ${name} is declared twice`, "Keep one of the two.");
+  }
+}

@@ -1,0 +1,185 @@
+// The one model that every format is read into.
+import type { NamePattern } from "../fleet/names.ts";
+import type { Repo } from "../github/repo.ts";
+import type { Fields, Json } from "./json.ts";
+
+/** In the order in which they are written: access comes before the rules that name it. */
+export const COLLECTIONS = [
+  "topics",
+  "labels",
+  "teams",
+  "collaborators",
+  "webhooks",
+  "variables",
+  "rulesets",
+  "branch_protection",
+] as const;
+export type Collection = typeof COLLECTIONS[number];
+
+export type Reconcile = Partial<Record<Collection, "additive" | "authoritative">>;
+
+/** How a repo that does not exist comes to be. */
+export interface Birth {
+  upstream?: string;
+  source?: string;
+  license_template?: string;
+  /** Settings for a new repo only. */
+  settings?: Fields;
+  /** The file only mentions the repo, and does not ask for it. */
+  isForbidden?: boolean;
+}
+
+/** What one level of a policy says. An item that is null takes back what an earlier layer said. */
+export interface Layer {
+  settings: Fields;
+  items: Partial<Record<Collection, Map<string, Fields | null>>>;
+  reconcile?: Reconcile;
+  /** The collections, or the settings, that start afresh here. */
+  replaces?: Array<Collection | "settings">;
+  birth?: Birth;
+  /** The id under which an `.xfg.json` manifest lists what may be deleted; null for none. */
+  manifestId?: string | null;
+}
+
+export interface Match {
+  repos?: NamePattern[];
+  exclude?: NamePattern[];
+  topics?: string[];
+  languages?: string[];
+  visibility?: string[];
+}
+
+export interface Group {
+  name: string;
+  match?: Match;
+  layer: Layer;
+}
+
+export interface NamedRepo {
+  name: string;
+  /** Lowest first. They lie on top of the defaults and the matching groups. */
+  layers: Layer[];
+  /** `file:line`. */
+  where: string;
+}
+
+export interface Policy {
+  owner?: string;
+  isPersonal?: boolean;
+  /** A free plan has no rulesets or protection for private repos. */
+  isFreePlan?: boolean;
+  defaults: Layer[];
+  groups: Group[];
+  repositories: NamedRepo[];
+  /** What the organization itself is to have. */
+  organization?: Layer;
+  /** Set when it is several files side by side, each with its own defaults, groups and repos. */
+  parts?: Policy[];
+}
+
+/** All layers of one repo together. A collection that is absent is not managed. */
+export interface Desired {
+  settings: Fields;
+  items: Partial<Record<Collection, Map<string, Fields>>>;
+  authoritative: Collection[];
+  birth: Birth;
+  manifestId?: string;
+  /** What was declared and has been left out, and why. */
+  notes?: string[];
+}
+
+export interface Item {
+  value: Fields;
+  /** How GitHub addresses it. */
+  id?: string | number;
+  /** It cannot be removed here, like a team that the whole organization grants. */
+  isInherited?: boolean;
+}
+
+/** Something that was not read. `unavailable`: GitHub does not offer it for this repo, which is no failure. */
+export interface Gap {
+  what: string;
+  status: "unknown" | "unavailable";
+  reason: string;
+}
+
+export interface Current {
+  nodeId?: string;
+  isEmpty?: boolean;
+  /** What is hidden from an admin is absent. GitHub does not say of an App, which is refused outright instead. */
+  isAdmin?: boolean;
+  /** Whether the declared default branch exists. */
+  hasWantedBranch?: boolean;
+  manifest?: string;
+  /** A setting or a collection that was not read is absent, and has a gap. */
+  settings: Fields;
+  items: Partial<Record<Collection, Map<string, Item>>>;
+  gaps: Gap[];
+}
+
+export interface Change {
+  kind: Collection | "settings" | "repository";
+  key: string;
+  action: "add" | "update" | "remove";
+  before?: Json;
+  after?: Json;
+  id?: string | number;
+  /** The change in words, a line for each part. */
+  details: string[];
+  /** How it weakens the repo, if it does. */
+  weakens: string[];
+}
+
+/** What a plan speaks of: a repo, a repo that is yet to be made, or the organization itself. */
+export interface Subject {
+  name: string;
+  repo?: Repo;
+  isOrganization?: boolean;
+  desired: Desired;
+}
+
+export interface Difference {
+  changes: Change[];
+  gaps: Gap[];
+  /** Worth knowing, and no reason to act. */
+  notes: string[];
+  /** Why something that the policy asks for cannot be done. */
+  errors: string[];
+}
+
+export interface SubjectPlan extends Subject, Difference {
+  current: Current;
+}
+
+export function noDifference(): Difference {
+  return { changes: [], gaps: [], notes: [], errors: [] };
+}
+
+export function hasFailed({ gaps, errors }: Pick<Difference, "gaps" | "errors">): boolean {
+  return errors.length > 0 || gaps.some(({ status }) => status === "unknown");
+}
+
+export function emptyLayer(): Layer {
+  return { settings: {}, items: {} };
+}
+
+export function emptyCurrent(): Current {
+  return { settings: {}, items: {}, gaps: [] };
+}
+
+export function gapFor(what: string, reason: string): Gap {
+  return { what, reason, status: /Upgrade to GitHub/i.test(reason) ? "unavailable" : "unknown" };
+}
+
+const GRANT_NAMES: Record<string, string> = { read: "pull", write: "push" };
+
+/** Invitations and GraphQL say read and write, where a grant says pull and push. */
+export function grantName(role: string): string {
+  const lower = role.toLowerCase();
+  if (Object.hasOwn(GRANT_NAMES, lower)) return GRANT_NAMES[lower]!;
+  return isBuiltInRole(lower) ? lower : role;
+}
+
+export function isBuiltInRole(role: string): boolean {
+  return ["pull", "triage", "push", "maintain", "admin"].includes(role);
+}

@@ -1,0 +1,37 @@
+import { type Fleet, type FleetFlags, type FleetListing, listFleet, openFleet } from "../fleet/fleet.ts";
+import { CachedReads } from "../github/cached_reads.ts";
+import { GitHubError } from "../github/errors.ts";
+import type { Owner } from "../github/repo.ts";
+import type { Context } from "../ui/context.ts";
+import type { Site } from "./read/site.ts";
+
+export interface OpenSite extends Site, Fleet, Disposable {
+  listing: FleetListing;
+}
+
+/** Logs in and lists the repos, archived ones too. `owner` is the one that a file names, and flags go before it. */
+export async function openSite(
+  flags: FleetFlags,
+  context: Context,
+  owner?: Owner,
+  mayBeNew?: (name: string) => boolean,
+): Promise<OpenSite> {
+  const isFromFile = owner !== undefined && flags.org === undefined && flags.user === undefined;
+  const fleet = await openFleet(
+    { ...flags, ...isFromFile && { [owner.kind === "user" ? "user" : "org"]: owner.name } },
+    context,
+    { include_archived: true },
+  );
+  fleet.github.requireLogin();
+  try {
+    const listing = await listFleet(fleet, context, 0, mayBeNew);
+    const rest = new CachedReads(fleet.github);
+    return { ...fleet, listing, rest, [Symbol.dispose]: () => rest[Symbol.dispose]() };
+  } catch (error) {
+    if (!(isFromFile && owner.kind === "organization" && error instanceof GitHubError && error.status === 404)) {
+      throw error;
+    }
+    // Other tools' files do not say which kind of account the owner is.
+    return await openSite(flags, context, { ...owner, kind: "user" }, mayBeNew).catch(() => Promise.reject(error));
+  }
+}

@@ -1,0 +1,74 @@
+import { GitHubError } from "../github/errors.ts";
+import type { DiffOptions } from "./diff/collections.ts";
+import { diff } from "./diff/diff.ts";
+import { type Desired, emptyCurrent, type Gap, type Subject, type SubjectPlan } from "./model.ts";
+import { needsOf, readCurrent, readOrganization } from "./read/current.ts";
+import { Directory } from "./read/directory.ts";
+import { orGap, type Site } from "./read/site.ts";
+import type { Ruleset } from "./ruleset.ts";
+
+export type PlanOptions = Omit<DiffOptions, "nameOf">;
+
+/** Looks, and decides. */
+export class Planner {
+  readonly #directory: Directory;
+  readonly #resolved = new WeakMap<object, Ruleset>();
+
+  constructor(readonly site: Site, readonly options: PlanOptions) {
+    this.#directory = new Directory(site);
+  }
+
+  async plan(
+    given: Subject[],
+    { isFirstLook = false, ...options }: PlanOptions & { isFirstLook?: boolean } = {},
+  ): Promise<SubjectPlan[]> {
+    const subjects: Array<Subject & { gaps: Gap[] }> = [];
+    for (const { name, repo, isOrganization, desired } of given) {
+      const gaps: Gap[] = [];
+      subjects.push({ name, repo, isOrganization, gaps, desired: await this.#withIds(desired, gaps) });
+    }
+    const existing = subjects.filter(({ repo }) => repo);
+    const currents = await readCurrent(
+      this.site,
+      existing.map(({ repo, desired }) => ({ repo: repo!, needs: needsOf(desired) })),
+      isFirstLook,
+    );
+    const currentOf = new Map(existing.map((subject, index) => [subject, currents[index]!]));
+
+    const plans: SubjectPlan[] = [];
+    for (const subject of subjects) {
+      const declared = subject.desired.items.rulesets;
+      const current = currentOf.get(subject) ??
+        (subject.isOrganization && declared ? await readOrganization(this.site, declared) : emptyCurrent());
+      const compared = [...current.items.rulesets ?? []].filter(([name]) => declared?.has(name)).map(([, { value }]) =>
+        value as Ruleset
+      );
+      await this.#directory.learn(compared);
+      const found = diff(subject, current, { ...this.options, ...options, nameOf: this.#directory.nameOf });
+      plans.push({ ...subject, current, ...found, gaps: [...subject.gaps, ...found.gaps] });
+    }
+    return plans;
+  }
+
+  /** A name that does not exist stops the whole plan. One that could not be looked up leaves the rulesets unknown. */
+  async #withIds(desired: Desired, gaps: Gap[]): Promise<Desired> {
+    const { rulesets, ...items } = desired.items;
+    for (const slug of items.teams?.keys() ?? []) {
+      // A token that may not list the teams can still grant them.
+      await this.#directory.idOf("Team", slug).catch((error) => error instanceof GitHubError || Promise.reject(error));
+    }
+    if (!rulesets) return desired;
+    const resolved = new Map<string, Ruleset>();
+    await orGap(gaps, ["rulesets"], async () => {
+      for (const [name, ruleset] of rulesets) {
+        if (!this.#resolved.has(ruleset)) {
+          this.#resolved.set(ruleset, await this.#directory.resolved(ruleset as Ruleset));
+        }
+        resolved.set(name, this.#resolved.get(ruleset)!);
+      }
+    });
+    return gaps.length === 0
+      ? { ...desired, items: { ...items, rulesets: resolved } }
+      : { ...desired, items, manifestId: undefined };
+  }
+}

@@ -1,0 +1,66 @@
+import type { Fields } from "./json.ts";
+
+/** The flags of a classic protection rule: each one's field in GraphQL, and the value that is the safer. */
+export const PROTECTION_FLAGS: Readonly<Record<string, [field: string, safe: boolean]>> = {
+  dismiss_stale_reviews: ["dismissesStaleReviews", true],
+  require_code_owner_reviews: ["requiresCodeOwnerReviews", true],
+  require_last_push_approval: ["requireLastPushApproval", true],
+  require_conversation_resolution: ["requiresConversationResolution", true],
+  require_signed_commits: ["requiresCommitSignatures", true],
+  require_linear_history: ["requiresLinearHistory", true],
+  enforce_admins: ["isAdminEnforced", true],
+  restrict_pushes: ["restrictsPushes", true],
+  block_creations: ["blocksCreations", true],
+  lock_branch: ["lockBranch", true],
+  allow_force_pushes: ["allowsForcePushes", false],
+  allow_deletions: ["allowsDeletions", false],
+};
+
+export const PROTECTION_FIELDS = `id pattern requiresApprovingReviews requiredApprovingReviewCount requiresStatusChecks
+  requiresStrictStatusChecks requiredStatusChecks { context app { id } }
+  ${Object.values(PROTECTION_FLAGS).map(([field]) => field).join(" ")}`;
+
+export interface ProtectionNode extends Fields {
+  id: string;
+  pattern: string;
+  requiredStatusChecks: Array<{ context: string; app: { id: string } | null }> | null;
+}
+
+/** `check_apps` is never declared. It remembers which app each check must come from, so that an edit keeps that. */
+export function protectionFromNode(node: ProtectionNode): Fields {
+  const checks = node.requiredStatusChecks ?? [];
+  return {
+    required_reviews: node.requiresApprovingReviews ? node.requiredApprovingReviewCount ?? 0 : false,
+    require_status_checks: !!node.requiresStatusChecks &&
+      { strict: node.requiresStrictStatusChecks, contexts: checks.map(({ context }) => context) },
+    check_apps: Object.fromEntries(checks.flatMap(({ context, app }) => app ? [[context, app.id]] : [])),
+    ...Object.fromEntries(Object.entries(PROTECTION_FLAGS).map(([name, [field]]) => [name, node[field]])),
+  };
+}
+
+/** The mutation's input for some of a rule's keys. */
+export function protectionInput(rule: Fields, keys: string[]): Fields {
+  const input: Fields = {};
+  for (const key of keys) {
+    const value = rule[key];
+    if (key === "required_reviews") {
+      Object.assign(
+        input,
+        { requiresApprovingReviews: value !== false },
+        value !== false && { requiredApprovingReviewCount: value },
+      );
+    } else if (key === "require_status_checks") {
+      const { strict = false, contexts = [] } = (value || {}) as { strict?: boolean; contexts?: string[] };
+      const apps = new Map(Object.entries(rule.check_apps ?? {}));
+      const requiredStatusChecks = contexts.map((context) => ({ context, appId: apps.get(context) }));
+      Object.assign(
+        input,
+        { requiresStatusChecks: value !== false },
+        value !== false && { requiresStrictStatusChecks: strict, requiredStatusChecks },
+      );
+    } else if (PROTECTION_FLAGS[key]) {
+      input[PROTECTION_FLAGS[key][0]] = value;
+    }
+  }
+  return input;
+}

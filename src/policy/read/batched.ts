@@ -1,0 +1,182 @@
+// What GraphQL can tell of many repos at once.
+import { isInstallation } from "../../github/account.ts";
+import type { Fields, Json } from "../json.ts";
+import { type Collection, gapFor, grantName, type Item } from "../model.ts";
+import { PROTECTION_FIELDS, protectionFromNode, type ProtectionNode } from "../protection.ts";
+import { SETTINGS } from "../settings.ts";
+import { rulesetFromNode, rulesetList, type RulesetNode } from "./ruleset_nodes.ts";
+import { type List, Sections } from "./sections.ts";
+import type { Reading, Site } from "./site.ts";
+
+const LABELS: List = { name: "labels", node: "name color description", pageSize: 100 };
+const PROTECTION: List = {
+  name: "branchProtectionRules",
+  node: "...Protection",
+  fragment: `fragment Protection on BranchProtectionRule { ${PROTECTION_FIELDS} }`,
+  pageSize: 50,
+};
+const COLLABORATORS: List = {
+  name: "collaborators",
+  arguments: "affiliation: DIRECT",
+  node: "permission node { login } permissionSources { permission roleName source { __typename } }",
+  pageSize: 50,
+  hasEdges: true,
+};
+const PERSONAL_COLLABORATORS: List = { ...COLLABORATORS, node: "permission node { login }" };
+
+const UNKNOWN_TO_SERVER = /doesn't exist on type|No such type|doesn't accept argument|Cannot query field/i;
+
+interface CollaboratorEdge {
+  permission: string;
+  node: { login: string };
+  permissionSources?: Array<{ permission: string; roleName: string | null; source: { __typename: string } }> | null;
+}
+
+interface Basics extends Fields {
+  id: string;
+  databaseId: number;
+  isEmpty: boolean;
+  viewerCanAdminister: boolean;
+  defaultBranchRef: { name: string } | null;
+}
+
+/** Fills in each reading. A ruleset left with only its id, or no rulesets and no gap, is for REST to read. */
+export async function readBatchedParts(
+  site: Site,
+  readings: Reading[],
+  onRepos: (count: number) => void,
+  withRulesets = true,
+): Promise<void> {
+  const main = new Sections(site.github);
+  // A field that the server lacks, or a scope that the token lacks, fails a whole request. These go in their own.
+  const [recent, access] = [new Sections(site.github), new Sections(site.github)];
+  const rulesets = rulesetList(
+    readings.flatMap(({ needs }) => needs.rulesets === "whole" ? [] : [...needs.rulesets.values()]),
+  );
+  const isApp = await isInstallation(site.github);
+  let isQueryRefused = false;
+
+  for (const reading of readings) {
+    const { repo, needs, current } = reading;
+    const names = needs.settings.filter((name) => SETTINGS[name]!.field);
+    const apart = (name: string): boolean => !!(SETTINGS[name]!.isRecent || SETTINGS[name]!.path);
+    addBasics(main, reading, names.filter((name) => !apart(name)), isApp);
+    for (const name of names.filter(apart)) addSetting(SETTINGS[name]!.isRecent ? recent : main, reading, name);
+
+    const collect = <Node>(
+      sections: Sections,
+      collection: Collection,
+      list: List,
+      toItem: (node: Node) => [string, Item],
+    ): void => {
+      if (!needs.collections.includes(collection)) return;
+      sections.addList<Node>(repo, list, ({ nodes, error }) => {
+        if (nodes) current.items[collection] = new Map(nodes.map(toItem));
+        else if (collection !== "rulesets" || /Upgrade to GitHub/i.test(error)) {
+          current.gaps.push(gapFor(collection, error));
+        } else isQueryRefused ||= UNKNOWN_TO_SERVER.test(error) || /required scopes/.test(error);
+      });
+    };
+    collect(
+      main,
+      "labels",
+      LABELS,
+      ({ name, color, description }: { name: string; color: string; description: string | null }) => [
+        name.toLowerCase(),
+        { id: name, value: { name, color: color.toLowerCase(), description: description?.trim() ?? "" } },
+      ],
+    );
+    collect(
+      main,
+      "branch_protection",
+      PROTECTION,
+      (node: ProtectionNode) => [node.pattern, { id: node.id, value: protectionFromNode(node) }],
+    );
+    collect(
+      access,
+      "collaborators",
+      site.owner.kind === "user" ? PERSONAL_COLLABORATORS : COLLABORATORS,
+      (edge: CollaboratorEdge) => [
+        edge.node.login.toLowerCase(),
+        { value: { permission: directRole(edge) }, isInherited: edge.node.login === repo.owner },
+      ],
+    );
+    if (!withRulesets) continue;
+    collect(main, "rulesets", rulesets, (node: RulesetNode) => {
+      const declared = needs.rulesets !== "whole" && current.isAdmin && needs.rulesets.get(node.name);
+      return [node.name, { id: node.databaseId, value: (declared && rulesetFromNode(node, declared)) || {} }];
+    });
+  }
+
+  await main.read(onRepos);
+  if (!isQueryRefused) return void await Promise.all([recent.read(), access.read()]);
+  for (const { current } of readings) Object.assign(current, { settings: {}, items: {}, gaps: [] });
+  await readBatchedParts(site, readings, () => {}, false);
+}
+
+function addBasics(sections: Sections, { repo, needs, current }: Reading, names: string[], isApp: boolean): void {
+  const wantsTopics = needs.collections.includes("topics");
+  sections.add({
+    repo,
+    fields: (variable) =>
+      [
+        "id databaseId isEmpty viewerCanAdminister defaultBranchRef { name }",
+        ...names.map((name) => SETTINGS[name]!.field),
+        wantsTopics ? "repositoryTopics(first: 100) { nodes { topic { name } } }" : "",
+        needs.branch ? `wanted: ref(qualifiedName: ${variable("String!", `refs/heads/${needs.branch}`)}) { name }` : "",
+        needs.manifest ? 'manifest: object(expression: "HEAD:.xfg.json") { ... on Blob { text } }' : "",
+      ].join(" "),
+    take(data: Basics | undefined, error) {
+      if (!data || data.databaseId !== repo.id) {
+        return void current.gaps.push(gapFor("settings", error ?? "its name now belongs to another repo"));
+      }
+      Object.assign(current, {
+        nodeId: data.id,
+        isEmpty: data.isEmpty,
+        isAdmin: isApp || data.viewerCanAdminister,
+        hasWantedBranch: !!data.wanted,
+      });
+      current.manifest = (data.manifest as { text?: string } | null)?.text;
+      for (const name of names) current.settings[name] = settingFromField(name, data[SETTINGS[name]!.field!]);
+      if (data.defaultBranchRef && needs.settings.includes("default_branch")) {
+        current.settings.default_branch = data.defaultBranchRef.name;
+      }
+      const topics = (data.repositoryTopics as { nodes: Array<{ topic: { name: string } }> } | undefined)?.nodes;
+      if (topics) current.items.topics = new Map(topics.map(({ topic }) => [topic.name, { value: {} }]));
+    },
+  });
+}
+
+function addSetting(sections: Sections, { repo, current }: Reading, name: string): void {
+  const field = SETTINGS[name]!.field!;
+  sections.add({
+    repo,
+    fields: () => field,
+    take(data: Fields | undefined, error = "") {
+      if (data) current.settings[name] = settingFromField(name, data[field]);
+      else {current.gaps.push(
+          UNKNOWN_TO_SERVER.test(error)
+            ? { what: name, status: "unavailable", reason: "this server does not have it" }
+            : gapFor(name, error),
+        );}
+    },
+  });
+}
+
+function settingFromField(name: string, value: Json | undefined): Json {
+  const { type } = SETTINGS[name]!;
+  if (type === "text") return String(value ?? "").trim();
+  // A null is GitHub's default, which stands first.
+  if (Array.isArray(type)) {
+    return type.find((choice) => choice.toLowerCase() === String(value).toLowerCase()) ?? value ?? type[0]!;
+  }
+  return value ?? false;
+}
+
+/** An edge's own permission is the highest from any source. */
+function directRole({ permission, permissionSources }: CollaboratorEdge): string {
+  const direct = permissionSources?.filter(({ source }) => source.__typename === "Repository") ?? [];
+  // An organization's owner shows an admin grant on the repo besides the real one.
+  const grant = direct.find((one) => one.permission !== "ADMIN") ?? direct[0];
+  return grantName(grant?.roleName ?? grant?.permission ?? permission);
+}

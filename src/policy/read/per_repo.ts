@@ -1,0 +1,136 @@
+// What only REST can tell, at a request or more for each repo.
+import * as z from "zod";
+import { GitHubError } from "../../github/errors.ts";
+import { findRepo } from "../../github/repos.ts";
+import type { Fields } from "../json.ts";
+import { type Collection, gapFor, grantName, type Item } from "../model.ts";
+import { applies, SETTINGS } from "../settings.ts";
+import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
+import { orGap, type Reading, REPO, type Site } from "./site.ts";
+
+const team = z.object({ slug: z.string(), permission: z.string(), access_source: z.string().optional() });
+const invitation = z.object({
+  id: z.number(),
+  invitee: z.object({ login: z.string() }).nullable(),
+  permissions: z.string(),
+  expired: z.boolean().optional(),
+});
+const hook = z.object({
+  id: z.number(),
+  active: z.boolean(),
+  events: z.array(z.string()),
+  config: z.object({
+    url: z.string().default(""),
+    content_type: z.string().default("form"),
+    insecure_ssl: z.coerce.string().default("0"),
+    secret: z.unknown().optional().transform(Boolean),
+  }),
+});
+const variable = z.object({ name: z.string(), value: z.string() });
+const anyFields = z.record(z.string(), z.json()) as z.ZodType<Fields>;
+
+const VARIABLES_IN_A_PAGE = 30;
+
+/** `isListingFresh`: the security features that came with the repo can be taken as they are. */
+export async function readRestParts(site: Site, reading: Reading, isListingFresh: boolean): Promise<void> {
+  const { repo, needs, current } = reading;
+  const at = { owner: repo.owner, repo: repo.name };
+  const collect = async (
+    collection: Collection,
+    read: (known?: Map<string, Item>) => Promise<Iterable<[string, Item]>>,
+  ): Promise<void> => {
+    if (!needs.collections.includes(collection) || current.gaps.some(({ what }) => what === collection)) return;
+    const known = current.items[collection];
+    delete current.items[collection];
+    await orGap(current.gaps, [collection], async () => current.items[collection] = new Map(await read(known)));
+  };
+
+  await readSecurity(site, reading, isListingFresh);
+  await readPathSettings(site, reading);
+  await collect(
+    "rulesets",
+    async (known) => completeRulesets(site, repo.name, known ?? await listRulesets(site, repo.name), needs.rulesets),
+  );
+  await collect("teams", async () => {
+    const teams = (await site.rest.list(`${REPO}/teams`, at, team)).map((
+      { slug, permission, access_source = "direct" },
+    ): [string, Item] => [
+      slug.toLowerCase(),
+      { value: { permission: grantName(permission) }, isInherited: access_source !== "direct" },
+    ]);
+    return [...teams, ...teams.filter(([, { isInherited }]) => !isInherited)];
+  });
+  await collect("collaborators", async (accepted) => {
+    const invited = (await site.rest.list(`${REPO}/invitations`, at, invitation)).flatMap((
+      { id, invitee, permissions, expired },
+    ): Array<[string, Item]> =>
+      invitee && !expired ? [[invitee.login.toLowerCase(), { id, value: { permission: grantName(permissions) } }]] : []
+    );
+    return [...invited, ...accepted ?? []];
+  });
+  await collect(
+    "webhooks",
+    async () =>
+      (await site.rest.list(`${REPO}/hooks`, at, hook)).map(({ id, active, events, config }) => [
+        String(id),
+        { id, value: { ...config, insecure_ssl: config.insecure_ssl === "1", events, active } },
+      ]),
+  );
+  await collect(
+    "variables",
+    async () =>
+      (await site.rest.list(`${REPO}/actions/variables`, at, variable, {
+        key: "variables",
+        pageSize: VARIABLES_IN_A_PAGE,
+      }))
+        .map(({ name, value }) => [name.toUpperCase(), { value: { value } }]),
+  );
+}
+
+async function readSecurity(
+  { github }: Site,
+  { repo, needs, current }: Reading,
+  isListingFresh: boolean,
+): Promise<void> {
+  const names = needs.settings.filter((name) => SETTINGS[name]!.security);
+  if (names.length === 0) return;
+  await orGap(current.gaps, names, async () => {
+    const features = (isListingFresh && repo.security) || (await findRepo(github, repo.owner, repo.name, []))!.security;
+    for (const name of names) {
+      const { security, path } = SETTINGS[name]!;
+      if (features?.[security!] !== undefined) current.settings[name] = features[security!];
+      else if (path) continue;
+      else if (features) {
+        current.gaps.push({ what: name, status: "unavailable", reason: "GitHub does not offer it for this repo" });
+      } else current.gaps.push(gapFor(name, "GitHub shows it only to an admin, and only where the plan has it"));
+    }
+  });
+}
+
+/** In the order of the table, since whether one applies depends on those before it. */
+async function readPathSettings(site: Site, { repo, needs, current }: Reading): Promise<void> {
+  const isOpen = (name: string): boolean =>
+    current.settings[name] === undefined && !current.gaps.some(({ what }) => what === name);
+  const names = Object.keys(SETTINGS).filter((name) =>
+    needs.settings.includes(name) && SETTINGS[name]!.path && !SETTINGS[name]!.field && isOpen(name)
+  );
+  for (const [path, here] of Map.groupBy(names, (name) => SETTINGS[name]!.path!)) {
+    if (!here.some((name) => applies(name, current.settings))) continue;
+    await orGap(current.gaps, here, async () => {
+      const isSwitch = !SETTINGS[here[0]!]!.key;
+      const answer = await site.rest.get(REPO + path, { owner: repo.owner, repo: repo.name }, anyFields).catch(
+        (error): Fields => {
+          // A switch that is off answers 404, but so does any that the token may not see.
+          if (isSwitch && current.isAdmin && error instanceof GitHubError && error.status === 404) {
+            return { enabled: false };
+          }
+          throw error;
+        },
+      );
+      for (const name of here) current.settings[name] = answer[SETTINGS[name]!.key ?? "enabled"];
+      for (const name of here.filter((name) => isOpen(name) && applies(name, current.settings))) {
+        current.gaps.push({ what: name, status: "unavailable", reason: "this server does not have it" });
+      }
+    });
+  }
+}

@@ -1,0 +1,64 @@
+import * as z from "zod";
+import type { Fields } from "../json.ts";
+import type { Item } from "../model.ts";
+import { type Ruleset, rulesetFromRest } from "../ruleset.ts";
+import { REPO, type Site } from "./site.ts";
+
+const anyFields = z.record(z.string(), z.json()) as z.ZodType<Fields>;
+const summary = z.object({
+  id: z.number(),
+  name: z.string(),
+  source_type: z.string().optional(),
+  enforcement: z.string(),
+});
+const whole = summary.extend({
+  target: z.string().optional(),
+  conditions: anyFields.nullish(),
+  bypass_actors: z.array(
+    z.object({ actor_type: z.string(), actor_id: z.number().nullish(), bypass_mode: z.string().optional() }),
+  ).optional(),
+  rules: z.array(z.object({ type: z.string(), parameters: anyFields.optional() })).optional(),
+});
+
+/** The rulesets of a repo, or without one of the organization. */
+export function rulesetsPath({ owner }: Site, repo?: string): [string, Record<string, string>] {
+  return repo === undefined
+    ? ["/orgs/{org}/rulesets", { org: owner.name }]
+    : [`${REPO}/rulesets`, { owner: owner.name, repo }];
+}
+
+/** Each has only its id and enforcement. */
+export async function listRulesets(site: Site, repo?: string): Promise<Map<string, Item>> {
+  const [path, parameters] = rulesetsPath(site, repo);
+  const level = repo === undefined ? "Organization" : "Repository";
+  const found = await site.rest.list(
+    path,
+    { ...parameters, ...repo !== undefined && { includes_parents: false } },
+    summary,
+  );
+  return new Map(
+    found.filter(({ source_type = level }) => source_type === level).map((
+      { id, name, enforcement },
+    ) => [name, { id, value: { enforcement } }]),
+  );
+}
+
+export async function readRuleset(site: Site, repo: string | undefined, id: unknown): Promise<Ruleset> {
+  const [path, parameters] = rulesetsPath(site, repo);
+  return rulesetFromRest(await site.rest.get(`${path}/{ruleset_id}`, { ...parameters, ruleset_id: id }, whole));
+}
+
+/** Reads in full those that are wanted and not yet known. */
+export async function completeRulesets(
+  site: Site,
+  repo: string | undefined,
+  items: Map<string, Item>,
+  wanted: Map<string, unknown> | "whole",
+): Promise<Map<string, Item>> {
+  for (const [name, item] of items) {
+    if (!item.value.rules && (wanted === "whole" || wanted.has(name))) {
+      item.value = await readRuleset(site, repo, item.id);
+    }
+  }
+  return items;
+}

@@ -1,0 +1,104 @@
+// Parts of many repos in few GraphQL requests. Each part is a field of its own, so a refusal of one spoils no other.
+import {
+  type Connection,
+  type Listed,
+  nodesOf,
+  PAGE_INFO,
+  readBatched,
+  readLists,
+  type Variable,
+} from "../../github/batch.ts";
+import type { GitHub } from "../../github/client.ts";
+import type { Repo } from "../../github/repo.ts";
+
+export const REPOS_AT_ONCE = 25;
+
+export interface Section {
+  repo: Repo;
+  fields(variable: Variable, pageSize: number): string;
+  fragment?: string;
+  /** Takes the answer, or why there is none. */
+  // deno-lint-ignore no-explicit-any -- each section knows the shape of its own fields
+  take(data: any, error: string | undefined): void;
+}
+
+/** One of a repo's lists. */
+export interface List {
+  name: string;
+  arguments?: string;
+  node: string;
+  fragment?: string;
+  pageSize: number;
+  /** It is read through its edges. */
+  hasEdges?: boolean;
+}
+
+interface WithList<Node> {
+  list: Connection<Node> | null;
+}
+
+function repository({ owner, name }: Repo, variable: Variable, fields: string): string {
+  return `repository(owner: ${variable("String!", owner)}, name: ${variable("String!", name)}) { ${fields} }`;
+}
+
+function listField(list: List, page: string): string {
+  return `list: ${list.name}(${page}, ${list.arguments ?? ""}) { ${
+    list.hasEdges ? "nodes: edges" : "nodes"
+  } { ${list.node} } ${PAGE_INFO} }`;
+}
+
+/** Collects what is wanted, and then reads it all. */
+export class Sections {
+  readonly #sections: Section[] = [];
+  readonly #longLists: Array<{ list: List; repo: Repo; take(listed: Listed<never>): void }> = [];
+
+  constructor(readonly github: GitHub) {}
+
+  add(section: Section): void {
+    this.#sections.push(section);
+  }
+
+  /** A whole list. Only the repos where it is longer than a page cost further requests. */
+  addList<Node>(repo: Repo, list: List, take: (listed: Listed<Node>) => void): void {
+    this.add({
+      repo,
+      fragment: list.fragment,
+      fields: (_, pageSize) => listField(list, `first: ${Math.min(pageSize, list.pageSize)}`),
+      take: (data: WithList<Node> | undefined, error) => {
+        if (error !== undefined || !data?.list) take({ error: error ?? "GitHub sent no list" });
+        else if (data.list.pageInfo.hasNextPage) this.#longLists.push({ list, repo, take });
+        else take({ nodes: nodesOf(data.list) });
+      },
+    });
+  }
+
+  async read(onRepos: (count: number) => void = () => {}): Promise<void> {
+    const sections = this.#sections;
+    const repoCount = new Set(sections.map(({ repo }) => repo)).size;
+    let [sectionsRead, reposRead] = [0, 0];
+    const found = await readBatched(this.github, sections, {
+      batchSize: Math.ceil(REPOS_AT_ONCE * sections.length / repoCount),
+      pageSize: 100,
+      fragments: (batch) => [...new Set(batch.map(({ fragment }) => fragment))].join(" "),
+      field: ({ repo, fields }, variable, pageSize) => repository(repo, variable, fields(variable, pageSize)),
+    }, (count) => {
+      const before = reposRead;
+      reposRead = Math.floor(repoCount * (sectionsRead += count) / sections.length);
+      onRepos(reposRead - before);
+    });
+    found.forEach(({ data, errors }, index) =>
+      sections[index]!.take(errors.length > 0 ? undefined : data, errors[0]?.message)
+    );
+
+    for (const [list, long] of Map.groupBy(this.#longLists, ({ list }) => list)) {
+      const whole = await readLists<typeof long[number], WithList<never>, never>(this.github, long, {
+        batchSize: REPOS_AT_ONCE,
+        pageSize: list.pageSize,
+        fragments: list.fragment,
+        field: ({ repo }, variable, page) => repository(repo, variable, listField(list, page)),
+        list: (data) => data.list,
+      });
+      whole.forEach((listed, index) => long[index]!.take(listed));
+    }
+  }
+}

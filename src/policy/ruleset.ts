@@ -1,0 +1,136 @@
+import { type Fields, isFields, type Json, normalized, projected } from "./json.ts";
+
+/** Until it is resolved, a declared actor may have a `name` in place of its id. */
+export interface Actor extends Fields {
+  actor_type: string;
+  actor_id?: number;
+  name?: string;
+  bypass_mode: string;
+}
+
+export interface Ruleset extends Fields {
+  target: string;
+  enforcement: string;
+  conditions: Fields;
+  /** Absent where the token may not see them. */
+  bypass_actors?: Actor[];
+  /** Parameters by rule type. */
+  rules: Record<string, Fields>;
+}
+
+export interface RestRuleset {
+  id: number;
+  name: string;
+  source_type?: string;
+  target?: string;
+  enforcement: string;
+  conditions?: Fields | null;
+  bypass_actors?: Array<{ actor_type: string; actor_id?: number | null; bypass_mode?: string }>;
+  rules?: Array<{ type: string; parameters?: Fields }>;
+}
+
+/** GitHub does not document these. */
+export const ROLE_IDS: Readonly<Record<string, number>> = { maintain: 2, write: 4, admin: 5 };
+
+/** These have no id, although GitHub may read one back. */
+export const ACTORS_WITHOUT_ID = ["OrganizationAdmin", "DeployKey", "EnterpriseOwner"];
+
+export function actor(type: string, id: number | null | undefined, mode = "always"): Actor {
+  return {
+    actor_type: type,
+    actor_id: ACTORS_WITHOUT_ID.includes(type) ? undefined : id ?? undefined,
+    bypass_mode: mode,
+  };
+}
+
+export function rulesetFromRest(
+  { target = "branch", enforcement, conditions, bypass_actors, rules = [] }: RestRuleset,
+): Ruleset {
+  return normalized({
+    target,
+    enforcement,
+    conditions: withConditionDefaults(conditions ?? {}, target),
+    bypass_actors: bypass_actors?.map((one) => actor(one.actor_type, one.actor_id, one.bypass_mode)),
+    rules: Object.fromEntries(rules.map(({ type, parameters }) => [type, parameters ?? {}])),
+  });
+}
+
+export function withConditionDefaults(conditions: Fields, target: string): Fields {
+  const { ref_name, ...others } = normalized(conditions);
+  const all = target === "branch" || target === "tag" ? { ref_name: ref_name ?? {}, ...others } : others;
+  return Object.fromEntries(
+    Object.entries(all).map(([name, condition]) => {
+      if (!isFields(condition) || name === "repository_id") return [name, condition];
+      const sourced = (list: Json = []): Json =>
+        name === "repository_property"
+          ? (list as Fields[]).map((property) => ({ source: "custom", ...property }))
+          : list;
+      return [name, { ...condition, include: sourced(condition.include), exclude: sourced(condition.exclude) }];
+    }),
+  );
+}
+
+/**
+ * What GitHub has, as far as the policy speaks of it. The list of rules is exact, but a parameter that is not declared
+ * is no drift: GitHub adds new ones unannounced.
+ */
+export function comparable(found: Ruleset, declared: Ruleset): Ruleset {
+  const narrowed = (all: Fields, wanted: Fields): Fields =>
+    Object.fromEntries(
+      Object.entries(all).map(([key, value]) => {
+        const counterpart = wanted[key];
+        return [key, isFields(value) && isFields(counterpart) ? projected(value, counterpart) : value];
+      }),
+    );
+  return {
+    ...found,
+    conditions: narrowed(found.conditions, declared.conditions),
+    rules: narrowed(found.rules, declared.rules) as Ruleset["rules"],
+  };
+}
+
+/** The body of a write. Parameters of `live` that are not declared are carried over, since a PUT replaces them all. */
+export function rulesetToRest(name: string, { rules, conditions, ...rest }: Ruleset, live?: Ruleset): Fields {
+  return {
+    name,
+    ...rest,
+    conditions: Object.fromEntries(
+      Object.entries(conditions).map((
+        [key, value],
+      ) => [key, { ...live?.conditions[key] as Fields, ...value as Fields }]),
+    ),
+    rules: Object.entries(rules).map(([type, declared]) => {
+      const parameters = { ...live?.rules[type], ...declared };
+      return Object.keys(parameters).length > 0 ? { type, parameters } : { type };
+    }),
+  };
+}
+
+export type NameOf = (actorType: string, id: number) => string | undefined;
+
+export function checksOf({ rules }: Ruleset): Fields[] {
+  return rules.required_status_checks?.required_status_checks as Fields[] | undefined ?? [];
+}
+
+const ACTOR_KEYS: Record<string, string> = { RepositoryRole: "role", Team: "team", Integration: "app", User: "user" };
+const FLAG_ACTORS: Record<string, string> = { OrganizationAdmin: "org-admin", DeployKey: "deploy-key" };
+
+/** The ruleset as a person would write it: with names in place of ids. */
+export function withNames(ruleset: Ruleset, nameOf: NameOf): Ruleset {
+  const named = (type: string, id: number): string => nameOf(type, id) ?? `id:${id}`;
+  const bypass_actors = ruleset.bypass_actors?.map(({ actor_type, actor_id, bypass_mode }) => {
+    if (FLAG_ACTORS[actor_type]) return { [FLAG_ACTORS[actor_type]]: true, bypass_mode };
+    return ACTOR_KEYS[actor_type]
+      ? { [ACTOR_KEYS[actor_type]]: named(actor_type, actor_id!), bypass_mode }
+      : { actor_type, actor_id, bypass_mode };
+  }) as Actor[] | undefined;
+  const checks = checksOf(ruleset).map(({ context, integration_id: id }) => ({
+    context,
+    ...id && { app: named("Integration", id as number) },
+  }));
+  const rules = { ...ruleset.rules };
+  if (checks.length > 0) {
+    rules.required_status_checks = { ...rules.required_status_checks, required_status_checks: checks };
+  }
+  return { ...ruleset, bypass_actors, rules };
+}

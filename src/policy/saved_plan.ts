@@ -1,0 +1,142 @@
+// A plan in a file. It holds what each repo is to become and the changes that were shown, and no secret.
+import * as z from "zod";
+import { entryAt } from "../config/files.ts";
+import { readTextFile } from "../config/text_file.ts";
+import { currentHost } from "../github/host.ts";
+import { isOwnerName, isRepoName } from "../github/repo.ts";
+import type { Context } from "../ui/context.ts";
+import { ConfigError, UsageError } from "../ui/errors.ts";
+import { equalsIgnoringCase } from "../ui/text.ts";
+import * as schema from "./formats/native_schema.ts";
+import type { Fields } from "./json.ts";
+import { COLLECTIONS, type Desired, emptyCurrent, noDifference, type SubjectPlan } from "./model.ts";
+import { openSite } from "./open_site.ts";
+import type { Plan, PlanFlags } from "./plan.ts";
+import { Planner } from "./planner.ts";
+import { SETTINGS } from "./settings.ts";
+import { speaksForOrganization } from "./subjects.ts";
+
+const FORMAT = "ghorgsync-plan";
+const VERSION = 1;
+const MOST_BYTES = 256 * 1024 * 1024;
+
+const fields = z.record(z.string(), z.json()) as z.ZodType<Fields>;
+const settings = fields.refine((all) => Object.keys(all).every((name) => Object.hasOwn(SETTINGS, name)));
+const savedPlan = z.object({
+  host: z.string(),
+  owner: z.object({ kind: z.enum(["organization", "user"]), name: z.string().refine(isOwnerName) }),
+  options: z.object({ noDelete: z.boolean().optional(), forceSecrets: z.boolean().optional() }),
+  subjects: z.array(z.object({
+    name: z.string().refine(isRepoName),
+    id: z.number().optional(),
+    isOrganization: z.boolean().optional(),
+    desired: z.object({
+      settings,
+      items: z.partialRecord(
+        z.enum(COLLECTIONS),
+        z.array(z.tuple([z.string(), fields])).transform((entries) => new Map(entries)),
+      ),
+      authoritative: z.array(z.enum(COLLECTIONS)),
+      manifestId: z.string().optional(),
+      birth: z.object({
+        upstream: schema.upstream.optional(),
+        source: schema.source.optional(),
+        license_template: z.string().optional(),
+        settings: settings.optional(),
+      }),
+    }),
+    changes: z.array(z.object({
+      kind: z.enum([...COLLECTIONS, "settings", "repository"]),
+      key: z.string(),
+      action: z.enum(["add", "update", "remove"]),
+      before: z.json().optional(),
+      after: z.json().optional(),
+      id: z.union([z.string(), z.number()]).optional(),
+      details: z.array(z.string()),
+      weakens: z.array(z.string()),
+    })),
+  })),
+});
+
+export function savePlan(path: string, { site, planner, subjects }: Plan): void {
+  if (entryAt(path) && !isSavedPlan(path)) {
+    throw new UsageError(`${path} exists, and is not a plan`, "Name another file.");
+  }
+  const changed = subjects.filter(({ changes }) => changes.length > 0).map((
+    { name, repo, isOrganization, desired, changes },
+  ) => (
+    { name, id: repo?.id, isOrganization, desired, changes }
+  ));
+  const plan = {
+    format: FORMAT,
+    version: VERSION,
+    host: site.github.host.apiUrl,
+    owner: site.owner,
+    options: planner.options,
+    subjects: changed,
+  };
+  Deno.writeTextFileSync(path, JSON.stringify(plan, (_, value) => value instanceof Map ? [...value] : value) + "\n");
+}
+
+export function isSavedPlan(path: string): boolean {
+  if (!entryAt(path) || !Deno.statSync(path).isFile) return false;
+  return new RegExp(`^\\s*\\{\\s*"format":\\s*"${FORMAT}"`).test(readTextFile(path, MOST_BYTES));
+}
+
+function readSavedPlan(path: string): z.output<typeof savedPlan> {
+  let document;
+  try {
+    document = JSON.parse(readTextFile(path, MOST_BYTES));
+  } catch { /* Reported below, as damage. */ }
+  if (document?.version > VERSION) {
+    throw new ConfigError(`${path} was saved by a newer ghorgsync`, "Upgrade, or plan again.");
+  }
+  const { data } = savedPlan.safeParse(document);
+  if (data) return data;
+  throw new ConfigError(`${path} is a damaged plan`, "Plan again.");
+}
+
+export async function openSavedPlan(path: string, flags: PlanFlags, context: Context): Promise<Plan> {
+  const saved = readSavedPlan(path);
+  const named = flags.org ?? flags.user ?? saved.owner.name;
+  if (saved.host !== currentHost().apiUrl || !equalsIgnoringCase(named, saved.owner.name)) {
+    throw new UsageError(
+      `${path} is a plan for ${saved.owner.name} on ${saved.host}`,
+      "Apply it there, or plan again.",
+    );
+  }
+  if (flags.delete === false || flags.forceSecrets) {
+    throw new UsageError("a saved plan is applied as it is", "Give --no-delete or --force-secrets to plan.");
+  }
+  const site = await openSite(
+    flags,
+    context,
+    saved.owner,
+    (name) => saved.subjects.some((subject) => equalsIgnoringCase(subject.name, name)),
+  );
+  const listed = new Map(site.listing.repos.map((repo) => [repo.name.toLowerCase(), repo]));
+  const selected = new Set(site.selection.select(site.listing.repos));
+
+  const subjects = saved.subjects.flatMap(({ id, desired, ...subject }): SubjectPlan[] => {
+    const repo = subject.isOrganization ? undefined : listed.get(subject.name.toLowerCase());
+    const isSelected = subject.isOrganization
+      ? speaksForOrganization(site)
+      : repo
+      ? selected.has(repo)
+      : site.selection.allowsName(subject.name) && (flags.shard?.index ?? 1) === 1;
+    const plan = { ...noDifference(), ...subject, repo, desired: desired as Desired, current: emptyCurrent() };
+    const fate = id === undefined ? "it exists now" : "it is gone, or has another name";
+    return !isSelected ? [] : [
+      repo?.id === id
+        ? plan
+        : { ...plan, changes: [], errors: [`it has moved since the plan was made (${fate}). Plan again.`] },
+    ];
+  });
+  return {
+    site,
+    planner: new Planner(site, saved.options),
+    subjects,
+    uncovered: [],
+    [Symbol.dispose]: site[Symbol.dispose],
+  };
+}

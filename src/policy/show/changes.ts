@@ -1,0 +1,85 @@
+import type { Line, Style } from "../../ui/terminal.ts";
+import { shown } from "../diff/words.ts";
+import type { Change, SubjectPlan } from "../model.ts";
+
+const NOUNS: Record<Change["kind"], string> = {
+  settings: "",
+  repository: "",
+  topics: "topic",
+  labels: "label",
+  teams: "team",
+  collaborators: "collaborator",
+  webhooks: "webhook",
+  variables: "variable",
+  rulesets: "ruleset",
+  branch_protection: "protection of",
+};
+const MARKS: Record<Change["action"], [Style, string]> = {
+  add: ["green", "+"],
+  update: ["yellow", "~"],
+  remove: ["red", "-"],
+};
+
+/** Subjects of which the very same is to be said. */
+export interface Entry {
+  subjects: SubjectPlan[];
+  lines: Line[];
+}
+
+export function changeTitle({ kind, key }: Change): string {
+  return NOUNS[kind] ? `${NOUNS[kind]} ${shown(key)}` : key;
+}
+
+function changeLines(change: Change): Line[] {
+  const { action, details, weakens } = change;
+  const [first, ...more] = details;
+  const isShort = first !== undefined && more.length === 0;
+  return [
+    [MARKS[action], " ", changeTitle(change), isShort ? `: ${first}` : ""],
+    ...isShort ? [] : details.map((detail): Line => ["    ", detail]),
+    ...weakens.map((how): Line => ["    ", ["red", "[weakens]"], ` ${how}`]),
+  ];
+}
+
+function blocksOf({ changes, gaps, errors, notes }: SubjectPlan): Line[][] {
+  const gapLines = [...Map.groupBy(gaps, ({ status, reason }) => `${status} ${reason}`).values()].map((alike): Line => {
+    const { status, reason } = alike[0]!;
+    return [
+      [status === "unknown" ? "red" : "gray", `[${status}]`],
+      ` ${alike.map(({ what }) => what).join(", ")}: ${reason}`,
+    ];
+  });
+  const said = [
+    ...errors.map((error): Line => [["red", "[error]"], ` ${error}`]),
+    ...gapLines,
+    ...notes.map((note): Line => [["gray", "[note]"], ` ${note}`]),
+  ];
+  return [...changes.map(changeLines), ...said.map((line) => [line])];
+}
+
+/** Says each thing once, with all the repos that it is true of. What most repos share comes first. */
+export function folded(subjects: SubjectPlan[]): Entry[] {
+  const blocks = new Map<string, { lines: Line[]; indexes: number[] }>();
+  subjects.forEach((subject, index) => {
+    // What is said of a new repo stays together under its creation.
+    const apart = subject.isOrganization
+      ? "organization"
+      : subject.changes[0]?.kind === "repository"
+      ? JSON.stringify(subject.changes)
+      : "";
+    for (const lines of blocksOf(subject)) {
+      const key = apart + JSON.stringify(lines);
+      if (!blocks.has(key)) blocks.set(key, { lines, indexes: [] });
+      blocks.get(key)!.indexes.push(index);
+    }
+  });
+  return [...Map.groupBy(blocks.values(), ({ indexes }) => indexes.join()).values()]
+    .map((shared) => ({
+      subjects: shared[0]!.indexes.map((index) => subjects[index]!),
+      lines: shared.flatMap(({ lines }) => lines),
+    }))
+    .sort((a, b) =>
+      Number(!!b.subjects[0]!.isOrganization) - Number(!!a.subjects[0]!.isOrganization) ||
+      b.subjects.length - a.subjects.length
+    );
+}

@@ -1,0 +1,35 @@
+import { plainText } from "../../ui/terminal.ts";
+import { counted, printable } from "../../ui/text.ts";
+import { type Plan, summarize } from "../plan.ts";
+import { folded } from "./changes.ts";
+import { heading, summarySentences, uncoveredSentence } from "./plan.ts";
+
+/** A comment on GitHub holds 65,536 characters. */
+const MOST_CHARACTERS = 60_000;
+
+/** Names and values stand only in code blocks, where no mention, link or tag takes effect. */
+export function planMarkdown(plan: Plan): string[] {
+  const top = [
+    `### Plan for \`${plan.site.owner.name}\``,
+    "",
+    ...summarySentences(summarize(plan)).flatMap((sentence) => [sentence, ""]),
+  ];
+  const entries = folded(plan.subjects).map((
+    entry,
+  ) => [`@@ ${heading(entry, false)} @@`, ...entry.lines.map((line) => plainText(line).replace(/^~/, "!"))]);
+  const all = [...entries, uncoveredSentence(plan, false)].flat().map(printable);
+  let size = 0;
+  const fitting = all.filter((line) => (size += line.length + 1) < MOST_CHARACTERS);
+  const longestRun = fitting.reduce(
+    (most, line) => Math.max(most, ...line.match(/`+/g)?.map((run) => run.length) ?? []),
+    2,
+  );
+  const fence = "`".repeat(longestRun + 1);
+  return [
+    ...top,
+    ...fitting.length > 0 ? [`${fence}diff`, ...fitting, fence] : [],
+    ...fitting.length < all.length
+      ? ["", `${counted(all.length - fitting.length, "more line")} did not fit. \`ghorgsync plan\` shows them.`]
+      : [],
+  ];
+}

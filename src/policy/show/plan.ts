@@ -1,0 +1,53 @@
+import type { Line } from "../../ui/terminal.ts";
+import { counted, namesInBrief } from "../../ui/text.ts";
+import { type Plan, summarize, type Summary } from "../plan.ts";
+import { type Entry, folded } from "./changes.ts";
+
+export function heading({ subjects }: Entry, inFull: boolean): string {
+  const names = subjects.map(({ name }) => name);
+  if (subjects[0]!.isOrganization) return `organization ${names[0]}`;
+  return names.length === 1 ? `repo ${names[0]}` : `${names.length} repos: ${namesInBrief(names, inFull)}`;
+}
+
+export function summarySentences({ repos, changed, changes, weakening, failed, writes, seconds }: Summary): string[] {
+  const time = seconds < 90 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
+  const cause = failed > 0 ? "in what could be read" : `${counted(repos, "repo matches", "repos match")} the policy`;
+  return [
+    changes > 0
+      ? `Plan: ${counted(changes, "change")}, to ${changed} of ${counted(repos, "repo")}. About ${
+        counted(writes, "write")
+      }, in ${time}.`
+      : `No changes${failed > 0 ? "" : ":"} ${cause}.`,
+    ...weakening > 0
+      ? [`${counted(weakening, "change weakens", "changes weaken")} a repo, which needs --allow-weakening.`]
+      : [],
+    ...failed > 0 ? [`${counted(failed, "repo has", "repos have")} an error, or a part that could not be read.`] : [],
+  ];
+}
+
+export function uncoveredSentence({ uncovered }: Plan, inFull: boolean): string[] {
+  return uncovered.length > 0 ? [`Not covered by the policy: ${namesInBrief(uncovered, inFull)}`] : [];
+}
+
+export function planLines(plan: Plan, inFull: boolean): Line[] {
+  return [
+    ...folded(plan.subjects).flatMap((
+      entry,
+    ): Line[] => [[["bold", heading(entry, inFull)]], ...entry.lines.map((line) => ["  ", ...line]), []]),
+    ...[...uncoveredSentence(plan, inFull), ...summarySentences(summarize(plan))].map((sentence) => [sentence]),
+  ];
+}
+
+export function planDocument(plan: Plan): Record<string, unknown> {
+  const subjects = plan.subjects.map(({ name, isOrganization, changes, gaps, notes, errors }) => (
+    {
+      name,
+      type: isOrganization ? "organization" : "repo",
+      changes: changes.map(({ id: _, ...change }) => change),
+      gaps,
+      notes,
+      errors,
+    }
+  ));
+  return { owner: plan.site.owner.name, subjects, uncovered: plan.uncovered, summary: summarize(plan) };
+}

@@ -1,0 +1,186 @@
+import type { Repo } from "../../github/repo.ts";
+import { explain, UserError } from "../../ui/errors.ts";
+import { pause } from "../../ui/time.ts";
+import { fingerprint } from "../json.ts";
+import { type Change, hasFailed, type Subject, type SubjectPlan } from "../model.ts";
+import type { Planner } from "../planner.ts";
+import { REPOS_AT_ONCE } from "../read/sections.ts";
+import { changeTitle } from "../show/changes.ts";
+import { bringAbout } from "./birth.ts";
+import type { Write } from "./write.ts";
+import { isArchiving, writesFor } from "./writes.ts";
+
+export interface Result {
+  name: string;
+  isOrganization?: boolean;
+  /** Written, and seen to have taken. */
+  applied: Change[];
+  errors: string[];
+  /** It has moved since the plan, so nothing was written. */
+  isRefused?: boolean;
+}
+
+interface Task {
+  subject: Subject;
+  /** What was approved. A new repo has none: all that is declared is its plan. */
+  approved?: Set<string>;
+  /** Sent, and not yet seen. */
+  sent: Change[];
+  result: Result;
+}
+
+/** More writes than this, and what was read before the first is too old for the last. */
+const WRITES_AT_ONCE = 30;
+
+const identity = ({ kind, key, action, before, after, id }: Change): string =>
+  fingerprint({ kind, key, action, before, after, id });
+const isSameItem = (a: Change, b: Change): boolean => a.kind === b.kind && a.key === b.key;
+const isGuard = ({ kind }: Change): boolean => kind === "rulesets" || kind === "branch_protection";
+
+/** Applies plans a few repos at a time. Each is read again before its writes, and again after them. */
+export async function carryOut(
+  planner: Planner,
+  plans: SubjectPlan[],
+  onResult: (result: Result) => void,
+): Promise<void> {
+  for (let next = 0; next < plans.length;) {
+    const tasks: Task[] = [];
+    for (let writes = 0; next < plans.length && tasks.length < REPOS_AT_ONCE && writes < WRITES_AT_ONCE; next++) {
+      writes += writesFor(plans[next]!).length;
+      tasks.push(await start(planner, plans[next]!));
+    }
+    const open = () => tasks.filter(({ result }) => result.errors.length === 0);
+    await writeAndVerify(planner, open(), (change) => !isArchiving(change));
+    // An archived repo takes no more writes, so that waits until all else is known to have taken.
+    await writeAndVerify(planner, open().filter(({ subject }) => subject.desired.settings.archived), isArchiving);
+    for (const { result } of tasks) onResult(result);
+  }
+}
+
+async function start(planner: Planner, plan: SubjectPlan): Promise<Task> {
+  const { name, isOrganization, desired, changes } = plan;
+  const task: Task = {
+    subject: plan,
+    approved: new Set(changes.map(identity)),
+    sent: [],
+    result: { name, isOrganization, applied: [], errors: [] },
+  };
+  const birth = changes.find(({ kind }) => kind === "repository");
+  if (!birth) return task;
+  await attempt(planner, task, [birth], async () => {
+    const repo: Repo = await bringAbout(planner.site, plan);
+    task.subject = {
+      name,
+      repo,
+      desired: {
+        ...desired,
+        birth: { upstream: desired.birth.upstream },
+        settings: { ...desired.birth.settings, ...desired.settings },
+      },
+    };
+    task.approved = undefined;
+    task.result.applied.push(birth);
+  });
+  return task;
+}
+
+async function writeAndVerify(planner: Planner, tasks: Task[], isDue: (change: Change) => boolean): Promise<void> {
+  const fresh = await planner.plan(tasks.map(({ subject }) => subject));
+  for (const [index, task] of tasks.entries()) {
+    const plan = fresh[index]!;
+    const stranger = task.approved && plan.changes.find((change) => !task.approved!.has(identity(change)));
+    if (stranger) {
+      task.result.isRefused = true;
+      task.result.errors.push(`it has moved since the plan was made (${changeTitle(stranger)}). Plan again.`);
+      continue;
+    }
+    await send(planner, task, { ...plan, changes: plan.changes.filter(isDue) });
+    task.result.errors.push(...plan.errors, ...unknownParts(plan));
+  }
+  await verify(planner, tasks.filter(({ sent }) => sent.length > 0));
+}
+
+function unknownParts({ gaps }: SubjectPlan): string[] {
+  return gaps.filter(({ status }) => status === "unknown").map(({ what, reason }) =>
+    `${what} could not be read: ${reason}`
+  );
+}
+
+async function send(planner: Planner, task: Task, plan: SubjectPlan): Promise<void> {
+  let hasGuardFailed = false;
+  for (const write of writesFor(plan)) {
+    const [change] = write.changes as [Change];
+    if (hasGuardFailed && isGuard(change) && change.weakens.length > 0) {
+      task.result.errors.push(`${changeTitle(change)}: held back, since what may replace it was not written`);
+    } else if (await attempt(planner, task, write.changes, () => perform(planner, plan, write))) {
+      task.sent.push(...write.changes);
+    } else {
+      hasGuardFailed ||= isGuard(change);
+    }
+  }
+}
+
+async function attempt(
+  planner: Planner,
+  { result }: Task,
+  changes: Change[],
+  work: () => Promise<unknown>,
+): Promise<boolean> {
+  try {
+    await work();
+    return true;
+  } catch (error) {
+    planner.site.github.context.signal.throwIfAborted();
+    const { message, hint } = explain(error);
+    result.errors.push(`${changes.map(changeTitle).join(", ")}: ${message}${hint ? ` (${hint})` : ""}`);
+    return false;
+  }
+}
+
+async function perform(
+  planner: Planner,
+  plan: SubjectPlan,
+  { route, mutation, at, body, changes }: Write,
+): Promise<void> {
+  const { site } = planner;
+  const data = typeof body === "function" ? await body(site) : body;
+  async function tookEffect(): Promise<boolean> {
+    const [now] = await planner.plan([plan], { forceSecrets: false }) as [SubjectPlan];
+    if (hasFailed({ gaps: now.gaps.filter((gap) => !plan.gaps.some(({ what }) => what === gap.what)), errors: [] })) {
+      throw new UserError(
+        "the answer was lost, and it could not be read whether the write took effect",
+        "Run it again.",
+      );
+    }
+    // A secret cannot be read back, and sending it again does no harm.
+    const isUnreadable = changes.some(({ kind, action }) => kind === "webhooks" && action === "update");
+    return !isUnreadable && !now.changes.some((left) => changes.some((change) => isSameItem(change, left)));
+  }
+  if (mutation) return await site.github.mutate(mutation, data!, { tookEffect });
+  const known = { owner: site.owner.name, org: site.owner.name, repo: plan.name };
+  const placeholders = Object.entries(known).filter(([name]) => route!.includes(`{${name}}`));
+  await site.github.write(route!, { ...Object.fromEntries(placeholders), ...at, data }, { tookEffect });
+}
+
+/** GitHub can answer 200 and change nothing. It can also be a moment behind, so what is missing is looked for twice. */
+async function verify(planner: Planner, tasks: Task[], isLastLook = false): Promise<void> {
+  const plans = await planner.plan(tasks.map(({ subject }) => subject), { forceSecrets: false });
+  for (const [index, { result, sent }] of tasks.entries()) {
+    const plan = plans[index]!;
+    const isUnread = ({ kind, key }: Change) =>
+      !plan.current.nodeId && !plan.isOrganization || plan.gaps.some(({ what }) => what === kind || what === key);
+    for (const change of sent.splice(0)) {
+      const fault = isUnread(change)
+        ? "was sent, but could not be read back"
+        : plan.changes.some((left) => isSameItem(left, change)) && "GitHub accepted it, but it did not take";
+      if (!fault) result.applied.push(change);
+      else if (isLastLook) result.errors.push(`${changeTitle(change)}: ${fault}`);
+      else sent.push(change);
+    }
+  }
+  const late = tasks.filter(({ sent }) => sent.length > 0);
+  if (late.length === 0) return;
+  const { github } = planner.site;
+  await pause(2 * github.writeGapMs, github.context.signal);
+  await verify(planner, late, true);
+}

@@ -1,0 +1,19 @@
+import type { Fields } from "../json.ts";
+import type { Change } from "../model.ts";
+import type { Site } from "../read/site.ts";
+
+/** One request that changes something, as a value. */
+export interface Write {
+  /** The changes that it makes. */
+  changes: Change[];
+  /** A REST route. `{owner}`, `{org}` and `{repo}` are filled in; `at` fills the rest. */
+  route?: string;
+  at?: Record<string, unknown>;
+  mutation?: string;
+  /** A function is asked at the last moment: for a secret, or for what must be read just before. */
+  body?: Fields | ((site: Site) => Fields | Promise<Fields>);
+}
+
+export function secretOf(reference: unknown): string | undefined {
+  return typeof reference === "string" ? Deno.env.get(reference.slice("env:".length)) || undefined : undefined;
+}

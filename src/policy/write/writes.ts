@@ -1,0 +1,125 @@
+import { changedKeys, type Fields } from "../json.ts";
+import type { Change, SubjectPlan } from "../model.ts";
+import { protectionInput } from "../protection.ts";
+import { readRuleset } from "../read/rest_rulesets.ts";
+import { REPO } from "../read/site.ts";
+import { type Ruleset, rulesetToRest } from "../ruleset.ts";
+import { settingWrites } from "./settings.ts";
+import { secretOf, type Write } from "./write.ts";
+
+type Request = Omit<Write, "changes">;
+
+const INVITATION_NAMES: Record<string, string> = { pull: "read", push: "write" };
+
+export function isArchiving({ kind, key, after }: Change): boolean {
+  return kind === "settings" && key === "archived" && after === true;
+}
+
+/** The requests that make a plan's changes, in order. Removals come late, after whatever replaces them. */
+export function writesFor(plan: SubjectPlan): Write[] {
+  const { changes, current } = plan;
+  const of = (kind: Change["kind"]): Change[] => changes.filter((change) => change.kind === kind);
+  const settings = settingWrites(of("settings"), current.settings, current.nodeId);
+  const items = changes.filter(({ kind }) => kind !== "settings" && kind !== "topics" && kind !== "repository")
+    .map((change): Write => ({ changes: [change], ...itemRequest(change, plan) }));
+  const isRemoval = ({ changes }: Write): boolean => changes[0]!.action === "remove";
+  return [
+    ...settings.filter(({ changes }) => !changes.some(isArchiving)),
+    ...topicWrites(of("topics"), plan),
+    ...items.filter((write) => !isRemoval(write)),
+    ...items.filter(isRemoval),
+    ...settings.filter(({ changes }) => changes.some(isArchiving)),
+  ];
+}
+
+function topicWrites(changes: Change[], { current }: SubjectPlan): Write[] {
+  const names = new Set(current.items.topics?.keys());
+  for (const { action, key } of changes) action === "add" ? names.add(key) : names.delete(key);
+  return changes.length > 0 ? [{ changes, route: `PUT ${REPO}/topics`, body: { names: [...names] } }] : [];
+}
+
+function itemRequest(change: Change, plan: SubjectPlan): Request {
+  const { kind, key, action, id } = change;
+  const after = change.after as Fields;
+  const method = { add: "POST", update: "PATCH", remove: "DELETE" }[action];
+  const inList = (list: string, item: unknown, body?: Request["body"]): Request =>
+    action === "add"
+      ? { route: `POST ${list}`, body }
+      : { route: `${method} ${list}/{item}`, at: { item }, body: action === "update" ? body : undefined };
+  const grant = (path: string): Request => ({
+    route: `${after ? "PUT" : "DELETE"} ${path}`,
+    at: { item: key },
+    body: after,
+  });
+
+  if (kind === "labels") {
+    const { name, ...rest } = after ?? {};
+    return inList(`${REPO}/labels`, id, { [action === "add" ? "name" : "new_name"]: name, ...rest });
+  }
+  if (kind === "variables") return inList(`${REPO}/actions/variables`, key, { name: key, ...after });
+  if (kind === "teams") return grant(`/orgs/{org}/teams/{item}${REPO}`);
+  if (kind === "collaborators") {
+    const role = String(after?.permission);
+    return id === undefined
+      ? grant(`${REPO}/collaborators/{item}`)
+      : inList(`${REPO}/invitations`, id, { permissions: INVITATION_NAMES[role] ?? role });
+  }
+  if (kind === "webhooks") {
+    const config = (): Fields => ({
+      url: after.url,
+      content_type: after.content_type,
+      insecure_ssl: after.insecure_ssl ? "1" : "0",
+      secret: secretOf(after.secret),
+    });
+    if (action === "update" && !needsWholeHook(change)) {
+      return {
+        route: `PATCH ${REPO}/hooks/{item}/config`,
+        at: { item: id },
+        body: () => ({ ...config(), secret: needsSecret(change) ? config().secret : undefined }),
+      };
+    }
+    return inList(`${REPO}/hooks`, id, () => ({ events: after.events, active: after.active, config: config() }));
+  }
+  return kind === "rulesets" ? rulesetRequest(change, plan) : protectionRequest(change, plan);
+}
+
+function needsWholeHook({ before, after }: Change): boolean {
+  return changedKeys(before as Fields, after as Fields).some((key) => key === "events" || key === "active");
+}
+
+/** Whether a change sends a webhook's secret. */
+export function needsSecret(change: Change): boolean {
+  const [before, after] = [change.before as Fields | undefined, change.after as Fields | undefined];
+  return change.kind === "webhooks" && !!after?.secret && (!before?.secret || needsWholeHook(change));
+}
+
+function rulesetRequest({ key, action, id, before, after }: Change, { name, isOrganization }: SubjectPlan): Request {
+  const list = isOrganization ? "/orgs/{org}/rulesets" : `${REPO}/rulesets`;
+  if (action === "add") return { route: `POST ${list}`, body: rulesetToRest(key, after as Ruleset) };
+  if (action === "remove") return { route: `DELETE ${list}/{item}`, at: { item: id } };
+  return {
+    route: `PUT ${list}/{item}`,
+    at: { item: id },
+    async body(site) {
+      const live = await readRuleset(site, isOrganization ? undefined : name, id);
+      // A rule that the plan did not see was not planned away.
+      const unseen = Object.entries(live.rules).filter(([type]) => !(before as Ruleset).rules[type]);
+      return rulesetToRest(key, {
+        ...after as Ruleset,
+        rules: { ...Object.fromEntries(unseen), ...(after as Ruleset).rules },
+      }, live);
+    },
+  };
+}
+
+function protectionRequest({ key, action, id, after }: Change, { current }: SubjectPlan): Request {
+  if (action === "remove") return { mutation: "deleteBranchProtectionRule", body: { branchProtectionRuleId: id } };
+  const input = protectionInput(
+    { ...current.items.branch_protection?.get(key)?.value, ...after as Fields },
+    Object.keys(after as Fields),
+  );
+  if (action === "add") {
+    return { mutation: "createBranchProtectionRule", body: { repositoryId: current.nodeId, pattern: key, ...input } };
+  }
+  return { mutation: "updateBranchProtectionRule", body: { branchProtectionRuleId: id, ...input } };
+}

@@ -1,0 +1,25 @@
+import type { Stage } from "./stage.ts";
+
+const POLICY = `organization: acme
+groups:
+  service:
+    match: { topics: [service] }
+    delete_branch_on_merge: true
+    teams: { platform: maintain }
+    labels:
+      - { name: bug, color: d73a4a, aliases: [defect] }
+    rulesets: [internal-main-protection]
+repositories:
+  api: { description: Public API }
+`;
+
+export async function policyScene({ world, say, ghorgsync }: Stage) {
+  world.github.account("acme")!.addTeam("platform");
+  world.remote("api").labels.push({ name: "defect", color: "ee0701", description: null });
+  say("What should be true of every service is written down in policy.yml:");
+  world.folder.write({ "policy.yml": POLICY });
+  console.log(POLICY);
+  await ghorgsync("apply", "--yes");
+  say("There is no state file: the next plan asks GitHub again.");
+  await ghorgsync("plan", "--ci");
+}
