@@ -44,7 +44,9 @@ export const flag: z.ZodType<boolean> = scalar((written) => {
 
 export function wholeNumberUpTo(most: number): z.ZodType<number> {
   return scalar((written) => {
-    if (!/^\d+$/.test(written)) throw new ConfigError(`"${written}" is not a whole number`, "Write digits only.");
+    if (!/^\d+(\.0+)?$/.test(written)) {
+      throw new ConfigError(`"${written}" is not a whole number`, "Write digits only.");
+    }
     if (Number(written) > most) throw new ConfigError(`${written} is too large`, `The most is ${most}.`);
     return Number(written);
   }).meta({ type: "integer", minimum: 0, maximum: most });

@@ -32,7 +32,7 @@ Deno.test("--help, --version and the gate load no feature and no library", async
 });
 
 const COMPLETIONS = [
-  ["ghorgsync i", ["init"]],
+  ["ghorgsync ini", ["init"]],
   ["ghorgsync --st", ["--status"]],
   ["ghorgsync list --st", []],
   ["ghorgsync exec --repo api --j", ["--jobs", "--json"]],

@@ -136,9 +136,16 @@ Deno.test("each mistake is named with its file and line", () => {
       /hasWiki"/,
     ],
     ["", /is empty/],
+    [inRepo('rulesets: [{ name: "", rules: [] }]'), /one line of text/],
+    ...[[0xcf, 0xf0, 0xe8], [0xc3, 0xa9, 0x20, 0xe9]].map((
+      bytes,
+    ) => [
+      new Uint8Array([...new TextEncoder().encode(inRepo("description: ")), ...bytes]),
+      /:3: this is neither UTF-8 nor/,
+    ]),
   ];
   for (const [text, message, hint = /./] of table) {
-    assert.throws(() => load({ "policy.yml": text }), { message, hint }, text);
+    assert.throws(() => load({ "policy.yml": text }), { message, hint }, String(text));
   }
 });
 

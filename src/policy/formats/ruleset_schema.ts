@@ -156,12 +156,17 @@ const conditions = fields({
   }).optional(),
 });
 
+const rulesetName = refined(text, (name) => {
+  if (/^\P{Cc}+$/u.test(name)) return name;
+  throw new ConfigError("a ruleset's name is one line of text", "Correct it.");
+});
+
 /** What GitHub adds to a ruleset that it exports. */
 const EXPORTED = ["id", "node_id", "source_type", "created_at", "updated_at", "current_user_can_bypass", "_links"];
 
 /** Any part may be absent, since it may override a template. */
 export const rulesetEntry = fields({
-  name: text.optional(),
+  name: rulesetName.optional(),
   template: text.optional(),
   source: text.optional(),
   target: oneOf("branch", "tag", "push", "repository").optional(),
