@@ -1,0 +1,51 @@
+import { MergeError } from "./tree.ts";
+
+const BOM = "\ufeff";
+
+/** A file's text, and the way back to bytes in the same encoding. */
+export interface Decoded {
+  text: string;
+  encode(text: string): Uint8Array;
+}
+
+/** Undefined for a binary file. Text that is not edited comes back byte for byte. */
+export function decodeExactly(bytes: Uint8Array): Decoded | undefined {
+  const utf16 = bytes[0] === 0xff && bytes[1] === 0xfe
+    ? "utf-16le"
+    : bytes[0] === 0xfe && bytes[1] === 0xff
+    ? "utf-16be"
+    : undefined;
+  for (const encoding of utf16 ? [utf16] : ["utf-8", "windows-1252"]) {
+    let whole: string;
+    try {
+      whole = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+    } catch {
+      continue;
+    }
+    if (whole.includes("\0")) return undefined;
+    const mark = whole.startsWith(BOM) ? BOM : "";
+    return { text: whole.slice(mark.length), encode: (text) => encoded(mark + text, encoding) };
+  }
+  return undefined;
+}
+
+function encoded(text: string, encoding: string): Uint8Array {
+  if (encoding === "utf-8") return new TextEncoder().encode(text);
+  if (encoding === "windows-1252") {
+    const characters = new TextDecoder(encoding).decode(Uint8Array.from(Array(256).keys()));
+    return Uint8Array.from(text, (character) => {
+      if (characters.includes(character)) return characters.indexOf(character);
+      throw new MergeError(`it is not UTF-8, and cannot hold "${character}"`, "Save it as UTF-8 first.");
+    });
+  }
+  const view = new DataView(new ArrayBuffer(2 * text.length));
+  for (let at = 0; at < text.length; at++) view.setUint16(2 * at, text.charCodeAt(at), encoding === "utf-16le");
+  return new Uint8Array(view.buffer);
+}
+
+/** Edits a file's text. */
+export function editText(bytes: Uint8Array, edit: (text: string) => string): Uint8Array {
+  const decoded = decodeExactly(bytes);
+  if (!decoded) throw new MergeError("it is not a text file");
+  return decoded.encode(edit(decoded.text));
+}

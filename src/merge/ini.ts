@@ -1,0 +1,118 @@
+// INI has no standard. This reads what .editorconfig, git's config and setup.cfg have in common.
+import { insertion, type Splice, spliced, syntaxError } from "./tree.ts";
+
+export interface IniOptions {
+  /** Where the fragment's keys go that stand under no section. */
+  section?: string;
+  /** A key that the file has keeps its value. */
+  keepsValues?: boolean;
+  /** A key that the file has with another value is added beside it. */
+  allowsDuplicates?: boolean;
+}
+
+interface Setting {
+  key: string;
+  indent: string;
+  /** Between the key and the value. A bare key has none. */
+  separator: string;
+  value: string;
+  valueStart: number;
+  valueEnd: number;
+  /** After its comment too. */
+  end: number;
+}
+
+interface Section {
+  name: string;
+  settings: Setting[];
+  /** Of its header or last setting. Absent where the top of the file has none. */
+  end?: number;
+}
+
+function parse(text: string): Map<string, Section> {
+  let section: Section = { name: "", settings: [] };
+  let above: Setting | undefined;
+  const sections = new Map([["", section]]);
+  for (const { 0: line, index: start } of text.matchAll(/[^\r\n]+/g)) {
+    const [content, end] = [line.trim(), start + line.length];
+    const indent = line.slice(0, line.length - line.trimStart().length);
+    if (content === "" || /^[;#]/.test(content)) continue;
+    if (
+      above?.separator && indent.length > above.indent.length && /^\s*$/.test(above.indent) &&
+      (above.value === "" || above.value.includes("\n") || !/^\[|[=:]/.test(content))
+    ) {
+      Object.assign(above, { value: text.slice(above.valueStart, end).replaceAll("\r", ""), valueEnd: end, end });
+    } else if (content.startsWith("[")) {
+      const name = /^\[(.*)\]\s*(?:[;#].*)?$/.exec(content)?.[1]?.trim();
+      if (!name) throw syntaxError("INI", text, start, "a section's name must stand in [ and ]");
+      section = sections.get(name) ?? { name, settings: [] };
+      sections.set(name, section);
+      above = undefined;
+    } else {
+      const at = content.includes("=") ? content.indexOf("=") : content.indexOf(":");
+      const key = (at < 0 ? content : content.slice(0, at)).trimEnd();
+      if (key === "") throw syntaxError("INI", text, start, "a value has no key");
+      const rest = content.slice(at < 0 ? content.length : at + 1).trimStart();
+      const value = /^["']/.test(rest) ? rest : rest.split(/\s[;#]/)[0]!.trimEnd();
+      const valueStart = start + indent.length + content.length - rest.length;
+      above = {
+        key,
+        indent,
+        separator: text.slice(start + indent.length + key.length, valueStart),
+        value,
+        valueStart,
+        valueEnd: valueStart + value.length,
+        end,
+      };
+      section.settings.push(above);
+    }
+    section.end = end;
+  }
+  return sections;
+}
+
+export function mergeIni(
+  text: string,
+  fragment: string,
+  { section: home = "", keepsValues, allowsDuplicates }: IniOptions = {},
+): string {
+  const sections = parse(text);
+  const all = [...sections.values()].flatMap(({ settings }) => settings);
+  const byKey = (settings: Setting[]): Map<string, Setting[]> => Map.groupBy(settings, ({ key }) => key.toLowerCase());
+  const [splices, newSections]: [Splice[], string[]] = [[], []];
+
+  for (const [name, parts] of Map.groupBy(parse(fragment).values(), ({ name }) => name || home)) {
+    const section = sections.get(name);
+    const present = byKey(section?.settings ?? []);
+    const model = section?.settings.findLast(hasValue) ?? all.findLast(hasValue);
+    const line = (setting: Setting): string => {
+      const { separator } = hasValue(setting) ? model ?? setting : setting;
+      return `\n${name === "" ? "" : (model ?? setting).indent}${setting.key}${separator}${setting.value}`;
+    };
+    let added = "";
+    for (const [key, wanted] of byKey(parts.flatMap(({ settings }) => settings))) {
+      const found = present.get(key) ?? [];
+      const values = new Set(found.map(({ value }) => value));
+      const missing = wanted.filter(({ value }) => !values.has(value));
+      const last = found.at(-1);
+      if (!last || allowsDuplicates || wanted.length > 1) added += missing.map(line).join("");
+      else if (missing[0] && !keepsValues) splices.push(newValue(last, missing[0]));
+    }
+    if (section?.end !== undefined) splices.push(insertion(section.end, added));
+    else if (section) splices.push(insertion(0, added && `${added.slice(1)}\n${text.trim() ? "\n" : ""}`));
+    else if (added || parts.some((part) => part.name)) newSections.push(`[${name}]${added}`);
+  }
+  const result = spliced(text, splices);
+  if (newSections.length === 0) return result;
+  const gap = result.trim() === "" || /\n\r?\n$/.test(result) ? "" : result.endsWith("\n") ? "\n" : "\n\n";
+  return spliced(result, [insertion(result.length, `${gap}${newSections.join("\n\n")}\n`)]);
+}
+
+function hasValue({ value }: Setting): boolean {
+  return value !== "" && !value.startsWith("\n");
+}
+
+function newValue(old: Setting, wanted: Setting): Splice {
+  if (hasValue(old) && hasValue(wanted)) return { start: old.valueStart, end: old.valueEnd, text: wanted.value };
+  return { start: old.valueStart - old.separator.length, end: old.valueEnd, text: wanted.separator + wanted.value };
+}
