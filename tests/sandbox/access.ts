@@ -22,6 +22,10 @@ export function isAdmin(grant: Grant | undefined, owner: string): boolean {
   return !!grant?.owners.includes(owner) && grant.admin !== false;
 }
 
+export function canPush(grant: Grant | undefined, repo: HostedRepo): boolean {
+  return !!grant?.owners.includes(repo.owner) && grant.pushes !== false && grant.contents !== false;
+}
+
 /** A free plan has neither rulesets nor classic protection on private repos. */
 export function lacksRules(state: State, repo: HostedRepo): boolean {
   return repo.visibility !== "public" && state.account(repo.owner)!.plan === "free";

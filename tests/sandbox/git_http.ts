@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { git, PIPED, withInput } from "../support/git.ts";
+import { canPush } from "./access.ts";
 import { canSee, type State } from "./state.ts";
 
 export const GIT_PATH = /^\/([^/]+)\/([^/]+?)(?:\.git)?\/(info\/refs|git-upload-pack|git-receive-pack)$/;
@@ -14,7 +15,7 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
   const [, owner, name, endpoint] = GIT_PATH.exec(url.pathname)!;
   const basic = /^Basic (.+)$/.exec(request.headers.get("authorization") ?? "")?.[1];
   const grant = basic ? state.grantOf(atob(basic).replace(/^[^:]*:/, "")) : undefined;
-  const found = state.find(owner, name);
+  const found = state.find(owner, name.replace(/\.wiki$/, ""));
   const isPush = url.href.endsWith("git-receive-pack");
 
   // Like GitHub, it asks for a login before it admits that a repo does not exist.
@@ -23,10 +24,13 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
   }
   if (!found || !canSee(grant, found.repo) || !found.repo.answers()) return text(404, "Repository not found.");
   const { repo, moved } = found;
+  const served = name.endsWith(".wiki") ? repo.settings.has_wiki && repo.wiki : repo;
+  if (!served) return text(404, "Repository not found.");
   if (repo.blocked) return text(403, "Repository unavailable due to DMCA takedown.");
   if (grant?.contents === false && repo.visibility !== "public") {
     return text(403, "Write access to repository not granted.");
   }
+  if (isPush && !canPush(grant, repo)) return text(403, `Permission to ${repo.fullName}.git denied to ${grant.user}.`);
   if (isPush && repo.archived) return text(403, "This repository was archived so it is read-only.");
   if (moved) return Response.redirect(`${url.origin}/${repo.fullName}.git/${endpoint}${url.search}`, 301);
 
@@ -34,7 +38,7 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
     ...state.env,
     GIT_PROJECT_ROOT: state.root,
     GIT_HTTP_EXPORT_ALL: "1",
-    PATH_INFO: `/${repo.id}.git/${endpoint}`,
+    PATH_INFO: `/${served.id}.git/${endpoint}`,
     QUERY_STRING: url.search.slice(1),
     REQUEST_METHOD: request.method,
     REMOTE_USER: grant ? "user" : "",
@@ -43,7 +47,7 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
     HTTP_CONTENT_ENCODING: request.headers.get("content-encoding") ?? "",
     HTTP_GIT_PROTOCOL: request.headers.get("git-protocol") ?? "",
   };
-  const isFirstPush = isPush && repo.isEmpty;
+  const isFirstPush = isPush && served.isEmpty;
   const { stdout } = await withInput(new Deno.Command(HTTP_BACKEND, { ...PIPED, env }), body);
   if (isFirstPush && !repo.isEmpty && !repo.tip()) {
     const first = /refs\/heads\/([^\0\s]+)/.exec(new TextDecoder().decode(body))?.[1];

@@ -66,6 +66,11 @@ export class HostedPull {
   isQueued = false;
   autoMerge?: string;
   mergedBy?: string;
+  mergeCommit?: string;
+  readonly labels = new Set<string>();
+  readonly assignees = new Set<string>();
+  /** Logins, and teams as `org/slug`. */
+  readonly reviewers = new Set<string>();
   /** For how many more reads GitHub is still working out the merge state. */
   unknownReads = 0;
   /** Stands in for what GitHub, CI or a bot does next. It runs at each read of the pull request by its id. */
@@ -187,6 +192,7 @@ export class HostedPull {
     const commit = this.#commitMerged(parents, this.title);
     this.end("MERGED");
     this.mergedBy = method;
+    this.mergeCommit = commit;
     this.repo.setTip(this.base, commit);
     if (this.repo.deleteBranchOnMerge && this.headRepo === this.repo) this.repo.setTip(this.branch, undefined);
   }

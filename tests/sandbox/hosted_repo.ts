@@ -1,12 +1,13 @@
 import { dirname, join } from "node:path";
-import { checked, decoded, git, PIPED, withInput } from "../support/git.ts";
+import { git } from "../support/git.ts";
 import { ACTIONS, PROTECTION_RULE, SETTINGS } from "./defaults.ts";
 import type { HostedPull, Protection } from "./hosted_pull.ts";
 import { nextId } from "./ids.ts";
+import { ObjectStore } from "./object_store.ts";
 import { newRuleset } from "./rulesets.ts";
 
-/** Text, a deletion, a submodule's pointer, or a symbolic link. */
-export type FileChange = string | null | { submodule: string } | { link: string };
+/** Content, a deletion, a submodule's pointer, a symbolic link, or a program. */
+export type FileChange = string | Uint8Array | null | { submodule: string } | { link: string } | { executable: string };
 
 export interface RepoSettings {
   visibility: "public" | "private" | "internal";
@@ -39,6 +40,8 @@ export interface RepoSettings {
   releases: string[];
   /** Settings whose change is answered with 200 and not made. */
   ignores: string[];
+  /** Branches that take changes through a pull request only. */
+  lockedBranches: string[];
 }
 
 export interface CommitOptions {
@@ -50,8 +53,6 @@ export interface CommitOptions {
   author?: string;
   committer?: string;
 }
-
-let clock = 1_700_000_000;
 
 /** A repo on the sandbox: its settings, and a real bare repository. */
 export class HostedRepo implements RepoSettings {
@@ -80,7 +81,12 @@ export class HostedRepo implements RepoSettings {
   properties = {};
   releases = [];
   ignores = [];
+  lockedBranches = [];
   parent?: HostedRepo;
+  wiki?: HostedRepo;
+  objects: ObjectStore;
+  /** The commits that GitHub has signed. */
+  readonly signed = new Set<string>();
   /** For how many more requests a new fork is not there yet. */
   unreadyReads = 0;
   readonly pulls: HostedPull[] = [];
@@ -102,6 +108,7 @@ export class HostedRepo implements RepoSettings {
     rulesets.forEach((body) => this.addRuleset(body));
     protectionRules.forEach((fields) => this.addProtectionRule(fields));
     this.dir = join(root, `${id}.git`);
+    this.objects = new ObjectStore(this.dir, env);
     // The least that git accepts as a bare repository, written without starting it.
     for (const folder of ["objects", "refs"]) Deno.mkdirSync(join(this.dir, folder), { recursive: true });
     Deno.writeTextFileSync(join(this.dir, "HEAD"), `ref: refs/heads/${this.defaultBranch}\n`);
@@ -163,22 +170,45 @@ export class HostedRepo implements RepoSettings {
     }
   }
 
-  /** What an expression such as `HEAD:README.md` names, if anything. */
-  async objectAt(expression: string) {
-    if (this.isEmpty) return undefined;
-    const command = new Deno.Command("git", { ...PIPED, args: ["cat-file", "--batch"], cwd: this.dir, env: this.env });
-    const { stdout } = await withInput(command, `${expression}\n`);
-    const end = stdout.indexOf(10);
-    const [, oid, type, size] =
-      /^([0-9a-f]{40}) (\w+) (\d+)$/.exec(new TextDecoder().decode(stdout.subarray(0, end))) ?? [];
-    return oid ? { oid, type, size: Number(size), bytes: stdout.subarray(end + 1, -1) } : undefined;
+  /** What an id or an expression such as `HEAD:README.md` names, if anything. */
+  objectAt(expression: string) {
+    const [name, path] = expression.split(/:(.*)/s);
+    const start = /^[0-9a-f]{40}$/.test(name)
+      ? name
+      : name === "HEAD"
+      ? this.tip()
+      : this.tip(name.replace("refs/heads/", "")) ?? this.tip(`../tags/${name}`);
+    const oid = start && this.objects.read(start) &&
+      (path === undefined ? start : this.objects.entryAt(start, path)?.oid);
+    const found = oid && this.objects.read(oid);
+    return found ? { oid, ...found } : undefined;
   }
 
-  entries(tree: string) {
-    return this.git("ls-tree", "-z", "--long", tree).split("\0").filter(Boolean).map((line) => {
-      const [, mode, type, oid, size, name] = /^(\d+) (\w+) (\w+) +(\S+)\t(.*)$/s.exec(line)!;
-      return { mode: parseInt(mode, 8), type, oid, size: Number(size) || 0, name };
-    });
+  /** A file's text on a branch. */
+  file(path: string, branch = "HEAD"): string | undefined {
+    return this.objectAt(`${branch}:${path}`)?.bytes.toString();
+  }
+
+  /** Every file's text on a branch, by path. */
+  files(branch = this.defaultBranch): Record<string, string> {
+    const paths = this.objects.files(this.objects.entryAt(this.tip(branch), "")?.oid).keys();
+    return Object.fromEntries([...paths].map((path) => [path, this.file(path, branch)]));
+  }
+
+  mode(path: string, branch = this.defaultBranch): string | undefined {
+    return this.objects.entryAt(this.tip(branch), path)?.mode;
+  }
+
+  /** The first line of each commit of a branch, newest first. */
+  log(branch = this.defaultBranch): string[] {
+    return [...this.objects.ancestors(this.tip(branch))].map((oid) => this.objects.commit(oid).message.split("\n")[0]);
+  }
+
+  /** Lets it reach another repo's objects. */
+  borrowFrom(other: HostedRepo) {
+    Deno.mkdirSync(join(this.dir, "objects/info"), { recursive: true });
+    const line = `${join(other.dir, "objects")}\n`;
+    Deno.writeTextFileSync(join(this.dir, "objects/info/alternates"), line, { append: true });
   }
 
   /** Moves a branch, or deletes it. */
@@ -190,31 +220,28 @@ export class HostedRepo implements RepoSettings {
   }
 
   /** Commits as if someone had pushed. A new branch starts from the default branch. */
-  async commit(files: Record<string, FileChange>, options: CommitOptions = {}): Promise<string> {
-    const { branch = this.defaultBranch, message = `Change ${Object.keys(files).join(", ")}` } = options;
-    const parent = options.from ?? this.tip(branch) ?? this.tip();
-    const data = (text: string) => `data ${new TextEncoder().encode(text).length}\n${text}\n`;
-    const changes = Object.entries(files).map(([name, change]) => {
-      const path = JSON.stringify(name);
-      if (change === null) return `D ${path}\n`;
-      if (typeof change === "string") return `M 100644 inline ${path}\n${data(change)}`;
-      return "link" in change
-        ? `M 120000 inline ${path}\n${data(change.link)}`
-        : `M 160000 ${change.submodule} ${path}\n`;
+  commit(files: Record<string, FileChange>, options: CommitOptions = {}): Promise<string> {
+    const { branch = this.defaultBranch, from = this.tip(branch) ?? this.tip() } = options;
+    this.setTip(branch, this.looseCommit(files, { ...options, from }));
+    return Promise.resolve(this.tip(branch)!);
+  }
+
+  /** A commit that no branch holds yet. */
+  looseCommit(files: Record<string, FileChange>, { from, message, ...people }: CommitOptions): string {
+    const blob = (mode: string, content: string | Uint8Array) => ({ mode, oid: this.objects.write("blob", content) });
+    const entryOf = (change: FileChange) => {
+      if (change === null) return undefined;
+      if (typeof change === "string" || change instanceof Uint8Array) return blob("100644", change);
+      if ("submodule" in change) return { mode: "160000", oid: change.submodule };
+      return "link" in change ? blob("120000", change.link) : blob("100755", change.executable);
+    };
+    const changes = Object.entries(files).map(([path, change]) => [path, entryOf(change)]);
+    return this.objects.writeCommit({
+      ...people,
+      tree: this.objects.treeWith(from && this.objects.commit(from).tree, changes),
+      parents: from ? [from] : [],
+      message: message ?? `Change ${Object.keys(files).join(", ")}`,
     });
-    const stream =
-      `commit refs/heads/${branch}\nauthor ${
-        options.author ?? "Sandbox"
-      } <sandbox@example.com> ${clock} +0000\ncommitter ${
-        options.committer ?? options.author ?? "Sandbox"
-      } <sandbox@example.com> ${clock++} +0000\n` +
-      data(message) + (parent ? `from ${parent}\n` : "") + changes.join("");
-    const args = ["fast-import", "--quiet", "--force"];
-    checked(
-      args,
-      decoded(await withInput(new Deno.Command("git", { ...PIPED, args, cwd: this.dir, env: this.env }), stream)),
-    );
-    return this.tip(branch)!;
   }
 
   renameDefaultBranch(name: string) {

@@ -1,5 +1,4 @@
 import type { KeyObject } from "node:crypto";
-import { join } from "node:path";
 import { Account } from "./account.ts";
 import { type FileChange, HostedRepo, type RepoSettings } from "./hosted_repo.ts";
 import { sameName } from "./ids.ts";
@@ -16,6 +15,10 @@ export interface Grant {
   scopes?: string[];
   /** A fine-grained token may see a repo without being allowed its contents. */
   contents?: boolean;
+  /** False for a token that may only read its owners' repos. */
+  pushes?: boolean;
+  /** False for a fine-grained token without the Workflows permission. */
+  workflows?: boolean;
   /** False for a token that may not administer its owners' repos. */
   admin?: boolean;
   /** Organizations whose single sign-on it has not passed. */
@@ -30,7 +33,11 @@ export interface App {
   tokenLifetimeMs: number;
 }
 
-export type NewRepo = Partial<RepoSettings> & { files?: Record<string, FileChange> | null };
+export type NewRepo = Partial<RepoSettings> & {
+  files?: Record<string, FileChange> | null;
+  /** Starts at the commit of another repo, which costs next to nothing. */
+  like?: HostedRepo;
+};
 
 /** All that the stand-in GitHub holds. */
 export class State {
@@ -85,12 +92,16 @@ export class State {
   }
 
   /** `files: null` makes an empty repo. */
-  async addRepo(owner: string, name: string, { files, ...settings }: NewRepo = {}): Promise<HostedRepo> {
+  async addRepo(owner: string, name: string, { files, like, ...settings }: NewRepo = {}): Promise<HostedRepo> {
     if (!this.account(owner)) this.addAccount(owner);
     const repo = new HostedRepo(this.#nextId++, owner, name, this.root, this.env, settings);
     this.repos.push(repo);
     this.#formerNames.delete(repo.fullName.toLowerCase());
-    if (files !== null) await repo.commit(files ?? { "README.md": `# ${name}\n` }, { message: `Start ${name}` });
+    if (like) {
+      repo.borrowFrom(like);
+      repo.objects = like.objects;
+      repo.setTip(repo.defaultBranch, like.tip());
+    } else if (files !== null) await repo.commit(files ?? { "README.md": `# ${name}\n` }, { message: `Start ${name}` });
     return repo;
   }
 
@@ -98,14 +109,18 @@ export class State {
   async addFork(parent: HostedRepo, owner: string, name = parent.name, settings: NewRepo = {}): Promise<HostedRepo> {
     const fork = await this.addRepo(owner, name, { ...settings, fork: true, files: null });
     fork.parent = parent;
-    for (const [repo, other] of [[fork, parent], [parent, fork]]) {
-      Deno.mkdirSync(join(repo.dir, "objects/info"), { recursive: true });
-      Deno.writeTextFileSync(join(repo.dir, "objects/info/alternates"), `${join(other.dir, "objects")}\n`, {
-        append: true,
-      });
-    }
+    fork.borrowFrom(parent);
+    parent.borrowFrom(fork);
     fork.setTip(fork.defaultBranch, parent.tip());
     return fork;
+  }
+
+  async addWiki(repo: HostedRepo, files: Record<string, FileChange>): Promise<HostedRepo> {
+    repo.wiki = new HostedRepo(this.#nextId++, repo.owner, `${repo.name}.wiki`, this.root, this.env, {
+      defaultBranch: "master",
+    });
+    await repo.wiki.commit(files, { message: "Initial Home page" });
+    return repo.wiki;
   }
 
   /** Renames or transfers a repo. Its old name redirects until another repo takes it. */

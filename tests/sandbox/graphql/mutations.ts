@@ -1,4 +1,5 @@
 import { SETTING_NAMES } from "./administration.ts";
+import { commitMutations } from "./commits.ts";
 import { Refusal } from "./connection.ts";
 import { repoOf, writable } from "./guards.ts";
 import { findPull, repositoryNode, type Viewer } from "./nodes.ts";
@@ -18,6 +19,7 @@ export function mutationRoot(viewer: Viewer) {
   };
   return {
     ...protectionMutations(viewer),
+    ...commitMutations(viewer),
 
     updateRepository({ input: { repositoryId, clientMutationId: _, template, pullRequestCreationPolicy, ...rest } }) {
       const repo = writable(viewer, repoOf(viewer, repositoryId));
@@ -46,30 +48,6 @@ export function mutationRoot(viewer: Viewer) {
       if (!pull.repo.allowsAutoMerge) refuse("Auto merge is not allowed for this repository");
       if (/CLEAN|UNSTABLE/.test(pull.mergeState)) refuse(`Pull request is in ${pull.mergeState.toLowerCase()} status`);
       pull.autoMerge = input.mergeMethod;
-      return DONE;
-    },
-
-    updateRefs({ input }) {
-      const repo = viewer.state.repos.find(({ id }) => `R_${id}` === input.repositoryId)!;
-      if (!viewer.grant.owners.includes(repo.owner)) {
-        throw new Refusal("FORBIDDEN", "Resource not accessible by personal access token");
-      }
-      for (const { name, beforeOid, afterOid } of input.refUpdates) {
-        const branch = name.replace("refs/heads/", "");
-        if (beforeOid && beforeOid !== repo.tip(branch)) refuse(`A ref update failed: ${name} is not at ${beforeOid}`);
-        const isDeletion = /^0+$/.test(afterOid);
-        // Deleting a branch closes the pull requests from it and into it.
-        for (
-          const pull of viewer.state.repos.flatMap(({ pulls }) => pulls).filter(({ state }) =>
-            isDeletion && state === "OPEN"
-          )
-        ) {
-          if ((pull.headRepo === repo && pull.branch === branch) || (pull.repo === repo && pull.base === branch)) {
-            pull.end("CLOSED");
-          }
-        }
-        repo.setTip(branch, isDeletion ? undefined : afterOid);
-      }
       return DONE;
     },
   };

@@ -9,7 +9,7 @@ import { administrationFields } from "./administration.ts";
 import { checkFields } from "./checks.ts";
 import { actor, connection, Refusal } from "./connection.ts";
 import { needAdmin, repoOf } from "./guards.ts";
-import { objectNode } from "./objects.ts";
+import { objectNode, storedCommitNode } from "./objects.ts";
 import { ruleFields } from "./rules.ts";
 import { rulesetConnection, rulesetNode } from "./rulesets.ts";
 
@@ -25,8 +25,10 @@ export interface Viewer {
 
 const loginOf = ({ grant }: Viewer) => grant.user ?? "sandbox-app[bot]";
 
-function inStates(pulls: HostedPull[], { states, baseRefName }) {
-  return pulls.filter((pull) => (states?.includes(pull.state) ?? true) && (baseRefName ?? pull.base) === pull.base);
+function inStates(pulls: HostedPull[], { states, baseRefName, headRefName, orderBy }) {
+  return (orderBy?.direction === "DESC" ? pulls.toReversed() : pulls).filter(({ state, base, branch }) =>
+    (states?.includes(state) ?? true) && (baseRefName ?? base) === base && (headRefName ?? branch) === branch
+  );
 }
 
 export function repositoryNode(viewer: Viewer, repo: HostedRepo) {
@@ -48,7 +50,7 @@ export function repositoryNode(viewer: Viewer, repo: HostedRepo) {
     defaultBranchRef: () => refNode(viewer, repo, repo.defaultBranch),
     ref: ({ qualifiedName }) => refNode(viewer, repo, qualifiedName.replace("refs/heads/", "")),
     isEmpty: () => repo.isEmpty,
-    object: ({ expression, oid }) => objectNode(viewer, repo, expression ?? oid),
+    object: ({ expression, oid }) => objectNode(viewer, repo, expression ?? oid, pullAt),
     refs(args) {
       const folder = args.refPrefix.replace(/^refs\/|\/$/g, "");
       return connection(repo.refs(folder), args, (name) => folder === "heads" ? refNode(viewer, repo, name) : { name });
@@ -67,12 +69,23 @@ function refNode(viewer: Viewer, repo: HostedRepo, name: string) {
   if (!oid) return null;
   const fromHere = () =>
     viewer.state.repos.flatMap(({ pulls }) => pulls).filter((pull) => pull.headRepo === repo && pull.branch === name);
+  const commitAt = (commit: string) => storedCommitNode(repo, commit, (pull) => pullNode(viewer, pull));
   return {
     name,
-    target: { __typename: "Commit", oid },
+    target: commitAt(oid),
     ...ruleFields(viewer, repo, name),
     associatedPullRequests: (args) => connection(inStates(fromHere(), args), args, (pull) => pullNode(viewer, pull)),
     compare({ headRef }) {
+      const head = repo.objectAt(headRef)?.oid;
+      if (head) {
+        const [ours, theirs] = [repo.objects.ancestors(oid), repo.objects.ancestors(head)];
+        const ahead = [...theirs.difference(ours)].reverse();
+        return {
+          aheadBy: ahead.length,
+          behindBy: ours.difference(theirs).size,
+          commits: (page) => connection(ahead, page, commitAt),
+        };
+      }
       const pull = repo.pulls[Number(/^refs\/pull\/(\d+)\/head$/.exec(headRef)?.[1]) - 1];
       if (pull?.base !== name) throw new Refusal("NOT_FOUND", `Could not resolve head ref '${headRef}'.`);
       return { behindBy: pull.history.behindBy };
@@ -120,6 +133,7 @@ function pullNode(viewer: Viewer, pull: HostedPull) {
     headRefOid: () => pull.head,
     repository: () => repositoryNode(viewer, repo),
     headRepository: () => viewer.state.repos.includes(pull.headRepo) ? repositoryNode(viewer, pull.headRepo) : null,
+    headRepositoryOwner: () => accountNode(viewer.state.account(pull.headRepo.owner)),
     baseRef: () => refNode(viewer, repo, pull.base),
     mergeable: () => isUnknown ? "UNKNOWN" : pull.mergedTree ? "MERGEABLE" : "CONFLICTING",
     mergeStateStatus() {

@@ -1,16 +1,48 @@
-import { Refusal } from "./connection.ts";
+import { typeOfMode } from "../object_store.ts";
+import { connection, Refusal } from "./connection.ts";
 
-/** `Repository.object`, for an expression such as `HEAD:README.md`. */
-export async function objectNode({ grant }, repo, expression: string) {
+const LONGEST_TEXT = 512_000;
+
+/** `Repository.object`, for an id or an expression such as `HEAD:README.md`. `pullAt` presents a pull request. */
+export function objectNode({ grant }, repo, expression: string, pullAt) {
   if (grant.contents === false && repo.visibility !== "public") {
     throw new Refusal("FORBIDDEN", "Resource not accessible by personal access token");
   }
-  const found = await repo.objectAt(expression);
+  const found = repo.objectAt(expression);
   if (!found) return null;
-  const { oid, type, size, bytes } = found;
-  if (type === "tree") return { __typename: "Tree", oid, entries: () => repo.entries(oid) };
-  if (type !== "blob") return { __typename: "Commit", oid };
+  const { oid, type, bytes } = found;
+  if (type === "commit") return storedCommitNode(repo, oid, pullAt);
+  if (type === "tag") {
+    return { __typename: "Tag", oid, target: () => objectNode({ grant }, repo, bytes.toString().slice(7, 47), pullAt) };
+  }
+  if (type === "tree") {
+    const entry = ([name, { mode, oid }]) => ({ name, oid, mode: parseInt(mode, 8), type: typeOfMode(mode) });
+    return { __typename: "Tree", oid, entries: () => [...repo.objects.tree(oid)].map(entry) };
+  }
   const isBinary = bytes.includes(0);
-  const text = isBinary ? null : new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
-  return { __typename: "Blob", oid, byteSize: size, isBinary, isTruncated: false, text };
+  const text = isBinary ? null : new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes.subarray(0, LONGEST_TEXT));
+  return { __typename: "Blob", oid, byteSize: bytes.length, isBinary, isTruncated: bytes.length > LONGEST_TEXT, text };
+}
+
+export function storedCommitNode(repo, oid: string, pullAt) {
+  const { objects } = repo;
+  const at = (other: string) => storedCommitNode(repo, other, pullAt);
+  return {
+    __typename: "Commit",
+    oid,
+    message: () => objects.commit(oid).message.trimEnd(),
+    authoredDate: () => objects.commit(oid).author.date,
+    committedDate: () => objects.commit(oid).committer.date,
+    parents: (page) => connection(objects.commit(oid).parents, page, at),
+    history({ path = "", ...page }) {
+      const entry = (commit?: string) => JSON.stringify(objects.entryAt(commit, path));
+      const touches = (commit: string) => {
+        const [first, ...others] = objects.commit(commit).parents;
+        return [first, ...others].every((parent) => entry(parent) !== entry(commit));
+      };
+      return connection([...objects.ancestors(oid)].filter(touches), page, at);
+    },
+    associatedPullRequests: (page) =>
+      connection(repo.pulls.filter(({ mergeCommit }) => mergeCommit === oid), page, pullAt),
+  };
 }

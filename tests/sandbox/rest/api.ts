@@ -7,6 +7,7 @@ import { appRoutes } from "./apps.ts";
 import { collaboratorRoutes } from "./collaborators.ts";
 import { contentRoutes } from "./contents.ts";
 import { creationRoutes } from "./creation.ts";
+import { gitDataRoutes } from "./git_data.ts";
 import { hookRoutes } from "./hooks.ts";
 import { labelRoutes } from "./labels.ts";
 import { metaRoutes } from "./meta.ts";
@@ -32,6 +33,7 @@ const routes = Object.entries({
   ...collaboratorRoutes,
   ...contentRoutes,
   ...creationRoutes,
+  ...gitDataRoutes,
   ...hookRoutes,
   ...labelRoutes,
   ...metaRoutes,

@@ -1,16 +1,18 @@
 import { Buffer } from "node:buffer";
 import { basename } from "node:path/posix";
+import { moveBranch, refusalOfMove } from "../branch_moves.ts";
 import { forbidden, onRepo } from "./guards.ts";
 import { ABRIDGED, failure, invalid, notFound, type Routes } from "./route.ts";
 
-function entryShape({ origin }, repo, path: string, { oid, type, size = 0 }) {
+function entryShape({ origin }, repo, path: string, oid: string) {
+  const { type, bytes } = repo.objects.read(oid);
   const url = `${origin}/api/v3/repos/${repo.fullName}/contents/${path}`;
   return {
     type: type === "tree" ? "dir" : "file",
     name: basename(path),
     path,
     sha: oid,
-    size,
+    size: type === "blob" ? bytes.length : 0,
     url,
     git_url: null,
     html_url: null,
@@ -20,23 +22,41 @@ function entryShape({ origin }, repo, path: string, { oid, type, size = 0 }) {
 }
 
 export const contentRoutes: Routes = {
-  "GET /repos/{owner}/{repo}/contents/{path}": onRepo(async (repo, call) => {
+  "GET /repos/{owner}/{repo}/contents/{path}": onRepo((repo, call) => {
     const { path } = call.params;
     if (call.grant?.contents === false && repo.visibility !== "public") return forbidden();
     if (repo.isEmpty) return failure(404, "This repository is empty.");
-    const found = await repo.objectAt(`${call.url.searchParams.get("ref") ?? "HEAD"}:${path}`);
+    const found = repo.objectAt(`${call.url.searchParams.get("ref") ?? "HEAD"}:${path}`);
     if (!found) return notFound();
     if (found.type === "tree") {
       const prefix = path && `${path}/`;
-      return Response.json(repo.entries(found.oid).map((entry) => entryShape(call, repo, prefix + entry.name, entry)));
+      return Response.json(
+        [...repo.objects.tree(found.oid)].map(([name, { oid }]) => entryShape(call, repo, prefix + name, oid)),
+      );
     }
     const content = Buffer.from(found.bytes).toString("base64").replace(/.{1,60}/g, "$&\n");
-    return Response.json({ ...entryShape(call, repo, path, found), encoding: "base64", content });
+    return Response.json({ ...entryShape(call, repo, path, found.oid), encoding: "base64", content });
+  }, { open: true }),
+
+  "PUT /repos/{owner}/{repo}/contents/{path}": onRepo((repo, { params: { path }, body, grant, state }) => {
+    const { branch = repo.defaultBranch, message, sha } = body;
+    const from = repo.tip(branch);
+    if (!from && !repo.isEmpty) return failure(404, `Branch ${branch} not found`);
+    if (repo.objects.entryAt(from, path)?.oid !== sha) return failure(sha ? 409 : 422, `"sha" is not that of ${path}`);
+    const commit = repo.looseCommit({ [path]: Buffer.from(body.content, "base64") }, {
+      from,
+      message,
+      author: grant.user,
+    });
+    const refusal = refusalOfMove(grant, repo, branch, commit);
+    if (refusal) return failure(403, refusal);
+    moveBranch(state, repo, branch, commit);
+    return Response.json({ commit: { sha: commit } }, { status: sha ? 200 : 201, headers: ABRIDGED });
   }, { open: true }),
 
   "DELETE /repos/{owner}/{repo}/contents/{path}": onRepo(async (repo, { params: { path }, body, grant }) => {
     const { branch = repo.defaultBranch, message, sha } = body;
-    const found = await repo.objectAt(`refs/heads/${branch}:${path}`);
+    const found = repo.objectAt(`refs/heads/${branch}:${path}`);
     if (found?.type !== "blob") return notFound();
     if (found.oid !== sha) return failure(409, `${path} does not match ${sha}`);
     const commit = await repo.commit({ [path]: null }, { branch, message, author: grant.user });

@@ -1,6 +1,8 @@
-import type { HostedPull } from "../hosted_pull.ts";
+import { lacksRules } from "../access.ts";
+import { HostedPull } from "../hosted_pull.ts";
 import { canSee } from "../state.ts";
-import { ABRIDGED, type Call, failure, notFound, type Routes } from "./route.ts";
+import { onRepo } from "./guards.ts";
+import { ABRIDGED, type Call, failure, invalid, notFound, type Routes } from "./route.ts";
 
 function onPull(handle: (pull: HostedPull, call: Call & { body; user: string }) => Response): Routes[string] {
   return (call) => {
@@ -19,6 +21,49 @@ function unprocessable(reason: string): Response {
 }
 
 export const pullRoutes: Routes = {
+  "POST /repos/{owner}/{repo}/pulls": onRepo((repo, { body, state, grant, origin }) => {
+    const [branch, owner = repo.owner] = body.head.split(":").reverse();
+    const fork = state.repos.find((one) => one.parent === repo && one.owner === owner);
+    const headRepo = owner === repo.owner ? repo : fork;
+    const wrong = !repo.tip(body.base) ? "base" : !headRepo?.tip(branch) && "head";
+    if (wrong) return invalid("PullRequest", undefined, { field: wrong, code: "invalid" });
+    if (
+      repo.pulls.some((one) =>
+        one.state === "OPEN" && one.headRepo === headRepo && one.branch === branch && one.base === body.base
+      )
+    ) {
+      return invalid("PullRequest", `A pull request already exists for ${owner}:${branch}.`);
+    }
+    if (repo.objects.ancestors(repo.tip(body.base)).has(headRepo.tip(branch))) {
+      return invalid("PullRequest", `No commits between ${body.base} and ${branch}`);
+    }
+    if (body.draft && lacksRules(state, repo)) {
+      return invalid("PullRequest", "Draft pull requests are not supported in this repository.");
+    }
+    const author = grant.user ?? "sandbox-app[bot]";
+    const pull = new HostedPull(repo, { ...body, branch, author, isDraft: body.draft, fork: headRepo });
+    repo.pulls.push(pull);
+    const html_url = `${origin}/${repo.fullName}/pull/${pull.number}`;
+    return Response.json({ number: pull.number, node_id: pull.id, html_url }, { status: 201, headers: ABRIDGED });
+  }, { open: true }),
+
+  "POST /repos/{owner}/{repo}/issues/{issue_number}/labels": onPull((pull, { body }) => {
+    body.labels.forEach((name) => pull.labels.add(name));
+    return Response.json([]);
+  }),
+
+  "POST /repos/{owner}/{repo}/issues/{issue_number}/assignees": onPull((pull, { body }) => {
+    body.assignees.forEach((login) => pull.assignees.add(login));
+    return Response.json({ number: pull.number }, { status: 201, headers: ABRIDGED });
+  }),
+
+  "POST /repos/{owner}/{repo}/pulls/{pull_number}/requested_reviewers": onPull((pull, { body }) => {
+    const { reviewers = [], team_reviewers: teams = [] } = body;
+    if (reviewers.includes(pull.author)) return failure(422, "Review cannot be requested from pull request author.");
+    for (const name of [...reviewers, ...teams.map((slug) => `${pull.repo.owner}/${slug}`)]) pull.reviewers.add(name);
+    return Response.json({ number: pull.number }, { status: 201, headers: ABRIDGED });
+  }),
+
   // Like GitHub for an admin, it does not stop at unmet checks or reviews.
   "PUT /repos/{owner}/{repo}/pulls/{pull_number}/merge": onPull((pull, { body, grant }) => {
     const { sha, merge_method: method = "merge" } = body ?? {};
@@ -59,6 +104,7 @@ export const pullRoutes: Routes = {
       return unprocessable("state cannot be changed. The pull request is merged.");
     }
     if (body.state === "closed") pull.end("CLOSED");
+    pull.title = body.title ?? pull.title;
     pull.body = body.body ?? pull.body;
     return Response.json({ number: pull.number }, { headers: ABRIDGED });
   }),
