@@ -18,7 +18,9 @@ export function wideningFor(args: string[], env: Environment): Widening {
       PATH_COMMANDS.includes(own[0]!) && !argument.startsWith("-") && !PATH_OPTIONS[own[index - 1]!] &&
       isOutside(argument)
     ) {
-      paths.read.push(grantable(/\.(ya?ml|json)$/i.test(argument) ? dirname(argument) : argument));
+      paths.read.push(
+        grantable(/\.(ya?ml|json)$/i.test(argument) ? dirname(argument).replace(/[\\/]\.github$/, "") : argument),
+      );
     }
   });
   const key = env.GITHUB_APP_PRIVATE_KEY?.trim();

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { commaList, outputOptions, selectionOptions } from "./options.ts";
+import { collect, commaList, outputOptions, selectionOptions } from "./options.ts";
 import { examples, type Perform } from "./tree.ts";
 
 const PATHS = "policy files or folders (default: policy.yml)";
@@ -36,8 +36,20 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
       commaList,
     )
     .option("--rulesets-from-protection", "add a draft ruleset that mirrors each classic protection rule")
+    .addOption(
+      new Option(
+        "--files <name>",
+        "instead, fetch each version of this file or folder in the repos, into the --out folder (default: imported); repeatable",
+      ).argParser(collect).conflicts(["only", "rulesetsFromProtection"]),
+    )
     .action((flags) =>
-      perform(flags, async (context) => (await import("../policy/import_command.ts")).importPolicy(flags, context))
+      perform(
+        flags,
+        async (context) =>
+          flags.files
+            ? (await import("../files/import_command.ts")).importFiles(flags, context)
+            : (await import("../policy/import_command.ts")).importPolicy(flags, context),
+      )
     );
 
   const audit = program.command("audit")
@@ -57,7 +69,11 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
   for (const command of [plan, apply, importing, audit]) outputOptions(selectionOptions(command));
   examples(plan, "ghorgsync plan", "ghorgsync plan config/ --format markdown --out plan.json");
   examples(apply, "ghorgsync apply --repo api", "ghorgsync apply plan.json --yes");
-  examples(importing, "ghorgsync import --org my-org --only settings,labels,rulesets");
+  examples(
+    importing,
+    "ghorgsync import --org my-org --only settings,labels,rulesets",
+    "ghorgsync import --files .github/workflows",
+  );
   examples(audit, "ghorgsync audit --org my-org");
   examples(outputOptions(validate), "ghorgsync validate config/");
 }
@@ -67,5 +83,9 @@ function comparingCommand(program: Command, name: string, description: string, p
     .description(description)
     .argument("[path...]", paths)
     .option("--no-delete", "remove nothing, even where the policy is authoritative")
-    .option("--force-secrets", "send webhook secrets again, since they cannot be compared");
+    .option("--force-secrets", "send webhook secrets again, since they cannot be compared")
+    .addOption(
+      new Option("--via <way>", "deliver files this way, whatever the policy says").choices(["pull_request", "push"]),
+    )
+    .option("--branch <name>", "the branch for pull requests, likewise");
 }

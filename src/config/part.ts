@@ -1,8 +1,15 @@
+import { stripComments } from "jsonc-parser";
 import type * as z from "zod";
 import { ConfigError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { readTextFile } from "./text_file.ts";
-import { parseYamlDocuments, readYamlFile, type YamlFile, type YamlValue } from "./yaml_file.ts";
+import { parseYaml, parseYamlDocuments, type YamlFile, type YamlValue } from "./yaml_file.ts";
+
+/** JSON is YAML, but for its comments. */
+function textOf(path: string): string {
+  const text = readTextFile(path);
+  return /\.json[c5]?$/i.test(path) ? stripComments(text, " ") : text;
+}
 
 /** A place in a file that a person wrote, which may or may not hold a value. Its errors name the line. */
 export class Part {
@@ -13,16 +20,20 @@ export class Part {
   ) {}
 
   static read(path: string): Part {
-    const file = readYamlFile(path);
+    const file = parseYaml(textOf(path), path);
     return new Part(file, [], file.value);
   }
 
   static readAll(path: string): Part[] {
-    return parseYamlDocuments(readTextFile(path), path).map((file) => new Part(file, [], file.value));
+    return parseYamlDocuments(textOf(path), path).map((file) => new Part(file, [], file.value));
   }
 
   get exists(): boolean {
     return this.value !== undefined;
+  }
+
+  get typed(): unknown {
+    return this.path.reduce((value, step) => (value as Record<string, unknown> | undefined)?.[step], this.file.typed());
   }
 
   get key(): string {
@@ -44,6 +55,11 @@ export class Part {
   items(): Part[] {
     if (Array.isArray(this.value)) return this.value.map((_, index) => this.at(index));
     throw this.error("expected a list", "Write [] for an empty one.");
+  }
+
+  /** The items of a list that are not empty, or the value as the only one. */
+  listed(): Part[] {
+    return Array.isArray(this.value) ? this.items().filter(({ value }) => value !== null) : [this];
   }
 
   entries(): Part[] {

@@ -42,6 +42,11 @@ export const flag: z.ZodType<boolean> = scalar((written) => {
   throw new ConfigError(`"${written}" is not a yes or a no`, "Write true or false.");
 }).meta({ type: "boolean" });
 
+export const branchName: z.ZodType<string> = scalar((written) => {
+  if (!/^$|^(-|refs\/)|[\s\p{Cc}~^:?*[\\]|\.\.|@\{|(^|\/)[./]|(\.lock|[./])$/u.test(written)) return written;
+  throw new ConfigError(`"${written}" is not a branch name`, "Write it as git takes it, without refs/heads/.");
+});
+
 export function wholeNumberUpTo(most: number): z.ZodType<number> {
   return scalar((written) => {
     if (!/^\d+(\.0+)?$/.test(written)) {

@@ -11,6 +11,8 @@ export type YamlValue = string | number | boolean | null | YamlValue[] | { [key:
 export interface YamlFile {
   name: string;
   value: YamlValue;
+  /** The same with YAML's own types, for content that is written out again. */
+  typed(): unknown;
   /** `file:line` of the value at a path, or of the nearest parent that exists. */
   where(path: readonly PropertyKey[]): string;
 }
@@ -31,7 +33,7 @@ export function readYamlFile(path: string): YamlFile {
 export function parseYaml(text: string, file: string): YamlFile {
   const [first, second] = parseYamlDocuments(text, file);
   if (second) throw new ConfigError(`${second.start}: a second YAML document`, 'Remove the "---" line.');
-  return first ?? { name: file, value: null, where: () => file };
+  return first ?? { name: file, value: null, typed: () => null, where: () => file };
 }
 
 /** The documents that are not empty, each with the `file:line` where it starts. */
@@ -52,21 +54,30 @@ export function parseYamlDocuments(text: string, file: string): Array<YamlFile &
       SYNTAX_HINTS[error.code] ?? QUOTING_HINT,
     );
   }
-  return documents.filter((document) => !isEmpty(document.contents)).map(({ contents, range }) => {
-    const converter = new Converter(at);
-    return {
-      name: file,
-      start: at(range[0]),
-      value: converter.convert(contents, []),
-      where(path) {
-        for (let length = path.length; length > 0; length--) {
-          const offset = converter.offsets.get(pathKey(path.slice(0, length)));
-          if (offset !== undefined) return at(offset);
-        }
-        return documents.length > 1 ? at(range[0]) : file;
-      },
-    };
-  });
+  let typed: unknown[] | undefined;
+  // The limits have been checked by then.
+  const readTyped = () =>
+    [...parseAllDocuments(text, { merge: true, uniqueKeys: false, logLevel: "silent" })].map((one) =>
+      one.toJS({ maxAliasCount: -1 })
+    );
+  return [...documents.entries()].filter(([, { contents }]) => !isEmpty(contents)).map(
+    ([index, { contents, range }]) => {
+      const converter = new Converter(at);
+      return {
+        name: file,
+        start: at(range[0]),
+        value: converter.convert(contents, []),
+        typed: () => (typed ??= readTyped())[index],
+        where(path) {
+          for (let length = path.length; length > 0; length--) {
+            const offset = converter.offsets.get(pathKey(path.slice(0, length)));
+            if (offset !== undefined) return at(offset);
+          }
+          return documents.length > 1 ? at(range[0]) : file;
+        },
+      };
+    },
+  );
 }
 
 /** The parser recurses, so nesting within one line is bounded before it runs. */

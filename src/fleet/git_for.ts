@@ -2,7 +2,7 @@ import { Git } from "../git/git.ts";
 import type { GitHub } from "../github/client.ts";
 
 /** A git that has this GitHub's token, for that host alone. */
-export function gitFor({ login, host, context }: GitHub, timeoutSeconds: number): Git {
+export function gitFor({ login, host, context }: GitHub, timeoutSeconds = 300): Git {
   return new Git({
     timeoutMs: 1000 * timeoutSeconds,
     async credential() {

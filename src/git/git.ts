@@ -12,7 +12,8 @@ export interface GitOptions {
 export interface Call {
   /** Exit codes that are answers, besides 0. */
   answers?: number[];
-  input?: string;
+  input?: string | Uint8Array;
+  isBinary?: boolean;
   config?: ConfigOverride[];
 }
 
@@ -68,14 +69,14 @@ export class Git {
   async #run(
     dir: string,
     args: string[],
-    { answers = [], input, config = [] }: Call,
+    { answers = [], input, isBinary, config = [] }: Call,
     { isolated, stoppable, credential }: { isolated: boolean; stoppable: boolean; credential?: Credential },
   ): Promise<Exit> {
     const { ui, signal } = this.context;
     const { timeoutMs } = this.options;
     signal.throwIfAborted();
     const env = withConfig(this.#env, [...ALWAYS, ...config], credential);
-    const launch = { args: ["-C", dir, "--no-optional-locks", ...args], env, input, timeoutMs };
+    const launch = { args: ["-C", dir, "--no-optional-locks", ...args], env, input, isBinary, timeoutMs };
     const exit = await runGit(launch, isolated, stoppable ? signal : undefined);
     ui.debug(`git -C ${dir} ${args.join(" ")} -> exit ${exit.code}`);
     ui.trace(exit.stdout);

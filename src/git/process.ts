@@ -3,7 +3,9 @@ import { UserError } from "../ui/errors.ts";
 export interface Launch {
   args: string[];
   env: Record<string, string>;
-  input?: string;
+  input?: string | Uint8Array;
+  /** Its output is no text. */
+  isBinary?: boolean;
   /** The process is ended after this long without output. */
   timeoutMs: number;
 }
@@ -11,6 +13,7 @@ export interface Launch {
 export interface Exit {
   code: number;
   stdout: string;
+  stdoutBytes: Uint8Array;
   stderr: string;
   timedOut: boolean;
 }
@@ -57,9 +60,15 @@ export async function runGit(launch: Launch, isolated: boolean, signal?: AbortSi
     if (idleSince === lastOutput) readers.forEach((reader) => reader.cancel().catch(() => {}));
     idleSince = lastOutput;
   }, DRAIN_MS);
-  const [stdout = "", stderr = ""] = await output;
+  const [stdoutBytes, stderr] = await output as [Uint8Array, Uint8Array];
   clearInterval(drain);
-  return { code, stdout, stderr, timedOut };
+  return {
+    code,
+    stdoutBytes,
+    stdout: launch.isBinary ? "" : decoder.decode(stdoutBytes),
+    stderr: decoder.decode(stderr),
+    timedOut,
+  };
 }
 
 function spawn({ args, env, input }: Launch, isolated: boolean): Deno.ChildProcess {
@@ -90,7 +99,7 @@ function terminate(child: Deno.ChildProcess, isolated: boolean, signal: Deno.Sig
   }
 }
 
-async function readAll(reader: ReadableStreamDefaultReader<Uint8Array>, onOutput: () => void): Promise<string> {
+async function readAll(reader: ReadableStreamDefaultReader<Uint8Array>, onOutput: () => void): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
   for (let next = await reader.read(); !next.done; next = await reader.read()) {
     chunks.push(next.value);
@@ -98,10 +107,12 @@ async function readAll(reader: ReadableStreamDefaultReader<Uint8Array>, onOutput
   }
   const whole = new Uint8Array(chunks.reduce((length, chunk) => length + chunk.length, 0));
   chunks.reduce((offset, chunk) => (whole.set(chunk, offset), offset + chunk.length), 0);
-  return decoder.decode(whole);
+  return whole;
 }
 
-function feed(stdin: WritableStream<Uint8Array>, input: string): void {
+function feed(stdin: WritableStream<Uint8Array>, input: string | Uint8Array): void {
   // If git exits without reading, its exit code tells why.
-  ReadableStream.from([new TextEncoder().encode(input)]).pipeTo(stdin).catch(() => {});
+  ReadableStream.from([typeof input === "string" ? new TextEncoder().encode(input) : input]).pipeTo(stdin).catch(
+    () => {},
+  );
 }

@@ -90,11 +90,16 @@ async function ask<Item, Data>(
 ): Promise<Found<Data>[]> {
   const declarations: string[] = [];
   const values: Record<string, unknown> = {};
+  const names = new Map<string, string>();
   const variable: Variable = (type, value) => {
-    const name = `v${declarations.length}`;
-    declarations.push(`$${name}: ${type}`);
-    values[name] = value;
-    return `$${name}`;
+    const key = JSON.stringify([type, value]);
+    if (!names.has(key)) {
+      const name = `v${declarations.length}`;
+      declarations.push(`$${name}: ${type}`);
+      values[name] = value;
+      names.set(key, `$${name}`);
+    }
+    return names.get(key)!;
   };
   const fields = batch.map((item, index) => `i${index}: ${lookup.field(item, variable, pageSize)}`);
   const fragments = typeof lookup.fragments === "function" ? lookup.fragments(batch) : lookup.fragments ?? "";

@@ -20,7 +20,12 @@ export interface Repo {
   security?: Record<string, boolean>;
 }
 
-export function fullName({ owner, name }: { owner: string; name: string }): string {
+export type RepoAddress = Pick<Repo, "owner" | "name">;
+
+/** The start of a repo's REST routes. */
+export const REPO = "/repos/{owner}/{repo}";
+
+export function fullName({ owner, name }: RepoAddress): string {
   return `${owner}/${name}`;
 }
 

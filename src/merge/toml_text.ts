@@ -30,8 +30,11 @@ export function sectionsText(path: string[], value: Table | Value[]): string {
   return (Array.isArray(value) ? value as Table[] : [value]).flatMap((table) => {
     const { apart = [], plain = [] } = Object.groupBy(table, ([, item]) => takesSection(item) ? "apart" : "plain");
     const header = Array.isArray(value) ? `[[${keyText(path)}]]` : `[${keyText(path)}]`;
-    const own = [header, ...plain.map(([key, item]) => `${keyText([key])} = ${valueText(item)}`)].join("\n");
-    const isImplied = plain.length === 0 && apart.length > 0 && !Array.isArray(value);
+    const own = [
+      ...path.length > 0 ? [header] : [],
+      ...plain.map(([key, item]) => `${keyText([key])} = ${valueText(item)}`),
+    ].join("\n");
+    const isImplied = plain.length === 0 && (path.length === 0 || apart.length > 0) && !Array.isArray(value);
     return [...isImplied ? [] : [own], ...apart.map(([key, item]) => sectionsText([...path, key], item as Table))];
   }).join("\n\n");
 }

@@ -39,12 +39,13 @@ export async function apply(paths: string[], flags: ApplyFlags, context: Context
   const results = isApproved ? await applyAll(plan, context) : [];
   if (summary.changes > 0 && !isApproved) ui.print(["Nothing was written."]);
 
-  const listed = results.map(({ name, isOrganization, applied, errors, isRefused }) => ({
+  const listed = results.map(({ name, isOrganization, applied, errors, isRefused, pulls }) => ({
     name,
     type: isOrganization ? "organization" : "repo",
     status: isRefused ? "refused" : errors.length > 0 ? "failed" : "applied",
     applied: applied.map(({ kind, key, action }) => ({ kind, key, action })),
     errors,
+    pulls,
   }));
   ui.printJson({ ...planDocument(plan), results: listed, warnings: ui.warnings });
   return plan.subjects.some(hasFailed) || results.some(({ errors }) => errors.length > 0)
@@ -80,7 +81,11 @@ async function applyAll({ planner, subjects }: Plan, { ui }: Context): Promise<R
     await carryOut(planner, due, (result) => {
       results.push(result);
       if (result.applied.length > 0) {
-        ui.print([...label(result), ["green", "[applied]"], ` ${counted(result.applied.length, "change")}`]);
+        ui.print([
+          ...label(result),
+          ["green", "[applied]"],
+          ` ${[counted(result.applied.length, "change"), ...result.pulls].join("  ")}`,
+        ]);
       }
       progress.advance();
     });

@@ -9,7 +9,7 @@ import { type AuditedRuleset, type Finding, findingsOf, inactive, type Protectio
 import { type Gap, gapFor } from "./model.ts";
 import { openSite } from "./open_site.ts";
 import { readOrganization } from "./read/current.ts";
-import { type List, Sections } from "./read/sections.ts";
+import { type List, Sections } from "../github/sections.ts";
 import { speaksForOrganization } from "./subjects.ts";
 
 const CLASSIC: List = { name: "branchProtectionRules", node: "pattern isAdminEnforced", pageSize: 50 };

@@ -15,7 +15,7 @@ import { COLLECTIONS, type Current, emptyCurrent, gapFor } from "./model.ts";
 import { openSite } from "./open_site.ts";
 import { readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
-import { Sections } from "./read/sections.ts";
+import { Sections } from "../github/sections.ts";
 import type { Site } from "./read/site.ts";
 import type { Ruleset } from "./ruleset.ts";
 import { SETTINGS } from "./settings.ts";

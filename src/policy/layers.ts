@@ -1,3 +1,4 @@
+import { wantedSets } from "../files/wanted.ts";
 import { matchesAny } from "../fleet/names.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
@@ -25,7 +26,13 @@ export const MOST_TOPICS = 20;
 const MOST_ROUNDS = 6;
 
 export function mergeLayers(layers: Layer[]): Desired {
-  const desired: Desired = { settings: {}, items: {}, authoritative: [], birth: {} };
+  const desired: Desired = {
+    settings: {},
+    items: {},
+    authoritative: [],
+    birth: {},
+    fileLayers: layers.flatMap(({ files }) => files ?? []),
+  };
   const reconcile: Reconcile = {};
   const defined = (fields: object = {}) =>
     Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
@@ -52,6 +59,14 @@ export function mergeLayers(layers: Layer[]): Desired {
 
 export function partsOf(policy: Policy): Policy[] {
   return policy.parts ?? [policy];
+}
+
+export function layersOf(policy: Policy): Layer[] {
+  return partsOf(policy).flatMap((
+    { defaults, groups, repositories },
+  ) => [
+    ...new Set([...defaults, ...groups.map(({ layer }) => layer), ...repositories.flatMap(({ layers }) => layers)]),
+  ]);
 }
 
 export function namedRepos(policy: Policy): NamedRepo[] {
@@ -139,7 +154,23 @@ export function checkOffline(policy: Policy): void {
       if (fault) throw new ConfigError(`${label}: ${fault}`, "Its defaults and groups count too.");
     }
   }
-  for (const [name, [, second]] of Map.groupBy(namedRepos(policy), ({ name }) => name.toLowerCase())) {
+  for (
+    const [name, [, second]] of Map.groupBy(
+      namedRepos(policy).filter(({ isMention }) => !isMention),
+      ({ name }) => name.toLowerCase(),
+    )
+  ) {
     if (second) throw new ConfigError(`${second.where}: ${name} is declared twice`, "Keep one of the two.");
+  }
+}
+
+/** Fills each named repo's templates, as far as that can be done without knowing which groups match it. */
+export function checkFilesOffline(policy: Policy): void {
+  for (const { owner = "", defaults, groups, repositories } of partsOf(policy)) {
+    const matching = groups.filter(({ match }) => match).map(({ layer }) => layer);
+    const stacks = repositories.map(({ name, layers }) => ({ name, layers: [...matching, ...layers] }));
+    for (const { name, layers } of stacks.length > 0 ? stacks : [{ name: "any repo", layers: matching }]) {
+      wantedSets(mergeLayers([...defaults, ...layers]).fileLayers, { owner, name }, () => undefined);
+    }
   }
 }

@@ -1,4 +1,7 @@
 // The one model that every format is read into.
+import type { FileLayer, WantedSet } from "../files/model.ts";
+import type { Provenance } from "../files/provenance.ts";
+import type { SetPlan } from "../files/set_plan.ts";
 import type { NamePattern } from "../fleet/names.ts";
 import type { Repo } from "../github/repo.ts";
 import type { Fields, Json } from "./json.ts";
@@ -25,8 +28,6 @@ export interface Birth {
   license_template?: string;
   /** Settings for a new repo only. */
   settings?: Fields;
-  /** The file only mentions the repo, and does not ask for it. */
-  isForbidden?: boolean;
 }
 
 /** What one level of a policy says. An item that is null takes back what an earlier layer said. */
@@ -37,6 +38,9 @@ export interface Layer {
   /** The collections, or the settings, that start afresh here. */
   replaces?: Array<Collection | "settings">;
   birth?: Birth;
+  files?: FileLayer[];
+  /** The repo whose labels lie beneath this layer's own. */
+  labelsFrom?: string;
   /** The id under which an `.xfg.json` manifest lists what may be deleted; null for none. */
   manifestId?: string | null;
 }
@@ -61,6 +65,8 @@ export interface NamedRepo {
   layers: Layer[];
   /** `file:line`. */
   where: string;
+  /** The file only puts something into the repo, and does not ask for it to exist. */
+  isMention?: boolean;
 }
 
 export interface Policy {
@@ -84,6 +90,9 @@ export interface Desired {
   authoritative: Collection[];
   birth: Birth;
   manifestId?: string;
+  /** The layers give way to the sets once their sources are read. */
+  fileLayers: FileLayer[];
+  fileSets?: WantedSet[];
   /** What was declared and has been left out, and why. */
   notes?: string[];
 }
@@ -104,6 +113,8 @@ export interface Gap {
 }
 
 export interface Current {
+  /** False when not even its basics could be. */
+  isRead?: boolean;
   nodeId?: string;
   isEmpty?: boolean;
   /** What is hidden from an admin is absent. GitHub does not say of an App, which is refused outright instead. */
@@ -117,8 +128,10 @@ export interface Current {
   gaps: Gap[];
 }
 
+export const CHANGE_KINDS = [...COLLECTIONS, "settings", "repository", "files", "wiki", "delivery"] as const;
+
 export interface Change {
-  kind: Collection | "settings" | "repository";
+  kind: typeof CHANGE_KINDS[number];
   key: string;
   action: "add" | "update" | "remove";
   before?: Json;
@@ -126,6 +139,9 @@ export interface Change {
   id?: string | number;
   /** The change in words, a line for each part. */
   details: string[];
+  /** For a file: whose the present version is, and that in words. */
+  provenance?: Provenance;
+  remark?: string;
   /** How it weakens the repo, if it does. */
   weakens: string[];
 }
@@ -145,10 +161,13 @@ export interface Difference {
   notes: string[];
   /** Why something that the policy asks for cannot be done. */
   errors: string[];
+  /** Nothing more is to be looked at. */
+  isSkipped?: boolean;
 }
 
 export interface SubjectPlan extends Subject, Difference {
   current: Current;
+  deliveries?: Array<{ changes: Change[]; plan: SetPlan }>;
 }
 
 export function noDifference(): Difference {

@@ -1,3 +1,5 @@
+import { StateFolder } from "../config/state_folder.ts";
+import { Reader } from "../files/reader.ts";
 import { type Fleet, type FleetFlags, type FleetListing, listFleet, openFleet } from "../fleet/fleet.ts";
 import { CachedReads } from "../github/cached_reads.ts";
 import { GitHubError } from "../github/errors.ts";
@@ -26,7 +28,18 @@ export async function openSite(
   try {
     const listing = await listFleet(fleet, context, 0, mayBeNew);
     const rest = new CachedReads(fleet.github);
-    return { ...fleet, listing, rest, [Symbol.dispose]: () => rest[Symbol.dispose]() };
+    let lock: Promise<StateFolder> | undefined;
+    let held: StateFolder | undefined;
+    const state = () => lock ??= StateFolder.lock(context.ui, context.signal).then((folder) => held = folder);
+    const reader = (showsProgress?: boolean) => new Reader(fleet.github, state, showsProgress);
+    return {
+      ...fleet,
+      listing,
+      rest,
+      state,
+      reader,
+      [Symbol.dispose]: () => [rest, held].forEach((one) => one?.[Symbol.dispose]()),
+    };
   } catch (error) {
     if (!(isFromFile && owner.kind === "organization" && error instanceof GitHubError && error.status === 404)) {
       throw error;

@@ -1,18 +1,25 @@
+import { branchName } from "../config/schema.ts";
+import type { Delivery } from "../files/model.ts";
 import type { FleetFlags } from "../fleet/fleet.ts";
 import type { Context } from "../ui/context.ts";
+import { UsageError } from "../ui/errors.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
+import { copyLabels } from "./copied_labels.ts";
+import { renderFiles } from "./files.ts";
 import { loadPolicy } from "./formats/load.ts";
 import { namedRepos } from "./layers.ts";
 import { hasFailed, type SubjectPlan } from "./model.ts";
 import { type OpenSite, openSite } from "./open_site.ts";
 import { Planner } from "./planner.ts";
 import { scopeOf, speaksForOrganization } from "./subjects.ts";
-import { writesFor } from "./write/writes.ts";
+import { writeCount } from "./write/writes.ts";
 
 export interface PlanFlags extends FleetFlags {
   /** False with `--no-delete`. */
   delete?: boolean;
   forceSecrets?: boolean;
+  via?: Delivery["via"];
+  branch?: string;
 }
 
 /** What `plan` shows and saves, and what `apply` carries out. */
@@ -39,6 +46,9 @@ const WRITE_MS = 400;
 const WRITES_OF_A_BIRTH = 2;
 
 export async function planPolicy(paths: string[], flags: PlanFlags, context: Context): Promise<Plan> {
+  if (!branchName.optional().safeParse(flags.branch).success) {
+    throw new UsageError(`--branch: "${flags.branch}" is not a branch name`);
+  }
   const hasSelection = [flags.repo, flags.repos, flags.match, flags.topic, flags.language].some(Boolean);
   const policy = loadPolicy(paths, {
     owner: flags.org ?? flags.user,
@@ -62,7 +72,12 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
     );
   }
 
+  await copyLabels(site, policy);
   const { subjects, settled, uncovered } = await scopeOf(policy, site, site.listing);
+  await renderFiles(site, subjects);
+  for (const set of subjects.flatMap(({ desired }) => desired.fileSets ?? []).filter(({ isWiki }) => !isWiki)) {
+    Object.assign(set.delivery, { via: flags.via ?? set.delivery.via, branch: flags.branch ?? set.delivery.branch });
+  }
   const planner = new Planner(site, { noDelete: flags.delete === false, forceSecrets: flags.forceSecrets });
   const planned = await planner.plan(subjects, { isFirstLook: true });
   return {
@@ -75,9 +90,9 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
 }
 
 export function summarize({ subjects, site }: Plan): Summary {
-  const changes = subjects.flatMap((subject) => subject.changes);
+  const changes = subjects.flatMap((subject) => subject.changes).filter(({ kind }) => kind !== "delivery");
   const births = changes.filter(({ kind }) => kind === "repository").length;
-  const writes = subjects.reduce((count, subject) => count + writesFor(subject).length, births * WRITES_OF_A_BIRTH);
+  const writes = subjects.reduce((count, subject) => count + writeCount(subject), births * WRITES_OF_A_BIRTH);
   const repos = subjects.filter(({ isOrganization }) => !isOrganization);
   return {
     repos: repos.length,

@@ -2,7 +2,7 @@ import type { Context } from "../ui/context.ts";
 import { ExitCode } from "../ui/errors.ts";
 import { counted } from "../ui/text.ts";
 import { loadPolicies } from "./formats/load.ts";
-import { namedRepos, partsOf } from "./layers.ts";
+import { checkFilesOffline, namedRepos, partsOf } from "./layers.ts";
 import { type PlanFlags, planPolicy, summarize } from "./plan.ts";
 import { savePlan } from "./saved_plan.ts";
 import { planMarkdown } from "./show/markdown.ts";
@@ -28,6 +28,7 @@ export async function plan(paths: string[], flags: PlanCommandFlags, context: Co
 
 export function validate(paths: string[], { strict }: { strict?: boolean }, { ui }: Context): ExitCode {
   const policies = loadPolicies(paths, { hasSelection: true, warn: (message) => ui.warn(message) });
+  policies.forEach(checkFilesOffline);
   const repos = policies.flatMap(namedRepos).length;
   const groups = policies.flatMap(partsOf).flatMap((part) => part.groups).length;
   const isValid = !strict || ui.warnings.length === 0;

@@ -1,6 +1,7 @@
 import { GitHubError } from "../github/errors.ts";
 import type { DiffOptions } from "./diff/collections.ts";
 import { diff } from "./diff/diff.ts";
+import { planFiles } from "./files.ts";
 import { type Desired, emptyCurrent, type Gap, type Subject, type SubjectPlan } from "./model.ts";
 import { needsOf, readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
@@ -8,6 +9,10 @@ import { orGap, type Site } from "./read/site.ts";
 import type { Ruleset } from "./ruleset.ts";
 
 export type PlanOptions = Omit<DiffOptions, "nameOf">;
+
+function speaksOfSettings({ settings, items, manifestId, birth }: Desired): boolean {
+  return Object.keys({ ...settings, ...items }).length > 0 || !!manifestId || !!birth.source;
+}
 
 /** Looks, and decides. */
 export class Planner {
@@ -27,7 +32,7 @@ export class Planner {
       const gaps: Gap[] = [];
       subjects.push({ name, repo, isOrganization, gaps, desired: await this.#withIds(desired, gaps) });
     }
-    const existing = subjects.filter(({ repo }) => repo);
+    const existing = subjects.filter(({ repo, desired }) => repo && speaksOfSettings(desired));
     const currents = await readCurrent(
       this.site,
       existing.map(({ repo, desired }) => ({ repo: repo!, needs: needsOf(desired) })),
@@ -39,7 +44,9 @@ export class Planner {
     for (const subject of subjects) {
       const declared = subject.desired.items.rulesets;
       const current = currentOf.get(subject) ??
-        (subject.isOrganization && declared ? await readOrganization(this.site, declared) : emptyCurrent());
+        (subject.isOrganization && declared
+          ? await readOrganization(this.site, declared)
+          : { ...emptyCurrent(), isRead: true, settings: { archived: subject.repo?.archived } });
       const compared = [...current.items.rulesets ?? []].filter(([name]) => declared?.has(name)).map(([, { value }]) =>
         value as Ruleset
       );
@@ -47,6 +54,7 @@ export class Planner {
       const found = diff(subject, current, { ...this.options, ...options, nameOf: this.#directory.nameOf });
       plans.push({ ...subject, current, ...found, gaps: [...subject.gaps, ...found.gaps] });
     }
+    await planFiles(this.site, plans, { noDelete: this.options.noDelete, isForShowing: isFirstLook });
     return plans;
   }
 

@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { entryAt } from "../config/files.ts";
 import { readTextFile } from "../config/text_file.ts";
+import { savedSet, setRestorer, storeBlob } from "../files/saved_set.ts";
 import { currentHost } from "../github/host.ts";
 import { isOwnerName, isRepoName } from "../github/repo.ts";
 import type { Context } from "../ui/context.ts";
@@ -9,7 +10,7 @@ import { ConfigError, UsageError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
 import * as schema from "./formats/native_schema.ts";
 import type { Fields } from "./json.ts";
-import { COLLECTIONS, type Desired, emptyCurrent, noDifference, type SubjectPlan } from "./model.ts";
+import { CHANGE_KINDS, COLLECTIONS, emptyCurrent, noDifference, type SubjectPlan } from "./model.ts";
 import { openSite } from "./open_site.ts";
 import type { Plan, PlanFlags } from "./plan.ts";
 import { Planner } from "./planner.ts";
@@ -26,6 +27,7 @@ const savedPlan = z.object({
   host: z.string(),
   owner: z.object({ kind: z.enum(["organization", "user"]), name: z.string().refine(isOwnerName) }),
   options: z.object({ noDelete: z.boolean().optional(), forceSecrets: z.boolean().optional() }),
+  blobs: z.record(z.string(), z.base64()).default({}),
   subjects: z.array(z.object({
     name: z.string().refine(isRepoName),
     id: z.number().optional(),
@@ -38,6 +40,7 @@ const savedPlan = z.object({
       ),
       authoritative: z.array(z.enum(COLLECTIONS)),
       manifestId: z.string().optional(),
+      fileSets: z.array(savedSet).optional(),
       birth: z.object({
         upstream: schema.upstream.optional(),
         source: schema.source.optional(),
@@ -46,7 +49,9 @@ const savedPlan = z.object({
       }),
     }),
     changes: z.array(z.object({
-      kind: z.enum([...COLLECTIONS, "settings", "repository"]),
+      kind: z.enum(CHANGE_KINDS),
+      remark: z.string().optional(),
+      provenance: z.enum(["outdated", "edited", "foreign"]).optional(),
       key: z.string(),
       action: z.enum(["add", "update", "remove"]),
       before: z.json().optional(),
@@ -75,7 +80,12 @@ export function savePlan(path: string, { site, planner, subjects }: Plan): void 
     options: planner.options,
     subjects: changed,
   };
-  Deno.writeTextFileSync(path, JSON.stringify(plan, (_, value) => value instanceof Map ? [...value] : value) + "\n");
+  const blobs: Record<string, string> = {};
+  const stored = JSON.stringify(
+    plan,
+    (_, value) => value instanceof Uint8Array ? storeBlob(value, blobs) : value instanceof Map ? [...value] : value,
+  );
+  Deno.writeTextFileSync(path, `${stored.slice(0, -1)},"blobs":${JSON.stringify(blobs)}}\n`);
 }
 
 export function isSavedPlan(path: string): boolean {
@@ -105,9 +115,10 @@ export async function openSavedPlan(path: string, flags: PlanFlags, context: Con
       "Apply it there, or plan again.",
     );
   }
-  if (flags.delete === false || flags.forceSecrets) {
-    throw new UsageError("a saved plan is applied as it is", "Give --no-delete or --force-secrets to plan.");
+  if (flags.delete === false || flags.forceSecrets || flags.via || flags.branch) {
+    throw new UsageError("a saved plan is applied as it is", "Give the flags that shape it to plan.");
   }
+  const restore = setRestorer(saved.blobs, path);
   const site = await openSite(
     flags,
     context,
@@ -124,7 +135,13 @@ export async function openSavedPlan(path: string, flags: PlanFlags, context: Con
       : repo
       ? selected.has(repo)
       : site.selection.allowsName(subject.name) && (flags.shard?.index ?? 1) === 1;
-    const plan = { ...noDifference(), ...subject, repo, desired: desired as Desired, current: emptyCurrent() };
+    const plan = {
+      ...noDifference(),
+      ...subject,
+      repo,
+      desired: { ...desired, fileLayers: [], fileSets: desired.fileSets?.map(restore) },
+      current: emptyCurrent(),
+    };
     const fate = id === undefined ? "it exists now" : "it is gone, or has another name";
     return !isSelected ? [] : [
       repo?.id === id

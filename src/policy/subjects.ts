@@ -32,6 +32,9 @@ export async function scopeOf(policy: Policy, fleet: Fleet, listing: FleetListin
   const { flags } = selection;
   const desiredFor = desiredBy(policy);
   const named = new Map(namedRepos(policy).map(({ name }) => [name.toLowerCase(), name]));
+  const wanted = new Set(
+    namedRepos(policy).filter(({ isMention }) => !isMention).map(({ name }) => name.toLowerCase()),
+  );
   const listed = new Set(listing.repos.map(({ name }) => name.toLowerCase()));
   const scope: Scope = { subjects: [], settled: [], uncovered: [] };
   const settle = (name: string, said: Partial<Difference>): void =>
@@ -53,8 +56,8 @@ export async function scopeOf(policy: Policy, fleet: Fleet, listing: FleetListin
       const suggestion = didYouMean(name, listing.repos.map((other) => other.name), 2);
       if (repo) {
         settle(name, { errors: [`it is now ${fullName(repo)}, and is left alone. Change the name in the policy.`] });
-      } else if (desired.birth.isForbidden) {
-        settle(name, { errors: ["there is no such repo. Choose others with --repo, --match or --topic."] });
+      } else if (!wanted.has(name.toLowerCase())) {
+        settle(name, { errors: ["there is no such repo that you can see"] });
       } else if (!listing.complete) gaps.push(gapFor("repository", "the token cannot see every repo, so it may exist"));
       else scope.subjects.push({ name, desired: fitted(name, desired, policy, "private") });
       if (!repo && suggestion) fleet.github.context.ui.warn(`${owner.name} has no repo "${name}". ${suggestion}`);

@@ -40,6 +40,16 @@ export function namesInBrief(names: string[], inFull: boolean): string {
   return rest > 1 ? `${names.slice(0, NAMES_IN_BRIEF).join(", ")} and ${rest} more` : names.join(", ");
 }
 
+/** Markdown in which text is only text. */
+export function codeSpan(text: string): string {
+  const fence = "`".repeat(longestBacktickRun(text) + 1);
+  return fence.length > 1 ? `${fence} ${text} ${fence}` : fence + text + fence;
+}
+
+export function longestBacktickRun(text: string): number {
+  return text.matchAll(/`+/g).reduce((most, [run]) => Math.max(most, run.length), 0);
+}
+
 export function formatBytes(size: number): string {
   const units = ["B", "KiB", "MiB", "GiB", "TiB"];
   let unit = 0;

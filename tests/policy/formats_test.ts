@@ -249,7 +249,14 @@ repos:
   const { changes, stderr } = await world.command("apply xfg.yaml --yes");
 
   assert.deepEqual(changes, {
-    api: ["update settings has_wiki", "update labels bug", "remove labels Dropped", "add rulesets main"],
+    api: [
+      "update settings has_wiki",
+      "update labels bug",
+      "remove labels Dropped",
+      "add rulesets main",
+      "update files .xfg.json",
+      "add delivery by pull request from chore/sync-config, with auto-merge",
+    ],
   });
   assert.partialDeepStrictEqual(world.remote("api").rulesets, [{
     enforcement: "disabled",

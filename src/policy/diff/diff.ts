@@ -1,3 +1,4 @@
+import { trackedIn } from "../../files/manifest.ts";
 import { MOST_TOPICS } from "../layers.ts";
 import {
   type Change,
@@ -22,9 +23,9 @@ export function diff({ desired, repo, isOrganization }: Subject, current: Curren
     what === "settings" || what in desired.settings || COLLECTIONS.includes(what as Collection)
   );
   const found: Difference = { ...noDifference(), gaps, notes: [...desired.notes ?? []] };
-  if (repo && !current.nodeId) return found;
+  if (repo && !current.isRead) return { ...found, isSkipped: true };
   if (current.settings.archived && desired.settings.archived !== false) {
-    return { ...noDifference(), notes: ["archived, and left alone"] };
+    return { ...noDifference(), notes: ["archived, and left alone"], isSkipped: true };
   }
   // A migration that was cut short has left the repo empty.
   if (current.isEmpty && desired.birth.source) {
@@ -54,17 +55,18 @@ function diffCollections(
   for (const kind of COLLECTIONS) {
     const live = current.items[kind];
     if (!live) continue;
-    const tracked = trackedIn(current.manifest, desired.manifestId, kind);
+    const tracked = listedIn(current.manifest, desired.manifestId, kind);
     const owns = (key: string): boolean => desired.authoritative.includes(kind) || tracked.includes(key);
     diffCollection({ ...options, kind, declared: desired.items[kind] ?? new Map(), live, owns, isFork, found });
   }
 }
 
 /** What an `.xfg.json` manifest says that a config made. */
-function trackedIn(manifest: string | undefined, id: string | undefined, kind: Collection): string[] {
+function listedIn(manifest: string | undefined, id: string | undefined, kind: Collection): string[] {
   if (!manifest || !id || (kind !== "labels" && kind !== "rulesets")) return [];
   try {
-    return JSON.parse(manifest).configs[id][kind].map((name: string) => kind === "labels" ? name.toLowerCase() : name);
+    return trackedIn(manifest).configs.get(id)?.[kind]?.map((name) => kind === "labels" ? name.toLowerCase() : name) ??
+      [];
   } catch {
     return []; // What cannot be read gives no right to delete.
   }

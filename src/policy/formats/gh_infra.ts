@@ -1,5 +1,6 @@
 import type { Part } from "../../config/part.ts";
 import { fields, flag, listOf, oneOf, text } from "../../config/schema.ts";
+import { readFileSet } from "../../files/formats/gh_infra.ts";
 import { ownerName } from "../../fleet/dotfile.ts";
 import { isRepoName } from "../../github/repo.ts";
 import { type Fields, isFields } from "../json.ts";
@@ -41,28 +42,34 @@ const reconcile = fields({
   branch_protection: schema.reconcileMode.optional(),
 });
 
-/** One `Repository` or `RepositorySet` document. */
+/** One document of any kind. */
 export function readGhInfra(document: Part, warn: Warn): Policy[] {
   document.at("apiVersion").parse(oneOf("gh-infra/v1"));
   const kind = document.at("kind").parse(oneOf("Repository", "RepositorySet", "File", "FileSet"));
+  const owner = document.at("metadata").at("owner").parse(ownerName);
   if (kind === "File" || kind === "FileSet") {
-    warn(`${document.at("kind").where}: the kind ${kind} is not supported, and is left alone`);
-    return [];
+    const targets = readFileSet(document, owner, kind === "FileSet", warn);
+    const repositories = targets.map(([name, layer]) => ({
+      ...named(name, [{ ...emptyLayer(), files: [layer] }]),
+      isMention: true,
+    }));
+    return [{ owner, defaults: [], groups: [], repositories }];
   }
   const isSet = kind === "RepositorySet";
   document.allowOnly("apiVersion", "kind", "metadata", ...isSet ? ["defaults", "repositories"] : ["reconcile", "spec"]);
   const metadata = document.at("metadata").allowOnly("owner", "name");
-  const named = (name: Part, layers: Layer[]): NamedRepo => {
-    if (isRepoName(name.parse(text))) return { name: name.parse(text), where: name.where, layers };
-    throw name.error("this is not a repo name", "Write the name alone, without the owner.");
-  };
   const defaults = readLayer(document.at("defaults").allowOnly("reconcile", "spec"), warn);
   const repositories = isSet
     ? document.at("repositories").items().map((repo) =>
       named(repo.at("name"), [defaults, readLayer(repo.allowOnly("name", "reconcile", "spec"), warn)])
     )
     : [named(metadata.at("name"), [readLayer(document, warn)])];
-  return [{ owner: metadata.at("owner").parse(ownerName), defaults: [], groups: [], repositories }];
+  return [{ owner, defaults: [], groups: [], repositories }];
+}
+
+function named(name: Part, layers: Layer[]): NamedRepo {
+  if (isRepoName(name.parse(text))) return { name: name.parse(text), where: name.where, layers };
+  throw name.error("this is not a repo name", "Write the name alone, without the owner.");
 }
 
 function readLayer(holder: Part, warn: Warn): Layer {

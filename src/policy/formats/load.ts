@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { entriesAt, entryAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
 import { text } from "../../config/schema.ts";
+import { isSyncConfig } from "../../files/formats/sync_action.ts";
 import { ConfigError, UsageError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { checkOffline } from "../layers.ts";
@@ -10,6 +11,7 @@ import { readGhInfra } from "./gh_infra.ts";
 import { readNative, type Section } from "./native.ts";
 import { isForOrganization, rulesetEntry } from "./ruleset_schema.ts";
 import { finishedRuleset, type Warn } from "./shared.ts";
+import { readSyncAction } from "./sync_action.ts";
 import { readXfg } from "./xfg.ts";
 
 export const DEFAULT_POLICY = "policy.yml";
@@ -63,7 +65,9 @@ export function loadPolicy(paths: string[], options: LoadOptions): Policy {
 
 function readPath(path: string, options: LoadOptions): Policy[] {
   const entry = entryAt(path);
-  if (!entry || !Deno.statSync(path).isDirectory) return readFile(path, options);
+  if (!entry || !Deno.statSync(path).isDirectory) {
+    return documentsOf(path).flatMap((document) => readDocument(document, options));
+  }
   const config = ["config.yml", "config.yaml"].map((name) => join(path, name)).find((file) => entryAt(file));
   if (config) return [readLayout(path, config, options.warn)];
   // Beside our own file may lie the rulesets that it refers to.
@@ -71,7 +75,12 @@ function readPath(path: string, options: LoadOptions): Policy[] {
   if (files.length === 0) {
     throw new ConfigError(`${path} holds no policy`, "It needs .yml or .json files, or a config.yml.");
   }
-  return files.flatMap((file) => readFile(file, options));
+  const documents = files.flatMap(documentsOf);
+  // One xfg config can be spread over a folder, with its id in just one of the files.
+  const isSpread = documents.length > 1 &&
+    documents.filter((one) => one.at("id").exists && !one.at("rules").exists).length === 1 &&
+    documents.some((one) => one.at("repos").exists);
+  return isSpread ? readXfg(documents, options.warn) : documents.flatMap((document) => readDocument(document, options));
 }
 
 function filesIn(folder: string, pattern = POLICY_FILE): string[] {
@@ -101,17 +110,18 @@ function readLayout(folder: string, config: string, warn: Warn): Policy {
   return readNative(Part.read(config), Object.fromEntries(more), warn);
 }
 
-function readFile(path: string, options: LoadOptions): Policy[] {
+function documentsOf(path: string): Part[] {
   const documents = Part.readAll(path);
-  if (documents.length === 0) {
-    throw new ConfigError(`${path} is empty`, "`ghorgsync import` writes a policy to start from.");
-  }
-  return documents.flatMap((document) => {
-    const has = (key: string): boolean => document.at(key).exists;
-    if (has("apiVersion") || has("kind")) return readGhInfra(document, options.warn);
-    if (has("repos") && (has("id") || has("settings") || has("files"))) return readXfg(document, options.warn);
-    return [has("rules") ? readExportedRuleset(document, options) : readNative(document, {}, options.warn)];
-  });
+  if (documents.length > 0) return documents;
+  throw new ConfigError(`${path} is empty`, "`ghorgsync import` writes a policy to start from.");
+}
+
+function readDocument(document: Part, options: LoadOptions): Policy[] {
+  const has = (key: string): boolean => document.at(key).exists;
+  if (has("apiVersion") || has("kind")) return readGhInfra(document, options.warn);
+  if (has("repos") && (has("id") || has("settings") || has("files"))) return readXfg([document], options.warn);
+  if (isSyncConfig(document)) return readSyncAction(document, options.warn);
+  return [has("rules") ? readExportedRuleset(document, options) : readNative(document, {}, options.warn)];
 }
 
 /** An export is for the repos that the flags select, or else for where it came from. */
@@ -131,7 +141,7 @@ function readExportedRuleset(document: Part, { hasSelection, warn }: LoadOptions
     return {
       ...blank,
       owner,
-      repositories: [{ name, where: document.where, layers: [{ ...layer, birth: { isForbidden: true } }] }],
+      repositories: [{ name, where: document.where, layers: [layer], isMention: true }],
     };
   }
   warn(`${document.file.name} names no repo. Choose some with --repo, --match or --topic.`);

@@ -1,6 +1,8 @@
 import { dirname, resolve } from "node:path";
 import type * as z from "zod";
 import { Part } from "../../config/part.ts";
+import { confined, rootOf } from "../../config/repo_path.ts";
+import { readNativeFiles } from "../../files/formats/native.ts";
 import { isRepoName } from "../../github/repo.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import type { Fields } from "../json.ts";
@@ -90,7 +92,7 @@ export function readNative(file: Part, more: Partial<Record<Section, Part[]>>, w
     isPersonal: !!top.user,
     isFreePlan: top.subscription === "free",
     defaults: [
-      { ...emptyLayer(), reconcile, birth: { settings: NEW_REPO } },
+      { ...emptyLayer(), reconcile, birth: { settings: NEW_REPO }, files: readNativeFiles(file, top) },
       reader.layer(file.at("defaults"), top.defaults ?? {}),
     ],
     groups: [...groups.values()],
@@ -125,6 +127,8 @@ class LayerReader {
     return {
       settings: Object.fromEntries(settings.filter(([, value]) => value !== undefined && value !== null)),
       reconcile: entry.reconcile,
+      files: readNativeFiles(part, entry),
+      labelsFrom: entry.labels_from,
       birth: { license_template: entry.license_template ?? undefined },
       items: {
         topics: entry.topics && new Map(entry.topics.map((name) => [name, {}])),
@@ -160,7 +164,9 @@ class LayerReader {
     if (template !== undefined) return { ...lookUp(this.#rulesets, template, "ruleset", part), ...own };
     // In an export, `source` is the repo that it came from.
     if (source === undefined || "source_type" in own) return own;
-    const { source: _, ...exported } = part.locating(() => Part.read(resolve(dirname(part.file.name), source))).parse(
+    const { source: _, ...exported } = part.locating(() =>
+      Part.read(confined(rootOf(part.file.name), resolve(dirname(part.file.name), source), source))
+    ).parse(
       rulesetEntry,
     );
     return { ...exported, ...own };

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import {
   anyValue,
+  branchName,
   byShape,
   fields,
   flag,
@@ -13,6 +14,7 @@ import {
   verbatim,
   wholeNumberUpTo,
 } from "../../config/schema.ts";
+import { filesShape } from "../../files/formats/native.ts";
 import { ownerName } from "../../fleet/dotfile.ts";
 import { parseNamePattern } from "../../fleet/names.ts";
 import { parseRemoteUrl } from "../../git/remote_url.ts";
@@ -33,9 +35,7 @@ function matching(pattern: RegExp, what: string, hint: string, tidy = (found: st
 
 export function settingSchema(name: string): z.ZodType<Json> {
   const { type } = SETTINGS[name]!;
-  if (name === "default_branch") {
-    return matching(/^(?!-)[^\s~^:?*[\\]+$/, "a branch name", "Write it without refs/heads/.");
-  }
+  if (name === "default_branch") return branchName;
   return type === "text" ? text : type === "list" ? listOf(text) : type ? oneOf(...type) : flag;
 }
 
@@ -136,12 +136,14 @@ export const reconcileMode = oneOf("additive", "authoritative");
 const reconcileShape = Object.fromEntries(COLLECTIONS.map((name) => [name, reconcileMode.optional()]));
 
 /** Keys that these formats have and that are not acted on. Each is named in a warning. */
-export const UNSUPPORTED = ["files", "delivery", "require_linear_history", "branch_protections"];
+export const UNSUPPORTED = ["require_linear_history", "branch_protections"];
 const unsupported = Object.fromEntries(UNSUPPORTED.map((key) => [key, anyValue.optional()])) as Record<never, never>;
 
 const layerShape = {
   ...settingsShape("") as Record<never, never>,
   ...unsupported,
+  ...filesShape,
+  labels_from: matching(/^[\w.-]+\/[\w.-]+$/, "a repo", "Write owner/name.").optional(),
   license_template: text.nullish(),
   topics: listOf(topic).optional(),
   labels: listOf(label).optional(),
@@ -188,5 +190,7 @@ export const policyFile = fields({
   rulesets: rulesets.nullish(),
   webhooks: webhooks.nullish(),
   org_rulesets: layerShape.rulesets,
+  delivery: filesShape.delivery,
+  vars: filesShape.vars,
   reconcile: fields({ ...reconcileShape, org_rulesets: reconcileMode.optional() }).optional(),
 });

@@ -14,6 +14,10 @@ export function warnUnsupported(part: Part, keys: string[], warn: Warn): void {
   }
 }
 
+export function notOnOurHost({ where }: Part, url: string): string {
+  return `${where}: ${url} is not supported, and is left alone: it is not on the GitHub that GH_HOST names`;
+}
+
 /** A collection's items by key. One that stands twice in the same list is a mistake. */
 export function keyed<T extends Fields | null>(list: Part, entries: Array<readonly [string, T]>): Map<string, T> {
   const items = new Map<string, T>();

@@ -1,13 +1,16 @@
 import type { Part } from "../../config/part.ts";
-import { flag, listOf, text } from "../../config/schema.ts";
+import { fields, flag, listOf, text } from "../../config/schema.ts";
+import { readXfgFiles } from "../../files/formats/xfg.ts";
+import type { Tracked } from "../../files/model.ts";
 import { parseRemoteUrl } from "../../git/remote_url.ts";
 import { currentHost, isOnHost } from "../../github/host.ts";
 import { isRepoName } from "../../github/repo.ts";
 import { type Fields, isFields, type Json, snakeCased } from "../json.ts";
+import { mergeLayers } from "../layers.ts";
 import { emptyLayer, type Layer, type Policy } from "../model.ts";
 import * as schema from "./native_schema.ts";
 import { rulesetEntry } from "./ruleset_schema.ts";
-import { finishedRuleset, readRenamed, type Warn, warnUnsupported } from "./shared.ts";
+import { finishedRuleset, notOnOurHost, readRenamed, type Warn, warnUnsupported } from "./shared.ts";
 
 const REPO_KEYS =
   ("description hasIssues hasProjects hasWiki hasDiscussions isTemplate allowForking visibility archived " +
@@ -15,34 +18,50 @@ const REPO_KEYS =
     "allowUpdateBranch squashMergeCommitTitle squashMergeCommitMessage mergeCommitTitle mergeCommitMessage vulnerabilityAlerts " +
     "automatedSecurityFixes secretScanning secretScanningPushProtection privateVulnerabilityReporting").split(" ");
 const REPO_NAMES = Object.fromEntries(REPO_KEYS.map((key) => [key, Object.keys(snakeCased({ [key]: true })!)[0]!]));
-const FOR_FILES = ["files", "prOptions", "prTemplate"];
+const FOR_FILES = ["files", "prOptions"];
+const ROOT_KEYS = [
+  "$schema",
+  "id",
+  "repos",
+  "groups",
+  "conditionalGroups",
+  "settings",
+  "deleteOrphaned",
+  "githubHosts",
+  "prTemplate",
+  ...FOR_FILES,
+];
 const UNSUPPORTED_SETTINGS = ["collaborators", "actions", "codeScanning", "variables", "secrets", "environments"];
 
-/** The `settings` of an xfg config: one policy for each repo entry, since each names its own owner. */
-export function readXfg(file: Part, warn: Warn): Policy[] {
-  file.allowOnly(
-    "$schema",
-    "id",
-    "repos",
-    "groups",
-    "settings",
-    "deleteOrphaned",
-    "githubHosts",
-    "conditionalGroups",
-    ...FOR_FILES,
-  );
-  warnUnsupported(file, [...FOR_FILES, "conditionalGroups"], warn);
-  const id = file.at("id").parse(text);
-  const root = { ...emptyLayer(), manifestId: file.at("deleteOrphaned").parse(flag.optional()) ? id : undefined };
+const names = listOf(text).default([]);
+const condition = fields({ allOf: names, anyOf: listOf(text).optional(), noneOf: names });
 
-  return file.at("repos").items().flatMap((repo): Policy[] => {
+/** An xfg config, in one file or several: one policy for each repo, since each names its own owner. */
+export function readXfg(files: Part[], warn: Warn): Policy[] {
+  const all = (key: string): Part[] =>
+    files.map((file) => file.allowOnly(...ROOT_KEYS).at(key)).filter(({ exists }) => exists);
+  const top = (key: string): Part => only(all(key)) ?? files[0]!.at(key);
+  const id = top("id").parse(text);
+  if (!/^[\w-]{1,64}$/.test(id)) {
+    throw top("id").error(`"${id}" is not an id`, "Use up to 64 letters, digits, _ and -.");
+  }
+  const root = { ...emptyLayer(), manifestId: top("deleteOrphaned").parse(flag.optional()) ? id : undefined };
+  const groups = new Map(
+    [...Map.groupBy(all("groups").flatMap((block) => block.entries()), ({ key }) => key)].map((
+      [name, parts],
+    ) => [name, only(parts)!]),
+  );
+  const conditionals = all("conditionalGroups").flatMap((list) => list.items());
+
+  return all("repos").flatMap((list) => list.items()).flatMap((repo): Policy[] => {
     repo.allowOnly("git", "groups", "settings", "upstream", "source", ...FOR_FILES);
-    const groups = repo.at("groups").parse(listOf(text).default([])).map((name) => {
-      const group = file.at("groups").at(name);
-      if (!group.exists) throw repo.at("groups").error(`there is no group "${name}"`, "Define it under groups.");
-      return group.allowOnly("settings", ...FOR_FILES);
+    const own = withAncestors(repo.at("groups"), groups, []);
+    const has = (name: string): boolean => own.some(({ key }) => key === name);
+    const met = conditionals.filter((group) => {
+      const { allOf, anyOf, noneOf } = group.allowOnly("when", "settings", ...FOR_FILES).at("when").parse(condition);
+      return allOf.every(has) && (anyOf?.some(has) ?? true) && !noneOf.some(has);
     });
-    for (const level of [...groups, repo]) warnUnsupported(level, FOR_FILES, warn);
+    const levels = [...own, ...met, repo];
     const birth = {
       upstream: repo.at("upstream").parse(schema.upstream.optional()),
       source: repo.at("source").parse(schema.source.optional()),
@@ -50,26 +69,57 @@ export function readXfg(file: Part, warn: Warn): Policy[] {
     if (birth.upstream && birth.source) {
       throw repo.error("upstream and source are mutually exclusive", "Fork it or migrate it.");
     }
-    const layers = [root, ...readLevels([file, ...groups, repo].map((level) => level.at("settings")), id, warn), {
-      ...emptyLayer(),
-      birth,
-    }];
+    const layers = [root, ...readLevels([top("settings"), ...levels.map((level) => level.at("settings"))], id, warn)];
 
     return repo.at("git").parse(listOf(text)).flatMap((url) => {
       const address = parseRemoteUrl(url);
       // `githubHosts` is not heeded: only the environment may choose the host that gets the token.
-      if (address && isRepoName(address.name) && isOnHost(currentHost(), address.host)) {
-        return [{
-          owner: address.owner,
-          defaults: [],
-          groups: [],
-          repositories: [{ name: address.name, where: repo.where, layers }],
-        }];
+      if (!address || !isRepoName(address.name) || !isOnHost(currentHost(), address.host)) {
+        return warn(notOnOurHost(repo, url)), [];
       }
-      warn(`${repo.where}: ${url} is left alone: it is not on the GitHub that GH_HOST names`);
-      return [];
+      const shared = readXfgFiles(id, top, levels, { ...address, url });
+      // A config of settings alone has no say over the files that the manifest lists.
+      const hasFiles = top("files").exists || shared.rules.length > 0 || !top("settings").exists;
+      const tracked = { ...hasFiles && shared.tracked, ...trackedSettings(layers) };
+      const last = { ...emptyLayer(), birth, files: Object.keys(tracked).length > 0 ? [{ ...shared, tracked }] : [] };
+      return [{
+        owner: address.owner,
+        defaults: [],
+        groups: [],
+        repositories: [{ name: address.name, where: repo.where, layers: [...layers, last] }],
+      }];
     });
   });
+}
+
+function only([first, second]: Part[]): Part | undefined {
+  if (second) throw second.error(`it is also at ${first!.where}`, "Keep it in one file.");
+  return first;
+}
+
+/** Each group comes after those that it extends, and once. */
+function withAncestors(list: Part, groups: Map<string, Part>, chain: string[], found = new Set<Part>()): Part[] {
+  for (const name of list.parse(names)) {
+    const group = groups.get(name)?.allowOnly("extends", "settings", ...FOR_FILES);
+    if (!group) throw list.error(`there is no group "${name}"`, "Define it under groups.");
+    if (chain.includes(name)) {
+      throw list.error(`groups extend each other: ${[...chain, name].join(" -> ")}`, "Break the circle.");
+    }
+    if (found.has(group)) continue;
+    withAncestors(group.at("extends"), groups, [...chain, name], found);
+    found.add(group);
+  }
+  return [...found];
+}
+
+function trackedSettings(layers: Layer[]): Tracked {
+  const { manifestId, items } = mergeLayers(layers);
+  return manifestId
+    ? {
+      rulesets: [...items.rulesets?.keys() ?? []],
+      labels: [...items.labels?.values() ?? []].map(({ name }) => String(name)),
+    }
+    : {};
 }
 
 /** A ruleset or a label is merged key by key with the one of its name on the levels before. */

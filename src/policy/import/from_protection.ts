@@ -2,7 +2,7 @@
 import { type Connection, nodesOf } from "../../github/batch.ts";
 import type { Fields } from "../json.ts";
 import { PROTECTION_FIELDS, type ProtectionNode } from "../protection.ts";
-import type { List } from "../read/sections.ts";
+import type { List } from "../../github/sections.ts";
 import { type Actor, actor, ROLE_IDS, type Ruleset } from "../ruleset.ts";
 
 type Allowances = Connection<{ actor: { __typename: string; databaseId?: number } | null }>;

@@ -5,10 +5,10 @@ import { type Collection, gapFor, grantName, type Item } from "../model.ts";
 import { PROTECTION_FIELDS, protectionFromNode, type ProtectionNode } from "../protection.ts";
 import { SETTINGS } from "../settings.ts";
 import { rulesetFromNode, rulesetList, type RulesetNode } from "./ruleset_nodes.ts";
-import { type List, Sections } from "./sections.ts";
+import { type List, Sections } from "../../github/sections.ts";
 import type { Reading, Site } from "./site.ts";
 
-const LABELS: List = { name: "labels", node: "name color description", pageSize: 100 };
+export const LABELS: List = { name: "labels", node: "name color description", pageSize: 100 };
 const PROTECTION: List = {
   name: "branchProtectionRules",
   node: "...Protection",
@@ -77,15 +77,7 @@ export async function readBatchedParts(
         } else isQueryRefused ||= UNKNOWN_TO_SERVER.test(error) || /required scopes/.test(error);
       });
     };
-    collect(
-      main,
-      "labels",
-      LABELS,
-      ({ name, color, description }: { name: string; color: string; description: string | null }) => [
-        name.toLowerCase(),
-        { id: name, value: { name, color: color.toLowerCase(), description: description?.trim() ?? "" } },
-      ],
-    );
+    collect(main, "labels", LABELS, labelItem);
     collect(
       main,
       "branch_protection",
@@ -114,6 +106,19 @@ export async function readBatchedParts(
   await readBatchedParts(site, readings, () => {}, false);
 }
 
+export interface LabelNode {
+  name: string;
+  color: string;
+  description: string | null;
+}
+
+export function labelItem({ name, color, description }: LabelNode): [string, Item] {
+  return [name.toLowerCase(), {
+    id: name,
+    value: { name, color: color.toLowerCase(), description: description?.trim() ?? "" },
+  }];
+}
+
 function addBasics(sections: Sections, { repo, needs, current }: Reading, names: string[], isApp: boolean): void {
   const wantsTopics = needs.collections.includes("topics");
   sections.add({
@@ -131,6 +136,7 @@ function addBasics(sections: Sections, { repo, needs, current }: Reading, names:
         return void current.gaps.push(gapFor("settings", error ?? "its name now belongs to another repo"));
       }
       Object.assign(current, {
+        isRead: true,
         nodeId: data.id,
         isEmpty: data.isEmpty,
         isAdmin: isApp || data.viewerCanAdminister,

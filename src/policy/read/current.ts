@@ -37,7 +37,7 @@ export async function readCurrent(
   using progress = isFirstLook ? ui.progress(readings.length) : undefined;
   await pMap(readings, async (reading) => {
     signal.throwIfAborted();
-    if (reading.current.nodeId) await readRestParts(site, reading, isFirstLook);
+    if (reading.current.isRead) await readRestParts(site, reading, isFirstLook);
     else reading.current.items = {};
     progress?.advance();
   }, { concurrency: LOOKUPS_AT_ONCE });
@@ -45,7 +45,7 @@ export async function readCurrent(
 }
 
 export async function readOrganization(site: Site, wanted: Map<string, unknown> | "whole"): Promise<Current> {
-  const current = emptyCurrent();
+  const current = { ...emptyCurrent(), isRead: true };
   await orGap(current.gaps, ["rulesets"], async () => {
     current.items.rulesets = await completeRulesets(site, undefined, await listRulesets(site), wanted);
   });

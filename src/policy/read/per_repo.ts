@@ -6,7 +6,8 @@ import type { Fields } from "../json.ts";
 import { type Collection, gapFor, grantName, type Item } from "../model.ts";
 import { applies, SETTINGS } from "../settings.ts";
 import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
-import { orGap, type Reading, REPO, type Site } from "./site.ts";
+import { REPO } from "../../github/repo.ts";
+import { orGap, type Reading, type Site } from "./site.ts";
 
 const team = z.object({ slug: z.string(), permission: z.string(), access_source: z.string().optional() });
 const invitation = z.object({

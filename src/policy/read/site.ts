@@ -1,3 +1,5 @@
+import type { StateFolder } from "../../config/state_folder.ts";
+import type { Reader } from "../../files/reader.ts";
 import type { CachedReads } from "../../github/cached_reads.ts";
 import type { GitHub } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
@@ -5,13 +7,15 @@ import type { Owner, Repo } from "../../github/repo.ts";
 import { type Collection, type Current, type Gap, gapFor } from "../model.ts";
 import type { Ruleset } from "../ruleset.ts";
 
-export const REPO = "/repos/{owner}/{repo}";
-
 /** Where a policy is read and applied. */
 export interface Site {
   owner: Owner;
   github: GitHub;
   rest: CachedReads;
+  /** Locks the working folder, for scratch space, until the run ends. */
+  state(): Promise<StateFolder>;
+  /** A new look at files. */
+  reader(showsProgress?: boolean): Reader;
 }
 
 /** What is to be read of one repo. */

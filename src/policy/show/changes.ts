@@ -1,3 +1,4 @@
+import { diffLine } from "../../ui/diff.ts";
 import type { Line, Style } from "../../ui/terminal.ts";
 import { shown } from "../diff/words.ts";
 import type { Change, SubjectPlan } from "../model.ts";
@@ -5,6 +6,9 @@ import type { Change, SubjectPlan } from "../model.ts";
 const NOUNS: Record<Change["kind"], string> = {
   settings: "",
   repository: "",
+  delivery: "",
+  files: "file",
+  wiki: "wiki page",
   topics: "topic",
   labels: "label",
   teams: "team",
@@ -31,7 +35,17 @@ export function changeTitle({ kind, key }: Change): string {
 }
 
 function changeLines(change: Change): Line[] {
-  const { action, details, weakens } = change;
+  const { kind, action, details, weakens, remark, provenance } = change;
+  if (kind === "delivery") return [[["gray", `> ${change.key}`]]];
+  if (kind === "files" || kind === "wiki") {
+    const title: Line = [
+      MARKS[action],
+      " ",
+      changeTitle(change),
+      ...remark ? [" ", [provenance === "edited" ? "yellow" : "gray", remark] as const] : [],
+    ];
+    return [title, ...details.map((text) => ["    ", ...diffLine(text)])];
+  }
   const [first, ...more] = details;
   const isShort = first !== undefined && more.length === 0;
   return [

@@ -1,5 +1,5 @@
 import { plainText } from "../../ui/terminal.ts";
-import { counted, printable } from "../../ui/text.ts";
+import { counted, longestBacktickRun, printable } from "../../ui/text.ts";
 import { type Plan, summarize } from "../plan.ts";
 import { folded } from "./changes.ts";
 import { heading, summarySentences, uncoveredSentence } from "./plan.ts";
@@ -20,11 +20,7 @@ export function planMarkdown(plan: Plan): string[] {
   const all = [...entries, uncoveredSentence(plan, false)].flat().map(printable);
   let size = 0;
   const fitting = all.filter((line) => (size += line.length + 1) < MOST_CHARACTERS);
-  const longestRun = fitting.reduce(
-    (most, line) => Math.max(most, ...line.match(/`+/g)?.map((run) => run.length) ?? []),
-    2,
-  );
-  const fence = "`".repeat(longestRun + 1);
+  const fence = "`".repeat(Math.max(2, longestBacktickRun(fitting.join("\n"))) + 1);
   return [
     ...top,
     ...fitting.length > 0 ? [`${fence}diff`, ...fitting, fence] : [],

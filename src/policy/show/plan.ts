@@ -43,7 +43,7 @@ export function planDocument(plan: Plan): Record<string, unknown> {
     {
       name,
       type: isOrganization ? "organization" : "repo",
-      changes: changes.map(({ id: _, ...change }) => change),
+      changes: changes.map(({ id: _, remark: __, ...change }) => change),
       gaps,
       notes,
       errors,

@@ -1,6 +1,5 @@
 // How a repo comes to be: created, forked or migrated.
 import * as z from "zod";
-import { StateFolder } from "../../config/state_folder.ts";
 import { gitFor } from "../../fleet/git_for.ts";
 import { lines } from "../../git/git.ts";
 import { parseRemoteUrl } from "../../git/remote_url.ts";
@@ -8,16 +7,15 @@ import { viewerLogin } from "../../github/account.ts";
 import { parseAnswer } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
 import { isOnHost } from "../../github/host.ts";
-import type { Repo } from "../../github/repo.ts";
+import { REPO, type Repo } from "../../github/repo.ts";
 import { findRepo } from "../../github/repos.ts";
 import { UserError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { pause } from "../../ui/time.ts";
 import type { Subject } from "../model.ts";
-import { REPO, type Site } from "../read/site.ts";
+import type { Site } from "../read/site.ts";
 
 const LONGEST_WAIT_MS = 5 * 60_000;
-const GIT_TIMEOUT_SECONDS = 300;
 const EVERYTHING = ["refs/heads/*:refs/heads/*", "refs/tags/*:refs/tags/*"];
 
 export async function bringAbout(site: Site, subject: Subject): Promise<Repo> {
@@ -109,8 +107,8 @@ async function fork(site: Site, name: string, upstream: string): Promise<Repo> {
 /** The source is fetched before anything is made, and pushed whole or not at all. */
 async function migrate(site: Site, subject: Subject, source: string): Promise<Repo> {
   const { github } = site;
-  const git = gitFor(github, GIT_TIMEOUT_SECONDS);
-  using state = await StateFolder.lock(github.context.ui, github.context.signal);
+  const git = gitFor(github);
+  const state = await site.state();
   let dir = "";
   // A bare clone takes branches and tags, and leaves the refs of pull requests, which GitHub would refuse.
   await git.transfer(".", () => ["clone", "--bare", "--progress", "--", source, dir = state.scratchPath()]);
@@ -128,6 +126,7 @@ async function migrate(site: Site, subject: Subject, source: string): Promise<Re
 
   const repo = subject.repo ?? await create(site, subject, false);
   await git.transfer(dir, () => ["push", "--atomic", "--no-verify", "--progress", "--", repo.cloneUrl, ...EVERYTHING]);
+  await Deno.remove(dir, { recursive: true }).catch(() => {});
   const isDefault = async () => (await find(site, repo.name))?.defaultBranch === main;
   if (!await isDefault()) {
     await github.write(`PATCH ${REPO}`, { owner: repo.owner, repo: repo.name, data: { default_branch: main } }, {

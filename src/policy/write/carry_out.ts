@@ -1,14 +1,18 @@
+import { deliver } from "../../files/deliver.ts";
+import type { SetPlan } from "../../files/set_plan.ts";
 import type { Repo } from "../../github/repo.ts";
 import { explain, UserError } from "../../ui/errors.ts";
+import { namesInBrief } from "../../ui/text.ts";
 import { pause } from "../../ui/time.ts";
+import { setOptions } from "../files.ts";
 import { fingerprint } from "../json.ts";
 import { type Change, hasFailed, type Subject, type SubjectPlan } from "../model.ts";
 import type { Planner } from "../planner.ts";
-import { REPOS_AT_ONCE } from "../read/sections.ts";
+import { REPOS_AT_ONCE } from "../../github/sections.ts";
 import { changeTitle } from "../show/changes.ts";
 import { bringAbout } from "./birth.ts";
 import type { Write } from "./write.ts";
-import { isArchiving, writesFor } from "./writes.ts";
+import { isArchiving, writeCount, writesFor } from "./writes.ts";
 
 export interface Result {
   name: string;
@@ -16,6 +20,8 @@ export interface Result {
   /** Written, and seen to have taken. */
   applied: Change[];
   errors: string[];
+  /** The addresses of its pull requests. */
+  pulls: string[];
   /** It has moved since the plan, so nothing was written. */
   isRefused?: boolean;
 }
@@ -46,7 +52,7 @@ export async function carryOut(
   for (let next = 0; next < plans.length;) {
     const tasks: Task[] = [];
     for (let writes = 0; next < plans.length && tasks.length < REPOS_AT_ONCE && writes < WRITES_AT_ONCE; next++) {
-      writes += writesFor(plans[next]!).length;
+      writes += writeCount(plans[next]!);
       tasks.push(await start(planner, plans[next]!));
     }
     const open = () => tasks.filter(({ result }) => result.errors.length === 0);
@@ -63,7 +69,7 @@ async function start(planner: Planner, plan: SubjectPlan): Promise<Task> {
     subject: plan,
     approved: new Set(changes.map(identity)),
     sent: [],
-    result: { name, isOrganization, applied: [], errors: [] },
+    result: { name, isOrganization, applied: [], errors: [], pulls: [] },
   };
   const birth = changes.find(({ kind }) => kind === "repository");
   if (!birth) return task;
@@ -112,7 +118,14 @@ async function send(planner: Planner, task: Task, plan: SubjectPlan): Promise<vo
     const [change] = write.changes as [Change];
     if (hasGuardFailed && isGuard(change) && change.weakens.length > 0) {
       task.result.errors.push(`${changeTitle(change)}: held back, since what may replace it was not written`);
-    } else if (await attempt(planner, task, write.changes, () => perform(planner, plan, write))) {
+    } else if (
+      await attempt(
+        planner,
+        task,
+        write.changes,
+        () => write.files ? sendFiles(planner, task, plan, write.files) : perform(planner, plan, write),
+      )
+    ) {
       task.sent.push(...write.changes);
     } else {
       hasGuardFailed ||= isGuard(change);
@@ -132,9 +145,23 @@ async function attempt(
   } catch (error) {
     planner.site.github.context.signal.throwIfAborted();
     const { message, hint } = explain(error);
-    result.errors.push(`${changes.map(changeTitle).join(", ")}: ${message}${hint ? ` (${hint})` : ""}`);
+    result.errors.push(
+      `${namesInBrief(changes.filter(({ kind }) => kind !== "delivery").map(changeTitle), false)}: ${message}${
+        hint ? ` (${hint})` : ""
+      }`,
+    );
     return false;
   }
+}
+
+async function sendFiles(
+  { site, options }: Planner,
+  { result }: Task,
+  plan: SubjectPlan,
+  files: SetPlan,
+): Promise<void> {
+  const url = await deliver(site.reader, plan.repo!, files, setOptions(plan, options));
+  if (url) result.pulls.push(url);
 }
 
 async function perform(
@@ -168,11 +195,12 @@ async function verify(planner: Planner, tasks: Task[], isLastLook = false): Prom
   for (const [index, { result, sent }] of tasks.entries()) {
     const plan = plans[index]!;
     const isUnread = ({ kind, key }: Change) =>
-      !plan.current.nodeId && !plan.isOrganization || plan.gaps.some(({ what }) => what === kind || what === key);
+      !plan.current.isRead || plan.gaps.some(({ what }) => what === kind || what === key);
     for (const change of sent.splice(0)) {
       const fault = isUnread(change)
         ? "was sent, but could not be read back"
         : plan.changes.some((left) => isSameItem(left, change)) && "GitHub accepted it, but it did not take";
+      if (change.kind === "delivery") continue;
       if (!fault) result.applied.push(change);
       else if (isLastLook) result.errors.push(`${changeTitle(change)}: ${fault}`);
       else sent.push(change);

@@ -1,3 +1,4 @@
+import type { SetPlan } from "../../files/set_plan.ts";
 import type { Fields } from "../json.ts";
 import type { Change } from "../model.ts";
 import type { Site } from "../read/site.ts";
@@ -10,6 +11,8 @@ export interface Write {
   route?: string;
   at?: Record<string, unknown>;
   mutation?: string;
+  /** In place of a request: a commit, and perhaps a pull request. */
+  files?: SetPlan;
   /** A function is asked at the last moment: for a secret, or for what must be read just before. */
   body?: Fields | ((site: Site) => Fields | Promise<Fields>);
 }

@@ -1,14 +1,15 @@
 import { changedKeys, type Fields } from "../json.ts";
-import type { Change, SubjectPlan } from "../model.ts";
+import { type Change, type Collection, COLLECTIONS, type SubjectPlan } from "../model.ts";
 import { protectionInput } from "../protection.ts";
 import { readRuleset } from "../read/rest_rulesets.ts";
-import { REPO } from "../read/site.ts";
+import { REPO } from "../../github/repo.ts";
 import { type Ruleset, rulesetToRest } from "../ruleset.ts";
 import { settingWrites } from "./settings.ts";
 import { secretOf, type Write } from "./write.ts";
 
 type Request = Omit<Write, "changes">;
 
+const WRITES_OF_A_PULL_REQUEST = 3;
 const INVITATION_NAMES: Record<string, string> = { pull: "read", push: "write" };
 
 export function isArchiving({ kind, key, after }: Change): boolean {
@@ -20,16 +21,27 @@ export function writesFor(plan: SubjectPlan): Write[] {
   const { changes, current } = plan;
   const of = (kind: Change["kind"]): Change[] => changes.filter((change) => change.kind === kind);
   const settings = settingWrites(of("settings"), current.settings, current.nodeId);
-  const items = changes.filter(({ kind }) => kind !== "settings" && kind !== "topics" && kind !== "repository")
+  const items = changes.filter(({ kind }) => kind !== "topics" && COLLECTIONS.includes(kind as Collection))
     .map((change): Write => ({ changes: [change], ...itemRequest(change, plan) }));
   const isRemoval = ({ changes }: Write): boolean => changes[0]!.action === "remove";
   return [
-    ...settings.filter(({ changes }) => !changes.some(isArchiving)),
+    ...settings.filter(({ changes }) => changes[0]!.key === "archived" && !changes.some(isArchiving)),
+    // Files go in before a branch is renamed under them, and before any new rule could keep them out.
+    ...(plan.deliveries ?? []).filter((delivery) => changes.includes(delivery.changes[0]!)).map((
+      { changes, plan },
+    ) => ({ changes, files: plan })),
+    ...settings.filter(({ changes }) => changes[0]!.key !== "archived"),
     ...topicWrites(of("topics"), plan),
     ...items.filter((write) => !isRemoval(write)),
     ...items.filter(isRemoval),
     ...settings.filter(({ changes }) => changes.some(isArchiving)),
   ];
+}
+
+export function writeCount(plan: SubjectPlan): number {
+  // A saved plan has not looked at its branches yet.
+  const unseen = plan.deliveries ? 0 : plan.changes.filter(({ kind }) => kind === "delivery").length;
+  return writesFor(plan).reduce((count, { files }) => count + (files?.writes ?? 1), unseen * WRITES_OF_A_PULL_REQUEST);
 }
 
 function topicWrites(changes: Change[], { current }: SubjectPlan): Write[] {

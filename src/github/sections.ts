@@ -1,20 +1,12 @@
 // Parts of many repos in few GraphQL requests. Each part is a field of its own, so a refusal of one spoils no other.
-import {
-  type Connection,
-  type Listed,
-  nodesOf,
-  PAGE_INFO,
-  readBatched,
-  readLists,
-  type Variable,
-} from "../../github/batch.ts";
-import type { GitHub } from "../../github/client.ts";
-import type { Repo } from "../../github/repo.ts";
+import { type Connection, type Listed, nodesOf, PAGE_INFO, readBatched, readLists, type Variable } from "./batch.ts";
+import type { GitHub } from "./client.ts";
+import type { RepoAddress } from "./repo.ts";
 
 export const REPOS_AT_ONCE = 25;
 
 export interface Section {
-  repo: Repo;
+  repo: RepoAddress;
   fields(variable: Variable, pageSize: number): string;
   fragment?: string;
   /** Takes the answer, or why there is none. */
@@ -37,7 +29,7 @@ interface WithList<Node> {
   list: Connection<Node> | null;
 }
 
-function repository({ owner, name }: Repo, variable: Variable, fields: string): string {
+export function repositoryField({ owner, name }: RepoAddress, variable: Variable, fields: string): string {
   return `repository(owner: ${variable("String!", owner)}, name: ${variable("String!", name)}) { ${fields} }`;
 }
 
@@ -50,7 +42,7 @@ function listField(list: List, page: string): string {
 /** Collects what is wanted, and then reads it all. */
 export class Sections {
   readonly #sections: Section[] = [];
-  readonly #longLists: Array<{ list: List; repo: Repo; take(listed: Listed<never>): void }> = [];
+  readonly #longLists: Array<{ list: List; repo: RepoAddress; take(listed: Listed<never>): void }> = [];
 
   constructor(readonly github: GitHub) {}
 
@@ -59,7 +51,7 @@ export class Sections {
   }
 
   /** A whole list. Only the repos where it is longer than a page cost further requests. */
-  addList<Node>(repo: Repo, list: List, take: (listed: Listed<Node>) => void): void {
+  addList<Node>(repo: RepoAddress, list: List, take: (listed: Listed<Node>) => void): void {
     this.add({
       repo,
       fragment: list.fragment,
@@ -80,7 +72,7 @@ export class Sections {
       batchSize: Math.ceil(REPOS_AT_ONCE * sections.length / repoCount),
       pageSize: 100,
       fragments: (batch) => [...new Set(batch.map(({ fragment }) => fragment))].join(" "),
-      field: ({ repo, fields }, variable, pageSize) => repository(repo, variable, fields(variable, pageSize)),
+      field: ({ repo, fields }, variable, pageSize) => repositoryField(repo, variable, fields(variable, pageSize)),
     }, (count) => {
       const before = reposRead;
       reposRead = Math.floor(repoCount * (sectionsRead += count) / sections.length);
@@ -95,7 +87,7 @@ export class Sections {
         batchSize: REPOS_AT_ONCE,
         pageSize: list.pageSize,
         fragments: list.fragment,
-        field: ({ repo }, variable, page) => repository(repo, variable, listField(list, page)),
+        field: ({ repo }, variable, page) => repositoryField(repo, variable, listField(list, page)),
         list: (data) => data.list,
       });
       whole.forEach((listed, index) => long[index]!.take(listed));

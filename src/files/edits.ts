@@ -1,0 +1,129 @@
+// What it takes to get from the files that a repo has to those that it is to have.
+import { isAtOrBelow } from "../config/repo_path.ts";
+import { GitHubError } from "../github/errors.ts";
+import { decodeExactly, editText } from "../merge/encoding.ts";
+import { mergeText } from "../merge/merge.ts";
+import { asGitStores } from "../publish/attributes.ts";
+import {
+  blobId,
+  type Edit,
+  entriesAlong,
+  entriesBelow,
+  type Entry,
+  entryOf,
+  isFile,
+  Mode,
+  type Snapshot,
+} from "../publish/snapshot.ts";
+import { UserError } from "../ui/errors.ts";
+import { MANIFEST, nextManifest } from "./manifest.ts";
+import type { WantedFile, WantedSet } from "./model.ts";
+import { hasRegions, withOwnRegions } from "./regions.ts";
+
+export interface Edits {
+  edits: Edit[];
+  /** Each is about one file, which is left as it is. */
+  errors: string[];
+}
+
+const KINDS: Record<string, string> = {
+  [Mode.folder]: "a folder",
+  [Mode.link]: "a link",
+  [Mode.submodule]: "a submodule",
+};
+
+/** A failed read throws: it never counts as a file that is absent. */
+export async function editsFor(set: WantedSet, snapshot: Snapshot, noDelete: boolean): Promise<Edits> {
+  const errors: string[] = [];
+  const declared = new Map(set.files.map((file) => [file.path, file]));
+  const orError = (path: string, work: Promise<Edit[]>): Promise<Edit[]> =>
+    work.catch((error) => {
+      if (!(error instanceof UserError) || error instanceof GitHubError) throw error;
+      errors.push(`${path} is left as it is: ${error.message}${error.hint ? `. ${error.hint}` : ""}`);
+      return [];
+    });
+  const strays = (noDelete ? [] : set.folders).map(async ({ path: folder, kept }) =>
+    (await entriesBelow(snapshot, folder))
+      .filter(([path, { mode }]) =>
+        !declared.has(path) && mode !== Mode.submodule && !kept.some((one) => isAtOrBelow(path, one))
+      )
+      .map(([path, before]) => ({ path, before }))
+  );
+  const all = await Promise.all([
+    ...set.files.map((file) => orError(file.path, editOf(file, snapshot, (path) => declared.get(path)?.bytes))),
+    ...strays,
+    ...set.tracked ? [orError(MANIFEST, manifestEdits(set, snapshot, noDelete))] : [],
+  ]);
+  const edits = [...new Map(all.flat().map((edit) => [edit.path, edit])).values()].sort((a, b) =>
+    a.path < b.path ? -1 : 1
+  );
+  return { edits, errors: errors.sort() };
+}
+
+async function editOf(
+  file: WantedFile,
+  snapshot: Snapshot,
+  delivered: (path: string) => Uint8Array | undefined,
+): Promise<Edit[]> {
+  const { path, unless, isExecutable } = file;
+  const along = await entriesAlong(snapshot, path);
+  if (unless !== undefined && (unless === "" || await entryOf(snapshot, unless))) return [];
+  const before = along.pop();
+  const blocked = along.findIndex((entry) => entry && entry.mode !== Mode.folder);
+  if (blocked >= 0) {
+    throw new UserError(
+      `${path.split("/").slice(0, blocked + 1).join("/")} is ${KINDS[along[blocked]!.mode] ?? "a file"} in the repo`,
+    );
+  }
+  if (before && !isFile(before)) throw new UserError(`it is ${KINDS[before.mode]} in the repo`);
+
+  const mode = isExecutable === undefined ? before?.mode ?? Mode.file : isExecutable ? Mode.executable : Mode.file;
+  let bytes = await contentOf(file, snapshot, before);
+  if (blobId(bytes) !== before?.oid) bytes = await asGitStores(snapshot, path, bytes, delivered);
+  return blobId(bytes) === before?.oid && mode === before.mode
+    ? []
+    : [{ path, before, after: { mode, bytes, oid: blobId(bytes) } }];
+}
+
+async function contentOf(
+  { bytes: shared, fragments, isLenient }: WantedFile,
+  snapshot: Snapshot,
+  before: Entry | undefined,
+): Promise<Uint8Array> {
+  const merged = (start: Uint8Array): Uint8Array =>
+    fragments.length === 0
+      ? start
+      : editText(start, (text) =>
+        fragments.reduce((sofar, { format, text, arrays }) =>
+          mergeText(format, sofar, text, { arrays }), text));
+  if (!shared) return merged(before ? await snapshot.bytes(before.oid) : new Uint8Array());
+  const bytes = merged(shared);
+  const wanted = before && before.oid !== blobId(bytes) && decodeExactly(bytes);
+  if (!wanted) return bytes;
+
+  const preview = await snapshot.preview(before.oid);
+  if (preview !== undefined && !isLenient && !hasRegions(preview)) return bytes;
+  const present = await snapshot.bytes(before.oid);
+  const own = decodeExactly(present)?.text ?? "";
+  const text = hasRegions(own) ? withOwnRegions(wanted.text, own) : wanted.text;
+  const bare = (whole: string): string =>
+    whole.slice(0, whole.length - [...whole].reverse().findIndex((character) => character !== "\n"));
+  return isLenient && bare(text) === bare(own) ? present : wanted.encode(text);
+}
+
+async function manifestEdits(
+  { id, tracked, files }: WantedSet,
+  snapshot: Snapshot,
+  noDelete: boolean,
+): Promise<Edit[]> {
+  const before = await entryOf(snapshot, MANIFEST);
+  if (before && !isFile(before)) throw new UserError(`it is ${KINDS[before.mode]} in the repo`);
+  const present = before && new TextDecoder().decode(await snapshot.bytes(before.oid));
+  const { orphans, text } = nextManifest(present, id, tracked!, files.map(({ path }) => path), noDelete);
+  const deletions = await Promise.all(orphans.map(async (path) => ({ path, before: await entryOf(snapshot, path) })));
+  const bytes = new TextEncoder().encode(text);
+  return [
+    ...deletions.filter(({ before }) => isFile(before)),
+    ...text ? [{ path: MANIFEST, before, after: { mode: Mode.file, oid: blobId(bytes), bytes } }] : [],
+  ];
+}

@@ -1,0 +1,98 @@
+import type { Format, MergeOptions } from "../merge/merge.ts";
+import type { PullWish } from "../publish/pull.ts";
+
+export interface Delivery extends Partial<PullWish> {
+  via: "pull_request" | "push";
+  branch: string;
+  /** The default branch, if absent. */
+  base?: string;
+  message?: string;
+}
+
+export interface SourceFile {
+  /** Below a folder source; empty for a single file. */
+  path: string;
+  bytes: Uint8Array;
+  isExecutable?: boolean;
+}
+
+export interface RemoteSource {
+  owner: string;
+  name: string;
+  path: string;
+  ref?: string;
+}
+
+export interface TemplateFacts {
+  repo: { owner: string; name: string };
+  vars: Record<string, unknown>;
+  /** The file's path below its source. */
+  path: string;
+}
+
+/** One entry of a config. What a later one for the same path leaves out, it inherits. */
+export interface FileRule {
+  /** `file:line`. */
+  where: string;
+  path: string;
+  source?: SourceFile[] | RemoteSource;
+  /** Takes back the file, or all below the folder. */
+  omit?: boolean;
+  /** `create_only_as_a_whole` leaves out a whole folder if it exists. */
+  reconcile?: "additive" | "create_only" | "create_only_as_a_whole" | "authoritative";
+  /** Below the folder: neither delivered nor deleted. */
+  exclude?: string[];
+  executable?: boolean;
+  merge?: Format | boolean;
+  arrays?: MergeOptions["arrays"];
+  /** False takes back an earlier one. */
+  template?: false | ((text: string, facts: TemplateFacts) => string);
+  vars?: Record<string, unknown>;
+  patches?: string[];
+  /** A difference only in the last line endings is none, and an executable bit is never taken away. */
+  isLenient?: boolean;
+}
+
+export type Tracked = Partial<Record<"files" | "rulesets" | "labels", string[]>>;
+
+/** What one layer of a policy says of one set of files. A set is delivered in one commit. */
+export interface FileLayer {
+  id: string;
+  isWiki?: boolean;
+  rules: FileRule[];
+  vars?: Record<string, string>;
+  delivery?: Partial<Delivery>;
+  /** What the `.xfg.json` manifest is to list under the set's id. */
+  tracked?: Tracked;
+}
+
+export interface Fragment {
+  format: Format;
+  text: string;
+  arrays?: MergeOptions["arrays"];
+}
+
+export interface WantedFile {
+  path: string;
+  /** Absent where fragments are merged into what the repo has. */
+  bytes?: Uint8Array;
+  fragments: Fragment[];
+  /** Absent to keep the repo's own mode. */
+  isExecutable?: boolean;
+  /** It is left alone if this path exists. */
+  unless?: string;
+  isLenient?: boolean;
+}
+
+/** A set for one repo, with every source read and every template filled. */
+export interface WantedSet {
+  id: string;
+  isWiki?: boolean;
+  delivery: Delivery;
+  files: WantedFile[];
+  /** The folders that hold nothing else, but for what is at or below `kept`. */
+  folders: Array<{ path: string; kept: string[] }>;
+  tracked?: Tracked;
+}
+
+export const DEFAULT_DELIVERY: Delivery = { via: "pull_request", branch: "ghorgsync/files" };

@@ -1,0 +1,66 @@
+import { readStanding } from "../github/account.ts";
+import type { StateFolder } from "../config/state_folder.ts";
+import { gitFor } from "../fleet/git_for.ts";
+import { GitError } from "../git/errors.ts";
+import type { Git } from "../git/git.ts";
+import type { GitHub } from "../github/client.ts";
+import { Lookups } from "../github/lookups.ts";
+import type { Repo } from "../github/repo.ts";
+import { ApiSnapshots } from "../publish/api_snapshots.ts";
+import { gitSnapshot } from "../publish/git_snapshot.ts";
+import type { Snapshot } from "../publish/snapshot.ts";
+
+export interface Wiki {
+  dir: string;
+  /** The ref of its default branch. */
+  ref: string;
+  snapshot: Snapshot;
+}
+
+/** One look at the files of many repos. */
+export class Reader {
+  readonly lookups: Lookups;
+  readonly snapshots: ApiSnapshots;
+  readonly git: Git;
+  #scopes?: Promise<string[] | undefined>;
+
+  constructor(readonly github: GitHub, readonly state: () => Promise<StateFolder>, showsProgress = false) {
+    this.lookups = new Lookups(github, showsProgress);
+    this.snapshots = new ApiSnapshots(this.lookups);
+    this.git = gitFor(github);
+  }
+
+  /** Only a classic token tells beforehand. */
+  async lacksWorkflowScope(): Promise<boolean> {
+    return (await (this.#scopes ??= readStanding(this.github).then(({ scopes }) => scopes)))?.includes("workflow") ===
+      false;
+  }
+
+  /** The API does not reach wikis. One has no repository until its first page is made on the site. */
+  async wiki({ cloneUrl }: Repo, branch?: string): Promise<Wiki | undefined> {
+    const state = await this.state();
+    const url = cloneUrl.replace(/(\.git)?$/, ".wiki.git");
+    let dir = "";
+    try {
+      await this.git.transfer(
+        ".",
+        () => [
+          "clone",
+          "--bare",
+          "--depth=1",
+          "--progress",
+          ...branch ? [`--branch=${branch}`] : [],
+          "--",
+          url,
+          dir = state.scratchPath(),
+        ],
+      );
+    } catch (error) {
+      if (error instanceof GitError && /repository.*not found|not exported/i.test(error.stderr)) return undefined;
+      throw error;
+    }
+    const [commit, ref] = (await this.git.read(dir, ["rev-parse", "HEAD", "--symbolic-full-name", "HEAD"])).stdout
+      .split("\n");
+    return { dir, ref: ref!, snapshot: await gitSnapshot(this.git, dir, commit!) };
+  }
+}

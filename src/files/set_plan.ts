@@ -1,0 +1,133 @@
+// Looks at one set of files in one repo, and decides.
+import type { Repo } from "../github/repo.ts";
+import { decodeExactly } from "../merge/encoding.ts";
+import { findRoute, type Proposal, touchesWorkflows, WORKFLOW_HINT, writesNeeded } from "../publish/publish.ts";
+import type { Route } from "../publish/route.ts";
+import { type Edit, EMPTY_SNAPSHOT, type Snapshot } from "../publish/snapshot.ts";
+import { readHeads } from "../publish/heads.ts";
+import { unifiedDiff } from "../ui/diff.ts";
+import { formatBytes } from "../ui/text.ts";
+import { editsFor } from "./edits.ts";
+import type { WantedSet } from "./model.ts";
+import { type Provenance, provenanceOf } from "./provenance.ts";
+import type { Reader, Wiki } from "./reader.ts";
+import { messageFor, pullFor } from "./wording.ts";
+
+export interface ShownEdit extends Edit {
+  provenance?: Provenance;
+  diff: string[];
+}
+
+export interface SetOptions {
+  noDelete?: boolean;
+  /** The branch that is about to become the default, if it exists. */
+  nextDefault?: string;
+  /** Whether to read what only a person wants to know. */
+  isForShowing?: boolean;
+}
+
+export interface SetPlan {
+  set: WantedSet;
+  /** Empty unless something is to be written. */
+  edits: ShownEdit[];
+  writes: number;
+  notes: string[];
+  errors: string[];
+  /** Why the wiki cannot be reached. */
+  unavailable?: string;
+  way?: { proposal: Proposal; route: Route } | { wiki: Wiki };
+}
+
+/** Without a repo, it plans for one that is yet to be made. */
+export async function planSet(
+  reader: Reader,
+  repo: Repo | undefined,
+  set: WantedSet,
+  options: SetOptions,
+): Promise<SetPlan> {
+  const plan: SetPlan = { set, edits: [], writes: 0, notes: [], errors: [] };
+  const noDelete = options.noDelete ?? false;
+  if (set.isWiki || !repo) {
+    const wiki = repo && await reader.wiki(repo);
+    if (set.isWiki && !wiki) {
+      return { ...plan, unavailable: "it is turned off, or its first page has not been made on the site" };
+    }
+    const snapshot = wiki?.snapshot ?? EMPTY_SNAPSHOT;
+    const { edits, errors } = await editsFor(set, snapshot, noDelete);
+    return {
+      ...plan,
+      errors,
+      writes: edits.length > 0 ? 1 : 0,
+      way: wiki && { wiki },
+      edits: await Promise.all(edits.map((edit) => shown(edit, snapshot))),
+    };
+  }
+
+  const { delivery } = set;
+  const branch = delivery.via === "pull_request" ? delivery.branch : undefined;
+  const bases = delivery.base ? [delivery.base] : [...options.nextDefault ? [options.nextDefault] : [], undefined];
+  const heads = await readHeads(reader.lookups, repo, bases, branch);
+  const snapshot = reader.snapshots.at(repo, heads.baseTip);
+  const { edits, errors } = await editsFor(set, snapshot, noDelete);
+  plan.errors = errors;
+  if (edits.length === 0) return plan;
+
+  const proposal: Proposal = {
+    heads,
+    edits,
+    branch,
+    message: messageFor(delivery, edits),
+    pull: pullFor(delivery, edits),
+  };
+  const route = await findRoute(reader.snapshots, proposal);
+  const writes = writesNeeded(proposal, route);
+  if (route.kind === "blocked") {
+    plan.errors.push(
+      `the branch ${branch} is left as it is: ${route.reason}. Merge or close its pull request, or delete it.`,
+    );
+  } else if (route.kind === "declined") {
+    plan.notes.push(`the pull request from ${branch} was closed. Reopen it, or delete the branch to get a new one.`);
+  } else if (writes === 0) plan.notes.push(`files wait in the open pull request from ${branch}`);
+  else if (touchesWorkflows(edits) && await reader.lacksWorkflowScope()) {
+    plan.errors.push(`its files are left as they are. ${WORKFLOW_HINT}`);
+  } else {
+    const isWhole = new Set(set.files.filter(({ bytes }) => bytes).map(({ path }) => path));
+    const described = edits.map(async (edit): Promise<ShownEdit> => {
+      if (!options.isForShowing) return { ...edit, diff: [] };
+      const asks = edit.before && edit.before.oid !== edit.after?.oid && (isWhole.has(edit.path) || !edit.after);
+      // A history that cannot be read is no reason to hold the file back.
+      const [plain, provenance] = await Promise.all([
+        shown(edit, snapshot),
+        asks ? provenanceOf(reader.lookups, heads, edit).catch(() => undefined) : undefined,
+      ]);
+      return { ...plain, provenance };
+    });
+    return { ...plan, writes, way: { proposal, route }, edits: await Promise.all(described) };
+  }
+  return plan;
+}
+
+const diffs = new Map<string, string[]>();
+
+async function shown(edit: Edit, snapshot: Snapshot): Promise<ShownEdit> {
+  const { before, after } = edit;
+  const mode = before && after
+    ? before.mode !== after.mode ? [`mode ${before.mode} -> ${after.mode}`] : []
+    : after?.mode.endsWith("755")
+    ? ["mode 100755"]
+    : [];
+  const key = `${before?.oid} ${after?.oid}`;
+  if (before?.oid === after?.oid) return { ...edit, diff: mode };
+  if (!diffs.has(key)) {
+    const [was, is] = [before ? await snapshot.preview(before.oid) : "", after ? decodeExactly(after.bytes)?.text : ""];
+    if (!diffs.has(key)) {
+      diffs.set(
+        key,
+        was === undefined || is === undefined
+          ? [`(binary or very large${after ? `, ${formatBytes(after.bytes.length)}` : ""})`]
+          : unifiedDiff(was.replace(/^\ufeff/, ""), is),
+      );
+    }
+  }
+  return { ...edit, diff: mode.length > 0 ? [...mode, ...diffs.get(key)!] : diffs.get(key)! };
+}

@@ -1,0 +1,201 @@
+// From the layers of a policy to the very bytes that one repo is to have.
+import { applyPatch, parsePatch } from "diff";
+import { foldersAbove, isAtOrBelow, joinedPath, repoPath } from "../config/repo_path.ts";
+import { decodeText } from "../config/text_file.ts";
+import type { RepoAddress } from "../github/repo.ts";
+import { decodeExactly, editText } from "../merge/encoding.ts";
+import { checkFragment, formatOf } from "../merge/merge.ts";
+import { ConfigError, explain, UserError } from "../ui/errors.ts";
+import {
+  DEFAULT_DELIVERY,
+  type FileLayer,
+  type FileRule,
+  type Fragment,
+  type RemoteSource,
+  type SourceFile,
+  type WantedFile,
+  type WantedSet,
+} from "./model.ts";
+import { regionsOf } from "./regions.ts";
+
+/** Undefined for a source that is not to be read, as when a policy is checked offline. */
+export type RemoteFiles = (source: RemoteSource) => SourceFile[] | undefined;
+
+/** A rule for a single file. */
+type Piece = FileRule & { file: SourceFile; root: string };
+
+export function wantedSets(layers: FileLayer[], repo: RepoAddress, remote: RemoteFiles): WantedSet[] {
+  return [...Map.groupBy(layers, ({ id }) => id)].flatMap(([id, same]): WantedSet[] => {
+    const vars = Object.assign({}, ...same.map((layer) => layer.vars));
+    const { pieces, folders } = expanded(same.flatMap(({ rules }) => rules), remote);
+    const files = new Map(
+      [...pieces.values()].map((stack) => wantedFile(stack, repo, vars)).map((file) => [file.path, file]),
+    );
+    const clash = [...files.keys()].flatMap(foldersAbove).find((folder) => files.has(folder));
+    if (clash !== undefined) {
+      throw new ConfigError(`${repo.name}: ${clash} is declared as a file, and as a folder`, "Keep one of the two.");
+    }
+    const { isWiki, tracked } = same.at(-1)!;
+    const delivery = Object.assign({ ...DEFAULT_DELIVERY }, ...same.map((layer) => defined(layer.delivery ?? {})));
+    return files.size + folders.length > 0 || tracked
+      ? [{ id, isWiki, delivery, files: [...files.values()], folders, tracked }]
+      : [];
+  });
+}
+
+function defined<T extends object>(fields: T): Partial<T> {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<T>;
+}
+
+/** Each path gets a stack: a whole file, or fragments, or a whole file and then fragments. */
+function expanded(
+  rules: FileRule[],
+  remote: RemoteFiles,
+): { pieces: Map<string, Piece[]>; folders: WantedSet["folders"] } {
+  const pieces = new Map<string, Piece[]>();
+  const folders = new Set<string>();
+  const kept: string[] = [];
+  let isComplete = true;
+  for (const rule of rules) {
+    const { source, path: root, reconcile } = rule;
+    const excluded = rule.exclude?.map((path) => joinedPath(root, path)) ?? [];
+    const dropped = rule.omit ? [root] : source ? [] : excluded;
+    kept.push(...dropped, ...excluded);
+    if (reconcile || rule.omit) {
+      [...folders].filter((folder) => rule.omit ? isAtOrBelow(folder, root) : folder === root).forEach((folder) =>
+        folders.delete(folder)
+      );
+    }
+    const files = Array.isArray(source) ? source : source && remote(source);
+    if (!files) {
+      isComplete &&= !source;
+      const below = [...pieces].filter(([path]) => isAtOrBelow(path, root));
+      if (below.length === 0 && !rule.omit && isComplete) {
+        throw new ConfigError(
+          `${rule.where}: ${root} has no content or source, here or in an earlier layer`,
+          "Give it one.",
+        );
+      }
+      for (const [path, stack] of below) {
+        if (dropped.some((one) => isAtOrBelow(path, one))) pieces.delete(path);
+        else {pieces.set(
+            path,
+            stack.map((piece) => ({ ...piece, ...defined(rule), path, vars: varsAfter(piece, rule) })),
+          );}
+      }
+    }
+    for (const file of files ?? []) {
+      const path = joinedPath(root, file.path);
+      if (excluded.some((one) => isAtOrBelow(path, one))) continue;
+      const stack = pieces.get(path) ?? [];
+      const piece = {
+        ...rule.merge ? {} : stack[0],
+        ...defined(rule),
+        path,
+        file,
+        root,
+        merge: rule.merge,
+        vars: varsAfter(stack[0], rule),
+      } as Piece;
+      pieces.set(path, rule.merge ? [...stack, piece] : [piece]);
+    }
+    if (reconcile !== "authoritative") continue;
+    if (root === "" || pieces.has(root)) {
+      throw new ConfigError(
+        `${rule.where}: only a folder below the root can be authoritative`,
+        "Name one, or leave out reconcile.",
+      );
+    }
+    folders.add(root);
+  }
+  return { pieces, folders: [...folders].map((path) => ({ path, kept })) };
+}
+
+/** gh-infra's are replaced whole; ours add up. */
+function varsAfter(earlier: FileRule | undefined, { vars, isLenient }: FileRule): FileRule["vars"] {
+  return isLenient && vars ? vars : { ...earlier?.vars, ...vars };
+}
+
+function wantedFile(stack: Piece[], repo: RepoAddress, layerVars: object): WantedFile {
+  const wanted: WantedFile = { path: "", fragments: [] };
+  for (const piece of stack) {
+    const { template, file, reconcile, isLenient } = piece;
+    try {
+      const fill = (text: string): string =>
+        template ? template(text, { repo, vars: { ...layerVars, ...piece.vars }, path: file.path }) : text;
+      wanted.path = repoPath(fill(piece.path));
+      if (wanted.path === "") throw new ConfigError("a file needs a name", "Give its whole path in the repo.");
+      const bytes = patched(template ? filled(file.bytes, fill) : file.bytes, piece.patches ?? []);
+      if (piece.merge) wanted.fragments.push(fragmentOf(piece, bytes));
+      else {Object.assign(wanted, {
+          bytes: checked(bytes),
+          isLenient,
+          isExecutable: isLenient ? file.isExecutable || undefined : file.isExecutable,
+        });}
+      wanted.isExecutable = piece.executable ?? wanted.isExecutable;
+      wanted.unless = reconcile === "create_only"
+        ? wanted.path
+        : reconcile === "create_only_as_a_whole"
+        ? piece.root
+        : undefined;
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      throw new ConfigError(`${piece.where}: ${piece.path}, for ${repo.name}: ${error.message}`, error.hint);
+    }
+  }
+  return wanted;
+}
+
+const checkedBytes = new WeakSet<Uint8Array>();
+
+function checked(bytes: Uint8Array): Uint8Array {
+  if (!checkedBytes.has(bytes)) regionsOf(decodeExactly(bytes)?.text ?? "");
+  checkedBytes.add(bytes);
+  return bytes;
+}
+
+/** A binary file is no template. Bytes that do not change stay the same object, which all repos share. */
+function filled(bytes: Uint8Array, fill: (text: string) => string): Uint8Array {
+  const decoded = decodeExactly(bytes);
+  const text = decoded && fill(decoded.text);
+  return decoded && text !== decoded.text ? decoded.encode(text!) : bytes;
+}
+
+function patched(bytes: Uint8Array, patches: string[]): Uint8Array {
+  return patches.reduce((sofar, patch, index) =>
+    editText(sofar, (text) => {
+      let result: string | false;
+      try {
+        const [only, ...more] = parsePatch(patch);
+        result = !!only?.hunks.length && more.length === 0 && applyPatch(text, only);
+      } catch (error) {
+        throw new ConfigError(
+          `patch ${index + 1} is not a unified diff: ${explain(error).message}`,
+          "Check the counts in its @@ lines.",
+        );
+      }
+      if (result === false) {
+        throw new ConfigError(
+          `patch ${index + 1} does not fit the shared file`,
+          "Make it again, as a unified diff of that one file.",
+        );
+      }
+      return result;
+    }), bytes);
+}
+
+const checkedFragments = new Set<string>();
+
+function fragmentOf({ merge, path, arrays }: Piece, bytes: Uint8Array): Fragment {
+  const format = merge === true ? formatOf(path) : merge || undefined;
+  const text = decodeText(bytes);
+  if (!format || text === undefined) {
+    throw new ConfigError(
+      "its name does not tell its format, or it is not text",
+      "Write merge: json, yaml, toml or ini.",
+    );
+  }
+  if (!checkedFragments.has(format + text)) checkFragment(format, text);
+  checkedFragments.add(format + text);
+  return { format, text, arrays };
+}

@@ -1,0 +1,55 @@
+import { readBatched, type Variable } from "./batch.ts";
+import type { GitHub } from "./client.ts";
+import { GitHubError } from "./errors.ts";
+import type { RepoAddress } from "./repo.ts";
+import { repositoryField } from "./sections.ts";
+
+const LOOKUPS_IN_A_REQUEST = 320;
+
+interface Question {
+  repo: RepoAddress;
+  fields(variable: Variable): string;
+  answer: PromiseWithResolvers<unknown>;
+}
+
+/** Small questions about repos, asked one by one by many tasks at once, and sent together. */
+export class Lookups {
+  #waiting: Question[] = [];
+  #isBusy = false;
+
+  constructor(readonly github: GitHub, readonly showsProgress = false) {}
+
+  ask<Data>(repo: RepoAddress, fields: Question["fields"]): Promise<Data> {
+    const answer = Promise.withResolvers<unknown>();
+    this.#waiting.push({ repo, fields, answer });
+    if (!this.#isBusy) this.#sendAll();
+    return answer.promise as Promise<Data>;
+  }
+
+  async #sendAll(): Promise<void> {
+    this.#isBusy = true;
+    do {
+      // By the next turn of the event loop, every task that can ask has.
+      await new Promise((resolve) => setTimeout(resolve));
+      const round = this.#waiting.splice(0);
+      await this.#send(round).catch((error) => round.forEach(({ answer }) => answer.reject(error)));
+    } while (this.#waiting.length > 0);
+    this.#isBusy = false;
+  }
+
+  async #send(round: Question[]): Promise<void> {
+    using progress = this.showsProgress ? this.github.context.ui.progress(round.length, "read") : undefined;
+    const field = ({ repo, fields }: Question, variable: Variable) => repositoryField(repo, variable, fields(variable));
+    const found = await readBatched(
+      this.github,
+      round,
+      { batchSize: LOOKUPS_IN_A_REQUEST, field },
+      (count) => progress?.advance(count),
+    );
+    found.forEach(({ data, errors: [error] }, index) => {
+      const { resolve, reject } = round[index]!.answer;
+      if (error) reject(new GitHubError(error.message, undefined, 400));
+      else resolve(data);
+    });
+  }
+}

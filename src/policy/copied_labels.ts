@@ -1,0 +1,36 @@
+import { Sections } from "../github/sections.ts";
+import { ConfigError } from "../ui/errors.ts";
+import { layersOf } from "./layers.ts";
+import type { Policy } from "./model.ts";
+import { labelItem, type LabelNode, LABELS } from "./read/batched.ts";
+import type { Site } from "./read/site.ts";
+
+/** Puts the labels of each `labels_from` repo beneath that layer's own. */
+export async function copyLabels({ github }: Site, policy: Policy): Promise<void> {
+  const sections = new Sections(github);
+  const faults: string[] = [];
+  for (
+    const [source, layers] of Map.groupBy(
+      layersOf(policy).filter(({ labelsFrom }) => labelsFrom),
+      ({ labelsFrom }) => labelsFrom!,
+    )
+  ) {
+    const [owner = "", name = ""] = source.split("/");
+    sections.addList<LabelNode>({ owner, name }, LABELS, ({ nodes, error }) => {
+      if (!nodes) return void faults.push(`the labels of ${source} cannot be read: ${error}`);
+      for (const { items } of layers) {
+        const own = items.labels ?? new Map();
+        // A label that the policy renames is not copied under its old name.
+        const aliases = [...own.values()].flatMap((label) => label?.aliases ?? []).map((alias: string) =>
+          alias.toLowerCase()
+        );
+        const copied = nodes.map(labelItem).filter(([key]) => !aliases.includes(key)).map(([key, { value }]) =>
+          [key, value] as const
+        );
+        items.labels = new Map([...copied, ...own]);
+      }
+    });
+  }
+  await sections.read();
+  if (faults[0]) throw new ConfigError(faults[0], "Check labels_from.");
+}

@@ -1,0 +1,113 @@
+// Where shared files join a policy's plan.
+import pMap from "p-map";
+import type { RemoteSource, SourceFile } from "../files/model.ts";
+import { addressOf, readRemoteSource } from "../files/remote_source.ts";
+import { planSet, type SetOptions, type SetPlan, type ShownEdit } from "../files/set_plan.ts";
+import { wantedSets } from "../files/wanted.ts";
+import { LOOKUPS_AT_ONCE } from "../fleet/fleet.ts";
+import { GitError } from "../git/errors.ts";
+import { GitHubError } from "../github/errors.ts";
+import { ConfigError, UserError } from "../ui/errors.ts";
+import { type Change, gapFor, type Subject, type SubjectPlan } from "./model.ts";
+import type { Site } from "./read/site.ts";
+
+const PROVENANCE = {
+  outdated: "[out of date]",
+  edited: "[edited] in the repo since we wrote it",
+  foreign: "[not ours] we have not written it before",
+};
+
+/** Reads the sources and fills the templates. A fault in either stops the whole plan. */
+export async function renderFiles(site: Site, subjects: Subject[]): Promise<void> {
+  const reader = site.reader();
+  const sources = new Map<string, RemoteSource>();
+  for (const { source } of subjects.flatMap(({ desired }) => desired.fileLayers.flatMap(({ rules }) => rules))) {
+    if (source && !Array.isArray(source)) sources.set(addressOf(source), source);
+  }
+  const read = new Map<string, SourceFile[]>(
+    await Promise.all([...sources].map(async ([address, source]) => {
+      const files = await readRemoteSource(reader, source).catch((error) =>
+        Promise.reject(
+          error instanceof GitHubError
+            ? new ConfigError(`${address} cannot be read: ${error.message}`, error.hint)
+            : error,
+        )
+      );
+      return [address, files] as const;
+    })),
+  );
+  for (const { name, desired } of subjects) {
+    desired.fileSets = wantedSets(
+      desired.fileLayers.splice(0),
+      { owner: site.owner.name, name },
+      (source) => read.get(addressOf(source)),
+    );
+  }
+}
+
+export function setOptions({ desired }: Subject, options: SetOptions): SetOptions {
+  return { ...options, nextDefault: desired.settings.default_branch as string | undefined };
+}
+
+/** Adds to each plan what its files need. */
+export async function planFiles(site: Site, plans: SubjectPlan[], options: SetOptions): Promise<void> {
+  const reader = site.reader(options.isForShowing);
+  const jobs = plans.filter(({ isSkipped }) => !isSkipped).flatMap((plan) =>
+    (plan.desired.fileSets ?? []).map((set) => ({ plan, set }))
+  );
+  const outcomes = new Map<typeof jobs[number], SetPlan | UserError>();
+  async function look(job: typeof jobs[number]): Promise<void> {
+    const { plan, set } = job;
+    const repo = plan.changes.some(({ kind }) => kind === "repository") ? undefined : plan.repo;
+    outcomes.set(
+      job,
+      await planSet(reader, repo, set, setOptions(plan, options)).catch((error) =>
+        error instanceof UserError ? error : Promise.reject(error)
+      ),
+    );
+  }
+  // Those that go through the API all ask at once, so that their questions share requests.
+  await Promise.all(jobs.filter(({ set }) => !set.isWiki).map(look));
+  await pMap(jobs.filter(({ set }) => set.isWiki), look, { concurrency: LOOKUPS_AT_ONCE });
+
+  for (const job of jobs) {
+    const [{ plan, set }, outcome] = [job, outcomes.get(job)!];
+    const what = set.isWiki ? "wiki" : "files";
+    if (outcome instanceof GitHubError || outcome instanceof GitError) plan.gaps.push(gapFor(what, outcome.message));
+    else if (outcome instanceof UserError) {
+      plan.errors.push(`${outcome.message}${outcome.hint ? `. ${outcome.hint}` : ""}`);
+    } else {
+      const changes = changesOf(outcome);
+      if (outcome.unavailable) plan.gaps.push({ what, status: "unavailable", reason: outcome.unavailable });
+      plan.notes.push(...outcome.notes);
+      plan.errors.push(...outcome.errors);
+      plan.changes = [...plan.changes, ...changes];
+      if (changes.length > 0) (plan.deliveries ??= []).push({ changes, plan: outcome });
+    }
+  }
+}
+
+function changesOf({ set, edits, way }: SetPlan): Change[] {
+  const { via, branch, base, merge } = set.delivery;
+  const kind = set.isWiki ? "wiki" : "files";
+  const entry = (found: ShownEdit["before"]) => found && { mode: found.mode, oid: found.oid };
+  const files = edits.map(({ path, before, after, diff, provenance }): Change => ({
+    kind,
+    key: base ? `${path}@${base}` : path,
+    action: !after ? "remove" : before ? "update" : "add",
+    before: entry(before),
+    after: entry(after),
+    details: diff,
+    remark: provenance && PROVENANCE[provenance],
+    provenance,
+    weakens: [],
+  }));
+  if (set.isWiki || files.length === 0) return files;
+
+  const isEmpty = way && "proposal" in way && !way.proposal.heads.baseTip;
+  const fate = merge === "now" ? ", merged at once past any rule" : merge ? ", with auto-merge" : "";
+  const how = via === "push" || isEmpty
+    ? `by push to ${base ?? "the default branch"}${via === "push" ? "" : ", since the repo is empty"}`
+    : `by pull request from ${branch}${fate}`;
+  return [...files, { kind: "delivery", key: how, action: "add", details: [], weakens: [] }];
+}

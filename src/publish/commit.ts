@@ -1,0 +1,132 @@
+// Commits through the API. Every move of a ref names the commit that it expects to find there.
+import { Buffer } from "node:buffer";
+import * as z from "zod";
+import { type GitHub, parseAnswer } from "../github/client.ts";
+import { Lookups } from "../github/lookups.ts";
+import { REPO } from "../github/repo.ts";
+import { withTrailers } from "./records.ts";
+import { type Edit, Mode } from "./snapshot.ts";
+import type { Heads } from "./heads.ts";
+
+const NOTHING = "0".repeat(40);
+const MOST_BYTES_IN_A_MUTATION = 20 * 1024 * 1024;
+
+const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString("base64");
+
+/** GitHub signs what `createCommitOnBranch` makes, but that knows no file modes. */
+export function canBeSigned(edits: Edit[]): boolean {
+  return edits.every(({ before, after }) =>
+    !after || (after.mode === Mode.file && (before?.mode ?? Mode.file) === Mode.file)
+  ) &&
+    edits.reduce((size, { after }) => size + (after?.bytes.length ?? 0), 0) <= MOST_BYTES_IN_A_MUTATION;
+}
+
+export class Committer {
+  readonly #at: { owner: string; repo: string };
+
+  constructor(readonly github: GitHub, readonly heads: Heads, readonly message: string) {
+    this.#at = { owner: heads.repo.owner, repo: heads.repo.name };
+  }
+
+  async append(branch: string, tip: string, edits: Edit[]): Promise<void> {
+    if (!canBeSigned(edits)) return await this.#move([[branch, tip, await this.#loose(tip, edits)]], false);
+    const [headline, ...body] = withTrailers(this.message, edits).split("\n");
+    await this.github.mutate("createCommitOnBranch", {
+      branch: { repositoryNameWithOwner: `${this.#at.owner}/${this.#at.repo}`, branchName: branch },
+      expectedHeadOid: tip,
+      message: { headline, body: body.join("\n").trim() },
+      fileChanges: {
+        additions: edits.flatMap(({ path, after }) => after ? [{ path, contents: base64(after.bytes) }] : []),
+        deletions: edits.filter(({ after }) => !after).map(({ path }) => ({ path })),
+      },
+    }, {
+      tookEffect: async () => {
+        const now = await this.tip(branch);
+        return now?.oid !== tip && !!now?.message.includes(body.at(-1)!);
+      },
+    });
+  }
+
+  /** Makes the branch one commit on the base. */
+  async startAfresh(branch: string, edits: Edit[], hasOpenPull: boolean): Promise<void> {
+    const { baseTip: base, branchTip } = this.heads as Required<Heads>;
+    if (!canBeSigned(edits)) return await this.#move([[branch, branchTip, await this.#loose(base, edits)]], true);
+    // A pull request whose branch falls back to its base is closed, so then the commit is made to one side.
+    const work = hasOpenPull ? `${branch}-ghorgsync-scratch` : branch;
+    const found = hasOpenPull ? (await this.tip(work))?.oid : branchTip;
+    if (found !== base) await this.#move([[work, found, base]], true);
+    await this.append(work, base, edits);
+    if (!hasOpenPull) return;
+    const commit = (await this.tip(work))!.oid;
+    await this.#move([[branch, branchTip, commit], [work, commit, undefined]], true);
+  }
+
+  /** An empty repo takes nothing but a single plain file. The rest follows in a second commit. */
+  async begin(edits: Edit[]): Promise<void> {
+    const { base } = this.heads;
+    const first = edits.find(({ after }) => after!.mode === Mode.file) ?? edits[0]!;
+    const data = { message: withTrailers(this.message, [first]), content: base64(first.after!.bytes) };
+    await this.github.write(`PUT ${REPO}/contents/{path}`, { ...this.#at, path: first.path, data }, {
+      tookEffect: async () => !!await this.tip(base),
+    });
+    const rest = edits.filter((edit) => edit !== first || edit.after!.mode !== Mode.file);
+    if (rest.length > 0) await this.append(base, (await this.tip(base))!.oid, rest);
+  }
+
+  async tip(branch: string): Promise<{ oid: string; message: string } | undefined> {
+    const { ref } = await new Lookups(this.github).ask<{ ref: { target: { oid: string; message: string } } | null }>(
+      this.heads.repo,
+      (variable) =>
+        `ref(qualifiedName: ${
+          variable("String!", `refs/heads/${branch}`)
+        }) { target { oid ... on Commit { message } } }`,
+    );
+    return ref?.target;
+  }
+
+  /** All of the moves happen, or none. */
+  #move(
+    moves: Array<[branch: string, from: string | undefined, to: string | undefined]>,
+    force: boolean,
+  ): Promise<void> {
+    const refUpdates = moves.map(([branch, from, to]) => ({
+      name: `refs/heads/${branch}`,
+      beforeOid: from ?? NOTHING,
+      afterOid: to ?? NOTHING,
+      force,
+    }));
+    const [branch, , to] = moves[0]!;
+    return this.github.mutate("updateRefs", { repositoryId: this.heads.repositoryId, refUpdates }, {
+      tookEffect: async () => (await this.tip(branch))?.oid === to,
+    });
+  }
+
+  /** A commit that no ref points to yet. Making its objects twice does no harm. */
+  async #loose(parent: string, edits: Edit[]): Promise<string> {
+    const create = async (kind: string, data: object): Promise<string> => {
+      const reply = await this.github.write(`POST ${REPO}/git/${kind}`, { ...this.#at, data }, {
+        tookEffect: () => Promise.resolve(false),
+      });
+      return parseAnswer(z.object({ sha: z.string() }), reply?.data).sha;
+    };
+    const { data } = await this.github.get(`${REPO}/git/commits/{commit_sha}`, { ...this.#at, commit_sha: parent });
+    const base_tree = parseAnswer(z.object({ tree: z.object({ sha: z.string() }) }), data).tree.sha;
+    const tree = [];
+    for (const { path, before, after } of edits) {
+      const isAscii = after && after.bytes.length > 0 && after.bytes.length < 100_000 &&
+        after.bytes.every((byte) => byte > 0 && byte < 128);
+      const content = !after ? { sha: null } : isAscii ? { content: new TextDecoder().decode(after.bytes) } : {
+        sha: after.oid === before?.oid
+          ? after.oid
+          : await create("blobs", { content: base64(after.bytes), encoding: "base64" }),
+      };
+      tree.push({ path, type: "blob", mode: (after ?? before)!.mode, ...content });
+    }
+    // With no author or committer given, GitHub signs it for an App.
+    return await create("commits", {
+      message: withTrailers(this.message, edits),
+      parents: [parent],
+      tree: await create("trees", { base_tree, tree }),
+    });
+  }
+}

@@ -1,0 +1,77 @@
+// Reads and commits files in a bare repository on disk, in a fixed few processes.
+import { Buffer } from "node:buffer";
+import { foldersAbove } from "../config/repo_path.ts";
+import { type Git, records } from "../git/git.ts";
+import { decodeExactly } from "../merge/encoding.ts";
+import type { Edit, Entry, Snapshot } from "./snapshot.ts";
+
+const NOBODY = "ghorgsync <ghorgsync@invalid>";
+
+export async function gitSnapshot(git: Git, dir: string, commit: string): Promise<Snapshot> {
+  const folders = new Map<string, Map<string, Entry>>();
+  for (const record of records((await git.read(dir, ["ls-tree", "-r", "-t", "-z", commit])).stdout)) {
+    const [, mode, oid, path] = /^(\d+) \w+ (\w+)\t(.*)$/s.exec(record) as unknown as [string, string, string, string];
+    const folder = foldersAbove(path).at(-1)!;
+    (folders.get(folder) ?? folders.set(folder, new Map()).get(folder)!).set(path.split("/").at(-1)!, { mode, oid });
+  }
+  // All that is asked for in one turn of the event loop is read by one process.
+  let batch: { oids: Set<string>; blobs: Promise<Map<string, Uint8Array>> } | undefined;
+  async function bytes(oid: string): Promise<Uint8Array> {
+    const oids = batch?.oids ?? new Set<string>();
+    batch ??= {
+      oids,
+      blobs: new Promise((resolve) => setTimeout(resolve)).then(
+        () => (batch = undefined, readBlobs(git, dir, [...oids])),
+      ),
+    };
+    oids.add(oid);
+    return (await batch.blobs).get(oid)!;
+  }
+  return {
+    commit,
+    bytes,
+    list: (folder) => Promise.resolve(folders.get(folder) ?? new Map()),
+    preview: async (oid) => decodeExactly(await bytes(oid))?.text,
+  };
+}
+
+async function readBlobs(git: Git, dir: string, oids: string[]): Promise<Map<string, Uint8Array>> {
+  const { stdoutBytes: output } = await git.read(dir, ["cat-file", "--batch"], {
+    input: `${oids.join("\n")}\n`,
+    isBinary: true,
+  });
+  let at = 0;
+  return new Map(oids.map((oid) => {
+    const start = output.indexOf(10, at) + 1;
+    const size = Number(new TextDecoder().decode(output.subarray(at, start - 1)).split(" ")[2]);
+    if (Number.isNaN(size)) throw new Error(`${dir} lacks the object ${oid}`);
+    at = start + size + 1;
+    return [oid, output.subarray(start, start + size)];
+  }));
+}
+
+/** Commits on top of `parent` to a ref, as the user if git knows who that is. */
+export async function commitWithGit(
+  git: Git,
+  dir: string,
+  ref: string,
+  parent: string,
+  edits: Edit[],
+  message: string,
+): Promise<void> {
+  const known = (await git.read(dir, ["var", "GIT_COMMITTER_IDENT"], { answers: [128] })).stdout.trim();
+  const data = (bytes: Uint8Array) => [`data ${bytes.length}\n`, bytes, "\n"];
+  const stream = [
+    `commit ${ref}\ncommitter ${known || `${NOBODY} ${Math.floor(Date.now() / 1000)} +0000`}\n`,
+    ...data(Buffer.from(message)),
+    `from ${parent}\n`,
+    ...edits.flatMap(({ path, after }) =>
+      after
+        ? [`M ${after.mode} inline ${JSON.stringify(path)}\n`, ...data(after.bytes)]
+        : [`D ${JSON.stringify(path)}\n`]
+    ),
+  ];
+  await git.change(dir, ["fast-import", "--quiet", "--force"], {
+    input: Buffer.concat(stream.map((part) => Buffer.from(part as string))),
+  });
+}

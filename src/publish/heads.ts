@@ -1,0 +1,138 @@
+// How a repo stands: the branch that a change is for, and ours beside it.
+import { type Connection, nodesOf } from "../github/batch.ts";
+import type { Lookups } from "../github/lookups.ts";
+import type { Repo } from "../github/repo.ts";
+import { UserError } from "../ui/errors.ts";
+import { type Records, recordsIn } from "./records.ts";
+
+const MOST_COMMITS = 50;
+
+export interface Heads {
+  repo: Repo;
+  repositoryId: string;
+  base: string;
+  /** Absent in an empty repo. */
+  baseTip?: string;
+  branchTip?: string;
+  isArchived: boolean;
+}
+
+export interface OwnPull {
+  id: string;
+  number: number;
+  url: string;
+  state: "OPEN" | "CLOSED" | "MERGED";
+  title: string;
+  body: string;
+  headRefOid: string;
+  mergeable?: string;
+}
+
+export interface BranchCommit {
+  /** Empty for a person's commit. */
+  records: Records;
+  /** It is as we made it: not amended, rebased or picked. */
+  isUntouched: boolean;
+}
+
+export interface Branch {
+  /** Those that the base lacks, oldest first. */
+  commits: BranchCommit[];
+  /** The open one, or else the latest. */
+  pull?: OwnPull;
+}
+
+type Ref = { name: string; target: { oid: string } } | null;
+
+interface CommitNode {
+  message: string;
+  authoredDate: string;
+  committedDate: string;
+  parents: { totalCount: number };
+}
+
+/** The base is the first of `bases` that exists. In that list, undefined stands for the default branch. */
+export async function readHeads(
+  lookups: Lookups,
+  repo: Repo,
+  bases: Array<string | undefined>,
+  branch?: string,
+): Promise<Heads> {
+  const data = await lookups.ask<Record<string, Ref> & { id: string; isArchived: boolean; isEmpty: boolean }>(
+    repo,
+    (variable) => {
+      const ref = (name?: string) =>
+        `${
+          name === undefined ? "defaultBranchRef" : `ref(qualifiedName: ${variable("String!", `refs/heads/${name}`)})`
+        } { name target { oid } }`;
+      return `id isArchived isEmpty ${bases.map((name, index) => `base${index}: ${ref(name)}`).join(" ")} ${
+        branch ? `own: ${ref(branch)}` : ""
+      }`;
+    },
+  );
+  const base = bases.map((_, index) => data[`base${index}`]).find(Boolean);
+  if (!base && !(data.isEmpty && bases.includes(undefined))) {
+    throw new NoBase(`it has no branch ${bases.map((name) => name ?? repo.defaultBranch).join(" or ")}`);
+  }
+  if (branch && (branch === base?.name || branch === repo.defaultBranch)) {
+    throw new UserError(
+      `${branch} is where changes go, and cannot be the branch of a pull request too`,
+      "Name another branch.",
+    );
+  }
+  return {
+    repo,
+    repositoryId: data.id,
+    isArchived: data.isArchived,
+    base: base?.name ?? repo.defaultBranch,
+    baseTip: base?.target.oid,
+    branchTip: data.own?.target.oid,
+  };
+}
+
+export class NoBase extends UserError {}
+
+export async function readBranch(lookups: Lookups, heads: Heads, branch: string): Promise<Branch> {
+  type Data = { ref: { compare: { aheadBy: number; commits: Connection<CommitNode> } } };
+  const [{ ref: { compare } }, pull] = await Promise.all([
+    lookups.ask<Data>(
+      heads.repo,
+      (variable) =>
+        `ref(qualifiedName: ${variable("String!", `refs/heads/${heads.base}`)}) { compare(headRef: ${
+          variable("String!", heads.branchTip)
+        }) {
+        aheadBy commits(first: ${MOST_COMMITS}) { nodes { message authoredDate committedDate parents { totalCount } } } } }`,
+    ),
+    readOwnPull(lookups, heads, branch),
+  ]);
+  const commits = nodesOf(compare.commits).map(({ message, authoredDate, committedDate, parents }) => {
+    const records = recordsIn(message);
+    return { records, isUntouched: records.size > 0 && parents.totalCount === 1 && authoredDate === committedDate };
+  });
+  return {
+    pull,
+    commits: compare.aheadBy > commits.length ? [...commits, { records: new Map(), isUntouched: false }] : commits,
+  };
+}
+
+/** A fork's branch of the same name is somebody else's. */
+export async function readOwnPull(
+  lookups: Lookups,
+  { repo, base }: Pick<Heads, "repo" | "base">,
+  branch: string,
+  headOwner = repo.owner,
+): Promise<OwnPull | undefined> {
+  type Node = OwnPull & { isCrossRepository: boolean; headRepositoryOwner: { login: string } | null };
+  const { pullRequests } = await lookups.ask<{ pullRequests: Connection<Node> }>(
+    repo,
+    (variable) =>
+      `pullRequests(first: 10, headRefName: ${variable("String!", branch)}, baseRefName: ${
+        variable("String!", base)
+      }, orderBy: { field: CREATED_AT, direction: DESC }) {
+      nodes { id number url state title body headRefOid mergeable isCrossRepository headRepositoryOwner { login } } }`,
+  );
+  const own = nodesOf(pullRequests).filter((pull) =>
+    headOwner === repo.owner ? !pull.isCrossRepository : pull.headRepositoryOwner?.login === headOwner
+  );
+  return own.find(({ state }) => state === "OPEN") ?? own[0];
+}

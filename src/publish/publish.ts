@@ -1,0 +1,117 @@
+// The one way that edits reach a repo through the API.
+import { createHash } from "node:crypto";
+import { isAtOrBelow } from "../config/repo_path.ts";
+import type { GitHub } from "../github/client.ts";
+import { GitHubError } from "../github/errors.ts";
+import { UserError } from "../ui/errors.ts";
+import type { ApiSnapshots } from "./api_snapshots.ts";
+import { canBeSigned, Committer } from "./commit.ts";
+import { hasFollowUp, PullKeeper, type PullWish, UNFINISHED } from "./pull.ts";
+import { withTrailers } from "./records.ts";
+import { type Route, routeByPull } from "./route.ts";
+import { type Edit, entryOf } from "./snapshot.ts";
+import { type Heads, type OwnPull, readBranch } from "./heads.ts";
+
+export interface Proposal {
+  heads: Heads;
+  edits: Edit[];
+  message: string;
+  /** Absent for a push. */
+  branch?: string;
+  pull: PullWish;
+}
+
+export const WORKFLOW_HINT = 'A workflow file needs the "workflow" scope, or the Workflows permission.';
+const OUR_PART = /<!-- ghorgsync (\w+) -->[^]*<!-- \/ghorgsync -->/;
+
+export function touchesWorkflows(edits: Array<{ path: string }>): boolean {
+  return edits.some(({ path }) => isAtOrBelow(path, ".github/workflows"));
+}
+
+export async function findRoute(snapshots: ApiSnapshots, { heads, edits, branch }: Proposal): Promise<Route> {
+  if (!branch || !heads.baseTip) return { kind: "push" };
+  if (!heads.branchTip) return { kind: "afresh" };
+  const snapshot = snapshots.at(heads.repo, heads.branchTip);
+  const [found, entries] = await Promise.all([
+    readBranch(snapshots.lookups, heads, branch),
+    Promise.all(edits.map(async ({ path }) => [path, await entryOf(snapshot, path)] as const)),
+  ]);
+  return routeByPull(edits, found, heads.branchTip, new Map(entries));
+}
+
+/** About how many writes it takes. None means that all is as it should be. */
+export function writesNeeded(proposal: Proposal, route: Route): number {
+  if (route.kind === "blocked" || route.kind === "declined") return 0;
+  const edits = route.kind === "on-top" ? route.edits : proposal.edits;
+  const commit = edits.length === 0
+    ? 0
+    : !canBeSigned(edits)
+    ? 3
+    : route.kind === "afresh"
+    ? 2 + Number(!!route.pull)
+    : 1;
+  if (route.kind === "push") return commit;
+  if (!route.pull) return commit + (hasFollowUp(proposal.pull) ? 3 : 1);
+  return commit + Number(route.pull.body.includes(UNFINISHED) || !!rewritten(proposal, route.pull));
+}
+
+/** Gives the pull request's address, if there is one. */
+export async function publish(github: GitHub, proposal: Proposal, route: Route): Promise<string | undefined> {
+  const { heads, edits, branch } = proposal;
+  const { base, baseTip, branchTip } = heads;
+  const committer = new Committer(github, heads, proposal.message);
+  try {
+    if (route.kind === "push") {
+      return void await (baseTip ? committer.append(base, baseTip, edits) : committer.begin(edits));
+    }
+    if (route.kind === "afresh") await committer.startAfresh(branch!, edits, !!route.pull);
+    else if (route.kind !== "on-top") return undefined;
+    else if (route.edits.length > 0) await committer.append(branch!, branchTip!, route.edits);
+  } catch (error) {
+    throw explained(error, proposal, route);
+  }
+  const tip = proposal.pull.merge && (route.kind === "afresh" || route.isAllOurs)
+    ? await committer.tip(branch!)
+    : undefined;
+  const mayMerge = tip?.message.includes(withTrailers("", edits).trim()) ? tip.oid : undefined;
+  const keeper = new PullKeeper(github, { repo: heads.repo, base, branch: branch! });
+  return (await keeper.ensure(
+    { ...proposal.pull, body: ourPart(proposal) },
+    route.pull,
+    mayMerge,
+    route.pull && rewritten(proposal, route.pull),
+  )).url;
+}
+
+function digest({ edits }: Proposal): string {
+  return createHash("sha1").update(withTrailers("", edits)).digest("hex").slice(0, 12);
+}
+
+function ourPart(proposal: Proposal): string {
+  return `<!-- ghorgsync ${digest(proposal)} -->\n${proposal.pull.body}\n<!-- /ghorgsync -->`;
+}
+
+/** Our part of a description follows the edits. What people wrote around it stays, and so does a title of theirs. */
+function rewritten(proposal: Proposal, { title, body }: OwnPull): Partial<OwnPull> | undefined {
+  const found = OUR_PART.exec(body)?.[1];
+  if (!found || found === digest(proposal)) return undefined;
+  return {
+    body: body.replace(OUR_PART, () => ourPart(proposal)),
+    title: title.startsWith("chore: sync ") ? proposal.pull.title : title,
+  };
+}
+
+function explained(error: unknown, { edits, heads }: Proposal, route: Route): unknown {
+  if (!(error instanceof GitHubError)) return error;
+  if (/protected branch|rule violation|through a pull request/i.test(error.message)) {
+    return new UserError(
+      error.message,
+      route.kind === "push"
+        ? `${heads.base} is protected. Deliver by pull request.`
+        : "A rule covers our branch. Exempt it, or name another.",
+    );
+  }
+  const mayBeWorkflows = touchesWorkflows(edits) &&
+    (error.status === 404 || /workflow|not accessible/i.test(error.message));
+  return mayBeWorkflows ? new UserError(error.message, WORKFLOW_HINT) : error;
+}

@@ -1,0 +1,72 @@
+// The files of one commit, wherever they are read from.
+import { createHash } from "node:crypto";
+import { foldersAbove, joinedPath } from "../config/repo_path.ts";
+
+export const Mode = {
+  file: "100644",
+  executable: "100755",
+  link: "120000",
+  submodule: "160000",
+  folder: "040000",
+} as const;
+
+export interface Entry {
+  mode: string;
+  oid: string;
+}
+
+export interface Snapshot {
+  /** Absent in an empty repo. */
+  commit?: string;
+  /** Empty where there is no such folder. A failed read throws. */
+  list(folder: string): Promise<Map<string, Entry>>;
+  bytes(oid: string): Promise<Uint8Array>;
+  /** For showing only: undefined for what is binary or very large. */
+  preview(oid: string): Promise<string | undefined>;
+}
+
+/** One file's change. Without `after` it is deleted. */
+export interface Edit {
+  path: string;
+  before?: Entry;
+  after?: Entry & { bytes: Uint8Array };
+}
+
+export const EMPTY_SNAPSHOT: Snapshot = {
+  list: () => Promise.resolve(new Map()),
+  bytes: () => Promise.reject(new Error("an empty repo has no files")),
+  preview: () => Promise.resolve(undefined),
+};
+
+const blobIds = new WeakMap<Uint8Array, string>();
+
+export function blobId(bytes: Uint8Array): string {
+  if (!blobIds.has(bytes)) {
+    blobIds.set(bytes, createHash("sha1").update(`blob ${bytes.length}\0`).update(bytes).digest("hex"));
+  }
+  return blobIds.get(bytes)!;
+}
+
+export function isFile(entry: Entry | undefined): boolean {
+  return entry?.mode.startsWith("100") ?? false;
+}
+
+/** The entry of each step of a path, the last being its own. */
+export function entriesAlong(snapshot: Snapshot, path: string): Promise<Array<Entry | undefined>> {
+  const steps = path.split("/");
+  return Promise.all(foldersAbove(path).map(async (folder, depth) => (await snapshot.list(folder)).get(steps[depth]!)));
+}
+
+export async function entryOf(snapshot: Snapshot, path: string): Promise<Entry | undefined> {
+  return (await snapshot.list(foldersAbove(path).at(-1)!)).get(path.split("/").at(-1)!);
+}
+
+/** All that is no folder, at any depth, by its path from the root. */
+export async function entriesBelow(snapshot: Snapshot, folder: string): Promise<Array<[string, Entry]>> {
+  const nested = [...await snapshot.list(folder)].map((
+    [name, entry],
+  ): Promise<Array<[string, Entry]>> | Array<[string, Entry]> =>
+    entry.mode === Mode.folder ? entriesBelow(snapshot, joinedPath(folder, name)) : [[joinedPath(folder, name), entry]]
+  );
+  return (await Promise.all(nested)).flat();
+}
