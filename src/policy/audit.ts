@@ -71,7 +71,11 @@ export function inactive(rulesets: Array<Pick<AuditedRuleset, "name" | "enforcem
 
 const globs = new Map<string, (ref: string) => boolean>();
 
-function covers({ refs }: AuditedRuleset, ref: string, defaultBranch: string | undefined): boolean {
+export function covers(
+  { refs }: Pick<AuditedRuleset, "refs">,
+  ref: string,
+  defaultBranch: string | undefined,
+): boolean {
   const matches = (pattern: string): boolean => {
     if (pattern === "~ALL" || pattern === "~DEFAULT_BRANCH") {
       return pattern === "~ALL" || ref === `refs/heads/${defaultBranch}`;

@@ -1,4 +1,5 @@
 import type { FleetFlags } from "../fleet/fleet.ts";
+import { isInstallation } from "../github/account.ts";
 import { type Connection, type Listed, nodesOf } from "../github/batch.ts";
 import type { Repo } from "../github/repo.ts";
 import type { Context } from "../ui/context.ts";
@@ -8,6 +9,7 @@ import { counted } from "../ui/text.ts";
 import { type AuditedRuleset, type Finding, findingsOf, inactive, type Protections } from "./audit.ts";
 import { type Gap, gapFor } from "./model.ts";
 import { openSite } from "./open_site.ts";
+import { FOR_ADMINS } from "./protection.ts";
 import { readOrganization } from "./read/current.ts";
 import { type List, Sections } from "../github/sections.ts";
 import { speaksForOrganization } from "./subjects.ts";
@@ -20,7 +22,7 @@ const RULESETS: List = {
     "name target enforcement source { __typename } conditions { refName { include exclude } } rules(first: 100) { nodes { type } }",
   pageSize: 10,
 };
-const REFS = `defaultBranchRef { name branchProtectionRule { pattern } }
+const REFS = `viewerCanAdminister defaultBranchRef { name branchProtectionRule { pattern } }
   refs(refPrefix: "refs/tags/", first: 100, orderBy: { field: TAG_COMMIT_DATE, direction: DESC }) { nodes { name } }`;
 
 interface RulesetNode {
@@ -33,6 +35,7 @@ interface RulesetNode {
 }
 
 interface RefsData {
+  viewerCanAdminister: boolean;
   defaultBranchRef: { name: string; branchProtectionRule: { pattern: string } | null } | null;
   refs: Connection<{ name: string }> | null;
 }
@@ -49,7 +52,8 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
   using site = await openSite(flags, context);
   const repos = site.selection.select(site.listing.repos.filter(({ archived }) => !archived));
   const sections = new Sections(site.github);
-  const readings = repos.map((repo) => ask(sections, repo));
+  const isApp = await isInstallation(site.github);
+  const readings = repos.map((repo) => ask(sections, repo, isApp));
   {
     using progress = ui.progress(repos.length);
     await sections.read((count) => progress.advance(count));
@@ -66,6 +70,12 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
       name,
       enforcement: String(value.enforcement),
     }));
+    // Even to list them takes the right to change them, which an auditor should not need.
+    if (gaps[0]?.status === "unknown" && gaps[0].reason.includes("answered 403")) {
+      gaps[0] = { what: "rulesets", status: "unavailable", reason: "this token sees only those that reach a repo" };
+      const inherited = readings.flatMap(({ protections }) => protections.rulesets ?? []).filter(({ isOwn }) => !isOwn);
+      rulesets.push(...new Map(inherited.map((ruleset) => [ruleset.name, ruleset])).values());
+    }
     all.unshift({ name: site.owner.name, type: "organization", findings: inactive(rulesets), gaps });
   }
 
@@ -86,7 +96,7 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
   return unknown > 0 ? ExitCode.failed : count > 0 ? ExitCode.findings : ExitCode.done;
 }
 
-function ask(sections: Sections, repo: Repo): { name: string; protections: Protections; gaps: Gap[] } {
+function ask(sections: Sections, repo: Repo, isApp: boolean): { name: string; protections: Protections; gaps: Gap[] } {
   const protections: Protections = {};
   const gaps: Gap[] = [];
   // Where the plan has no such thing, there is none to protect the repo.
@@ -118,8 +128,9 @@ function ask(sections: Sections, repo: Repo): { name: string; protections: Prote
       if (!data) return void gaps.push(gapFor("branches and tags", error));
       protections.defaultBranch = data.defaultBranchRef?.name;
       protections.tags = nodesOf(data.refs).map(({ name }) => name);
-      // A token that may not read classic rules is shown none.
-      if (protections.classicRules) {
+      if (!protections.classicRules) return;
+      if (!isApp && !data.viewerCanAdminister) gaps.push(gapFor("branch_protection", FOR_ADMINS));
+      else {
         protections.classicOnDefault = data.defaultBranchRef?.branchProtectionRule?.pattern ?? null;
       }
     },

@@ -34,12 +34,26 @@ export function projected(value: Fields, declared: Fields): Fields {
       // GitHub leaves out some of what is off or empty.
       if (found === undefined && (wanted === false || same(wanted, []))) return [key, wanted];
       if (Array.isArray(found) && Array.isArray(wanted) && wanted.some(isFields)) {
-        // A check that names no app accepts any, so there the absence is a declaration.
-        const keys = [...new Set([...wanted.filter(isFields).flatMap(Object.keys), "integration_id"])];
-        return [key, found.map((item) => isFields(item) ? pick(item, keys) : item)];
+        return [key, found.map((item) => projectedItem(item, wanted))];
       }
       return [key, isFields(found) && isFields(wanted) ? projected(found, wanted) : found];
     }),
+  );
+}
+
+function projectedItem(item: Json, declared: Json[]): Json {
+  // A check that names no app accepts any, so there the absence is a declaration.
+  return isFields(item) ? pick(item, [...declared.filter(isFields).flatMap(Object.keys), "integration_id"]) : item;
+}
+
+/** What is declared, with all of `live` that `projected` hides. */
+export function overlaid(live: Json | undefined, declared: Json | undefined): Json | undefined {
+  if (Array.isArray(live) && Array.isArray(declared)) {
+    return declared.map((item) => live.find((old) => same(projectedItem(old, declared), item)) ?? item);
+  }
+  if (!isFields(live) || !isFields(declared)) return declared ?? live;
+  return Object.fromEntries(
+    Object.keys({ ...live, ...declared }).map((key) => [key, overlaid(live[key], declared[key])]),
   );
 }
 

@@ -121,6 +121,8 @@ export interface Current {
   isAdmin?: boolean;
   /** Whether the declared default branch exists. */
   hasWantedBranch?: boolean;
+  /** What protects the default branch may not cover the one that is wanted. */
+  leavesProtection?: boolean;
   manifest?: string;
   /** A setting or a collection that was not read is absent, and has a gap. */
   settings: Fields;

@@ -16,6 +16,16 @@ export const PROTECTION_FLAGS: Readonly<Record<string, [field: string, safe: boo
   allow_deletions: ["allowsDeletions", false],
 };
 
+/** Others are given an empty list, and no error. */
+export const FOR_ADMINS = "GitHub shows classic rules to admins only";
+
+/** What a new rule has, where it does not say otherwise. */
+export const NEW_RULE: Fields = {
+  required_reviews: false,
+  require_status_checks: false,
+  ...Object.fromEntries(Object.keys(PROTECTION_FLAGS).map((name) => [name, false])),
+};
+
 export const PROTECTION_FIELDS = `id pattern requiresApprovingReviews requiredApprovingReviewCount requiresStatusChecks
   requiresStrictStatusChecks requiredStatusChecks { context app { id } }
   ${Object.values(PROTECTION_FLAGS).map(([field]) => field).join(" ")}`;
@@ -33,7 +43,7 @@ export function protectionFromNode(node: ProtectionNode): Fields {
     required_reviews: node.requiresApprovingReviews ? node.requiredApprovingReviewCount ?? 0 : false,
     require_status_checks: !!node.requiresStatusChecks &&
       { strict: node.requiresStrictStatusChecks, contexts: checks.map(({ context }) => context) },
-    check_apps: Object.fromEntries(checks.flatMap(({ context, app }) => app ? [[context, app.id]] : [])),
+    check_apps: Object.fromEntries(checks.map(({ context, app }) => [context, app?.id ?? "any"])),
     ...Object.fromEntries(Object.entries(PROTECTION_FLAGS).map(([name, [field]]) => [name, node[field]])),
   };
 }

@@ -1,4 +1,4 @@
-import { type Fields, isFields, type Json, normalized, projected } from "./json.ts";
+import { type Fields, isFields, type Json, normalized, overlaid, projected } from "./json.ts";
 
 /** Until it is resolved, a declared actor may have a `name` in place of its id. */
 export interface Actor extends Fields {
@@ -97,10 +97,10 @@ export function rulesetToRest(name: string, { rules, conditions, ...rest }: Rule
     conditions: Object.fromEntries(
       Object.entries(conditions).map((
         [key, value],
-      ) => [key, { ...live?.conditions[key] as Fields, ...value as Fields }]),
+      ) => [key, overlaid(live?.conditions[key], value)]),
     ),
     rules: Object.entries(rules).map(([type, declared]) => {
-      const parameters = { ...live?.rules[type], ...declared };
+      const parameters = overlaid(live?.rules[type], declared) as Fields;
       return Object.keys(parameters).length > 0 ? { type, parameters } : { type };
     }),
   };

@@ -68,7 +68,7 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
   private_vulnerability_reporting: { path: "/private-vulnerability-reporting", safestFirst: ON_IS_SAFE },
   release_immutability: { path: "/immutable-releases", safestFirst: ON_IS_SAFE },
 
-  "actions.enabled": { path: ACTIONS, key: "enabled" },
+  "actions.enabled": { path: ACTIONS, key: "enabled", safestFirst: OFF_IS_SAFE },
   "actions.allowed_actions": { ...ordered("local_only", "selected", "all"), path: ACTIONS, key: "allowed_actions" },
   "actions.sha_pinning_required": { path: ACTIONS, key: "sha_pinning_required", safestFirst: ON_IS_SAFE },
   "actions.selected_actions.github_owned_allowed": {

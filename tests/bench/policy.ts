@@ -1,20 +1,24 @@
 import assert from "node:assert/strict";
+import { organizationWithFiles } from "../support/files.ts";
 import { largeOrganization } from "../support/large_organization.ts";
 import { measureRequests, type Row } from "./measure.ts";
 
 export async function* policy(runs: number): AsyncGenerator<Row> {
-  await using world = await largeOrganization(1000);
-  const { ours, result, requests, peak } = await measureRequests(
-    world,
-    ["plan"],
-    runs,
-    (stdout) => assert.match(stdout, /400 changes, to 100 of 1000 repos/),
-  );
-  yield {
-    scenario: "`plan` of settings, topics, labels and rulesets, 1000 repos",
-    ours,
-    result,
-    target: "60 requests, 300 MB",
-    met: requests <= 60 && peak < 300,
-  };
+  for (
+    const [what, organization, changes] of [
+      ["settings, topics, labels and rulesets", largeOrganization, 400],
+      ["5 files", organizationWithFiles, 200],
+    ]
+  ) {
+    await using world = await organization(1000);
+    const check = (stdout: string) => assert.match(stdout, new RegExp(`${changes} changes, to 100 of 1000 repos`));
+    const { ours, result, requests, peak } = await measureRequests(world, ["plan"], runs, check);
+    yield {
+      scenario: `\`plan\` of ${what}, 1000 repos`,
+      ours,
+      result,
+      target: "60 requests, 300 MB",
+      met: requests <= 60 && peak < 300,
+    };
+  }
 }

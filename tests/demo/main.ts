@@ -1,5 +1,6 @@
 import { PROGRAM } from "../support/program.ts";
 import { WINDOWS, World } from "../support/world.ts";
+import { filesScene } from "./files_scene.ts";
 import { populate } from "./organization.ts";
 import { policyScene } from "./policy_scene.ts";
 import { pullsScene } from "./pulls_scene.ts";
@@ -24,6 +25,7 @@ try {
   await syncScene(stage);
   await pullsScene(stage);
   await policyScene(stage);
+  await filesScene(stage);
   if (wantsShell) await openShell();
 } catch (error) {
   console.error(`The demo stopped: ${error.message}`);

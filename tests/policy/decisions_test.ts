@@ -59,7 +59,7 @@ Deno.test("which changes to settings and classic protection weaken a repo", () =
   for (const [name, strong, weak] of settings) {
     assert.deepEqual(
       [settingWeakening(name, strong, weak).length, settingWeakening(name, weak, strong).length],
-      [1, 0],
+      [1, name === "visibility" ? 1 : 0],
       name,
     );
   }

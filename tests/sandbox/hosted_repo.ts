@@ -89,6 +89,8 @@ export class HostedRepo implements RepoSettings {
   readonly signed = new Set<string>();
   /** For how many more requests a new fork is not there yet. */
   unreadyReads = 0;
+  /** For how many more after that it has no branch. */
+  branchlessReads = 0;
   readonly pulls: HostedPull[] = [];
   readonly dir: string;
 

@@ -51,7 +51,7 @@ function run(text: string, root: Data): string {
   let trimsNext = false;
   for (let at = 0;;) {
     const open = text.indexOf("<%", at);
-    const close = open < 0 ? -1 : text.indexOf("%>", open + 2);
+    const close = open < 0 ? -1 : endOfAction(text, open + 2);
     const action = text.slice(open + 2, close);
     let plain = text.slice(at, open < 0 ? undefined : open);
     if (trimsNext) plain = plain.trimStart();
@@ -59,7 +59,7 @@ function run(text: string, root: Data): string {
     if (blocks.at(-1)!.isOn) output += plain;
     if (open < 0) break;
     try {
-      if (close < 0) throw new ConfigError("<% is never closed", 'For the text itself, write <% "<" %>%.');
+      if (close < 0) throw new ConfigError("<% is never closed", 'For the text itself, write <% "<%" %>.');
       output += act(action.replace(/^-\s|\s-$/g, "").trim(), blocks, root);
     } catch (error) {
       throw error instanceof ConfigError
@@ -70,6 +70,13 @@ function run(text: string, root: Data): string {
   }
   if (blocks.length > 1) throw new ConfigError("an if or a with is never ended", "Add <% end %>.");
   return output;
+}
+
+/** A "%>" within quotes ends nothing. */
+function endOfAction(text: string, start: number): number {
+  const stops = /\/\*[^]*?\*\/|"(?:[^"\\\n]|\\.)*"|`[^`]*`|%>/g;
+  stops.lastIndex = start;
+  return text.matchAll(stops).find(([found]) => found === "%>")?.index ?? -1;
 }
 
 function act(action: string, blocks: Block[], root: Data): string {

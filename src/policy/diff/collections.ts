@@ -1,8 +1,8 @@
 import { changedKeys, type Fields, normalized, pick, same } from "../json.ts";
 import { type Change, type Collection, type Difference, gapFor, isBuiltInRole, type Item } from "../model.ts";
 import { comparable, type NameOf, type Ruleset, withNames } from "../ruleset.ts";
-import { protectionWeakening, rulesetWeakening } from "./weakening.ts";
-import { differences, pairs } from "./words.ts";
+import { protectionWeakening, rulesetWeakening, shadowing } from "./weakening.ts";
+import { differences, hostOf, pairs } from "./words.ts";
 
 export interface DiffOptions {
   nameOf: NameOf;
@@ -43,7 +43,7 @@ export function diffCollection(comparison: Comparison): void {
         action: "add",
         after: value,
         details: additionLines(value, comparison),
-        weakens: [],
+        weakens: kind === "branch_protection" ? shadowing(key, value, live) : [],
       });
     }
   }
@@ -77,11 +77,6 @@ export function diffCollection(comparison: Comparison): void {
   }
 }
 
-/** A webhook's path is often its password, and a plan may be posted for all to read. */
-function hostOf(url: string): string {
-  return URL.parse(url)?.host ?? "";
-}
-
 function aliasesOf(label: Fields): string[] {
   return (label.aliases as string[] | undefined ?? []).map((alias) => alias.toLowerCase());
 }
@@ -106,7 +101,8 @@ function pairWebhooks({ declared, live }: Comparison): Map<string, string | unde
 }
 
 function additionLines(value: Fields, { kind, nameOf }: Comparison): string[] {
-  if (kind !== "rulesets") return [pairs({ ...value, name: undefined }).join(", ")].filter(Boolean);
+  const url = kind === "webhooks" ? hostOf(String(value.url)) : undefined;
+  if (kind !== "rulesets") return [pairs({ ...value, url, name: undefined }).join(", ")].filter(Boolean);
   const { rules, target, enforcement, conditions, bypass_actors } = withNames(value as Ruleset, nameOf);
   return [
     pairs({ target, enforcement }).join(", "),
@@ -169,7 +165,7 @@ function webhookUpdate(
   if (keys.length === 0 && !setsSecret) return undefined;
   if (live.secret && !secret && (keys.includes("events") || keys.includes("active"))) {
     found.errors.push(
-      `changing the webhook ${name} would make GitHub drop its secret: declare it, as secret: env:NAME`,
+      `changing the webhook ${hostOf(name)} would make GitHub drop its secret: declare it, as secret: env:NAME`,
     );
     return undefined;
   }

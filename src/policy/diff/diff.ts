@@ -8,6 +8,7 @@ import {
   type Desired,
   type Difference,
   emptyCurrent,
+  type Item,
   noDifference,
   type Subject,
 } from "../model.ts";
@@ -53,12 +54,18 @@ function diffCollections(
   found: Difference,
 ): void {
   for (const kind of COLLECTIONS) {
-    const live = current.items[kind];
+    const live = kind === "branch_protection" ? afterRename(current.items[kind], found) : current.items[kind];
     if (!live) continue;
     const tracked = listedIn(current.manifest, desired.manifestId, kind);
     const owns = (key: string): boolean => desired.authoritative.includes(kind) || tracked.includes(key);
     diffCollection({ ...options, kind, declared: desired.items[kind] ?? new Map(), live, owns, isFork, found });
   }
+}
+
+/** GitHub renames a classic rule along with the branch of its name. */
+function afterRename(rules: Map<string, Item> | undefined, { changes }: Difference): Map<string, Item> | undefined {
+  const { id: from, after: to } = changes.find(({ key }) => key === "default_branch") ?? {};
+  return rules && new Map([...rules].map(([pattern, rule]) => [pattern === from ? String(to) : pattern, rule]));
 }
 
 /** What an `.xfg.json` manifest says that a config made. */

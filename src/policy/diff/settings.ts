@@ -35,7 +35,7 @@ export function diffSettings({ settings, birth }: Desired, current: Current, fou
 /** `id` tells the writer that the branch is to be renamed, rather than another one chosen. */
 function branchChange(
   wanted: string,
-  { settings, hasWantedBranch }: Current,
+  { settings, hasWantedBranch, leavesProtection }: Current,
   isFork: boolean,
   found: Difference,
 ): Change[] {
@@ -57,6 +57,6 @@ function branchChange(
     after: wanted,
     id: hasWantedBranch ? undefined : before,
     details,
-    weakens: [],
+    weakens: leavesProtection ? [`what protects ${before} may not follow`] : [],
   }];
 }

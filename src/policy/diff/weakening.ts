@@ -1,6 +1,8 @@
 // Which changes leave a repo less protected. Where it cannot be told, a change counts as one.
+import { compileGlob } from "../../config/pattern.ts";
 import { changedKeys, type Fields, isFields, type Json, missingFrom, same } from "../json.ts";
-import { PROTECTION_FLAGS } from "../protection.ts";
+import type { Item } from "../model.ts";
+import { NEW_RULE, PROTECTION_FLAGS } from "../protection.ts";
 import type { Ruleset } from "../ruleset.ts";
 import { SETTINGS } from "../settings.ts";
 
@@ -12,6 +14,9 @@ export function settingWeakening(name: string, before: Json | undefined, after: 
   const { safestFirst, type } = SETTINGS[name]!;
   if (before === undefined) return [];
   if (type === "list") return missingFrom(before, after).length > 0 ? ["more actions may run"] : [];
+  if (name === "visibility" && safestFirst!.indexOf(after) < safestFirst!.indexOf(before)) {
+    return [`${before} to ${after}, which can erase stars, cut off forks and end security features`];
+  }
   if (!safestFirst || safestFirst.indexOf(after) <= safestFirst.indexOf(before)) return [];
   return [name === "visibility" ? `${before} to ${after}` : `${name} is loosened`];
 }
@@ -45,7 +50,9 @@ function coversLess(before: Fields, after: Fields): boolean {
     if (!isFields(was) || !isFields(is)) return true;
     const isDropped = (key: string): boolean => missingFrom(is[key], was[key]).length > 0;
     const takesAll = missingFrom(is.include, ["~ALL"]).length === 0;
-    return (isDropped("include") && !takesAll) || isDropped("repository_ids") ||
+    // A repo must have every property that is included.
+    const isNarrower = name === "repository_property" && missingFrom(was.include, is.include).length > 0;
+    return isNarrower || (isDropped("include") && !takesAll) || isDropped("repository_ids") ||
       missingFrom(was.exclude, is.exclude).length > 0 ||
       (was.protected === true && is.protected === false);
   });
@@ -64,6 +71,14 @@ function isLooser(name: string, before: Json | undefined, after: Json | undefine
   return missingFrom(after, before).some((item) =>
     !after.some((other) => isFields(other) && same(item, { context: other.context }))
   );
+}
+
+/** One classic rule applies to a branch: that with its very name, or else the oldest that matches it. */
+export function shadowing(pattern: string, rule: Fields, live: Map<string, Item>): string[] {
+  const [covering, item] = /[*?[]/.test(pattern) ? [] : [...live].find(([other]) => compileGlob(other)(pattern)) ?? [];
+  return item
+    ? protectionWeakening(item.value, { ...NEW_RULE, ...rule }).map((how) => `it takes over from ${covering}: ${how}`)
+    : [];
 }
 
 export function protectionWeakening(before: Fields, after: Fields): string[] {

@@ -2,8 +2,9 @@
 import { isInstallation } from "../../github/account.ts";
 import type { Fields, Json } from "../json.ts";
 import { type Collection, gapFor, grantName, type Item } from "../model.ts";
-import { PROTECTION_FIELDS, protectionFromNode, type ProtectionNode } from "../protection.ts";
+import { FOR_ADMINS, PROTECTION_FIELDS, protectionFromNode, type ProtectionNode } from "../protection.ts";
 import { SETTINGS } from "../settings.ts";
+import { addDefaultGuards } from "./default_guards.ts";
 import { rulesetFromNode, rulesetList, type RulesetNode } from "./ruleset_nodes.ts";
 import { type List, Sections } from "../../github/sections.ts";
 import type { Reading, Site } from "./site.ts";
@@ -61,6 +62,7 @@ export async function readBatchedParts(
     const names = needs.settings.filter((name) => SETTINGS[name]!.field);
     const apart = (name: string): boolean => !!(SETTINGS[name]!.isRecent || SETTINGS[name]!.path);
     addBasics(main, reading, names.filter((name) => !apart(name)), isApp);
+    addDefaultGuards(access, reading);
     for (const name of names.filter(apart)) addSetting(SETTINGS[name]!.isRecent ? recent : main, reading, name);
 
     const collect = <Node>(
@@ -71,7 +73,9 @@ export async function readBatchedParts(
     ): void => {
       if (!needs.collections.includes(collection)) return;
       sections.addList<Node>(repo, list, ({ nodes, error }) => {
-        if (nodes) current.items[collection] = new Map(nodes.map(toItem));
+        if (nodes && collection === "branch_protection" && !current.isAdmin) {
+          current.gaps.push(gapFor(collection, FOR_ADMINS));
+        } else if (nodes) current.items[collection] = new Map(nodes.map(toItem));
         else if (collection !== "rulesets" || /Upgrade to GitHub/i.test(error)) {
           current.gaps.push(gapFor(collection, error));
         } else isQueryRefused ||= UNKNOWN_TO_SERVER.test(error) || /required scopes/.test(error);

@@ -90,8 +90,11 @@ export class Directory {
     return this.#ask(`${type} ${name}`, type, async () => {
       if (type === "User") return [await this.#user("/users/{username}", { username: name })];
       if (type !== "Integration") return [];
-      const { id, slug } = await this.site.rest.get("/apps/{app_slug}", { app_slug: name }, team);
-      return [{ id, name: slug }];
+      // To an App's token, a private App is forbidden rather than not found.
+      return await this.site.rest.get("/apps/{app_slug}", { app_slug: name }, team).then(
+        ({ id, slug }) => [{ id, name: slug }],
+        (error) => error instanceof GitHubError && error.status === 403 ? [] : Promise.reject(error),
+      );
     });
   }
 

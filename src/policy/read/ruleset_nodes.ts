@@ -63,6 +63,8 @@ export function rulesetList(declared: Ruleset[]): List {
 /** Undefined when the node does not tell all that is needed to compare it with `declared`. */
 export function rulesetFromNode(node: RulesetNode, declared: Ruleset): Ruleset | undefined {
   if ([node.rules, node.bypassActors].some((list) => !list || list.pageInfo.hasNextPage)) return undefined;
+  // An actor that the token may not see is a null.
+  if (node.bypassActors!.nodes?.includes(null) ?? true) return undefined;
   const actors = nodesOf(node.bypassActors).map(actorFromNode);
   const rules = Object.fromEntries(
     nodesOf(node.rules).map(({ type, parameters }) => [type.toLowerCase(), parametersFromNode(parameters)]),

@@ -1,6 +1,6 @@
 import { diffLine } from "../../ui/diff.ts";
 import type { Line, Style } from "../../ui/terminal.ts";
-import { shown } from "../diff/words.ts";
+import { hostOf, shown } from "../diff/words.ts";
 import type { Change, SubjectPlan } from "../model.ts";
 
 const NOUNS: Record<Change["kind"], string> = {
@@ -31,7 +31,7 @@ export interface Entry {
 }
 
 export function changeTitle({ kind, key }: Change): string {
-  return NOUNS[kind] ? `${NOUNS[kind]} ${shown(key)}` : key;
+  return NOUNS[kind] ? `${NOUNS[kind]} ${shown(kind === "webhooks" ? hostOf(key) : key)}` : key;
 }
 
 function changeLines(change: Change): Line[] {

@@ -6,16 +6,15 @@ import { parseRemoteUrl } from "../../git/remote_url.ts";
 import { viewerLogin } from "../../github/account.ts";
 import { parseAnswer } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
+import { forkOnceReady, waitFor } from "../../github/delays.ts";
 import { isOnHost } from "../../github/host.ts";
 import { REPO, type Repo } from "../../github/repo.ts";
 import { findRepo } from "../../github/repos.ts";
 import { UserError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
-import { pause } from "../../ui/time.ts";
 import type { Subject } from "../model.ts";
 import type { Site } from "../read/site.ts";
 
-const LONGEST_WAIT_MS = 5 * 60_000;
 const EVERYTHING = ["refs/heads/*:refs/heads/*", "refs/tags/*:refs/tags/*"];
 
 export async function bringAbout(site: Site, subject: Subject): Promise<Repo> {
@@ -36,15 +35,6 @@ function find({ github, owner }: Site, name: string): Promise<Repo | undefined> 
   return findRepo(github, owner.name, name, [404]);
 }
 
-async function waitFor<T>({ github }: Site, what: string, look: () => Promise<T | undefined>): Promise<T> {
-  for (let [waited, gap] = [0, 100]; waited < LONGEST_WAIT_MS; waited += gap, gap = Math.min(2 * gap, 10_000)) {
-    const found = await look();
-    if (found) return found;
-    await pause(gap, github.context.signal);
-  }
-  throw new UserError(`GitHub has not finished ${what}`, "Run it again later.");
-}
-
 async function create(site: Site, { name, desired }: Subject, withFirstCommit: boolean): Promise<Repo> {
   const { visibility = "private", description } = desired.settings;
   const isOrganization = site.owner.kind === "organization";
@@ -58,7 +48,7 @@ async function create(site: Site, { name, desired }: Subject, withFirstCommit: b
     ...isOrganization && { org: site.owner.name },
     data,
   }, { tookEffect, creates: true });
-  return await waitFor(site, "making the repo", () => find(site, name));
+  return await waitFor(site.github, "making the repo", () => find(site, name));
 }
 
 /** GitHub makes a first commit, and with it the default branch, only around a README. */
@@ -69,7 +59,10 @@ async function removeReadme(site: Site, { owner, name }: Repo): Promise<void> {
       ({ data }) => parseAnswer(z.object({ sha: z.string() }), data).sha,
       (error) => error instanceof GitHubError && error.status === 404 ? undefined : Promise.reject(error),
     );
-  const data = { message: "Remove the placeholder README", sha: await waitFor(site, "the first commit", blobId) };
+  const data = {
+    message: "Remove the placeholder README",
+    sha: await waitFor(site.github, "the first commit", blobId),
+  };
   try {
     await site.github.write(`DELETE ${path}`, { ...at, data }, { tookEffect: async () => !await blobId() });
   } catch (error) {
@@ -101,7 +94,7 @@ async function fork(site: Site, name: string, upstream: string): Promise<Repo> {
       "Use that name in the policy.",
     );
   }
-  return await waitFor(site, "the fork", () => find(site, name));
+  return await forkOnceReady(github, { owner: owner.name, name });
 }
 
 /** The source is fetched before anything is made, and pushed whole or not at all. */

@@ -126,8 +126,9 @@ function rulesetRequest({ key, action, id, before, after }: Change, { name, isOr
 
 function protectionRequest({ key, action, id, after }: Change, { current }: SubjectPlan): Request {
   if (action === "remove") return { mutation: "deleteBranchProtectionRule", body: { branchProtectionRuleId: id } };
+  const live = current.items.branch_protection?.values().find((rule) => rule.id === id);
   const input = protectionInput(
-    { ...current.items.branch_protection?.get(key)?.value, ...after as Fields },
+    { ...live?.value, ...after as Fields },
     Object.keys(after as Fields),
   );
   if (action === "add") {

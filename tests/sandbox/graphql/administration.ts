@@ -89,9 +89,10 @@ export function administrationFields(viewer, repo) {
       return rulesetConnection(viewer, account, [...inherited, ...repo.rulesets], args);
     },
     branchProtectionRules(page) {
-      needAdmin(viewer, repo.owner);
       needRules(viewer, repo);
-      return connection(repo.protectionRules, page, (rule) => protectionRuleNode(viewer, repo, rule));
+      // An App may read them without the right to change them. A user who is no admin is shown none.
+      const isShown = isAdmin(viewer.grant, repo.owner) || !viewer.grant.user;
+      return connection(isShown ? repo.protectionRules : [], page, (rule) => protectionRuleNode(viewer, repo, rule));
     },
   };
 }

@@ -47,7 +47,7 @@ export function repositoryNode(viewer: Viewer, repo: HostedRepo) {
     rebaseMergeAllowed: repo.mergeMethods.includes("rebase"),
     autoMergeAllowed: repo.allowsAutoMerge,
     deleteBranchOnMerge: repo.deleteBranchOnMerge,
-    defaultBranchRef: () => refNode(viewer, repo, repo.defaultBranch),
+    defaultBranchRef: () => repo.branchlessReads-- > 0 ? null : refNode(viewer, repo, repo.defaultBranch),
     ref: ({ qualifiedName }) => refNode(viewer, repo, qualifiedName.replace("refs/heads/", "")),
     isEmpty: () => repo.isEmpty,
     object: ({ expression, oid }) => objectNode(viewer, repo, expression ?? oid, pullAt),

@@ -73,9 +73,11 @@ export function rulesetNode(viewer, account, ruleset) {
       }),
     // Hidden without an error, as over REST.
     bypassActors: (page) =>
-      isAdmin(viewer.grant, account.login)
-        ? connection(bypass_actors, page, (actor) => bypassActorNode(viewer, account, actor))
-        : null,
+      connection(
+        bypass_actors,
+        page,
+        (actor) => isAdmin(viewer.grant, account.login) ? bypassActorNode(viewer, account, actor) : null,
+      ),
     rules: (args) =>
       connection(rules.map((rule) => ruleNode(rule, node)).filter(({ type }) => (args.type ?? type) === type), args),
   };

@@ -1,7 +1,7 @@
 import { isAdmin, roleName } from "../access.ts";
 import { idOf } from "../ids.ts";
 import { onOrganization } from "./guards.ts";
-import { ABRIDGED, notFound, paged, type Routes } from "./route.ts";
+import { ABRIDGED, failure, notFound, paged, type Routes } from "./route.ts";
 import { accountShape, LONG_AGO, profileShape } from "./shapes.ts";
 
 const profile = (call, account) => account ? Response.json(profileShape(call, account)) : notFound();
@@ -39,8 +39,9 @@ export const accountRoutes: Routes = {
   }),
 
   // A private App is not found here, even where it is installed.
-  "GET /apps/{app_slug}"({ state, params }) {
+  "GET /apps/{app_slug}"({ state, params, grant }) {
     const app = state.publicApps.find(({ slug }) => slug === params.app_slug);
+    if (!app && grant && !grant.user) return failure(403, "Resource not accessible by integration");
     return app ? Response.json({ ...app, node_id: `A_${app.id}`, name: app.slug }, { headers: ABRIDGED }) : notFound();
   },
 };

@@ -59,7 +59,7 @@ export const creationRoutes: Routes = {
       const settings = { description, homepage, has_issues: false };
       fork = await state.addFork(parent, owner, name, { defaultBranch, visibility, settings, labels: LABELS });
       if (!body.default_branch_only) parent.refs("heads").forEach((branch) => fork.setTip(branch, parent.tip(branch)));
-      fork.unreadyReads = state.forkDelayReads;
+      fork.unreadyReads = fork.branchlessReads = state.forkDelayReads;
     }
     return Response.json(fullRepoShape(call, fork), { status: 202 });
   }, { open: true, evenArchived: true }),

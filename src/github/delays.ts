@@ -1,0 +1,28 @@
+// What GitHub accepts at once, and finishes later.
+import { UserError } from "../ui/errors.ts";
+import { pause } from "../ui/time.ts";
+import type { GitHub } from "./client.ts";
+import { Lookups } from "./lookups.ts";
+import type { Repo, RepoAddress } from "./repo.ts";
+import { findRepo } from "./repos.ts";
+
+const LONGEST_WAIT_MS = 5 * 60_000;
+
+export async function waitFor<T>(github: GitHub, what: string, look: () => Promise<T | undefined>): Promise<T> {
+  for (let [waited, gap] = [0, 100]; waited < LONGEST_WAIT_MS; waited += gap, gap = Math.min(2 * gap, 10_000)) {
+    const found = await look();
+    if (found) return found;
+    await pause(gap, github.context.signal);
+  }
+  throw new UserError(`GitHub has not finished ${what}`, "Run it again later.");
+}
+
+/** A new fork is listed before it has its commits. */
+export function forkOnceReady(github: GitHub, { owner, name }: RepoAddress): Promise<Repo> {
+  return waitFor(github, "the fork", async () => {
+    const fork = await findRepo(github, owner, name, [404]);
+    const found = fork &&
+      await new Lookups(github).ask<{ defaultBranchRef: object | null }>(fork, () => "defaultBranchRef { name }");
+    return found?.defaultBranchRef ? fork : undefined;
+  });
+}

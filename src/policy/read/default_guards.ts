@@ -1,0 +1,35 @@
+// Whether a change of the default branch leaves protection behind.
+import { compileGlob } from "../../config/pattern.ts";
+import { type Connection, nodesOf } from "../../github/batch.ts";
+import type { Sections } from "../../github/sections.ts";
+import { type AuditedRuleset, covers } from "../audit.ts";
+import type { Reading } from "./site.ts";
+
+interface Guards {
+  name: string;
+  branchProtectionRule: { pattern: string } | null;
+  rules: Connection<{ repositoryRuleset: { conditions: { refName: AuditedRuleset["refs"] | null } } | null }> | null;
+}
+
+export function addDefaultGuards(sections: Sections, { repo, needs: { branch }, current }: Reading): void {
+  if (!branch || branch === repo.defaultBranch) return;
+  sections.add({
+    repo,
+    fields: () =>
+      `guards: defaultBranchRef { name branchProtectionRule { pattern }
+        rules(first: 100) { nodes { repositoryRuleset { conditions { refName { include exclude } } } } } }`,
+    take(data: { guards: Guards | null } | undefined) {
+      current.leavesProtection = !data || (!!data.guards && !follows(data.guards, branch, !current.hasWantedBranch));
+    },
+  });
+}
+
+function follows({ name, branchProtectionRule: classic, rules }: Guards, next: string, isRename: boolean): boolean {
+  const names = isRename ? [next] : [name, next];
+  // GitHub renames a classic rule that has the branch's very name.
+  return (!classic || (isRename && classic.pattern === name) || compileGlob(classic.pattern)(next)) &&
+    nodesOf(rules).every(({ repositoryRuleset }) => {
+      const refs = repositoryRuleset?.conditions.refName;
+      return refs && names.every((one) => covers({ refs }, `refs/heads/${one}`, next));
+    });
+}

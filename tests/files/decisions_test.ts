@@ -1,0 +1,131 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { layered } from "../../src/files/formats/xfg_content.ts";
+import { nextManifest } from "../../src/files/manifest.ts";
+import { withOwnRegions } from "../../src/files/regions.ts";
+import { fillGoTemplate } from "../../src/files/templates/go.ts";
+import { fillNunjucks } from "../../src/files/templates/nunjucks.ts";
+import { UserError } from "../../src/ui/errors.ts";
+import { QUICK } from "../support/seed.ts";
+
+const go = (text: string) =>
+  fillGoTemplate(text, { repo: { owner: "acme", name: "api" }, vars: { a: "1", bin: "<% .Repo.Name %>d" }, path: "" });
+const load = (name: string) => ({
+  text: { base: "<{% block b %}x{% endblock %}>", loop: '{% include "loop" %}' }[name],
+  load,
+});
+const nunjucks = (text: string) => fillNunjucks(text, { list: [1, 2], user: { name: "a<b" } }, load);
+
+Deno.test("what templates give", () => {
+  for (
+    const [fill, text, expected] of [
+      [go, "<% .Vars.bin %> {{ .Version }} ${{ x }}", "apid {{ .Version }} ${{ x }}"],
+      [go, 'a \n<%- if eq .Vars.a "2" %>b<% else if not (index .Vars "x") -%>\n c<% end %>', "ac"],
+      [go, '<% "%>" %><% .Repo.Name | printf "%q" %><%/* none */%>', '%>"api"'],
+      [nunjucks, "{{ user.name | upper }} {{ nope | default('d') }} ${{ a.b }}", "A<B d ${{ a.b }}"],
+      [nunjucks, "{% for n in list %}\n  {% if not loop.last %}\n{{ n + 1 }}\n  {% endif %}\n{% endfor %}\n", "2\n"],
+      [nunjucks, '{% extends "base" %}{% block b %}y{% endblock %}', "<y>"],
+    ]
+  ) assert.equal(fill(text), expected);
+});
+
+Deno.test("a template cannot run code, name what is unknown, or go on for ever", () => {
+  for (
+    const [fill, text] of [
+      [go, "<% .Vars.nope %>"],
+      [go, "<% .Vars.constructor %>"],
+      [go, '<% call .Repo "x" %>'],
+      [go, "<% if .Vars.a %>"],
+      [nunjucks, "{{ nope }}"],
+      [nunjucks, '{{ range.constructor("return 1")() }}'],
+      [nunjucks, '{{ user.name.constructor.constructor("return 1")() }}'],
+      [nunjucks, '{% include "loop" %}'],
+      [nunjucks, `${"{% for a in [1,2,3,4,5,6,7,8,9] %}".repeat(9)}${"{% endfor %}".repeat(9)}`],
+    ]
+  ) assert.throws(() => fill(text), UserError, text);
+});
+
+Deno.test("any template gives text or a clear error, and text without tags gives itself", async () => {
+  const soup = (...words: string[]) =>
+    fc.array(fc.constantFrom(" ", "\n", "x", '"', "(", ")", "|", "1", "if ", "else", ...words), { maxLength: 14 }).map((
+      list,
+    ) => list.join(""));
+  for (
+    const [fill, texts] of [
+      [go, soup("<%", "%>", "<%- ", " -%>", "end", ".Vars.a", ".Vars", "index ", "eq ", "and ", "len ")],
+      [
+        nunjucks,
+        soup("{{", "}}", "{%", "%}", "${{", "endif", "for a in ", "endfor", "list", "user.", "[", "]", "set a="),
+      ],
+    ]
+  ) {
+    await fc.assert(
+      fc.property(texts, (text) => {
+        try {
+          const result = fill(text);
+          assert.ok(/<%|\{[{%]|[%}]\}/.test(text) ? typeof result === "string" : result === text);
+        } catch (error) {
+          if (!(error instanceof UserError)) throw error;
+        }
+      }),
+      QUICK,
+    );
+  }
+});
+
+Deno.test("a repo's regions survive any change to the shared text", async () => {
+  const lines = fc.array(fc.stringMatching(/^[a-z #:]{0,8}$/), { maxLength: 3 }).map((list) =>
+    list.map((line) => `${line}\n`).join("")
+  );
+  const file = ([a, b, c], [x, y]) =>
+    `${a}# Begin custom: x\n${x}# End custom: x\n${b}  # Begin custom: y\n${y}  # End custom: y\n${c}`;
+  const [outer, inner] = [fc.tuple(lines, lines, lines), fc.tuple(lines, lines)];
+  await fc.assert(
+    fc.property(
+      outer,
+      inner,
+      outer,
+      inner,
+      (shared, start, old, own) => assert.equal(withOwnRegions(file(shared, start), file(old, own)), file(shared, own)),
+    ),
+    QUICK,
+  );
+});
+
+Deno.test("xfg's array directives, in each of their spellings", () => {
+  const base = { list: [{ type: "a", n: 1 }, { type: "b", n: 2 }] };
+  const more = { type: "b", m: 3 };
+  for (
+    const [overlay, expected] of [
+      [{ list: [more] }, [more]],
+      [{ list: { $arrayMerge: "append", values: [more] } }, [...base.list, more]],
+      [{ $arrayMerge: "prepend", list: [more] }, [more, ...base.list]],
+      [{ list: { $arrayMerge: "merge", $values: [more] } }, [base.list[0], { type: "b", n: 2, m: 3 }]],
+      [{ list: { $arrayMerge: "merge", $matchBy: "n", $values: [{ n: 9 }] } }, [...base.list, { n: 9 }]],
+    ]
+  ) assert.deepEqual(layered(base, overlay, "replace"), { list: expected });
+  assert.throws(
+    () => layered(base, { list: { $arrayMerge: "merge", $matchBy: "n", $values: [more] } }, "replace"),
+    UserError,
+  );
+});
+
+Deno.test("each version of xfg's manifest is read, and written back as that version", () => {
+  for (
+    const [before, orphans, after] of [
+      [{ version: 1, managedFiles: ["old"] }, [], { version: 2, configs: { id: ["a"] } }],
+      [{ version: 2, configs: { id: ["old", "both"], other: ["both"] } }, ["old"], {
+        version: 2,
+        configs: { id: ["a"], other: ["both"] },
+      }],
+      [{ version: 3, configs: { id: { files: ["old"], labels: ["x"] } } }, ["old"], {
+        version: 3,
+        configs: { id: { files: ["a"], labels: ["x"] } },
+      }],
+      [{ version: 4, configs: { id: { files: ["old"] } } }, ["old"], { version: 4, configs: { id: { files: ["a"] } } }],
+    ]
+  ) {
+    const next = nextManifest(JSON.stringify(before), "id", { files: ["a"] }, ["a"], false);
+    assert.deepEqual([next.orphans, JSON.parse(next.text)], [orphans, after]);
+  }
+});
