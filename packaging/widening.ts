@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { PATH_COMMANDS, PATH_OPTIONS } from "../src/cli/path_options.ts";
+import { depsConfigFolder } from "../src/config/user_folders.ts";
 import { isKeyPath } from "../src/github/app_key.ts";
 import { resolveHost } from "../src/github/host.ts";
 import type { Widening } from "./permissions.ts";
@@ -11,7 +12,7 @@ export function wideningFor(args: string[], env: Environment): Widening {
   const paths = { read: [] as string[], write: [] as string[] };
   const own = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
   own.forEach((argument, index) => {
-    const [, option = "", attached] = /^(--[^=]+)(?:=(.*))?$/s.exec(argument) ?? [];
+    const [, option = "", attached] = /^(--?[^=]+)(?:=(.*))?$/s.exec(argument) ?? [];
     const [access, path] = [PATH_OPTIONS[option], attached ?? own[index + 1]];
     if (access && path && isOutside(path)) paths[access].push(grantable(path));
     if (
@@ -23,6 +24,7 @@ export function wideningFor(args: string[], env: Environment): Widening {
       );
     }
   });
+  if (own[0] === "campaign" && own[1] === "deps") paths.write.push(grantable(depsConfigFolder(env)));
   const key = env.GITHUB_APP_PRIVATE_KEY?.trim();
   if (key && isKeyPath(key) && isOutside(key)) paths.read.push(grantable(key));
   return { hosts: hostsOf(env), ...paths };

@@ -25,6 +25,8 @@ Commands:
   audit [options]               find unprotected branches and tags; needs no
                                 policy
   validate [options] [path...]  check a policy without asking GitHub
+  campaign                      make one change in many repos, and follow it to
+                                the merge
   completions <shell>           print a script that completes commands and flags
   help [command]                print the help of a command
 

@@ -1,7 +1,10 @@
 /** The options that take a path, and what the program does there. A launcher allows just that. */
 export const PATH_OPTIONS: Readonly<Record<string, "read" | "write">> = {
   "--repos": "read",
+  "--description": "read",
   "--out": "write",
+  "--config": "write",
+  "-c": "write",
 };
 
 /** The commands whose arguments are files or folders to read. A file may refer to others beside it. */

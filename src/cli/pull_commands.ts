@@ -53,14 +53,23 @@ export function addPullCommands(program: Command, perform: Perform): void {
     });
   examples(outputOptions(selectionOptions(blocked)), "ghorgsync pr blocked my-org --format json");
 
-  const merge = actingCommand(pr, "merge", "merge the pull requests that are ready", perform)
-    .addOption(
-      new Option("--merge-method <method>", "default: the first of these that the repo allows").choices([
-        "merge",
-        "squash",
-        "rebase",
-      ]),
-    )
+  const merge = mergeOptions(actingCommand(pr, "merge", "merge the pull requests that are ready", perform));
+  const rebase = actingCommand(pr, "rebase", "update the branches that are behind", perform)
+    .option("--recreate", "have the bot start afresh, which discards other people's commits");
+  const close = actingCommand(pr, "close", "close pull requests, ready or not", perform).addOption(deleteOption());
+
+  for (const command of [merge, rebase, close]) outputOptions(selectionOptions(command));
+  examples(
+    merge,
+    "ghorgsync pr merge --source-branch dependabot/ --max-bump minor --wait 20m",
+    `ghorgsync pr merge --like ${EXAMPLE_URL}`,
+  );
+  examples(rebase, "ghorgsync pr rebase --source-branch renovate/");
+  examples(close, `ghorgsync pr close --like ${EXAMPLE_URL} --dry-run`);
+}
+
+export function mergeOptions(command: Command): Command {
+  return command.addOption(mergeMethodOption())
     .option("--skip-rebase", "merge a branch that is behind, where GitHub allows it")
     .addOption(strictOption())
     .option(
@@ -81,18 +90,14 @@ export function addPullCommands(program: Command, perform: Perform): void {
         .env("GHPRMERGE_MIN_MERGE_DELAY"),
     )
     .addOption(deleteOption());
-  const rebase = actingCommand(pr, "rebase", "update the branches that are behind", perform)
-    .option("--recreate", "have the bot start afresh, which discards other people's commits");
-  const close = actingCommand(pr, "close", "close pull requests, ready or not", perform).addOption(deleteOption());
+}
 
-  for (const command of [merge, rebase, close]) outputOptions(selectionOptions(command));
-  examples(
-    merge,
-    "ghorgsync pr merge --source-branch dependabot/ --max-bump minor --wait 20m",
-    `ghorgsync pr merge --like ${EXAMPLE_URL}`,
-  );
-  examples(rebase, "ghorgsync pr rebase --source-branch renovate/");
-  examples(close, `ghorgsync pr close --like ${EXAMPLE_URL} --dry-run`);
+export function mergeMethodOption(): Option {
+  return new Option("--merge-method <method>", "default: the first of these that the repo allows").choices([
+    "merge",
+    "squash",
+    "rebase",
+  ]);
 }
 
 function actingCommand(pr: Command, verb: Verb, description: string, perform: Perform): Command {

@@ -7,13 +7,17 @@ export type Matcher = (text: string) => boolean;
 
 /** An unanchored RE2 expression. RE2 runs in linear time, so no pattern can hang the program. */
 export function compileRegex(source: string): Matcher {
+  const compiled = compilePattern(source);
+  return (text) => compiled.test(text);
+}
+
+export function compilePattern(source: string, isByLine = false): RE2JS {
   if (source === "") throw new ConfigError("an empty pattern would match everything", "Remove it.");
   if (source.length > MAX_PATTERN_LENGTH) {
     throw new ConfigError(`a pattern is longer than ${MAX_PATTERN_LENGTH} characters`, "Split it into several.");
   }
   try {
-    const compiled = RE2JS.compile(source);
-    return (text) => compiled.test(text);
+    return RE2JS.compile(source, isByLine ? RE2JS.MULTILINE : 0);
   } catch (error) {
     throw new ConfigError(
       `invalid pattern "${source}": ${explain(error).message.replace("error parsing regexp: ", "")}`,

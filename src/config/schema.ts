@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { ConfigError, explain } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
+import { isBranchName } from "./branch_name.ts";
 import type { YamlFile, YamlValue } from "./yaml_file.ts";
 
 export const anyValue = z.unknown() as z.ZodType<YamlValue>;
@@ -43,7 +44,7 @@ export const flag: z.ZodType<boolean> = scalar((written) => {
 }).meta({ type: "boolean" });
 
 export const branchName: z.ZodType<string> = scalar((written) => {
-  if (!/^$|^(-|refs\/)|[\s\p{Cc}~^:?*[\\]|\.\.|@\{|(^|\/)[./]|(\.lock|[./])$/u.test(written)) return written;
+  if (isBranchName(written)) return written;
   throw new ConfigError(`"${written}" is not a branch name`, "Write it as git takes it, without refs/heads/.");
 });
 

@@ -1,7 +1,9 @@
+import { push } from "../git/push.ts";
 import type { Repo } from "../github/repo.ts";
 import { commitWithGit } from "../publish/git_snapshot.ts";
 import { publish } from "../publish/publish.ts";
 import { recordOf, withTrailers } from "../publish/records.ts";
+import { UserError } from "../ui/errors.ts";
 import type { Reader } from "./reader.ts";
 import { planSet, type SetOptions, type SetPlan } from "./set_plan.ts";
 import { messageFor } from "./wording.ts";
@@ -41,6 +43,6 @@ async function send({ github, git }: Reader, { way, edits, set }: SetPlan): Prom
   if (!("wiki" in way!)) return await publish(github, way!.proposal, way!.route);
   const { dir, ref, snapshot } = way.wiki;
   await commitWithGit(git, dir, ref, snapshot.commit!, edits, withTrailers(messageFor(set.delivery, edits), edits));
-  await git.transfer(dir, () => ["push", "--no-verify", "--progress", "origin", `${ref}:${ref}`]);
-  return undefined;
+  if (await push(git, dir, `${ref}:${ref}`, ["--no-verify"]) !== "behind") return undefined;
+  throw new UserError("someone has just changed the wiki", "Run it again.");
 }

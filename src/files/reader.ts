@@ -1,6 +1,6 @@
 import { readStanding } from "../github/account.ts";
 import type { StateFolder } from "../config/state_folder.ts";
-import { gitFor } from "../fleet/git_for.ts";
+import { cloneInto, gitFor } from "../fleet/git_for.ts";
 import { GitError } from "../git/errors.ts";
 import type { Git } from "../git/git.ts";
 import type { GitHub } from "../github/client.ts";
@@ -40,21 +40,9 @@ export class Reader {
   async wiki({ cloneUrl }: Repo, branch?: string): Promise<Wiki | undefined> {
     const state = await this.state();
     const url = cloneUrl.replace(/(\.git)?$/, ".wiki.git");
-    let dir = "";
+    let dir: string;
     try {
-      await this.git.transfer(
-        ".",
-        () => [
-          "clone",
-          "--bare",
-          "--depth=1",
-          "--progress",
-          ...branch ? [`--branch=${branch}`] : [],
-          "--",
-          url,
-          dir = state.scratchPath(),
-        ],
-      );
+      dir = await cloneInto(this.git, state, url, ["--bare", "--depth=1", ...branch ? [`--branch=${branch}`] : []]);
     } catch (error) {
       if (error instanceof GitError && /repository.*not found|not exported/i.test(error.stderr)) return undefined;
       throw error;

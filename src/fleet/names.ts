@@ -4,6 +4,7 @@ import { ConfigError } from "../ui/errors.ts";
 
 /** A repo as a person named it. */
 export interface RepoName {
+  host?: string;
   owner?: string;
   name: string;
 }
@@ -28,21 +29,25 @@ export function matchesAny(patterns: NamePattern[]): Matcher {
   return (name) => names.has(name.toLowerCase()) || matchers.some((matches) => matches(name));
 }
 
-/** Takes `name`, `owner/name` or a clone URL. */
+/** Takes `name`, `owner/name`, `host/owner/name` or a clone URL. */
 export function parseRepoName(text: string): RepoName | undefined {
-  const path = text.replace(/^(?:[a-z+]+:\/\/[^/]+\/|[^/@]+@[^/:]+:)/i, "").replace(/\/+$/, "").replace(/\.git$/, "");
+  const [, overUrl, overScp, bare, path = ""] =
+    /^(?:[a-z+]+:\/\/(?:[^/@]*@)?([^/]+)\/|[^/@]+@([^/:]+):|([^/]*[.:][^/]*)\/(?=[^/]+\/[^/]))?(.*?)(?:\.git)?\/?$/is
+      .exec(text) ?? [];
   const [name = "", owner, ...rest] = path.split("/").reverse();
   const valid = isRepoName(name) && (owner === undefined || isOwnerName(owner)) && rest.length === 0;
-  return valid ? { owner, name } : undefined;
+  // An ssh port says nothing about which server it is.
+  const host = (overUrl ?? overScp ?? bare)?.toLowerCase().replace(text.startsWith("ssh:") ? /:\d+$/ : /^www\./, "");
+  return valid ? { ...host && { host }, owner, name } : undefined;
 }
 
 /** One repo on each line; `#` starts a comment. */
-export function parseRepoList(text: string, file: string): RepoName[] {
+export function parseRepoList(text: string, file: string): Array<RepoName & { line: number }> {
   return text.split("\n").flatMap((line, index) => {
     const entry = line.replace(/#.*/s, "").replaceAll("\u200b", "").trim();
     if (entry === "") return [];
     const repo = parseRepoName(entry);
-    if (repo) return [repo];
+    if (repo) return [{ ...repo, line: index + 1 }];
     throw new ConfigError(
       `${file}:${index + 1}: "${entry}" is not a repo name`,
       "Write one name, owner/name or clone URL on each line.",

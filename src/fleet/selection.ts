@@ -1,7 +1,7 @@
 import { compileRegex, type Matcher } from "../config/pattern.ts";
 import { readTextFile } from "../config/text_file.ts";
 import { fullName, type Owner, type Repo } from "../github/repo.ts";
-import { ConfigError, UsageError } from "../ui/errors.ts";
+import { asUsage, UsageError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
 import type { Settings } from "./dotfile.ts";
 import { matchesAny, parseNamePattern, parseRepoList, parseRepoName, type RepoName } from "./names.ts";
@@ -34,8 +34,8 @@ export class Selection {
 
     this.named = namedRepos(owner, flags);
     const isNamed = matchesAny(this.named?.map((name) => name.toLowerCase()) ?? [() => true]);
-    const isMatched = matchesAny(parseFlag("--match", flags.match, compileRegex) ?? [() => true]);
-    const isDropped = matchesAny(parseFlag("--exclude", flags.exclude, parseNamePattern) ?? []);
+    const isMatched = matchesAny(asUsage("--match", () => flags.match?.map(compileRegex)) ?? [() => true]);
+    const isDropped = matchesAny(asUsage("--exclude", () => flags.exclude?.map(parseNamePattern)) ?? []);
     this.#flagsAllowName = (name) => isNamed(name) && isMatched(name) && !isDropped(name);
   }
 
@@ -78,14 +78,6 @@ function hasTraits(repo: Repo, topics: string[], languages: string[]): boolean {
   const hasOneOf = (wanted: string[], present: string[]): boolean =>
     wanted.length === 0 || wanted.some((one) => present.some((other) => equalsIgnoringCase(one, other)));
   return hasOneOf(topics, repo.topics) && hasOneOf(languages, repo.language ? [repo.language] : []);
-}
-
-function parseFlag<T>(flag: string, values: string[] | undefined, parse: (text: string) => T): T[] | undefined {
-  try {
-    return values?.map(parse);
-  } catch (error) {
-    throw error instanceof ConfigError ? new UsageError(`${flag}: ${error.message}`, error.hint) : error;
-  }
 }
 
 function namedRepos(owner: Owner, { repo, repos }: SelectionFlags): string[] | undefined {

@@ -1,7 +1,9 @@
 import { resolve } from "node:path";
+import { stripVTControlCharacters } from "node:util";
 import { withoutRepositoryVariables } from "../git/environment.ts";
-import { fullName, type Repo } from "../github/repo.ts";
+import { fullName, type RepoAddress } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
+import { settledLines } from "../ui/text.ts";
 
 export interface CommandResult {
   exitCode: number;
@@ -12,13 +14,19 @@ export interface CommandResult {
 /** Runs the user's command in a clone, as given: no shell reads it, and it has no input to wait for. */
 export async function runUserCommand(
   argv: string[],
-  repo: Repo,
+  repo: RepoAddress,
   dir: string,
   signal: AbortSignal,
+  variables: Record<string, string> = {},
 ): Promise<CommandResult> {
   const [program = "", ...args] = argv;
   const cwd = resolve(dir);
-  const env = { ...withoutRepositoryVariables(Deno.env.toObject()), PWD: cwd, REPOSITORY: fullName(repo) };
+  const env = {
+    ...withoutRepositoryVariables(Deno.env.toObject()),
+    PWD: cwd,
+    REPOSITORY: fullName(repo),
+    ...variables,
+  };
   try {
     const command = new Deno.Command(program, { args, cwd, env, clearEnv: true, stdin: "null", signal });
     const { code, stdout, stderr } = await command.output();
@@ -30,4 +38,12 @@ export async function runUserCommand(
     const hint = /\s/.test(program) ? `No shell reads the command. For one, write: -- ${shell}` : undefined;
     throw new UserError(`no such program: ${program}`, hint);
   }
+}
+
+export function inShell(line: string): string[] {
+  return Deno.build.os === "windows" ? ["cmd", "/c", line] : ["sh", "-c", line];
+}
+
+export function outputLines({ stdout = "", stderr = "" }: Partial<CommandResult>): string[] {
+  return [stdout, stderr].flatMap((text) => settledLines(stripVTControlCharacters(text)));
 }

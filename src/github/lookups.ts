@@ -53,3 +53,9 @@ export class Lookups {
     });
   }
 }
+
+/** For a question that is asked now, to share a request, and whose answer or failure is looked at later. */
+export function early<T>(answer: Promise<T>): Promise<T> {
+  answer.catch(() => {});
+  return answer;
+}

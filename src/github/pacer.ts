@@ -27,6 +27,17 @@ export function waitBeforeWrite(
   return Math.max(0, ...[lastWriteAt + gapMs, ...freeAt].map((time) => time - now));
 }
 
+/** How long the waits between that many creations take. */
+export function timeToCreate(count: number, gapMs: number, isLimited: boolean): number {
+  const history: WriteHistory = { lastWriteAt: -Infinity, createdAt: [] };
+  let now = 0;
+  for (let made = 0; made < count; made++) {
+    now += waitBeforeWrite(history, isLimited, gapMs, now);
+    history.createdAt.push(history.lastWriteAt = now);
+  }
+  return now;
+}
+
 /** Lets writes through one at a time, inside GitHub's limits. */
 export class Pacer {
   readonly gapMs = gapFromEnvironment();

@@ -11,7 +11,8 @@ export interface Answer {
 export function rateLimitWait({ status, headers, body }: Answer, attempt: number, now: number): number | undefined {
   // GraphQL refuses with a 200. Inside a JSON string these quotes would be escaped, so no one's text can match.
   const isGraphqlLimit = status === 200 && /"type":\s*"RATE_LIMIT(ED)?"/.test(body);
-  if (status !== 403 && status !== 429 && !isGraphqlLimit) return undefined;
+  const isTooQuick = status === 422 && body.includes("was submitted too quickly");
+  if (status !== 403 && status !== 429 && !isGraphqlLimit && !isTooQuick) return undefined;
   const retryAfter = headers.get("retry-after") ?? "";
   if (/^\d+$/.test(retryAfter)) return 1000 * Number(retryAfter);
   const reset = headers.get("x-ratelimit-reset") ?? "";
@@ -19,7 +20,7 @@ export function rateLimitWait({ status, headers, body }: Answer, attempt: number
     const serverNow = Date.parse(headers.get("date") ?? "") || now;
     return Math.max(0, 1000 * Number(reset) - serverNow) + 1000;
   }
-  return status === 429 || isGraphqlLimit || /rate limit/i.test(body) ? 60_000 * 2 ** (attempt - 1) : undefined;
+  return status !== 403 || /rate limit|content creation/i.test(body) ? 60_000 * 2 ** (attempt - 1) : undefined;
 }
 
 export function isPassingFault(status: number): boolean {

@@ -1,14 +1,15 @@
 // How a repo stands: the branch that a change is for, and ours beside it.
 import { type Connection, nodesOf } from "../github/batch.ts";
 import type { Lookups } from "../github/lookups.ts";
-import type { Repo } from "../github/repo.ts";
+import type { Repo, RepoAddress } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
+import { equalsIgnoringCase } from "../ui/text.ts";
 import { type Records, recordsIn } from "./records.ts";
 
 const MOST_COMMITS = 50;
 
 export interface Heads {
-  repo: Repo;
+  repo: RepoAddress;
   repositoryId: string;
   base: string;
   /** Absent in an empty repo. */
@@ -25,6 +26,7 @@ export interface OwnPull {
   title: string;
   body: string;
   headRefOid: string;
+  closedAt?: string | null;
   mergeable?: string;
 }
 
@@ -54,7 +56,7 @@ interface CommitNode {
 /** The base is the first of `bases` that exists. In that list, undefined stands for the default branch. */
 export async function readHeads(
   lookups: Lookups,
-  repo: Repo,
+  repo: Pick<Repo, "owner" | "name" | "defaultBranch">,
   bases: Array<string | undefined>,
   branch?: string,
 ): Promise<Heads> {
@@ -118,21 +120,21 @@ export async function readBranch(lookups: Lookups, heads: Heads, branch: string)
 /** A fork's branch of the same name is somebody else's. */
 export async function readOwnPull(
   lookups: Lookups,
-  { repo, base }: Pick<Heads, "repo" | "base">,
+  { repo, base }: { repo: RepoAddress; base?: string },
   branch: string,
-  headOwner = repo.owner,
+  headOwner?: string,
 ): Promise<OwnPull | undefined> {
   type Node = OwnPull & { isCrossRepository: boolean; headRepositoryOwner: { login: string } | null };
   const { pullRequests } = await lookups.ask<{ pullRequests: Connection<Node> }>(
     repo,
     (variable) =>
       `pullRequests(first: 10, headRefName: ${variable("String!", branch)}, baseRefName: ${
-        variable("String!", base)
+        variable("String", base ?? null)
       }, orderBy: { field: CREATED_AT, direction: DESC }) {
-      nodes { id number url state title body headRefOid mergeable isCrossRepository headRepositoryOwner { login } } }`,
+      nodes { id number url state title body headRefOid closedAt mergeable isCrossRepository headRepositoryOwner { login } } }`,
   );
   const own = nodesOf(pullRequests).filter((pull) =>
-    headOwner === repo.owner ? !pull.isCrossRepository : pull.headRepositoryOwner?.login === headOwner
+    headOwner ? equalsIgnoringCase(pull.headRepositoryOwner?.login ?? "", headOwner) : !pull.isCrossRepository
   );
   return own.find(({ state }) => state === "OPEN") ?? own[0];
 }

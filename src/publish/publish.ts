@@ -1,4 +1,4 @@
-// The one way that edits reach a repo through the API.
+// The one way that edits reach a repo.
 import { createHash } from "node:crypto";
 import { isAtOrBelow } from "../config/repo_path.ts";
 import type { GitHub } from "../github/client.ts";
@@ -9,12 +9,19 @@ import { canBeSigned, Committer } from "./commit.ts";
 import { hasFollowUp, PullKeeper, type PullWish, UNFINISHED } from "./pull.ts";
 import { withTrailers } from "./records.ts";
 import { type Route, routeByPull } from "./route.ts";
-import { type Edit, entryOf } from "./snapshot.ts";
+import { type Change, type Edit, entryOf } from "./snapshot.ts";
 import { type Heads, type OwnPull, readBranch } from "./heads.ts";
 
-export interface Proposal {
+/** Makes the commits: through the API, or with git. */
+export interface BranchWriter<E extends Change> {
+  append(branch: string, tip: string, edits: E[]): Promise<void>;
+  startAfresh(branch: string, edits: E[], hasOpenPull: boolean): Promise<void>;
+  tip(branch: string): Promise<{ oid: string; message: string } | undefined>;
+}
+
+export interface Proposal<E extends Change = Edit> {
   heads: Heads;
-  edits: Edit[];
+  edits: E[];
   message: string;
   /** Absent for a push. */
   branch?: string;
@@ -28,7 +35,10 @@ export function touchesWorkflows(edits: Array<{ path: string }>): boolean {
   return edits.some(({ path }) => isAtOrBelow(path, ".github/workflows"));
 }
 
-export async function findRoute(snapshots: ApiSnapshots, { heads, edits, branch }: Proposal): Promise<Route> {
+export async function findRoute<E extends Change>(
+  snapshots: ApiSnapshots,
+  { heads, edits, branch }: Proposal<E>,
+): Promise<Route<E>> {
   if (!branch || !heads.baseTip) return { kind: "push" };
   if (!heads.branchTip) return { kind: "afresh" };
   const snapshot = snapshots.at(heads.repo, heads.branchTip);
@@ -40,7 +50,7 @@ export async function findRoute(snapshots: ApiSnapshots, { heads, edits, branch 
 }
 
 /** About how many writes it takes. None means that all is as it should be. */
-export function writesNeeded(proposal: Proposal, route: Route): number {
+export function writesNeeded(proposal: Proposal<Change>, route: Route<Change>): number {
   if (route.kind === "blocked" || route.kind === "declined") return 0;
   const edits = route.kind === "on-top" ? route.edits : proposal.edits;
   const commit = edits.length === 0
@@ -57,13 +67,22 @@ export function writesNeeded(proposal: Proposal, route: Route): number {
 
 /** Gives the pull request's address, if there is one. */
 export async function publish(github: GitHub, proposal: Proposal, route: Route): Promise<string | undefined> {
+  const committer = new Committer(github, proposal.heads, proposal.message);
+  if (proposal.heads.baseTip) return await publishWith(github, committer, proposal, route);
+  return void await committer.begin(proposal.edits).catch((error) => Promise.reject(explained(error, proposal, route)));
+}
+
+/** The same for a repo that is not empty, by any means of committing. */
+export async function publishWith<E extends Change>(
+  github: GitHub,
+  committer: BranchWriter<E>,
+  proposal: Proposal<E>,
+  route: Route<E>,
+): Promise<string | undefined> {
   const { heads, edits, branch } = proposal;
   const { base, baseTip, branchTip } = heads;
-  const committer = new Committer(github, heads, proposal.message);
   try {
-    if (route.kind === "push") {
-      return void await (baseTip ? committer.append(base, baseTip, edits) : committer.begin(edits));
-    }
+    if (route.kind === "push") return void await committer.append(base, baseTip!, edits);
     if (route.kind === "afresh") await committer.startAfresh(branch!, edits, !!route.pull);
     else if (route.kind !== "on-top") return undefined;
     else if (route.edits.length > 0) await committer.append(branch!, branchTip!, route.edits);
@@ -83,16 +102,16 @@ export async function publish(github: GitHub, proposal: Proposal, route: Route):
   )).url;
 }
 
-function digest({ edits }: Proposal): string {
+function digest({ edits }: Proposal<Change>): string {
   return createHash("sha1").update(withTrailers("", edits)).digest("hex").slice(0, 12);
 }
 
-function ourPart(proposal: Proposal): string {
+function ourPart(proposal: Proposal<Change>): string {
   return `<!-- ghorgsync ${digest(proposal)} -->\n${proposal.pull.body}\n<!-- /ghorgsync -->`;
 }
 
 /** Our part of a description follows the edits. What people wrote around it stays, and so does a title of theirs. */
-function rewritten(proposal: Proposal, { title, body }: OwnPull): Partial<OwnPull> | undefined {
+function rewritten(proposal: Proposal<Change>, { title, body }: OwnPull): Partial<OwnPull> | undefined {
   const found = OUR_PART.exec(body)?.[1];
   if (!found || found === digest(proposal)) return undefined;
   return {
@@ -101,7 +120,7 @@ function rewritten(proposal: Proposal, { title, body }: OwnPull): Partial<OwnPul
   };
 }
 
-function explained(error: unknown, { edits, heads }: Proposal, route: Route): unknown {
+function explained(error: unknown, { edits, heads }: Proposal<Change>, route: Route<Change>): unknown {
   if (!(error instanceof GitHubError)) return error;
   if (/protected branch|rule violation|through a pull request/i.test(error.message)) {
     return new UserError(

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { type GitHub, parseAnswer } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
 import { Lookups } from "../github/lookups.ts";
-import { REPO, type Repo } from "../github/repo.ts";
+import { REPO, type RepoAddress } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { type OwnPull, readOwnPull } from "./heads.ts";
 
@@ -22,7 +22,7 @@ export interface PullWish {
 }
 
 export interface PullPlace {
-  repo: Repo;
+  repo: RepoAddress;
   base: string;
   branch: string;
   /** The owner of the fork that has the branch, if one does. */
@@ -36,6 +36,15 @@ export const UNFINISHED = "<!-- ghorgsync: unfinished -->";
 
 export function hasFollowUp({ labels, reviewers, assignees, merge }: PullWish): boolean {
   return !!(merge || labels?.length || reviewers?.length || assignees?.length);
+}
+
+export async function editPull(
+  github: GitHub,
+  { owner, name }: RepoAddress,
+  { number }: OwnPull,
+  data: object,
+): Promise<void> {
+  await github.write(`PATCH ${PULL}`, { owner, repo: name, pull_number: number, data }, MAY_REPEAT);
 }
 
 export class PullKeeper {
@@ -62,12 +71,10 @@ export class PullKeeper {
     if (wish.merge && mayMerge && (isUnfinished || rewritten)) await this.#merge(pull, wish, mayMerge);
     const { title = pull.title, body = pull.body } = rewritten ?? {};
     const finished = body.replace(new RegExp(`\\s*${UNFINISHED}`), "");
-    if (title !== pull.title || finished !== pull.body) await this.edit(pull, { title, body: finished });
+    if (title !== pull.title || finished !== pull.body) {
+      await editPull(this.github, this.place.repo, pull, { title, body: finished });
+    }
     return pull;
-  }
-
-  async edit({ number }: Pick<OwnPull, "number">, data: object): Promise<void> {
-    await this.github.write(`PATCH ${PULL}`, { ...this.#at, pull_number: number, data }, MAY_REPEAT);
   }
 
   async #open(wish: PullWish): Promise<OwnPull> {

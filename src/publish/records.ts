@@ -1,7 +1,11 @@
 // A commit of ours says in its message what it wrote. That tells it from a person's, with no state kept anywhere.
-import type { Edit, Entry } from "./snapshot.ts";
+import { createHash } from "node:crypto";
+import type { Change, Entry } from "./snapshot.ts";
 
 const TRAILER = /^Ghorgsync-File: (\S+) (.+)$/gm;
+
+/** More than this, or a name that no line can hold, and one record stands for them all. */
+const MOST_RECORDS = 200;
 
 /** By path. */
 export type Records = Map<string, string>;
@@ -10,11 +14,13 @@ export function recordOf(entry: Entry | undefined): string {
   return entry ? `${entry.mode.slice(3)}:${entry.oid.slice(0, 12)}` : "deleted";
 }
 
-export function recordsOf(edits: Edit[]): Records {
-  return new Map(edits.map(({ path, after }) => [path, recordOf(after)]));
+export function recordsOf(edits: Change[]): Records {
+  const records = edits.map(({ path, after }) => [path, recordOf(after)] as const);
+  if (records.length <= MOST_RECORDS && records.every(([path]) => /^\S(.*\S)?$/.test(path))) return new Map(records);
+  return new Map([["/", `all:${createHash("sha1").update(JSON.stringify(records)).digest("hex").slice(0, 12)}`]]);
 }
 
-export function withTrailers(message: string, edits: Edit[]): string {
+export function withTrailers(message: string, edits: Change[]): string {
   return `${message.trim()}\n\n${
     [...recordsOf(edits)].map(([path, record]) => `Ghorgsync-File: ${record} ${path}`).join("\n")
   }`;

@@ -1,24 +1,24 @@
 // Decides how edits reach a repo. A commit that is not ours is never taken off a branch that may still be merged.
 import { recordOf, type Records, recordsOf, sameRecords } from "./records.ts";
-import type { Edit, Entry } from "./snapshot.ts";
+import type { Change, Edit, Entry } from "./snapshot.ts";
 import type { Branch, OwnPull } from "./heads.ts";
 
-export type Route =
+export type Route<E extends Change = Edit> =
   | { kind: "push" }
   /** One new commit on the base becomes the branch. */
   | { kind: "afresh"; pull?: OwnPull }
   /** A commit goes on top of people's, or none where the branch has it all. */
-  | { kind: "on-top"; edits: Edit[]; pull?: OwnPull; isAllOurs: boolean }
+  | { kind: "on-top"; edits: E[]; pull?: OwnPull; isAllOurs: boolean }
   | { kind: "declined"; pull: OwnPull }
   | { kind: "blocked"; reason: string };
 
 /** `onBranch` has the branch's entry for each edit's path. */
-export function routeByPull(
-  edits: Edit[],
+export function routeByPull<E extends Change>(
+  edits: E[],
   { commits, pull }: Branch,
   tip: string,
   onBranch: Map<string, Entry | undefined>,
-): Route {
+): Route<E> {
   const open = pull?.state === "OPEN" ? pull : undefined;
   const written: Records = new Map(commits.flatMap(({ records }) => [...records]));
   const isSame = sameRecords(written, recordsOf(edits));
@@ -38,9 +38,9 @@ export function routeByPull(
   }
 
   // A person who changed a file after we wrote it has the last word, until we have something new to say.
-  const due = edits.filter(({ path, after }) =>
-    ![recordOf(onBranch.get(path)), written.get(path)].includes(recordOf(after))
-  );
+  const due = isSame
+    ? []
+    : edits.filter(({ path, after }) => ![recordOf(onBranch.get(path)), written.get(path)].includes(recordOf(after)));
   if (written.size === 0 && (due.length > 0 || !open)) {
     return { kind: "blocked", reason: "it holds commits that are not ours" };
   }

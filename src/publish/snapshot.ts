@@ -26,9 +26,14 @@ export interface Snapshot {
 }
 
 /** One file's change. Without `after` it is deleted. */
-export interface Edit {
+export interface Change {
   path: string;
   before?: Entry;
+  after?: Entry;
+}
+
+/** The same, with the new content at hand. */
+export interface Edit extends Change {
   after?: Entry & { bytes: Uint8Array };
 }
 

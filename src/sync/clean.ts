@@ -6,7 +6,7 @@ import { parentsOf } from "../git/trees.ts";
 import type { Context } from "../ui/context.ts";
 import { formatBytes } from "../ui/text.ts";
 import type { Cleanup, Report } from "./report.ts";
-import { detailLine, labelLine } from "./wording.ts";
+import { detailLine, labelLine } from "../ui/labels.ts";
 
 export interface CleanOptions {
   dryRun: boolean;

@@ -3,6 +3,7 @@ import { entryAt } from "../config/files.ts";
 import { moveFolder } from "../config/move_folder.ts";
 import type { StateFolder } from "../config/state_folder.ts";
 import type { Settings } from "../fleet/dotfile.ts";
+import { cloneInto } from "../fleet/git_for.ts";
 import type { Git } from "../git/git.ts";
 import { parseRemoteUrl } from "../git/remote_url.ts";
 import { Repository } from "../git/repository.ts";
@@ -21,9 +22,7 @@ export interface CloneJob {
 
 /** Clones under a temporary name and renames the result, so the folder holds a whole clone or none. */
 export async function cloneRepo(git: Git, state: StateFolder, job: CloneJob, report: Report): Promise<void> {
-  const args = cloneArguments(job);
-  let scratch = "";
-  await git.transfer(".", () => [...args, scratch = state.scratchPath()]);
+  const scratch = await cloneInto(git, state, cloneUrl(job), cloneOptions(job));
 
   // A submodule that fails is no reason to withhold its parent: the next run tries it again.
   const repository = entryAt(join(scratch, ".gitmodules")) && await Repository.open(git, scratch);
@@ -33,21 +32,20 @@ export async function cloneRepo(git: Git, state: StateFolder, job: CloneJob, rep
   report.actions.push("cloned");
 }
 
-function cloneArguments({ repo, identity, settings }: CloneJob): string[] {
+function cloneUrl({ repo, settings }: CloneJob): string {
   const url = settings.protocol === "ssh" ? repo.sshUrl : repo.cloneUrl;
   const isSecure = parseRemoteUrl(url)?.transport === "ssh" || url.startsWith("https://") ||
     (url.startsWith("http://") && isLoopback(new URL(url)));
   if (!isSecure) throw new UserError(`GitHub gave a clone URL that is neither HTTPS nor ssh: ${url}`);
+  return url;
+}
+
+function cloneOptions({ identity, settings }: CloneJob): string[] {
   return [
-    "clone",
-    // Progress is the sign of life that tells a large clone from a hung one.
-    "--progress",
     "--origin=origin",
     "--no-recurse-submodules",
     `--config=${identitySetting(identity).join("=")}`,
     ...settings.clone_filter ? [`--filter=${settings.clone_filter}`] : [],
     ...settings.clone_depth ? [`--depth=${settings.clone_depth}`] : [],
-    "--",
-    url,
   ];
 }

@@ -1,15 +1,14 @@
-import { stripVTControlCharacters } from "node:util";
 import { type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
 import { gitFor } from "../fleet/git_for.ts";
 import { runEach } from "../fleet/run_each.ts";
-import { type CommandResult, runUserCommand } from "../fleet/user_command.ts";
+import { type CommandResult, outputLines, runUserCommand } from "../fleet/user_command.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, explain, type Explanation } from "../ui/errors.ts";
+import { detailLine, labelLine } from "../ui/labels.ts";
 import type { Line } from "../ui/terminal.ts";
-import { counted, settledLines } from "../ui/text.ts";
+import { counted } from "../ui/text.ts";
 import type { Place } from "./placement.ts";
 import { folderChildren, scanFolder, surveyFolder } from "./survey.ts";
-import { detailLine, labelLine } from "./wording.ts";
 
 export interface ExecFlags extends FleetFlags {
   dryRun?: boolean;
@@ -37,8 +36,7 @@ export async function exec(argv: string[], flags: ExecFlags, context: Context): 
     work: (place) => runIn(place, argv, flags, context),
     show(outcome) {
       if (outcome.status === "skipped" || outcome.error) return;
-      const output = settledLines(stripVTControlCharacters(outcome.stdout ?? ""))
-        .concat(settledLines(stripVTControlCharacters(outcome.stderr ?? "")));
+      const output = outputLines(outcome);
       if (output.length > 0 || outcome.status === "would-run" || ui.verbosity > 0) ui.print(headline(outcome));
       for (const line of output) ui.print(detailLine(line));
       if (!ui.json) outcome.stdout = outcome.stderr = undefined;

@@ -1,4 +1,5 @@
 import type { ChangedFile } from "../git/status.ts";
+import { detailLine, INDENT, labelLine } from "../ui/labels.ts";
 import type { Line, Style } from "../ui/terminal.ts";
 import { counted } from "../ui/text.ts";
 import { type Finding, holdsLocalWork, type Report, type Summary } from "./report.ts";
@@ -11,17 +12,7 @@ export interface Voice {
   verbose: boolean;
 }
 
-const INDENT = "       ";
 const LONGEST_LIST = 50;
-
-export function labelLine({ type, name }: Pick<Report, "type" | "name">, style: Style, label: string, text = ""): Line {
-  const subject: Line = ["  ", [type === "repo" ? "cyan" : "magenta", type], " ", ["bold", name]];
-  return [...subject, " ", [style, `[${label}]`], text && ` ${text}`];
-}
-
-export function detailLine(text: string): Line {
-  return [INDENT, text];
-}
 
 /** A report's actions and findings. Its errors come last in the run, from `errorLines`. */
 export function reportLines(report: Report, voice: Voice): Line[] {

@@ -19,6 +19,15 @@ export class ConfigError extends UserError {
   override readonly label: string = "config error:";
 }
 
+/** Parses a flag's value with what is otherwise used for files. */
+export function asUsage<T>(flag: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    throw error instanceof ConfigError ? new UsageError(`${flag}: ${error.message}`, error.hint) : error;
+  }
+}
+
 export interface Explanation {
   message: string;
   hint?: string;

@@ -123,6 +123,7 @@ export class Terminal {
   /** Asks a question whose default answer is no. */
   async confirm(question: string, signal: AbortSignal): Promise<boolean> {
     signal.throwIfAborted();
+    this.#clearProgress();
     write(Deno.stderr, this.#render(Deno.stderr, [`${question} [y/N] `]));
     const buffer = new Uint8Array(1024);
     const interrupted = Promise.withResolvers<null>();

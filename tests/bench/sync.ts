@@ -7,7 +7,7 @@ import { measure, median, type Row } from "./measure.ts";
 const DELAY_MS = { api: 300, git: 120 };
 const FILES = 30;
 
-async function organization(count: number, secure: boolean) {
+export async function organization(count: number, secure: boolean) {
   const tls = secure ? await makeCertificates() : undefined;
   const world = new World({ tls, checkResponses: false });
   delete world.env.GIT_TEMPLATE_DIR;
@@ -41,6 +41,7 @@ async function organization(count: number, secure: boolean) {
   return {
     world,
     ours,
+    xargs,
     pull: () => xargs("git -C {} pull --quiet --ff-only"),
     clone: () => xargs(`git clone --quiet ${world.github.urlOf(`${ORG}/{}`)}`),
     empty() {
@@ -53,7 +54,7 @@ async function organization(count: number, secure: boolean) {
 }
 
 /** The two take turns, so that a slow spell of the machine falls on both. */
-async function race(runs: number, prepare: () => unknown, ours, baseline) {
+export async function race(runs: number, prepare: () => unknown, ours, baseline) {
   const times = { ours: [] as number[], baseline: [] as number[] };
   for (let run = 0; run < runs; run++) {
     await prepare();
@@ -65,6 +66,18 @@ async function race(runs: number, prepare: () => unknown, ours, baseline) {
 }
 
 const seconds = (value: number) => `${value.toFixed(1)} s`;
+
+export function atMost(scenario: string, { ours, baseline }, factor: number): Row {
+  const result = `${(ours / baseline).toFixed(2)}x the time`;
+  return {
+    scenario,
+    ours: seconds(ours),
+    baseline: seconds(baseline),
+    result,
+    target: `${factor}x at most`,
+    met: ours / baseline <= factor,
+  };
+}
 
 function faster(scenario: string, { ours, baseline }, factor: number): Row {
   const result = `${(baseline / ours).toFixed(1)}x faster`;
@@ -84,15 +97,11 @@ async function* againstXargs(secure: boolean, runs: number): AsyncGenerator<Row>
   const transport = secure ? "TLS" : "plain HTTP";
   github.delayMs = DELAY_MS;
 
-  const { ours, baseline } = await race(runs, org.empty, () => org.ours(/cloned: 200 /), org.clone);
-  yield {
-    scenario: `First clone, ${transport}`,
-    ours: seconds(ours),
-    baseline: seconds(baseline),
-    result: `${(ours / baseline).toFixed(2)}x the time`,
-    target: "1.15x at most",
-    met: ours / baseline <= 1.15,
-  };
+  yield atMost(
+    `First clone, ${transport}`,
+    await race(runs, org.empty, () => org.ours(/cloned: 200 /), org.clone),
+    1.15,
+  );
   const quiet = await race(runs, () => {}, () => org.ours(/cloned: 0 \| updated: 0 /), org.pull);
   yield faster(`Nothing changed, ${transport}`, quiet, secure ? 4.5 : 3);
 

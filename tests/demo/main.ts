@@ -1,5 +1,6 @@
 import { PROGRAM } from "../support/program.ts";
 import { WINDOWS, World } from "../support/world.ts";
+import { campaignScene } from "./campaign_scene.ts";
 import { filesScene } from "./files_scene.ts";
 import { populate } from "./organization.ts";
 import { policyScene } from "./policy_scene.ts";
@@ -26,6 +27,7 @@ try {
   await pullsScene(stage);
   await policyScene(stage);
   await filesScene(stage);
+  await campaignScene(stage);
   if (wantsShell) await openShell();
 } catch (error) {
   console.error(`The demo stopped: ${error.message}`);

@@ -16,7 +16,12 @@ export function stageFor(world: World) {
     },
     /** Runs the real program. */
     async ghorgsync(...args: string[]) {
-      console.log(styleText("bold", ["$ ghorgsync", ...args].join(" ")));
+      console.log(
+        styleText(
+          "bold",
+          ["$ ghorgsync", ...args.map((word) => /^[\w./=-]+$/.test(word) ? word : `'${word}'`)].join(" "),
+        ),
+      );
       const { code } = await world.start(args, TERMINAL, INHERIT).status;
       if (code !== 0) throw new Error(`ghorgsync exited with ${code}`);
       console.log();

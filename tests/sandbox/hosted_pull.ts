@@ -67,6 +67,8 @@ export class HostedPull {
   autoMerge?: string;
   mergedBy?: string;
   mergeCommit?: string;
+  closedAt?: string;
+  reactions: Record<string, number> = {};
   readonly labels = new Set<string>();
   readonly assignees = new Set<string>();
   /** Logins, and teams as `org/slug`. */
@@ -205,6 +207,7 @@ export class HostedPull {
   end(state: "CLOSED" | "MERGED") {
     this.#final = { base: this.repo.tip(this.base)!, head: this.head };
     this.state = state;
+    this.closedAt = new Date().toISOString();
   }
 
   #commitMerged(parents: string[], message: string): string {

@@ -5,7 +5,7 @@ export function shown(value: Json | undefined): string {
   if (value === undefined || value === null) return "(none)";
   if (Array.isArray(value)) return `[${value.map(shown).join(", ")}]`;
   if (isFields(value)) return `{ ${pairs(value).join(", ")} }`;
-  return typeof value === "string" && !/^[\w~][\w./:*@~-]*$/.test(value) ? JSON.stringify(value) : String(value);
+  return typeof value === "string" && !/^[\w~.][\w./:*@~-]*$/.test(value) ? JSON.stringify(value) : String(value);
 }
 
 /** A webhook's path is often its password, and a plan may be posted for all to read. A plain name stays. */

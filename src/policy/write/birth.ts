@@ -1,6 +1,6 @@
 // How a repo comes to be: created, forked or migrated.
 import * as z from "zod";
-import { gitFor } from "../../fleet/git_for.ts";
+import { cloneInto, gitFor } from "../../fleet/git_for.ts";
 import { lines } from "../../git/git.ts";
 import { parseRemoteUrl } from "../../git/remote_url.ts";
 import { viewerLogin } from "../../github/account.ts";
@@ -102,9 +102,8 @@ async function migrate(site: Site, subject: Subject, source: string): Promise<Re
   const { github } = site;
   const git = gitFor(github);
   const state = await site.state();
-  let dir = "";
   // A bare clone takes branches and tags, and leaves the refs of pull requests, which GitHub would refuse.
-  await git.transfer(".", () => ["clone", "--bare", "--progress", "--", source, dir = state.scratchPath()]);
+  const dir = await cloneInto(git, state, source, ["--bare"]);
   const branches = lines((await git.read(dir, ["for-each-ref", "--format=%(refname:strip=2)", "refs/heads"])).stdout);
   if (branches.length === 0) {
     throw new UserError(`${source} has no branch to migrate`, "Check the URL, or leave out source.");

@@ -1,4 +1,4 @@
-import { UPGRADE_ORGANIZATION } from "../access.ts";
+import { canPush, UPGRADE_ORGANIZATION } from "../access.ts";
 import type { Account } from "../account.ts";
 import type { HostedPull } from "../hosted_pull.ts";
 import type { HostedRepo } from "../hosted_repo.ts";
@@ -39,6 +39,8 @@ export function repositoryNode(viewer: Viewer, repo: HostedRepo) {
     databaseId: repo.id,
     name: repo.name,
     nameWithOwner: repo.fullName,
+    url: `${viewer.origin}/${repo.fullName}`,
+    viewerPermission: !viewer.grant.user ? null : canPush(viewer.grant, repo) ? "WRITE" : "READ",
     owner: () => accountNode(viewer.state.account(repo.owner)),
     parent: () => repo.parent ? repositoryNode(viewer, repo.parent) : null,
     ...administrationFields(viewer, repo),
@@ -128,6 +130,11 @@ function pullNode(viewer: Viewer, pull: HostedPull) {
     isCrossRepository: pull.headRepo !== repo,
     createdAt: LONG_AGO,
     updatedAt: LONG_AGO,
+    closedAt: pull.closedAt ?? null,
+    reactionGroups: ["THUMBS_UP", "HEART"].map((content) => ({
+      content,
+      reactors: { totalCount: pull.reactions[content] ?? 0 },
+    })),
     baseRefName: pull.base,
     headRefName: pull.branch,
     headRefOid: () => pull.head,

@@ -15,6 +15,7 @@ import { pullRoutes } from "./pulls.ts";
 import { oneRepo, repoRoutes } from "./repos.ts";
 import { failure, notFound } from "./route.ts";
 import { rulesetRoutes } from "./rulesets.ts";
+import { searchRoutes } from "./search.ts";
 import { securityRoutes } from "./security.ts";
 import { settingsRoutes } from "./settings.ts";
 import { teamRoutes } from "./teams.ts";
@@ -39,6 +40,7 @@ const routes = Object.entries({
   ...metaRoutes,
   ...pullRoutes,
   ...rulesetRoutes,
+  ...searchRoutes,
   ...securityRoutes,
   ...settingsRoutes,
   ...teamRoutes,

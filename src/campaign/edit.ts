@@ -1,0 +1,153 @@
+import { compileGlob } from "../config/pattern.ts";
+import { joinedPath, repoPath } from "../config/repo_path.ts";
+import type { GitHub } from "../github/client.ts";
+import { early, Lookups } from "../github/lookups.ts";
+import { fullName, type Repo } from "../github/repo.ts";
+import { decodeExactly } from "../merge/encoding.ts";
+import { ApiSnapshots } from "../publish/api_snapshots.ts";
+import { Committer } from "../publish/commit.ts";
+import { NoBase, readHeads } from "../publish/heads.ts";
+import { findRoute, type Proposal } from "../publish/publish.ts";
+import type { Route } from "../publish/route.ts";
+import { blobId, type Edit, type Entry, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
+import type { Context } from "../ui/context.ts";
+import { unifiedDiff } from "../ui/diff.ts";
+import { asUsage, type ExitCode, UsageError } from "../ui/errors.ts";
+import { parseDescription, type PullFlags, wishFrom } from "./description.ts";
+import { Opening } from "./opening.ts";
+import { UNCHANGED, workThrough } from "./outcomes.ts";
+import { send, settled } from "./propose.ts";
+import { replacer } from "./replace.ts";
+import { chooseTargets, type TargetFlags } from "./targets.ts";
+
+const ATTEMPTS = 3;
+/** What was read longer ago than this is read again before it is written. */
+const FRESH_MS = 60_000;
+
+export interface EditFlags extends TargetFlags, PullFlags {
+  path: string[];
+  find: string;
+  replace: string;
+  message: string;
+  branch?: string;
+  push?: boolean;
+  base?: string[];
+}
+
+interface Planned {
+  proposal: Proposal;
+  route: Route;
+  diff: string[];
+}
+
+export async function edit(flags: EditFlags, context: Context): Promise<ExitCode> {
+  const { branch, dryRun } = flags;
+  if (!branch === !flags.push) {
+    throw new UsageError("say where the commits go, in one way", "Pass --branch NAME for pull requests, or --push.");
+  }
+  const plan = planner(flags);
+  const { github, repos } = await chooseTargets(flags, context);
+  github.requireLogin();
+  const [snapshots, opening] = [freshSnapshots(github, true), new Opening(github, flags.sleep)];
+  const jobs = repos.map((repo) => ({ repo, first: early(plan(snapshots, repo)) }));
+  const due = (await Promise.all(jobs.map(({ first }) => first.catch(() => undefined)))).filter((one) =>
+    one?.route.kind === "afresh"
+  );
+  const readAt = performance.now();
+  if (!dryRun && due[0]) opening.announce(due.length, due[0].proposal.pull);
+
+  const { exitCode } = await workThrough(jobs, {
+    branch,
+    jobs: 1,
+    nameOf: ({ repo }) => fullName(repo),
+    async work({ repo, first }) {
+      let planned = await first;
+      if (planned && !dryRun && performance.now() - readAt > FRESH_MS) {
+        planned = await plan(freshSnapshots(github), repo);
+      }
+      for (let attempt = 1; planned; attempt++) {
+        const { proposal, proposal: { heads }, route, diff } = planned;
+        const verdict = settled(proposal, route);
+        if (verdict || dryRun) return verdict ?? { status: "changed", diff };
+        try {
+          return await send(opening, new Committer(github, heads, proposal.message), proposal, route);
+        } catch (error) {
+          planned = await plan(freshSnapshots(github), repo);
+          if (attempt === ATTEMPTS || planned?.proposal.heads.baseTip === heads.baseTip) throw error;
+        }
+      }
+      return UNCHANGED;
+    },
+  }, context);
+  return exitCode;
+}
+
+function freshSnapshots(github: GitHub, showsProgress = false): ApiSnapshots {
+  return new ApiSnapshots(new Lookups(github, showsProgress));
+}
+
+/** Checks the flags. The planner gives nothing for a repo that needs no change. */
+function planner(flags: EditFlags): (snapshots: ApiSnapshots, repo: Repo) => Promise<Planned | undefined> {
+  const { branch, message } = flags;
+  const pull = wishFrom(flags, parseDescription(message));
+  const replace = asUsage("--find and --replace", () => replacer(flags.find, flags.replace));
+  const globs = asUsage(
+    "--path",
+    () => flags.path.map((glob) => repoPath(glob).split("/").map((step) => step === "**" ? step : compileGlob(step))),
+  );
+
+  return async (snapshots, repo) => {
+    for (const base of flags.base ?? [undefined]) {
+      const heads = await readHeads(snapshots.lookups, repo, [base], branch).catch((error) =>
+        error instanceof NoBase ? undefined : Promise.reject(error)
+      );
+      if (!heads) continue;
+      const snapshot = snapshots.at(repo, heads.baseTip);
+      const files = new Map((await Promise.all(globs.map((steps) => filesMatching(snapshot, "", steps)))).flat());
+      if (files.size === 0) continue;
+      const changes = (await Promise.all([...files].map(([path, before]) => edited(snapshot, path, before, replace))))
+        .flat();
+      if (changes.length === 0) break;
+      const proposal = { heads, branch, message, pull, edits: changes.map(({ edit }) => edit) };
+      return {
+        proposal,
+        route: await findRoute(snapshots, proposal),
+        diff: flags.dryRun ? changes.flatMap(({ diff }) => diff()) : [],
+      };
+    }
+    return undefined;
+  };
+}
+
+type Step = "**" | ((name: string) => boolean);
+
+/** Only the folders that can hold a match are read. */
+async function filesMatching(snapshot: Snapshot, folder: string, steps: Step[]): Promise<Array<[string, Entry]>> {
+  const [step, ...rest] = steps;
+  if (!step) return [];
+  const here = [...await snapshot.list(folder)].map(
+    ([name, entry]): Promise<Array<[string, Entry]>> | Array<[string, Entry]> => {
+      const path = joinedPath(folder, name);
+      if (step !== "**" && !step(name)) return [];
+      if (entry.mode === Mode.folder) return filesMatching(snapshot, path, step === "**" ? steps : rest);
+      return rest.length === 0 && isFile(entry) ? [[path, entry]] : [];
+    },
+  );
+  return (await Promise.all([step === "**" ? filesMatching(snapshot, folder, rest) : [], ...here])).flat();
+}
+
+async function edited(
+  snapshot: Snapshot,
+  path: string,
+  before: Entry,
+  replace: (text: string) => string,
+): Promise<Array<{ edit: Edit; diff(): string[] }>> {
+  const decoded = decodeExactly(await snapshot.bytes(before.oid));
+  const text = decoded && replace(decoded.text);
+  if (!decoded || text === decoded.text) return [];
+  const bytes = decoded.encode(text!);
+  return [{
+    edit: { path, before, after: { mode: before.mode, oid: blobId(bytes), bytes } },
+    diff: () => [`--- a/${path}`, `+++ b/${path}`, ...unifiedDiff(decoded.text, text!)],
+  }];
+}

@@ -1,0 +1,41 @@
+// The pace at which pull requests are opened.
+import type { GitHub } from "../github/client.ts";
+import { timeToCreate } from "../github/pacer.ts";
+import { hasFollowUp, type PullWish } from "../publish/pull.ts";
+import { counted } from "../ui/text.ts";
+import { pause } from "../ui/time.ts";
+
+const WORTH_SAYING_MS = 10_000;
+
+export class Opening {
+  #queue: Promise<unknown> = Promise.resolve();
+  #lastAt = -Infinity;
+
+  constructor(readonly github: GitHub, readonly sleepMs = 0) {}
+
+  announce(count: number, wish: PullWish): void {
+    const { writeGapMs, context } = this.github;
+    const gap = Math.max(this.sleepMs, writeGapMs * (hasFollowUp(wish) ? 3 : 1));
+    const time = timeToCreate(
+      count * (wish.reviewers?.length ? 2 : 1),
+      gap / (wish.reviewers?.length ? 2 : 1),
+      writeGapMs > 0,
+    );
+    if (time < WORTH_SAYING_MS && !(this.sleepMs > 0 && count > 1)) return;
+    const length = time < 120_000
+      ? counted(Math.ceil(time / 1000), "second")
+      : counted(Math.ceil(time / 60_000), "minute");
+    context.ui.note(`Opening up to ${counted(count, "pull request")} takes about ${length} of waiting.`);
+  }
+
+  /** With `--sleep`, one at a time and that far apart. The push belongs inside, since it starts CI too. */
+  inTurn<T>(open: () => Promise<T>): Promise<T> {
+    if (this.sleepMs === 0) return open();
+    const turn = this.#queue.then(async () => {
+      await pause(Math.max(0, this.#lastAt + this.sleepMs - performance.now()), this.github.context.signal);
+      return await open().finally(() => this.#lastAt = performance.now());
+    });
+    this.#queue = turn.catch(() => {});
+    return turn;
+  }
+}

@@ -1,0 +1,103 @@
+// Makes a change in a fresh, shallow clone, and proposes it. `campaign run` and `campaign deps` differ only in the change.
+import type { StateFolder } from "../config/state_folder.ts";
+import { cloneInto } from "../fleet/git_for.ts";
+import { type CommandResult, outputLines } from "../fleet/user_command.ts";
+import type { Git } from "../git/git.ts";
+import { GitHubError } from "../github/errors.ts";
+import type { ApiSnapshots } from "../publish/api_snapshots.ts";
+import { fallbackIdentity, GitCommitter, stageAll } from "../publish/git_commit.ts";
+import { type Heads, readOwnPull } from "../publish/heads.ts";
+import { findRoute } from "../publish/publish.ts";
+import type { PullWish } from "../publish/pull.ts";
+import { diffLine } from "../ui/diff.ts";
+import { fullName } from "../github/repo.ts";
+import type { Opening } from "./opening.ts";
+import { type Finding, skipped, UNCHANGED } from "./outcomes.ts";
+import { readPatch } from "./patch.ts";
+import { send, settled } from "./propose.ts";
+
+const LAST_LINES_SHOWN = 20;
+
+export interface Workshop {
+  git: Git;
+  state: StateFolder;
+  opening: Opening;
+  snapshots: ApiSnapshots;
+  branch: string;
+  message: string;
+  pull: PullWish;
+  dryRun?: boolean;
+  interactive?: boolean;
+  /** A branch whose pull request GitHub refuses is deleted again. */
+  cleansUp?: boolean;
+}
+
+export interface Remaking {
+  heads: Heads;
+  url: string;
+  /** Each gives a finding to end the repo's turn. */
+  change(dir: string): Promise<Finding | undefined>;
+  check?(dir: string): Promise<Finding | undefined>;
+}
+
+export function failureOf(what: string, result: CommandResult): Finding | undefined {
+  return result.exitCode === 0 ? undefined : {
+    status: "failed",
+    detail: `${what} exited with ${result.exitCode}`,
+    output: outputLines(result).slice(-LAST_LINES_SHOWN),
+  };
+}
+
+export async function remake(shop: Workshop, job: Remaking): Promise<Finding> {
+  const { baseTip, base } = job.heads;
+  const dir = await cloneInto(shop.git, shop.state, job.url, [
+    "--origin=origin",
+    "--depth=1",
+    "--no-tags",
+    ...baseTip ? [`--branch=${base}`] : [],
+  ]);
+  try {
+    return await inClone(shop, job, dir);
+  } finally {
+    await Deno.remove(dir, { recursive: true }).catch(() => {});
+  }
+}
+
+async function inClone(shop: Workshop, job: Remaking, dir: string): Promise<Finding> {
+  const { git, git: { context: { ui, signal } }, branch, message, pull } = shop;
+  // A pull request needs a base, so an empty repo is given an empty commit.
+  if (!job.heads.baseTip) {
+    await git.change(dir, ["commit", "--quiet", "--allow-empty", "--message=Start"], {
+      config: await fallbackIdentity(git, dir),
+    });
+  }
+  const heads = { ...job.heads, baseTip: (await git.read(dir, ["rev-parse", "HEAD"])).stdout.trim() };
+  const ended = await job.change(dir);
+  if (ended) return ended;
+  const edits = await stageAll(git, dir, heads.baseTip);
+  if (edits.length === 0) return UNCHANGED;
+
+  const proposal = { heads, edits, branch, message, pull };
+  const route = await findRoute(shop.snapshots, proposal);
+  const diff = shop.dryRun || shop.interactive ? await readPatch(git, dir, ["--cached", heads.baseTip, "--"]) : [];
+  const verdict = settled(proposal, route) ?? await job.check?.(dir);
+  if (verdict || shop.dryRun) return verdict ?? { status: "changed", diff };
+  if (shop.interactive) {
+    ui.printAll([[["bold", fullName(heads.repo)]], ...diff.map(diffLine)], { forQuestion: true });
+    if (!await ui.confirm("Propose this change?", signal)) return skipped("the answer was no");
+  }
+
+  const writer = new GitCommitter(git, dir, heads, message);
+  if (!job.heads.baseTip) await writer.pushBase();
+  try {
+    return await send(shop.opening, writer, proposal, route);
+  } catch (error) {
+    if (
+      shop.cleansUp && error instanceof GitHubError && !error.isUncertain &&
+      (await readOwnPull(shop.snapshots.lookups, heads, branch))?.state !== "OPEN"
+    ) {
+      await writer.takeBack(branch);
+    }
+    throw error;
+  }
+}

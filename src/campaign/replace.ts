@@ -1,0 +1,43 @@
+import { compilePattern } from "../config/pattern.ts";
+import { ConfigError } from "../ui/errors.ts";
+
+const REFERENCE = /\$(?:(\$)|(\d+)|\{(\w+)\})/g;
+
+/** Replaces each match, line by line as sed would see them, and leaves every other character as it was. */
+export function replacer(find: string, template: string): (text: string) => string {
+  const pattern = compilePattern(find, true);
+  const groupOf = (name: string): number => /^\d+$/.test(name) ? Number(name) : pattern.namedGroups()[name] ?? Infinity;
+  for (const [whole, dollar, number, name] of template.matchAll(REFERENCE)) {
+    if (!dollar && !(groupOf(number ?? name!) <= pattern.groupCount())) {
+      throw new ConfigError(`${whole} names no group of the pattern`, `For the text itself, write $${whole}.`);
+    }
+  }
+
+  return (original) => {
+    // Patterns see every line ending as "\n".
+    const text = original.replaceAll("\r\n", "\n");
+    const usesCrlf = 2 * (original.length - text.length) > (text.match(/\n/g)?.length ?? 0);
+    let [result, inText, inOriginal] = ["", 0, 0];
+    const advanceTo = (offset: number): string => {
+      const from = inOriginal;
+      for (; inText < offset; inText++) inOriginal += original.startsWith("\r\n", inOriginal) ? 2 : 1;
+      return original.slice(from, inOriginal);
+    };
+    for (const match = pattern.matcher(text); match.find();) {
+      const next = template.replace(
+        REFERENCE,
+        (_, dollar, number, name) => dollar ?? match.group(groupOf(number ?? name)) ?? "",
+      );
+      if (isInPlace(text, match.start(), match.group(0) ?? "", next)) continue;
+      result += advanceTo(match.start()) + (usesCrlf ? next.replace(/\r?\n/g, "\r\n") : next);
+      advanceTo(match.end());
+    }
+    return result + original.slice(inOriginal);
+  };
+}
+
+/** A replacement that holds its own match would otherwise grow at each run. */
+function isInPlace(text: string, start: number, found: string, next: string): boolean {
+  const offsets = found === "" ? [0, next.length] : [next.indexOf(found), next.lastIndexOf(found)];
+  return offsets.some((offset) => offset >= 0 && offset <= start && text.startsWith(next, start - offset));
+}

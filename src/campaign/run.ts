@@ -1,0 +1,71 @@
+import { StateFolder } from "../config/state_folder.ts";
+import { gitFor } from "../fleet/git_for.ts";
+import { inShell, runUserCommand } from "../fleet/user_command.ts";
+import { early, Lookups } from "../github/lookups.ts";
+import { fullName } from "../github/repo.ts";
+import { ApiSnapshots } from "../publish/api_snapshots.ts";
+import { readHeads } from "../publish/heads.ts";
+import type { Context } from "../ui/context.ts";
+import { type ExitCode, UsageError } from "../ui/errors.ts";
+import { parseDescription, type PullFlags, wishFrom } from "./description.ts";
+import { Opening } from "./opening.ts";
+import { workThrough } from "./outcomes.ts";
+import { failureOf, remake } from "./remake.ts";
+import { chooseTargets, type TargetFlags } from "./targets.ts";
+
+export interface RunFlags extends TargetFlags, PullFlags {
+  branch: string;
+  message: string;
+  base?: string[];
+  check?: string;
+  interactive?: boolean;
+  jobs: number;
+  timeout: number;
+}
+
+export async function run(argv: string[], flags: RunFlags, context: Context): Promise<ExitCode> {
+  const { ui, signal } = context;
+  const { branch, message, check, dryRun, interactive } = flags;
+  if (interactive && !ui.canAsk) {
+    throw new UsageError("there is no terminal to ask on", "Leave out --interactive, or pass --dry-run to look first.");
+  }
+  const pull = wishFrom(flags, parseDescription(message));
+  const { github, repos, usesSsh } = await chooseTargets(flags, context);
+  github.requireLogin();
+  using state = await StateFolder.lock(ui, signal);
+  const [opening, snapshots] = [new Opening(github, flags.sleep), new ApiSnapshots(new Lookups(github))];
+  const shop = {
+    git: gitFor(github, flags.timeout),
+    state,
+    opening,
+    snapshots,
+    branch,
+    message,
+    pull,
+    dryRun,
+    interactive,
+  };
+  if (!dryRun) opening.announce(repos.length, pull);
+
+  const jobs = repos.map((repo) => ({
+    repo,
+    heads: early(readHeads(snapshots.lookups, repo, flags.base ?? [undefined], branch)),
+  }));
+  const { exitCode } = await workThrough(jobs, {
+    branch,
+    jobs: interactive ? 1 : flags.jobs,
+    nameOf: ({ repo }) => fullName(repo),
+    async work({ repo, heads }) {
+      const start = (command: string[], dir: string) =>
+        runUserCommand(command, repo, dir, signal, dryRun ? { DRY_RUN: "true" } : {});
+      return await remake(shop, {
+        heads: await heads,
+        url: usesSsh ? repo.sshUrl : repo.cloneUrl,
+        change: async (dir) => failureOf("the command", await start(argv, dir)),
+        check: async (dir) =>
+          check === undefined ? undefined : failureOf("the check", await start(inShell(check), dir)),
+      });
+    },
+  }, context);
+  return exitCode;
+}

@@ -1,0 +1,66 @@
+// `campaign commit` and `campaign diff`.
+import { records } from "../../git/git.ts";
+import { pausedOperation, readStatus } from "../../git/status.ts";
+import { fullName } from "../../github/repo.ts";
+import type { Context } from "../../ui/context.ts";
+import { type ExitCode, UserError } from "../../ui/errors.ts";
+import { counted } from "../../ui/text.ts";
+import { type FolderFlags, openCampaign } from "../folder.ts";
+import { type Finding, UNCHANGED, workThrough } from "../outcomes.ts";
+import { readPatch } from "../patch.ts";
+import { localGit, NOT_CLONED, WorkClone } from "./work_clone.ts";
+
+const MOST_NEW_FILES_SHOWN = 50;
+
+export function commit(flags: FolderFlags & { message: string }, context: Context): Promise<ExitCode> {
+  return inEachClone(flags, context, async ({ repository }) => {
+    const [files, paused] = [await readStatus(repository), await pausedOperation(repository)];
+    // Adding everything would commit the marks of a conflict.
+    if (paused || files.some(({ status }) => /U|AA|DD/.test(status))) {
+      throw new UserError(paused ? `a ${paused} is under way` : "it has conflicts", "Finish that by hand.");
+    }
+    if (files.length === 0) return UNCHANGED;
+    await repository.change(["add", "--all"]);
+    const staged = records(await repository.read(["diff-index", "--cached", "--name-only", "-z", "HEAD", "--"]));
+    if (staged.length === 0) return UNCHANGED;
+    await repository.change(["commit", "--quiet", "--file=-"], { input: flags.message });
+    return { status: "committed", detail: counted(staged.length, "file") };
+  });
+}
+
+/** All that the pull request would hold after one more `commit`. */
+export function diff(flags: FolderFlags, context: Context): Promise<ExitCode> {
+  return inEachClone(flags, context, async (clone) => {
+    const { repository, repository: { git, dir } } = clone;
+    const lines = await readPatch(git, dir, [await clone.start(), "--"]);
+    const added = records(await repository.read(["ls-files", "--others", "--exclude-standard", "-z"]));
+    for (const [index, path] of added.entries()) {
+      lines.push(
+        ...index < MOST_NEW_FILES_SHOWN
+          ? await readPatch(git, dir, ["--no-index", "--", "/dev/null", path])
+          : [`+++ b/${path}`],
+      );
+    }
+    return lines.length === 0 ? UNCHANGED : { status: "changed", diff: lines };
+  });
+}
+
+async function inEachClone(
+  flags: FolderFlags,
+  context: Context,
+  work: (clone: WorkClone) => Promise<Finding>,
+): Promise<ExitCode> {
+  const { branch, repos } = openCampaign(flags, context);
+  const git = localGit(flags, context);
+  const { exitCode } = await workThrough(repos, {
+    branch,
+    jobs: flags.jobs,
+    nameOf: fullName,
+    async work(repo) {
+      const clone = await WorkClone.open(git, repo, branch);
+      await clone?.requireOnBranch();
+      return clone ? await work(clone) : NOT_CLONED;
+    },
+  }, context);
+  return exitCode;
+}

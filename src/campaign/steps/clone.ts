@@ -1,0 +1,100 @@
+import { dirname } from "node:path";
+import * as z from "zod";
+import { entryAt } from "../../config/files.ts";
+import { moveFolder } from "../../config/move_folder.ts";
+import { StateFolder } from "../../config/state_folder.ts";
+import { cloneInto, gitFor } from "../../fleet/git_for.ts";
+import type { Git } from "../../git/git.ts";
+import { type GitHub, parseAnswer } from "../../github/client.ts";
+import { forkOnceReady } from "../../github/delays.ts";
+import { early, Lookups } from "../../github/lookups.ts";
+import { fullName, REPO, type Repo } from "../../github/repo.ts";
+import type { Context } from "../../ui/context.ts";
+import { type ExitCode, UserError } from "../../ui/errors.ts";
+import { cloneFolder, connect, type FolderFlags, openCampaign } from "../folder.ts";
+import { skipped, UNCHANGED, workThrough } from "../outcomes.ts";
+import { type Access, readAccess } from "../access.ts";
+
+const known = z.object({ id: z.number() }).nullish();
+const forkAnswer = z.object({ name: z.string(), owner: z.object({ login: z.string() }), parent: known, source: known });
+
+export async function clone(
+  flags: FolderFlags & { fork?: boolean; dryRun?: boolean },
+  context: Context,
+): Promise<ExitCode> {
+  const { branch, repos } = openCampaign(flags, context);
+  const github = await connect(repos, context);
+  const [git, lookups] = [gitFor(github, flags.timeout), new Lookups(github)];
+  using state = await StateFolder.lock(context.ui, context.signal);
+  const jobs = repos.map((repo) => ({
+    repo,
+    access: entryAt(cloneFolder(repo)) ? undefined : early(readAccess(lookups, repo)),
+  }));
+
+  const { exitCode } = await workThrough(jobs, {
+    branch,
+    jobs: flags.jobs,
+    nameOf: ({ repo }) => fullName(repo),
+    async work({ repo, access }) {
+      const found = await access;
+      if (!found) return UNCHANGED;
+      if (found.archived || found.isEmpty) return skipped(found.archived ? "it is archived" : "it is empty");
+      if (found.defaultBranch === branch) {
+        throw new UserError(`${branch} is its default branch`, "Give the campaign another name.");
+      }
+      const forks = flags.fork || !found.canPush;
+      if (flags.dryRun) return { status: forks ? "would fork" : "would clone" };
+
+      const fork = forks ? await forkOf(github, found) : undefined;
+      const dir = await cloneInto(git, state, found.cloneUrl, [`--origin=${fork ? "upstream" : "origin"}`]);
+      if (fork) await addFork(git, dir, fork, branch);
+      const carriesOn = await startBranch(git, dir, branch);
+      Deno.mkdirSync(dirname(cloneFolder(repo)), { recursive: true });
+      await moveFolder(dir, cloneFolder(repo));
+      return {
+        status: fork ? "forked" : "cloned",
+        detail:
+          [fork && `to ${fullName(fork)}`, carriesOn && `${branch} has commits already`].filter(Boolean).join(", ") ||
+          undefined,
+      };
+    },
+  }, context);
+  return exitCode;
+}
+
+/** Asked again, GitHub gives the fork that there is, under whatever name it has. */
+async function forkOf(github: GitHub, parent: Access): Promise<Repo> {
+  const reply = await github.write(`POST ${REPO}/forks`, {
+    owner: parent.owner,
+    repo: parent.name,
+    data: { default_branch_only: true },
+  }, {
+    creates: true,
+    tookEffect: () => Promise.resolve(false),
+  });
+  const { name, owner: { login: owner }, ...origins } = parseAnswer(forkAnswer, reply?.data);
+  if (origins.parent?.id === parent.id || origins.source?.id === parent.id) {
+    return await forkOnceReady(github, { owner, name });
+  }
+  throw new UserError(
+    `${owner}/${name} is not a fork of it`,
+    "An account can have one fork in a network, and none of its own repo.",
+  );
+}
+
+async function addFork(git: Git, dir: string, fork: Repo, branch: string): Promise<void> {
+  await git.change(dir, ["remote", "add", "origin", "--", fork.cloneUrl]);
+  // As a pattern, it may match nothing.
+  await git.transfer(
+    dir,
+    () => ["fetch", "--progress", "--no-tags", "origin", `refs/heads/${branch}*:refs/remotes/origin/${branch}*`],
+  );
+}
+
+/** Whether the branch was there already. */
+async function startBranch(git: Git, dir: string, branch: string): Promise<boolean> {
+  const pushed = `refs/remotes/origin/${branch}`;
+  const exists = (await git.read(dir, ["show-ref", "--verify", "--quiet", pushed], { answers: [1] })).code === 0;
+  await git.change(dir, ["switch", "--quiet", "--create", branch, ...exists ? ["--track", pushed] : []]);
+  return exists;
+}

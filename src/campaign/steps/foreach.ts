@@ -1,0 +1,67 @@
+import { join } from "node:path";
+import { entryAt } from "../../config/files.ts";
+import { moveFolder } from "../../config/move_folder.ts";
+import { StateFolder } from "../../config/state_folder.ts";
+import { outputLines, runUserCommand } from "../../fleet/user_command.ts";
+import { fullName } from "../../github/repo.ts";
+import type { Context } from "../../ui/context.ts";
+import { type ExitCode, explain, UsageError } from "../../ui/errors.ts";
+import { cloneFolder, type FolderFlags, openCampaign, REPO_LIST } from "../folder.ts";
+import { workThrough } from "../outcomes.ts";
+import { NOT_CLONED } from "./work_clone.ts";
+
+const RESULTS = ".turbolift_previous_results";
+const FOLDERS = { ok: "successful", failed: "failed" } as const;
+
+export interface ForeachFlags extends FolderFlags {
+  successful?: boolean;
+  failed?: boolean;
+}
+
+export async function foreach(argv: string[], flags: ForeachFlags, context: Context): Promise<ExitCode> {
+  const { ui, signal } = context;
+  const earlier = Object.values(FOLDERS).find((name) => flags[name]);
+  if (earlier && !entryAt(join(RESULTS, earlier, REPO_LIST))) {
+    throw new UsageError("there are no results of an earlier foreach", `Run one without --${earlier} first.`);
+  }
+  const { branch, repos } = openCampaign(earlier ? { repos: join(RESULTS, earlier, REPO_LIST) } : flags, context);
+  using state = await StateFolder.lock(ui, signal);
+  const results = state.scratchPath();
+  const write = (path: string[], name: string, text: string): void => {
+    Deno.mkdirSync(join(results, ...path), { recursive: true });
+    Deno.writeTextFileSync(join(results, ...path, name), text);
+  };
+
+  const { outcomes, exitCode } = await workThrough(repos, {
+    branch,
+    jobs: flags.jobs,
+    nameOf: fullName,
+    async work(repo) {
+      if (!entryAt(cloneFolder(repo))) return NOT_CLONED;
+      const log = (status: keyof typeof FOLDERS, text: string) =>
+        write([FOLDERS[status], repo.owner, repo.name], "logs.txt", text);
+      const result = await runUserCommand(argv, repo, cloneFolder(repo), signal).catch((error) => {
+        log("failed", `${explain(error).message}\n`);
+        throw error;
+      });
+      const status = result.exitCode === 0 ? "ok" : "failed";
+      log(status, result.stdout + result.stderr);
+      return {
+        status,
+        output: outputLines(result),
+        detail: status === "ok" ? undefined : `exit code ${result.exitCode}`,
+      };
+    },
+  }, context);
+
+  for (const [status, folder] of Object.entries(FOLDERS)) {
+    const names = outcomes.filter((outcome) => outcome.status === status).map(({ repo }) => `${repo}\n`);
+    write([folder], REPO_LIST, `# The repos where this was ${folder}:\n# ${JSON.stringify(argv)}\n${names.join("")}`);
+  }
+  write([], ".gitignore", "*\n");
+  // turbolift leaves a link here. Only the link is moved away.
+  if (entryAt(RESULTS)) await moveFolder(RESULTS, state.scratchPath());
+  await moveFolder(results, RESULTS);
+  ui.print([`  Logs are in ${RESULTS}`]);
+  return exitCode;
+}

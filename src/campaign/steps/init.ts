@@ -1,0 +1,45 @@
+import { join } from "node:path";
+import { entryAt } from "../../config/files.ts";
+import { readTextFile } from "../../config/text_file.ts";
+import { parseRepoList } from "../../fleet/names.ts";
+import { fullName } from "../../github/repo.ts";
+import type { Context } from "../../ui/context.ts";
+import { ExitCode, UsageError } from "../../ui/errors.ts";
+import { counted } from "../../ui/text.ts";
+import { TEMPLATE } from "../description.ts";
+import { DESCRIPTION, MARKER, REPO_LIST } from "../folder.ts";
+import { chooseTargets, type TargetFlags } from "../targets.ts";
+
+const LIST_HEADER = "# One owner/name or URL on each line. Comment a line out to leave that repo for later.\n";
+
+/** It writes only what is missing, and a list of repos only where there is none. */
+export async function init(flags: TargetFlags & { name: string }, fills: boolean, context: Context): Promise<ExitCode> {
+  const { name } = flags;
+  const folder = name.replaceAll("/", "-");
+  const at = (file: string): string => join(folder, file);
+  const isCampaign = [MARKER, ".turbolift"].some((file) => entryAt(at(file)));
+  if (!isCampaign && entryAt(folder) && [...Deno.readDirSync(folder)].length > 0) {
+    throw new UsageError(`${folder} exists, and is not a campaign's folder`, "Choose another name.");
+  }
+  const listed = entryAt(at(REPO_LIST)) ? parseRepoList(readTextFile(at(REPO_LIST)), at(REPO_LIST)).length : 0;
+  const repos = fills && listed === 0 ? (await chooseTargets(flags, context)).repos.map(fullName) : [];
+  if (fills && listed > 0) context.ui.warn(`${at(REPO_LIST)} names repos already, and is left as it is`);
+
+  Deno.mkdirSync(folder, { recursive: true });
+  const files = {
+    ...!isCampaign && { [MARKER]: `version: 1\nbranch: ${JSON.stringify(name)}\n` },
+    ".gitignore": "work\n",
+    [DESCRIPTION]: TEMPLATE,
+    [REPO_LIST]: LIST_HEADER,
+  };
+  for (const [file, text] of Object.entries(files)) if (!entryAt(at(file))) Deno.writeTextFileSync(at(file), text);
+  Deno.mkdirSync(at("work"), { recursive: true });
+  if (repos.length > 0) Deno.writeTextFileSync(at(REPO_LIST), `\n${repos.join("\n")}\n`, { append: true });
+
+  const count = listed + repos.length;
+  context.ui.print([`The campaign is in ${folder}, with ${counted(count, "repo")} in ${REPO_LIST}.`], [
+    `Next: cd ${folder}, ${count > 0 ? "" : `fill in ${REPO_LIST}, `}and run \`ghorgsync campaign clone\`.`,
+  ]);
+  context.ui.printJson({ folder, repos: count, warnings: context.ui.warnings });
+  return ExitCode.done;
+}

@@ -1,0 +1,28 @@
+import { type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
+import type { GitHub } from "../github/client.ts";
+import type { Repo } from "../github/repo.ts";
+import type { Context } from "../ui/context.ts";
+import { searchCode } from "./search.ts";
+
+export interface TargetFlags extends FleetFlags {
+  search?: string;
+}
+
+export interface Targets {
+  github: GitHub;
+  repos: Repo[];
+  usesSsh: boolean;
+}
+
+/** The repos that the selection flags and `--search` choose. */
+export async function chooseTargets(flags: TargetFlags, context: Context): Promise<Targets> {
+  const fleet = await openFleet(flags, context);
+  const { github, selection } = fleet;
+  const found = flags.search === undefined ? undefined : await searchCode(fleet, flags.search);
+  const { repos } = await listFleet(fleet, context);
+  return {
+    github,
+    repos: selection.select(repos.filter(({ id, archived }) => !archived && (found?.has(id) ?? true))),
+    usesSsh: selection.settings.protocol === "ssh",
+  };
+}

@@ -1,0 +1,281 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { isBranchName } from "../config/branch_name.ts";
+import type { Context } from "../ui/context.ts";
+import { type ExitCode, UsageError } from "../ui/errors.ts";
+import {
+  collect,
+  commaList,
+  duration,
+  jobsOption,
+  outputOptions,
+  SELECTION_KEYS,
+  selectionOptions,
+  timeoutOption,
+} from "./options.ts";
+import { mergeMethodOption, mergeOptions } from "./pull_commands.ts";
+import { examples, type Perform } from "./tree.ts";
+
+const CHOOSING_KEYS = [...SELECTION_KEYS, "org", "user", "search"];
+
+// deno-lint-ignore no-explicit-any -- commander does not know the flags' types
+type Work = (flags: any, context: Context, args: string[]) => Promise<ExitCode>;
+
+export function addCampaignCommands(program: Command, perform: Perform): void {
+  const campaign = program.command("campaign").description("make one change in many repos, and follow it to the merge")
+    .helpCommand(false);
+  examples(
+    campaign,
+    "ghorgsync campaign init --name bump-node --topic service",
+    "ghorgsync campaign run --branch fmt --message 'Run gofmt' -- gofmt -w .",
+  );
+  const add = (
+    name: string,
+    description: string,
+    example: string,
+    configure: (command: Command) => Command,
+    work: Work,
+  ): void => {
+    const command = configure(campaign.command(name).description(description));
+    examples(outputOptions(command), `ghorgsync campaign ${name} ${example}`.trim())
+      .action(() => perform(command.opts(), (context) => work(command.opts(), context, command.args)));
+  };
+  addSteps(add);
+  addFollowing(add);
+  addOneStep(add);
+}
+
+type Add = (
+  name: string,
+  description: string,
+  example: string,
+  configure: (command: Command) => Command,
+  work: Work,
+) => void;
+
+function addSteps(add: Add): void {
+  add(
+    "init",
+    "make a campaign's folder; the selection fills its repos.txt",
+    "--name bump-node --org my-org --search node:18",
+    (command) => targetOptions(command.requiredOption("-n, --name <name>", "of the folder, and of the branch", branch)),
+    async (flags, context) =>
+      (await import("../campaign/steps/init.ts")).init(flags, CHOOSING_KEYS.some((key) => key in flags), context),
+  );
+  add(
+    "clone",
+    "clone the repos into work/, and start the branch",
+    "",
+    (command) => folderOptions(command.option("--fork", "fork each repo, even where you may push").addOption(dryRun())),
+    async (flags, context) => (await import("../campaign/steps/clone.ts")).clone(flags, context),
+  );
+  add(
+    "foreach",
+    "run a command in each clone",
+    "-- sed -i s/node:18/node:22/ Dockerfile",
+    (command) =>
+      folderOptions(
+        userCommand(command)
+          .addOption(new Option("--successful", "only where the last one passed").conflicts(["failed", "repos"]))
+          .addOption(new Option("--failed", "only where the last one failed").conflicts("repos")),
+      ),
+    async (flags, context, argv) => (await import("../campaign/steps/foreach.ts")).foreach(argv, flags, context),
+  );
+  add(
+    "diff",
+    "show the changes, committed or not; equal ones once",
+    "",
+    folderOptions,
+    async (flags, context) => (await import("../campaign/steps/changes.ts")).diff(flags, context),
+  );
+  add(
+    "commit",
+    "commit all changes, new files too",
+    "--message 'Move to Node 22'",
+    (command) => folderOptions(command.addOption(message())),
+    async (flags, context) => (await import("../campaign/steps/changes.ts")).commit(flags, context),
+  );
+  add(
+    "create-prs",
+    "push, and open the pull requests that are missing",
+    "--draft --sleep 30s",
+    (command) =>
+      pullOptions(
+        folderOptions(
+          command.addOption(description()).option("--yes", "go on even if it still says TODO").addOption(dryRun()),
+        ),
+      ),
+    async (flags, context) => (await import("../campaign/steps/create_prs.ts")).createPrs(flags, context),
+  );
+}
+
+/** These work in a campaign's folder, or anywhere with --branch. */
+function addFollowing(add: Add): void {
+  const following = (
+    name: string,
+    summary: string,
+    example: string,
+    configure: (command: Command) => Command,
+    work: Work,
+  ) =>
+    add(
+      name,
+      summary,
+      example,
+      (command) =>
+        targetOptions(
+          gitOptions(configure(command)).option(
+            "--branch <name>",
+            "without a folder: this branch, in the selected repos",
+            branch,
+          ),
+        ),
+      (flags, context, args) => {
+        if (flags.branch !== undefined || !CHOOSING_KEYS.some((key) => key !== "repos" && key in flags)) {
+          return work(
+            flags,
+            context,
+            args,
+          );
+        }
+        throw new UsageError(
+          "a campaign's folder lists its own repos",
+          "Name another list with --repos, or select repos and pass --branch.",
+        );
+      },
+    );
+  following(
+    "pr-status",
+    "count the pull requests by their state",
+    "--list",
+    (command) => command.option("--list", "also list each, with its reviews and checks"),
+    async (flags, context) => (await import("../campaign/follow.ts")).prStatus(flags, context),
+  );
+  following(
+    "update-prs",
+    "push to, reword or close the open pull requests",
+    "--push --yes",
+    (command) =>
+      command.addOption(new Option("--push", "push new commits").conflicts("branch"))
+        .option("--amend-description", "replace the title and the description")
+        .option("--close", "close them, and keep the branches")
+        .addOption(description()).option("--yes", "do not ask").addOption(dryRun()),
+    async (flags, context) => (await import("../campaign/update_prs.ts")).updatePrs(flags, context),
+  );
+  following(
+    "merge",
+    "merge the pull requests that are ready, as `pr merge` does",
+    "--wait 20m",
+    (command) =>
+      mergeOptions(command).addOption(dryRun()).option("--confirm", "show that first, and ask").option(
+        "--yes",
+        "do not ask",
+      ),
+    async (flags, context) => (await import("../campaign/follow.ts")).merge(flags, context),
+  );
+}
+
+function addOneStep(add: Add): void {
+  const base = () =>
+    new Option("--base <list>", "branches to start from, in order of preference (default: the default branch)")
+      .argParser((text, earlier?: string[]) => commaList(text, earlier).map(branch));
+  add(
+    "run",
+    "clone, run a command, commit, push and open pull requests",
+    "--branch fmt --message 'Run gofmt' -- gofmt -w .",
+    (command) =>
+      targetOptions(pullOptions(gitOptions(
+        userCommand(command).requiredOption("--branch <name>", "the branch of the pull requests", branch).addOption(
+          message(),
+        ).addOption(base())
+          .option("--check <command>", "a shell command that must pass after the change")
+          .addOption(new Option("--interactive", "show each diff, and ask").conflicts("dryRun"))
+          .option("--dry-run", "run the command and show the diffs; push nothing"),
+      ))),
+    async (flags, context, argv) => (await import("../campaign/run.ts")).run(argv, flags, context),
+  );
+  add(
+    "edit",
+    "find and replace in files, without cloning",
+    "--path '.github/workflows/*.yml' \\\n    --find 'checkout@v\\d+' --replace checkout@v5 --branch bump -m 'Bump checkout'",
+    (command) =>
+      targetOptions(pullOptions(
+        command.requiredOption("--path <glob>", "the files; ** spans folders; repeatable", collect)
+          .requiredOption("--find <regex>", "RE2; ^ and $ match at each line")
+          .requiredOption("--replace <text>", "$1 and ${name} are groups; $$ is a dollar")
+          .option("--branch <name>", "the branch of the pull requests", branch)
+          .option("--push", "instead, commit straight to the base")
+          .addOption(message()).addOption(base())
+          .option("--dry-run", "show the diffs, and change nothing"),
+      )),
+    async (flags, context) => (await import("../campaign/edit.ts")).edit(flags, context),
+  );
+  add(
+    "deps",
+    "update npm, pnpm, Yarn and Bun dependencies",
+    "--minor api web",
+    (command) =>
+      pullOptions(gitOptions(
+        command.argument("[path...]", "checkouts (default: those in the config file)")
+          .option("-n, --dry-run", "show the steps, and run none")
+          .option("-m, --minor", "no new major versions")
+          .option("-c, --config <file>", "default: ./repo-updater.config.json, then ~/.config/repo-updater/config.json")
+          .option("-b, --browser <program>", "open the pull requests with this, now and later")
+          .option("--no-workspaces", "update the root package only")
+          .option("--no-changeset", "write no changeset")
+          .option("--branch <name>", "the branch of the pull requests", branch, "chore/dep-updates"),
+        4,
+      )),
+    async (flags, context, paths) => (await import("../campaign/deps/command.ts")).deps(paths, flags, context),
+  );
+}
+
+function branch(text: string): string {
+  if (isBranchName(text)) return text;
+  throw new InvalidArgumentError("Give a name that git takes for a branch.");
+}
+
+function message(): Option {
+  return new Option("-m, --message <text>", "the commit's message").makeOptionMandatory().argParser((text) => {
+    if (text.trim() !== "") return text;
+    throw new InvalidArgumentError("Say what the commit does.");
+  });
+}
+
+function description(): Option {
+  return new Option("--description <file>", "its first line is the title (default: README.md)");
+}
+
+function dryRun(): Option {
+  return new Option("--dry-run", "show what would be done, and change nothing");
+}
+
+function userCommand(command: Command): Command {
+  return command.usage("[options] -- <command...>").argument(
+    "<command...>",
+    "run as it is, with REPOSITORY set; no shell reads it",
+  );
+}
+
+function gitOptions(command: Command, jobs = 16): Command {
+  return command.addOption(jobsOption(jobs)).addOption(timeoutOption());
+}
+
+function folderOptions(command: Command): Command {
+  return gitOptions(command.option("--repos <file>", "the list of repos (default: repos.txt)"));
+}
+
+function targetOptions(command: Command): Command {
+  return selectionOptions(command).option("--search <query>", "repos in which GitHub's code search finds this");
+}
+
+function pullOptions(command: Command): Command {
+  return command.optionsGroup("New pull requests:")
+    .option("--title <text>", "their title")
+    .option("--body <text>", "their description")
+    .addOption(new Option("--draft", "open them as drafts").conflicts("autoMerge"))
+    .option("--labels <list>", "split by commas", commaList)
+    .option("--reviewers <list>", "logins, and teams as org/slug; split by commas", commaList)
+    .option("--auto-merge", "let GitHub merge each once its rules are met")
+    .addOption(mergeMethodOption())
+    .option("--sleep <duration>", "wait this long between two (30s, 2m)", duration);
+}

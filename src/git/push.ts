@@ -1,0 +1,26 @@
+import { GitError, gitFailure } from "./errors.ts";
+import type { Git } from "./git.ts";
+
+/** `behind`: the remote branch is not where it was expected, or has commits that would be lost. */
+export type Pushed = "sent" | "current" | "behind";
+
+/** Pushes one ref to `origin`. A refusal by the server or by a hook is thrown, with its reason. */
+export async function push(git: Git, dir: string, refspec: string, options: string[]): Promise<Pushed> {
+  const args = [
+    "push",
+    "--porcelain",
+    "--progress",
+    "--no-follow-tags",
+    "--no-recurse-submodules",
+    ...options,
+    "origin",
+    refspec,
+  ];
+  const { code, stdout, stderr } = await git.transfer(dir, () => args, { answers: [1] });
+  if (code === 0) return /^=\t/m.test(stdout) ? "current" : "sent";
+  if (/\t\[rejected\]/.test(stdout)) return "behind";
+  const reason = /\t\[remote rejected\] \((.*)\)$/m.exec(stdout)?.[1];
+  if (!reason) throw gitFailure("push", code, stderr);
+  const said = [...stderr.matchAll(/^remote: (?:error:|-) (.*\S)/gm)].map(([, line]) => line).slice(0, 4);
+  throw new GitError(`GitHub refused the push: ${[reason, ...said].join("; ")}`, undefined, "other", stderr);
+}

@@ -1,0 +1,18 @@
+import type { Line, Style } from "./terminal.ts";
+
+export const INDENT = "       ";
+
+/** As in `repo api [updated] text`. */
+export function labelLine(
+  { type, name }: { type: string; name: string },
+  style: Style,
+  label: string,
+  text = "",
+): Line {
+  const subject: Line = ["  ", [type === "repo" ? "cyan" : "magenta", type], " ", ["bold", name]];
+  return [...subject, " ", [style, `[${label}]`], text && ` ${text}`];
+}
+
+export function detailLine(text: string): Line {
+  return [INDENT, text];
+}
