@@ -1,6 +1,6 @@
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { PATH_COMMANDS, PATH_OPTIONS } from "../src/cli/path_options.ts";
-import { depsConfigFolder } from "../src/config/user_folders.ts";
+import { clonesFolder, depsConfigFolder } from "../src/config/user_folders.ts";
 import { isKeyPath } from "../src/github/app_key.ts";
 import { resolveHost } from "../src/github/host.ts";
 import type { Widening } from "./permissions.ts";
@@ -25,6 +25,12 @@ export function wideningFor(args: string[], env: Environment): Widening {
     }
   });
   if (own[0] === "campaign" && own[1] === "deps") paths.write.push(grantable(depsConfigFolder(env)));
+  if (own[0] === "campaign" && ["run", "deps"].includes(own[1]!)) paths.write.push(grantable(clonesFolder(env)));
+  if (own[0] === "inherit") {
+    for (const path of [env.COMMON_REPO_CONFIG, env.COMMON_REPO_CACHE]) {
+      if (path && isOutside(path)) paths.write.push(grantable(path));
+    }
+  }
   const key = env.GITHUB_APP_PRIVATE_KEY?.trim();
   if (key && isKeyPath(key) && isOutside(key)) paths.read.push(grantable(key));
   return { hosts: hostsOf(env), ...paths };

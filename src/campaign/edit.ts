@@ -6,8 +6,9 @@ import { fullName, type Repo } from "../github/repo.ts";
 import { decodeExactly } from "../merge/encoding.ts";
 import { ApiSnapshots } from "../publish/api_snapshots.ts";
 import { Committer } from "../publish/commit.ts";
-import { NoBase, readHeads } from "../publish/heads.ts";
+import { type Heads, NoBase, readHeads } from "../publish/heads.ts";
 import { findRoute, type Proposal } from "../publish/publish.ts";
+import type { PullWish } from "../publish/pull.ts";
 import type { Route } from "../publish/route.ts";
 import { blobId, type Edit, type Entry, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
 import type { Context } from "../ui/context.ts";
@@ -15,8 +16,8 @@ import { unifiedDiff } from "../ui/diff.ts";
 import { asUsage, type ExitCode, UsageError } from "../ui/errors.ts";
 import { parseDescription, type PullFlags, wishFrom } from "./description.ts";
 import { Opening } from "./opening.ts";
-import { UNCHANGED, workThrough } from "./outcomes.ts";
-import { send, settled } from "./propose.ts";
+import { type Finding, UNCHANGED, workThrough } from "./outcomes.ts";
+import { endedPull, noChange, send, settled } from "./propose.ts";
 import { replacer } from "./replace.ts";
 import { chooseTargets, type TargetFlags } from "./targets.ts";
 
@@ -31,6 +32,7 @@ export interface EditFlags extends TargetFlags, PullFlags {
   message: string;
   branch?: string;
   push?: boolean;
+  again?: boolean;
   base?: string[];
 }
 
@@ -45,16 +47,17 @@ export async function edit(flags: EditFlags, context: Context): Promise<ExitCode
   if (!branch === !flags.push) {
     throw new UsageError("say where the commits go, in one way", "Pass --branch NAME for pull requests, or --push.");
   }
-  const plan = planner(flags);
+  const pull = wishFrom(flags, parseDescription(flags.message));
+  const plan = planner(flags, pull);
   const { github, repos } = await chooseTargets(flags, context);
   github.requireLogin();
   const [snapshots, opening] = [freshSnapshots(github, true), new Opening(github, flags.sleep)];
   const jobs = repos.map((repo) => ({ repo, first: early(plan(snapshots, repo)) }));
   const due = (await Promise.all(jobs.map(({ first }) => first.catch(() => undefined)))).filter((one) =>
-    one?.route.kind === "afresh"
+    one && "route" in one && one.route.kind === "afresh"
   );
   const readAt = performance.now();
-  if (!dryRun && due[0]) opening.announce(due.length, due[0].proposal.pull);
+  if (!dryRun) opening.announce(due.length, pull);
 
   const { exitCode } = await workThrough(jobs, {
     branch,
@@ -62,10 +65,10 @@ export async function edit(flags: EditFlags, context: Context): Promise<ExitCode
     nameOf: ({ repo }) => fullName(repo),
     async work({ repo, first }) {
       let planned = await first;
-      if (planned && !dryRun && performance.now() - readAt > FRESH_MS) {
+      if ("route" in planned && !dryRun && performance.now() - readAt > FRESH_MS) {
         planned = await plan(freshSnapshots(github), repo);
       }
-      for (let attempt = 1; planned; attempt++) {
+      for (let attempt = 1; "route" in planned; attempt++) {
         const { proposal, proposal: { heads }, route, diff } = planned;
         const verdict = settled(proposal, route);
         if (verdict || dryRun) return verdict ?? { status: "changed", diff };
@@ -73,10 +76,12 @@ export async function edit(flags: EditFlags, context: Context): Promise<ExitCode
           return await send(opening, new Committer(github, heads, proposal.message), proposal, route);
         } catch (error) {
           planned = await plan(freshSnapshots(github), repo);
-          if (attempt === ATTEMPTS || planned?.proposal.heads.baseTip === heads.baseTip) throw error;
+          if (attempt === ATTEMPTS || ("route" in planned && planned.proposal.heads.baseTip === heads.baseTip)) {
+            throw error;
+          }
         }
       }
-      return UNCHANGED;
+      return planned;
     },
   }, context);
   return exitCode;
@@ -86,10 +91,12 @@ function freshSnapshots(github: GitHub, showsProgress = false): ApiSnapshots {
   return new ApiSnapshots(new Lookups(github, showsProgress));
 }
 
-/** Checks the flags. The planner gives nothing for a repo that needs no change. */
-function planner(flags: EditFlags): (snapshots: ApiSnapshots, repo: Repo) => Promise<Planned | undefined> {
+/** Checks the flags. The planner gives a finding for a repo that needs no change. */
+function planner(
+  flags: EditFlags,
+  pull: PullWish,
+): (snapshots: ApiSnapshots, repo: Repo) => Promise<Planned | Finding> {
   const { branch, message } = flags;
-  const pull = wishFrom(flags, parseDescription(message));
   const replace = asUsage("--find and --replace", () => replacer(flags.find, flags.replace));
   const globs = asUsage(
     "--path",
@@ -97,11 +104,15 @@ function planner(flags: EditFlags): (snapshots: ApiSnapshots, repo: Repo) => Pro
   );
 
   return async (snapshots, repo) => {
+    const ended = await endedPull(snapshots.lookups, repo, flags);
+    if (ended) return ended;
+    let searched: Heads | undefined;
     for (const base of flags.base ?? [undefined]) {
       const heads = await readHeads(snapshots.lookups, repo, [base], branch).catch((error) =>
         error instanceof NoBase ? undefined : Promise.reject(error)
       );
       if (!heads) continue;
+      searched = heads;
       const snapshot = snapshots.at(repo, heads.baseTip);
       const files = new Map((await Promise.all(globs.map((steps) => filesMatching(snapshot, "", steps)))).flat());
       if (files.size === 0) continue;
@@ -115,7 +126,7 @@ function planner(flags: EditFlags): (snapshots: ApiSnapshots, repo: Repo) => Pro
         diff: flags.dryRun ? changes.flatMap(({ diff }) => diff()) : [],
       };
     }
-    return undefined;
+    return searched ? await noChange(snapshots.lookups, searched, branch) : UNCHANGED;
   };
 }
 

@@ -39,7 +39,7 @@ export async function findPulls(flags: FindFlags, context: Context): Promise<Mem
     found: early((async () => {
       const clone = campaign && await WorkClone.open(git, repo, branch);
       if (campaign && !clone) return undefined;
-      return { clone, pull: await readOwnPull(lookups, { repo }, branch, clone?.headOwner) };
+      return { clone, pull: await readOwnPull(lookups, repo, branch, clone?.headOwner) };
     })()),
   }));
   return { github, lookups, branch, members };

@@ -1,5 +1,8 @@
 // Makes a change in a fresh, shallow clone, and proposes it. `campaign run` and `campaign deps` differ only in the change.
-import type { StateFolder } from "../config/state_folder.ts";
+import { createHash } from "node:crypto";
+import { join } from "node:path";
+import { StateFolder } from "../config/state_folder.ts";
+import { clonesFolder } from "../config/user_folders.ts";
 import { cloneInto } from "../fleet/git_for.ts";
 import { type CommandResult, outputLines } from "../fleet/user_command.ts";
 import type { Git } from "../git/git.ts";
@@ -9,12 +12,13 @@ import { fallbackIdentity, GitCommitter, stageAll } from "../publish/git_commit.
 import { type Heads, readOwnPull } from "../publish/heads.ts";
 import { findRoute } from "../publish/publish.ts";
 import type { PullWish } from "../publish/pull.ts";
+import type { Context } from "../ui/context.ts";
 import { diffLine } from "../ui/diff.ts";
 import { fullName } from "../github/repo.ts";
 import type { Opening } from "./opening.ts";
-import { type Finding, skipped, UNCHANGED } from "./outcomes.ts";
+import { type Finding, skipped } from "./outcomes.ts";
 import { readPatch } from "./patch.ts";
-import { send, settled } from "./propose.ts";
+import { noChange, send, settled } from "./propose.ts";
 
 const LAST_LINES_SHOWN = 20;
 
@@ -35,9 +39,20 @@ export interface Workshop {
 export interface Remaking {
   heads: Heads;
   url: string;
+  cloneOptions?: string[];
   /** Each gives a finding to end the repo's turn. */
   change(dir: string): Promise<Finding | undefined>;
   check?(dir: string): Promise<Finding | undefined>;
+}
+
+/** A binary may write only below the working folder. */
+export function spaceForClones({ ui, signal }: Context): Promise<StateFolder> {
+  const path = join(clonesFolder(Deno.env.toObject()), createHash("sha1").update(Deno.cwd()).digest("hex").slice(0, 8));
+  return StateFolder.lock(
+    ui,
+    signal,
+    Deno.permissions.querySync({ name: "write", path }).state === "granted" ? path : undefined,
+  );
 }
 
 export function failureOf(what: string, result: CommandResult): Finding | undefined {
@@ -54,6 +69,7 @@ export async function remake(shop: Workshop, job: Remaking): Promise<Finding> {
     "--origin=origin",
     "--depth=1",
     "--no-tags",
+    ...job.cloneOptions ?? [],
     ...baseTip ? [`--branch=${base}`] : [],
   ]);
   try {
@@ -75,7 +91,7 @@ async function inClone(shop: Workshop, job: Remaking, dir: string): Promise<Find
   const ended = await job.change(dir);
   if (ended) return ended;
   const edits = await stageAll(git, dir, heads.baseTip);
-  if (edits.length === 0) return UNCHANGED;
+  if (edits.length === 0) return await noChange(shop.snapshots.lookups, heads, branch);
 
   const proposal = { heads, edits, branch, message, pull };
   const route = await findRoute(shop.snapshots, proposal);
@@ -94,7 +110,7 @@ async function inClone(shop: Workshop, job: Remaking, dir: string): Promise<Find
   } catch (error) {
     if (
       shop.cleansUp && error instanceof GitHubError && !error.isUncertain &&
-      (await readOwnPull(shop.snapshots.lookups, heads, branch))?.state !== "OPEN"
+      (await readOwnPull(shop.snapshots.lookups, heads.repo, branch))?.state !== "OPEN"
     ) {
       await writer.takeBack(branch);
     }

@@ -24,6 +24,8 @@ export function replacer(find: string, template: string): (text: string) => stri
       return original.slice(from, inOriginal);
     };
     for (const match = pattern.matcher(text); match.find();) {
+      // No line starts after the last line ending.
+      if (match.start() === text.length && text.at(-1) === "\n" && !find.includes("\\z")) break;
       const next = template.replace(
         REFERENCE,
         (_, dollar, number, name) => dollar ?? match.group(groupOf(number ?? name)) ?? "",

@@ -1,4 +1,3 @@
-import { StateFolder } from "../config/state_folder.ts";
 import { gitFor } from "../fleet/git_for.ts";
 import { inShell, runUserCommand } from "../fleet/user_command.ts";
 import { early, Lookups } from "../github/lookups.ts";
@@ -10,7 +9,8 @@ import { type ExitCode, UsageError } from "../ui/errors.ts";
 import { parseDescription, type PullFlags, wishFrom } from "./description.ts";
 import { Opening } from "./opening.ts";
 import { workThrough } from "./outcomes.ts";
-import { failureOf, remake } from "./remake.ts";
+import { endedPull } from "./propose.ts";
+import { failureOf, remake, spaceForClones } from "./remake.ts";
 import { chooseTargets, type TargetFlags } from "./targets.ts";
 
 export interface RunFlags extends TargetFlags, PullFlags {
@@ -18,6 +18,7 @@ export interface RunFlags extends TargetFlags, PullFlags {
   message: string;
   base?: string[];
   check?: string;
+  again?: boolean;
   interactive?: boolean;
   jobs: number;
   timeout: number;
@@ -32,7 +33,7 @@ export async function run(argv: string[], flags: RunFlags, context: Context): Pr
   const pull = wishFrom(flags, parseDescription(message));
   const { github, repos, usesSsh } = await chooseTargets(flags, context);
   github.requireLogin();
-  using state = await StateFolder.lock(ui, signal);
+  using state = await spaceForClones(context);
   const [opening, snapshots] = [new Opening(github, flags.sleep), new ApiSnapshots(new Lookups(github))];
   const shop = {
     git: gitFor(github, flags.timeout),
@@ -50,15 +51,16 @@ export async function run(argv: string[], flags: RunFlags, context: Context): Pr
   const jobs = repos.map((repo) => ({
     repo,
     heads: early(readHeads(snapshots.lookups, repo, flags.base ?? [undefined], branch)),
+    ended: early(endedPull(snapshots.lookups, repo, flags)),
   }));
   const { exitCode } = await workThrough(jobs, {
     branch,
     jobs: interactive ? 1 : flags.jobs,
     nameOf: ({ repo }) => fullName(repo),
-    async work({ repo, heads }) {
+    async work({ repo, heads, ended }) {
       const start = (command: string[], dir: string) =>
         runUserCommand(command, repo, dir, signal, dryRun ? { DRY_RUN: "true" } : {});
-      return await remake(shop, {
+      return await ended ?? await remake(shop, {
         heads: await heads,
         url: usesSsh ? repo.sshUrl : repo.cloneUrl,
         change: async (dir) => failureOf("the command", await start(argv, dir)),

@@ -14,6 +14,9 @@ const answer = z.object({
 /** The ids of the repos in which code search finds something. A list that may lack some is an error. */
 export async function searchCode({ github, owner }: Fleet, query: string): Promise<Set<number>> {
   github.requireLogin();
+  github.context.ui.note(
+    "GitHub's search ignores punctuation, and leaves out most forks and repos that were idle for a year.",
+  );
   const q = `${query} ${owner.kind === "user" ? "user" : "org"}:${owner.name}`;
   const ids = new Set<number>();
   for (let page = 1;; page++) {

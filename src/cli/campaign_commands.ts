@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { isBranchName } from "../config/branch_name.ts";
 import type { Context } from "../ui/context.ts";
 import { type ExitCode, UsageError } from "../ui/errors.ts";
 import {
+  branch,
   collect,
   commaList,
   duration,
@@ -186,7 +186,7 @@ function addOneStep(add: Add): void {
       targetOptions(pullOptions(gitOptions(
         userCommand(command).requiredOption("--branch <name>", "the branch of the pull requests", branch).addOption(
           message(),
-        ).addOption(base())
+        ).addOption(base()).addOption(again())
           .option("--check <command>", "a shell command that must pass after the change")
           .addOption(new Option("--interactive", "show each diff, and ask").conflicts("dryRun"))
           .option("--dry-run", "run the command and show the diffs; push nothing"),
@@ -204,7 +204,7 @@ function addOneStep(add: Add): void {
           .requiredOption("--replace <text>", "$1 and ${name} are groups; $$ is a dollar")
           .option("--branch <name>", "the branch of the pull requests", branch)
           .option("--push", "instead, commit straight to the base")
-          .addOption(message()).addOption(base())
+          .addOption(message()).addOption(base()).addOption(again())
           .option("--dry-run", "show the diffs, and change nothing"),
       )),
     async (flags, context) => (await import("../campaign/edit.ts")).edit(flags, context),
@@ -229,11 +229,6 @@ function addOneStep(add: Add): void {
   );
 }
 
-function branch(text: string): string {
-  if (isBranchName(text)) return text;
-  throw new InvalidArgumentError("Give a name that git takes for a branch.");
-}
-
 function message(): Option {
   return new Option("-m, --message <text>", "the commit's message").makeOptionMandatory().argParser((text) => {
     if (text.trim() !== "") return text;
@@ -243,6 +238,10 @@ function message(): Option {
 
 function description(): Option {
   return new Option("--description <file>", "its first line is the title (default: README.md)");
+}
+
+function again(): Option {
+  return new Option("--again", "also where this branch's pull request was merged or closed");
 }
 
 function dryRun(): Option {

@@ -27,6 +27,8 @@ Commands:
   validate [options] [path...]  check a policy without asking GitHub
   campaign                      make one change in many repos, and follow it to
                                 the merge
+  inherit                       pull versioned config from upstream repos into
+                                this one
   completions <shell>           print a script that completes commands and flags
   help [command]                print the help of a command
 

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { isBranchName } from "../config/branch_name.ts";
 
 const MOST_JOBS = 128;
 
@@ -24,6 +25,11 @@ export function duration(text: string): number {
   const milliseconds = 1000 * (3600 * Number(hours) + 60 * Number(minutes) + Number(seconds));
   if (whole && milliseconds > 0) return milliseconds;
   throw new InvalidArgumentError("Give a time such as 90s, 20m or 1h30m.");
+}
+
+export function branch(text: string): string {
+  if (isBranchName(text)) return text;
+  throw new InvalidArgumentError("Give a name that git takes for a branch.");
 }
 
 function shard(text: string): { index: number; count: number } {

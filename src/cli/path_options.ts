@@ -3,6 +3,10 @@ export const PATH_OPTIONS: Readonly<Record<string, "read" | "write">> = {
   "--repos": "read",
   "--description": "read",
   "--out": "write",
+  "--working-dir": "read",
+  "--output": "write",
+  "-o": "write",
+  "--cache-root": "write",
   "--config": "write",
   "-c": "write",
 };

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { collect, commaList, outputOptions, selectionOptions } from "./options.ts";
+import { branch, collect, commaList, outputOptions, selectionOptions } from "./options.ts";
 import { examples, type Perform } from "./tree.ts";
 
 const PATHS = "policy files or folders (default: policy.yml)";
@@ -87,5 +87,5 @@ function comparingCommand(program: Command, name: string, description: string, p
     .addOption(
       new Option("--via <way>", "deliver files this way, whatever the policy says").choices(["pull_request", "push"]),
     )
-    .option("--branch <name>", "the branch for pull requests, likewise");
+    .option("--branch <name>", "the branch for pull requests, likewise", branch);
 }

@@ -3,6 +3,7 @@ import { ExitCode } from "../ui/errors.ts";
 import { printable } from "../ui/text.ts";
 import { thisRuntime, versionLine } from "./quick_answers.ts";
 import { addCampaignCommands } from "./campaign_commands.ts";
+import { addInheritCommands } from "./inherit_commands.ts";
 import { addPolicyCommands } from "./policy_commands.ts";
 import { addPullCommands } from "./pull_commands.ts";
 import { addSyncCommands } from "./sync_commands.ts";
@@ -23,6 +24,7 @@ export function buildProgram(perform: Perform): Command {
   addPullCommands(program, perform);
   addPolicyCommands(program, perform);
   addCampaignCommands(program, perform);
+  addInheritCommands(program, perform);
 
   const completions = program.command("completions")
     .description("print a script that completes commands and flags")

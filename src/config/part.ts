@@ -20,7 +20,11 @@ export class Part {
   ) {}
 
   static read(path: string): Part {
-    const file = parseYaml(textOf(path), path);
+    return Part.of(textOf(path), path);
+  }
+
+  static of(text: string, name: string): Part {
+    const file = parseYaml(text, name);
     return new Part(file, [], file.value);
   }
 

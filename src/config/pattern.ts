@@ -36,3 +36,8 @@ export function compileGlob(glob: string): Matcher {
   });
   return compileRegex(`^${source}$`);
 }
+
+/** The same for files, where a last `**` takes all that is below. */
+export function compilePathGlob(glob: string): Matcher {
+  return compileGlob(glob.replace(/(^|\/)\*\*$/, "$1**/*"));
+}

@@ -14,8 +14,8 @@ export function storeState(name: string, text: string): void {
   Deno.renameSync(draft, join(STATE_FOLDER, name));
 }
 
-function ignoreInGit(): void {
-  const ignoreFile = join(STATE_FOLDER, ".gitignore");
+function ignoreInGit(folder = STATE_FOLDER): void {
+  const ignoreFile = join(folder, ".gitignore");
   if (!textAt(ignoreFile)) Deno.writeTextFileSync(ignoreFile, "*\n");
 }
 
@@ -30,15 +30,15 @@ export class StateFolder implements Disposable {
   }
 
   /** Waits for any other run here. The system drops the lock when its holder dies, so none is ever stale. */
-  static async lock(ui: Terminal, signal: AbortSignal): Promise<StateFolder> {
-    const scratch = resolve(STATE_FOLDER, "tmp");
+  static async lock(ui: Terminal, signal: AbortSignal, folder = STATE_FOLDER): Promise<StateFolder> {
+    const scratch = resolve(folder, "tmp");
     Deno.mkdirSync(scratch, { recursive: true });
-    const lock = Deno.openSync(join(STATE_FOLDER, "lock"), { create: true, write: true });
+    const lock = Deno.openSync(join(folder, "lock"), { create: true, write: true });
     if (!lock.tryLockSync(true)) {
       ui.note("Waiting for another ghorgsync in this folder to finish...");
       while (!lock.tryLockSync(true)) await pause(100, signal);
     }
-    ignoreInGit();
+    ignoreInGit(folder);
     const state = new StateFolder(lock, scratch);
     state.#emptyScratch();
     return state;

@@ -86,7 +86,7 @@ async function editOf(
 }
 
 async function contentOf(
-  { bytes: shared, fragments, isLenient }: WantedFile,
+  { bytes: shared, fragments, isLenient, isSeed }: WantedFile,
   snapshot: Snapshot,
   before: Entry | undefined,
 ): Promise<Uint8Array> {
@@ -96,7 +96,7 @@ async function contentOf(
       : editText(start, (text) =>
         fragments.reduce((sofar, { format, text, arrays }) =>
           mergeText(format, sofar, text, { arrays }), text));
-  if (!shared) return merged(before ? await snapshot.bytes(before.oid) : new Uint8Array());
+  if (!shared || (isSeed && before)) return merged(before ? await snapshot.bytes(before.oid) : new Uint8Array());
   const bytes = merged(shared);
   const wanted = before && before.oid !== blobId(bytes) && decodeExactly(bytes);
   if (!wanted) return bytes;

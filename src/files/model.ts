@@ -79,6 +79,8 @@ export interface WantedFile {
   fragments: Fragment[];
   /** Absent to keep the repo's own mode. */
   isExecutable?: boolean;
+  /** `bytes` count only if the repo has no such file. */
+  isSeed?: boolean;
   /** It is left alone if this path exists. */
   unless?: string;
   isLenient?: boolean;

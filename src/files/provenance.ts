@@ -20,7 +20,7 @@ export async function provenanceOf(
   { repo, baseTip }: Heads,
   { path, before }: Edit,
 ): Promise<Provenance> {
-  const { object } = await lookups.ask<{ object: { history: Connection<CommitNode> } }>(
+  const { object } = await lookups.askCostly<{ object: { history: Connection<CommitNode> } }>(
     repo,
     (variable) =>
       `object(oid: ${variable("GitObjectID!", baseTip)}) { ... on Commit { history(first: ${COMMITS_LOOKED_AT}, path: ${

@@ -27,7 +27,7 @@ export const savedSet = z.object({
     mergeMethod: z.enum(["merge", "squash", "rebase"]).optional(),
   }),
   files: z.array(z.object({
-    ...{ path: targetPath, bytes: text, isExecutable: flag, unless: text, isLenient: flag },
+    ...{ path: targetPath, bytes: text, isExecutable: flag, isSeed: flag, unless: text, isLenient: flag },
     fragments: z.array(z.object({ format: z.enum(FORMATS), text: z.string(), arrays: z.enum(ARRAY_MODES).optional() })),
   })),
   folders: z.array(z.object({ path: targetPath.refine(Boolean), kept: z.array(z.string()) })),

@@ -1,12 +1,19 @@
 // Looks at one set of files in one repo, and decides.
 import type { Repo } from "../github/repo.ts";
 import { decodeExactly } from "../merge/encoding.ts";
-import { findRoute, type Proposal, touchesWorkflows, WORKFLOW_HINT, writesNeeded } from "../publish/publish.ts";
+import {
+  findRoute,
+  leftoverPull,
+  type Proposal,
+  touchesWorkflows,
+  WORKFLOW_HINT,
+  writesNeeded,
+} from "../publish/publish.ts";
 import type { Route } from "../publish/route.ts";
 import { type Edit, EMPTY_SNAPSHOT, type Snapshot } from "../publish/snapshot.ts";
 import { readHeads } from "../publish/heads.ts";
 import { unifiedDiff } from "../ui/diff.ts";
-import { formatBytes } from "../ui/text.ts";
+import { formatBytes, namesInBrief } from "../ui/text.ts";
 import { editsFor } from "./edits.ts";
 import type { WantedSet } from "./model.ts";
 import { type Provenance, provenanceOf } from "./provenance.ts";
@@ -70,7 +77,12 @@ export async function planSet(
   const snapshot = reader.snapshots.at(repo, heads.baseTip);
   const { edits, errors } = await editsFor(set, snapshot, noDelete);
   plan.errors = errors;
-  if (edits.length === 0) return plan;
+  if (edits.length === 0) {
+    const leftover = errors.length === 0 && await leftoverPull(reader.lookups, heads, branch);
+    return leftover
+      ? { ...plan, notes: [`no file is to change, but the pull request from ${branch} is still open`] }
+      : plan;
+  }
 
   const proposal: Proposal = {
     heads,
@@ -91,6 +103,9 @@ export async function planSet(
   else if (touchesWorkflows(edits) && await reader.lacksWorkflowScope()) {
     plan.errors.push(`its files are left as they are. ${WORKFLOW_HINT}`);
   } else {
+    if (route.kind === "afresh" && route.dropped?.length) {
+      plan.notes.push(`its pull request will no longer change ${namesInBrief(route.dropped, false)}`);
+    }
     const isWhole = new Set(set.files.filter(({ bytes }) => bytes).map(({ path }) => path));
     const described = edits.map(async (edit): Promise<ShownEdit> => {
       if (!options.isForShowing) return { ...edit, diff: [] };

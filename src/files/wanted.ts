@@ -88,16 +88,17 @@ function expanded(
       const path = joinedPath(root, file.path);
       if (excluded.some((one) => isAtOrBelow(path, one))) continue;
       const stack = pieces.get(path) ?? [];
+      const merge = rule.merge ?? (stack[0]?.merge || undefined);
       const piece = {
-        ...rule.merge ? {} : stack[0],
+        ...merge ? { arrays: stack.at(-1)?.arrays } : stack[0],
         ...defined(rule),
         path,
         file,
         root,
-        merge: rule.merge,
+        merge,
         vars: varsAfter(stack[0], rule),
       } as Piece;
-      pieces.set(path, rule.merge ? [...stack, piece] : [piece]);
+      pieces.set(path, merge ? [...stack, piece] : [piece]);
     }
     if (reconcile !== "authoritative") continue;
     if (root === "" || pieces.has(root)) {
@@ -133,6 +134,8 @@ function wantedFile(stack: Piece[], repo: RepoAddress, layerVars: object): Wante
           isExecutable: isLenient ? file.isExecutable || undefined : file.isExecutable,
         });}
       wanted.isExecutable = piece.executable ?? wanted.isExecutable;
+      // A fragment on top of a file that is only a start goes into the repo's own, where there is one.
+      wanted.isSeed ||= !!piece.merge && !!wanted.bytes && wanted.unless !== undefined;
       wanted.unless = reconcile === "create_only"
         ? wanted.path
         : reconcile === "create_only_as_a_whole"

@@ -1,3 +1,4 @@
+import type { ConfigOverride } from "./environment.ts";
 import { GitError, gitFailure } from "./errors.ts";
 import type { Git } from "./git.ts";
 
@@ -5,7 +6,13 @@ import type { Git } from "./git.ts";
 export type Pushed = "sent" | "current" | "behind";
 
 /** Pushes one ref to `origin`. A refusal by the server or by a hook is thrown, with its reason. */
-export async function push(git: Git, dir: string, refspec: string, options: string[]): Promise<Pushed> {
+export async function push(
+  git: Git,
+  dir: string,
+  refspec: string,
+  options: string[],
+  config?: ConfigOverride[],
+): Promise<Pushed> {
   const args = [
     "push",
     "--porcelain",
@@ -16,7 +23,7 @@ export async function push(git: Git, dir: string, refspec: string, options: stri
     "origin",
     refspec,
   ];
-  const { code, stdout, stderr } = await git.transfer(dir, () => args, { answers: [1] });
+  const { code, stdout, stderr } = await git.transfer(dir, () => args, { answers: [1], config });
   if (code === 0) return /^=\t/m.test(stdout) ? "current" : "sent";
   if (/\t\[rejected\]/.test(stdout)) return "behind";
   const reason = /\t\[remote rejected\] \((.*)\)$/m.exec(stdout)?.[1];

@@ -32,6 +32,8 @@ export const PAGE_INFO = "pageInfo { hasNextPage endCursor }";
 
 const REQUESTS_AT_ONCE = 4;
 const SMALLEST_PAGE = 5;
+/** One bad item must not make all later batches tiny. */
+const LEAST_LEARNED_BATCH = 20;
 /** More failures in a row than splitting one bad batch can cause: GitHub is down. */
 const OUTAGE_FAILURES = 24;
 const TOO_HEAVY = /RESOURCE_LIMITS_EXCEEDED|MAX_NODE_LIMIT_EXCEEDED|INTERNAL|timeout|timedout|something went wrong/i;
@@ -64,7 +66,7 @@ export async function readBatched<Item, Data>(
         return retries > 0 ? await read(batch, pageSize, retries - 1) : failAll(error);
       }
       const half = Math.ceil(batch.length / 2);
-      batchSize = Math.min(batchSize, Math.max(half, Math.ceil(lookup.batchSize / 4)));
+      batchSize = Math.min(batchSize, Math.max(half, Math.min(LEAST_LEARNED_BATCH, Math.ceil(lookup.batchSize / 4))));
       return [...await read(batch.slice(0, half), pageSize), ...await read(batch.slice(half), pageSize)];
     }
   }

@@ -85,13 +85,13 @@ export class GitHub {
     return this.#writeOnce(() => this.#request("write", route, parameters, options.recheck), options);
   }
 
-  /** A GraphQL mutation, by its name. */
-  mutate(name: string, input: Parameters, options: WriteOptions): Promise<void> {
+  /** A GraphQL mutation, by its name. Gives the `fields` of its answer, unless that was lost. */
+  mutate(name: string, input: Parameters, options: WriteOptions, fields = "clientMutationId"): Promise<unknown> {
     const mutation = `mutation($input: ${name[0]!.toUpperCase()}${
       name.slice(1)
-    }Input!) { ${name}(input: $input) { clientMutationId } }`;
+    }Input!) { ${name}(input: $input) { ${fields} } }`;
     return this.#writeOnce(async () => {
-      const [error] = (await this.#graphql("write", mutation, { input }, options.recheck)).errors;
+      const { data, errors: [error] } = await this.#graphql("write", mutation, { input }, options.recheck);
       // An error without a type is GitHub's own failure, such as a timeout, and not a refusal.
       if (error) {
         throw new GitHubError(
@@ -100,6 +100,7 @@ export class GitHub {
           error.type && error.type !== "INTERNAL" ? 422 : 500,
         );
       }
+      return data?.[name];
     }, options);
   }
 

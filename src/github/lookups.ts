@@ -5,6 +5,7 @@ import type { RepoAddress } from "./repo.ts";
 import { repositoryField } from "./sections.ts";
 
 const LOOKUPS_IN_A_REQUEST = 320;
+const COSTLY_LOOKUPS_IN_A_REQUEST = 25;
 
 interface Question {
   repo: RepoAddress;
@@ -16,8 +17,14 @@ interface Question {
 export class Lookups {
   #waiting: Question[] = [];
   #isBusy = false;
+  #costly?: Lookups;
 
-  constructor(readonly github: GitHub, readonly showsProgress = false) {}
+  constructor(readonly github: GitHub, readonly showsProgress = false, readonly batchSize = LOOKUPS_IN_A_REQUEST) {}
+
+  /** For a question that makes GitHub walk a history or work out a diff. */
+  askCostly<Data>(repo: RepoAddress, fields: Question["fields"]): Promise<Data> {
+    return (this.#costly ??= new Lookups(this.github, false, COSTLY_LOOKUPS_IN_A_REQUEST)).ask(repo, fields);
+  }
 
   ask<Data>(repo: RepoAddress, fields: Question["fields"]): Promise<Data> {
     const answer = Promise.withResolvers<unknown>();
@@ -43,7 +50,7 @@ export class Lookups {
     const found = await readBatched(
       this.github,
       round,
-      { batchSize: LOOKUPS_IN_A_REQUEST, field },
+      { batchSize: this.batchSize, field },
       (count) => progress?.advance(count),
     );
     found.forEach(({ data, errors: [error] }, index) => {

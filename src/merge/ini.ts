@@ -38,8 +38,10 @@ function parse(text: string): Map<string, Section> {
     const indent = line.slice(0, line.length - line.trimStart().length);
     if (content === "" || /^[;#]/.test(content)) continue;
     if (
-      above?.separator && indent.length > above.indent.length && /^\s*$/.test(above.indent) &&
-      (above.value === "" || above.value.includes("\n") || !/^\[|[=:]/.test(content))
+      above?.separator && indent.length > above.indent.length &&
+      (above.indent === ""
+        ? !content.startsWith("[") || above.value === "" || above.value.includes("\n")
+        : above.value === "" || above.value.includes("\n") || !/^\[|[=:]/.test(content))
     ) {
       Object.assign(above, { value: text.slice(above.valueStart, end).replaceAll("\r", ""), valueEnd: end, end });
     } else if (content.startsWith("[")) {

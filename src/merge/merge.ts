@@ -38,6 +38,9 @@ export function mergeText(format: Format, text: string, fragment: string, option
   const root = parse(format, text);
   const value = parse(format, fragment).value;
   if (value === null) return text;
+  if (!options.path?.length && root.value !== null && isScalar(root.value) !== isScalar(value)) {
+    throw new MergeError("of it and the fragment, one is a single value", "Check both.");
+  }
   const splices: Splice[] = [];
   const expected = merged(root.value, root, options.path ?? [], value, options, splices);
   if (splices.length === 0) return text;
@@ -125,6 +128,17 @@ function merged(
     if (!tree?.table) return whole(table);
     if (added.size > 0) splices.push(...tree.table.add(added));
     return table;
+  }
+  const isCollection = old instanceof Map || Array.isArray(old);
+  // In `on: { push: }` the empty value asks for the key, and no more.
+  if (isCollection && wanted === null) return old;
+  if (isCollection && !isScalar(wanted) && Array.isArray(old) !== Array.isArray(wanted)) {
+    throw new MergeError(
+      `it has a ${
+        Array.isArray(old) ? "list where the fragment has a mapping" : "mapping where the fragment has a list"
+      }`,
+      "Write both in one form.",
+    );
   }
   if (!Array.isArray(old) || !Array.isArray(wanted)) return whole(wanted);
 

@@ -1,6 +1,6 @@
 // Where shared files join a policy's plan.
 import pMap from "p-map";
-import type { RemoteSource, SourceFile } from "../files/model.ts";
+import type { Delivery, RemoteSource, SourceFile } from "../files/model.ts";
 import { addressOf, readRemoteSource } from "../files/remote_source.ts";
 import { planSet, type SetOptions, type SetPlan, type ShownEdit } from "../files/set_plan.ts";
 import { wantedSets } from "../files/wanted.ts";
@@ -42,6 +42,22 @@ export async function renderFiles(site: Site, subjects: Subject[]): Promise<void
       { owner: site.owner.name, name },
       (source) => read.get(addressOf(source)),
     );
+  }
+}
+
+/** Puts the flags in place of what the policy says. */
+export function settleDeliveries({ name, desired }: Subject, { via, branch }: Partial<Delivery>): void {
+  const taken = new Set<string>();
+  for (const { delivery } of desired.fileSets?.filter(({ isWiki }) => !isWiki) ?? []) {
+    Object.assign(delivery, { via: via ?? delivery.via, branch: branch ?? delivery.branch });
+    if (delivery.via === "push") continue;
+    if (taken.has(delivery.branch)) {
+      throw new ConfigError(
+        `${name}: two sets of files would replace each other on ${delivery.branch}`,
+        "Give each a branch of its own.",
+      );
+    }
+    taken.add(delivery.branch);
   }
 }
 

@@ -1,11 +1,9 @@
-import { branchName } from "../config/schema.ts";
 import type { Delivery } from "../files/model.ts";
 import type { FleetFlags } from "../fleet/fleet.ts";
 import type { Context } from "../ui/context.ts";
-import { UsageError } from "../ui/errors.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
 import { copyLabels } from "./copied_labels.ts";
-import { renderFiles } from "./files.ts";
+import { renderFiles, settleDeliveries } from "./files.ts";
 import { loadPolicy } from "./formats/load.ts";
 import { namedRepos } from "./layers.ts";
 import { hasFailed, type SubjectPlan } from "./model.ts";
@@ -46,9 +44,6 @@ const WRITE_MS = 400;
 const WRITES_OF_A_BIRTH = 2;
 
 export async function planPolicy(paths: string[], flags: PlanFlags, context: Context): Promise<Plan> {
-  if (!branchName.optional().safeParse(flags.branch).success) {
-    throw new UsageError(`--branch: "${flags.branch}" is not a branch name`);
-  }
   const hasSelection = [flags.repo, flags.repos, flags.match, flags.topic, flags.language].some(Boolean);
   const policy = loadPolicy(paths, {
     owner: flags.org ?? flags.user,
@@ -75,9 +70,7 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
   await copyLabels(site, policy);
   const { subjects, settled, uncovered } = await scopeOf(policy, site, site.listing);
   await renderFiles(site, subjects);
-  for (const set of subjects.flatMap(({ desired }) => desired.fileSets ?? []).filter(({ isWiki }) => !isWiki)) {
-    Object.assign(set.delivery, { via: flags.via ?? set.delivery.via, branch: flags.branch ?? set.delivery.branch });
-  }
+  for (const subject of subjects) settleDeliveries(subject, flags);
   const planner = new Planner(site, { noDelete: flags.delete === false, forceSecrets: flags.forceSecrets });
   const planned = await planner.plan(subjects, { isFirstLook: true });
   return {

@@ -1,5 +1,5 @@
 // A commit through the API passes by git's filters, so what they would do is done here, or refused.
-import { compileGlob } from "../config/pattern.ts";
+import { compilePathGlob } from "../config/pattern.ts";
 import { foldersAbove, joinedPath } from "../config/repo_path.ts";
 import { UserError } from "../ui/errors.ts";
 import { entryOf, isFile, type Snapshot } from "./snapshot.ts";
@@ -15,8 +15,8 @@ function rulesOf(text: string): Rule[] {
       text.split("\n").flatMap((line): Rule[] => {
         const [pattern, ...attributes] = line.trim().split(/\s+/);
         if (!pattern || /^[#!"]|^\[attr\]/.test(pattern) || !/text|eol|binary|filter/.test(line)) return [];
-        const glob = (pattern.includes("/") ? pattern.replace(/^\//, "") : `**/${pattern}`).replace(/\/\*\*$/, "/**/*");
-        return [[compileGlob(glob), attributes]];
+        const glob = pattern.includes("/") ? pattern.replace(/^\//, "") : `**/${pattern}`;
+        return [[compilePathGlob(glob), attributes]];
       }),
     );
   }
@@ -49,5 +49,8 @@ export async function asGitStores(
   }
   const text = last(/^([-!]?text|binary)(=|$)/) ?? last(/^eol=/) ?? "-text";
   if (/^([-!]|binary)/.test(text) || !bytes.includes(13) || bytes.includes(0)) return bytes;
+  // Left to decide, git keeps the line endings of a file that it has stored with CRLF.
+  const stored = text === "text=auto" ? await entryOf(snapshot, path) : undefined;
+  if (stored && (await snapshot.bytes(stored.oid)).includes(13)) return bytes;
   return bytes.filter((byte, at) => byte !== 13 || bytes[at + 1] !== 10);
 }

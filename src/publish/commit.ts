@@ -28,10 +28,16 @@ export class Committer {
     this.#at = { owner: heads.repo.owner, repo: heads.repo.name };
   }
 
-  async append(branch: string, tip: string, edits: Edit[]): Promise<void> {
-    if (!canBeSigned(edits)) return await this.#move([[branch, tip, await this.#loose(tip, edits)]], false);
+  async append(branch: string, tip: string, edits: Edit[]): Promise<string> {
+    if (!canBeSigned(edits)) return await this.#moveTo(branch, tip, await this.#loose(tip, edits), false);
     const [headline, ...body] = withTrailers(this.message, edits).split("\n");
-    await this.github.mutate("createCommitOnBranch", {
+    let seen: string | undefined;
+    const tookEffect = async () => {
+      const now = await this.#tip(branch);
+      seen = now?.oid;
+      return seen !== tip && !!now?.message.includes(body.at(-1)!);
+    };
+    const input = {
       branch: { repositoryNameWithOwner: `${this.#at.owner}/${this.#at.repo}`, branchName: branch },
       expectedHeadOid: tip,
       message: { headline, body: body.join("\n").trim() },
@@ -39,26 +45,23 @@ export class Committer {
         additions: edits.flatMap(({ path, after }) => after ? [{ path, contents: base64(after.bytes) }] : []),
         deletions: edits.filter(({ after }) => !after).map(({ path }) => ({ path })),
       },
-    }, {
-      tookEffect: async () => {
-        const now = await this.tip(branch);
-        return now?.oid !== tip && !!now?.message.includes(body.at(-1)!);
-      },
-    });
+    };
+    // A read just after a write can be behind, so the commit's id is taken from the answer.
+    const answer = await this.github.mutate("createCommitOnBranch", input, { tookEffect }, "commit { oid }");
+    return answer ? parseAnswer(z.object({ commit: z.object({ oid: z.string() }) }), answer).commit.oid : seen!;
   }
 
   /** Makes the branch one commit on the base. */
-  async startAfresh(branch: string, edits: Edit[], hasOpenPull: boolean): Promise<void> {
+  async startAfresh(branch: string, edits: Edit[], hasOpenPull: boolean): Promise<string> {
     const { baseTip: base, branchTip } = this.heads as Required<Heads>;
-    if (!canBeSigned(edits)) return await this.#move([[branch, branchTip, await this.#loose(base, edits)]], true);
+    if (!canBeSigned(edits)) return await this.#moveTo(branch, branchTip, await this.#loose(base, edits), true);
     // A pull request whose branch falls back to its base is closed, so then the commit is made to one side.
     const work = hasOpenPull ? `${branch}-ghorgsync-scratch` : branch;
-    const found = hasOpenPull ? (await this.tip(work))?.oid : branchTip;
-    if (found !== base) await this.#move([[work, found, base]], true);
-    await this.append(work, base, edits);
-    if (!hasOpenPull) return;
-    const commit = (await this.tip(work))!.oid;
-    await this.#move([[branch, branchTip, commit], [work, commit, undefined]], true);
+    const found = hasOpenPull ? (await this.#tip(work))?.oid : branchTip;
+    if (found !== base) await this.#moveTo(work, found, base, true);
+    const commit = await this.append(work, base, edits);
+    if (hasOpenPull) await this.#move([[branch, branchTip, commit], [work, commit, undefined]], true);
+    return commit;
   }
 
   /** An empty repo takes nothing but a single plain file. The rest follows in a second commit. */
@@ -66,14 +69,21 @@ export class Committer {
     const { base } = this.heads;
     const first = edits.find(({ after }) => after!.mode === Mode.file) ?? edits[0]!;
     const data = { message: withTrailers(this.message, [first]), content: base64(first.after!.bytes) };
-    await this.github.write(`PUT ${REPO}/contents/{path}`, { ...this.#at, path: first.path, data }, {
-      tookEffect: async () => !!await this.tip(base),
+    let seen: string | undefined;
+    const reply = await this.github.write(`PUT ${REPO}/contents/{path}`, { ...this.#at, path: first.path, data }, {
+      tookEffect: async () => !!(seen = (await this.#tip(base))?.oid),
     });
+    const tip = reply ? parseAnswer(z.object({ commit: z.object({ sha: z.string() }) }), reply.data).commit.sha : seen!;
     const rest = edits.filter((edit) => edit !== first || edit.after!.mode !== Mode.file);
-    if (rest.length > 0) await this.append(base, (await this.tip(base))!.oid, rest);
+    if (rest.length > 0) await this.append(base, tip, rest);
   }
 
-  async tip(branch: string): Promise<{ oid: string; message: string } | undefined> {
+  async #moveTo(branch: string, from: string | undefined, commit: string, force: boolean): Promise<string> {
+    await this.#move([[branch, from, commit]], force);
+    return commit;
+  }
+
+  async #tip(branch: string): Promise<{ oid: string; message: string } | undefined> {
     const { ref } = await new Lookups(this.github).ask<{ ref: { target: { oid: string; message: string } } | null }>(
       this.heads.repo,
       (variable) =>
@@ -88,7 +98,7 @@ export class Committer {
   #move(
     moves: Array<[branch: string, from: string | undefined, to: string | undefined]>,
     force: boolean,
-  ): Promise<void> {
+  ): Promise<unknown> {
     const refUpdates = moves.map(([branch, from, to]) => ({
       name: `refs/heads/${branch}`,
       beforeOid: from ?? NOTHING,
@@ -97,7 +107,7 @@ export class Committer {
     }));
     const [branch, , to] = moves[0]!;
     return this.github.mutate("updateRefs", { repositoryId: this.heads.repositoryId, refUpdates }, {
-      tookEffect: async () => (await this.tip(branch))?.oid === to,
+      tookEffect: async () => (await this.#tip(branch))?.oid === to,
     });
   }
 

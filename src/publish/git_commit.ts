@@ -1,19 +1,46 @@
 // Commits with git, from a clone that is ours to spoil. It takes what the API cannot: any size, filters, submodules.
 import { push } from "../git/push.ts";
 import type { ConfigOverride } from "../git/environment.ts";
-import { type Git, records } from "../git/git.ts";
+import { type Git, lines, records } from "../git/git.ts";
 import { UserError } from "../ui/errors.ts";
 import type { Heads } from "./heads.ts";
 import type { BranchWriter } from "./publish.ts";
 import { withTrailers } from "./records.ts";
-import type { Change } from "./snapshot.ts";
+import { type Change, isFile } from "./snapshot.ts";
 
 const NOTHING = "0".repeat(40);
 const NOBODY: ConfigOverride[] = [["user.name", "ghorgsync"], ["user.email", "ghorgsync@invalid"]];
 
+/** A command may have turned on the repo's hooks, which are for people. Git LFS keeps its own here. */
+const OWN_HOOKS: ConfigOverride = ["core.hooksPath", ".git/hooks"];
+/** What a script makes should not depend on what its user's editor leaves behind. */
+export const WITHOUT_OWN_IGNORES: ConfigOverride[] = [["core.excludesFile", ""]];
+
 /** Stages all that has changed since `base`, new files and commits too. */
-export async function stageAll(git: Git, dir: string, base: string): Promise<Change[]> {
-  await git.change(dir, ["add", "--all"]);
+export async function stageAll(git: Git, dir: string, base: string, config = WITHOUT_OWN_IGNORES): Promise<Change[]> {
+  await git.change(dir, ["add", "--all"], { config });
+  const changes = await stagedSince(git, dir, base);
+  // git normalizes the line endings even of a file that nobody has touched.
+  const modified = changes.filter(({ path, before, after }) =>
+    isFile(before) && before!.mode === after?.mode && !/^"|[\r\n]/.test(path)
+  );
+  const input = modified.map(({ path }) => `${path}\n`).join("");
+  const onDisk = input
+    ? lines((await git.read(dir, ["hash-object", "--no-filters", "--stdin-paths"], { input })).stdout)
+    : [];
+  const untouched = new Set(modified.filter(({ before }, index) => before!.oid === onDisk[index]));
+  if (untouched.size > 0) {
+    await setInIndex(git, dir, [...untouched].map(({ path, before }) => ({ path, after: before })));
+  }
+  return changes.filter((change) => !untouched.has(change));
+}
+
+async function setInIndex(git: Git, dir: string, changes: Change[]): Promise<void> {
+  const input = changes.map(({ path, after }) => `${after?.mode ?? 0} ${after?.oid ?? NOTHING}\t${path}\0`).join("");
+  await git.change(dir, ["update-index", "-z", "--index-info"], { input });
+}
+
+async function stagedSince(git: Git, dir: string, base: string): Promise<Change[]> {
   const fields = records(
     (await git.read(dir, ["diff-index", "--cached", "--raw", "-z", "--no-renames", base, "--"])).stdout,
   );
@@ -36,26 +63,21 @@ export async function fallbackIdentity(git: Git, dir: string): Promise<ConfigOve
 }
 
 export class GitCommitter implements BranchWriter<Change> {
-  #made?: { oid: string; message: string };
+  #made?: string;
 
   constructor(readonly git: Git, readonly dir: string, readonly heads: Heads, readonly message: string) {}
 
-  async startAfresh(branch: string, edits: Change[]): Promise<void> {
-    await this.#commit(this.heads.baseTip!, edits);
-    await this.#push(branch, this.heads.branchTip, "HEAD");
+  async startAfresh(branch: string, edits: Change[]): Promise<string> {
+    this.#made = await this.#commit(this.heads.baseTip!, edits);
+    await this.#push(branch, this.heads.branchTip, this.#made);
+    return this.#made;
   }
 
-  async append(branch: string, tip: string, edits: Change[]): Promise<void> {
-    await this.#fetch(tip);
-    await this.#commit(tip, edits);
-    await this.#push(branch, tip, "HEAD");
-  }
-
-  async tip(): Promise<{ oid: string; message: string } | undefined> {
-    const { git, dir, heads: { branchTip } } = this;
-    if (this.#made || !branchTip) return this.#made;
-    await this.#fetch(branchTip);
-    return { oid: branchTip, message: (await git.read(dir, ["cat-file", "commit", branchTip])).stdout };
+  async append(branch: string, tip: string, edits: Change[]): Promise<string> {
+    await this.git.transfer(this.dir, () => ["fetch", "--progress", "--depth=1", "--no-tags", "origin", tip]);
+    const commit = await this.#commit(tip, edits);
+    await this.#push(branch, tip, commit);
+    return commit;
   }
 
   /** Gives an empty repo the commit that its clone was started with. */
@@ -65,30 +87,26 @@ export class GitCommitter implements BranchWriter<Change> {
 
   /** Deletes a branch that it has made, unless that has moved. */
   async takeBack(branch: string): Promise<void> {
-    if (this.#made && !this.heads.branchTip) await this.#push(branch, this.#made.oid, "");
+    if (this.#made && !this.heads.branchTip) await this.#push(branch, this.#made, "");
   }
 
-  async #fetch(commit: string): Promise<void> {
-    await this.git.transfer(this.dir, () => ["fetch", "--progress", "--depth=1", "--no-tags", "origin", commit]);
-  }
-
-  async #commit(parent: string, edits: Change[]): Promise<void> {
+  async #commit(parent: string, edits: Change[]): Promise<string> {
     const { git, dir } = this;
     const message = withTrailers(this.message, edits);
-    const input = edits.map(({ path, after }) => `${after?.mode ?? 0} ${after?.oid ?? NOTHING}\t${path}\0`).join("");
     await git.change(dir, ["update-ref", "--no-deref", "HEAD", parent]);
     await git.change(dir, ["read-tree", parent]);
-    await git.change(dir, ["update-index", "-z", "--index-info"], { input });
-    // The command may have installed the repo's hooks, which are for people.
-    const config = [...await fallbackIdentity(git, dir), ["core.hooksPath", "/dev/null"] as const];
+    await setInIndex(git, dir, edits);
+    const config = [...await fallbackIdentity(git, dir), OWN_HOOKS];
     await git.change(dir, ["commit", "--quiet", "--cleanup=whitespace", "--file=-"], { input: message, config });
-    this.#made = { message, oid: (await git.read(dir, ["rev-parse", "HEAD"])).stdout.trim() };
+    return (await git.read(dir, ["rev-parse", "HEAD"])).stdout.trim();
   }
 
   async #push(branch: string, expected: string | undefined, commit: string): Promise<void> {
     const ref = `refs/heads/${branch}`;
     if (
-      await push(this.git, this.dir, `${commit}:${ref}`, [`--force-with-lease=${ref}:${expected ?? ""}`]) === "behind"
+      await push(this.git, this.dir, `${commit}:${ref}`, [`--force-with-lease=${ref}:${expected ?? ""}`], [
+        OWN_HOOKS,
+      ]) === "behind"
     ) {
       throw new UserError(`someone has just pushed to ${branch}, so it is left as it is`, "Run it again.");
     }

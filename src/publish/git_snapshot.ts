@@ -7,13 +7,19 @@ import type { Edit, Entry, Snapshot } from "./snapshot.ts";
 
 const NOBODY = "ghorgsync <ghorgsync@invalid>";
 
-export async function gitSnapshot(git: Git, dir: string, commit: string): Promise<Snapshot> {
-  const folders = new Map<string, Map<string, Entry>>();
-  for (const record of records((await git.read(dir, ["ls-tree", "-r", "-t", "-z", commit])).stdout)) {
-    const [, mode, oid, path] = /^(\d+) \w+ (\w+)\t(.*)$/s.exec(record) as unknown as [string, string, string, string];
-    const folder = foldersAbove(path).at(-1)!;
-    (folders.get(folder) ?? folders.set(folder, new Map()).get(folder)!).set(path.split("/").at(-1)!, { mode, oid });
-  }
+export interface GitFiles {
+  /** Folders too. */
+  entries: Array<Entry & { path: string; size: number }>;
+  bytes(oid: string): Promise<Uint8Array>;
+}
+
+export async function gitFiles(git: Git, dir: string, commit: string): Promise<GitFiles> {
+  const entries = records((await git.read(dir, ["ls-tree", "-r", "-t", "--long", "-z", commit])).stdout).map(
+    (record) => {
+      const [, mode, oid, size, path] = /^(\d+) \w+ (\w+) +(\S+)\t(.*)$/s.exec(record)!;
+      return { mode: mode!, oid: oid!, path: path!, size: Number(size) || 0 };
+    },
+  );
   // All that is asked for in one turn of the event loop is read by one process.
   let batch: { oids: Set<string>; blobs: Promise<Map<string, Uint8Array>> } | undefined;
   async function bytes(oid: string): Promise<Uint8Array> {
@@ -26,6 +32,16 @@ export async function gitSnapshot(git: Git, dir: string, commit: string): Promis
     };
     oids.add(oid);
     return (await batch.blobs).get(oid)!;
+  }
+  return { entries, bytes };
+}
+
+export async function gitSnapshot(git: Git, dir: string, commit: string): Promise<Snapshot> {
+  const { entries, bytes } = await gitFiles(git, dir, commit);
+  const folders = new Map<string, Map<string, Entry>>();
+  for (const { path, mode, oid } of entries) {
+    const folder = foldersAbove(path).at(-1)!;
+    (folders.get(folder) ?? folders.set(folder, new Map()).get(folder)!).set(path.split("/").at(-1)!, { mode, oid });
   }
   return {
     commit,

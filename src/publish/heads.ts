@@ -4,7 +4,7 @@ import type { Lookups } from "../github/lookups.ts";
 import type { Repo, RepoAddress } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
-import { type Records, recordsIn } from "./records.ts";
+import { countOf, type Records, recordsIn } from "./records.ts";
 
 const MOST_COMMITS = 50;
 
@@ -26,13 +26,18 @@ export interface OwnPull {
   title: string;
   body: string;
   headRefOid: string;
+  baseRefName: string;
+  autoMergeRequest?: object | null;
   closedAt?: string | null;
   mergeable?: string;
+  /** It is the first line of a commit of ours. */
+  isTitleOurs?: boolean;
 }
 
 export interface BranchCommit {
   /** Empty for a person's commit. */
   records: Records;
+  headline: string;
   /** It is as we made it: not amended, rebased or picked. */
   isUntouched: boolean;
 }
@@ -50,6 +55,7 @@ interface CommitNode {
   message: string;
   authoredDate: string;
   committedDate: string;
+  changedFilesIfAvailable: number | null;
   parents: { totalCount: number };
 }
 
@@ -95,44 +101,43 @@ export async function readHeads(
 export class NoBase extends UserError {}
 
 export async function readBranch(lookups: Lookups, heads: Heads, branch: string): Promise<Branch> {
-  type Data = { ref: { compare: { aheadBy: number; commits: Connection<CommitNode> } } };
-  const [{ ref: { compare } }, pull] = await Promise.all([
-    lookups.ask<Data>(
-      heads.repo,
-      (variable) =>
-        `ref(qualifiedName: ${variable("String!", `refs/heads/${heads.base}`)}) { compare(headRef: ${
-          variable("String!", heads.branchTip)
-        }) {
-        aheadBy commits(first: ${MOST_COMMITS}) { nodes { message authoredDate committedDate parents { totalCount } } } } }`,
-    ),
-    readOwnPull(lookups, heads, branch),
+  type Data = { ref: { compare: { aheadBy: number; commits: Connection<CommitNode> } | null } | null };
+  const [{ ref }, pull] = await Promise.all([
+    lookups.askCostly<Data>(heads.repo, (variable) => {
+      const [base, tip] = [variable("String!", `refs/heads/${heads.base}`), variable("String!", heads.branchTip)];
+      return `ref(qualifiedName: ${base}) { compare(headRef: ${tip}) { aheadBy commits(first: ${MOST_COMMITS}) {
+        nodes { message authoredDate committedDate changedFilesIfAvailable parents { totalCount } } } } }`;
+    }),
+    readOwnPull(lookups, heads.repo, branch),
   ]);
-  const commits = nodesOf(compare.commits).map(({ message, authoredDate, committedDate, parents }) => {
+  const commits = nodesOf(ref?.compare?.commits).map(({ message, changedFilesIfAvailable: changed, ...commit }) => {
     const records = recordsIn(message);
-    return { records, isUntouched: records.size > 0 && parents.totalCount === 1 && authoredDate === committedDate };
+    const isUntouched = records.size > 0 && commit.parents.totalCount === 1 &&
+      commit.authoredDate === commit.committedDate && (changed ?? Infinity) <= countOf(records);
+    return { records, isUntouched, headline: message.split("\n")[0]! };
   });
+  const isWhole = ref?.compare?.aheadBy === commits.length;
   return {
-    pull,
-    commits: compare.aheadBy > commits.length ? [...commits, { records: new Map(), isUntouched: false }] : commits,
+    pull: pull &&
+      { ...pull, isTitleOurs: commits.some(({ records, headline }) => records.size > 0 && headline === pull.title) },
+    commits: isWhole ? commits : [...commits, { records: new Map(), isUntouched: false, headline: "" }],
   };
 }
 
-/** A fork's branch of the same name is somebody else's. */
+/** The open one from this branch, whatever its base, or else the latest. A fork's branch of the same name is somebody else's. */
 export async function readOwnPull(
   lookups: Lookups,
-  { repo, base }: { repo: RepoAddress; base?: string },
+  repo: RepoAddress,
   branch: string,
   headOwner?: string,
 ): Promise<OwnPull | undefined> {
   type Node = OwnPull & { isCrossRepository: boolean; headRepositoryOwner: { login: string } | null };
-  const { pullRequests } = await lookups.ask<{ pullRequests: Connection<Node> }>(
-    repo,
-    (variable) =>
-      `pullRequests(first: 10, headRefName: ${variable("String!", branch)}, baseRefName: ${
-        variable("String", base ?? null)
-      }, orderBy: { field: CREATED_AT, direction: DESC }) {
-      nodes { id number url state title body headRefOid closedAt mergeable isCrossRepository headRepositoryOwner { login } } }`,
-  );
+  const { pullRequests } = await lookups.ask<{ pullRequests: Connection<Node> }>(repo, (variable) => {
+    const name = variable("String!", branch);
+    return `pullRequests(first: 10, headRefName: ${name}, orderBy: { field: CREATED_AT, direction: DESC }) { nodes {
+      id number url state title body headRefOid baseRefName closedAt mergeable autoMergeRequest { enabledAt }
+      isCrossRepository headRepositoryOwner { login } } }`;
+  });
   const own = nodesOf(pullRequests).filter((pull) =>
     headOwner ? equalsIgnoringCase(pull.headRepositoryOwner?.login ?? "", headOwner) : !pull.isCrossRepository
   );

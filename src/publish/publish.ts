@@ -3,20 +3,20 @@ import { createHash } from "node:crypto";
 import { isAtOrBelow } from "../config/repo_path.ts";
 import type { GitHub } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
+import type { Lookups } from "../github/lookups.ts";
 import { UserError } from "../ui/errors.ts";
 import type { ApiSnapshots } from "./api_snapshots.ts";
 import { canBeSigned, Committer } from "./commit.ts";
 import { hasFollowUp, PullKeeper, type PullWish, UNFINISHED } from "./pull.ts";
-import { withTrailers } from "./records.ts";
-import { type Route, routeByPull } from "./route.ts";
+import { ALL, recordOf, withTrailers } from "./records.ts";
+import { type Route, routeByPull, writtenOn } from "./route.ts";
 import { type Change, type Edit, entryOf } from "./snapshot.ts";
-import { type Heads, type OwnPull, readBranch } from "./heads.ts";
+import { type Heads, type OwnPull, readBranch, readOwnPull } from "./heads.ts";
 
-/** Makes the commits: through the API, or with git. */
+/** Makes the commits, through the API or with git, and gives their ids. */
 export interface BranchWriter<E extends Change> {
-  append(branch: string, tip: string, edits: E[]): Promise<void>;
-  startAfresh(branch: string, edits: E[], hasOpenPull: boolean): Promise<void>;
-  tip(branch: string): Promise<{ oid: string; message: string } | undefined>;
+  append(branch: string, tip: string, edits: E[]): Promise<string>;
+  startAfresh(branch: string, edits: E[], hasOpenPull: boolean): Promise<string>;
 }
 
 export interface Proposal<E extends Change = Edit> {
@@ -41,12 +41,51 @@ export async function findRoute<E extends Change>(
 ): Promise<Route<E>> {
   if (!branch || !heads.baseTip) return { kind: "push" };
   if (!heads.branchTip) return { kind: "afresh" };
-  const snapshot = snapshots.at(heads.repo, heads.branchTip);
-  const [found, entries] = await Promise.all([
+  const entriesAt = async (commit: string, paths: string[]) => {
+    const snapshot = snapshots.at(heads.repo, commit);
+    return new Map(await Promise.all(paths.map(async (path) => [path, await entryOf(snapshot, path)] as const)));
+  };
+  const [found, edited] = await Promise.all([
     readBranch(snapshots.lookups, heads, branch),
-    Promise.all(edits.map(async ({ path }) => [path, await entryOf(snapshot, path)] as const)),
+    entriesAt(heads.branchTip, edits.map(({ path }) => path)),
   ]);
-  return routeByPull(edits, found, heads.branchTip, new Map(entries));
+  const written = writtenOn(found);
+  const others = [...written.keys()].filter((path) => path !== ALL && !edited.has(path));
+  const [there, onBase] = await Promise.all([entriesAt(heads.branchTip, others), entriesAt(heads.baseTip, others)]);
+  const withdrawn = others.filter((path) =>
+    recordOf(there.get(path)) === written.get(path) && recordOf(onBase.get(path)) !== written.get(path)
+  );
+  return routeByPull(edits, {
+    ...found,
+    base: heads.base,
+    tip: heads.branchTip,
+    onBranch: new Map([...edited, ...there]),
+    withdrawn,
+  });
+}
+
+/** A pull request that is still open although nothing is to change. It is never closed for that, but it must not merge unseen. */
+export async function leftoverPull(
+  lookups: Lookups,
+  heads: Heads,
+  branch: string | undefined,
+): Promise<OwnPull | undefined> {
+  const pull = branch && heads.branchTip ? await readOwnPull(lookups, heads.repo, branch) : undefined;
+  if (pull?.state !== "OPEN") return undefined;
+  if (pull.autoMergeRequest) {
+    throw new UserError(
+      `nothing is to change, but ${pull.url} is open and will merge by itself`,
+      "Close it, unless it is meant.",
+    );
+  }
+  return pull;
+}
+
+export function blockedBranch(branch: string, reason: string): UserError {
+  return new UserError(
+    `${branch} is left as it is: ${reason}`,
+    "Merge or close its pull request, or name another branch.",
+  );
 }
 
 /** About how many writes it takes. None means that all is as it should be. */
@@ -81,18 +120,17 @@ export async function publishWith<E extends Change>(
 ): Promise<string | undefined> {
   const { heads, edits, branch } = proposal;
   const { base, baseTip, branchTip } = heads;
+  // Only a branch that is all ours may be merged without a person.
+  let mayMerge: string | undefined;
   try {
     if (route.kind === "push") return void await committer.append(base, baseTip!, edits);
-    if (route.kind === "afresh") await committer.startAfresh(branch!, edits, !!route.pull);
+    if (route.kind === "afresh") mayMerge = await committer.startAfresh(branch!, edits, !!route.pull);
     else if (route.kind !== "on-top") return undefined;
     else if (route.edits.length > 0) await committer.append(branch!, branchTip!, route.edits);
+    else if (route.isAllOurs) mayMerge = branchTip;
   } catch (error) {
     throw explained(error, proposal, route);
   }
-  const tip = proposal.pull.merge && (route.kind === "afresh" || route.isAllOurs)
-    ? await committer.tip(branch!)
-    : undefined;
-  const mayMerge = tip?.message.includes(withTrailers("", edits).trim()) ? tip.oid : undefined;
   const keeper = new PullKeeper(github, { repo: heads.repo, base, branch: branch! });
   return (await keeper.ensure(
     { ...proposal.pull, body: ourPart(proposal) },
@@ -111,12 +149,12 @@ function ourPart(proposal: Proposal<Change>): string {
 }
 
 /** Our part of a description follows the edits. What people wrote around it stays, and so does a title of theirs. */
-function rewritten(proposal: Proposal<Change>, { title, body }: OwnPull): Partial<OwnPull> | undefined {
+function rewritten(proposal: Proposal<Change>, { title, body, isTitleOurs }: OwnPull): Partial<OwnPull> | undefined {
   const found = OUR_PART.exec(body)?.[1];
   if (!found || found === digest(proposal)) return undefined;
   return {
     body: body.replace(OUR_PART, () => ourPart(proposal)),
-    title: title.startsWith("chore: sync ") ? proposal.pull.title : title,
+    title: isTitleOurs || /^(chore: sync|Dep Updates) /.test(title) ? proposal.pull.title : title,
   };
 }
 

@@ -30,6 +30,7 @@ export interface PullPlace {
 }
 
 const PULL = `${REPO}/pulls/{pull_number}`;
+const WILL_NOT_WAIT = /(clean|unstable) status|rules not configured|can.t enable auto-merge|draft/i;
 const MAY_REPEAT = { tookEffect: () => Promise.resolve(false) };
 /** It stands in a new description until all that follows the opening is done, so that the next run can finish it. */
 export const UNFINISHED = "<!-- ghorgsync: unfinished -->";
@@ -55,7 +56,7 @@ export class PullKeeper {
   }
 
   find(): Promise<OwnPull | undefined> {
-    return readOwnPull(new Lookups(this.github), this.place, this.place.branch, this.place.headOwner);
+    return readOwnPull(new Lookups(this.github), this.place.repo, this.place.branch, this.place.headOwner);
   }
 
   /** Opens it unless `open` is given, and does what is left to do. `mayMerge` is the one commit that may be merged. */
@@ -101,7 +102,7 @@ export class PullKeeper {
         z.object({ number: z.number(), node_id: z.string(), html_url: z.string() }),
         reply.data,
       );
-      return { id, number, url, state: "OPEN", title: wish.title, body, headRefOid: "" };
+      return { id, number, url, state: "OPEN", title: wish.title, body, headRefOid: "", baseRefName: base };
     }
     const found = await this.find();
     if (found?.state === "OPEN") return found;
@@ -155,16 +156,15 @@ export class PullKeeper {
       }
       if (facts.pullRequest.autoMergeRequest) return;
       try {
-        return await this.github.mutate("enablePullRequestAutoMerge", {
+        return void await this.github.mutate("enablePullRequestAutoMerge", {
           pullRequestId: id,
           mergeMethod: method.toUpperCase(),
           expectedHeadOid: head,
         }, { tookEffect });
       } catch (error) {
-        // GitHub will not wait where no rule is outstanding.
-        if (!(error instanceof GitHubError && /(clean|unstable) status/.test(error.message))) throw error;
+        if (!(error instanceof GitHubError && WILL_NOT_WAIT.test(error.message))) throw error;
         return this.github.context.ui.warn(
-          `${this.#at.repo}#${number} stays open: no rule holds it back, so auto-merge has nothing to wait for. \`ghorgsync pr merge\` merges it once its checks pass.`,
+          `${this.#at.repo}#${number} stays open: GitHub offers auto-merge only where a rule holds back a ready pull request. \`ghorgsync pr merge\` merges it once its checks pass.`,
         );
       }
     }

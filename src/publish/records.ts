@@ -6,6 +6,7 @@ const TRAILER = /^Ghorgsync-File: (\S+) (.+)$/gm;
 
 /** More than this, or a name that no line can hold, and one record stands for them all. */
 const MOST_RECORDS = 200;
+export const ALL = "/";
 
 /** By path. */
 export type Records = Map<string, string>;
@@ -17,7 +18,10 @@ export function recordOf(entry: Entry | undefined): string {
 export function recordsOf(edits: Change[]): Records {
   const records = edits.map(({ path, after }) => [path, recordOf(after)] as const);
   if (records.length <= MOST_RECORDS && records.every(([path]) => /^\S(.*\S)?$/.test(path))) return new Map(records);
-  return new Map([["/", `all:${createHash("sha1").update(JSON.stringify(records)).digest("hex").slice(0, 12)}`]]);
+  return new Map([[
+    ALL,
+    `${records.length}:${createHash("sha1").update(JSON.stringify(records)).digest("hex").slice(0, 12)}`,
+  ]]);
 }
 
 export function withTrailers(message: string, edits: Change[]): string {
@@ -32,4 +36,8 @@ export function recordsIn(message: string): Records {
 
 export function sameRecords(a: Records, b: Records): boolean {
   return a.size === b.size && [...a].every(([path, record]) => b.get(path) === record);
+}
+
+export function countOf(records: Records): number {
+  return records.has(ALL) ? parseInt(records.get(ALL)!) : records.size;
 }

@@ -1,48 +1,62 @@
-// Decides how edits reach a repo. A commit that is not ours is never taken off a branch that may still be merged.
-import { recordOf, type Records, recordsOf, sameRecords } from "./records.ts";
+// Decides how edits reach a repo. A commit that is not ours is never taken off a branch that has not been merged.
+import { ALL, recordOf, type Records, recordsOf, sameRecords } from "./records.ts";
 import type { Change, Edit, Entry } from "./snapshot.ts";
 import type { Branch, OwnPull } from "./heads.ts";
 
 export type Route<E extends Change = Edit> =
   | { kind: "push" }
-  /** One new commit on the base becomes the branch. */
-  | { kind: "afresh"; pull?: OwnPull }
+  /** One new commit on the base becomes the branch. `dropped` are the paths that its open pull request loses by that. */
+  | { kind: "afresh"; pull?: OwnPull; dropped?: string[] }
   /** A commit goes on top of people's, or none where the branch has it all. */
   | { kind: "on-top"; edits: E[]; pull?: OwnPull; isAllOurs: boolean }
   | { kind: "declined"; pull: OwnPull }
   | { kind: "blocked"; reason: string };
 
-/** `onBranch` has the branch's entry for each edit's path. */
-export function routeByPull<E extends Change>(
-  edits: E[],
-  { commits, pull }: Branch,
-  tip: string,
-  onBranch: Map<string, Entry | undefined>,
-): Route<E> {
-  const open = pull?.state === "OPEN" ? pull : undefined;
-  const written: Records = new Map(commits.flatMap(({ records }) => [...records]));
-  const isSame = sameRecords(written, recordsOf(edits));
-  if (commits.length === 0) return { kind: "afresh", pull: open };
-  // What an ended pull request held stays reachable through it.
-  if (pull && !open && pull.headRefOid === tip) {
-    return pull.state === "CLOSED" && isSame ? { kind: "declined", pull } : { kind: "afresh" };
-  }
+export interface BranchFacts extends Branch {
+  base: string;
+  tip: string;
+  /** For each edit's path, and each that we wrote. */
+  onBranch: Map<string, Entry | undefined>;
+  /** What we wrote there, the base lacks, and is no longer wanted. */
+  withdrawn: string[];
+}
 
-  const isAsWritten = [...onBranch].every(([path, entry]) =>
-    !written.has(path) || written.get(path) === recordOf(entry)
-  );
-  if (isAsWritten && commits.every(({ isUntouched }) => isUntouched)) {
+export function writtenOn({ commits }: Branch): Records {
+  return new Map(commits.flatMap(({ records }) => [...records]));
+}
+
+export function routeByPull<E extends Change>(edits: E[], facts: BranchFacts): Route<E> {
+  const { commits, pull, tip, onBranch, withdrawn } = facts;
+  const open = pull?.state === "OPEN" ? pull : undefined;
+  if (open && open.baseRefName !== facts.base) {
+    return { kind: "blocked", reason: `its pull request is for ${open.baseRefName}` };
+  }
+  if (commits.length === 0) return { kind: "afresh", pull: open };
+
+  const written = writtenOn(facts);
+  const isSame = sameRecords(written, recordsOf(edits));
+  const isAllOurs = commits.every(({ isUntouched }) => isUntouched) &&
+    [...onBranch].every(([path, entry]) => !written.has(path) || written.get(path) === recordOf(entry));
+  if (pull && !open && pull.headRefOid === tip) {
+    if (pull.state === "CLOSED" && isSame) return { kind: "declined", pull };
+    if (pull.state === "MERGED" || isAllOurs) return { kind: "afresh" };
+    return { kind: "blocked", reason: "its pull request is closed, and it holds commits that are not ours" };
+  }
+  if (isAllOurs) {
     return isSame && open?.mergeable !== "CONFLICTING"
-      ? { kind: "on-top", edits: [], pull: open, isAllOurs: true }
-      : { kind: "afresh", pull: open };
+      ? { kind: "on-top", edits: [], pull: open, isAllOurs }
+      : { kind: "afresh", pull: open, dropped: open && withdrawn };
   }
 
   // A person who changed a file after we wrote it has the last word, until we have something new to say.
   const due = isSame
     ? []
     : edits.filter(({ path, after }) => ![recordOf(onBranch.get(path)), written.get(path)].includes(recordOf(after)));
-  if (written.size === 0 && (due.length > 0 || !open)) {
+  if ((written.size === 0 && (due.length > 0 || !open)) || (written.has(ALL) && !isSame)) {
     return { kind: "blocked", reason: "it holds commits that are not ours" };
+  }
+  if (withdrawn[0]) {
+    return { kind: "blocked", reason: `people have built on our change to ${withdrawn[0]}, which is no longer wanted` };
   }
   const theirs = due.find(({ path, before }) =>
     recordOf(onBranch.get(path)) !== (written.get(path) ?? recordOf(before))
@@ -52,6 +66,6 @@ export function routeByPull<E extends Change>(
     kind: "on-top",
     edits: due.map((edit) => ({ ...edit, before: onBranch.get(edit.path) })),
     pull: open,
-    isAllOurs: false,
+    isAllOurs,
   };
 }

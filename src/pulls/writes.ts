@@ -28,14 +28,14 @@ export class PullWrites {
     });
   }
 
-  enqueue(): Promise<void> {
+  enqueue(): Promise<unknown> {
     return this.github.mutate("enqueuePullRequest", this.#pinned(), {
       recheck: this.#recheck,
       tookEffect: this.#shows((now) => now.isQueued || now.state === "MERGED"),
     });
   }
 
-  enableAutoMerge(method: MergeMethod): Promise<void> {
+  enableAutoMerge(method: MergeMethod): Promise<unknown> {
     return this.github.mutate("enablePullRequestAutoMerge", { ...this.#pinned(), mergeMethod: method.toUpperCase() }, {
       recheck: this.#recheck,
       tookEffect: this.#shows((now) => now.hasAutoMerge || now.isQueued || now.state === "MERGED"),

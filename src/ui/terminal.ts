@@ -11,7 +11,9 @@ export type Line = ReadonlyArray<string | readonly [Style, string]>;
 
 export interface OutputOptions {
   verbose?: number;
-  color?: boolean;
+  color?: boolean | "always" | "never" | "auto";
+  /** Print nothing less urgent than this. */
+  silence?: "error" | "warn";
   progress?: boolean;
   json?: boolean;
 }
@@ -28,7 +30,8 @@ export class Terminal {
   readonly verbosity: number;
   readonly json: boolean;
   readonly warnings: string[] = [];
-  readonly #color: boolean;
+  readonly #color: boolean | "always";
+  readonly #silence?: "error" | "warn";
   readonly #showsProgress: boolean;
   readonly #secrets = new Set<string>();
   #progress?: { done: number; total: number; unit?: string };
@@ -37,7 +40,10 @@ export class Terminal {
     const capable = Deno.env.get("TERM") !== "dumb";
     this.verbosity = options.verbose ?? 0;
     this.json = options.json ?? false;
-    this.#color = capable && options.color !== false && !Deno.env.has("NO_COLOR");
+    this.#silence = options.silence;
+    this.#color = options.color === "always"
+      ? "always"
+      : capable && options.color !== false && options.color !== "never" && !Deno.env.has("NO_COLOR");
     this.#showsProgress = capable && options.progress !== false && !this.json && Deno.stdout.isTerminal();
   }
 
@@ -48,7 +54,7 @@ export class Terminal {
 
   /** Result lines. With `--json` the document takes their place. */
   print(...lines: Line[]): void {
-    if (!this.json) this.#writeLines(Deno.stdout, lines);
+    if (!this.json && !this.#silence) this.#writeLines(Deno.stdout, lines);
   }
 
   /** For more lines than a call can take as arguments. */
@@ -74,12 +80,12 @@ export class Terminal {
   }
 
   note(message: string): void {
-    this.#writeLines(Deno.stderr, [[message]]);
+    if (!this.#silence) this.#writeLines(Deno.stderr, [[message]]);
   }
 
   warn(message: string): void {
     this.warnings.push(message);
-    this.#writeLines(Deno.stderr, [[["yellow", "warning:"], " ", message]]);
+    if (this.#silence !== "error") this.#writeLines(Deno.stderr, [[["yellow", "warning:"], " ", message]]);
   }
 
   error(label: string, { message, hint }: Explanation): void {
@@ -122,9 +128,14 @@ export class Terminal {
 
   /** Asks a question whose default answer is no. */
   async confirm(question: string, signal: AbortSignal): Promise<boolean> {
+    return /^y(es)?$/i.test(await this.ask(`${question} [y/N]`, signal));
+  }
+
+  /** Gives one line of the user's, trimmed. */
+  async ask(question: string, signal: AbortSignal): Promise<string> {
     signal.throwIfAborted();
     this.#clearProgress();
-    write(Deno.stderr, this.#render(Deno.stderr, [`${question} [y/N] `]));
+    write(Deno.stderr, this.#render(Deno.stderr, [`${question} `]));
     const buffer = new Uint8Array(1024);
     const interrupted = Promise.withResolvers<null>();
     const stop = (): void => interrupted.resolve(null);
@@ -133,7 +144,7 @@ export class Terminal {
     signal.removeEventListener("abort", stop);
     if (length === null) write(Deno.stderr, "\n");
     signal.throwIfAborted();
-    return /^y(es)?$/i.test(new TextDecoder().decode(buffer.subarray(0, length ?? 0)).trim());
+    return new TextDecoder().decode(buffer.subarray(0, length ?? 0)).trim();
   }
 
   #writeLines(stream: Stream, lines: Line[]): void {
@@ -144,7 +155,7 @@ export class Terminal {
   }
 
   #render(stream: Stream, line: Line): string {
-    const colored = this.#color && stream.isTerminal();
+    const colored = this.#color === "always" || (this.#color && stream.isTerminal());
     return line.map((part) => {
       const text = printable(redact(typeof part === "string" ? part : part[1], this.#secrets));
       return colored && typeof part !== "string" ? styleText(part[0], text, { validateStream: false }) : text;

@@ -1,12 +1,13 @@
 import { parseArgs } from "node:util";
 import { campaign } from "./campaign.ts";
+import { inherit } from "./inherit.ts";
 import { formatRow, HEADER } from "./measure.ts";
 import { policy } from "./policy.ts";
 import { pulls } from "./pulls.ts";
 import { startup } from "./startup.ts";
 import { syncBenchmarks } from "./sync.ts";
 
-const benchmarks = { startup, ...syncBenchmarks, pulls, policy, campaign };
+const benchmarks = { startup, ...syncBenchmarks, pulls, policy, campaign, inherit };
 
 const { values, positionals } = parseArgs({
   args: Deno.args,

@@ -1,10 +1,12 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
+import { readRanges } from "../../src/campaign/deps/changeset.ts";
 import { readProject } from "../../src/campaign/deps/project.ts";
 import { parseDescription } from "../../src/campaign/description.ts";
 import { replacer } from "../../src/campaign/replace.ts";
 import { timeToCreate } from "../../src/github/pacer.ts";
 import { rateLimitWait } from "../../src/github/retry.ts";
+import { Clone } from "../support/clone.ts";
 import { QUICK } from "../support/seed.ts";
 
 Deno.test("what a replacement gives, and that a second one gives the same", () => {
@@ -12,6 +14,7 @@ Deno.test("what a replacement gives, and that a second one gives the same", () =
     const [find, template, text, expected] of [
       ["^( *)a: .*$", "${1}a: 2\n${1}b: 3", "x\r\n  a: 1\r\ny\r\n", "x\r\n  a: 2\r\n  b: 3\r\ny\r\n"],
       ["(?P<key>\\w+)=1", "${key}=$$1 ${{ x }} $HOME", "😀 a=1", "😀 a=$1 ${{ x }} $HOME"],
+      ["$", ";", "a\nb\n", "a;\nb;\n"],
       ["test", "unit-test", "test\nunit-test\n", "unit-test\nunit-test\n"],
       ["\\A", "# Top\n", "a\n", "# Top\na\n"],
       ["\\z", "last\n", "a\n", "a\nlast\n"],
@@ -86,4 +89,26 @@ Deno.test("which package manager a project uses, and which packages are its memb
     (await projectOf({}, { ...packages, "pnpm-workspace.yaml": "packages: [., p/**]" })).members.sort(),
     ["", "p/a", "p/a/fixture", "p/b"],
   );
+});
+
+Deno.test("a changeset names only what Changesets releases, and sees through catalogs", () => {
+  const folder = new Clone(Deno.makeTempDirSync(), {});
+  const members = ["lib", "docs", "unversioned"];
+  for (const name of members) {
+    folder.write({
+      [`${name}/package.json`]: JSON.stringify({
+        name,
+        ...name !== "unversioned" && { version: "1.0.0" },
+        dependencies: { left: "catalog:" },
+      }),
+    });
+  }
+  folder.write({
+    "package.json": "{}",
+    ".changeset/config.json": '{ "ignore": ["doc*"] }',
+    "pnpm-workspace.yaml": "catalog: { left: ^1.0.0 }",
+  });
+
+  assert.deepEqual([...readRanges(folder.dir, { members })], [["lib", { left: "^1.0.0" }]]);
+  folder.remove(".");
 });

@@ -35,7 +35,7 @@ Deno.test("deps never touches the checkout, rehearses without running, and clean
   const { code, statuses, said, stderr } = await world.campaign("deps");
 
   assert.deepEqual([code, statuses], [1, { api: "opened", broken: "failed", refused: "failed", docs: "skipped" }]);
-  assert.match(said.broken + stderr, /exited with 1\nNo network.*nowhere is left out/);
+  assert.match(said.broken + stderr, /exited with 1\nNo network.*nowhere is not in a git checkout, and is left out/);
   assert.deepEqual([world.folder.snapshot(/^\.ghorgsync\.d$/), world.folder.at(".ghorgsync.d/tmp").names()], [
     before,
     [],

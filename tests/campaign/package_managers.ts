@@ -48,7 +48,11 @@ function projectsFor(manager: string) {
     ...manager === "berry" && { ".yarnrc.yml": "nodeLinker: node-modules\n" },
   };
   return {
-    single: { ...common, "package.json": manifest("single", NEEDS) },
+    single: {
+      ...common,
+      "package.json": manifest("single", { ...NEEDS, devDependencies: { own: "file:./own" } }),
+      "own/package.json": manifest("own", {}),
+    },
     many: {
       ...common,
       "package.json": manifest("root", {
@@ -65,7 +69,7 @@ async function tryManager(manager: string) {
   await using registry = new Registry();
   await using world = await CampaignWorld.having({});
   const release = (version: string) =>
-    ["left", "@acme/right"].forEach((name) =>
+    ["left", "@acme/right", "own"].forEach((name) =>
       registry.publish({ name, version, scripts: { postinstall: `touch ${world.home.dir}/ran-${version}` } })
     );
   registry.publish(ncuManifest, Deno.readFileSync(ncuTarball));
@@ -102,6 +106,7 @@ async function tryManager(manager: string) {
     many.pulls[0].files.filter((name) => !/lock/.test(name)).join(),
     /^\.changeset\/dep-updates-\w+\.md,package.json,packages\/app\/package.json$/,
   );
+  assert.match(single.file("package.json", "latest"), /"own": "file:/);
   const list = "- @acme/right: ^1.0.0 → ^2.0.0\n- left: ^1.0.0 → ^2.0.0\n";
   assert.deepEqual([single, many].map((repo) => repo.file(repo.pulls[0].files[0], "latest")), [
     `---\n"single": patch\n---\n\nUpdated dependencies:\n${list}`,

@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
+import { permissionFlags } from "../../packaging/permissions.ts";
+import { wideningFor } from "../../packaging/widening.ts";
 import { CampaignWorld, shell } from "../support/campaign.ts";
+import { ENTRY, underDeno } from "../support/program.ts";
 import { HAS_TERMINAL, runOnTerminal } from "../support/terminal.ts";
 
 const RUN = "run --branch fix --message Fix";
@@ -115,4 +118,27 @@ Deno.test("--interactive asks for each repo", { ignore: !HAS_TERMINAL }, async (
   ], [/web[^]*\[y\/N\]/, "y\n"]]);
 
   assert.deepEqual(world.github.repos.map(({ pulls }) => pulls.length), [0, 1]);
+});
+
+Deno.test("nothing of this machine gets into a change, and a pull request that has ended is not made again", async () => {
+  const files = {
+    ".gitattributes": "* text eol=lf\n",
+    old: "crlf\r\n",
+    "hooks/pre-push": { executable: "#!/bin/sh\nexit 1\n" },
+  };
+  await using world = await CampaignWorld.having({ api: { files } });
+  world.home.write({ ".config/git/ignore": "new\n" });
+  const command = shell("git config core.hooksPath hooks; touch old; pwd >> new");
+  const args = ["campaign", ...RUN.split(" "), ...command];
+
+  const { code } = await world.run(args, {}, {
+    program: underDeno(ENTRY, permissionFlags(wideningFor(args, world.env))),
+  });
+
+  const api = world.remote("api");
+  assert.deepEqual([code, api.pulls[0].files, api.file("new", "fix").startsWith(world.home.dir)], [0, ["new"], true]);
+  api.pulls[0].merge("squash");
+  assert.deepEqual([await world.passes(RUN, command), await world.passes(`${RUN} --again`, command)], [{
+    api: "skipped",
+  }, { api: "opened" }]);
 });

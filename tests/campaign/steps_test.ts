@@ -226,3 +226,18 @@ Deno.test("pr-status for 200 repos takes at most 10 requests", async () => {
   assert.deepEqual(document.summary, { MERGED: 0, OPEN: 200, CLOSED: 0, SKIPPED: 1, NONE: 0 });
   assert.ok(world.github.requests.length <= 10, `${world.github.requests.length} requests`);
 });
+
+Deno.test("a commit that missed the merge is proposed, but never together with what a squash has taken", async () => {
+  await using world = await CampaignWorld.cloned({ merge: {}, squash: {} });
+  for (const name of ["merge", "squash"]) world.work(name).commit({ one: "" });
+  await world.passes("create-prs");
+  world.home.write({ ".config/git/ignore": "hidden\n" });
+  for (const name of ["merge", "squash"]) world.work(name).write({ two: "", hidden: "" });
+  assert.match((await world.campaign("commit -m Two")).said.merge, /1 file; your global gitignore leaves out hidden/);
+  for (const name of ["merge", "squash"]) world.remote(name).pulls[0].merge(name);
+
+  const { statuses, said } = await world.campaign("create-prs");
+
+  assert.deepEqual([statuses, world.remote("merge").pulls[1].files], [{ merge: "opened", squash: "failed" }, ["two"]]);
+  assert.match(said.squash, /git rebase --onto origin\/main/);
+});

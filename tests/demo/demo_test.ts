@@ -18,6 +18,6 @@ Deno.test("the demo runs, and its shell has ghorgsync on PATH", async () => {
   assert.equal(code, 0, stderr);
   assert.match(
     stdout,
-    /cloned: 8[^]*updated: 2 \| dirty: 1 \| branch-drift: 1 \| unknown: 1[^]*merged: 2 [^]*3 repos match the policy[^]*Applied 6 changes[^]*opened: 3[^]*handbook \[folder moved\]/,
+    /cloned: 8[^]*updated: 2 \| dirty: 1 \| branch-drift: 1 \| unknown: 1[^]*merged: 2 [^]*3 repos match the policy[^]*Applied 6 changes[^]*opened: 3[^]*1 added, 1 modified[^]*handbook \[folder moved\]/,
   );
 });

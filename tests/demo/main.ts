@@ -2,6 +2,7 @@ import { PROGRAM } from "../support/program.ts";
 import { WINDOWS, World } from "../support/world.ts";
 import { campaignScene } from "./campaign_scene.ts";
 import { filesScene } from "./files_scene.ts";
+import { inheritScene } from "./inherit_scene.ts";
 import { populate } from "./organization.ts";
 import { policyScene } from "./policy_scene.ts";
 import { pullsScene } from "./pulls_scene.ts";
@@ -28,6 +29,7 @@ try {
   await policyScene(stage);
   await filesScene(stage);
   await campaignScene(stage);
+  await inheritScene(stage);
   if (wantsShell) await openShell();
 } catch (error) {
   console.error(`The demo stopped: ${error.message}`);

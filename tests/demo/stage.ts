@@ -8,7 +8,7 @@ export const TERMINAL = { TERM: Deno.env.get("TERM"), NO_COLOR: Deno.env.get("NO
 
 export type Stage = ReturnType<typeof stageFor>;
 
-export function stageFor(world: World) {
+export function stageFor(world: World, cwd = world.folder.dir) {
   return {
     world,
     say(text: string) {
@@ -22,7 +22,7 @@ export function stageFor(world: World) {
           ["$ ghorgsync", ...args.map((word) => /^[\w./=-]+$/.test(word) ? word : `'${word}'`)].join(" "),
         ),
       );
-      const { code } = await world.start(args, TERMINAL, INHERIT).status;
+      const { code } = await world.start(args, TERMINAL, { ...INHERIT, cwd }).status;
       if (code !== 0) throw new Error(`ghorgsync exited with ${code}`);
       console.log();
     },

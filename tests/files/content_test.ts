@@ -296,3 +296,26 @@ Deno.test("a plan of 5 files over 1,000 repos takes at most 60 requests, and no 
   assert.ok(world.github.requests.length <= 60, `${world.github.requests.length} requests`);
   assert.deepEqual(world.github.seen("git"), []);
 });
+
+Deno.test("a later layer never turns a merge or a seed into an overwrite, and text=auto keeps stored line endings", async () => {
+  await using world = await reposWith({
+    api: { ".gitattributes": "* text=auto\n", "a.yml": "own: 1\r\n", "seed.yml": "own: 1\n" },
+    web: {},
+  });
+  const later = {
+    files: [{ path: "a.yml", content: { license: "ISC" } }, { path: "seed.yml", merge: true, content: { more: 1 } }],
+  };
+  const files = [{ path: "a.yml", merge: true, content: { license: "MIT" } }, {
+    path: "seed.yml",
+    content: { start: 1 },
+    reconcile: "create_only",
+  }];
+
+  await world.forAll({ ...BY_PUSH, files }, { repositories: { api: later, web: later } }).converge();
+
+  assert.partialDeepStrictEqual(world.remote("api").files(), {
+    "a.yml": "own: 1\r\nlicense: ISC\r\n",
+    "seed.yml": "own: 1\nmore: 1\n",
+  });
+  assert.equal(world.remote("web").file("seed.yml"), "start: 1\nmore: 1\n");
+});

@@ -142,3 +142,34 @@ Deno.test("killed before each of its writes in turn, a run is finished by the ne
     assert.doesNotMatch(pull.body, /unfinished/);
   }
 });
+
+Deno.test("a branch that people have amended, built on or aimed elsewhere is left alone, and a leftover is told", async () => {
+  const armed = { allowsAutoMerge: true, protection: { by: "ruleset", approvals: 1 } };
+  await using world = await reposWith({ amended: {}, built: {}, closed: {}, moved: {}, done: {}, armed: {}, ours: {} });
+  Object.assign(world.remote("armed"), armed);
+  world.remote("ours").allowsAutoMerge = true;
+  await world.forAll(sharing({ a: "1", b: "1" }, { delivery: { auto_merge: true } })).converge();
+  const pullOf = (name: string) => world.remote(name).pulls[0];
+  await pullOf("amended").push({ a: "1", b: "1", mine: "" }, {
+    from: world.remote("amended").tip(),
+    message: pullOf("amended").history.commits[0].message,
+  });
+  for (const name of ["built", "closed"]) await pullOf(name).push({ mine: "" });
+  pullOf("closed").end("CLOSED");
+  await world.remote("moved").commit({}, { branch: pullOf("moved").base = "develop" });
+  for (const name of ["done", "armed"]) await world.remote(name).commit({ a: "2" });
+
+  const { changes, said } = await world.forAll(sharing({ a: "2" })).command("plan");
+
+  assert.deepEqual(Object.keys(changes), ["ours"]);
+  const expected = {
+    amended: /built on our change to b/,
+    built: /built on our change to b/,
+    closed: /is closed, and it holds commits that are not ours/,
+    moved: /its pull request is for develop/,
+    done: /^no file is to change, but .* is still open/,
+    armed: /will merge by itself/,
+    ours: /will no longer change b/,
+  };
+  for (const [name, pattern] of Object.entries(expected)) assert.match(said[name], pattern);
+});

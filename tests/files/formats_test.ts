@@ -142,6 +142,8 @@ metadata: { owner: acme, name: web }
 spec:
   via: pull_request
   files: [{ path: own, content: x }]
+---
+{ apiVersion: gh-infra/v1, kind: File, metadata: { owner: acme, name: web }, spec: { via: pull_request, files: [{ path: too, content: x }] } }
 `,
   });
   assert.match(
@@ -154,7 +156,7 @@ spec:
   const [api, web] = [world.remote("api"), world.remote("web")];
   assert.deepEqual(api.files(), { NOTICE: "Acme\n\n", "README.md": "", "ci/test.yml": "none\n", "cmd/api.go": "acme" });
   assert.deepEqual([api.log()[0], web.file("ci/test.yml")], ["chore: sync acme/base files via gh-infra", "lint\n"]);
-  assert.deepEqual([web.pulls[0].branch, web.pulls[0].files], ["gh-infra/sync-acme-web", ["own"]]);
+  assert.deepEqual([web.pulls[0].branch, web.pulls[0].files], ["gh-infra/sync-acme-web", ["own", "too"]]);
 });
 
 Deno.test("repo-file-sync-action: groups, branches, folders, exclusions and templates", async () => {

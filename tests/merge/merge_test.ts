@@ -112,6 +112,9 @@ Deno.test("what cannot be read, or not be edited safely, is refused", () => {
       "z: 1",
       /once aliases are expanded/,
     ],
+    ["yaml", "- hosts: all", "a: 1", /a list where the fragment has a mapping/],
+    ["yaml", "on: [push]", "on: { issues: }", /a list where/],
+    ["yaml", "a: 1", "prose", /single value/],
     ["toml", "a = 1\na = 2", "a = 3", /line 2 is not valid TOML/],
     ["toml", "[a]\nb = 1", "a = 1", /a is a table/],
     ["ini", "[open\na = 1", "a = 2", /line 1 is not valid INI/],
@@ -120,6 +123,17 @@ Deno.test("what cannot be read, or not be edited safely, is refused", () => {
     assert.throws(() => mergeText(format, text, fragment), message, text.slice(0, 40));
   }
   assert.throws(() => mergeText("json", '{"a": 1}', "{}", { path: ["a", "b"] }), /no mapping/);
+});
+
+Deno.test("an empty value keeps what is there, and an indented INI line goes on with the value above", () => {
+  assert.equal(
+    mergeText("yaml", "on:\n  push: { branches: [main] }\n", "on: { push: }"),
+    "on:\n  push: { branches: [main] }\n",
+  );
+  assert.equal(
+    mergeText("ini", "[o]\nneeds = a>=1\n    b>=2\nz = 1\n", "[o]\nneeds = c>=1\n    d>=2"),
+    "[o]\nneeds = c>=1\n    d>=2\nz = 1\n",
+  );
 });
 
 const key = fc.constantFrom("a", "b", "c", "on", "1", "x y", "a.b");
@@ -140,6 +154,11 @@ const deepMerged = (old, fragment) =>
       ...Object.fromEntries(Object.entries(fragment).map(([name, value]) => [name, deepMerged(old[name], value)])),
     }
     : fragment;
+
+const clashes = (old, fragment) =>
+  isTable(old) && isTable(fragment)
+    ? Object.keys(fragment).some((name) => clashes(old[name], fragment[name]))
+    : typeof old === "object" && typeof fragment === "object" && isTable(old) !== isTable(fragment);
 
 const STYLES = [
   ["json", (value) => JSON.stringify(value), JSON.parse],
@@ -168,6 +187,7 @@ Deno.test("any merge reads back as the deep merge of the two, and settles", asyn
             result = mergeText(format, write(old), write(fragment), { arrays, atStart });
           } catch (error) {
             if (format === "toml" && /has something else there/.test(error.message)) return;
+            if (/where the fragment has a/.test(error.message) && clashes(old, fragment)) return;
             throw error;
           }
           if (arrays === "replace") assert.deepEqual(read(result), deepMerged(read(write(old)), read(write(fragment))));

@@ -97,7 +97,9 @@ Deno.test("a launcher widens the set for what the run names, and no further", ()
 
 Deno.test("the launcher knows every option that takes a path", () => {
   const options = allCommands(buildProgram(assert.fail)).flatMap((command) => command.options);
-  const withPath = options.filter(({ flags }) => /<(file|folder|path)>/.test(flags)).map(({ long }) => long);
+  const withPath = options.filter(({ flags }) => /<(file|folder|path)>/.test(flags)).flatMap((
+    { long, short },
+  ) => [long, short ?? long]);
   assert.deepEqual(new Set(withPath), new Set(Object.keys(PATH_OPTIONS)));
 });
 

@@ -52,7 +52,7 @@ export class HostedPull {
   state: "OPEN" | "CLOSED" | "MERGED" = "OPEN";
   readonly number: number;
   readonly branch: string;
-  readonly base: string;
+  base: string;
   readonly headRepo: HostedRepo;
   title: string;
   body: string;

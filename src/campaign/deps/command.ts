@@ -1,32 +1,27 @@
-import { createHash } from "node:crypto";
 import { join } from "node:path";
-import { confined, joinedPath } from "../../config/repo_path.ts";
-import { StateFolder } from "../../config/state_folder.ts";
-import { readTextFile } from "../../config/text_file.ts";
+import { type Checkout, readCheckout } from "../../fleet/checkout.ts";
 import { gitFor } from "../../fleet/git_for.ts";
 import { runUserCommand } from "../../fleet/user_command.ts";
 import type { Git } from "../../git/git.ts";
-import { parseRemoteUrl, resolveSshAlias } from "../../git/remote_url.ts";
-import { currentHost, isOnHost } from "../../github/host.ts";
 import { Lookups } from "../../github/lookups.ts";
-import { fullName, type RepoAddress } from "../../github/repo.ts";
+import { fullName } from "../../github/repo.ts";
 import { ApiSnapshots } from "../../publish/api_snapshots.ts";
 import { gitSnapshot } from "../../publish/git_snapshot.ts";
 import { readHeads } from "../../publish/heads.ts";
 import { openInBrowser } from "../../ui/browser.ts";
 import type { Context } from "../../ui/context.ts";
-import { type ExitCode, UsageError } from "../../ui/errors.ts";
+import { type ExitCode, UsageError, UserError } from "../../ui/errors.ts";
 import { counted } from "../../ui/text.ts";
 import { type PullFlags, wishFrom } from "../description.ts";
 import { connect } from "../folder.ts";
 import { Opening } from "../opening.ts";
 import { type Finding, skipped, workThrough } from "../outcomes.ts";
-import { failureOf, remake } from "../remake.ts";
-import { readAccess } from "../access.ts";
+import { failureOf, remake, spaceForClones } from "../remake.ts";
+import { readAccess } from "../../github/access.ts";
 import { localGit } from "../steps/work_clone.ts";
-import { changesetFor } from "./changeset.ts";
+import { readRanges, writeChangeset } from "./changeset.ts";
 import { readConfig, saveBrowser } from "./config.ts";
-import { parseManifest, readProject } from "./project.ts";
+import { readProject } from "./project.ts";
 import { MANAGER_ENVIRONMENT, stepsFor } from "./recipes.ts";
 
 export interface DepsFlags extends PullFlags {
@@ -38,13 +33,6 @@ export interface DepsFlags extends PullFlags {
   changeset: boolean;
   jobs: number;
   timeout: number;
-}
-
-/** A checkout of the user's. Only its remote and its author are taken from it. */
-interface Checkout extends RepoAddress {
-  path: string;
-  url: string;
-  author: Array<[key: string, value: string]>;
 }
 
 const NO_MANIFEST = skipped("it has no package.json");
@@ -64,8 +52,12 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
   const local = localGit(flags, context);
   const found = new Map<string, Checkout>();
   for (const path of named) {
-    const checkout = await readCheckout(local, path);
-    if (checkout) found.set(fullName(checkout).toLowerCase(), checkout);
+    const checkout = await readCheckout(local, path).catch((error) =>
+      error instanceof UserError ? error : Promise.reject(error)
+    );
+    if (checkout instanceof UserError) ui.warn(`${checkout.message}, and is left out`);
+    else if (checkout.prefix) ui.warn(`${path} is not the top of its checkout, and is left out`);
+    else found.set(fullName(checkout).toLowerCase(), checkout);
   }
   const [checkouts, { branch, jobs }] = [[...found.values()], flags];
   if (flags.dryRun) {
@@ -79,7 +71,7 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
 
   const github = await connect(checkouts, context);
   if (flags.browser !== undefined) saveBrowser(config, flags.browser);
-  using state = await StateFolder.lock(ui, signal);
+  using state = await spaceForClones(context);
   const [git, opening, snapshots] = [
     gitFor(github, flags.timeout),
     new Opening(github, flags.sleep),
@@ -95,7 +87,12 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
       const repo = await readAccess(snapshots.lookups, checkout);
       if (repo.archived || repo.isEmpty) return skipped(repo.archived ? "it is archived" : "it is empty");
       const heads = await readHeads(snapshots.lookups, repo, [undefined], branch);
-      return await remake(shop, { heads, url: checkout.url, change: (dir) => update(git, dir, checkout, flags) });
+      return await remake(shop, {
+        heads,
+        url: checkout.url,
+        cloneOptions: checkout.cloneOptions,
+        change: (dir) => update(git, dir, checkout, flags),
+      });
     },
   }, context);
 
@@ -108,32 +105,6 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
     openInBrowser(urls, flags.browser ?? config.browser);
   }
   return exitCode;
-}
-
-async function readCheckout(git: Git, path: string): Promise<Checkout | undefined> {
-  const leaveOut = (reason: string): undefined => void git.context.ui.warn(`${path} is left out: ${reason}`);
-  const place = await git.read(path, ["rev-parse", "--is-inside-work-tree", "--show-prefix"], { answers: [128] });
-  if (place.stdout !== "true\n\n") return leaveOut("it is not the top of a git checkout");
-  const { stdout } = await git.read(path, [
-    "config",
-    "--get-regexp",
-    "^(remote\\.origin\\.url|user\\.(name|email|signingkey))$",
-  ], { answers: [1] });
-  const settings = new Map(stdout.matchAll(/^(\S+) (.*)$/gm).map(([, key, value]) => [key!, value!]));
-  const url = settings.get("remote.origin.url") ?? "";
-  const address = parseRemoteUrl(url);
-  const host = currentHost();
-  const isOurs = address &&
-    (isOnHost(host, address.host) ||
-      (address.transport === "ssh" && isOnHost(host, await resolveSshAlias(address.host))));
-  if (!isOurs) return leaveOut(`its origin is not on ${new URL(host.webUrl).host}`);
-  return {
-    path,
-    url,
-    owner: address.owner,
-    name: address.name,
-    author: [...settings].filter(([key]) => key.startsWith("user.")),
-  };
 }
 
 async function rehearse(
@@ -162,7 +133,6 @@ async function update(
 ): Promise<Finding | undefined> {
   const project = await readProject(await gitSnapshot(git, dir, "HEAD"));
   if (!project) return NO_MANIFEST;
-  for (const [key, value] of checkout.author) await git.change(dir, ["config", key, value]);
   // What an install leaves behind is no part of the change, even where the repo forgot to ignore it.
   Deno.mkdirSync(join(dir, ".git/info"), { recursive: true });
   Deno.writeTextFileSync(
@@ -170,13 +140,7 @@ async function update(
     "node_modules/\n/package-lock.json\n/.yarn/install-state.gz\n/.pnp.*\n",
   );
 
-  // Changesets fails on a workspace's root, unless that is a member.
-  const isWorkspace = project.members.length > 0;
-  const manifests = () =>
-    (isWorkspace ? project.members : [""]).map((folder) => joinedPath(folder, "package.json")).map((path) =>
-      parseManifest(readTextFile(join(dir, path)), path)
-    );
-  const before = manifests();
+  const before = changeset && project.usesChangesets ? readRanges(dir, project) : undefined;
   for (const { argv, folder = "" } of stepsFor(project, minor, workspaces)) {
     const failure = failureOf(
       argv.join(" "),
@@ -184,19 +148,6 @@ async function update(
     );
     if (failure) return failure;
   }
-  const text = changeset && project.usesChangesets &&
-    changesetFor(manifests().map((after, index) => ({ before: before[index]!, after })), isWorkspace);
-  if (text) {
-    // Named for its content, so that the next run makes the very same commit.
-    Deno.mkdirSync(join(dir, ".changeset"), { recursive: true });
-    Deno.writeTextFileSync(
-      join(
-        confined(dir, join(dir, ".changeset"), ".changeset"),
-        `dep-updates-${createHash("sha1").update(text).digest("hex").slice(0, 8)}.md`,
-      ),
-      text,
-      { createNew: true },
-    );
-  }
+  if (before) writeChangeset(dir, project, before);
   return undefined;
 }

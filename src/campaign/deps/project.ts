@@ -1,6 +1,6 @@
 // What kind of JavaScript project a commit holds.
 import * as z from "zod";
-import { compileGlob } from "../../config/pattern.ts";
+import { compilePathGlob } from "../../config/pattern.ts";
 import { decodeText } from "../../config/text_file.ts";
 import { parseYaml } from "../../config/yaml_file.ts";
 import { entriesBelow, entryOf, isFile, type Snapshot } from "../../publish/snapshot.ts";
@@ -17,6 +17,8 @@ const ranges = z.record(z.string(), z.string()).default({});
 const globs = z.array(z.string()).default([]);
 const manifest = z.object({
   name: z.string().optional(),
+  version: z.string().optional(),
+  private: z.unknown().optional(),
   packageManager: z.string().default(""),
   dependencies: ranges,
   devDependencies: ranges,
@@ -75,7 +77,7 @@ export async function readProject(snapshot: Snapshot): Promise<Project | undefin
 function isMemberOf(globs: string[]): (folder: string) => boolean {
   const rules = globs.map((glob) => {
     const bare = glob.replace(/^!?(\.\/|\.$)?|\/$/g, "");
-    return { isOut: glob.startsWith("!"), matches: compileGlob(bare.replace(/\*\*$/, "**/*")), isRoot: bare === "" };
+    return { isOut: glob.startsWith("!"), matches: compilePathGlob(bare), isRoot: bare === "" };
   });
   return (folder) =>
     !folder.includes("node_modules") &&

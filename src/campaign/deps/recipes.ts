@@ -38,9 +38,9 @@ export function stepsFor(
     ],
     pnpm: [`pnpm update ${latest} ${all("--recursive")} ${pnpm}`, `pnpm install --no-frozen-lockfile ${pnpm}`],
     yarn: [members.length > 0 ? ncu : `yarn upgrade ${latest} --ignore-scripts`, "yarn install --ignore-scripts"],
-    // `yarn up` always takes every workspace.
+    // `yarn up` takes every workspace, and would swap a local or patched package for the registry's of that name.
     berry: [
-      members.length > 0 && !withWorkspaces ? ncu : `yarn up ${minor ? "--recursive" : ""} * @*/* --mode=skip-build`,
+      minor && others.length === members.length ? "yarn up --recursive * @*/* --mode=skip-build" : ncu,
       "yarn install --mode=skip-build",
     ],
     bun: [bun, "bun install --ignore-scripts"],

@@ -2,9 +2,10 @@
 import { records } from "../../git/git.ts";
 import { pausedOperation, readStatus } from "../../git/status.ts";
 import { fullName } from "../../github/repo.ts";
+import { stageAll, WITHOUT_OWN_IGNORES } from "../../publish/git_commit.ts";
 import type { Context } from "../../ui/context.ts";
 import { type ExitCode, UserError } from "../../ui/errors.ts";
-import { counted } from "../../ui/text.ts";
+import { counted, namesInBrief } from "../../ui/text.ts";
 import { type FolderFlags, openCampaign } from "../folder.ts";
 import { type Finding, UNCHANGED, workThrough } from "../outcomes.ts";
 import { readPatch } from "../patch.ts";
@@ -19,12 +20,14 @@ export function commit(flags: FolderFlags & { message: string }, context: Contex
     if (paused || files.some(({ status }) => /U|AA|DD/.test(status))) {
       throw new UserError(paused ? `a ${paused} is under way` : "it has conflicts", "Finish that by hand.");
     }
-    if (files.length === 0) return UNCHANGED;
-    await repository.change(["add", "--all"]);
-    const staged = records(await repository.read(["diff-index", "--cached", "--name-only", "-z", "HEAD", "--"]));
-    if (staged.length === 0) return UNCHANGED;
+    const staged = files.length > 0 ? await stageAll(repository.git, repository.dir, "HEAD", []) : [];
+    const left = records(
+      await repository.read(["ls-files", "--others", "--exclude-standard", "-z"], { config: WITHOUT_OWN_IGNORES }),
+    );
+    const warning = left.length > 0 ? `your global gitignore leaves out ${namesInBrief(left, false)}` : undefined;
+    if (staged.length === 0) return { ...UNCHANGED, detail: warning };
     await repository.change(["commit", "--quiet", "--file=-"], { input: flags.message });
-    return { status: "committed", detail: counted(staged.length, "file") };
+    return { status: "committed", detail: [counted(staged.length, "file"), warning].filter(Boolean).join("; ") };
   });
 }
 

@@ -4,16 +4,17 @@ import { entryAt } from "../../config/files.ts";
 import { moveFolder } from "../../config/move_folder.ts";
 import { StateFolder } from "../../config/state_folder.ts";
 import { cloneInto, gitFor } from "../../fleet/git_for.ts";
-import type { Git } from "../../git/git.ts";
+import { type Git, lines } from "../../git/git.ts";
 import { type GitHub, parseAnswer } from "../../github/client.ts";
 import { forkOnceReady } from "../../github/delays.ts";
 import { early, Lookups } from "../../github/lookups.ts";
 import { fullName, REPO, type Repo } from "../../github/repo.ts";
 import type { Context } from "../../ui/context.ts";
 import { type ExitCode, UserError } from "../../ui/errors.ts";
+import { namesInBrief } from "../../ui/text.ts";
 import { cloneFolder, connect, type FolderFlags, openCampaign } from "../folder.ts";
 import { skipped, UNCHANGED, workThrough } from "../outcomes.ts";
-import { type Access, readAccess } from "../access.ts";
+import { type Access, readAccess } from "../../github/access.ts";
 
 const known = z.object({ id: z.number() }).nullish();
 const forkAnswer = z.object({ name: z.string(), owner: z.object({ login: z.string() }), parent: known, source: known });
@@ -48,15 +49,15 @@ export async function clone(
       const fork = forks ? await forkOf(github, found) : undefined;
       const dir = await cloneInto(git, state, found.cloneUrl, [`--origin=${fork ? "upstream" : "origin"}`]);
       if (fork) await addFork(git, dir, fork, branch);
-      const carriesOn = await startBranch(git, dir, branch);
+      const authors = await startBranch(git, dir, branch);
+      if (authors) {
+        context.ui.warn(
+          `${fullName(repo)}: ${branch} exists, and its pull request will hold the commits of ${authors}`,
+        );
+      }
       Deno.mkdirSync(dirname(cloneFolder(repo)), { recursive: true });
       await moveFolder(dir, cloneFolder(repo));
-      return {
-        status: fork ? "forked" : "cloned",
-        detail:
-          [fork && `to ${fullName(fork)}`, carriesOn && `${branch} has commits already`].filter(Boolean).join(", ") ||
-          undefined,
-      };
+      return fork ? { status: "forked", detail: `to ${fullName(fork)}` } : { status: "cloned" };
     },
   }, context);
   return exitCode;
@@ -91,10 +92,11 @@ async function addFork(git: Git, dir: string, fork: Repo, branch: string): Promi
   );
 }
 
-/** Whether the branch was there already. */
-async function startBranch(git: Git, dir: string, branch: string): Promise<boolean> {
+/** Names the authors of what the branch has already. */
+async function startBranch(git: Git, dir: string, branch: string): Promise<string> {
   const pushed = `refs/remotes/origin/${branch}`;
   const exists = (await git.read(dir, ["show-ref", "--verify", "--quiet", pushed], { answers: [1] })).code === 0;
+  const authors = exists ? lines((await git.read(dir, ["log", "--format=%an", `HEAD..${pushed}`, "--"])).stdout) : [];
   await git.change(dir, ["switch", "--quiet", "--create", branch, ...exists ? ["--track", pushed] : []]);
-  return exists;
+  return namesInBrief([...new Set(authors)], false);
 }

@@ -1,4 +1,5 @@
 import { readStatus } from "../../git/status.ts";
+import { GitHubError } from "../../github/errors.ts";
 import { early } from "../../github/lookups.ts";
 import { fullName } from "../../github/repo.ts";
 import { PullKeeper } from "../../publish/pull.ts";
@@ -9,7 +10,7 @@ import { findPulls } from "../find_pulls.ts";
 import { branchOfFolder, DESCRIPTION, type FolderFlags } from "../folder.ts";
 import { Opening } from "../opening.ts";
 import { skipped, UNCHANGED, workThrough } from "../outcomes.ts";
-import { readAccess } from "../access.ts";
+import { readAccess } from "../../github/access.ts";
 import { NOT_CLONED } from "./work_clone.ts";
 
 export interface CreateFlags extends FolderFlags, PullFlags {
@@ -48,8 +49,7 @@ export async function createPrs(flags: CreateFlags, context: Context): Promise<E
       const detail = loose.length > 0 ? "some changes are not committed" : undefined;
       if (!tip) return { ...UNCHANGED, detail };
       const open = pull?.state === "OPEN" ? pull : undefined;
-      // One that ended before this commit was made was for other work.
-      if (pull && !open && (pull.headRefOid === tip.oid || Date.parse(pull.closedAt ?? "") >= tip.madeAt)) {
+      if (pull && !open && await clone.isSettledBy(pull, tip)) {
         return { ...skipped(`its pull request is ${pull.state.toLowerCase()}`), url: pull.url };
       }
       if (flags.dryRun) {
@@ -67,7 +67,9 @@ export async function createPrs(flags: CreateFlags, context: Context): Promise<E
         const { url } = await keeper.ensure(wish, open, tip.oid);
         return { status: !open ? "opened" : isSent ? "updated" : "unchanged", detail, url };
       };
-      return await (open ? send() : opening.inTurn(send));
+      return await (open ? send() : opening.inTurn(send)).catch((error) =>
+        error instanceof GitHubError && /No commits between/.test(error.message) ? UNCHANGED : Promise.reject(error)
+      );
     },
   }, context);
   return exitCode;

@@ -5,8 +5,10 @@ import { push } from "../../git/push.ts";
 import { parseRemoteUrl } from "../../git/remote_url.ts";
 import { Repository } from "../../git/repository.ts";
 import type { RepoAddress } from "../../github/repo.ts";
+import type { OwnPull } from "../../publish/heads.ts";
 import type { Context } from "../../ui/context.ts";
 import { UserError } from "../../ui/errors.ts";
+import { equalsIgnoringCase } from "../../ui/text.ts";
 import { cloneFolder, type FolderFlags } from "../folder.ts";
 import { type Finding, skipped } from "../outcomes.ts";
 
@@ -18,20 +20,21 @@ export function localGit({ timeout }: Pick<FolderFlags, "timeout">, context: Con
 }
 
 export class WorkClone {
-  private constructor(readonly repository: Repository, readonly branch: string) {}
+  private constructor(readonly repository: Repository, readonly repo: RepoAddress, readonly branch: string) {}
 
   static async open(git: Git, repo: RepoAddress, branch: string): Promise<WorkClone | undefined> {
     const dir = cloneFolder(repo);
     if (!entryAt(dir)) return undefined;
     const repository = await Repository.open(git, dir);
     if (!repository) throw new UserError(`${dir} is not a clone`, "Move it away, and run `ghorgsync campaign clone`.");
-    return new WorkClone(repository, branch);
+    return new WorkClone(repository, repo, branch);
   }
 
   /** The owner of the fork that it pushes to, if it does. */
   get headOwner(): string | undefined {
     const [origin, upstream] = ["origin", "upstream"].map((name) => this.repository.config.get(`remote.${name}.url`));
-    return upstream && origin ? parseRemoteUrl(origin)?.owner : undefined;
+    const owner = upstream && origin ? parseRemoteUrl(origin)?.owner : undefined;
+    return owner && !equalsIgnoringCase(owner, this.repo.owner) ? owner : undefined;
   }
 
   async requireOnBranch(): Promise<void> {
@@ -64,6 +67,29 @@ export class WorkClone {
     return await this.repository.holds(["diff-tree", "--quiet", await this.start(), oid])
       ? undefined
       : { oid, madeAt: 1000 * Number(seconds) };
+  }
+
+  /** Whether a pull request that has ended was about all that the branch has. */
+  async isSettledBy(pull: OwnPull, tip: { oid: string; madeAt: number }): Promise<boolean> {
+    if (pull.headRefOid === tip.oid) return true;
+    const { repository, repository: { git, dir } } = this;
+    const remote = this.headOwner ? "upstream" : "origin";
+    const base = `refs/remotes/${remote}/${pull.baseRefName}`;
+    await git.transfer(
+      dir,
+      () => ["fetch", "--progress", "--no-tags", remote, pull.headRefOid, `+refs/heads/${pull.baseRefName}:${base}`],
+    );
+    const shared = (await repository.read(["merge-base", tip.oid, pull.headRefOid], { answers: [1] })).trim();
+    if (shared === tip.oid) return true;
+    // What else it shares with the branch may have been rebased, so only the time can tell.
+    if (!shared || await repository.holds(["merge-base", "--is-ancestor", shared, base])) {
+      return shared !== pull.headRefOid && Date.parse(pull.closedAt ?? "") >= tip.madeAt;
+    }
+    if (pull.state === "CLOSED") return false;
+    throw new UserError(
+      "its earlier commits were merged as a squash or a rebase, and would be proposed again",
+      `Run \`git rebase --onto ${remote}/${pull.baseRefName} ${shared.slice(0, 12)}\` there.`,
+    );
   }
 
   /** It never forces. Tells whether anything was sent. */

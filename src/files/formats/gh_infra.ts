@@ -81,7 +81,11 @@ export function readFileSet(
       ) ||
       warn(`${where}: the override of ${path} matches no file, and is left out`)
     );
-    return [repo!, { id: `gh-infra ${document.where}`, delivery, rules: [...shared, ...own] }];
+    return [repo!, {
+      id: `gh-infra ${delivery.via === "push" ? document.where : branch}`,
+      delivery,
+      rules: [...shared, ...own],
+    }];
   });
 }
 

@@ -183,7 +183,7 @@ async function perform(
     const isUnreadable = changes.some(({ kind, action }) => kind === "webhooks" && action === "update");
     return !isUnreadable && !now.changes.some((left) => changes.some((change) => isSameItem(change, left)));
   }
-  if (mutation) return await site.github.mutate(mutation, data!, { tookEffect });
+  if (mutation) return void await site.github.mutate(mutation, data!, { tookEffect });
   const known = { owner: site.owner.name, org: site.owner.name, repo: plan.name };
   const placeholders = Object.entries(known).filter(([name]) => route!.includes(`{${name}}`));
   await site.github.write(route!, { ...Object.fromEntries(placeholders), ...at, data }, { tookEffect });

@@ -80,6 +80,7 @@ export function administrationFields(viewer, repo) {
     // An App has none.
     viewerPermission: !viewer.grant.user ? null : isAdmin(viewer.grant, repo.owner) ? "ADMIN" : "READ",
     repositoryTopics: (page) => connection(repo.topics, page, (name) => ({ topic: { name } })),
+    label: ({ name }) => repo.labels.find((label) => label.name === name) ?? null,
     labels: (page) =>
       connection(repo.labels, page, (label) => ({ id: `LA_${idOf(label)}`, description: null, ...label })),
     collaborators: (args) => collaborators(viewer, account, repo, args),

@@ -39,7 +39,7 @@ export function commitMutations(viewer: Viewer) {
       allow(repo, branchName, commit);
       repo.signed.add(commit);
       moveBranch(state, repo, branchName, commit);
-      return DONE;
+      return { ...DONE, commit: { oid: commit } };
     },
 
     updateRefs({ input }) {

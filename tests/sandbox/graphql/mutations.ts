@@ -46,6 +46,7 @@ export function mutationRoot(viewer: Viewer) {
     enablePullRequestAutoMerge({ input }) {
       const pull = pinned(input);
       if (!pull.repo.allowsAutoMerge) refuse("Auto merge is not allowed for this repository");
+      if (!pull.protection.by) refuse("Pull request Protected branch rules not configured for this branch");
       if (/CLEAN|UNSTABLE/.test(pull.mergeState)) refuse(`Pull request is in ${pull.mergeState.toLowerCase()} status`);
       pull.autoMerge = input.mergeMethod;
       return DONE;

@@ -33,6 +33,14 @@ export function storedCommitNode(repo, oid: string, pullAt) {
     message: () => objects.commit(oid).message.trimEnd(),
     authoredDate: () => objects.commit(oid).author.date,
     committedDate: () => objects.commit(oid).committer.date,
+    changedFilesIfAvailable() {
+      const [now, before] = [oid, objects.commit(oid).parents[0]].map((one) =>
+        objects.files(objects.entryAt(one, "")?.oid)
+      );
+      return [...new Set([...now.keys(), ...before.keys()])].filter((path) =>
+        JSON.stringify(now.get(path)) !== JSON.stringify(before.get(path))
+      ).length;
+    },
     parents: (page) => connection(objects.commit(oid).parents, page, at),
     history({ path = "", ...page }) {
       const entry = (commit?: string) => JSON.stringify(objects.entryAt(commit, path));

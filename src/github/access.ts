@@ -1,5 +1,5 @@
-import type { Lookups } from "../github/lookups.ts";
-import type { Repo, RepoAddress } from "../github/repo.ts";
+import type { Lookups } from "./lookups.ts";
+import type { Repo, RepoAddress } from "./repo.ts";
 
 /** A repo under its present name, and what we may do there. */
 export interface Access extends Pick<Repo, "id" | "owner" | "name" | "defaultBranch" | "cloneUrl" | "archived"> {

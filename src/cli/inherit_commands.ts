@@ -1,0 +1,170 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Context } from "../ui/context.ts";
+import { type ExitCode, UsageError } from "../ui/errors.ts";
+import { branch, collect, outputOptions, wholeNumber } from "./options.ts";
+import { commandPath, examples, type Perform } from "./tree.ts";
+
+const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
+const PULL_KEYS = ["branch", "title", "message", "forceSync"];
+
+// deno-lint-ignore no-explicit-any -- commander does not know the flags' types
+type Work = (flags: any, context: Context, args: string[]) => Promise<ExitCode>;
+
+export function addInheritCommands(program: Command, perform: Perform): void {
+  const inherit = program.command("inherit").description("pull versioned config from upstream repos into this one")
+    .helpCommand(false);
+  examples(inherit, "ghorgsync inherit init my-org/shared-config", "ghorgsync inherit diff", "ghorgsync inherit apply");
+  const finish = (command: Command, example: string, work: Work): void => {
+    outputOptions(command)
+      .addOption(new Option("--quiet", "print errors only").conflicts("verbose"))
+      .addOption(new Option("--color <when>", "when to use colour").choices(["always", "never", "auto"]))
+      .addOption(
+        new Option("--log-level <level>", "how much to print").choices(["error", "warn", "info", "debug", "trace"]),
+      );
+    examples(command, [...commandPath(command), example].join(" ").trim()).action(() => {
+      const flags = command.opts();
+      const level = flags.quiet ? "error" : flags.verbose ? "info" : flags.logLevel;
+      const output = {
+        ...flags,
+        verbose: flags.verbose ?? ["debug", "trace"].indexOf(level) + 1,
+        silence: level === "error" || level === "warn" ? level : undefined,
+      };
+      return perform(output, (context) => work(flags, context, command.args));
+    });
+  };
+  const cacheRoot = () => new Option("--cache-root <folder>", "default: COMMON_REPO_CACHE, or .ghorgsync.d/inherit");
+  const configured = (name: string, description: string) =>
+    inherit.command(name).description(description).option(
+      "-c, --config <file>",
+      "default: COMMON_REPO_CONFIG, or .common-repo.yaml",
+    );
+  const fetching = (name: string, description: string) => configured(name, description).addOption(cacheRoot());
+  const setup = () => import("../inherit/commands/setup.ts");
+  const files = () => import("../inherit/commands/files.ts");
+  const inspect = () => import("../inherit/commands/inspect.ts");
+
+  finish(
+    configured("init", "write a config; without an upstream, it asks").argument(
+      "[upstream]",
+      "a URL, a path, or owner/repo",
+    )
+      .option("-i, --interactive", "ask for more upstreams")
+      .option("-f, --force", "replace a config that is there"),
+    "my-org/shared-config",
+    async (flags, context, [uri]) => (await setup()).init(uri, flags, context),
+  );
+  finish(
+    configured("add", "add an upstream, at its latest version").argument("<upstream>", "a URL, a path, or owner/repo")
+      .option("-y, --yes", "make a config if there is none"),
+    "my-org/ci-templates",
+    async (flags, context, [uri]) => (await setup()).add(uri!, flags, context),
+  );
+  finish(
+    fetching("apply", "write the inherited files: all of them, or none")
+      .option("-o, --output <folder>", "write there instead")
+      .option("-n, --dry-run", "show what would be done, and change nothing")
+      .option("-f, --force", "overwrite uncommitted edits too")
+      .option("--no-cache", "fetch every upstream again"),
+    "--dry-run",
+    async (flags, context) => (await files()).apply(flags, context),
+  );
+  finish(
+    fetching("diff", "show what apply would change; exit 1 if anything").option(
+      "--working-dir <folder>",
+      "compare with this folder",
+    ).option("--summary", "only count"),
+    "--summary",
+    async (flags, context) => (await files()).diff(flags, context),
+  );
+  finish(
+    fetching("ls", "list the files that the config makes or changes")
+      .option("--working-dir <folder>", "take the repo's own files from there")
+      .option("-p, --pattern <glob>", "only these")
+      .option("-l, --long", "with permissions and sizes")
+      .addOption(new Option("-s, --sort <by>", "the order").choices(["name", "size", "path"]).default("name"))
+      .option("-r, --reverse", "in the opposite order")
+      .option("--count", "only count"),
+    "--long --pattern '*.yml'",
+    async (flags, context) => (await files()).ls(flags, context),
+  );
+  finish(
+    fetching("check", "check the config and the required tools").option(
+      "--updates",
+      "look for newer versions too; exit 1 if there are any",
+    ),
+    "--updates",
+    async (flags, context) => (await inspect()).check(flags, context),
+  );
+  finish(
+    fetching("update", "move the refs in the config to newer versions")
+      .addOption(new Option("--compatible", "only versions that promise no break (default)").conflicts("latest"))
+      .option("--latest", "new major versions too")
+      .option("--filter <glob>", "only upstreams such as github.com/my-org/*; repeatable", collect)
+      .option("--yes", "do not ask")
+      .option("--dry-run", "show what would be done, and change nothing")
+      .optionsGroup("As a pull request:")
+      .option("--pr", "propose the new refs and files, and leave this checkout alone")
+      .option("--branch <name>", "default: chore/upstream-sync", branch)
+      .option("--title <text>", "its title")
+      .option("--message <text>", "the commit's message")
+      .option("--force-sync", "propose changed files even without a new version"),
+    "--pr",
+    async (flags, context) => {
+      if (flags.pr) return (await import("../inherit/commands/update_pull.ts")).updateByPull(flags, context);
+      if (PULL_KEYS.some((key) => key in flags)) throw new UsageError("that flag is about a pull request", "Add --pr.");
+      return (await import("../inherit/commands/update.ts")).update(flags, context);
+    },
+  );
+  finish(
+    fetching("validate", "check the config, offline").option(
+      "--check-repos",
+      "also fetch the upstreams, and check theirs",
+    ).option("--strict", "exit 1 on a warning too"),
+    "--strict",
+    async (flags, context) => (await inspect()).validate(flags, context),
+  );
+  finish(
+    fetching("info", "show the upstreams, operations, variables and tools"),
+    "",
+    async (flags, context) => (await inspect()).info(flags, context),
+  );
+  finish(
+    fetching("tree", "show who inherits from whom").option(
+      "--depth <n>",
+      "at most this many levels",
+      wholeNumber(0, 1000),
+    ),
+    "--depth 2",
+    async (flags, context) => (await inspect()).tree(flags, context),
+  );
+
+  const cache = examples(
+    inherit.command("cache").description("list or clean the fetched upstreams").helpCommand(false),
+    "ghorgsync inherit cache list",
+  ).addOption(cacheRoot());
+  const inCache = (name: string, description: string) =>
+    cache.command(name).description(description).addOption(cacheRoot());
+  const cacheCommands = () => import("../inherit/commands/cache.ts");
+  finish(
+    inCache("list", "list what is cached").option("--detailed", "with file counts and the time of the last use"),
+    "--json",
+    async (flags, context) => (await cacheCommands()).list({ ...cache.opts(), ...flags }, context),
+  );
+  finish(
+    inCache("clean", "delete from the cache").alias("clear")
+      .option("--all", "everything")
+      .option("--unused", "what has not been used for 30 days")
+      .option("--older-than <duration>", "or for this long (1h, 7d, 2w)", age)
+      .option("--dry-run", "show what would be done, and change nothing")
+      .option("--yes", "do not ask"),
+    "--older-than 7d",
+    async (flags, context) => (await cacheCommands()).clean({ ...cache.opts(), ...flags }, context),
+  );
+}
+
+/** In milliseconds. */
+function age(text: string): number {
+  const [, count, unit] = /^(\d{1,9}) ?(s|m|h|d|w|(?:sec|second|min|minute|hour|day|week)s?)$/.exec(text) ?? [];
+  if (unit) return 1000 * Number(count) * UNIT_SECONDS[unit[0]!]!;
+  throw new InvalidArgumentError("Give a time such as 1h, 30d or 2weeks.");
+}

@@ -1,0 +1,84 @@
+import { join } from "node:path";
+import { entriesAt, entryAt } from "../../config/files.ts";
+import { records } from "../../git/git.ts";
+import type { Context } from "../../ui/context.ts";
+import { ExitCode, UsageError } from "../../ui/errors.ts";
+import { tableLines } from "../../ui/table.ts";
+import { counted, formatBytes } from "../../ui/text.ts";
+import { shortName } from "../address.ts";
+import { cacheEntries, cacheRoot, RECORD } from "../cache.ts";
+import { gitToward, type InheritFlags } from "../site.ts";
+
+const UNUSED_MS = 30 * 86_400_000;
+
+export interface CleanFlags extends InheritFlags {
+  all?: boolean;
+  unused?: boolean;
+  /** In milliseconds. */
+  olderThan?: number;
+  dryRun?: boolean;
+  yes?: boolean;
+}
+
+function sizeOf(dir: string): number {
+  return entriesAt(dir).reduce(
+    (size, { name, isDirectory }) =>
+      size + (isDirectory ? sizeOf(join(dir, name)) : entryAt(join(dir, name))?.size ?? 0),
+    0,
+  );
+}
+
+export async function list(flags: InheritFlags & { detailed?: boolean }, context: Context): Promise<ExitCode> {
+  const { ui } = context;
+  const git = gitToward("", context);
+  const entries = [];
+  for (const { hash, url, ref, dir, commit, usedAt } of cacheEntries(cacheRoot(flags.cacheRoot))) {
+    const listing = flags.detailed || ui.json
+      ? await git.read(dir, ["ls-tree", "-r", "-z", commit], { answers: [128] })
+      : undefined;
+    const file_count = records(listing?.stdout ?? "").length;
+    entries.push({
+      hash,
+      url,
+      ref,
+      path: null,
+      size: sizeOf(dir),
+      file_count,
+      last_modified: Math.floor(usedAt.getTime() / 1000),
+    });
+  }
+  ui.printAll(tableLines(entries.map(({ hash, url, ref, size, file_count, last_modified }) => [
+    hash,
+    formatBytes(size),
+    ...flags.detailed ? [counted(file_count, "file"), new Date(1000 * last_modified).toISOString().slice(0, 16)] : [],
+    `${shortName(url)}@${ref}`,
+  ])));
+  if (entries.length === 0) ui.print(["The cache is empty."]);
+  ui.printJson(entries);
+  return ExitCode.done;
+}
+
+export async function clean(flags: CleanFlags, { ui, signal }: Context): Promise<ExitCode> {
+  const age = Math.min(
+    flags.all ? -Infinity : Infinity,
+    flags.unused ? UNUSED_MS : Infinity,
+    flags.olderThan ?? Infinity,
+  );
+  if (age === Infinity) throw new UsageError("say what to delete", "Pass --all, --unused or --older-than 7d.");
+  const old = cacheEntries(cacheRoot(flags.cacheRoot)).filter(({ usedAt }) => Date.now() - usedAt.getTime() > age);
+  const asks = old.length > 0 && !flags.yes && !flags.dryRun;
+  if (asks && !ui.canAsk) {
+    throw new UsageError("there is no terminal to ask on", "Pass --yes, or --dry-run to look first.");
+  }
+  ui.printAll(old.map(({ url, ref }) => [`  ${shortName(url)}@${ref}`]), { forQuestion: asks });
+  const count = counted(old.length, "entry", "entries");
+  const deletes = !flags.dryRun && (!asks || await ui.confirm(`Delete ${count}?`, signal));
+  for (const { dir } of deletes ? old : []) {
+    // Without its record, what is left of an entry is fetched afresh.
+    Deno.removeSync(join(dir, RECORD));
+    Deno.removeSync(dir, { recursive: true });
+  }
+  ui.print([`${deletes ? "Deleted" : "Would delete"} ${count}.`]);
+  ui.printJson({ entries: old.map(({ hash }) => hash), deleted: deletes });
+  return ExitCode.done;
+}

@@ -1,0 +1,136 @@
+// `inherit apply`, `diff` and `ls`.
+import { basename } from "node:path/posix";
+import { entryAt } from "../../config/files.ts";
+import { compilePathGlob } from "../../config/pattern.ts";
+import { writeAll } from "../../config/write_files.ts";
+import { decodeExactly } from "../../merge/encoding.ts";
+import type { Context } from "../../ui/context.ts";
+import { diffLine, unifiedDiff } from "../../ui/diff.ts";
+import { asUsage, ExitCode, UsageError, UserError } from "../../ui/errors.ts";
+import { tableLines } from "../../ui/table.ts";
+import type { Line } from "../../ui/terminal.ts";
+import { counted, formatBytes, namesInBrief } from "../../ui/text.ts";
+import type { Output } from "../render.ts";
+import { type InheritFlags, Site } from "../site.ts";
+import { checkTools } from "../tools.ts";
+
+export interface ApplyFlags extends InheritFlags {
+  output?: string;
+  dryRun?: boolean;
+  force?: boolean;
+}
+
+export interface ListFlags extends InheritFlags {
+  workingDir?: string;
+  pattern?: string;
+  long?: boolean;
+  sort: "name" | "size" | "path";
+  count?: boolean;
+  reverse?: boolean;
+}
+
+const statusOf = ({ before, isChanged }: Output): string => !before ? "added" : isChanged ? "modified" : "unchanged";
+
+export function changeLine(output: Output): Line {
+  return ["  ", output.before ? ["yellow", "~"] : ["green", "+"], ` ${output.path}`];
+}
+
+export function writeOutputs(outputs: Output[]): void {
+  writeAll(outputs.filter(({ isChanged }) => isChanged).map(({ place, after }) => ({ place, ...after })));
+}
+
+function totals(outputs: Output[]): string {
+  const count = (status: string): number => outputs.filter((one) => statusOf(one) === status).length;
+  return `${count("added")} added, ${count("modified")} modified, ${count("unchanged")} unchanged`;
+}
+
+export async function apply(flags: ApplyFlags, context: Context): Promise<ExitCode> {
+  const { ui } = context;
+  using site = await Site.open(flags, context);
+  const local = site.workspace();
+  const target = flags.output === undefined ? local : site.workspace(flags.output);
+  const [outputs] = await Promise.all([
+    site.outputs(local, target.root === local.root ? local : target),
+    checkTools(site.operations, context),
+  ]);
+  const changed = outputs.filter(({ isChanged }) => isChanged);
+  const atRisk = flags.force
+    ? []
+    : await target.uncommitted(site.gitFor(), changed.filter(({ before }) => before).map(({ place }) => place));
+  if (flags.dryRun || atRisk.length === 0) ui.printAll(changed.map(changeLine));
+  if (atRisk.length > 0) {
+    throw new UserError(
+      `nothing was written, because git could not bring back what is in ${namesInBrief(atRisk, ui.verbosity > 0)}`,
+      "Commit that first, or pass --force.",
+    );
+  }
+  context.signal.throwIfAborted();
+  if (!flags.dryRun) writeOutputs(changed);
+  ui.print([`${flags.dryRun ? "Would apply" : "Applied"}: ${totals(outputs)}.`]);
+  ui.printJson({ files: outputs.map((one) => ({ path: one.path, status: statusOf(one) })), warnings: ui.warnings });
+  return ExitCode.done;
+}
+
+async function outputsIn(flags: InheritFlags & { workingDir?: string }, context: Context): Promise<Output[]> {
+  if (flags.workingDir !== undefined && !entryAt(flags.workingDir)) {
+    throw new UsageError(`${flags.workingDir} does not exist`, "Check --working-dir.");
+  }
+  using site = await Site.open(flags, context);
+  return await site.outputs(site.workspace(flags.workingDir));
+}
+
+export async function diff(
+  flags: InheritFlags & { workingDir?: string; summary?: boolean },
+  context: Context,
+): Promise<ExitCode> {
+  const { ui } = context;
+  const outputs = await outputsIn(flags, context);
+  const changed = outputs.filter(({ isChanged }) => isChanged).map((output) => ({
+    output,
+    lines: flags.summary ? [] : diffOf(output),
+  }));
+  if (!flags.summary) {
+    ui.printAll(
+      changed.flatMap((
+        { output, lines },
+      ) => [changeLine(output), ...lines.map((text): Line => ["      ", ...diffLine(text)])]),
+    );
+  }
+  ui.print([
+    changed.length > 0 ? `Differences: ${totals(outputs)}.` : `No differences in ${counted(outputs.length, "file")}.`,
+  ]);
+  ui.printJson({
+    files: changed.map(({ output, lines }) => ({ path: output.path, status: statusOf(output), diff: lines })),
+    warnings: ui.warnings,
+  });
+  return changed.length > 0 ? ExitCode.failed : ExitCode.done;
+}
+
+function diffOf({ before, after }: Output): string[] {
+  const [was, is] = [before ? decodeExactly(before.bytes)?.text : "", decodeExactly(after.bytes)?.text];
+  const mode = (before ? before.isExecutable ?? after.isExecutable : false) === after.isExecutable
+    ? []
+    : [after.isExecutable ? "(executable)" : "(no longer executable)"];
+  return [
+    ...mode,
+    ...was === undefined || is === undefined ? [`(binary, ${formatBytes(after.bytes.length)})`] : unifiedDiff(was, is),
+  ];
+}
+
+export async function ls(flags: ListFlags, context: Context): Promise<ExitCode> {
+  const { ui } = context;
+  const { pattern = "**" } = flags;
+  const matches = asUsage("--pattern", () => compilePathGlob(pattern.includes("/") ? pattern : `**/${pattern}`));
+  const files = (await outputsIn(flags, context)).filter(({ path }) => matches(path))
+    .map(({ path, after }) => ({ path, size: after.bytes.length, executable: !!after.isExecutable }));
+  const keyOf = ({ path, size }: typeof files[number]) =>
+    flags.sort === "size" ? size : flags.sort === "name" ? basename(path) : path;
+  files.sort((a, b) => keyOf(a) < keyOf(b) ? -1 : Number(keyOf(a) > keyOf(b)));
+  if (flags.reverse) files.reverse();
+  const rows = files.map((
+    { path, size, executable },
+  ) => [...flags.long ? [executable ? "rwxr-xr-x" : "rw-r--r--", formatBytes(size)] : [], path]);
+  ui.printAll(flags.count ? [[String(files.length)]] : tableLines(rows));
+  ui.printJson({ files, warnings: ui.warnings });
+  return ExitCode.done;
+}

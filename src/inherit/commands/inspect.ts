@@ -1,0 +1,127 @@
+// `inherit validate`, `check`, `info` and `tree`.
+import { basename, resolve } from "node:path";
+import type { Context } from "../../ui/context.ts";
+import { ExitCode } from "../../ui/errors.ts";
+import type { Line } from "../../ui/terminal.ts";
+import { counted } from "../../ui/text.ts";
+import { shortName } from "../address.ts";
+import { compose } from "../compose.ts";
+import { flattened, type Operation, reposIn, type Upstream } from "../model.ts";
+import { configFile, type InheritFlags, readOperations, Site } from "../site.ts";
+import { checkTools, toolsIn } from "../tools.ts";
+import { readStandings, type Standing } from "../versions.ts";
+
+export async function validate(
+  flags: InheritFlags & { checkRepos?: boolean; strict?: boolean },
+  context: Context,
+): Promise<ExitCode> {
+  const { ui } = context;
+  using site = flags.checkRepos ? await Site.open({ ...flags, cache: false }, context) : undefined;
+  const operations = site?.operations ?? readOperations(configFile(flags), context);
+  if (site) compose(operations, await site.upstreams(), site.workspace());
+  if (operations.length === 0) ui.warn(`${configFile(flags)} has no operation`);
+  const valid = !flags.strict || ui.warnings.length === 0;
+  ui.print([
+    valid
+      ? validLine(configFile(flags), operations)
+      : `${configFile(flags)} has ${counted(ui.warnings.length, "warning")}.`,
+  ]);
+  ui.printJson({ valid, warnings: ui.warnings });
+  return valid ? ExitCode.done : ExitCode.failed;
+}
+
+function validLine(file: string, operations: Operation[]): string {
+  return `${file} is valid: ${counted(flattened(operations).length, "operation")}, ${
+    counted(reposIn(operations).length, "upstream")
+  }.`;
+}
+
+export async function check(flags: InheritFlags & { updates?: boolean }, context: Context): Promise<ExitCode> {
+  const { ui } = context;
+  const file = configFile(flags);
+  const operations = readOperations(file, context);
+  await checkTools(operations, context);
+  const standings = flags.updates ? await readStandings(reposIn(operations), file, context) : [];
+  ui.printAll([[validLine(file, operations)], ...standings.map(standingLine)]);
+  ui.printJson({ valid: true, upstreams: standings.map(standingDocument), warnings: ui.warnings });
+  return standings.some(({ latest, error }) => latest || error) ? ExitCode.failed : ExitCode.done;
+}
+
+export function standingLine({ name, repo: { ref }, compatible, latest, error }: Standing): Line {
+  const offers = [compatible && `${compatible} (compatible)`, latest !== compatible && `${latest} (breaking)`].filter(
+    Boolean,
+  );
+  const verdict: Line = error
+    ? [["red", "[unknown]"], ` ${error}`]
+    : latest
+    ? [["yellow", "[update]"], ` ${offers.join(", ")}`]
+    : [["gray", "[no newer version]"]];
+  return ["  ", ["bold", name], ref ? ` ${ref} ` : " ", ...verdict];
+}
+
+export function standingDocument({ repo: { ref }, ...rest }: Standing): object {
+  return { ...rest, ref };
+}
+
+export async function info(flags: InheritFlags, context: Context): Promise<ExitCode> {
+  const { ui } = context;
+  using site = await Site.open(flags, context);
+  const { operations, file } = site;
+  const upstreams = await site.upstreams();
+  const all = [...new Set(upstreams.values())];
+  const document = {
+    upstreams: reposIn(operations).map(({ url, path, ref }) => ({ name: shortName(url, path), ref })),
+    operations: Object.fromEntries(
+      [...Map.groupBy(flattened(operations), ({ kind }) => kind)].map(([kind, { length }]) => [kind, length]),
+    ),
+    variables: Object.assign({}, ...compose(operations, upstreams, site.workspace()).map(({ vars }) => vars)) as Record<
+      string,
+      string
+    >,
+    tools: [{ name: undefined, operations }, ...all].flatMap((one) =>
+      toolsIn(one.operations).map(([name, range]) => ({ name, range, from: one.name }))
+    ),
+  };
+  const section = (title: string, lines: string[]): Line[] =>
+    lines.length === 0 ? [] : [[], [["bold", title]], ...lines.map((line) => [`  ${line}`])];
+  ui.printAll([
+    [`Config: ${file}`],
+    ...section("Upstreams", reposIn(operations).map((repo) => upstreams.get(repo)!.name)),
+    ...section("Operations", Object.entries(document.operations).map(([kind, count]) => `${kind}: ${count}`)),
+    ...section("Variables", Object.entries(document.variables).map(([name, value]) => `${name}: ${value}`)),
+    ...section(
+      "Tools",
+      document.tools.map(({ name, range, from }) => `${name} ${range}${from ? ` (for ${from}; not checked)` : ""}`),
+    ),
+  ]);
+  ui.printJson({ config: file, ...document, warnings: ui.warnings });
+  return ExitCode.done;
+}
+
+interface Branch {
+  name: string;
+  upstreams: Branch[];
+}
+
+export async function tree(flags: InheritFlags & { depth?: number }, context: Context): Promise<ExitCode> {
+  using site = await Site.open(flags, context);
+  const upstreams = await site.upstreams();
+  // An upstream that many inherit from is opened once.
+  const opened = new Set<Upstream>();
+  const branches = (operations: Operation[], depth: number): Branch[] =>
+    depth === 0 ? [] : reposIn(operations).map((repo) => {
+      const upstream = upstreams.get(repo)!;
+      const below = opened.has(upstream) ? [] : branches(upstream.operations, depth - 1);
+      if (depth > 1) opened.add(upstream);
+      return { name: upstream.name, upstreams: below };
+    });
+  const drawn = (list: Branch[], indent: string): Line[] =>
+    list.flatMap(({ name, upstreams }, index) => {
+      const isLast = index === list.length - 1;
+      return [[`${indent}${isLast ? "└──" : "├──"} ${name}`], ...drawn(upstreams, indent + (isLast ? "    " : "│   "))];
+    });
+  const root = { name: basename(resolve(".")), upstreams: branches(site.operations, flags.depth ?? Infinity) };
+  context.ui.printAll([[root.name], ...drawn(root.upstreams, "")]);
+  context.ui.printJson(root);
+  return ExitCode.done;
+}

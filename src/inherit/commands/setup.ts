@@ -1,0 +1,111 @@
+// `inherit init` and `add`.
+import { dirname } from "node:path";
+import { entryAt } from "../../config/files.ts";
+import { Part } from "../../config/part.ts";
+import { readBounded } from "../../config/text_file.ts";
+import { writeAll } from "../../config/write_files.ts";
+import type { Context } from "../../ui/context.ts";
+import { asUsage, ExitCode, explain, UsageError, UserError } from "../../ui/errors.ts";
+import { expanded, isLocal, shortName } from "../address.ts";
+import { withRepo } from "../config_edits.ts";
+import { reposIn } from "../model.ts";
+import { configFile, type InheritFlags, readOperations } from "../site.ts";
+import { latestRelease, listRefs } from "../versions.ts";
+
+const START = new TextEncoder().encode(
+  "# What this repo inherits. `ghorgsync inherit diff` shows it, and `apply` writes it.\n",
+);
+
+interface Added {
+  url: string;
+  ref?: string;
+}
+
+async function locate(uri: string, file: string, context: Context): Promise<Added> {
+  const url = asUsage("the upstream", () => expanded(uri));
+  const asked = listRefs(url, dirname(file), context);
+  const { tags, defaultBranch = "main" } =
+    await (isLocal(url) ? asked.catch(() => ({ tags: [], defaultBranch: undefined })) : asked);
+  const ref = latestRelease(tags);
+  if (!ref && !isLocal(url)) {
+    context.ui.warn(`${shortName(url)} has no version tag, so its branch ${defaultBranch} is followed`);
+  }
+  if (ref && /^v?0\./.test(ref)) {
+    context.ui.warn(`${shortName(url)} is at ${ref}: before 1.0, any minor version may break`);
+  }
+  return { url, ref: ref ?? (isLocal(url) ? undefined : defaultBranch) };
+}
+
+function save(file: string, start: Uint8Array, added: Added[], { ui }: Context): ExitCode {
+  writeAll([{ place: entryAt(file) ? Deno.realPathSync(file) : file, bytes: added.reduce(withRepo, start) }]);
+  ui.print(...added.map(({ url, ref }) => [`  + ${shortName(url)}${ref ? `@${ref}` : ""}`]), [
+    `Wrote ${file}. Next: \`ghorgsync inherit diff\`.`,
+  ]);
+  ui.printJson({ config: file, added, warnings: ui.warnings });
+  return ExitCode.done;
+}
+
+export async function init(
+  uri: string | undefined,
+  flags: InheritFlags & { interactive?: boolean; force?: boolean },
+  context: Context,
+): Promise<ExitCode> {
+  const { ui, signal } = context;
+  const file = configFile(flags);
+  const asks = flags.interactive || uri === undefined;
+  if (entryAt(file) && !flags.force) {
+    throw new UserError(`${file} exists already`, "Add to it with `ghorgsync inherit add`, or pass --force.");
+  }
+  if (asks && !ui.canAsk) {
+    throw new UsageError("there is no terminal to ask on", "Name the upstream: ghorgsync inherit init OWNER/REPO");
+  }
+  const added = uri === undefined ? [] : [await locate(uri, file, context)];
+  for (let answer; asks && (answer = await ui.ask("An upstream (a URL or owner/repo; none to finish):", signal));) {
+    await locate(answer, file, context).then((one) => added.push(one), (error) => ui.error("error:", explain(error)));
+  }
+  save(file, START, added, context);
+  const hooks = asks ? ["prek", "pre-commit"].find(isInstalled) : undefined;
+  if (hooks && await ui.confirm(`Install this repo's git hooks with ${hooks}?`, signal)) {
+    const { success } = await new Deno.Command(hooks, {
+      args: ["install"],
+      stdout: ui.json ? "null" : "inherit",
+      stderr: "inherit",
+    }).output();
+    if (!success) throw new UserError(`${hooks} install failed`, "Run it yourself.");
+  }
+  return ExitCode.done;
+}
+
+function isInstalled(program: string): boolean {
+  try {
+    return new Deno.Command(program, { args: ["--version"] }).outputSync().success;
+  } catch {
+    return false;
+  }
+}
+
+export async function add(uri: string, flags: InheritFlags & { yes?: boolean }, context: Context): Promise<ExitCode> {
+  const { ui, signal } = context;
+  const file = configFile(flags);
+  if (!entryAt(file)) {
+    if (!flags.yes && !ui.canAsk) {
+      throw new UsageError(`${file} does not exist, and there is no terminal to ask on`, "Pass --yes to make it.");
+    }
+    if (!flags.yes && !await ui.confirm(`${file} does not exist. Make it?`, signal)) return ExitCode.done;
+    return save(file, START, [await locate(uri, file, context)], context);
+  }
+  const name = shortName(asUsage("the upstream", () => expanded(uri)));
+  if (reposIn(readOperations(file, context)).some(({ url, path }) => shortName(url, path) === name)) {
+    ui.print([`${file} has ${name} already.`]);
+    ui.printJson({ config: file, added: [], warnings: ui.warnings });
+    return ExitCode.done;
+  }
+  const { value } = Part.read(file);
+  if (value !== null && !Array.isArray(value)) {
+    throw new UserError(
+      `${file} is in the first format, which has no list of operations`,
+      'Add it under "upstream" by hand.',
+    );
+  }
+  return save(file, readBounded(file), [await locate(uri, file, context)], context);
+}

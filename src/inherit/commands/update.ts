@@ -1,0 +1,88 @@
+import { Buffer } from "node:buffer";
+import { compilePathGlob } from "../../config/pattern.ts";
+import { readBounded } from "../../config/text_file.ts";
+import { writeAll } from "../../config/write_files.ts";
+import type { Context } from "../../ui/context.ts";
+import { asUsage, ExitCode, UsageError, UserError } from "../../ui/errors.ts";
+import type { Line } from "../../ui/terminal.ts";
+import { counted } from "../../ui/text.ts";
+import { shortName } from "../address.ts";
+import { type Update, withRefs } from "../config_edits.ts";
+import { type Operation, reposIn } from "../model.ts";
+import { configFile, type InheritFlags, readOperations } from "../site.ts";
+import { readStandings } from "../versions.ts";
+import { standingLine } from "./inspect.ts";
+
+export interface UpdateFlags extends InheritFlags {
+  latest?: boolean;
+  filter?: string[];
+  yes?: boolean;
+  dryRun?: boolean;
+}
+
+export interface Updates {
+  updates: Update[];
+  /** For `--json`. */
+  document: object;
+  lines: Line[];
+  exitCode: ExitCode;
+}
+
+export async function findUpdates(operations: Operation[], flags: UpdateFlags, context: Context): Promise<Updates> {
+  const filters = asUsage("--filter", () => flags.filter?.map(compilePathGlob));
+  const repos = reposIn(operations).filter(({ url, path }) =>
+    filters?.some((matches) => matches(shortName(url, path))) ?? true
+  );
+  if (filters && repos.length === 0) context.ui.warn("--filter matches no upstream");
+  const standings = await readStandings(repos, configFile(flags), context);
+  const choices = standings.map((standing) => ({
+    ...standing,
+    to: flags.latest ? standing.latest : standing.compatible,
+  }));
+  const updates = choices.flatMap(({ repo, name, to }) => to ? [{ repo, name, to }] : []);
+  const errors = standings.flatMap(({ name, error }) => error ? [{ name, message: error }] : []);
+  const lines = choices.flatMap((one): Line[] => {
+    const { name, repo, to, latest, error } = one;
+    const further = latest === to ? "" : ` (${latest} needs --latest)`;
+    return error
+      ? [standingLine(one)]
+      : latest
+      ? [["  ", ["bold", name], ` ${repo.ref}${to ? ` -> ${to}` : ""}`, ["gray", further]]]
+      : [];
+  });
+  return {
+    updates,
+    lines,
+    document: { updates: updates.map(({ name, repo, to }) => ({ name, from: repo.ref, to })), errors },
+    exitCode: errors.length > 0 ? ExitCode.failed : ExitCode.done,
+  };
+}
+
+export async function update(flags: UpdateFlags, context: Context): Promise<ExitCode> {
+  const { ui, signal } = context;
+  const file = configFile(flags);
+  const operations = readOperations(file, context);
+  const before = readBounded(file);
+  const { updates, document, lines, exitCode } = await findUpdates(operations, flags, context);
+  const bytes = withRefs(before, updates);
+  const asks = updates.length > 0 && !flags.yes && !flags.dryRun;
+  ui.printAll(lines, { forQuestion: asks });
+  if (asks && !ui.canAsk) {
+    throw new UsageError("there is no terminal to ask on", "Pass --yes, or --dry-run to look first.");
+  }
+  const writes = updates.length > 0 && !flags.dryRun &&
+    (!asks || await ui.confirm(`Change ${counted(updates.length, "ref")}?`, signal));
+  if (writes && Buffer.compare(before, readBounded(file)) !== 0) {
+    throw new UserError(`${file} has changed meanwhile`, "Run it again.");
+  }
+  if (writes) writeAll([{ place: Deno.realPathSync(file), bytes }]);
+  ui.print([
+    writes
+      ? `Changed ${counted(updates.length, "ref")}. Next: \`ghorgsync inherit diff\`.`
+      : updates.length > 0
+      ? "Nothing was written."
+      : "No ref to change.",
+  ]);
+  ui.printJson({ ...document, written: writes, warnings: ui.warnings });
+  return exitCode;
+}

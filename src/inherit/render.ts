@@ -1,0 +1,129 @@
+// From composites to the very bytes that each file is to have.
+import { Buffer } from "node:buffer";
+import { foldersAbove } from "../config/repo_path.ts";
+import { decodeText } from "../config/text_file.ts";
+import { decodeExactly, editText } from "../merge/encoding.ts";
+import { checkFragment } from "../merge/merge.ts";
+import { ConfigError, UserError } from "../ui/errors.ts";
+import { didYouMean } from "../ui/suggest.ts";
+import { equalsIgnoringCase, formatBytes } from "../ui/text.ts";
+import type { Composite, Piece } from "./compose.ts";
+import type { MergeOperation } from "./model.ts";
+import type { Content, Workspace } from "./workspace.ts";
+
+export const MOST_BYTES = 256 * 1024 * 1024;
+
+const VARIABLE = /__COMMON_REPO__([A-Za-z_]\w{0,255}?)__/g;
+
+export interface Output {
+  path: string;
+  /** On disk, past any link. */
+  place: string;
+  before?: Content;
+  after: Content;
+  isChanged: boolean;
+}
+
+/** `local` has the repo's own files; `target` is where the result goes, which is nearly always the same. */
+export async function render(
+  composites: Composite[],
+  local: Workspace,
+  target: Workspace,
+  warn: (message: string) => void,
+): Promise<Output[]> {
+  const pieces = composites.flatMap(({ layer }) => [...layer.values()]).flatMap((
+    { whole, merges },
+  ) => [...whole ? [whole] : [], ...merges])
+    .filter(({ from, isTemplate }) => from !== undefined || isTemplate);
+  if (pieces.reduce((size, { file }) => size + file.size, 0) > MOST_BYTES) {
+    throw new ConfigError(
+      `the inherited files come to more than ${formatBytes(MOST_BYTES)}`,
+      "Exclude the large ones.",
+    );
+  }
+  // Asked for all at once, an upstream's files are read by one process.
+  const read = new Map(
+    await Promise.all([
+      ...new Set(pieces.map(({ file }) => file)),
+    ].map(async (file) => [file, await file.read()] as const)),
+  );
+
+  const outputs = new Map<string, Output>();
+  for (const { layer, vars } of composites) {
+    const bytesOf = async (piece: Piece) => filled(read.get(piece.file) ?? await piece.file.read(), piece, vars);
+    for (const [path, { whole, merges, ifExists }] of layer) {
+      if (whole?.file.isLink) {
+        if (whole.from) warn(`${path} is a link in ${whole.from}, and is left out`);
+        continue;
+      }
+      const isOwn = whole && whole.from === undefined && whole.origin === path;
+      if (isOwn && merges.length === 0 && !whole.isTemplate && local === target) continue;
+      if (isOwn && target.isReserved(path)) continue;
+      const place = target.placeOf(path);
+      const before = outputs.has(place) ? outputs.get(place)!.before : target.read(place);
+      const present = outputs.get(place)?.after ?? before;
+      const replaces = whole && !(present && ifExists === "preserve");
+      const start = replaces
+        ? { bytes: await bytesOf(whole), isExecutable: whole.file.isExecutable }
+        : present ?? local.read(local.placeOf(path));
+      let bytes = start?.bytes ?? new Uint8Array();
+      for (const piece of merges) bytes = merged(path, bytes, await bytesOf(piece), piece.operation);
+      const after = { bytes, isExecutable: start?.isExecutable ?? before?.isExecutable ?? false };
+      const isChanged = !before || !isSame(before, after);
+      if (isChanged && before && ifExists === "error") {
+        throw new UserError(`${path} exists, and its include says if-exists: error`, "Remove or exclude it.");
+      }
+      outputs.set(place, { path, place, before, after, isChanged });
+    }
+  }
+  const all = [...outputs.values()].sort((a, b) => a.path < b.path ? -1 : 1);
+  const paths = new Set(all.map(({ path }) => path));
+  const clash = all.flatMap(({ path }) => foldersAbove(path)).find((folder) => paths.has(folder));
+  if (clash) throw new ConfigError(`${clash} would be a file, and a folder too`, "Exclude or rename one of them.");
+  return all;
+}
+
+function filled(
+  bytes: Uint8Array,
+  { isTemplate, origin, from, vars: own }: Piece,
+  shared: Record<string, string>,
+): Uint8Array {
+  const decoded = isTemplate ? decodeExactly(bytes) : undefined;
+  if (!decoded) return bytes;
+  const vars = new Map(Object.entries({ ...shared, ...own }));
+  return decoded.encode(decoded.text.replace(VARIABLE, (_, name: string) => {
+    const value = vars.get(name) ?? [...vars].findLast(([other]) => equalsIgnoringCase(other, name))?.[1];
+    if (value !== undefined) return value;
+    throw new ConfigError(
+      `${origin}${from ? ` of ${from}` : ""} uses the variable ${name}, which is not set`,
+      didYouMean(name, vars.keys()) ?? "Set it under template-vars.",
+    );
+  }));
+}
+
+function merged(
+  path: string,
+  bytes: Uint8Array,
+  fragment: Uint8Array,
+  { kind, merge, part, source }: MergeOperation,
+): Uint8Array {
+  const text = decodeText(fragment);
+  const blaming = <T>(file: string, work: () => T): T => {
+    try {
+      return work();
+    } catch (error) {
+      throw error instanceof UserError ? part.error(`${file}: ${error.message}`, error.hint) : error;
+    }
+  };
+  if (text === undefined) throw part.error(`${source} is not a text file`, "Save it as UTF-8.");
+  if (kind !== "markdown") blaming(source, () => checkFragment(kind, text));
+  return blaming(path, () => editText(bytes, (into) => merge(into, text)));
+}
+
+/** A checkout with CRLF line endings has the same text. */
+function isSame(before: Content, after: Content): boolean {
+  if ((before.isExecutable ?? after.isExecutable) !== after.isExecutable) return false;
+  if (Buffer.compare(before.bytes, after.bytes) === 0) return true;
+  const text = before.bytes.length > after.bytes.length ? decodeExactly(before.bytes)?.text : undefined;
+  return text !== undefined && text.replaceAll("\r\n", "\n") === decodeExactly(after.bytes)?.text;
+}

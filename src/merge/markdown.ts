@@ -1,0 +1,107 @@
+import { fromMarkdown } from "mdast-util-from-markdown";
+import { insertion, lineStart, MergeError, spliced } from "./tree.ts";
+
+export interface MarkdownOptions {
+  /** The heading's words. Without it, the fragment is added to the whole document. */
+  section?: string;
+  level: number;
+  /** Add to the section, instead of replacing what it holds. */
+  append?: boolean;
+  atStart?: boolean;
+  createsSection?: boolean;
+}
+
+interface Heading {
+  title: string;
+  level: number;
+  start: number;
+  end: number;
+}
+
+const DEEPEST = 6;
+const FRONT_MATTER = /^---\r?\n(?:\w[^\n]*:[^]*?\n)---(?:\r?\n|$)/;
+// Only blocks matter here, and inline syntax can take quadratic time.
+const BLOCKS_ONLY = {
+  disable: { null: ["attention", "autolink", "codeText", "htmlText", "labelEnd", "labelStartImage", "labelStartLink"] },
+};
+
+function headingsOf(text: string): Heading[] {
+  const skipped = FRONT_MATTER.exec(text)?.[0].length ?? 0;
+  return fromMarkdown(text.slice(skipped), { extensions: [BLOCKS_ONLY] }).children.flatMap((node) => {
+    if (node.type !== "heading") return [];
+    const [from, to] = [node.children[0]?.position?.start.offset ?? 0, node.children.at(-1)?.position?.end.offset ?? 0];
+    const { start, end } = node.position!;
+    const title = text.slice(skipped + from, skipped + to).replace(/\s+/g, " ");
+    return [{ title, level: node.depth, start: lineStart(text, skipped + start.offset!), end: skipped + end.offset! }];
+  });
+}
+
+/** Puts a fragment under a heading. What is there already is not added again. */
+export function mergeMarkdown(text: string, fragment: string, options: MarkdownOptions): string {
+  const result = withFragment(text, fragment, options);
+  if (withFragment(result, fragment, options) === result) return result;
+  throw new MergeError("the fragment would run into the text around it", "Close each code fence and comment, in both.");
+}
+
+function withFragment(
+  text: string,
+  fragment: string,
+  { section, level, append, atStart, createsSection }: MarkdownOptions,
+): string {
+  const content = trimmed(section === undefined ? fragment : nested(fragment, section, level));
+  const headings = headingsOf(text);
+  const heading = headings.find((one) => one.level === level && one.title === section);
+  const top = FRONT_MATTER.exec(text)?.[0].length ?? 0;
+  if (section !== undefined && !heading) {
+    const line = `${"#".repeat(level)} ${section}`;
+    if (!createsSection && text.trim() !== "") {
+      throw new MergeError(`it has no heading "${line}"`, "Add it, or set create-section: true.");
+    }
+    const first = atStart ? headings.find((one) => one.level <= level && (one.level > 1 || level === 1)) : undefined;
+    return withBlock(text, first?.start ?? text.length, content ? `${line}\n\n${content}` : line);
+  }
+
+  const start = heading?.end ?? top;
+  const end = (heading && headings.find((one) => one.start > start && one.level <= level)?.start) ?? text.length;
+  const body = text.slice(start, end);
+  const present = trimmed(body.replaceAll("\r\n", "\n"));
+  const first = start + (present ? lineStart(body, body.search(/\S/)) : body.length);
+  if (append || !heading) {
+    const isThere = content === "" ||
+      `\n${present}\n`.replace(/[ \t]+\n/g, "\n").includes(`\n${content}\n`.replace(/[ \t]+\n/g, "\n"));
+    return isThere ? text : withBlock(text, atStart ? first : end, content);
+  }
+  if (present === content) return text;
+  return present
+    ? spliced(text, [{ start: first, end: start + body.trimEnd().length, text: content }])
+    : withBlock(text, end, content);
+}
+
+function trimmed(text: string): string {
+  return text.slice(lineStart(text, Math.max(0, text.search(/\S/)))).trimEnd();
+}
+
+/** With a blank line on each side. `at` starts a line, or ends the text. */
+function withBlock(text: string, at: number, block: string): string {
+  const before = text.slice(Math.max(0, at - 4), at).replaceAll("\r", "");
+  const gap = at === 0 || before.endsWith("\n\n") ? "" : before.endsWith("\n") ? "\n" : "\n\n";
+  return spliced(text, [insertion(at, `${gap}${block}\n${at < text.length ? "\n" : ""}`)]);
+}
+
+/** The fragment without the section's own heading, and with its others deep enough not to end the section. */
+function nested(fragment: string, section: string, level: number): string {
+  const all = headingsOf(fragment);
+  const own = all[0]?.title === section && fragment.slice(0, all[0].start).trim() === "" ? all.shift() : undefined;
+  const shift = level + 1 - all.reduce((least, one) => Math.min(least, one.level), level + 1);
+  if (shift > 0 && level === DEEPEST) {
+    throw new MergeError("the fragment has headings, and none fits below level 6", "Choose a higher section.");
+  }
+  const moved = shift > 0
+    ? all.map(({ title, level, start, end }) => ({
+      start,
+      end,
+      text: `${"#".repeat(Math.min(DEEPEST, level + shift))} ${title}`,
+    }))
+    : [];
+  return spliced(fragment, [...own ? [{ ...own, text: "" }] : [], ...moved]);
+}
