@@ -23,18 +23,30 @@ export async function bundle(folder: string = BUNDLE): Promise<void> {
     join(folder, "ghorgsync.js"),
     "packaging/installed.ts",
   );
-  deferRequire(folder);
+  deferBuiltIns(folder);
   const launcher = join(folder, "ghorgsync.js");
   Deno.writeTextFileSync(launcher, `#!/usr/bin/env node\n${Deno.readTextFileSync(launcher)}`);
   cpSync(join(PROJECT, "LICENSE"), join(folder, "LICENSE"));
 }
 
-/** The bundler imports `node:module` at the top of a file that every start loads, which nearly doubles a short one. */
-function deferRequire(folder: string): void {
-  const eager = /import\{createRequire as (\w+)\} from "node:module";/;
-  const lazy = 'var $1=(url)=>(id)=>process.getBuiltinModule("node:module").createRequire(url)(id);';
-  for (const { name } of [...Deno.readDirSync(folder)].filter(({ name }) => name.startsWith("chunk-"))) {
+// Each of these modules takes 15 to 40 ms to load, and most runs use none of them.
+const LAZY_IMPORTS: Array<[RegExp, string]> = [
+  [/import\{createRequire as (\w+)\} from "node:module";/g, "var $1=()=>(id)=>process.getBuiltinModule(id);"],
+  [
+    /import ([\w$]+) from"(node:(?:fs|child_process))";/g,
+    'var $1=new Proxy({},{get:(_,key)=>process.getBuiltinModule("$2")[key]});',
+  ],
+  [
+    /import\{(create\w+|timingSafeEqual) as ([\w$]+)\}from"node:crypto";/g,
+    'function $2(...args){return process.getBuiltinModule("node:crypto").$1(...args)}',
+  ],
+  [/import\{subtle as ([\w$]+)\}from"node:crypto";/g, "var $1=globalThis.crypto.subtle;"],
+];
+
+function deferBuiltIns(folder: string): void {
+  for (const { name } of [...Deno.readDirSync(folder)].filter(({ name }) => name.includes("-"))) {
     const file = join(folder, name);
-    Deno.writeTextFileSync(file, Deno.readTextFileSync(file).replace(eager, lazy));
+    const text = LAZY_IMPORTS.reduce((code, [eager, lazy]) => code.replace(eager, lazy), Deno.readTextFileSync(file));
+    Deno.writeTextFileSync(file, text);
   }
 }

@@ -18,4 +18,5 @@ jobs:
         with:
           command: inherit update --pr
           # The workflow's own token cannot read private upstreams or change workflow files, and starts no checks.
+          # It also needs the setting "Allow GitHub Actions to create and approve pull requests".
           token: ${{ secrets.INHERIT_TOKEN || github.token }}

@@ -27,7 +27,7 @@ Commands:
   validate [options] [path...]  check a policy without asking GitHub
   campaign                      make one change in many repos, and follow it to
                                 the merge
-  inherit                       pull versioned config from upstream repos into
+  inherit [options]             pull versioned config from upstream repos into
                                 this one
   completions <shell>           print a script that completes commands and flags
   help [command]                print the help of a command

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Context } from "../ui/context.ts";
 import { type ExitCode, UsageError } from "../ui/errors.ts";
 import { branch, collect, outputOptions, wholeNumber } from "./options.ts";
-import { commandPath, examples, type Perform } from "./tree.ts";
+import { allCommands, commandPath, examples, type Perform } from "./tree.ts";
 
 const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 const PULL_KEYS = ["branch", "title", "message", "forceSync"];
@@ -14,13 +14,17 @@ export function addInheritCommands(program: Command, perform: Perform): void {
   const inherit = program.command("inherit").description("pull versioned config from upstream repos into this one")
     .helpCommand(false);
   examples(inherit, "ghorgsync inherit init my-org/shared-config", "ghorgsync inherit diff", "ghorgsync inherit apply");
+  // These may stand before the command's name too.
+  inherit.hook("preSubcommand", (_, command) => {
+    for (const target of allCommands(command)) {
+      for (const [key, value] of Object.entries(inherit.opts())) target.setOptionValueWithSource(key, value, "default");
+    }
+  });
+  for (const option of volumeOptions()) inherit.addOption(option.hideHelp());
+  inherit.addOption(new Option("--verbose").argParser((_, count: number = 0) => count + 1).hideHelp());
   const finish = (command: Command, example: string, work: Work): void => {
-    outputOptions(command)
-      .addOption(new Option("--quiet", "print errors only").conflicts("verbose"))
-      .addOption(new Option("--color <when>", "when to use colour").choices(["always", "never", "auto"]))
-      .addOption(
-        new Option("--log-level <level>", "how much to print").choices(["error", "warn", "info", "debug", "trace"]),
-      );
+    outputOptions(command);
+    for (const option of volumeOptions()) command.addOption(option);
     examples(command, [...commandPath(command), example].join(" ").trim()).action(() => {
       const flags = command.opts();
       const level = flags.quiet ? "error" : flags.verbose ? "info" : flags.logLevel;
@@ -160,6 +164,14 @@ export function addInheritCommands(program: Command, perform: Perform): void {
     "--older-than 7d",
     async (flags, context) => (await cacheCommands()).clean({ ...cache.opts(), ...flags }, context),
   );
+}
+
+function volumeOptions(): Option[] {
+  return [
+    new Option("--quiet", "print errors only").conflicts("verbose"),
+    new Option("--color <when>", "when to use colour").choices(["always", "never", "auto"]),
+    new Option("--log-level <level>", "how much to print").choices(["error", "warn", "info", "debug", "trace"]),
+  ];
 }
 
 /** In milliseconds. */

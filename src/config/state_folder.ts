@@ -14,7 +14,7 @@ export function storeState(name: string, text: string): void {
   Deno.renameSync(draft, join(STATE_FOLDER, name));
 }
 
-function ignoreInGit(folder = STATE_FOLDER): void {
+export function ignoreInGit(folder = STATE_FOLDER): void {
   const ignoreFile = join(folder, ".gitignore");
   if (!textAt(ignoreFile)) Deno.writeTextFileSync(ignoreFile, "*\n");
 }

@@ -27,7 +27,7 @@ export class Reader {
   constructor(readonly github: GitHub, readonly state: () => Promise<StateFolder>, showsProgress = false) {
     this.lookups = new Lookups(github, showsProgress);
     this.snapshots = new ApiSnapshots(this.lookups);
-    this.git = gitFor(github);
+    this.git = gitFor(github).bare;
   }
 
   /** Only a classic token tells beforehand. */

@@ -7,6 +7,7 @@ import { type Exit, runGit } from "./process.ts";
 export interface GitOptions {
   timeoutMs: number;
   credential(): Promise<Credential | undefined>;
+  config?: ConfigOverride[];
 }
 
 export interface Call {
@@ -20,7 +21,8 @@ export interface Call {
 const TRANSFER_ATTEMPTS = 3;
 const ALWAYS: ConfigOverride[] = [
   ["submodule.recurse", "false"],
-  ["credential.interactive", "false"], // A small fetch would be unpacked in silence, and a slow one then taken for hung.
+  ["credential.interactive", "false"],
+  // A small fetch would be unpacked in silence, and a slow one then taken for hung.
   ["fetch.unpackLimit", "1"],
   // Only Windows reads this. A temporary folder's longer name must not fail a clone there.
   ["core.longpaths", "true"],
@@ -31,6 +33,11 @@ export class Git {
   readonly #env = baseEnvironment(Deno.env.toObject());
 
   constructor(readonly options: GitOptions, readonly context: Context) {}
+
+  /** For the bare repositories that we make ourselves, which the user's config may otherwise forbid. */
+  get bare(): Git {
+    return new Git({ ...this.options, config: [["safe.bareRepository", "all"]] }, this.context);
+  }
 
   /** A command that changes nothing, not even the index. */
   read(dir: string, args: string[], call: Call = {}): Promise<Exit> {
@@ -75,7 +82,7 @@ export class Git {
     const { ui, signal } = this.context;
     const { timeoutMs } = this.options;
     signal.throwIfAborted();
-    const env = withConfig(this.#env, [...ALWAYS, ...config], credential);
+    const env = withConfig(this.#env, [...ALWAYS, ...this.options.config ?? [], ...config], credential);
     const launch = { args: ["-C", dir, "--no-optional-locks", ...args], env, input, isBinary, timeoutMs };
     const exit = await runGit(launch, isolated, stoppable ? signal : undefined);
     ui.debug(`git -C ${dir} ${args.join(" ")} -> exit ${exit.code}`);

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import * as z from "zod";
 import { entriesAt, entryAt, textAt } from "../config/files.ts";
-import { STATE_FOLDER } from "../config/state_folder.ts";
+import { ignoreInGit, STATE_FOLDER } from "../config/state_folder.ts";
 import { GitError } from "../git/errors.ts";
 import type { Git } from "../git/git.ts";
 import { UserError } from "../ui/errors.ts";
@@ -61,6 +61,10 @@ export async function cached(
     await Deno.utime(join(known.dir, RECORD), new Date(), new Date()).catch(() => {});
     return known;
   }
+  if (!entryAt(root)) {
+    Deno.mkdirSync(root, { recursive: true });
+    ignoreInGit(root);
+  }
   const dir = join(root, hash);
   const work = known && !refetch ? dir : `${dir}.${crypto.randomUUID().slice(0, 8)}`;
   try {
@@ -85,14 +89,18 @@ async function fetchRef(
   ref: string,
 ): Promise<{ commit: string; isPinned: boolean }> {
   const fetch = (options: string[], ...refspecs: string[]) =>
-    git.transfer(dir, () => ["fetch", "--progress", "--no-tags", "--no-auto-gc", ...options, "--", url, ...refspecs]);
+    git.transfer(
+      dir,
+      () => ["fetch", "--progress", "--no-tags", "--no-auto-gc", "--no-prune", ...options, "--", url, ...refspecs],
+    );
   const commitOf = async (name: string) =>
     (await git.read(dir, ["rev-parse", "--verify", "--quiet", `${name}^{commit}`], { answers: [1] })).stdout.trim();
   try {
     await fetch(["--depth=1"], `+${ref}:${KEPT}`);
-    // By custom, a tag such as `v1` moves.
-    const isTag = /^\w+\t[^\t]*\ttag '/.test(textAt(join(dir, "FETCH_HEAD")) ?? "") && !/^v?\d+$/.test(ref);
-    return { commit: await commitOf(KEPT), isPinned: isTag || /^[\da-f]{40}$/i.test(ref) };
+    // By custom, a tag such as `v1` or `v1.2` moves.
+    const isTag = /^\w+\t[^\t]*\ttag '/.test(textAt(join(dir, "FETCH_HEAD")) ?? "") && !/^v?\d+(\.\d+)?$/.test(ref);
+    const commit = await commitOf(KEPT);
+    if (commit) return { commit, isPinned: isTag || /^[\da-f]{40}$/i.test(ref) };
   } catch (error) {
     if (!(error instanceof GitError && /couldn't find remote ref|not our ref|unadvertised object/.test(error.stderr))) {
       throw error;

@@ -14,6 +14,8 @@ export interface Piece {
   isTemplate?: boolean;
   /** Those of the configs that it has passed through. The nearest to the consumer wins. */
   vars?: Vars;
+  /** For a fragment, the merges that were made into it before. */
+  earlier?: Item["merges"];
 }
 
 /** What becomes of one path: a whole file, or else the one that is there; and then merges into that. */
@@ -32,6 +34,7 @@ export interface Composite {
 }
 
 const LONGEST_PATH = 4096;
+const EMPTY: SourceFile = { size: 0, read: () => Promise.resolve(new Uint8Array()) };
 
 /** One list of operations at work. `inherited` comes from upstreams; `own` is of the repo that has the list. */
 class Pipeline {
@@ -150,20 +153,24 @@ class Pipeline {
     this.own.set(operation.dest, over(this.own.get(operation.dest), { merges: [{ ...fragment, operation }] }));
   }
 
-  #fragmentOf({ source, part }: MergeOperation): Piece {
+  #fragmentOf({ source, dest, part }: MergeOperation): Piece {
     const file = this.tree.get(source);
     const own = this.own.get(source)?.whole ??
       (file &&
         { file, from: this.from, origin: source, isTemplate: this.#templates.some((matches) => matches(source)) });
     const inherited = (this.inherited.get(source) ?? this.#offered?.get(source))?.whole;
-    const piece = this.from === undefined ? inherited ?? own : own ?? inherited;
+    const earlier = source === dest
+      ? []
+      : [this.inherited, this.own].flatMap((layer) => layer.get(source)?.merges ?? []);
+    const piece = (this.from === undefined ? inherited ?? own : own ?? inherited) ??
+      (earlier[0] && { file: EMPTY, origin: source });
     if (!piece || piece.file.isLink) {
       throw part.error(
         `its source ${source} ${piece ? "is a link" : "does not exist"}`,
         "Name a file of this repo, or one that it inherits.",
       );
     }
-    return piece;
+    return { ...piece, earlier };
   }
 }
 
@@ -217,12 +224,26 @@ class Composer {
   }
 }
 
+/** Beside a `self`, the repo's own files are what it offers to others. They stay as they are, under their own names. */
+function besideSelf(operations: Operation[], offered: Layer): Operation[] {
+  const moved = new Map(
+    [...offered].flatMap(([path, { whole }]) =>
+      whole && whole.from === undefined && whole.origin !== path ? [[path, whole.origin]] : []
+    ),
+  );
+  const names = new Set([...moved].flat());
+  return operations.filter((one) =>
+    "merge" in one ? !names.has(one.dest) && !moved.has(one.source) : one.kind !== "include"
+  );
+}
+
 /** What a repo is to have: one composite for its config, and then one for each `self`. */
 export function compose(operations: Operation[], upstreams: Upstreams, local: Tree): Composite[] {
   const composer = new Composer(upstreams);
   const selves = operations.flatMap((one) => one.kind === "self" ? [one.operations] : []);
-  // Beside a `self`, the repo's own files are what it offers to others, and stay as they are.
-  const main = selves.length > 0 ? operations.filter(({ kind }) => kind !== "include") : operations;
+  const main = selves.length > 0
+    ? besideSelf(operations, new Pipeline(composer, local).run(operations).layer)
+    : operations;
   return [main, ...selves].map((list) => {
     const run = (tree: Tree) => new Pipeline(composer, tree).run(list);
     const first = run(local);

@@ -2,7 +2,7 @@
 import { stringify } from "yaml";
 import { editText } from "../merge/encoding.ts";
 import { mergeText } from "../merge/merge.ts";
-import { insertion, spliced } from "../merge/tree.ts";
+import { insertion, MergeError, spliced } from "../merge/tree.ts";
 import type { RepoOperation } from "./model.ts";
 
 export interface Update {
@@ -12,14 +12,15 @@ export interface Update {
 }
 
 export function withRefs(config: Uint8Array, updates: Update[]): Uint8Array {
-  return editText(
-    config,
-    (start) =>
-      updates.reduce(
-        (text, { repo, to }) => mergeText("yaml", text, JSON.stringify(to), { path: [...repo.part.path, "ref"] }),
-        start,
-      ),
-  );
+  return editText(config, (start) => updates.reduce(withRef, start));
+}
+
+function withRef(text: string, { repo: { part }, to }: Update): string {
+  try {
+    return mergeText("yaml", text, JSON.stringify(to), { path: [...part.path, "ref"] });
+  } catch (error) {
+    throw error instanceof MergeError ? part.error(`its ref cannot become ${to}: ${error.message}`, error.hint) : error;
+  }
 }
 
 /** It goes before the first `include` and the comment above that, or else at the end. */

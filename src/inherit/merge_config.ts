@@ -31,15 +31,15 @@ const markdown = fields({
 });
 
 export function readMerge(kind: MergeOperation["kind"], part: Part): MergeOperation {
-  const merge = mergerOf(kind, part);
   const { "auto-merge": both, source = both, dest = both, defer } = part.parse(common.loose());
+  const merge = mergerOf(kind, part, source === dest);
   if (!source || !dest || (both && (source !== both || dest !== both))) {
     throw part.error("it needs source and dest, or else auto-merge", "Give one of the two forms.");
   }
   return { kind, part, source, dest, merge, isDeferred: !!(both || defer) };
 }
 
-function mergerOf(kind: MergeOperation["kind"], part: Part): MergeOperation["merge"] {
+function mergerOf(kind: MergeOperation["kind"], part: Part, isSameShape: boolean): MergeOperation["merge"] {
   if (kind === "ini") {
     const { section, append, "allow-duplicates": allowsDuplicates } = part.parse(ini);
     return (into, fragment) => mergeIni(into, fragment, { section, allowsDuplicates, keepsValues: append });
@@ -62,5 +62,5 @@ function mergerOf(kind: MergeOperation["kind"], part: Part): MergeOperation["mer
   const { path, append, position, ...modes } = part.parse(tree);
   const arrays = modes.array_mode ?? modes["array-mode"] ?? (append ? "append" : "replace");
   return (into, fragment) =>
-    mergeText(kind, into, fragment, { path: path ?? [], arrays, atStart: position === "start" });
+    mergeText(kind, into, fragment, { path: path ?? [], arrays, atStart: position === "start", isSameShape });
 }

@@ -3,6 +3,10 @@ import type { Matcher } from "../config/pattern.ts";
 
 export const CONFIG_NAMES = [".common-repo.yaml", ".commonrepo.yaml", ".commonrepo.yml", ".common-repo.yml"] as const;
 
+export function isConfigName(path: string): boolean {
+  return CONFIG_NAMES.some((name) => path === name || path.endsWith(`/${name}`));
+}
+
 export type IfExists = "overwrite" | "preserve" | "error";
 
 export interface RepoOperation {

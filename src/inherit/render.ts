@@ -1,5 +1,7 @@
 // From composites to the very bytes that each file is to have.
 import { Buffer } from "node:buffer";
+import { dirname, join } from "node:path";
+import { entryAt } from "../config/files.ts";
 import { foldersAbove } from "../config/repo_path.ts";
 import { decodeText } from "../config/text_file.ts";
 import { decodeExactly, editText } from "../merge/encoding.ts";
@@ -7,7 +9,7 @@ import { checkFragment } from "../merge/merge.ts";
 import { ConfigError, UserError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { equalsIgnoringCase, formatBytes } from "../ui/text.ts";
-import type { Composite, Piece } from "./compose.ts";
+import type { Composite, Item, Piece } from "./compose.ts";
 import type { MergeOperation } from "./model.ts";
 import type { Content, Workspace } from "./workspace.ts";
 
@@ -51,6 +53,17 @@ export async function render(
   const outputs = new Map<string, Output>();
   for (const { layer, vars } of composites) {
     const bytesOf = async (piece: Piece) => filled(read.get(piece.file) ?? await piece.file.read(), piece, vars);
+    const fragments = new Map<object, Uint8Array>();
+    const withMerges = async (path: string, bytes: Uint8Array, merges: Item["merges"]): Promise<Uint8Array> => {
+      for (const piece of merges) {
+        const { earlier = [], operation } = piece;
+        if (!fragments.has(piece)) {
+          fragments.set(piece, await withMerges(operation.source, await bytesOf(piece), earlier));
+        }
+        bytes = merged(path, bytes, fragments.get(piece)!, operation);
+      }
+      return bytes;
+    };
     for (const [path, { whole, merges, ifExists }] of layer) {
       if (whole?.file.isLink) {
         if (whole.from) warn(`${path} is a link in ${whole.from}, and is left out`);
@@ -59,15 +72,22 @@ export async function render(
       const isOwn = whole && whole.from === undefined && whole.origin === path;
       if (isOwn && merges.length === 0 && !whole.isTemplate && local === target) continue;
       if (isOwn && target.isReserved(path)) continue;
-      const place = target.placeOf(path);
+      const place = placed(target, path, whole ?? merges[0]!);
+      if (whole && !isOwn && place !== join(target.root, path) && target.get(path)?.isLink) {
+        warn(`${path} is a link here, and is left as it is`);
+        continue;
+      }
+      const other = outputs.get(place)?.path ?? path;
+      if (whole && other !== path) {
+        throw new ConfigError(`${other} and ${path} are one file here, through a link`, "Exclude one of them.");
+      }
       const before = outputs.has(place) ? outputs.get(place)!.before : target.read(place);
       const present = outputs.get(place)?.after ?? before;
       const replaces = whole && !(present && ifExists === "preserve");
       const start = replaces
         ? { bytes: await bytesOf(whole), isExecutable: whole.file.isExecutable }
         : present ?? local.read(local.placeOf(path));
-      let bytes = start?.bytes ?? new Uint8Array();
-      for (const piece of merges) bytes = merged(path, bytes, await bytesOf(piece), piece.operation);
+      const bytes = await withMerges(path, start?.bytes ?? new Uint8Array(), merges);
       const after = { bytes, isExecutable: start?.isExecutable ?? before?.isExecutable ?? false };
       const isChanged = !before || !isSame(before, after);
       if (isChanged && before && ifExists === "error") {
@@ -77,10 +97,38 @@ export async function render(
     }
   }
   const all = [...outputs.values()].sort((a, b) => a.path < b.path ? -1 : 1);
-  const paths = new Set(all.map(({ path }) => path));
-  const clash = all.flatMap(({ path }) => foldersAbove(path)).find((folder) => paths.has(folder));
-  if (clash) throw new ConfigError(`${clash} would be a file, and a folder too`, "Exclude or rename one of them.");
+  checkNames(all, target.root);
   return all;
+}
+
+function placed(target: Workspace, path: string, { from }: Piece): string {
+  try {
+    return target.placeOf(path);
+  } catch (error) {
+    if (!(error instanceof ConfigError) || from === undefined) throw error;
+    throw new ConfigError(`${from}: ${error.message}`, "Exclude or rename that path.");
+  }
+}
+
+function checkNames(outputs: Output[], root: string): void {
+  const paths = new Set(outputs.map(({ path }) => path));
+  const clash = outputs.flatMap(({ path }) => foldersAbove(path)).find((folder) => paths.has(folder));
+  if (clash) throw new ConfigError(`${clash} would be a file, and a folder too`, "Exclude or rename one of them.");
+  const twins = Map.groupBy(paths, (path) => path.toLowerCase()).values().find(({ length }) => length > 1);
+  if (twins) {
+    throw new ConfigError(`${twins.join(" and ")} are one name on macOS and Windows`, "Exclude or rename one of them.");
+  }
+
+  // git takes a folder with these names for a repository, and runs the programs that its config names.
+  const upToRoot = (place: string): string[] => place === root ? [] : [place, ...upToRoot(dirname(place))];
+  const places = new Set(outputs.filter(({ isChanged }) => isChanged).flatMap(({ place }) => upToRoot(place)));
+  const folded = new Set([...places].map((place) => place.toLowerCase()));
+  for (const folder of new Set([...places].map((place) => dirname(place)))) {
+    const has = (name: string) => folded.has(join(folder, name).toLowerCase()) || entryAt(join(folder, name));
+    if (has("HEAD") && (has("commondir") || has("objects") && has("refs"))) {
+      throw new ConfigError(`git would take ${folder} for a repository`, "Exclude its HEAD.");
+    }
+  }
 }
 
 function filled(
@@ -120,10 +168,10 @@ function merged(
   return blaming(path, () => editText(bytes, (into) => merge(into, text)));
 }
 
-/** A checkout with CRLF line endings has the same text. */
+/** git may change the line endings of a checkout, either way. */
 function isSame(before: Content, after: Content): boolean {
   if ((before.isExecutable ?? after.isExecutable) !== after.isExecutable) return false;
   if (Buffer.compare(before.bytes, after.bytes) === 0) return true;
-  const text = before.bytes.length > after.bytes.length ? decodeExactly(before.bytes)?.text : undefined;
-  return text !== undefined && text.replaceAll("\r\n", "\n") === decodeExactly(after.bytes)?.text;
+  const [was, is] = [before, after].map(({ bytes }) => decodeExactly(bytes)?.text.replaceAll("\r\n", "\n"));
+  return before.bytes.length !== after.bytes.length && was !== undefined && was === is;
 }

@@ -61,6 +61,8 @@ export class Site implements Disposable {
   readonly file: string;
   readonly cacheRoot: string;
   readonly refetches: boolean;
+  /** Where to read an upstream that is taken as it is on disk. */
+  onDisk = (folder: string): string => folder;
 
   private constructor(
     flags: InheritFlags,

@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { Part } from "../config/part.ts";
 import { isAtOrBelow } from "../config/repo_path.ts";
 import { decodeText, MAX_FILE_BYTES } from "../config/text_file.ts";
+import { records } from "../git/git.ts";
 import { gitFiles } from "../publish/git_snapshot.ts";
 import { Mode } from "../publish/snapshot.ts";
 import { ConfigError, UserError } from "../ui/errors.ts";
@@ -12,6 +13,7 @@ import { cached } from "./cache.ts";
 import { readConfig } from "./config.ts";
 import {
   CONFIG_NAMES,
+  isConfigName,
   type Operation,
   type RepoOperation,
   reposIn,
@@ -20,6 +22,7 @@ import {
   type Upstreams,
 } from "./model.ts";
 import type { Site } from "./site.ts";
+import { pathsKnownToGit } from "./workspace.ts";
 
 export const MOST_LEVELS = 16;
 export const MOST_UPSTREAMS = 200;
@@ -56,7 +59,7 @@ export async function loadUpstreams(site: Site, operations: Operation[], folder:
     );
     if (files.size === 0) throw repo.part.error(`${name} holds no files`, "Check the path.");
     const own = (await configIn(files, name)).filter(({ kind }) => kind !== "self");
-    for (const config of CONFIG_NAMES) files.delete(config);
+    for (const path of files.keys()) if (isConfigName(path)) files.delete(path);
     below.push(
       follow(own, isLocal(url) ? join(localPath(url, "."), repo.path) : undefined).then(() => {}, (error) => error),
     );
@@ -131,11 +134,17 @@ async function configIn(files: Files, upstream: string): Promise<Operation[]> {
 }
 
 async function filesOf(site: Site, url: string, ref: string | undefined): Promise<Files> {
-  const git = site.gitFor(url);
+  const git = site.gitFor(url).bare;
   const isAsOnDisk = isLocal(url) &&
     (ref === undefined || (!url.startsWith("file:") && (ref === "HEAD" || !await isRepository(site, url))));
+  if (isAsOnDisk && ref !== undefined && ref !== "HEAD") {
+    site.context.ui.warn(
+      `${url} is not the root of a repository, so it is read as it is on disk, not at ${ref}; ` +
+        "to pin a folder, name its repository and give the folder as path",
+    );
+  }
   const { dir, commit } = isAsOnDisk
-    ? await snapshotOfFolder(site, localPath(url, "."))
+    ? await snapshotOfFolder(site, site.onDisk(localPath(url, ".")))
     : await cached(git, site.cacheRoot, url, ref!, site.refetches);
   const { entries, bytes } = await gitFiles(git, dir, commit).catch((error) =>
     Promise.reject(
@@ -152,17 +161,26 @@ async function filesOf(site: Site, url: string, ref: string | undefined): Promis
 }
 
 async function isRepository(site: Site, path: string): Promise<boolean> {
-  const { code, stdout } = await site.gitFor(path).read(path, ["rev-parse", "--show-prefix"], { answers: [128] });
+  const { code, stdout } = await site.gitFor(path).bare.read(path, ["rev-parse", "--show-prefix"], { answers: [128] });
   return code === 0 && stdout.trim() === "";
 }
 
 /** git takes the files as they are, without those that the folder ignores, and follows no link. */
 async function snapshotOfFolder(site: Site, folder: string): Promise<{ dir: string; commit: string }> {
-  const [git, dir] = [site.gitFor(folder), site.state.scratchPath()];
+  const [git, dir] = [site.gitFor(folder).bare, site.state.scratchPath()];
   await git.read(".", ["init", "--quiet", "--bare", "--template=", "--", dir]);
   const attributes = join(dir, "info", "attributes");
   Deno.mkdirSync(dirname(attributes));
   Deno.writeTextFileSync(attributes, "* -text -filter -ident -working-tree-encoding\n");
-  await git.read(folder, [`--git-dir=${dir}`, "--work-tree=.", "add", "--all"]);
+  // Only the folder's own repository knows what is tracked although it is ignored, and what is excluded in private.
+  const paths = (await pathsKnownToGit(git, folder) ?? []).filter((path) => !path.endsWith("/"));
+  const staged = paths.length > 0 ? records((await git.read(folder, ["ls-files", "--stage", "-z"])).stdout) : [];
+  const submodules = new Set(
+    staged.filter((line) => line.startsWith(Mode.submodule)).map((line) => line.split("\t")[1]),
+  );
+  const add = paths.length > 0 ? ["update-index", "--add", "--remove", "-z", "--stdin"] : ["add", "--all"];
+  await git.read(folder, [`--git-dir=${dir}`, "--work-tree=.", ...add], {
+    input: paths.filter((path) => !submodules.has(path)).map((path) => `${path}\0`).join(""),
+  });
   return { dir, commit: (await git.read(dir, ["write-tree"])).stdout.trim() };
 }

@@ -1,12 +1,12 @@
 // The folder that inherits.
-import { dirname, join, relative, resolve, sep } from "node:path";
+import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { entriesAt, entryAt } from "../config/files.ts";
-import { confined, isAtOrBelow, joinedPath, repoPath } from "../config/repo_path.ts";
+import { confined, isAtOrBelow, isInside, joinedPath, repoPath } from "../config/repo_path.ts";
 import { STATE_FOLDER } from "../config/state_folder.ts";
-import { type Git, records } from "../git/git.ts";
+import { type Call, type Git, records } from "../git/git.ts";
 import { parseStatus, STATUS_ARGS } from "../git/status.ts";
 import { UserError } from "../ui/errors.ts";
-import { CONFIG_NAMES, type SourceFile, type Tree } from "./model.ts";
+import { isConfigName, type SourceFile, type Tree } from "./model.ts";
 
 export interface Content {
   bytes: Uint8Array;
@@ -14,43 +14,64 @@ export interface Content {
   isExecutable?: boolean;
 }
 
+// A folder's files may look like a bare repository, whose config git would obey.
+const IF_CHECKOUT: Call = { answers: [128], config: [["safe.bareRepository", "explicit"]] };
+
+/** Tracked, or not ignored. Undefined outside a checkout. */
+export async function pathsKnownToGit(git: Git, folder: string): Promise<string[] | undefined> {
+  const args = ["ls-files", "--cached", "--others", "--exclude-standard", "-z"];
+  const { code, stdout } = await git.read(folder, args, IF_CHECKOUT);
+  return code === 0 ? records(stdout) : undefined;
+}
+
 export class Workspace implements Tree {
   readonly root: string;
   readonly #reserved: string[];
+  readonly #folders = new Map<string, string>();
   #paths: string[] = [];
 
   /** No upstream may write to `reserved`: it would choose what is fetched, or what git runs there. */
   constructor(root: string, reserved: string[]) {
     this.root = entryAt(root) ? Deno.realPathSync(root) : resolve(root);
-    this.#reserved = [STATE_FOLDER, ...CONFIG_NAMES, ...reserved.map((path) => slashed(relative(root, path)))].filter(
-      Boolean,
-    ).map((path) => path.toLowerCase());
+    const both = (
+      path: string,
+    ) => [relative(root, path), entryAt(path) && relative(this.root, Deno.realPathSync(path))];
+    const inside = reserved.filter((path) => isInside(root, path));
+    this.#reserved = [STATE_FOLDER, ...inside.flatMap(both)].flatMap((path) => path ? slashed(path).toLowerCase() : []);
   }
 
   isReserved(path: string): boolean {
     // Windows drops a dot or a space that ends a name, and has short names with a tilde.
     const plain = path.toLowerCase().replace(/[. ]+(?=\/|$)/g, "");
-    return /^(ghorgs|common)~\d/.test(plain) || this.#reserved.some((one) => isAtOrBelow(plain, one));
+    return /^(ghorgs|common)~\d/.test(plain) || isConfigName(plain) ||
+      this.#reserved.some((one) => isAtOrBelow(plain, one));
   }
 
   /** Where a path leads, provided that it stays in the folder and out of `.git`. */
   placeOf(path: string): string {
-    const whole = join(this.root, repoPath(path));
-    let existing = whole;
-    while (existing !== this.root && !entryAt(existing)) existing = dirname(existing);
-    const place = existing === this.root
-      ? whole
-      : join(Deno.realPathSync(confined(this.root, existing, path)), relative(existing, whole));
-    if (existing !== this.root && Deno.statSync(existing).isDirectory === (existing === whole)) {
+    const place = this.#step(repoPath(path), false, path);
+    if ([path, slashed(relative(this.root, place))].some((one) => this.isReserved(one))) {
+      throw new UserError(`${path} is the config or the cache, which no upstream may change`, "Exclude it.");
+    }
+    return place;
+  }
+
+  #step(part: string, isFolder: boolean, path: string): string {
+    if (part === ".") return this.root;
+    const above = dirname(part);
+    if (!this.#folders.has(above)) this.#folders.set(above, this.#step(above, true, path));
+    const named = join(this.#folders.get(above)!, basename(part));
+    const entry = entryAt(named);
+    if (!entry) return named;
+    const place = entry.isSymlink ? Deno.realPathSync(confined(this.root, named, path)) : named;
+    if ((entry.isSymlink ? Deno.statSync(place) : entry).isDirectory !== isFolder) {
       throw new UserError(
-        `${path} cannot be written: ${slashed(relative(this.root, existing))} is a ${
-          existing === whole ? "folder" : "file"
-        }`,
+        `${path} cannot be written: ${part} is a ${isFolder ? "file" : "folder"}`,
         "Move it, or exclude the path.",
       );
     }
-    if ([path, slashed(relative(this.root, place))].some((one) => this.isReserved(one))) {
-      throw new UserError(`${path} is the config or the cache, which no upstream may change`, "Exclude it.");
+    if (isFolder && place !== this.root && entryAt(join(place, ".git"))) {
+      throw new UserError(`${path} cannot be written: ${part} is another repository`, "Exclude the path.");
     }
     return place;
   }
@@ -78,20 +99,14 @@ export class Workspace implements Tree {
       entriesAt(join(this.root, folder)).filter(({ name }) => name !== ".git").flatMap(({ name, isDirectory }) =>
         isDirectory ? walk(joinedPath(folder, name)) : joinedPath(folder, name)
       );
-    const { code, stdout } = await git.read(
-      this.root,
-      ["ls-files", "--cached", "--others", "--exclude-standard", "-z"],
-      { answers: [128] },
-    );
-    this.#paths = (code === 0 ? records(stdout) : walk("")).filter((path) => !this.isReserved(path) && this.get(path));
+    const paths = await pathsKnownToGit(git, this.root) ?? walk("");
+    this.#paths = paths.filter((path) => !this.isReserved(path) && this.get(path));
   }
 
   /** Those of the files that git could not bring back. */
   async uncommitted(git: Git, places: string[]): Promise<string[]> {
     const paths = places.map((place) => slashed(relative(this.root, place)));
-    const top = paths.length > 0
-      ? await git.read(this.root, ["rev-parse", "--show-prefix"], { answers: [128] })
-      : undefined;
+    const top = paths.length > 0 ? await git.read(this.root, ["rev-parse", "--show-prefix"], IF_CHECKOUT) : undefined;
     if (top?.code !== 0) return paths;
     const [status, index] = await Promise.all(
       [[...STATUS_ARGS, "."], ["ls-files", "-v", "-z"]].map((args) => git.read(this.root, args)),

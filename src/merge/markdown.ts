@@ -1,5 +1,7 @@
 import { fromMarkdown } from "mdast-util-from-markdown";
-import { insertion, lineStart, MergeError, spliced } from "./tree.ts";
+import { insertion, lineStart, MergeError, type Splice, spliced } from "./tree.ts";
+
+type Root = ReturnType<typeof fromMarkdown>;
 
 export interface MarkdownOptions {
   /** The heading's words. Without it, the fragment is added to the whole document. */
@@ -69,12 +71,47 @@ function withFragment(
   if (append || !heading) {
     const isThere = content === "" ||
       `\n${present}\n`.replace(/[ \t]+\n/g, "\n").includes(`\n${content}\n`.replace(/[ \t]+\n/g, "\n"));
-    return isThere ? text : withBlock(text, atStart ? first : end, content);
+    if (isThere) return text;
+    return grown(text, start, body, content) ?? withBlock(text, atStart ? first : end, content);
   }
   if (present === content) return text;
   return present
     ? spliced(text, [{ start: first, end: start + body.trimEnd().length, text: content }])
     : withBlock(text, end, content);
+}
+
+/** Blocks, with a list taken item by item. */
+function blocksOf(text: string): Array<{ words: string; end: number; isItem: boolean }> {
+  return fromMarkdown(text, { extensions: [BLOCKS_ONLY] }).children
+    .flatMap<Pick<Root, "position"> & { type: string }>((node) => node.type === "list" ? node.children : node)
+    .map(({ type, position }) => {
+      const { start, end } = position!;
+      const words = text.slice(start.offset, end.offset).trimEnd();
+      return {
+        words: words.replace(/[ \t]*\r?\n/g, "\n"),
+        end: start.offset! + words.length,
+        isItem: type === "listItem",
+      };
+    });
+}
+
+/** Where the body starts an earlier version of the content, only the blocks that are new are added, in their places. */
+function grown(text: string, start: number, body: string, content: string): string | undefined {
+  const [present, wanted] = [blocksOf(body), blocksOf(content)];
+  const places = Map.groupBy(present.keys(), (index) => present[index]!.words);
+  const splices: Splice[] = [];
+  let at = -1;
+  for (const [index, block] of wanted.entries()) {
+    const found = places.get(block.words)?.find((one) => one > at);
+    if (found !== undefined) at = found;
+    else if (at < 0) return undefined;
+    else {
+      // A paragraph would swallow the list item on the next line.
+      const gap = !block.isItem && present[at]!.isItem && present[at + 1]?.isItem ? "\n" : "";
+      splices.push(insertion(start + present[at]!.end, content.slice(wanted[index - 1]!.end, block.end) + gap));
+    }
+  }
+  return spliced(text, splices);
 }
 
 function trimmed(text: string): string {

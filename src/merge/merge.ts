@@ -20,6 +20,8 @@ export interface MergeOptions {
   /** Neither way of appending adds what a list has already, so a second merge changes nothing. */
   arrays?: typeof ARRAY_MODES[number];
   atStart?: boolean;
+  /** The fragment may be a whole file of the same shape. If it has the path too, only that part is merged. */
+  isSameShape?: boolean;
 }
 
 const BY_NAME: Array<[RegExp, Format]> = [
@@ -36,7 +38,8 @@ export function formatOf(path: string): Format | undefined {
 export function mergeText(format: Format, text: string, fragment: string, options: MergeOptions = {}): string {
   if (format === "ini") return mergeIni(text, fragment);
   const root = parse(format, text);
-  const value = parse(format, fragment).value;
+  const offered = parse(format, fragment).value;
+  const value = (options.isSameShape ? valueAt(offered, options.path ?? []) : undefined) ?? offered;
   if (value === null) return text;
   if (!options.path?.length && root.value !== null && isScalar(root.value) !== isScalar(value)) {
     throw new MergeError("of it and the fragment, one is a single value", "Check both.");
@@ -53,6 +56,12 @@ export function mergeText(format: Format, text: string, fragment: string, option
     "the merge would change other values too, such as those that an alias shares",
     "Make this change by hand.",
   );
+}
+
+function valueAt(value: Value | undefined, [step, ...deeper]: Array<string | number>): Value | undefined {
+  if (step === undefined) return value;
+  if (typeof step === "number") return Array.isArray(value) ? valueAt(value[step], deeper) : undefined;
+  return value instanceof Map ? valueAt(value.get(step), deeper) : undefined;
 }
 
 /** Throws unless a fragment can be read. */

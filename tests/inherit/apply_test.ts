@@ -240,7 +240,7 @@ Deno.test("branches are fetched again, tags and commits once, and local folders 
     2,
   ]);
   await world.passes("cache clean --all --yes");
-  assert.deepEqual(world.folder.at(".ghorgsync.d/inherit").names(), ["foreign"]);
+  assert.deepEqual(world.folder.at(".ghorgsync.d/inherit").names(), [".gitignore", "foreign"]);
 });
 
 Deno.test("with a warm cache, each upstream takes a fixed few git processes", async () => {

@@ -6,10 +6,10 @@ import { readBounded } from "../../config/text_file.ts";
 import { writeAll } from "../../config/write_files.ts";
 import type { Context } from "../../ui/context.ts";
 import { asUsage, ExitCode, explain, UsageError, UserError } from "../../ui/errors.ts";
-import { expanded, isLocal, shortName } from "../address.ts";
+import { expanded, isLocal, localPath, shortName } from "../address.ts";
 import { withRepo } from "../config_edits.ts";
 import { reposIn } from "../model.ts";
-import { configFile, type InheritFlags, readOperations } from "../site.ts";
+import { configFile, gitToward, type InheritFlags, readOperations } from "../site.ts";
 import { latestRelease, listRefs } from "../versions.ts";
 
 const START = new TextEncoder().encode(
@@ -23,6 +23,9 @@ interface Added {
 
 async function locate(uri: string, file: string, context: Context): Promise<Added> {
   const url = asUsage("the upstream", () => expanded(uri));
+  if (isLocal(url) && !await isFolder(localPath(url, dirname(file)), context)) {
+    throw new UsageError(`${url} does not exist`, "Check the path. It starts from the config's folder.");
+  }
   const asked = listRefs(url, dirname(file), context);
   const { tags, defaultBranch = "main" } =
     await (isLocal(url) ? asked.catch(() => ({ tags: [], defaultBranch: undefined })) : asked);
@@ -34,6 +37,11 @@ async function locate(uri: string, file: string, context: Context): Promise<Adde
     context.ui.warn(`${shortName(url)} is at ${ref}: before 1.0, any minor version may break`);
   }
   return { url, ref: ref ?? (isLocal(url) ? undefined : defaultBranch) };
+}
+
+/** git is asked, since the folder may lie outside what the program may read. */
+async function isFolder(path: string, context: Context): Promise<boolean> {
+  return (await gitToward("", context).read(path, ["version"], { answers: [128] })).code === 0;
 }
 
 function save(file: string, start: Uint8Array, added: Added[], { ui }: Context): ExitCode {

@@ -55,6 +55,11 @@ export async function updateByPull(flags: PullFlags, context: Context): Promise<
   }
   const heads = { ...found, baseTip: (await git.read(dir, ["rev-parse", "HEAD"])).stdout.trim() };
 
+  site.onDisk = (folder) => {
+    const inClone = join(dir, checkout.prefix, relative(".", folder));
+    if (isInside(dir, inClone)) return confined(dir, inClone, `${relative(".", folder)} on ${found.base}`);
+    throw new UserError("it is a folder outside this repo, which a pull request does not read", "Give it a ref.");
+  };
   const read = () => readConfig(Part.of(readTextFile(confined(dir, file, site.file)), site.file), () => {});
   const { updates, document, lines, exitCode } = await findUpdates(read(), flags, context);
   ui.printAll(lines);

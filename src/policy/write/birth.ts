@@ -100,7 +100,7 @@ async function fork(site: Site, name: string, upstream: string): Promise<Repo> {
 /** The source is fetched before anything is made, and pushed whole or not at all. */
 async function migrate(site: Site, subject: Subject, source: string): Promise<Repo> {
   const { github } = site;
-  const git = gitFor(github);
+  const git = gitFor(github).bare;
   const state = await site.state();
   // A bare clone takes branches and tags, and leaves the refs of pull requests, which GitHub would refuse.
   const dir = await cloneInto(git, state, source, ["--bare"]);
