@@ -5,6 +5,9 @@ import { moveFolder } from "../../config/move_folder.ts";
 import { StateFolder } from "../../config/state_folder.ts";
 import { cloneInto, gitFor } from "../../fleet/git_for.ts";
 import { type Git, lines } from "../../git/git.ts";
+import { readRefs } from "../../git/refs.ts";
+import { Repository } from "../../git/repository.ts";
+import { type Access, readAccess } from "../../github/access.ts";
 import { type GitHub, parseAnswer } from "../../github/client.ts";
 import { forkOnceReady } from "../../github/delays.ts";
 import { early, Lookups } from "../../github/lookups.ts";
@@ -14,7 +17,6 @@ import { type ExitCode, UserError } from "../../ui/errors.ts";
 import { namesInBrief } from "../../ui/text.ts";
 import { cloneFolder, connect, type FolderFlags, openCampaign } from "../folder.ts";
 import { skipped, UNCHANGED, workThrough } from "../outcomes.ts";
-import { type Access, readAccess } from "../../github/access.ts";
 
 const known = z.object({ id: z.number() }).nullish();
 const forkAnswer = z.object({ name: z.string(), owner: z.object({ login: z.string() }), parent: known, source: known });
@@ -95,8 +97,12 @@ async function addFork(git: Git, dir: string, fork: Repo, branch: string): Promi
 /** Names the authors of what the branch has already. */
 async function startBranch(git: Git, dir: string, branch: string): Promise<string> {
   const pushed = `refs/remotes/origin/${branch}`;
-  const exists = (await git.read(dir, ["show-ref", "--verify", "--quiet", pushed], { answers: [1] })).code === 0;
-  const authors = exists ? lines((await git.read(dir, ["log", "--format=%an", `HEAD..${pushed}`, "--"])).stdout) : [];
-  await git.change(dir, ["switch", "--quiet", "--create", branch, ...exists ? ["--track", pushed] : []]);
+  if (!(await readRefs((await Repository.open(git, dir))!)).ids.has(pushed)) {
+    // It touches no file, and the clone is still in scratch space, so it can do without the cost of a `change`.
+    await git.read(dir, ["switch", "--quiet", "--create", branch]);
+    return "";
+  }
+  const authors = lines((await git.read(dir, ["log", "--format=%an", `HEAD..${pushed}`, "--"])).stdout);
+  await git.change(dir, ["switch", "--quiet", "--create", branch, "--track", pushed]);
   return namesInBrief([...new Set(authors)], false);
 }
