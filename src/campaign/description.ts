@@ -1,4 +1,4 @@
-import { readTextFile } from "../config/text_file.ts";
+import { readContent } from "../config/text_file.ts";
 import type { PullWish } from "../publish/pull.ts";
 import { ConfigError, UsageError } from "../ui/errors.ts";
 
@@ -35,7 +35,7 @@ export function parseDescription(text: string): Description {
 export function readDescription(file: string, given: Partial<Description>): Description {
   const written = given.title !== undefined && given.body !== undefined
     ? undefined
-    : parseDescription(readTextFile(file));
+    : parseDescription(readContent(file));
   if (!(given.title ?? written?.title)) throw new ConfigError(`${file} has no title`, "Write it on the first line.");
   return checked({ title: given.title ?? written!.title, body: given.body ?? written!.body });
 }

@@ -4,19 +4,25 @@ import { formatBytes } from "../ui/text.ts";
 export const MAX_FILE_BYTES = 8 * 1024 * 1024;
 
 // What another code page, or damaged UTF-8, looks like when it is read as Windows-1252.
-const NOT_WESTERN = /[^\p{ASCII}\s]{3}|[ÂÃ]\P{ASCII}/u;
+const NOT_WESTERN = /[^\p{ASCII}\s]{3}|[ÂÃ¨]\P{ASCII}/u;
 
 /** Reads a file that a person wrote, however their editor saved it. Lines end in `\n`. */
-export function readTextFile(path: string, mostBytes = MAX_FILE_BYTES): string {
+export function readTextFile(path: string, mostBytes = MAX_FILE_BYTES, hasComments = true): string {
   const bytes = readBounded(path, mostBytes);
   const text = decodeText(bytes);
   if (text === undefined) throw new ConfigError(`${path} is not a text file`, "Save it as UTF-8.");
   const isGuess = !markedEncoding(bytes) && decodeAs("utf-8", bytes) === undefined;
-  const garbled = isGuess ? text.split("\n").findIndex((line) => NOT_WESTERN.test(line.replace(/(^|\s)#.*/, ""))) : -1;
+  const isGarbled = (line: string) => NOT_WESTERN.test(hasComments ? line.replace(/(^|\s)#.*/, "") : line);
+  const garbled = isGuess ? text.split("\n").findIndex(isGarbled) : -1;
   if (garbled >= 0) {
     throw new ConfigError(`${path}:${garbled + 1}: this is neither UTF-8 nor Windows-1252`, "Save the file as UTF-8.");
   }
   return text;
+}
+
+/** The same for text that is passed on whole, where a `#` starts no comment. */
+export function readContent(path: string): string {
+  return readTextFile(path, MAX_FILE_BYTES, false);
 }
 
 export function decodeText(bytes: Uint8Array): string | undefined {

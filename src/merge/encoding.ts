@@ -47,5 +47,8 @@ function encoded(text: string, encoding: string): Uint8Array {
 export function editText(bytes: Uint8Array, edit: (text: string) => string): Uint8Array {
   const decoded = decodeExactly(bytes);
   if (!decoded) throw new MergeError("it is not a text file");
+  if (decoded.text.includes("\r") && !decoded.text.includes("\n")) {
+    throw new MergeError("its lines end in CR alone", "Save it with LF or CRLF line endings.");
+  }
   return decoded.encode(edit(decoded.text));
 }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { readRanges } from "../../src/campaign/deps/changeset.ts";
 import { readProject } from "../../src/campaign/deps/project.ts";
-import { parseDescription } from "../../src/campaign/description.ts";
+import { parseDescription, readDescription } from "../../src/campaign/description.ts";
 import { replacer } from "../../src/campaign/replace.ts";
 import { timeToCreate } from "../../src/github/pacer.ts";
 import { rateLimitWait } from "../../src/github/retry.ts";
@@ -37,6 +37,16 @@ Deno.test("a description's title is its first line with words", () => {
     body: "    code\n\nend",
   });
   assert.deepEqual(parseDescription("# \n"), { title: "", body: "#" });
+});
+
+Deno.test("a title in another code page is refused, although it starts with #", () => {
+  const file = Deno.makeTempFileSync();
+  try {
+    Deno.writeFileSync(file, new Uint8Array([0x23, 0x20, 0xcf, 0xf0, 0xe8]));
+    assert.throws(() => readDescription(file, {}), /:1: this is neither UTF-8 nor/);
+  } finally {
+    Deno.removeSync(file);
+  }
 });
 
 Deno.test("how long opening takes, and how long a throttle is waited out", () => {

@@ -235,3 +235,7 @@ Deno.test("a file keeps its encoding, and any text comes back byte for byte", as
     QUICK,
   );
 });
+
+Deno.test("a file whose lines end in CR alone is refused for that reason", () => {
+  assert.throws(() => editText(new TextEncoder().encode("a: 1\rb: 2\r"), (text) => text), /end in CR alone/);
+});

@@ -137,7 +137,7 @@ Deno.test("each mistake is named with its file and line", () => {
     ],
     ["", /is empty/],
     [inRepo('rulesets: [{ name: "", rules: [] }]'), /one line of text/],
-    ...[[0xcf, 0xf0, 0xe8], [0xc3, 0xa9, 0x20, 0xe9]].map((
+    ...[[0xcf, 0xf0, 0xe8], [0xc3, 0xa9, 0x20, 0xe9], [0xa8, 0xa6]].map((
       bytes,
     ) => [
       new Uint8Array([...new TextEncoder().encode(inRepo("description: ")), ...bytes]),

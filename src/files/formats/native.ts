@@ -15,7 +15,7 @@ import {
   text,
   verbatim,
 } from "../../config/schema.ts";
-import { readTextFile } from "../../config/text_file.ts";
+import { readContent } from "../../config/text_file.ts";
 import { ARRAY_MODES, type Format, formatOf, FORMATS } from "../../merge/merge.ts";
 import { sectionsText } from "../../merge/toml_text.ts";
 import { fromPlain, type Table } from "../../merge/value.ts";
@@ -125,6 +125,6 @@ export function readPatches(list: Part): string[] {
     const { name } = part.file;
     return written.includes("\n")
       ? written
-      : part.locating(() => readTextFile(confined(rootOf(name), resolve(dirname(name), written), written)));
+      : part.locating(() => readContent(confined(rootOf(name), resolve(dirname(name), written), written)));
   });
 }

@@ -4,7 +4,7 @@ import { entryAt } from "../../config/files.ts";
 import type { Part } from "../../config/part.ts";
 import { confined, isInside, repoPath, rootOf } from "../../config/repo_path.ts";
 import { anyValue, branchName, fields, flag, listOf, text } from "../../config/schema.ts";
-import { readTextFile } from "../../config/text_file.ts";
+import { readContent } from "../../config/text_file.ts";
 import { localSource } from "../local_source.ts";
 import type { FileLayer, FileRule } from "../model.ts";
 import { fillNunjucks, type Loader } from "../templates/nunjucks.ts";
@@ -78,7 +78,7 @@ function readRule(part: Part, root: string, warn: (message: string) => void): Fi
     : undefined;
   const loaderAt = (file: string): Loader => (name) => {
     const next = confined(root, resolve(name.startsWith(".") ? dirname(file) : root, name), name);
-    return { text: readTextFile(next), load: loaderAt(next) };
+    return { text: readContent(next), load: loaderAt(next) };
   };
   return part.locating(() => {
     const files = localSource(root, path, source);

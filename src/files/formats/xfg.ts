@@ -3,7 +3,7 @@ import type * as z from "zod";
 import { Part } from "../../config/part.ts";
 import { confined, repoPath } from "../../config/repo_path.ts";
 import { anyValue, branchName, fields, flag, listOf, mapOf, oneOf, text, verbatim } from "../../config/schema.ts";
-import { readTextFile } from "../../config/text_file.ts";
+import { readContent } from "../../config/text_file.ts";
 import { inline } from "../local_source.ts";
 import type { Delivery, FileLayer, FileRule } from "../model.ts";
 import { contentText, layered, mapTexts, STRATEGIES, withEnvironment, withVariables } from "./xfg_content.ts";
@@ -97,7 +97,7 @@ function contentOf(part: Part, isText = false): unknown {
   return part.locating(() => {
     const path = confined(folder, resolve(folder, value.slice(1)), value);
     if (!referenced.has(path)) {
-      referenced.set(path, !isText && /\.(json5?|ya?ml)$/i.test(path) ? Part.read(path).typed : readTextFile(path));
+      referenced.set(path, !isText && /\.(json5?|ya?ml)$/i.test(path) ? Part.read(path).typed : readContent(path));
     }
     return referenced.get(path);
   });
