@@ -72,9 +72,9 @@ function installApp(world, installedOn, tokenLifetimeMs = 3_600_000) {
 
 Deno.test("a GitHub App logs in, and renews its token when that runs out during a run", async () => {
   await using world = await World.with(PRIVATE);
-  const env = installApp(world, ["acme"], 3000);
-  // The listing is answered when more than half of the token's life has passed.
-  world.github.inject("api", /\/repos\?/, () => sleep(1600), 1);
+  const env = installApp(world, ["acme"], 6000);
+  // The listing is answered when more than half of the token's life has passed, by a Date header that may lag 2 s.
+  world.github.inject("api", /\/repos\?/, () => sleep(4200), 1);
 
   const { stdout } = await world.run(["--verbose", "--verbose"], env);
 
