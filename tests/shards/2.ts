@@ -1,0 +1,3 @@
+import { takeShare } from "./share.ts";
+
+await takeShare(2);
