@@ -5,7 +5,7 @@ import { fullName } from "../github/repo.ts";
 import { ApiSnapshots } from "../publish/api_snapshots.ts";
 import { readHeads } from "../publish/heads.ts";
 import type { Context } from "../ui/context.ts";
-import { type ExitCode, UsageError } from "../ui/errors.ts";
+import type { ExitCode } from "../ui/errors.ts";
 import { parseDescription, type PullFlags, wishFrom } from "./description.ts";
 import { Opening } from "./opening.ts";
 import { workThrough } from "./outcomes.ts";
@@ -27,9 +27,7 @@ export interface RunFlags extends TargetFlags, PullFlags {
 export async function run(argv: string[], flags: RunFlags, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
   const { branch, message, check, dryRun, interactive } = flags;
-  if (interactive && !ui.canAsk) {
-    throw new UsageError("there is no terminal to ask on", "Leave out --interactive, or pass --dry-run to look first.");
-  }
+  if (interactive) ui.requireTerminal("Leave out --interactive, or pass --dry-run to look first.");
   const pull = wishFrom(flags, parseDescription(message));
   const { github, repos, usesSsh } = await chooseTargets(flags, context);
   github.requireLogin();

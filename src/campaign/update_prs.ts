@@ -28,9 +28,7 @@ export async function updatePrs(flags: UpdateFlags, context: Context): Promise<E
     throw new UsageError("say what to do, in one way", "Pass --close, --push or --amend-description.");
   }
   const asks = !flags.yes && !flags.dryRun;
-  if (asks && !ui.canAsk) {
-    throw new UsageError("there is no terminal to ask on", "Pass --yes, or --dry-run to look first.");
-  }
+  if (asks) ui.requireTerminal();
   const wording = flags.amendDescription ? readDescription(flags.description ?? DESCRIPTION, {}) : undefined;
 
   const { github, branch, members } = await findPulls(flags, context);

@@ -5,6 +5,7 @@ import {
   branch,
   collect,
   commaList,
+  dryRun,
   duration,
   jobsOption,
   outputOptions,
@@ -242,10 +243,6 @@ function description(): Option {
 
 function again(): Option {
   return new Option("--again", "also where this branch's pull request was merged or closed");
-}
-
-function dryRun(): Option {
-  return new Option("--dry-run", "show what would be done, and change nothing");
 }
 
 function userCommand(command: Command): Command {

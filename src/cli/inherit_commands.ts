@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Context } from "../ui/context.ts";
 import { type ExitCode, UsageError } from "../ui/errors.ts";
-import { branch, collect, outputOptions, wholeNumber } from "./options.ts";
+import { branch, collect, dryRun, outputOptions, wholeNumber } from "./options.ts";
 import { allCommands, commandPath, examples, type Perform } from "./tree.ts";
 
 const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
@@ -66,7 +66,7 @@ export function addInheritCommands(program: Command, perform: Perform): void {
   finish(
     fetching("apply", "write the inherited files: all of them, or none")
       .option("-o, --output <folder>", "write there instead")
-      .option("-n, --dry-run", "show what would be done, and change nothing")
+      .addOption(dryRun("-n, --dry-run"))
       .option("-f, --force", "overwrite uncommitted edits too")
       .option("--no-cache", "fetch every upstream again"),
     "--dry-run",
@@ -105,7 +105,7 @@ export function addInheritCommands(program: Command, perform: Perform): void {
       .option("--latest", "new major versions too")
       .option("--filter <glob>", "only upstreams such as github.com/my-org/*; repeatable", collect)
       .option("--yes", "do not ask")
-      .option("--dry-run", "show what would be done, and change nothing")
+      .addOption(dryRun())
       .optionsGroup("As a pull request:")
       .option("--pr", "propose the new refs and files, and leave this checkout alone")
       .option("--branch <name>", "default: chore/upstream-sync", branch)
@@ -159,7 +159,7 @@ export function addInheritCommands(program: Command, perform: Perform): void {
       .option("--all", "everything")
       .option("--unused", "what has not been used for 30 days")
       .option("--older-than <duration>", "or for this long (1h, 7d, 2w)", age)
-      .option("--dry-run", "show what would be done, and change nothing")
+      .addOption(dryRun())
       .option("--yes", "do not ask"),
     "--older-than 7d",
     async (flags, context) => (await cacheCommands()).clean({ ...cache.opts(), ...flags }, context),

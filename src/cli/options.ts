@@ -69,6 +69,10 @@ export function outputOptions(command: Command): Command {
     .option("--no-progress", "no progress bar");
 }
 
+export function dryRun(flags = "--dry-run"): Option {
+  return new Option(flags, "show what would be done, and change nothing");
+}
+
 export function jobsOption(defaultJobs: number): Option {
   return new Option("--jobs <n>", "repos to work on at once").argParser(wholeNumber(1, MOST_JOBS)).default(defaultJobs);
 }

@@ -5,6 +5,7 @@ import { UsageError } from "../ui/errors.ts";
 import {
   collect,
   commaList,
+  dryRun,
   duration,
   outputOptions,
   SELECTION_KEYS,
@@ -115,7 +116,7 @@ function actingCommand(pr: Command, verb: Verb, description: string, perform: Pe
       new Option("--max-bump <size>", "only dependency updates up to this size").choices(["patch", "minor", "major"]),
     )
     .optionsGroup("Options:")
-    .option("--dry-run", "show what would be done, and change nothing")
+    .addOption(dryRun())
     .option("--confirm", "show that first, and ask (--like always does)")
     .option("--yes", "do not ask")
     .action((urls, flags, command) =>

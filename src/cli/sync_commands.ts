@@ -3,7 +3,7 @@ import { DOTFILE, findDotfile } from "../config/dotfile_name.ts";
 import type { SyncFlags } from "../sync/command.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, UsageError } from "../ui/errors.ts";
-import { jobsOption, outputOptions, ownerOptions, selectionOptions, timeoutOption } from "./options.ts";
+import { dryRun, jobsOption, outputOptions, ownerOptions, selectionOptions, timeoutOption } from "./options.ts";
 import { NO_DOTFILE } from "./quick_answers.ts";
 import { examples, type Perform } from "./tree.ts";
 
@@ -17,7 +17,7 @@ export function addSyncCommands(program: Command, perform: Perform): void {
     .addOption(
       new Option("--status", "only report work that exists nowhere else").conflicts(["clean", "followRenames"]),
     )
-    .option("--dry-run", "show what would be done, and change nothing")
+    .addOption(dryRun())
     .option("--clean", "then delete git-ignored files, asking for each repo")
     .option("--force", "with --clean: do not ask")
     .addOption(new Option("--yes", "the same as --force").implies({ force: true }))

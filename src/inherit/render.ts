@@ -1,8 +1,6 @@
 // From composites to the very bytes that each file is to have.
 import { Buffer } from "node:buffer";
-import { dirname, join } from "node:path";
-import { entryAt } from "../config/files.ts";
-import { foldersAbove } from "../config/repo_path.ts";
+import { join } from "node:path";
 import { decodeText } from "../config/text_file.ts";
 import { decodeExactly, editText } from "../merge/encoding.ts";
 import { checkFragment } from "../merge/merge.ts";
@@ -10,6 +8,7 @@ import { ConfigError, UserError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { equalsIgnoringCase, formatBytes } from "../ui/text.ts";
 import type { Composite, Item, Piece } from "./compose.ts";
+import { refuseClashes, refuseRepositories } from "./layout.ts";
 import type { MergeOperation } from "./model.ts";
 import type { Content, Workspace } from "./workspace.ts";
 
@@ -97,7 +96,8 @@ export async function render(
     }
   }
   const all = [...outputs.values()].sort((a, b) => a.path < b.path ? -1 : 1);
-  checkNames(all, target.root);
+  refuseClashes(all);
+  refuseRepositories(all, target.root);
   return all;
 }
 
@@ -107,27 +107,6 @@ function placed(target: Workspace, path: string, { from }: Piece): string {
   } catch (error) {
     if (!(error instanceof ConfigError) || from === undefined) throw error;
     throw new ConfigError(`${from}: ${error.message}`, "Exclude or rename that path.");
-  }
-}
-
-function checkNames(outputs: Output[], root: string): void {
-  const paths = new Set(outputs.map(({ path }) => path));
-  const clash = outputs.flatMap(({ path }) => foldersAbove(path)).find((folder) => paths.has(folder));
-  if (clash) throw new ConfigError(`${clash} would be a file, and a folder too`, "Exclude or rename one of them.");
-  const twins = Map.groupBy(paths, (path) => path.toLowerCase()).values().find(({ length }) => length > 1);
-  if (twins) {
-    throw new ConfigError(`${twins.join(" and ")} are one name on macOS and Windows`, "Exclude or rename one of them.");
-  }
-
-  // git takes a folder with these names for a repository, and runs the programs that its config names.
-  const upToRoot = (place: string): string[] => place === root ? [] : [place, ...upToRoot(dirname(place))];
-  const places = new Set(outputs.filter(({ isChanged }) => isChanged).flatMap(({ place }) => upToRoot(place)));
-  const folded = new Set([...places].map((place) => place.toLowerCase()));
-  for (const folder of new Set([...places].map((place) => dirname(place)))) {
-    const has = (name: string) => folded.has(join(folder, name).toLowerCase()) || entryAt(join(folder, name));
-    if (has("HEAD") && (has("commondir") || has("objects") && has("refs"))) {
-      throw new ConfigError(`git would take ${folder} for a repository`, "Exclude its HEAD.");
-    }
   }
 }
 
@@ -171,7 +150,7 @@ function merged(
 /** git may change the line endings of a checkout, either way. */
 function isSame(before: Content, after: Content): boolean {
   if ((before.isExecutable ?? after.isExecutable) !== after.isExecutable) return false;
-  if (Buffer.compare(before.bytes, after.bytes) === 0) return true;
+  if (before.bytes.length === after.bytes.length) return Buffer.compare(before.bytes, after.bytes) === 0;
   const [was, is] = [before, after].map(({ bytes }) => decodeExactly(bytes)?.text.replaceAll("\r\n", "\n"));
-  return before.bytes.length !== after.bytes.length && was !== undefined && was === is;
+  return was !== undefined && was === is;
 }

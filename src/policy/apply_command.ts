@@ -18,9 +18,7 @@ export interface ApplyFlags extends PlanFlags {
 
 export async function apply(paths: string[], flags: ApplyFlags, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
-  if (!flags.yes && !ui.canAsk) {
-    throw new UsageError("there is no terminal to ask on", "Pass --yes, or run `ghorgsync plan` to look first.");
-  }
+  if (!flags.yes) ui.requireTerminal("Pass --yes, or run `ghorgsync plan` to look first.");
   const saved = paths.find(isSavedPlan);
   if (saved && paths.length > 1) throw new UsageError(`${saved} is a saved plan`, "Apply it by itself.");
   using plan = saved ? await openSavedPlan(saved, flags, context) : await planPolicy(paths, flags, context);

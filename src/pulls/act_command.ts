@@ -1,5 +1,5 @@
 import type { Context } from "../ui/context.ts";
-import { ExitCode, UsageError } from "../ui/errors.ts";
+import { ExitCode } from "../ui/errors.ts";
 import { counted } from "../ui/text.ts";
 import type { Bump } from "./bump.ts";
 import { decide, ruledOut } from "./decide.ts";
@@ -42,9 +42,7 @@ export async function act(verb: Verb, urls: string[], flags: ActFlags, context: 
   const { ui, signal } = context;
   const dryRun = flags.dryRun ?? false;
   const asks = (flags.confirm || flags.like !== undefined) && !flags.yes && !dryRun;
-  if (asks && !ui.canAsk) {
-    throw new UsageError("there is no terminal to ask on", "Pass --yes, or --dry-run to look first.");
-  }
+  if (asks) ui.requireTerminal();
   const facts = {
     verb,
     dryRun,

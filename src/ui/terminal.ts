@@ -1,5 +1,5 @@
 import { styleText } from "node:util";
-import type { Explanation } from "./errors.ts";
+import { type Explanation, UsageError } from "./errors.ts";
 import { progressLine } from "./progress.ts";
 import { printable, printableJson, redact, settledLines } from "./text.ts";
 import { type Stream, write } from "./write.ts";
@@ -124,6 +124,11 @@ export class Terminal {
 
   get canAsk(): boolean {
     return Deno.stdin.isTerminal();
+  }
+
+  /** Refuses to go on where a question that is to come could not be asked. */
+  requireTerminal(hint = "Pass --yes, or --dry-run to look first."): void {
+    if (!this.canAsk) throw new UsageError("there is no terminal to ask on", hint);
   }
 
   /** Asks a question whose default answer is no. */

@@ -67,9 +67,7 @@ export async function clean(flags: CleanFlags, { ui, signal }: Context): Promise
   if (age === Infinity) throw new UsageError("say what to delete", "Pass --all, --unused or --older-than 7d.");
   const old = cacheEntries(cacheRoot(flags.cacheRoot)).filter(({ usedAt }) => Date.now() - usedAt.getTime() > age);
   const asks = old.length > 0 && !flags.yes && !flags.dryRun;
-  if (asks && !ui.canAsk) {
-    throw new UsageError("there is no terminal to ask on", "Pass --yes, or --dry-run to look first.");
-  }
+  if (asks) ui.requireTerminal();
   ui.printAll(old.map(({ url, ref }) => [`  ${shortName(url)}@${ref}`]), { forQuestion: asks });
   const count = counted(old.length, "entry", "entries");
   const deletes = !flags.dryRun && (!asks || await ui.confirm(`Delete ${count}?`, signal));

@@ -59,7 +59,7 @@ export function standingLine({ name, repo: { ref }, compatible, latest, error }:
   return ["  ", ["bold", name], ref ? ` ${ref} ` : " ", ...verdict];
 }
 
-export function standingDocument({ repo: { ref }, ...rest }: Standing): object {
+function standingDocument({ repo: { ref }, ...rest }: Standing): object {
   return { ...rest, ref };
 }
 

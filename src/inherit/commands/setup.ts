@@ -64,9 +64,7 @@ export async function init(
   if (entryAt(file) && !flags.force) {
     throw new UserError(`${file} exists already`, "Add to it with `ghorgsync inherit add`, or pass --force.");
   }
-  if (asks && !ui.canAsk) {
-    throw new UsageError("there is no terminal to ask on", "Name the upstream: ghorgsync inherit init OWNER/REPO");
-  }
+  if (asks) ui.requireTerminal("Name the upstream: ghorgsync inherit init OWNER/REPO");
   const added = uri === undefined ? [] : [await locate(uri, file, context)];
   for (let answer; asks && (answer = await ui.ask("An upstream (a URL or owner/repo; none to finish):", signal));) {
     await locate(answer, file, context).then((one) => added.push(one), (error) => ui.error("error:", explain(error)));

@@ -3,7 +3,7 @@ import { compilePathGlob } from "../../config/pattern.ts";
 import { readBounded } from "../../config/text_file.ts";
 import { writeAll } from "../../config/write_files.ts";
 import type { Context } from "../../ui/context.ts";
-import { asUsage, ExitCode, UsageError, UserError } from "../../ui/errors.ts";
+import { asUsage, ExitCode, UserError } from "../../ui/errors.ts";
 import type { Line } from "../../ui/terminal.ts";
 import { counted } from "../../ui/text.ts";
 import { shortName } from "../address.ts";
@@ -67,9 +67,7 @@ export async function update(flags: UpdateFlags, context: Context): Promise<Exit
   const bytes = withRefs(before, updates);
   const asks = updates.length > 0 && !flags.yes && !flags.dryRun;
   ui.printAll(lines, { forQuestion: asks });
-  if (asks && !ui.canAsk) {
-    throw new UsageError("there is no terminal to ask on", "Pass --yes, or --dry-run to look first.");
-  }
+  if (asks) ui.requireTerminal();
   const writes = updates.length > 0 && !flags.dryRun &&
     (!asks || await ui.confirm(`Change ${counted(updates.length, "ref")}?`, signal));
   if (writes && Buffer.compare(before, readBounded(file)) !== 0) {
