@@ -13,6 +13,8 @@ Deno.test("git settings that prune, or forbid bare repositories, change nothing"
 
   assert.equal(await world.passes("--quiet apply --force --cache-root cache"), "");
   assert.deepEqual([world.files.a, world.files["cache/.gitignore"]], ["2", "*\n"]);
+  const listed = await world.json("inherit", "cache", "list", "--cache-root", "cache");
+  assert.deepEqual(listed.map(({ file_count }) => file_count), [1, 1]);
 });
 
 Deno.test("links, submodules and a linked config are spared, and no folder becomes a repository", {

@@ -30,7 +30,7 @@ function sizeOf(dir: string): number {
 
 export async function list(flags: InheritFlags & { detailed?: boolean }, context: Context): Promise<ExitCode> {
   const { ui } = context;
-  const git = gitToward("", context);
+  const git = gitToward("", context).bare;
   const entries = [];
   for (const { hash, url, ref, dir, commit, usedAt } of cacheEntries(cacheRoot(flags.cacheRoot))) {
     const listing = flags.detailed || ui.json
