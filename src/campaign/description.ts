@@ -1,5 +1,5 @@
 import { readContent } from "../config/text_file.ts";
-import type { PullWish } from "../publish/pull.ts";
+import type { PullWish } from "../publish/pull_wish.ts";
 import { ConfigError, UsageError } from "../ui/errors.ts";
 
 // GitHub's limits.

@@ -8,7 +8,7 @@ import { ApiSnapshots } from "../publish/api_snapshots.ts";
 import { Committer } from "../publish/commit.ts";
 import { type Heads, NoBase, readHeads } from "../publish/heads.ts";
 import { findRoute, type Proposal } from "../publish/publish.ts";
-import type { PullWish } from "../publish/pull.ts";
+import type { PullWish } from "../publish/pull_wish.ts";
 import type { Route } from "../publish/route.ts";
 import { blobId, type Edit, type Entry, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
 import type { Context } from "../ui/context.ts";

@@ -1,7 +1,8 @@
 // The pace at which pull requests are opened.
 import type { GitHub } from "../github/client.ts";
 import { timeToCreate } from "../github/pacer.ts";
-import { hasFollowUp, type PullWish } from "../publish/pull.ts";
+import { hasFollowUp } from "../publish/pull.ts";
+import type { PullWish } from "../publish/pull_wish.ts";
 import { counted } from "../ui/text.ts";
 import { pause } from "../ui/time.ts";
 

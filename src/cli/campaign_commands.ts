@@ -149,7 +149,7 @@ function addFollowing(add: Add): void {
     "count the pull requests by their state",
     "--list",
     (command) => command.option("--list", "also list each, with its reviews and checks"),
-    async (flags, context) => (await import("../campaign/follow.ts")).prStatus(flags, context),
+    async (flags, context) => (await import("../campaign/pr_status.ts")).prStatus(flags, context),
   );
   following(
     "update-prs",
@@ -171,7 +171,7 @@ function addFollowing(add: Add): void {
         "--yes",
         "do not ask",
       ),
-    async (flags, context) => (await import("../campaign/follow.ts")).merge(flags, context),
+    async (flags, context) => (await import("../campaign/merge.ts")).merge(flags, context),
   );
 }
 

@@ -15,7 +15,7 @@ import {
   Mode,
   type Snapshot,
 } from "../publish/snapshot.ts";
-import { UserError } from "../ui/errors.ts";
+import { inOneLine, UserError } from "../ui/errors.ts";
 import { MANIFEST, nextManifest } from "./manifest.ts";
 import type { WantedFile, WantedSet } from "./model.ts";
 import { hasRegions, withOwnRegions } from "./regions.ts";
@@ -39,7 +39,7 @@ export async function editsFor(set: WantedSet, snapshot: Snapshot, noDelete: boo
   const orError = (path: string, work: Promise<Edit[]>): Promise<Edit[]> =>
     work.catch((error) => {
       if (!(error instanceof UserError) || error instanceof GitHubError) throw error;
-      errors.push(`${path} is left as it is: ${error.message}${error.hint ? `. ${error.hint}` : ""}`);
+      errors.push(`${path} is left as it is: ${inOneLine(error)}`);
       return [];
     });
   const strays = (noDelete ? [] : set.folders).map(async ({ path: folder, kept }) =>

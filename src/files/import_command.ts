@@ -6,8 +6,8 @@ import { type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
 import { Lookups } from "../github/lookups.ts";
 import { decodeExactly } from "../merge/encoding.ts";
 import { ApiSnapshots } from "../publish/api_snapshots.ts";
-import { blobId, entriesBelow, entryOf, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
 import { readHeads } from "../publish/heads.ts";
+import { blobId, entriesBelow, entryOf, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, explain, UsageError } from "../ui/errors.ts";
 import type { Line } from "../ui/terminal.ts";
@@ -56,6 +56,7 @@ export async function importFiles(flags: ImportFilesFlags, context: Context): Pr
     }
   }));
 
+  fleet.github.refuseIfCutOff();
   const files = [...Map.groupBy(all.flat(), ({ path }) => path)].sort(([a], [b]) => a < b ? -1 : 1).map((
     [path, copies],
   ) => ({

@@ -1,5 +1,5 @@
 import type { Format, MergeOptions } from "../merge/merge.ts";
-import type { PullWish } from "../publish/pull.ts";
+import type { PullWish } from "../publish/pull_wish.ts";
 
 export interface Delivery extends Partial<PullWish> {
   via: "pull_request" | "push";

@@ -1,6 +1,7 @@
 // Looks at one set of files in one repo, and decides.
 import type { Repo } from "../github/repo.ts";
 import { decodeExactly } from "../merge/encoding.ts";
+import { readHeads } from "../publish/heads.ts";
 import {
   findRoute,
   leftoverPull,
@@ -11,7 +12,6 @@ import {
 } from "../publish/publish.ts";
 import type { Route } from "../publish/route.ts";
 import { type Edit, EMPTY_SNAPSHOT, type Snapshot } from "../publish/snapshot.ts";
-import { readHeads } from "../publish/heads.ts";
 import { unifiedDiff } from "../ui/diff.ts";
 import { formatBytes, namesInBrief } from "../ui/text.ts";
 import { editsFor } from "./edits.ts";
@@ -84,11 +84,14 @@ export async function planSet(
       : plan;
   }
 
+  const named = [...new Set([...heads.begunWith ?? [], ...edits.map(({ path }) => path)])].sort().map((path) => ({
+    path,
+  }));
   const proposal: Proposal = {
     heads,
     edits,
     branch,
-    message: messageFor(delivery, edits),
+    message: messageFor(delivery, named),
     pull: pullFor(delivery, edits),
   };
   const route = await findRoute(reader.snapshots, proposal);

@@ -1,4 +1,4 @@
-import type { PullWish } from "../publish/pull.ts";
+import type { PullWish } from "../publish/pull_wish.ts";
 import type { Edit } from "../publish/snapshot.ts";
 import { codeSpan } from "../ui/text.ts";
 import type { Delivery } from "./model.ts";
@@ -6,13 +6,13 @@ import type { Delivery } from "./model.ts";
 const MOST_NAMED = 3;
 const MOST_LISTED = 100;
 
-function headline(edits: Edit[]): string {
+function headline(edits: Array<{ path: string }>): string {
   return `chore: sync ${
     edits.length <= MOST_NAMED ? edits.map(({ path }) => path).join(", ") : `${edits.length} config files`
   }`;
 }
 
-export function messageFor({ message }: Delivery, edits: Edit[]): string {
+export function messageFor({ message }: Delivery, edits: Array<{ path: string }>): string {
   return message ?? headline(edits);
 }
 

@@ -49,6 +49,7 @@ export class GitHub {
   readonly #octokit: Octokit;
   readonly #pacer: Pacer;
   #rateLimit?: GitHubError;
+  #cutOff?: GitHubError;
 
   private constructor(readonly host: Host, readonly login: Login, readonly context: Context) {
     this.#octokit = new (configuredOctokit(host, context, login))();
@@ -68,6 +69,11 @@ export class GitHub {
   requireLogin(): void {
     if (this.login.kind !== "anonymous") return;
     throw new UserError("this command needs a token", "Set GITHUB_TOKEN, or run `gh auth login`.");
+  }
+
+  /** For a command that makes a file once: what it has read is not worth keeping if the token failed on the way. */
+  refuseIfCutOff(): void {
+    if (this.#cutOff) throw new UserError(`nothing was written: ${this.#cutOff.message}`, this.#cutOff.hint);
   }
 
   /** One GraphQL request, which may bring data and errors together. `batch.ts` builds on it. */
@@ -155,7 +161,9 @@ export class GitHub {
         request: { fetch: fetcher(kind, this.context, this.login, afterWait) },
       });
     } catch (error) {
-      throw translateError(error, this.login.source);
+      const failure = translateError(error, this.login.source);
+      if (failure instanceof GitHubError && failure.cutsOff) this.#cutOff = failure;
+      throw failure;
     }
   }
 

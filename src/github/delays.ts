@@ -26,3 +26,15 @@ export function forkOnceReady(github: GitHub, { owner, name }: RepoAddress): Pro
     return found?.defaultBranchRef ? fork : undefined;
   });
 }
+
+export function defaultBranchOnceRenamed(
+  github: GitHub,
+  { owner, name }: RepoAddress,
+  branch: string,
+): Promise<boolean> {
+  return waitFor(
+    github,
+    "renaming the branch",
+    async () => (await findRepo(github, owner, name, []))?.defaultBranch === branch,
+  );
+}

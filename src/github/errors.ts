@@ -14,6 +14,16 @@ export class GitHubError extends UserError {
   get isUncertain(): boolean {
     return this.status === undefined || this.status >= 500;
   }
+
+  /** No request can succeed for now: the token has expired, or its quota is used up. */
+  get cutsOff(): boolean {
+    return this.status === 401 || this.status === 429;
+  }
+
+  /** It says nothing about what was asked, so a later run may succeed. */
+  get isPassing(): boolean {
+    return this.isUncertain || this.cutsOff;
+  }
 }
 
 interface Refusal {

@@ -1,5 +1,5 @@
 import type { Context } from "../ui/context.ts";
-import { ExitCode, UsageError, UserError } from "../ui/errors.ts";
+import { ExitCode, inOneLine, UsageError, UserError } from "../ui/errors.ts";
 import type { Line } from "../ui/terminal.ts";
 import { counted } from "../ui/text.ts";
 import type { Fields } from "./json.ts";
@@ -8,6 +8,7 @@ import { type Plan, type PlanFlags, planPolicy, summarize } from "./plan.ts";
 import { isSavedPlan, openSavedPlan } from "./saved_plan.ts";
 import { planDocument, planLines } from "./show/plan.ts";
 import { carryOut, type Result } from "./write/carry_out.ts";
+import { type Leftover, leftoversOf } from "./write/leftovers.ts";
 import { secretOf } from "./write/write.ts";
 import { needsSecret } from "./write/writes.ts";
 
@@ -32,10 +33,14 @@ export async function apply(paths: string[], flags: ApplyFlags, context: Context
     );
   }
   checkSecrets(plan, context);
-  const isApproved = summary.changes > 0 &&
-    (flags.yes || await ui.confirm(`Apply ${counted(summary.changes, "change")}?`, signal));
-  const results = isApproved ? await applyAll(plan, context) : [];
-  if (summary.changes > 0 && !isApproved) ui.print(["Nothing was written."]);
+  const leftovers = leftoversOf(plan.planner, plan.subjects);
+  ui.printAll(leftovers.map(({ name, what }) => [`An earlier run stopped short in ${name}: ${what} is left to do.`]), {
+    forQuestion: !flags.yes,
+  });
+  const due = summary.changes + leftovers.length;
+  const isApproved = due > 0 && (flags.yes || await ui.confirm(`Apply ${counted(due, "change")}?`, signal));
+  const results = isApproved ? await applyAll(plan, leftovers, context) : [];
+  if (due > 0 && !isApproved) ui.print(["Nothing was written."]);
 
   const listed = results.map(({ name, isOrganization, applied, errors, isRefused, pulls }) => ({
     name,
@@ -67,13 +72,23 @@ function checkSecrets({ subjects }: Plan, { ui }: Context): void {
   for (const reference of references) ui.hide(secretOf(reference)!);
 }
 
-async function applyAll({ planner, subjects }: Plan, { ui }: Context): Promise<Result[]> {
+async function applyAll(
+  { planner, subjects }: Plan,
+  leftovers: Leftover[],
+  { ui, signal }: Context,
+): Promise<Result[]> {
   const due = subjects.filter(({ changes }) => changes.length > 0);
   const results: Result[] = [];
   const label = (
     { name, isOrganization }: Result,
   ): Line => [isOrganization ? "  organization " : "  repo ", ["bold", name], " "];
   ui.print([]);
+  for (const { name, what, finish } of leftovers) {
+    const errors = await finish().catch((error) => (signal.throwIfAborted(), [`${what}: ${inOneLine(error)}`]));
+    const result = { name, applied: [], errors, pulls: [] };
+    if (errors.length > 0) results.push(result);
+    else ui.print([...label(result), ["green", "[finished]"], ` ${what}`]);
+  }
   {
     using progress = ui.progress(due.length);
     await carryOut(planner, due, (result) => {

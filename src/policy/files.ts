@@ -7,7 +7,7 @@ import { wantedSets } from "../files/wanted.ts";
 import { LOOKUPS_AT_ONCE } from "../fleet/fleet.ts";
 import { GitError } from "../git/errors.ts";
 import { GitHubError } from "../github/errors.ts";
-import { ConfigError, UserError } from "../ui/errors.ts";
+import { ConfigError, inOneLine, UserError } from "../ui/errors.ts";
 import { type Change, gapFor, type Subject, type SubjectPlan } from "./model.ts";
 import type { Site } from "./read/site.ts";
 
@@ -91,7 +91,7 @@ export async function planFiles(site: Site, plans: SubjectPlan[], options: SetOp
     const what = set.isWiki ? "wiki" : "files";
     if (outcome instanceof GitHubError || outcome instanceof GitError) plan.gaps.push(gapFor(what, outcome.message));
     else if (outcome instanceof UserError) {
-      plan.errors.push(`${outcome.message}${outcome.hint ? `. ${outcome.hint}` : ""}`);
+      plan.errors.push(inOneLine(outcome));
     } else {
       const changes = changesOf(outcome);
       if (outcome.unavailable) plan.gaps.push({ what, status: "unavailable", reason: outcome.unavailable });
@@ -120,7 +120,7 @@ function changesOf({ set, edits, way }: SetPlan): Change[] {
   }));
   if (set.isWiki || files.length === 0) return files;
 
-  const isEmpty = way && "proposal" in way && !way.proposal.heads.baseTip;
+  const isEmpty = way && "proposal" in way && way.route.kind === "push";
   const fate = merge === "now" ? ", merged at once past any rule" : merge ? ", with auto-merge" : "";
   const how = via === "push" || isEmpty
     ? `by push to ${base ?? "the default branch"}${via === "push" ? "" : ", since the repo is empty"}`

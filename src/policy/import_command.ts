@@ -2,6 +2,7 @@ import * as z from "zod";
 import { entryAt } from "../config/files.ts";
 import type { FleetFlags } from "../fleet/fleet.ts";
 import type { Repo } from "../github/repo.ts";
+import { Sections } from "../github/sections.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, UsageError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
@@ -15,7 +16,6 @@ import { COLLECTIONS, type Current, emptyCurrent, gapFor } from "./model.ts";
 import { openSite } from "./open_site.ts";
 import { readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
-import { Sections } from "../github/sections.ts";
 import type { Site } from "./read/site.ts";
 import type { Ruleset } from "./ruleset.ts";
 import { SETTINGS } from "./settings.ts";
@@ -76,6 +76,7 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
       [...items.rulesets?.values() ?? []].map(({ value }) => value as Ruleset)
     ),
   );
+  site.github.refuseIfCutOff();
   const levels = new Map(
     repos.map(({ name }, index) => [
       name,

@@ -1,7 +1,11 @@
+import * as z from "zod";
+
 export type Json = null | boolean | number | string | Json[] | Fields;
 export interface Fields {
   [key: string]: Json | undefined;
 }
+
+export const anyFields = z.record(z.string(), z.json()) as z.ZodType<Fields>;
 
 export function isFields(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);

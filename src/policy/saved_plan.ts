@@ -9,20 +9,18 @@ import type { Context } from "../ui/context.ts";
 import { ConfigError, UsageError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
 import * as schema from "./formats/native_schema.ts";
-import type { Fields } from "./json.ts";
+import { anyFields } from "./json.ts";
 import { CHANGE_KINDS, COLLECTIONS, emptyCurrent, noDifference, type SubjectPlan } from "./model.ts";
 import { openSite } from "./open_site.ts";
 import type { Plan, PlanFlags } from "./plan.ts";
 import { Planner } from "./planner.ts";
-import { SETTINGS } from "./settings.ts";
+import { storedSettings } from "./settings.ts";
 import { speaksForOrganization } from "./subjects.ts";
 
 const FORMAT = "ghorgsync-plan";
 const VERSION = 1;
 const MOST_BYTES = 256 * 1024 * 1024;
 
-const fields = z.record(z.string(), z.json()) as z.ZodType<Fields>;
-const settings = fields.refine((all) => Object.keys(all).every((name) => Object.hasOwn(SETTINGS, name)));
 const savedPlan = z.object({
   host: z.string(),
   owner: z.object({ kind: z.enum(["organization", "user"]), name: z.string().refine(isOwnerName) }),
@@ -33,10 +31,10 @@ const savedPlan = z.object({
     id: z.number().optional(),
     isOrganization: z.boolean().optional(),
     desired: z.object({
-      settings,
+      settings: storedSettings,
       items: z.partialRecord(
         z.enum(COLLECTIONS),
-        z.array(z.tuple([z.string(), fields])).transform((entries) => new Map(entries)),
+        z.array(z.tuple([z.string(), anyFields])).transform((entries) => new Map(entries)),
       ),
       authoritative: z.array(z.enum(COLLECTIONS)),
       manifestId: z.string().optional(),
@@ -45,7 +43,7 @@ const savedPlan = z.object({
         upstream: schema.upstream.optional(),
         source: schema.source.optional(),
         license_template: z.string().optional(),
-        settings: settings.optional(),
+        settings: storedSettings.optional(),
       }),
     }),
     changes: z.array(z.object({

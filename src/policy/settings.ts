@@ -1,5 +1,6 @@
 // Every single value of a repo: where it is read, and how it is written.
-import type { Fields, Json } from "./json.ts";
+import type * as z from "zod";
+import { anyFields, type Fields, type Json } from "./json.ts";
 
 export interface Setting {
   /** A flag, unless it says otherwise. */
@@ -102,6 +103,10 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
     key: "approval_policy",
   },
 };
+
+export const storedSettings: z.ZodType<Fields> = anyFields.refine((all) =>
+  Object.keys(all).every((name) => Object.hasOwn(SETTINGS, name))
+);
 
 /** Each merge method's title and message go together, and only these pairs exist. */
 export const MESSAGE_PAIRS = [

@@ -4,9 +4,9 @@ import * as z from "zod";
 import { type GitHub, parseAnswer } from "../github/client.ts";
 import { Lookups } from "../github/lookups.ts";
 import { REPO } from "../github/repo.ts";
-import { withTrailers } from "./records.ts";
-import { type Change, type Edit, Mode } from "./snapshot.ts";
 import type { Heads } from "./heads.ts";
+import { TO_BE_CONTINUED, withTrailers } from "./records.ts";
+import { type Change, type Edit, Mode } from "./snapshot.ts";
 
 const NOTHING = "0".repeat(40);
 const MOST_BYTES_IN_A_MUTATION = 20 * 1024 * 1024;
@@ -68,13 +68,14 @@ export class Committer {
   async begin(edits: Edit[]): Promise<void> {
     const { base } = this.heads;
     const first = edits.find(({ after }) => after!.mode === Mode.file) ?? edits[0]!;
-    const data = { message: withTrailers(this.message, [first]), content: base64(first.after!.bytes) };
+    const rest = edits.filter((edit) => edit !== first || edit.after!.mode !== Mode.file);
+    const message = withTrailers(this.message, [first]) + (rest.length > 0 ? `\n${TO_BE_CONTINUED}` : "");
+    const data = { message, content: base64(first.after!.bytes) };
     let seen: string | undefined;
     const reply = await this.github.write(`PUT ${REPO}/contents/{path}`, { ...this.#at, path: first.path, data }, {
       tookEffect: async () => !!(seen = (await this.#tip(base))?.oid),
     });
     const tip = reply ? parseAnswer(z.object({ commit: z.object({ sha: z.string() }) }), reply.data).commit.sha : seen!;
-    const rest = edits.filter((edit) => edit !== first || edit.after!.mode !== Mode.file);
     if (rest.length > 0) await this.append(base, tip, rest);
   }
 

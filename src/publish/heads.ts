@@ -4,7 +4,7 @@ import type { Lookups } from "../github/lookups.ts";
 import type { Repo, RepoAddress } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
-import { countOf, type Records, recordsIn } from "./records.ts";
+import { countOf, type Records, recordsIn, TO_BE_CONTINUED } from "./records.ts";
 
 const MOST_COMMITS = 50;
 
@@ -15,7 +15,8 @@ export interface Heads {
   /** Absent in an empty repo. */
   baseTip?: string;
   branchTip?: string;
-  isArchived: boolean;
+  /** The base has nothing but the first of our two commits to an empty repo, with these files. */
+  begunWith?: string[];
 }
 
 export interface OwnPull {
@@ -49,7 +50,7 @@ export interface Branch {
   pull?: OwnPull;
 }
 
-type Ref = { name: string; target: { oid: string } } | null;
+type Ref = { name: string; target: { oid: string; message?: string } } | null;
 
 interface CommitNode {
   message: string;
@@ -66,14 +67,14 @@ export async function readHeads(
   bases: Array<string | undefined>,
   branch?: string,
 ): Promise<Heads> {
-  const data = await lookups.ask<Record<string, Ref> & { id: string; isArchived: boolean; isEmpty: boolean }>(
+  const data = await lookups.ask<Record<string, Ref> & { id: string; isEmpty: boolean }>(
     repo,
     (variable) => {
       const ref = (name?: string) =>
         `${
           name === undefined ? "defaultBranchRef" : `ref(qualifiedName: ${variable("String!", `refs/heads/${name}`)})`
-        } { name target { oid } }`;
-      return `id isArchived isEmpty ${bases.map((name, index) => `base${index}: ${ref(name)}`).join(" ")} ${
+        } { name target { oid ... on Commit { message } } }`;
+      return `id isEmpty ${bases.map((name, index) => `base${index}: ${ref(name)}`).join(" ")} ${
         branch ? `own: ${ref(branch)}` : ""
       }`;
     },
@@ -88,10 +89,11 @@ export async function readHeads(
       "Name another branch.",
     );
   }
+  const message = base?.target.message ?? "";
   return {
     repo,
     repositoryId: data.id,
-    isArchived: data.isArchived,
+    begunWith: message.trimEnd().endsWith(`\n${TO_BE_CONTINUED}`) ? [...recordsIn(message).keys()] : undefined,
     base: base?.name ?? repo.defaultBranch,
     baseTip: base?.target.oid,
     branchTip: data.own?.target.oid,

@@ -7,11 +7,12 @@ import type { Lookups } from "../github/lookups.ts";
 import { UserError } from "../ui/errors.ts";
 import type { ApiSnapshots } from "./api_snapshots.ts";
 import { canBeSigned, Committer } from "./commit.ts";
-import { hasFollowUp, PullKeeper, type PullWish, UNFINISHED } from "./pull.ts";
+import { type Heads, type OwnPull, readBranch, readOwnPull } from "./heads.ts";
+import { hasFollowUp, PullKeeper, UNFINISHED } from "./pull.ts";
+import type { PullWish } from "./pull_wish.ts";
 import { ALL, recordOf, withTrailers } from "./records.ts";
 import { type Route, routeByPull, writtenOn } from "./route.ts";
 import { type Change, type Edit, entryOf } from "./snapshot.ts";
-import { type Heads, type OwnPull, readBranch, readOwnPull } from "./heads.ts";
 
 /** Makes the commits, through the API or with git, and gives their ids. */
 export interface BranchWriter<E extends Change> {
@@ -39,7 +40,7 @@ export async function findRoute<E extends Change>(
   snapshots: ApiSnapshots,
   { heads, edits, branch }: Proposal<E>,
 ): Promise<Route<E>> {
-  if (!branch || !heads.baseTip) return { kind: "push" };
+  if (!branch || !heads.baseTip || heads.begunWith) return { kind: "push" };
   if (!heads.branchTip) return { kind: "afresh" };
   const entriesAt = async (commit: string, paths: string[]) => {
     const snapshot = snapshots.at(heads.repo, commit);
@@ -101,7 +102,8 @@ export function writesNeeded(proposal: Proposal<Change>, route: Route<Change>): 
     : 1;
   if (route.kind === "push") return commit;
   if (!route.pull) return commit + (hasFollowUp(proposal.pull) ? 3 : 1);
-  return commit + Number(route.pull.body.includes(UNFINISHED) || !!rewritten(proposal, route.pull));
+  const merge = Number(proposal.pull.merge === "now" && (route.kind === "afresh" || route.isAllOurs));
+  return commit + merge + Number(route.pull.body.includes(UNFINISHED) || !!rewritten(proposal, route.pull));
 }
 
 /** Gives the pull request's address, if there is one. */

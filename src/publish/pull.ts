@@ -6,31 +6,10 @@ import { Lookups } from "../github/lookups.ts";
 import { REPO, type RepoAddress } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { type OwnPull, readOwnPull } from "./heads.ts";
-
-export interface PullWish {
-  title: string;
-  body: string;
-  draft?: boolean;
-  labels?: string[];
-  /** Logins, and teams as `org/slug`. */
-  reviewers?: string[];
-  assignees?: string[];
-  /** `auto` lets GitHub merge it once its rules are met; `now` merges past them. */
-  merge?: "auto" | "now" | false;
-  mergeMethod?: "merge" | "squash" | "rebase";
-  deleteBranch?: boolean;
-}
-
-export interface PullPlace {
-  repo: RepoAddress;
-  base: string;
-  branch: string;
-  /** The owner of the fork that has the branch, if one does. */
-  headOwner?: string;
-}
+import { Merger } from "./merger.ts";
+import type { PullPlace, PullWish } from "./pull_wish.ts";
 
 const PULL = `${REPO}/pulls/{pull_number}`;
-const WILL_NOT_WAIT = /(clean|unstable) status|rules not configured|can.t enable auto-merge|draft/i;
 const MAY_REPEAT = { tookEffect: () => Promise.resolve(false) };
 /** It stands in a new description until all that follows the opening is done, so that the next run can finish it. */
 export const UNFINISHED = "<!-- ghorgsync: unfinished -->";
@@ -68,13 +47,17 @@ export class PullKeeper {
   ): Promise<OwnPull> {
     const pull = open ?? await this.#open(wish);
     const isUnfinished = pull.body.includes(UNFINISHED);
-    if (isUnfinished) await this.#dress(pull, wish);
-    if (wish.merge && mayMerge && (isUnfinished || rewritten)) await this.#merge(pull, wish, mayMerge);
+    if (isUnfinished) await this.#ifAllowed(pull, this.#dress(pull, wish));
+    const merger = mayMerge ? new Merger(this.github, this.place, pull, mayMerge) : undefined;
+    if (merger && wish.merge === "auto" && (isUnfinished || rewritten)) {
+      await this.#ifAllowed(pull, merger.handOver(wish));
+    }
     const { title = pull.title, body = pull.body } = rewritten ?? {};
     const finished = body.replace(new RegExp(`\\s*${UNFINISHED}`), "");
     if (title !== pull.title || finished !== pull.body) {
       await editPull(this.github, this.place.repo, pull, { title, body: finished });
     }
+    if (wish.merge === "now") await merger?.merge(wish);
     return pull;
   }
 
@@ -132,51 +115,11 @@ export class PullKeeper {
     });
   }
 
-  async #merge({ id, number }: OwnPull, { merge, mergeMethod, deleteBranch }: PullWish, head: string): Promise<void> {
-    type Facts = Record<string, boolean> & {
-      id: string;
-      pullRequest: { state: string; autoMergeRequest: object | null };
-    };
-    const look = () =>
-      new Lookups(this.github).ask<Facts>(
-        this.place.repo,
-        (variable) =>
-          `id autoMergeAllowed deleteBranchOnMerge merge: mergeCommitAllowed squash: squashMergeAllowed rebase: rebaseMergeAllowed
-        pullRequest(number: ${variable("Int!", number)}) { state autoMergeRequest { enabledAt } }`,
-      );
-    const facts = await look();
-    const method = mergeMethod ?? ["merge", "squash", "rebase"].find((name) => facts[name])!;
-    const tookEffect = async () => {
-      const { state, autoMergeRequest } = (await look()).pullRequest;
-      return state === "MERGED" || (merge === "auto" && !!autoMergeRequest);
-    };
-    if (merge === "auto") {
-      if (!facts.autoMergeAllowed) {
-        return this.github.context.ui.warn(`${this.#at.repo}#${number} stays open: the repo does not allow auto-merge`);
-      }
-      if (facts.pullRequest.autoMergeRequest) return;
-      try {
-        return void await this.github.mutate("enablePullRequestAutoMerge", {
-          pullRequestId: id,
-          mergeMethod: method.toUpperCase(),
-          expectedHeadOid: head,
-        }, { tookEffect });
-      } catch (error) {
-        if (!(error instanceof GitHubError && WILL_NOT_WAIT.test(error.message))) throw error;
-        return this.github.context.ui.warn(
-          `${this.#at.repo}#${number} stays open: GitHub offers auto-merge only where a rule holds back a ready pull request. \`ghorgsync pr merge\` merges it once its checks pass.`,
-        );
-      }
-    }
-    await this.github.write(`PUT ${PULL}/merge`, {
-      ...this.#at,
-      pull_number: number,
-      data: { sha: head, merge_method: method },
-    }, { tookEffect });
-    if (!deleteBranch || facts.deleteBranchOnMerge) return;
-    const refUpdates = [{ name: `refs/heads/${this.place.branch}`, beforeOid: head, afterOid: "0".repeat(40) }];
-    await this.github.mutate("updateRefs", { repositoryId: facts.id, refUpdates }, {
-      tookEffect: () => Promise.resolve(true),
+  /** Whoever comes from a fork may lack the role for a step, and then lacks it in every later run too. */
+  async #ifAllowed({ number }: OwnPull, step: Promise<void>): Promise<void> {
+    await step.catch((error) => {
+      if (!this.place.headOwner || !(error instanceof GitHubError) || error.isPassing) throw error;
+      this.github.context.ui.warn(`${this.#at.repo}#${number} is open, but not all could be set: ${error.message}`);
     });
   }
 }

@@ -7,6 +7,8 @@ const TRAILER = /^Ghorgsync-File: (\S+) (.+)$/gm;
 /** More than this, or a name that no line can hold, and one record stands for them all. */
 const MOST_RECORDS = 200;
 export const ALL = "/";
+/** The last line of an empty repo's first commit, if the rest of the files are to follow. */
+export const TO_BE_CONTINUED = "Ghorgsync-Continued: true";
 
 /** By path. */
 export type Records = Map<string, string>;
@@ -25,9 +27,11 @@ export function recordsOf(edits: Change[]): Records {
 }
 
 export function withTrailers(message: string, edits: Change[]): string {
-  return `${message.trim()}\n\n${
-    [...recordsOf(edits)].map(([path, record]) => `Ghorgsync-File: ${record} ${path}`).join("\n")
-  }`;
+  const [, ...paragraphs] = message.trim().split(/\n\s*\n/);
+  // git takes only the last paragraph for trailers, so ours join a sign-off or a co-author.
+  const endsInTrailers = paragraphs.at(-1)?.split("\n").every((line) => /^[\w-]+: /.test(line));
+  const trailers = [...recordsOf(edits)].map(([path, record]) => `Ghorgsync-File: ${record} ${path}`);
+  return `${message.trim()}${endsInTrailers ? "\n" : "\n\n"}${trailers.join("\n")}`;
 }
 
 export function recordsIn(message: string): Records {

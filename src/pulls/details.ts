@@ -1,8 +1,8 @@
 import { type Connection, type Found, nodesOf, PAGE_INFO, readBatched, readLists } from "../github/batch.ts";
+import { branchRules, type MergeSettingsNode, RULES_FIELDS, type RulesNode } from "../github/branch_rules.ts";
 import type { GitHub } from "../github/client.ts";
 import { explain } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
-import { branchRules, type MergeSettingsNode, RULES_FIELDS, type RulesNode } from "./branch_rules.ts";
 import { CONTEXT_FIELDS, type ContextNode, currentChecks, SUITE_FIELDS, type SuiteNode } from "./checks.ts";
 import type { Pull, PullDetail } from "./pull.ts";
 import { type ActorNode, loginOf, PULL_FRAGMENT, type PullNode, toPull } from "./scan.ts";

@@ -1,5 +1,6 @@
+import type { MergeMethod } from "../github/branch_rules.ts";
 import type { Bump } from "./bump.ts";
-import type { MergeMethod, Pull } from "./pull.ts";
+import type { Pull } from "./pull.ts";
 import type { HindranceKind, ReadinessRules } from "./readiness.ts";
 import type { Likeness } from "./similarity.ts";
 

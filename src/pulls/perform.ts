@@ -1,13 +1,13 @@
 import { isInstallation } from "../github/account.ts";
 import type { GitHub } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
+import { deleteSourceBranch, intendDeletion } from "../publish/source_branch.ts";
 import { explain } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
 import { checkLabel } from "./checks.ts";
 import { decide } from "./decide.ts";
 import { type Orders, type Outcome, type Progress, skipped, type Step } from "./job.ts";
 import { type PullDetail, shortId } from "./pull.ts";
-import { deleteSourceBranch } from "./source_branch.ts";
 import { PullWrites, refusalOf, Superseded } from "./writes.ts";
 
 export type Write = Exclude<Step, { kind: "end" | "wait" }>;
@@ -61,9 +61,11 @@ export class Performer {
     const approved = progress.approvalRefusal === "" ? "approved, then " : "";
     switch (step.kind) {
       case "merge":
+        if (this.#deletes("merged", pull)) intendDeletion(this.github, pull, "MERGED");
         await writes.merge(step.method).finally(() => this.#lastMergeAt = performance.now());
         return await this.#ended("merged", `${approved}${step.method} of ${shortId(pull.head)}`, pull);
       case "close":
+        if (this.#deletes("closed", pull)) intendDeletion(this.github, pull, "CLOSED");
         await writes.close();
         return await this.#ended("closed", `at ${shortId(pull.head)}`, pull);
       // Neither of these is a merge yet, and deleting the branch now would close the pull request.
@@ -86,9 +88,13 @@ export class Performer {
     }
   }
 
+  #deletes(action: "merged" | "closed", { deletesBranchOnMerge, isFromFork }: PullDetail): boolean {
+    const isGitHubsJob = action === "merged" && deletesBranchOnMerge && !isFromFork;
+    return !!this.orders.deleteBranch && !isGitHubsJob;
+  }
+
   async #ended(action: "merged" | "closed", reason: string, pull: PullDetail): Promise<Outcome> {
-    const isGitHubsJob = action === "merged" && pull.deletesBranchOnMerge && !pull.isFromFork;
-    if (!this.orders.deleteBranch || isGitHubsJob) return { action, reason };
+    if (!this.#deletes(action, pull)) return { action, reason };
     try {
       return { action, reason: `${reason}; ${await deleteSourceBranch(this.github, pull)}` };
     } catch (error) {

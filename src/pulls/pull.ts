@@ -1,6 +1,5 @@
+import type { BranchRules } from "../github/branch_rules.ts";
 import type { Check } from "./checks.ts";
-
-export type MergeMethod = "merge" | "squash" | "rebase";
 
 /** What a scan tells of a pull request. */
 export interface Pull {
@@ -30,16 +29,6 @@ export interface PullCommit {
   author?: string;
   /** Likewise. Amending a commit changes this, and keeps its author. */
   committer?: string;
-}
-
-/** What the base branch demands, from classic protection and rulesets together. */
-export interface BranchRules {
-  requiredChecks: Array<{ name: string; appId?: number }>;
-  requiresUpToDate: boolean;
-  requiresResolvedThreads: boolean;
-  requiredApprovals: number;
-  /** What both the repo and its rules allow. It can be empty. */
-  methods: MergeMethod[];
 }
 
 /** All that decides what may be done with a pull request, as of one moment. */

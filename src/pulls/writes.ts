@@ -1,3 +1,4 @@
+import type { MergeMethod } from "../github/branch_rules.ts";
 import type { GitHub } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
 import { UserError } from "../ui/errors.ts";
@@ -5,7 +6,7 @@ import { RENOVATE_CHECKBOX } from "./bots.ts";
 import { isRequested } from "./decide.ts";
 import { readDetails } from "./details.ts";
 import type { UpdateWay } from "./job.ts";
-import type { MergeMethod, PullDetail } from "./pull.ts";
+import type { PullDetail } from "./pull.ts";
 
 const PULL = "/repos/{owner}/{repo}/pulls/{pull_number}";
 

@@ -40,6 +40,12 @@ export function explain(error: unknown): Explanation {
   return { message: error.name === "NotCapable" ? explainRefusal(error.message) : error.message };
 }
 
+/** The message and its hint, for a list of failures. */
+export function inOneLine(error: unknown): string {
+  const { message, hint } = explain(error);
+  return hint ? `${message.replace(/\.$/, "")}. ${hint}` : message;
+}
+
 /** Deno's own advice is to pass a flag, which the user of a binary cannot. */
 function explainRefusal(message: string): string {
   const [, access, resource = ""] = /^Requires (\w+) access to "(.*)"/s.exec(message) ?? [];

@@ -22,8 +22,8 @@ export interface Seen {
   status?: number;
 }
 
-/** Runs before a request is served. A response that it returns is sent instead. */
-export type Fault = (seen: Seen) => Response | void | Promise<Response | void>;
+/** Runs before a request is served. A response that it returns is sent instead; `serve` lets the request take effect. */
+export type Fault = (seen: Seen, serve: () => Promise<Response>) => Response | void | Promise<Response | void>;
 
 export interface SandboxOptions {
   tls?: Certificates;
@@ -72,7 +72,9 @@ export class Sandbox extends State {
 
   /** Applies a fault to the first `times` requests of a kind whose path matches. */
   inject(kind: Seen["kind"], path: RegExp, fault: Fault, times = Infinity) {
-    this.faults.push((seen) => seen.kind === kind && path.test(seen.path) && times-- > 0 ? fault(seen) : undefined);
+    this.faults.push((seen, serve) =>
+      seen.kind === kind && path.test(seen.path) && times-- > 0 ? fault(seen, serve) : undefined
+    );
   }
 
   /** A fault that never answers. */
@@ -102,16 +104,20 @@ export class Sandbox extends State {
   }
 
   async #answer(seen: Seen, request: Request, body: Uint8Array): Promise<Response> {
-    const { pathname } = new URL(request.url);
-    const isApi = seen.kind === "api";
-    const delay = this.delayMs[isApi ? "api" : "git"];
+    const delay = this.delayMs[seen.kind === "api" ? "api" : "git"];
     if (delay > 0) await sleep(delay);
+    const serve = () => this.#route(seen, request, body);
     for (const fault of this.faults) {
-      const response = await fault(seen);
+      const response = await fault(seen, serve);
       if (response) return response;
     }
+    return await serve();
+  }
+
+  async #route(seen: Seen, request: Request, body: Uint8Array): Promise<Response> {
+    const { pathname } = new URL(request.url);
     try {
-      if (GIT_PATH.test(pathname) && !isApi) return await serveGit(request, body, this);
+      if (GIT_PATH.test(pathname) && seen.kind !== "api") return await serveGit(request, body, this);
       const violation = (problem: string) => void this.violations.push(problem);
       // Loading the schema takes a moment that most tests can do without.
       if (pathname === "/api/graphql") {

@@ -1,12 +1,12 @@
 // What only REST can tell, at a request or more for each repo.
 import * as z from "zod";
 import { GitHubError } from "../../github/errors.ts";
+import { REPO } from "../../github/repo.ts";
 import { findRepo } from "../../github/repos.ts";
-import type { Fields } from "../json.ts";
+import { anyFields, type Fields } from "../json.ts";
 import { type Collection, gapFor, grantName, type Item } from "../model.ts";
 import { applies, SETTINGS } from "../settings.ts";
 import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
-import { REPO } from "../../github/repo.ts";
 import { orGap, type Reading, type Site } from "./site.ts";
 
 const team = z.object({ slug: z.string(), permission: z.string(), access_source: z.string().optional() });
@@ -28,7 +28,6 @@ const hook = z.object({
   }),
 });
 const variable = z.object({ name: z.string(), value: z.string() });
-const anyFields = z.record(z.string(), z.json()) as z.ZodType<Fields>;
 
 const VARIABLES_IN_A_PAGE = 30;
 

@@ -1,11 +1,10 @@
 import * as z from "zod";
-import type { Fields } from "../json.ts";
+import { REPO } from "../../github/repo.ts";
+import { anyFields } from "../json.ts";
 import type { Item } from "../model.ts";
 import { type Ruleset, rulesetFromRest } from "../ruleset.ts";
-import { REPO } from "../../github/repo.ts";
 import type { Site } from "./site.ts";
 
-const anyFields = z.record(z.string(), z.json()) as z.ZodType<Fields>;
 const summary = z.object({
   id: z.number(),
   name: z.string(),

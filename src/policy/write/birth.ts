@@ -1,12 +1,10 @@
 // How a repo comes to be: created, forked or migrated.
 import * as z from "zod";
-import { cloneInto, gitFor } from "../../fleet/git_for.ts";
-import { lines } from "../../git/git.ts";
 import { parseRemoteUrl } from "../../git/remote_url.ts";
 import { viewerLogin } from "../../github/account.ts";
 import { parseAnswer } from "../../github/client.ts";
-import { GitHubError } from "../../github/errors.ts";
 import { forkOnceReady, waitFor } from "../../github/delays.ts";
+import { GitHubError } from "../../github/errors.ts";
 import { isOnHost } from "../../github/host.ts";
 import { REPO, type Repo } from "../../github/repo.ts";
 import { findRepo } from "../../github/repos.ts";
@@ -14,21 +12,25 @@ import { UserError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import type { Subject } from "../model.ts";
 import type { Site } from "../read/site.ts";
+import { beginBirth, type Born, endBirth } from "./birth_reminders.ts";
+import { migrate } from "./migration.ts";
 
-const EVERYTHING = ["refs/heads/*:refs/heads/*", "refs/tags/*:refs/tags/*"];
-
-export async function bringAbout(site: Site, subject: Subject): Promise<Repo> {
-  const { upstream, source } = subject.desired.birth;
+export async function bringAbout(site: Site, subject: Subject): Promise<Born> {
+  const { upstream, source, settings = {} } = subject.desired.birth;
   const { github, owner } = site;
   // GitHub would put it under the token's own account without a word.
   if (owner.kind === "user" && !subject.repo && !equalsIgnoringCase(await viewerLogin(github) ?? "", owner.name)) {
     throw new UserError(`only ${owner.name}'s own token can make a repo there`);
   }
-  if (upstream) return await fork(site, subject.name, upstream);
-  if (source) return await migrate(site, subject, source);
-  const repo = await create(site, subject, true);
-  await removeReadme(site, repo);
-  return repo;
+  if (source) return await migrate(site, subject, source, () => create(site, subject, false));
+  beginBirth(site, subject.name, { settings, hasPlaceholder: !upstream });
+  const repo = await (upstream ? fork(site, subject.name, upstream) : create(site, subject, true)).catch((error) => {
+    // The name may be that of somebody else's repo, which is not ours to set up.
+    if (error instanceof GitHubError && error.status === 422) endBirth(site, subject.name);
+    throw error;
+  });
+  if (!upstream) await removePlaceholder(site, repo, { isNew: true });
+  return { repo, settings };
 }
 
 function find({ github, owner }: Site, name: string): Promise<Repo | undefined> {
@@ -52,22 +54,27 @@ async function create(site: Site, { name, desired }: Subject, withFirstCommit: b
 }
 
 /** GitHub makes a first commit, and with it the default branch, only around a README. */
-async function removeReadme(site: Site, { owner, name }: Repo): Promise<void> {
+export async function removePlaceholder(
+  { github }: Site,
+  { owner, name }: Repo,
+  { isNew }: { isNew: boolean },
+): Promise<void> {
   const [path, at] = [`${REPO}/contents/README.md`, { owner, repo: name }];
-  const blobId = () =>
-    site.github.get(path, at).then(
-      ({ data }) => parseAnswer(z.object({ sha: z.string() }), data).sha,
+  const read = () =>
+    github.get(path, at).then(
+      ({ data }) => parseAnswer(z.object({ sha: z.string(), content: z.string().default("") }), data),
       (error) => error instanceof GitHubError && error.status === 404 ? undefined : Promise.reject(error),
     );
-  const data = {
-    message: "Remove the placeholder README",
-    sha: await waitFor(site.github, "the first commit", blobId),
-  };
+  const readme = isNew ? await waitFor(github, "the first commit", read) : await read();
+  // It has the repo's name and description. Anything more is a person's.
+  const [title, , ...more] = Buffer.from(readme?.content ?? "", "base64").toString().trim().split("\n");
+  if (!readme || !(isNew || (title === `# ${name}` && more.length === 0))) return;
+  const data = { message: "Remove the placeholder README", sha: readme.sha };
   try {
-    await site.github.write(`DELETE ${path}`, { ...at, data }, { tookEffect: async () => !await blobId() });
+    await github.write(`DELETE ${path}`, { ...at, data }, { tookEffect: async () => !await read() });
   } catch (error) {
-    if (!(error instanceof GitHubError)) throw error;
-    site.github.context.ui.warn(`${name} keeps its placeholder README: ${error.message}`);
+    if (!(error instanceof GitHubError) || error.isPassing) throw error;
+    github.context.ui.warn(`${name} keeps its placeholder README: ${error.message}`);
   }
 }
 
@@ -95,35 +102,4 @@ async function fork(site: Site, name: string, upstream: string): Promise<Repo> {
     );
   }
   return await forkOnceReady(github, { owner: owner.name, name });
-}
-
-/** The source is fetched before anything is made, and pushed whole or not at all. */
-async function migrate(site: Site, subject: Subject, source: string): Promise<Repo> {
-  const { github } = site;
-  const git = gitFor(github).bare;
-  const state = await site.state();
-  // A bare clone takes branches and tags, and leaves the refs of pull requests, which GitHub would refuse.
-  const dir = await cloneInto(git, state, source, ["--bare"]);
-  const branches = lines((await git.read(dir, ["for-each-ref", "--format=%(refname:strip=2)", "refs/heads"])).stdout);
-  if (branches.length === 0) {
-    throw new UserError(`${source} has no branch to migrate`, "Check the URL, or leave out source.");
-  }
-  const head = (await git.read(dir, ["symbolic-ref", "--quiet", "HEAD"], { answers: [1] })).stdout.trim().replace(
-    "refs/heads/",
-    "",
-  );
-  const first = branches.includes(head) ? head : branches[0]!;
-  const main = String(subject.desired.settings.default_branch ?? first);
-  if (!branches.includes(main)) await git.change(dir, ["branch", "--move", "--", first, main]);
-
-  const repo = subject.repo ?? await create(site, subject, false);
-  await git.transfer(dir, () => ["push", "--atomic", "--no-verify", "--progress", "--", repo.cloneUrl, ...EVERYTHING]);
-  await Deno.remove(dir, { recursive: true }).catch(() => {});
-  const isDefault = async () => (await find(site, repo.name))?.defaultBranch === main;
-  if (!await isDefault()) {
-    await github.write(`PATCH ${REPO}`, { owner: repo.owner, repo: repo.name, data: { default_branch: main } }, {
-      tookEffect: isDefault,
-    });
-  }
-  return repo;
 }

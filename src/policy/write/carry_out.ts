@@ -1,16 +1,17 @@
 import { deliver } from "../../files/deliver.ts";
 import type { SetPlan } from "../../files/set_plan.ts";
-import type { Repo } from "../../github/repo.ts";
-import { explain, UserError } from "../../ui/errors.ts";
+import { defaultBranchOnceRenamed } from "../../github/delays.ts";
+import { REPOS_AT_ONCE } from "../../github/sections.ts";
+import { inOneLine, UserError } from "../../ui/errors.ts";
 import { namesInBrief } from "../../ui/text.ts";
 import { pause } from "../../ui/time.ts";
 import { setOptions } from "../files.ts";
 import { fingerprint } from "../json.ts";
 import { type Change, hasFailed, type Subject, type SubjectPlan } from "../model.ts";
 import type { Planner } from "../planner.ts";
-import { REPOS_AT_ONCE } from "../../github/sections.ts";
 import { changeTitle } from "../show/changes.ts";
 import { bringAbout } from "./birth.ts";
+import { endBirth } from "./birth_reminders.ts";
 import type { Write } from "./write.ts";
 import { isArchiving, writeCount, writesFor } from "./writes.ts";
 
@@ -59,8 +60,18 @@ export async function carryOut(
     await writeAndVerify(planner, open(), (change) => !isArchiving(change));
     // An archived repo takes no more writes, so that waits until all else is known to have taken.
     await writeAndVerify(planner, open().filter(({ subject }) => subject.desired.settings.archived), isArchiving);
-    for (const { result } of tasks) onResult(result);
+    for (const { subject, approved, result } of tasks) {
+      if (!approved && result.errors.length === 0) endBirth(planner.site, subject.name);
+      onResult(result);
+    }
   }
+}
+
+/** Gives a new repo all that is declared for it. Answers with what went wrong. */
+export async function settle(planner: Planner, subject: Subject): Promise<string[]> {
+  const result: Result = { name: subject.name, applied: [], errors: [], pulls: [] };
+  await writeAndVerify(planner, [{ subject, sent: [], result }], () => true);
+  return result.errors;
 }
 
 async function start(planner: Planner, plan: SubjectPlan): Promise<Task> {
@@ -74,14 +85,14 @@ async function start(planner: Planner, plan: SubjectPlan): Promise<Task> {
   const birth = changes.find(({ kind }) => kind === "repository");
   if (!birth) return task;
   await attempt(planner, task, [birth], async () => {
-    const repo: Repo = await bringAbout(planner.site, plan);
+    const { repo, settings } = await bringAbout(planner.site, plan);
     task.subject = {
       name,
       repo,
       desired: {
         ...desired,
         birth: { upstream: desired.birth.upstream },
-        settings: { ...desired.birth.settings, ...desired.settings },
+        settings: { ...settings, ...desired.settings },
       },
     };
     task.approved = undefined;
@@ -144,12 +155,8 @@ async function attempt(
     return true;
   } catch (error) {
     planner.site.github.context.signal.throwIfAborted();
-    const { message, hint } = explain(error);
-    result.errors.push(
-      `${namesInBrief(changes.filter(({ kind }) => kind !== "delivery").map(changeTitle), false)}: ${message}${
-        hint ? ` (${hint})` : ""
-      }`,
-    );
+    const titles = changes.filter(({ kind }) => kind !== "delivery").map(changeTitle);
+    result.errors.push(`${namesInBrief(titles, false)}: ${inOneLine(error)}`);
     return false;
   }
 }
@@ -187,6 +194,7 @@ async function perform(
   const known = { owner: site.owner.name, org: site.owner.name, repo: plan.name };
   const placeholders = Object.entries(known).filter(([name]) => route!.includes(`{${name}}`));
   await site.github.write(route!, { ...Object.fromEntries(placeholders), ...at, data }, { tookEffect });
+  if (route!.endsWith("/rename")) await defaultBranchOnceRenamed(site.github, plan.repo!, String(data!.new_name));
 }
 
 /** GitHub can answer 200 and change nothing. It can also be a moment behind, so what is missing is looked for twice. */

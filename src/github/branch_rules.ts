@@ -1,5 +1,16 @@
-import { nodesOf } from "../github/batch.ts";
-import type { BranchRules, MergeMethod } from "./pull.ts";
+import { nodesOf } from "./batch.ts";
+
+export type MergeMethod = "merge" | "squash" | "rebase";
+
+/** What the base branch demands, from classic protection and rulesets together. */
+export interface BranchRules {
+  requiredChecks: Array<{ name: string; appId?: number }>;
+  requiresUpToDate: boolean;
+  requiresResolvedThreads: boolean;
+  requiredApprovals: number;
+  /** What both the repo and its rules allow. It can be empty. */
+  methods: MergeMethod[];
+}
 
 interface ClassicRule {
   requiredStatusCheckContexts: Array<string | null> | null;
@@ -66,7 +77,8 @@ export function branchRules(branch: RulesNode | null, repo: MergeSettingsNode): 
         .map(({ context, integrationId }) => ({ name: context, appId: integrationId ?? undefined })),
     ],
     requiresUpToDate: !!classicChecks?.requiresStrictStatusChecks ||
-      parameters.some((one) => one.strictRequiredStatusChecksPolicy),
+      // In a ruleset this takes effect only beside a required check.
+      parameters.some((one) => one.strictRequiredStatusChecksPolicy && one.requiredStatusChecks?.length),
     requiresResolvedThreads: !!classic?.requiresConversationResolution ||
       hasRule("REQUIRED_REVIEW_THREAD_RESOLUTION") ||
       parameters.some((one) => one.requiredReviewThreadResolution),

@@ -1,14 +1,10 @@
-// `campaign pr-status` and `campaign merge`.
 import { type Connection, nodesOf, PAGE_INFO, readBatched } from "../github/batch.ts";
-import { fullName } from "../github/repo.ts";
-import type { OwnPull } from "../publish/heads.ts";
-import { act, type ActFlags } from "../pulls/act_command.ts";
 import { CONTEXT_FIELDS, type ContextNode, currentChecks } from "../pulls/checks.ts";
 import type { Context } from "../ui/context.ts";
-import { ExitCode, explain, type Explanation } from "../ui/errors.ts";
+import { ExitCode } from "../ui/errors.ts";
 import { tableLines } from "../ui/table.ts";
-import { type FindFlags, findPulls, type Member } from "./find_pulls.ts";
-import { outcomeLines } from "./outcomes.ts";
+import { type FindFlags, findPulls } from "./find_pulls.ts";
+import { reportFailures, type Row, rowsOf } from "./rows.ts";
 
 const STATES = { MERGED: "Merged", OPEN: "Open", CLOSED: "Closed", SKIPPED: "Skipped", NONE: "No PR Found" } as const;
 const REACTIONS: Record<string, string> = {
@@ -22,13 +18,9 @@ const REACTIONS: Record<string, string> = {
   EYES: "👀",
 };
 
-interface Row {
-  repo: string;
-  state: keyof typeof STATES | "UNKNOWN";
-  pull?: OwnPull;
+interface DetailedRow extends Row {
   reviews?: string;
   checks?: string;
-  error?: Explanation;
 }
 
 interface Rollup {
@@ -42,26 +34,10 @@ interface Details {
   commits: Connection<{ commit: { statusCheckRollup: Rollup | null } }>;
 }
 
-function rowsOf(members: Member[]): Promise<Row[]> {
-  return Promise.all(members.map(({ repo, found }) =>
-    found.then(
-      (one): Row => ({ repo: fullName(repo), state: one ? one.pull?.state ?? "NONE" : "SKIPPED", pull: one?.pull }),
-      (error): Row => ({ repo: fullName(repo), state: "UNKNOWN", error: explain(error) }),
-    )
-  ));
-}
-
-function reportFailures(rows: Row[], { ui, signal }: Context): boolean {
-  signal.throwIfAborted();
-  const failed = rows.filter(({ error }) => error);
-  ui.printAll(failed.flatMap(({ repo, error }) => outcomeLines({ repo, status: "failed", error })));
-  return failed.length > 0;
-}
-
 export async function prStatus(flags: FindFlags & { list?: boolean }, context: Context): Promise<ExitCode> {
   const { ui } = context;
   const { github, branch, members } = await findPulls(flags, context);
-  const rows = await rowsOf(members);
+  const rows: DetailedRow[] = await rowsOf(members);
   const withPull = rows.filter(({ pull }) => pull);
   const checks = flags.list || ui.json
     ? `commits(last: 1) { nodes { commit { statusCheckRollup { state contexts(first: 100) { ${PAGE_INFO} nodes { ${CONTEXT_FIELDS} } } } } } }`
@@ -119,21 +95,4 @@ function sumOf(rollup: Rollup | null | undefined): string | undefined {
   if (!rollup || rollup.contexts.pageInfo.hasNextPage) return rollup?.state;
   const results = currentChecks(nodesOf(rollup.contexts), []).map(({ result }) => result);
   return results.includes("failure") ? "FAILURE" : results.includes("unfinished") ? "PENDING" : "SUCCESS";
-}
-
-export async function merge(flags: FindFlags & ActFlags, context: Context): Promise<ExitCode> {
-  const { ui } = context;
-  const { branch, members } = await findPulls(flags, context);
-  const rows = await rowsOf(members);
-  const urls = rows.filter(({ state }) => state === "OPEN").map(({ pull }) => pull!.url);
-  // A fork among them is the campaign's own.
-  const exitCode = urls.length > 0
-    ? await act("merge", urls, { ...flags, includeForks: true }, context)
-    : ExitCode.done;
-  if (urls.length === 0) {
-    ui.print([`No pull request from ${branch} is open.`]);
-    ui.printJson({ repositories: [] });
-  }
-  if (ui.json) { for (const { repo, error } of rows) if (error) ui.warn(`${repo}: ${error.message}`); }
-  return reportFailures(rows, context) ? ExitCode.failed : exitCode;
 }

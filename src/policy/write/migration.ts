@@ -1,0 +1,82 @@
+// Copies a repo from any git host.
+import * as z from "zod";
+import { cloneInto, gitFor } from "../../fleet/git_for.ts";
+import { type Git, lines } from "../../git/git.ts";
+import { HEADS } from "../../git/refs.ts";
+import { parseAnswer } from "../../github/client.ts";
+import { REPO, type Repo } from "../../github/repo.ts";
+import { WORKFLOW_HINT } from "../../publish/publish.ts";
+import { UserError } from "../../ui/errors.ts";
+import type { Fields } from "../json.ts";
+import type { Subject } from "../model.ts";
+import type { Site } from "../read/site.ts";
+import { beginBirth, type Born, unfinishedBirth } from "./birth_reminders.ts";
+
+const EVERYTHING = ["refs/heads/*:refs/heads/*", "refs/tags/*:refs/tags/*"];
+const ACTIONS = `${REPO}/actions/permissions`;
+
+/** The source is fetched before `create` makes the empty repo, and pushed whole or not at all. */
+export async function migrate(
+  site: Site,
+  subject: Subject,
+  source: string,
+  create: () => Promise<Repo>,
+): Promise<Born> {
+  const git = gitFor(site.github).bare;
+  // A bare clone takes branches and tags, and leaves the refs of pull requests, which GitHub would refuse.
+  const dir = await cloneInto(git, await site.state(), source, ["--bare"]);
+  const main = await chooseDefaultBranch(
+    git,
+    dir,
+    source,
+    subject.desired.settings.default_branch as string | undefined,
+  );
+  const hasWorkflows = (await git.read(dir, ["rev-list", "-1", "--all", "--", ".github/workflows"])).stdout !== "";
+  if (hasWorkflows && await site.reader().lacksWorkflowScope()) {
+    throw new UserError(`${source} has workflows, which the token may not push`, WORKFLOW_HINT);
+  }
+
+  const repo = subject.repo ?? await create();
+  // GitHub takes any of the branches for the default.
+  const settings = {
+    ...subject.desired.birth.settings,
+    ...unfinishedBirth(site, repo.name)?.settings,
+    default_branch: main,
+  };
+  const remember = (more: Fields): void =>
+    beginBirth(site, repo.name, { settings: Object.assign(settings, more), hasPlaceholder: false });
+  remember({});
+  if (hasWorkflows) await holdActions(site, repo, remember);
+  await git.transfer(dir, () => ["push", "--atomic", "--no-verify", "--progress", "--", repo.cloneUrl, ...EVERYTHING]);
+  await Deno.remove(dir, { recursive: true }).catch(() => {});
+  return { repo, settings };
+}
+
+async function chooseDefaultBranch(git: Git, dir: string, source: string, wanted?: string): Promise<string> {
+  const branches = lines((await git.read(dir, ["for-each-ref", "--format=%(refname:strip=2)", "refs/heads"])).stdout);
+  if (branches.length === 0) {
+    throw new UserError(`${source} has no branch to migrate`, "Check the URL, or leave out source.");
+  }
+  const head = (await git.read(dir, ["symbolic-ref", "--quiet", "HEAD"], { answers: [1] })).stdout.trim()
+    .replace(HEADS, "");
+  const first = branches.includes(head) ? head : branches[0]!;
+  if (wanted && !branches.includes(wanted)) await git.change(dir, ["branch", "--move", "--", first, wanted]);
+  return wanted ?? first;
+}
+
+/** The push would start every branch's workflows, deployments too, with the organization's secrets. */
+async function holdActions(
+  { github }: Site,
+  { owner, name }: Repo,
+  restoreLater: (settings: Fields) => void,
+): Promise<void> {
+  const at = { owner, repo: name };
+  const answer = z.object({ enabled: z.boolean(), allowed_actions: z.string().optional() });
+  const read = async () => parseAnswer(answer, (await github.get(ACTIONS, at)).data);
+  const { enabled, allowed_actions } = await read();
+  if (!enabled) return;
+  restoreLater({ "actions.enabled": true, "actions.allowed_actions": allowed_actions });
+  await github.write(`PUT ${ACTIONS}`, { ...at, data: { enabled: false } }, {
+    tookEffect: async () => !(await read()).enabled,
+  });
+}

@@ -1,0 +1,115 @@
+// Deletes the branch of a pull request that has ended.
+import * as z from "zod";
+import { Reminders } from "../config/reminders.ts";
+import { readBatched } from "../github/batch.ts";
+import type { GitHub } from "../github/client.ts";
+import { GitHubError } from "../github/errors.ts";
+import { Lookups } from "../github/lookups.ts";
+import { fullName, type RepoAddress } from "../github/repo.ts";
+import { UserError } from "../ui/errors.ts";
+import { counted } from "../ui/text.ts";
+
+const sourceBranch = z.object({
+  /** The pull request's. */
+  id: z.string(),
+  owner: z.string(),
+  repo: z.string(),
+  number: z.number(),
+  headBranch: z.string(),
+  head: z.string(),
+});
+const deletion = sourceBranch.extend({ host: z.string(), after: z.enum(["MERGED", "CLOSED"]) });
+const deletions = new Reminders("deletion", deletion);
+
+export type SourceBranch = z.output<typeof sourceBranch>;
+export type Deletion = z.output<typeof deletion>;
+
+interface HeadRepositoryNode {
+  id: string;
+  defaultBranchRef: { name: string } | null;
+  dependents: { totalCount: number };
+  ref: { target: { oid: string } | null; associatedPullRequests: { totalCount: number } } | null;
+}
+
+/** To be called before the pull request is ended, since no later run would look at it. */
+export function intendDeletion({ host }: GitHub, pull: SourceBranch, after: Deletion["after"]): void {
+  deletions.keep(`${host.apiUrl} ${pull.id}`, { ...sourceBranch.parse(pull), host: host.apiUrl, after });
+}
+
+/** Those that an earlier run intended in these repos, and did not get to. */
+export function deletionsDue({ host }: GitHub, repos: RepoAddress[]): Deletion[] {
+  const names = new Set(repos.map((repo) => fullName(repo).toLowerCase()));
+  return deletions.all().filter((due) =>
+    due.host === host.apiUrl && names.has(`${due.owner}/${due.repo}`.toLowerCase())
+  );
+}
+
+/** Undefined if the pull request has not ended as was intended, which leaves nothing to do. */
+export async function finishDeletion(github: GitHub, due: Deletion): Promise<string | undefined> {
+  const { pullRequest } = await new Lookups(github).ask<{ pullRequest: { state: string } }>(
+    { owner: due.owner, name: due.repo },
+    (variable) => `pullRequest(number: ${variable("Int!", due.number)}) { state }`,
+  );
+  if (pullRequest.state === due.after) return await deleteSourceBranch(github, due);
+  return void forget(github, due);
+}
+
+/** It keeps a branch whose loss would cost something. Says what became of it. */
+export async function deleteSourceBranch(github: GitHub, pull: SourceBranch): Promise<string> {
+  try {
+    const fate = await deleteUnlessNeeded(github, pull);
+    forget(github, pull);
+    return fate;
+  } catch (error) {
+    // A refusal would fail every later run too.
+    if (error instanceof GitHubError && !error.isPassing) forget(github, pull);
+    throw error;
+  }
+}
+
+function forget({ host }: GitHub, { id }: SourceBranch): void {
+  deletions.drop(`${host.apiUrl} ${id}`);
+}
+
+async function deleteUnlessNeeded(github: GitHub, pull: SourceBranch): Promise<string> {
+  const repository = await readHeadRepository(github, pull);
+  if (!repository?.ref) return "its branch is gone";
+  const { ref, dependents, defaultBranchRef } = repository;
+  const kept = (why: string): string => `its branch is kept: ${why}`;
+  if (defaultBranchRef?.name === pull.headBranch) return kept("it is a default branch");
+  // GitHub closes the pull requests of a deleted branch.
+  const users = dependents.totalCount + ref.associatedPullRequests.totalCount;
+  if (users > 0) return kept(`${counted(users, "open pull request uses", "open pull requests use")} it`);
+  if (ref.target?.oid !== pull.head) return kept("it has new commits");
+
+  // Unlike the REST call, this deletes only if the branch is still where it was seen.
+  const update = {
+    name: `refs/heads/${pull.headBranch}`,
+    beforeOid: pull.head,
+    afterOid: "0".repeat(pull.head.length),
+  };
+  const isGone = async (): Promise<boolean> => !(await readHeadRepository(github, pull))?.ref;
+  try {
+    await github.mutate("updateRefs", { repositoryId: repository.id, refUpdates: [update] }, { tookEffect: isGone });
+  } catch (error) {
+    // Dependabot deletes its own branches, and may have been quicker.
+    if (!await isGone()) throw error;
+  }
+  return "its branch is deleted";
+}
+
+async function readHeadRepository(github: GitHub, pull: SourceBranch): Promise<HeadRepositoryNode | null> {
+  const [found] = await readBatched<SourceBranch, { headRepository: HeadRepositoryNode | null }>(github, [pull], {
+    batchSize: 1,
+    field: ({ id, headBranch }, variable) =>
+      `node(id: ${variable("ID!", id)}) { ... on PullRequest { headRepository {
+        id defaultBranchRef { name }
+        dependents: pullRequests(states: OPEN, baseRefName: ${variable("String", headBranch)}) { totalCount }
+        ref(qualifiedName: ${variable("String!", `refs/heads/${headBranch}`)}) {
+          target { oid } associatedPullRequests(states: OPEN) { totalCount }
+        }
+      } } }`,
+  });
+  if (!found?.data || found.errors.length > 0) throw new UserError(found?.errors[0]?.message ?? "it could not be read");
+  return found.data.headRepository;
+}
