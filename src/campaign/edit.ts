@@ -7,6 +7,7 @@ import { decodeExactly } from "../merge/encoding.ts";
 import { ApiSnapshots } from "../publish/api_snapshots.ts";
 import { Committer } from "../publish/commit.ts";
 import { type Heads, NoBase, readHeads } from "../publish/heads.ts";
+import { isLfsPointer } from "../publish/lfs.ts";
 import { findRoute, type Proposal } from "../publish/publish.ts";
 import type { PullWish } from "../publish/pull_wish.ts";
 import type { Route } from "../publish/route.ts";
@@ -119,7 +120,7 @@ function planner(
       const changes = (await Promise.all([...files].map(([path, before]) => edited(snapshot, path, before, replace))))
         .flat();
       if (changes.length === 0) break;
-      const proposal = { heads, branch, message, pull, edits: changes.map(({ edit }) => edit) };
+      const proposal = { heads, branch, message, pull, again: flags.again, edits: changes.map(({ edit }) => edit) };
       return {
         proposal,
         route: await findRoute(snapshots, proposal),
@@ -153,7 +154,8 @@ async function edited(
   before: Entry,
   replace: (text: string) => string,
 ): Promise<Array<{ edit: Edit; diff(): string[] }>> {
-  const decoded = decodeExactly(await snapshot.bytes(before.oid));
+  const stored = await snapshot.bytes(before.oid);
+  const decoded = isLfsPointer(stored) ? undefined : decodeExactly(stored);
   const text = decoded && replace(decoded.text);
   if (!decoded || text === decoded.text) return [];
   const bytes = decoded.encode(text!);

@@ -4,7 +4,14 @@ const MOST_LINES = 2000;
 
 /** A diff without the ids that would tell two repos' equal changes apart. */
 export async function readPatch(git: Git, dir: string, args: string[]): Promise<string[]> {
-  const options = ["--no-color", "--no-ext-diff", "--no-textconv", "--src-prefix=a/", "--dst-prefix=b/"];
+  const options = [
+    "--no-color",
+    "--no-ext-diff",
+    "--no-textconv",
+    "--ignore-submodules=dirty",
+    "--src-prefix=a/",
+    "--dst-prefix=b/",
+  ];
   const { stdout } = await git.read(dir, ["diff", ...options, ...args], {
     answers: [1],
     config: [["core.quotePath", "false"]],

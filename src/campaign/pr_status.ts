@@ -1,5 +1,5 @@
 import { type Connection, nodesOf, PAGE_INFO, readBatched } from "../github/batch.ts";
-import { CONTEXT_FIELDS, type ContextNode, currentChecks } from "../pulls/checks.ts";
+import { CONTEXT_FIELDS, type ContextNode, currentChecks, isHiddenApp } from "../pulls/checks.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode } from "../ui/errors.ts";
 import { tableLines } from "../ui/table.ts";
@@ -44,6 +44,7 @@ export async function prStatus(flags: FindFlags & { list?: boolean }, context: C
     : "";
   const details = await readBatched<Row, Details>(github, withPull, {
     batchSize: 40,
+    isHarmless: isHiddenApp,
     field: ({ pull }, variable) => `node(id: ${variable("ID!", pull!.id)}) { ...Status }`,
     fragments:
       `fragment Status on PullRequest { reviewDecision reactionGroups { content reactors { totalCount } } ${checks} }`,

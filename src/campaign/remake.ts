@@ -30,6 +30,7 @@ export interface Workshop {
   branch: string;
   message: string;
   pull: PullWish;
+  again?: boolean;
   dryRun?: boolean;
   interactive?: boolean;
   /** A branch whose pull request GitHub refuses is deleted again. */
@@ -93,7 +94,7 @@ async function inClone(shop: Workshop, job: Remaking, dir: string): Promise<Find
   const edits = await stageAll(git, dir, heads.baseTip);
   if (edits.length === 0) return await noChange(shop.snapshots.lookups, heads, branch);
 
-  const proposal = { heads, edits, branch, message, pull };
+  const proposal = { heads, edits, branch, message, pull, again: shop.again };
   const route = await findRoute(shop.snapshots, proposal);
   const diff = shop.dryRun || shop.interactive ? await readPatch(git, dir, ["--cached", heads.baseTip, "--"]) : [];
   const verdict = settled(proposal, route) ?? await job.check?.(dir);

@@ -1,10 +1,14 @@
+import { MAX_GROWTH, tooMuchText } from "../config/limits.ts";
 import { compilePattern } from "../config/pattern.ts";
 import { ConfigError } from "../ui/errors.ts";
+import { within } from "./deadline.ts";
 
+/** Each search is linear, but one from every position is not. */
+const LONGEST_SEARCH_MS = 10_000;
 const REFERENCE = /\$(?:(\$)|(\d+)|\{(\w+)\})/g;
 
 /** Replaces each match, line by line as sed would see them, and leaves every other character as it was. */
-export function replacer(find: string, template: string): (text: string) => string {
+export function replacer(find: string, template: string, mostMs = LONGEST_SEARCH_MS): (text: string) => string {
   const pattern = compilePattern(find, true);
   const groupOf = (name: string): number => /^\d+$/.test(name) ? Number(name) : pattern.namedGroups()[name] ?? Infinity;
   for (const [whole, dollar, number, name] of template.matchAll(REFERENCE)) {
@@ -13,7 +17,7 @@ export function replacer(find: string, template: string): (text: string) => stri
     }
   }
 
-  return (original) => {
+  const replaceAll = (original: string): string => {
     // Patterns see every line ending as "\n".
     const text = original.replaceAll("\r\n", "\n");
     const usesCrlf = 2 * (original.length - text.length) > (text.match(/\n/g)?.length ?? 0);
@@ -33,8 +37,14 @@ export function replacer(find: string, template: string): (text: string) => stri
       if (isInPlace(text, match.start(), match.group(0) ?? "", next)) continue;
       result += advanceTo(match.start()) + (usesCrlf ? next.replace(/\r?\n/g, "\r\n") : next);
       advanceTo(match.end());
+      if (result.length - inOriginal > MAX_GROWTH) throw tooMuchText();
     }
     return result + original.slice(inOriginal);
+  };
+  return (original) => {
+    const result = within(mostMs, () => replaceAll(original));
+    if (result !== undefined) return result;
+    throw new ConfigError(`the search took more than ${mostMs / 1000} s in one file`, "Narrow --find or --path.");
   };
 }
 

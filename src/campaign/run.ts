@@ -41,6 +41,7 @@ export async function run(argv: string[], flags: RunFlags, context: Context): Pr
     branch,
     message,
     pull,
+    again: flags.again,
     dryRun,
     interactive,
   };

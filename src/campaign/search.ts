@@ -3,6 +3,7 @@ import type { Fleet } from "../fleet/fleet.ts";
 import { PAGE_SIZE, parseAnswer } from "../github/client.ts";
 import { UserError } from "../ui/errors.ts";
 
+export const MOST_REPOS_SEARCHED = 4000;
 const MOST_RESULTS = 1000;
 
 const answer = z.object({

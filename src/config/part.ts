@@ -3,12 +3,12 @@ import type * as z from "zod";
 import { ConfigError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { readTextFile } from "./text_file.ts";
-import { parseYaml, parseYamlDocuments, type YamlFile, type YamlValue } from "./yaml_file.ts";
+import { JSON_FILE, parseYaml, parseYamlDocuments, type YamlFile, type YamlValue } from "./yaml_file.ts";
 
 /** JSON is YAML, but for its comments. */
 function textOf(path: string): string {
   const text = readTextFile(path);
-  return /\.json[c5]?$/i.test(path) ? stripComments(text, " ") : text;
+  return JSON_FILE.test(path) ? stripComments(text, " ") : text;
 }
 
 /** A place in a file that a person wrote, which may or may not hold a value. Its errors name the line. */

@@ -1,21 +1,54 @@
 import { RE2JS } from "re2js";
 import { ConfigError, explain } from "../ui/errors.ts";
+import { MAX_PATTERN_LENGTH, MAX_UNROLLED_PATTERN } from "./limits.ts";
 
-export const MAX_PATTERN_LENGTH = 4096;
+const TOKEN = /\\Q.*?(?:\\E|$)|\\[pPx]\{[^}]*\}|\\.|\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]])*\]|\{(\d+)(?:,(\d*))?\}|./gs;
 
 export type Matcher = (text: string) => boolean;
 
-/** An unanchored RE2 expression. RE2 runs in linear time, so no pattern can hang the program. */
+/** An unanchored RE2 expression, which tests a text in linear time. */
 export function compileRegex(source: string): Matcher {
-  const compiled = compilePattern(source);
-  return (text) => compiled.test(text);
+  const pattern = compilePattern(source);
+  return (text) => pattern.test(text);
 }
 
 export function compilePattern(source: string, isByLine = false): RE2JS {
   if (source === "") throw new ConfigError("an empty pattern would match everything", "Remove it.");
-  if (source.length > MAX_PATTERN_LENGTH) {
-    throw new ConfigError(`a pattern is longer than ${MAX_PATTERN_LENGTH} characters`, "Split it into several.");
+  refuseLong(source);
+  if (unrolledLength(source) > MAX_UNROLLED_PATTERN) {
+    throw new ConfigError(
+      `a pattern is longer than ${MAX_UNROLLED_PATTERN} characters once its counts are written out`,
+      "Write * or + in place of a large count such as {1000}.",
+    );
   }
+  return compiled(source, isByLine);
+}
+
+function refuseLong(source: string): void {
+  if (source.length <= MAX_PATTERN_LENGTH) return;
+  throw new ConfigError(`a pattern is longer than ${MAX_PATTERN_LENGTH} characters`, "Split it into several.");
+}
+
+/** RE2 compiles `a{3}` as `aaa`. */
+function unrolledLength(source: string): number {
+  const groups = [0];
+  let last = 0;
+  for (const [token, least, most] of source.matchAll(TOKEN)) {
+    const added = least
+      ? last * (Number(most || least) - 1)
+      : token === ")" && groups.length > 1
+      ? groups.pop()!
+      : token.startsWith("\\Q")
+      ? token.length
+      : 1;
+    if (token === "(") groups.push(0);
+    groups[groups.length - 1]! += Math.max(0, added);
+    last = added;
+  }
+  return groups.reduce((sum, length) => sum + length);
+}
+
+function compiled(source: string, isByLine: boolean): RE2JS {
   try {
     return RE2JS.compile(source, isByLine ? RE2JS.MULTILINE : 0);
   } catch (error) {
@@ -28,13 +61,15 @@ export function compilePattern(source: string, isByLine = false): RE2JS {
 
 /** A whole-text match in the manner of GitHub's rulesets: `*` and `?` stop at a slash, and `**` with a slash spans folders. */
 export function compileGlob(glob: string): Matcher {
+  refuseLong(glob);
   const source = glob.replace(/\*\*\/|\*+|\?|\[!?[^\]]+\]|[^\w/]/gu, (token) => {
     if (token === "**/") return "(?:[^/]*/)*";
     if (token.startsWith("*")) return "[^/]*";
     if (token === "?") return "[^/]";
     return token.length > 2 ? token.replace(/(?<=.)[\\[]/g, "\\$&").replace(/^\[!/, "[^") : RE2JS.quote(token);
   });
-  return compileRegex(`^${source}$`);
+  const pattern = compiled(`^${source}$`, false);
+  return (text) => pattern.test(text);
 }
 
 /** The same for files, where a last `**` takes all that is below. */

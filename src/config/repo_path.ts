@@ -1,6 +1,7 @@
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { ConfigError } from "../ui/errors.ts";
 import { entryAt } from "./files.ts";
+import { MAX_PATH_LENGTH } from "./limits.ts";
 
 // Windows and macOS take these spellings for `.git` too.
 const GIT_FOLDER = /^(\.git|git~1)[. ]*(:.*)?$/i;
@@ -12,6 +13,9 @@ function isGitFolder(name: string): boolean {
 
 /** A path within a repo, without `.` steps or a last slash. The root is empty. */
 export function repoPath(written: string): string {
+  if (written.length > MAX_PATH_LENGTH) {
+    throw new ConfigError(`a path is longer than ${MAX_PATH_LENGTH} characters`, "Shorten it.");
+  }
   const steps = written.split("/").filter((step) => step !== "" && step !== ".");
   if (/^(\/|[a-z]:)|[\\\p{Cc}]/iu.test(written) || steps.some((step) => step === ".." || isGitFolder(step))) {
     throw new ConfigError(

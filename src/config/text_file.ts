@@ -1,7 +1,6 @@
 import { ConfigError } from "../ui/errors.ts";
 import { formatBytes } from "../ui/text.ts";
-
-export const MAX_FILE_BYTES = 8 * 1024 * 1024;
+import { MAX_FILE_BYTES } from "./limits.ts";
 
 // What another code page, or damaged UTF-8, looks like when it is read as Windows-1252.
 const NOT_WESTERN = /[^\p{ASCII}\s]{3}|[ÂÃ¨]\P{ASCII}/u;
@@ -12,7 +11,7 @@ export function readTextFile(path: string, mostBytes = MAX_FILE_BYTES, hasCommen
   const text = decodeText(bytes);
   if (text === undefined) throw new ConfigError(`${path} is not a text file`, "Save it as UTF-8.");
   const isGuess = !markedEncoding(bytes) && decodeAs("utf-8", bytes) === undefined;
-  const isGarbled = (line: string) => NOT_WESTERN.test(hasComments ? line.replace(/(^|\s)#.*/, "") : line);
+  const isGarbled = (line: string) => !looksWestern(hasComments ? line.replace(/(^|\s)#.*/, "") : line);
   const garbled = isGuess ? text.split("\n").findIndex(isGarbled) : -1;
   if (garbled >= 0) {
     throw new ConfigError(`${path}:${garbled + 1}: this is neither UTF-8 nor Windows-1252`, "Save the file as UTF-8.");
@@ -20,7 +19,12 @@ export function readTextFile(path: string, mostBytes = MAX_FILE_BYTES, hasCommen
   return text;
 }
 
-/** The same for text that is passed on whole, where a `#` starts no comment. */
+/** For text that was read as Windows-1252. */
+export function looksWestern(text: string): boolean {
+  return !NOT_WESTERN.test(text);
+}
+
+/** The same as `readTextFile` for text that is passed on whole, where a `#` starts no comment. */
 export function readContent(path: string): string {
   return readTextFile(path, MAX_FILE_BYTES, false);
 }

@@ -1,9 +1,8 @@
-import { isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type Node, parseAllDocuments, type YAMLMap } from "yaml";
+import { isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseAllDocuments, type YAMLMap } from "yaml";
 import { ConfigError } from "../ui/errors.ts";
+import { lineAt } from "../ui/text.ts";
 import { readTextFile } from "./text_file.ts";
-
-export const MAX_DEPTH = 64;
-export const MAX_VALUES = 1_000_000;
+import { type Excess, excessInText, excessOnceExpanded } from "./yaml_limits.ts";
 
 /** A scalar is a number or a flag only if `String` gives its source text back, so `007` and `5319e7` stay text. */
 export type YamlValue = string | number | boolean | null | YamlValue[] | { [key: string]: YamlValue };
@@ -17,6 +16,7 @@ export interface YamlFile {
   where(path: readonly PropertyKey[]): string;
 }
 
+export const JSON_FILE = /\.json[c5]?$/i;
 // Text pasted from a web page is spaced with these, and YAML reads them as letters.
 const UNUSUAL_BLANK = /[^\S \t]/;
 
@@ -40,7 +40,10 @@ export function parseYaml(text: string, file: string): YamlFile {
 export function parseYamlDocuments(text: string, file: string): Array<YamlFile & { start: string }> {
   const lineCounter = new LineCounter();
   const at = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
-  refuseDeepNesting(text, file);
+  const refuse = (excess: Excess | undefined): void => {
+    if (excess) throw new ConfigError(`${file}:${lineAt(text, excess.offset)}: ${excess.cause}`, excess.hint);
+  };
+  refuse(excessInText(text));
 
   // The library's own check for repeated keys takes quadratic time.
   const options = { schema: "failsafe", lineCounter, prettyErrors: false, uniqueKeys: false };
@@ -49,11 +52,16 @@ export function parseYamlDocuments(text: string, file: string): Array<YamlFile &
   if (error) {
     const line = text.split("\n")[lineCounter.linePos(error.pos[0]).line - 1] ?? "";
     if (UNUSUAL_BLANK.test(line)) throw unusualBlank(at(error.pos[0]));
+    if (line.startsWith("```")) {
+      throw new ConfigError(`${at(error.pos[0])}: a Markdown code fence`, "Remove the lines that start with ```.");
+    }
+    const isJson = JSON_FILE.test(file);
     throw new ConfigError(
-      `${at(error.pos[0])}: invalid YAML: ${error.message}`,
-      SYNTAX_HINTS[error.code] ?? QUOTING_HINT,
+      `${at(error.pos[0])}: invalid ${isJson ? "JSON" : "YAML"}: ${error.message}`,
+      isJson ? "Check the commas, the quotes and the brackets." : SYNTAX_HINTS[error.code] ?? QUOTING_HINT,
     );
   }
+  refuse(excessOnceExpanded(documents.map(({ contents }) => contents)));
   let typed: unknown[] | undefined;
   // The limits have been checked by then.
   const readTyped = () =>
@@ -80,24 +88,8 @@ export function parseYamlDocuments(text: string, file: string): Array<YamlFile &
   );
 }
 
-/** The parser recurses, so nesting within one line is bounded before it runs. */
-function refuseDeepNesting(text: string, file: string): void {
-  let [brackets, dashes, line] = [0, 0, 1];
-  for (const token of new Lexer().lex(text)) {
-    if (token === "[" || token === "{") brackets++;
-    else if (token === "]" || token === "}") brackets--;
-    else if (token === "-" || token === "?") dashes++;
-    else if (token.includes("\n")) [dashes, line] = [0, line + token.split("\n").length - 1];
-    if (brackets + dashes > MAX_DEPTH) throw tooDeep(`${file}:${line}`);
-  }
-}
-
 function unusualBlank(where: string): ConfigError {
   return new ConfigError(`${where}: a no-break space or other unusual blank`, "Replace it with a plain space.");
-}
-
-function tooDeep(where: string): ConfigError {
-  return new ConfigError(`${where}: nested more than ${MAX_DEPTH} levels deep`, "Flatten the structure.");
 }
 
 function pathKey(path: readonly PropertyKey[]): string {
@@ -109,24 +101,18 @@ function isEmpty(node: unknown): boolean {
   return isScalar(node) && node.type === "PLAIN" && /^(|~|null|Null|NULL)$/.test(String(node.value ?? ""));
 }
 
-/** Turns nodes into plain values, expanding aliases within the limits. */
+/** Turns nodes into plain values. */
 class Converter {
   readonly offsets = new Map<string, number>();
-  readonly #anchors = new Map<string, { value: YamlValue; size: number }>();
-  #size = 0;
+  readonly #anchors = new Map<string, YamlValue>();
 
   constructor(readonly at: (offset: number) => string) {}
 
   convert(unknownNode: unknown, path: PropertyKey[]): YamlValue {
     if (!unknownNode) return null;
     const node = unknownNode as Node;
-    if (path.length > MAX_DEPTH) throw tooDeep(this.#where(node));
-    const sizeBefore = this.#size++;
     const value = this.#valueOf(node, path);
-    if (this.#size > MAX_VALUES) {
-      throw this.#error(node, `more than ${MAX_VALUES} values once aliases are expanded`, "Use fewer aliases.");
-    }
-    if (node.anchor) this.#anchors.set(node.anchor, { value, size: this.#size - sizeBefore });
+    if (node.anchor) this.#anchors.set(node.anchor, value);
     return value;
   }
 
@@ -135,9 +121,8 @@ class Converter {
     if (node.tag?.startsWith("!")) throw this.#error(node, `unknown tag ${node.tag}`, QUOTING_HINT);
     if (isAlias(node)) {
       const anchored = this.#anchors.get(node.source);
-      if (!anchored) throw this.#error(node, `*${node.source} refers to no anchor`, QUOTING_HINT);
-      this.#size += anchored.size;
-      return anchored.value;
+      if (anchored !== undefined) return anchored;
+      throw this.#error(node, `*${node.source} refers to no anchor`, QUOTING_HINT);
     }
     if (isSeq(node)) return node.items.map((item, index) => this.#child(item, item, [...path, index]));
     if (isMap(node)) return this.#mapping(node, path);

@@ -1,6 +1,6 @@
 import { push } from "../git/push.ts";
 import type { Repo } from "../github/repo.ts";
-import { commitWithGit } from "../publish/git_snapshot.ts";
+import { commitWithGit } from "../publish/bare_commit.ts";
 import { publish } from "../publish/publish.ts";
 import { recordOf, withTrailers } from "../publish/records.ts";
 import { UserError } from "../ui/errors.ts";

@@ -7,6 +7,7 @@ import { Lookups } from "../github/lookups.ts";
 import { decodeExactly } from "../merge/encoding.ts";
 import { ApiSnapshots } from "../publish/api_snapshots.ts";
 import { readHeads } from "../publish/heads.ts";
+import { bytesToCopy } from "../publish/lfs.ts";
 import { blobId, entriesBelow, entryOf, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, explain, UsageError } from "../ui/errors.ts";
@@ -97,10 +98,10 @@ async function filesAt(snapshot: Snapshot, path: string): Promise<Found[]> {
     : [];
   // A name becomes a path on disk, so it is checked even though it comes from GitHub.
   return await Promise.all(
-    entries.filter(([, found]) => isFile(found)).map(async ([name, { oid, mode }]) => ({
+    entries.filter(([, found]) => isFile(found)).map(async ([name, found]) => ({
       path: repoPath(name),
-      mode,
-      bytes: await snapshot.bytes(oid),
+      mode: found.mode,
+      bytes: await bytesToCopy(snapshot, name, found),
     })),
   );
 }

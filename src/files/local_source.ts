@@ -8,7 +8,7 @@ import { ConfigError } from "../ui/errors.ts";
 import { byName, formatBytes } from "../ui/text.ts";
 import type { RemoteSource, SourceFile } from "./model.ts";
 
-export const MOST_FILE_BYTES = 50 * 1024 * 1024;
+const MOST_FILE_BYTES = 50 * 1024 * 1024;
 export const MOST_FILES = 10_000;
 
 export function inline(content: string): SourceFile[] {

@@ -1,5 +1,6 @@
 import { fullName } from "../github/repo.ts";
 import { findRepo } from "../github/repos.ts";
+import { bytesToCopy } from "../publish/lfs.ts";
 import { entriesBelow, entryOf, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { MOST_FILES } from "./local_source.ts";
@@ -23,11 +24,11 @@ export async function readRemoteSource(reader: Reader, source: RemoteSource): Pr
   if (odd) {
     throw new ConfigError(`${odd} in ${fullName(source)} is a link or a submodule`, "A source holds plain files only.");
   }
-  return await Promise.all(entries.map(async ([whole, { mode, oid }]) => (
+  return await Promise.all(entries.map(async ([whole, found]) => (
     {
       path: whole.slice(path.length).replace(/^\//, ""),
-      bytes: await snapshot.bytes(oid),
-      isExecutable: mode === Mode.executable,
+      bytes: await bytesToCopy(snapshot, whole, found),
+      isExecutable: found.mode === Mode.executable,
     }
   )));
 }

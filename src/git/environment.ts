@@ -42,13 +42,8 @@ export function withConfig(
   credential?: Credential,
 ): Record<string, string> {
   const env = { ...base };
-  const settings = [...overrides];
-  if (credential) {
-    env.GHORGSYNC_GIT_TOKEN = credential.token;
-    // The empty value drops the user's helpers for this host, which would otherwise be asked to store the token.
-    const key = `credential.${credential.origin}.helper`;
-    settings.push([key, ""], [key, TOKEN_HELPER]);
-  }
+  const settings = [...overrides, ...credentialSettings(credential)];
+  if (credential) env.GHORGSYNC_GIT_TOKEN = credential.token;
   let count = Number(env.GIT_CONFIG_COUNT) || 0;
   for (const [key, value] of settings) {
     env[`GIT_CONFIG_KEY_${count}`] = key;
@@ -56,4 +51,12 @@ export function withConfig(
   }
   env.GIT_CONFIG_COUNT = String(count);
   return env;
+}
+
+/** They name the variable that holds the token, and not the token. */
+export function credentialSettings(credential: Credential | undefined): ConfigOverride[] {
+  if (!credential) return [];
+  // The empty value drops the user's helpers for this host, which would otherwise be asked to store the token.
+  const key = `credential.${credential.origin}.helper`;
+  return [[key, ""], [key, TOKEN_HELPER]];
 }

@@ -30,7 +30,7 @@ const CAUSES: ReadonlyArray<readonly [Cause, RegExp, string?]> = [
   ["index-lock", /index\.lock': File exists/, "If no other git is running there, delete that lock file."],
   [
     "ref-lock",
-    /cannot lock ref|unable to update local ref|could not lock config file|only differ in casing|reference already exists|\.lock': File exists/,
+    /cannot lock ref|unable to update local ref|could not lock config file|only differ in casing|reference already exists|incorrect old value|\.lock': File exists/,
     "If no other git is running there, delete the lock file.",
   ],
   [
@@ -42,7 +42,7 @@ const CAUSES: ReadonlyArray<readonly [Cause, RegExp, string?]> = [
   ["ssh-key", /Permission denied \(/, "Load your key with `ssh-add`: no passphrase is ever asked for."],
   [
     "access",
-    /Authentication failed|could not read (Username|Password)|returned error: 40[13]|[Rr]epository .*not found/,
+    /Authentication failed|could not read (Username|Password)|unable to get password|returned error: 40[13]|[Rr]epository .*not found/,
     "Check that the token may read this repo's contents.",
   ],
   ["certificate", /certificate/i, "Add the host's certificate authority to the system's store, or set GIT_SSL_CAINFO."],
@@ -69,7 +69,9 @@ export class GitError extends UserError {
 }
 
 export function gitFailure(command: string, code: number, stderr: string): GitError {
-  const [cause = "other", , hint] = CAUSES.find(([, pattern]) => pattern.test(stderr)) ?? [];
+  // A repo or a branch may be named anything, such as "certificate-manager".
+  const words = stderr.replace(/\w+:\/\/\S+|^(From |Submodule | [ *+t=-] ).*/gm, "");
+  const [cause = "other", , hint] = CAUSES.find(([, pattern]) => pattern.test(words)) ?? [];
   const lines = settledLines(stderr).map((line) => line.trimEnd()).filter((line) => !NOISE.test(line));
   // git's own advice here names the exact command, and trusting a folder is the user's decision.
   if (cause === "ownership") return new GitError(tidy(lines.slice(0, 1)), tidy(lines.slice(1), " "), cause, stderr);

@@ -1,6 +1,12 @@
 import type { Context } from "../ui/context.ts";
 import { pause } from "../ui/time.ts";
-import { baseEnvironment, type ConfigOverride, type Credential, withConfig } from "./environment.ts";
+import {
+  baseEnvironment,
+  type ConfigOverride,
+  type Credential,
+  credentialSettings,
+  withConfig,
+} from "./environment.ts";
 import { GitError, gitFailure, gitTimeout } from "./errors.ts";
 import { type Exit, runGit } from "./process.ts";
 
@@ -83,7 +89,11 @@ export class Git {
     const { timeoutMs } = this.options;
     signal.throwIfAborted();
     const env = withConfig(this.#env, [...ALWAYS, ...this.options.config ?? [], ...config], credential);
-    const launch = { args: ["-C", dir, "--no-optional-locks", ...args], env, input, isBinary, timeoutMs };
+    // Before 2.34, git passes settings on to a submodule only if they came from its command line.
+    const passedOn = args[0] === "submodule"
+      ? credentialSettings(credential).flatMap((setting) => ["-c", setting.join("=")])
+      : [];
+    const launch = { args: ["-C", dir, "--no-optional-locks", ...passedOn, ...args], env, input, isBinary, timeoutMs };
     const exit = await runGit(launch, isolated, stoppable ? signal : undefined);
     ui.debug(`git -C ${dir} ${args.join(" ")} -> exit ${exit.code}`);
     ui.trace(exit.stdout);

@@ -55,6 +55,12 @@ export class Repository {
     return (await this.git.read(this.dir, args, call)).stdout;
   }
 
+  /** The same for a look at old trees or files. A partial clone downloads those, which takes the token. */
+  async readHistory(args: string[], call?: Call): Promise<string> {
+    if (!this.config.get(`remote.${this.remote}.partialclonefilter`)) return await this.read(args, call);
+    return (await this.git.transfer(this.dir, () => args, call)).stdout;
+  }
+
   /** Runs a command that answers yes with exit code 0 and no with 1. */
   async holds(args: string[]): Promise<boolean> {
     return (await this.git.read(this.dir, args, { answers: [1] })).code === 0;

@@ -48,7 +48,13 @@ export async function declaredSubmodules(repository: Repository): Promise<Declar
 
 /** The URLs that recent versions of `.gitmodules` gave a submodule. */
 export async function formerUrls(repository: Repository, name: string): Promise<string[]> {
-  const commits = await repository.read(["rev-list", `--max-count=${URL_HISTORY_LENGTH}`, "HEAD", "--", GITMODULES]);
+  const commits = await repository.readHistory([
+    "rev-list",
+    `--max-count=${URL_HISTORY_LENGTH}`,
+    "HEAD",
+    "--",
+    GITMODULES,
+  ]);
   const urls: string[] = [];
   for (const commit of lines(commits)) {
     urls.push(...(await listConfig(repository, "--blob", `${commit}:${GITMODULES}`)).all(`submodule.${name}.url`));
@@ -58,5 +64,5 @@ export async function formerUrls(repository: Repository, name: string): Promise<
 
 async function listConfig(repository: Repository, ...source: string[]): Promise<GitConfig> {
   const args = ["config", ...source, "--no-includes", "--list", "-z"];
-  return GitConfig.fromListing(await repository.read(args, { answers: [128] }));
+  return GitConfig.fromListing(await repository.readHistory(args, { answers: [128] }));
 }

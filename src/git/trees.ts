@@ -26,10 +26,7 @@ export interface IndexEntry extends TreeEntry {
 export async function diffCommits(repository: Repository, from: string | undefined, to: string): Promise<TreeChange[]> {
   const base = from ?? (await repository.read(["hash-object", "-t", "tree", "--stdin"], { input: "" })).trim();
   const args = ["diff-tree", "-r", "-z", "--no-renames", "--ignore-submodules=none", base, to];
-  // In a clone without trees this downloads them, which takes the token.
-  const isPartial = repository.config.get(`remote.${repository.remote}.partialclonefilter`)?.includes("tree:");
-  const { git, dir } = repository;
-  const fields = records((await (isPartial ? git.transfer(dir, () => args) : git.read(dir, args))).stdout);
+  const fields = records(await repository.readHistory(args));
   const entry = (mode = "", id = ""): TreeEntry | undefined => /^0+$/.test(mode) ? undefined : { mode, id };
   const changes: TreeChange[] = [];
   for (let index = 0; index < fields.length; index += 2) {
@@ -54,7 +51,11 @@ export function literal(path: string): string {
 }
 
 /** The blob id that each file or link would get if it were added. Paths with neither are left out. */
-export async function hashWorkFiles(repository: Repository, paths: string[]): Promise<Map<string, string>> {
+export async function hashWorkFiles(
+  repository: Repository,
+  paths: string[],
+  options: string[] = [],
+): Promise<Map<string, string>> {
   const ids = new Map<string, string>();
   const files: string[] = [];
   for (const path of paths) {
@@ -67,7 +68,7 @@ export async function hashWorkFiles(repository: Repository, paths: string[]): Pr
   }
   if (files.length === 0) return ids;
   const input = files.map((path) => `"${path.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"\n`).join("");
-  lines(await repository.read(["hash-object", "--stdin-paths"], { input })).forEach((id, at) =>
+  lines(await repository.read(["hash-object", ...options, "--stdin-paths"], { input })).forEach((id, at) =>
     ids.set(files[at]!, id)
   );
   return ids;

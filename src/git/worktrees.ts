@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { pausedAccordingToGit } from "./status.ts";
+import { pausedAccordingToGit } from "./paused.ts";
 import { HEADS } from "./refs.ts";
 import type { Repository } from "./repository.ts";
 
@@ -7,8 +7,9 @@ export interface Worktree {
   path: string;
   branch?: string;
   head?: string;
-  /** Its folder was deleted without telling git. */
+  /** Its folder was deleted without telling git, or lies on a drive that is not there. */
   isGone: boolean;
+  isLocked: boolean;
   isMain: boolean;
 }
 
@@ -18,7 +19,7 @@ export async function otherWorktrees(repository: Repository): Promise<Worktree[]
   if (names && !names.includes("worktrees") && !names.includes("commondir")) return [];
   const own = (await repository.read(["rev-parse", "--show-toplevel"])).slice(0, -1);
   const listing = await repository.read(["worktree", "list", "--porcelain"]);
-  return listing.split("\n\n").flatMap((block, index) => {
+  const worktrees = listing.split("\n\n").flatMap((block, index) => {
     const path = /^worktree (.+)$/m.exec(block)?.[1];
     // With a separate git directory, git lists that directory in place of the main work tree.
     if (!path || path === own || resolve(path) === repository.gitDir || /^bare$/m.test(block)) return [];
@@ -28,9 +29,16 @@ export async function otherWorktrees(repository: Repository): Promise<Worktree[]
       branch,
       head: /^HEAD (.+)$/m.exec(block)?.[1],
       isGone: /^prunable/m.test(block),
+      isLocked: /^locked/m.test(block),
       isMain: index === 0,
     }];
   });
+  // git never calls a locked one prunable.
+  for (const worktree of worktrees.filter(({ isLocked }) => isLocked)) {
+    worktree.isGone =
+      (await repository.git.read(worktree.path, ["rev-parse", "--git-dir"], { answers: [128] })).code !== 0;
+  }
+  return worktrees;
 }
 
 /** The other work tree that has a branch checked out, or that is rebasing or bisecting it. */

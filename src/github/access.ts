@@ -31,6 +31,6 @@ export async function readAccess(lookups: Lookups, repo: RepoAddress): Promise<A
     archived: data.isArchived,
     isEmpty: !data.defaultBranchRef,
     // An App is told of no permission.
-    canPush: !/^(READ|TRIAGE)$/.test(data.viewerPermission ?? ""),
+    canPush: /^(ADMIN|MAINTAIN|WRITE|)$/.test(data.viewerPermission ?? ""),
   };
 }

@@ -33,11 +33,19 @@ export function appLogin(host: Host, installedFor: Owner | undefined, context: C
   const { octokit } = new App({ appId, privateKey: readPrivateKey(key), Octokit: configuredOctokit(host, context) });
 
   let installation: number | undefined;
+  /** An owner that a URL or a file names is taken for an organization, and may be a user. */
+  async function findInstallation(): Promise<number> {
+    const ofUser = () => octokit.request("GET /users/{username}/installation", { username: owner.name });
+    const found = owner.kind === "user"
+      ? ofUser()
+      : octokit.request("GET /orgs/{org}/installation", { org: owner.name })
+        .catch((error) => error.status === 404 ? ofUser() : Promise.reject(error));
+    return (await found).data.id;
+  }
+
   async function issue(): Promise<Issued> {
     try {
-      installation ??= (await (owner.kind === "organization"
-        ? octokit.request("GET /orgs/{org}/installation", { org: owner.name })
-        : octokit.request("GET /users/{username}/installation", { username: owner.name }))).data.id;
+      installation ??= await findInstallation();
       const { data, headers } = await octokit.request("POST /app/installations/{installation_id}/access_tokens", {
         installation_id: installation,
       });

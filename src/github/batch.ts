@@ -15,6 +15,8 @@ export interface Lookup<Item> {
   /** GitHub refuses a fragment that is not used, so they may depend on the batch. */
   fragments?: string | ((batch: Item[]) => string);
   field(item: Item, variable: Variable, pageSize: number): string;
+  /** A gap that the reader can do without. */
+  isHarmless?(error: GraphqlError): boolean;
 }
 
 /** What came back for one item. With errors there may still be data, with gaps at their paths. */
@@ -84,6 +86,11 @@ export async function readBatched<Item, Data>(
   return results;
 }
 
+/** A refusal quotes the name that was asked for, which may hold any of these words. */
+function isTooHeavy({ type, message }: GraphqlError): boolean {
+  return type !== "NOT_FOUND" && type !== "FORBIDDEN" && TOO_HEAVY.test(`${type} ${message}`);
+}
+
 async function ask<Item, Data>(
   github: GitHub,
   batch: Item[],
@@ -108,11 +115,11 @@ async function ask<Item, Data>(
   const query = `query(${declarations.join(", ")}) { ${fields.join("\n")} } ${fragments}`;
   const { data, errors }: GraphqlReply = await github.query(query.replace(/\s+/g, " "), values);
 
-  const heavy = errors.find(({ type, message }) => TOO_HEAVY.test(`${type} ${message}`));
+  const heavy = errors.find(isTooHeavy);
   if (heavy) throw new GitHubError(heavy.message, undefined, 504);
   if (!data) throw new GitHubError(errors[0]?.message ?? "GitHub sent no data", undefined, 400);
   return batch.map((_, index) => {
-    const own = errors.filter(({ path }) => !path || path[0] === `i${index}`);
+    const own = errors.filter((error) => (!error.path || error.path[0] === `i${index}`) && !lookup.isHarmless?.(error));
     const found = data[`i${index}`] as Data | null;
     return {
       data: found ?? undefined,

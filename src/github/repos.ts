@@ -11,7 +11,7 @@ export interface Listing {
   gaps: string[];
 }
 
-export const securityFeatures: z.ZodType<Repo["security"]> = z.record(
+const securityFeatures: z.ZodType<Repo["security"]> = z.record(
   z.string(),
   z.object({ status: z.string().optional() }).nullable(),
 ).nullish()

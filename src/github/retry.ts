@@ -9,8 +9,7 @@ export interface Answer {
 
 /** How long GitHub wants us to wait, when an answer is a rate limit rather than a refusal. */
 export function rateLimitWait({ status, headers, body }: Answer, attempt: number, now: number): number | undefined {
-  // GraphQL refuses with a 200. Inside a JSON string these quotes would be escaped, so no one's text can match.
-  const isGraphqlLimit = status === 200 && /"type":\s*"RATE_LIMIT(ED)?"/.test(body);
+  const isGraphqlLimit = status === 200 && hasRateLimitError(body);
   const isTooQuick = status === 422 && body.includes("was submitted too quickly");
   if (status !== 403 && status !== 429 && !isGraphqlLimit && !isTooQuick) return undefined;
   const retryAfter = headers.get("retry-after") ?? "";
@@ -21,6 +20,18 @@ export function rateLimitWait({ status, headers, body }: Answer, attempt: number
     return Math.max(0, 1000 * Number(reset) - serverNow) + 1000;
   }
   return status !== 403 || /rate limit|content creation/i.test(body) ? 60_000 * 2 ** (attempt - 1) : undefined;
+}
+
+/** GraphQL refuses with a 200. It promises a message, but no type. */
+function hasRateLimitError(body: string): boolean {
+  if (!body.includes('"errors"') || !/rate.limit/i.test(body)) return false;
+  try {
+    return JSON.parse(body).errors.some(({ type, message }: { type?: string; message: string }) =>
+      type ? /^RATE_LIMIT(ED)?$/.test(type) : /rate limit/i.test(message)
+    );
+  } catch {
+    return false;
+  }
 }
 
 export function isPassingFault(status: number): boolean {

@@ -68,7 +68,7 @@ export async function cached(
   const dir = join(root, hash);
   const work = known && !refetch ? dir : `${dir}.${crypto.randomUUID().slice(0, 8)}`;
   try {
-    if (work !== dir) await git.read(".", ["init", "--quiet", "--bare", "--template=", "--", work]);
+    if (work !== dir) await initBare(git, work);
     const found = await fetchRef(git, work, url, ref);
     Deno.writeTextFileSync(join(work, RECORD), JSON.stringify({ version: 1, url: redact(url, []), ref, ...found }));
     if (work !== dir) {
@@ -80,6 +80,11 @@ export async function cached(
   } finally {
     if (work !== dir) await Deno.remove(work, { recursive: true }).catch(() => {});
   }
+}
+
+/** In GitHub's object format, whatever git's default is. */
+export async function initBare(git: Git, dir: string): Promise<void> {
+  await git.read(".", ["init", "--quiet", "--bare", "--template=", "--object-format=sha1", "--", dir]);
 }
 
 async function fetchRef(

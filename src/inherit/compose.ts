@@ -33,7 +33,6 @@ export interface Composite {
   vars: Vars;
 }
 
-const LONGEST_PATH = 4096;
 const EMPTY: SourceFile = { size: 0, read: () => Promise.resolve(new Uint8Array()) };
 
 /** One list of operations at work. `inherited` comes from upstreams; `own` is of the repo that has the list. */
@@ -197,7 +196,7 @@ function renamed(layer: Layer, { rename, part }: Extract<Operation, { kind: "ren
   const moves = [...layer].map(([path, item]) => ({ path, item, to: part.locating(() => repoPath(rename(path))) }));
   const result: Layer = new Map(moves.filter(({ path, to }) => path === to).map(({ path, item }) => [path, item]));
   for (const [to, [first, second]] of Map.groupBy(moves.filter(({ path, to }) => path !== to), ({ to }) => to)) {
-    if (to === "" || to.length > LONGEST_PATH) {
+    if (to === "") {
       throw part.error(`it leaves ${first!.path} without a usable name`, "Check the replacement.");
     }
     if (second) {

@@ -1,10 +1,11 @@
 // Reads `.common-repo.yaml`.
 import validRange from "semver/ranges/valid.js";
+import { isBranchName } from "../config/branch_name.ts";
+import { growthMeter, MAX_PATH_LENGTH } from "../config/limits.ts";
 import type { Part } from "../config/part.ts";
 import { compilePathGlob, compilePattern, type Matcher } from "../config/pattern.ts";
 import { repoPath } from "../config/repo_path.ts";
 import { anyValue, fields, listOf, mapOf, oneOf, refined, scalar, text, verbatim } from "../config/schema.ts";
-import { isBranchName } from "../config/branch_name.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { checkedUrl, isLocal } from "./address.ts";
 import { MERGE_KINDS, readMerge } from "./merge_config.ts";
@@ -87,7 +88,11 @@ function readOperation(part: Part, warn: Warn): Operation {
     }
     case "rename": {
       const rules = unwrapped(part, "mappings").listed().flatMap(readRenames);
-      return { kind, part, rename: (path) => rules.reduce((sofar, rule) => rule(sofar), path) };
+      return {
+        kind,
+        part,
+        rename: (path) => rules.reduce((sofar, rule) => sofar.length > MAX_PATH_LENGTH ? sofar : rule(sofar), path),
+      };
     }
     case "template-vars": {
       const block = typeof part.at("vars").value === "object" ? unwrapped(part, "vars") : part;
@@ -140,8 +145,10 @@ function readRenames(item: Part): Array<(path: string) => string> {
     if (stray) throw item.error(`${stray} names no group of "${from}"`, "Put that part in parentheses.");
     return (path) => {
       const match = pattern.matcher(path);
+      const added = growthMeter();
       return match.find()
-        ? path.slice(0, match.start()) + to.replace(GROUP, (reference) => match.group(numberOf(reference)) ?? "") +
+        ? path.slice(0, match.start()) + to.replace(GROUP, (reference) =>
+          added(match.group(numberOf(reference)) ?? "")) +
           path.slice(match.end())
         : path;
     };

@@ -1,6 +1,7 @@
 // From composites to the very bytes that each file is to have.
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
+import { growthMeter } from "../config/limits.ts";
 import { decodeText } from "../config/text_file.ts";
 import { decodeExactly, editText } from "../merge/encoding.ts";
 import { checkFragment } from "../merge/merge.ts";
@@ -118,9 +119,10 @@ function filled(
   const decoded = isTemplate ? decodeExactly(bytes) : undefined;
   if (!decoded) return bytes;
   const vars = new Map(Object.entries({ ...shared, ...own }));
+  const added = growthMeter();
   return decoded.encode(decoded.text.replace(VARIABLE, (_, name: string) => {
     const value = vars.get(name) ?? [...vars].findLast(([other]) => equalsIgnoringCase(other, name))?.[1];
-    if (value !== undefined) return value;
+    if (value !== undefined) return added(value);
     throw new ConfigError(
       `${origin}${from ? ` of ${from}` : ""} uses the variable ${name}, which is not set`,
       didYouMean(name, vars.keys()) ?? "Set it under template-vars.",

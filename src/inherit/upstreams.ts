@@ -1,15 +1,12 @@
 // Finds every upstream, and each one's own, side by side.
-import { dirname, join } from "node:path";
+import { join } from "node:path";
+import { MAX_FILE_BYTES } from "../config/limits.ts";
 import { Part } from "../config/part.ts";
 import { isAtOrBelow } from "../config/repo_path.ts";
-import { decodeText, MAX_FILE_BYTES } from "../config/text_file.ts";
-import { records } from "../git/git.ts";
-import { gitFiles } from "../publish/git_snapshot.ts";
-import { Mode } from "../publish/snapshot.ts";
+import { decodeText } from "../config/text_file.ts";
 import { ConfigError, UserError } from "../ui/errors.ts";
 import { formatBytes } from "../ui/text.ts";
 import { isLocal, localPath, shortName } from "./address.ts";
-import { cached } from "./cache.ts";
 import { readConfig } from "./config.ts";
 import {
   CONFIG_NAMES,
@@ -17,18 +14,15 @@ import {
   type Operation,
   type RepoOperation,
   reposIn,
-  type SourceFile,
   type Upstream,
   type Upstreams,
 } from "./model.ts";
 import type { Site } from "./site.ts";
-import { pathsKnownToGit } from "./workspace.ts";
+import { type Files, filesOf } from "./upstream_files.ts";
 
 export const MOST_LEVELS = 16;
 export const MOST_UPSTREAMS = 200;
 const FETCHES_AT_ONCE = 8;
-
-type Files = Map<string, SourceFile>;
 
 /** `folder` is where the config's relative paths start. */
 export async function loadUpstreams(site: Site, operations: Operation[], folder: string): Promise<Upstreams> {
@@ -131,56 +125,4 @@ async function configIn(files: Files, upstream: string): Promise<Operation[]> {
     throw new ConfigError(`${where} is not a text file of at most ${formatBytes(MAX_FILE_BYTES)}`, "Tell its owners.");
   }
   return readConfig(Part.of(text, where), () => {});
-}
-
-async function filesOf(site: Site, url: string, ref: string | undefined): Promise<Files> {
-  const git = site.gitFor(url).bare;
-  const isAsOnDisk = isLocal(url) &&
-    (ref === undefined || (!url.startsWith("file:") && (ref === "HEAD" || !await isRepository(site, url))));
-  if (isAsOnDisk && ref !== undefined && ref !== "HEAD") {
-    site.context.ui.warn(
-      `${url} is not the root of a repository, so it is read as it is on disk, not at ${ref}; ` +
-        "to pin a folder, name its repository and give the folder as path",
-    );
-  }
-  const { dir, commit } = isAsOnDisk
-    ? await snapshotOfFolder(site, site.onDisk(localPath(url, ".")))
-    : await cached(git, site.cacheRoot, url, ref!, site.refetches);
-  const { entries, bytes } = await gitFiles(git, dir, commit).catch((error) =>
-    Promise.reject(
-      error instanceof UserError
-        ? new UserError(error.message, "The cache may be damaged. Run `ghorgsync inherit cache clean --all`.")
-        : error,
-    )
-  );
-  return new Map(
-    entries.filter(({ mode }) => mode !== Mode.folder && mode !== Mode.submodule).map((
-      { path, mode, oid, size },
-    ) => [path, { size, read: () => bytes(oid), isExecutable: mode === Mode.executable, isLink: mode === Mode.link }]),
-  );
-}
-
-async function isRepository(site: Site, path: string): Promise<boolean> {
-  const { code, stdout } = await site.gitFor(path).bare.read(path, ["rev-parse", "--show-prefix"], { answers: [128] });
-  return code === 0 && stdout.trim() === "";
-}
-
-/** git takes the files as they are, without those that the folder ignores, and follows no link. */
-async function snapshotOfFolder(site: Site, folder: string): Promise<{ dir: string; commit: string }> {
-  const [git, dir] = [site.gitFor(folder).bare, site.state.scratchPath()];
-  await git.read(".", ["init", "--quiet", "--bare", "--template=", "--", dir]);
-  const attributes = join(dir, "info", "attributes");
-  Deno.mkdirSync(dirname(attributes));
-  Deno.writeTextFileSync(attributes, "* -text -filter -ident -working-tree-encoding\n");
-  // Only the folder's own repository knows what is tracked although it is ignored, and what is excluded in private.
-  const paths = (await pathsKnownToGit(git, folder) ?? []).filter((path) => !path.endsWith("/"));
-  const staged = paths.length > 0 ? records((await git.read(folder, ["ls-files", "--stage", "-z"])).stdout) : [];
-  const submodules = new Set(
-    staged.filter((line) => line.startsWith(Mode.submodule)).map((line) => line.split("\t")[1]),
-  );
-  const add = paths.length > 0 ? ["update-index", "--add", "--remove", "-z", "--stdin"] : ["add", "--all"];
-  await git.read(folder, [`--git-dir=${dir}`, "--work-tree=.", ...add], {
-    input: paths.filter((path) => !submodules.has(path)).map((path) => `${path}\0`).join(""),
-  });
-  return { dir, commit: (await git.read(dir, ["write-tree"])).stdout.trim() };
 }

@@ -1,27 +1,12 @@
 // Which of an upstream's tags are newer versions of its ref.
-import { dirname } from "node:path";
-import pMap from "p-map";
 import compare from "semver/functions/compare.js";
 import satisfies from "semver/functions/satisfies.js";
 import valid from "semver/functions/valid.js";
-import type { Context } from "../ui/context.ts";
-import { explain } from "../ui/errors.ts";
-import { isLocal, localPath, shortName } from "./address.ts";
-import type { RepoOperation } from "./model.ts";
-import { gitToward } from "./site.ts";
-
-const ASKED_AT_ONCE = 8;
 
 export interface Newer {
   /** The newest that promises no break. Before 1.0, a new minor version may break. */
   compatible?: string;
   latest?: string;
-}
-
-export interface Standing extends Newer {
-  repo: RepoOperation;
-  name: string;
-  error?: string;
 }
 
 interface Version {
@@ -31,7 +16,7 @@ interface Version {
   semver: string;
 }
 
-function versionOf(tag: string): Version | undefined {
+export function versionOf(tag: string): Version | undefined {
   const [, prefix, numbers, rest = ""] = /^(|.*?[-_/@])v?(\d+(?:\.\d+){0,2})([-+].*)?$/.exec(tag) ?? [];
   const parts = numbers?.split(".") ?? [];
   const semver = numbers && valid([...parts, "0", "0"].slice(0, 3).join(".") + rest);
@@ -56,34 +41,4 @@ export function newerThan(ref: string, tags: string[]): Newer {
 
 export function latestRelease(tags: string[]): string | undefined {
   return releasesIn(tags, " 3")[0]?.tag;
-}
-
-export async function listRefs(
-  url: string,
-  folder: string,
-  context: Context,
-): Promise<{ tags: string[]; defaultBranch?: string }> {
-  const address = isLocal(url) ? localPath(url, folder) : url;
-  const { stdout } = await gitToward(url, context).transfer(
-    ".",
-    () => ["ls-remote", "--symref", "--", address, "HEAD", "refs/tags/*"],
-  );
-  return {
-    tags: stdout.match(/(?<=\trefs\/tags\/)[^^\n]+$/gm) ?? [],
-    defaultBranch: /^ref: refs\/heads\/(\S+)\tHEAD/m.exec(stdout)?.[1],
-  };
-}
-
-/** One upstream that cannot be asked stops no other. A branch or a commit has no newer version. */
-export function readStandings(repos: RepoOperation[], file: string, context: Context): Promise<Standing[]> {
-  return pMap(repos, async (repo): Promise<Standing> => {
-    const { url, path, ref = "" } = repo;
-    const name = shortName(url, path);
-    try {
-      return { repo, name, ...versionOf(ref) && newerThan(ref, (await listRefs(url, dirname(file), context)).tags) };
-    } catch (error) {
-      context.signal.throwIfAborted();
-      return { repo, name, error: explain(error).message };
-    }
-  }, { concurrency: ASKED_AT_ONCE });
 }

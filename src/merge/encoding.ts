@@ -1,6 +1,15 @@
+import { MAX_FILE_BYTES } from "../config/limits.ts";
+import { looksWestern } from "../config/text_file.ts";
+import { formatBytes } from "../ui/text.ts";
 import { MergeError } from "./tree.ts";
 
 const BOM = "\ufeff";
+const WESTERN = new Map(
+  [...new TextDecoder("windows-1252").decode(Uint8Array.from(Array(256).keys()))].map((
+    character,
+    byte,
+  ) => [character, byte]),
+);
 
 /** A file's text, and the way back to bytes in the same encoding. */
 export interface Decoded {
@@ -24,17 +33,32 @@ export function decodeExactly(bytes: Uint8Array): Decoded | undefined {
     }
     if (whole.includes("\0")) return undefined;
     const mark = whole.startsWith(BOM) ? BOM : "";
-    return { text: whole.slice(mark.length), encode: (text) => encoded(mark + text, encoding) };
+    const encode = (text: string): Uint8Array => {
+      if (encoding === "windows-1252") refuseGuessing(whole, text);
+      return encoded(mark + text, encoding);
+    };
+    return { text: whole.slice(mark.length), encode };
   }
   return undefined;
+}
+
+/** Nothing tells which code page a file is in. Its own bytes are safe in any, but a new letter may not be. */
+function refuseGuessing(before: string, after: string): void {
+  const known = new Set(before.match(/\P{ASCII}/gu));
+  const added = after.match(/\P{ASCII}/gu)?.find((character) => !known.has(character));
+  if (added && !looksWestern(before)) {
+    throw new MergeError(
+      `it is neither UTF-8 nor Windows-1252, so "${added}" cannot be added`,
+      "Save it as UTF-8 first.",
+    );
+  }
 }
 
 function encoded(text: string, encoding: string): Uint8Array {
   if (encoding === "utf-8") return new TextEncoder().encode(text);
   if (encoding === "windows-1252") {
-    const characters = new TextDecoder(encoding).decode(Uint8Array.from(Array(256).keys()));
     return Uint8Array.from(text, (character) => {
-      if (characters.includes(character)) return characters.indexOf(character);
+      if (WESTERN.has(character)) return WESTERN.get(character)!;
       throw new MergeError(`it is not UTF-8, and cannot hold "${character}"`, "Save it as UTF-8 first.");
     });
   }
@@ -45,8 +69,11 @@ function encoded(text: string, encoding: string): Uint8Array {
 
 /** Edits a file's text. */
 export function editText(bytes: Uint8Array, edit: (text: string) => string): Uint8Array {
+  if (bytes.length > MAX_FILE_BYTES) {
+    throw new MergeError(`it is larger than ${formatBytes(MAX_FILE_BYTES)}`, "Change it by hand.");
+  }
   const decoded = decodeExactly(bytes);
-  if (!decoded) throw new MergeError("it is not a text file");
+  if (!decoded) throw new MergeError("it is not a text file", "Save it as UTF-8.");
   if (decoded.text.includes("\r") && !decoded.text.includes("\n")) {
     throw new MergeError("its lines end in CR alone", "Save it with LF or CRLF line endings.");
   }

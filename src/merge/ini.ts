@@ -1,5 +1,5 @@
 // INI has no standard. This reads what .editorconfig, git's config and setup.cfg have in common.
-import { insertion, type Splice, spliced, syntaxError } from "./tree.ts";
+import { insertion, MergeError, type Splice, spliced, syntaxError } from "./tree.ts";
 
 export interface IniOptions {
   /** Where the fragment's keys go that stand under no section. */
@@ -82,13 +82,18 @@ export function mergeIni(
   const all = [...sections.values()].flatMap(({ settings }) => settings);
   const byKey = (settings: Setting[]): Map<string, Setting[]> => Map.groupBy(settings, ({ key }) => key.toLowerCase());
   const [splices, newSections]: [Splice[], string[]] = [[], []];
+  const expected = new Map(described(sections));
 
   for (const [name, parts] of Map.groupBy(parse(fragment).values(), ({ name }) => name || home)) {
     const section = sections.get(name);
     const present = byKey(section?.settings ?? []);
     const model = section?.settings.findLast(hasValue) ?? all.findLast(hasValue);
     const line = (setting: Setting): string => {
-      const { separator } = hasValue(setting) ? model ?? setting : setting;
+      // Beside a colon, an equals sign in the value would be taken for the separator.
+      const isSafe = hasValue(setting) &&
+        (model?.separator.includes("=") || !(setting.key.includes(":") || setting.value.includes("=")));
+      const { separator } = isSafe ? model ?? setting : setting;
+      expected.set({ ...setting }, descriptionOf(name, setting));
       return `\n${name === "" ? "" : (model ?? setting).indent}${setting.key}${separator}${setting.value}`;
     };
     let added = "";
@@ -98,16 +103,46 @@ export function mergeIni(
       const missing = wanted.filter(({ value }) => !values.has(value));
       const last = found.at(-1);
       if (!last || allowsDuplicates || wanted.length > 1) added += missing.map(line).join("");
-      else if (missing[0] && !keepsValues) splices.push(newValue(last, missing[0]));
+      else if (missing[0] && !keepsValues) {
+        splices.push(newValue(last, missing[0]));
+        expected.set(last, descriptionOf(name, missing[0]));
+      }
     }
     if (section?.end !== undefined) splices.push(insertion(section.end, added));
     else if (section) splices.push(insertion(0, added && `${added.slice(1)}\n${text.trim() ? "\n" : ""}`));
     else if (added || parts.some((part) => part.name)) newSections.push(`[${name}]${added}`);
   }
-  const result = spliced(text, splices);
-  if (newSections.length === 0) return result;
-  const gap = result.trim() === "" || /\n\r?\n$/.test(result) ? "" : result.endsWith("\n") ? "\n" : "\n\n";
-  return spliced(result, [insertion(result.length, `${gap}${newSections.join("\n\n")}\n`)]);
+  const result = withSections(spliced(text, splices), newSections);
+  if (result === text || readsAs(result, [...expected.values()])) return result;
+  throw new MergeError(
+    "the merge would change other values too, as an indented line goes on with the one above",
+    "Make this change by hand.",
+  );
+}
+
+function withSections(text: string, sections: string[]): string {
+  if (sections.length === 0) return text;
+  const gap = text.trim() === "" || /\n\r?\n$/.test(text) ? "" : text.endsWith("\n") ? "\n" : "\n\n";
+  return spliced(text, [insertion(text.length, `${gap}${sections.join("\n\n")}\n`)]);
+}
+
+function descriptionOf(section: string, { key, value }: Setting): string {
+  return JSON.stringify([section, key.toLowerCase(), value]);
+}
+
+function described(sections: Map<string, Section>): Array<[Setting, string]> {
+  return [...sections.values()].flatMap(({ name, settings }) =>
+    settings.map((one): [Setting, string] => [one, descriptionOf(name, one)])
+  );
+}
+
+function readsAs(text: string, expected: string[]): boolean {
+  try {
+    return described(parse(text)).map(([, description]) => description).sort().join() === expected.sort().join();
+  } catch (error) {
+    if (error instanceof MergeError) return false;
+    throw error;
+  }
 }
 
 function hasValue({ value }: Setting): boolean {

@@ -1,6 +1,6 @@
 import { type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { addInBrackets, indentAt, indentUnit, syntaxError, tableOf, type Tree } from "./tree.ts";
-import { Literal, spelledNumber, type Value } from "./value.ts";
+import { isScalar, Literal, spelledNumber, type Value } from "./value.ts";
 
 /** JSON, with or without comments and trailing commas. */
 export function parseJson(text: string): Tree {
@@ -24,7 +24,7 @@ export function parseJson(text: string): Tree {
       return [{
         start: range[0],
         end: range[1],
-        text: rendered(value, isInline ? undefined : indentAt(text, node.offset), unit),
+        text: rendered(value, isInline || isScalar(value) ? undefined : indentAt(text, node.offset), unit),
       }];
     };
     const brackets = { range, unit, items: node.children?.map(rangeOf) ?? [] };

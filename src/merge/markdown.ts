@@ -1,7 +1,5 @@
-import { fromMarkdown } from "mdast-util-from-markdown";
+import { blocksOf, frontMatterLength, headingsOf } from "./markdown_blocks.ts";
 import { insertion, lineStart, MergeError, type Splice, spliced } from "./tree.ts";
-
-type Root = ReturnType<typeof fromMarkdown>;
 
 export interface MarkdownOptions {
   /** The heading's words. Without it, the fragment is added to the whole document. */
@@ -13,31 +11,8 @@ export interface MarkdownOptions {
   createsSection?: boolean;
 }
 
-interface Heading {
-  title: string;
-  level: number;
-  start: number;
-  end: number;
-}
-
 const DEEPEST = 6;
-const FRONT_MATTER = /^---\r?\n(?:\w[^\n]*:[^]*?\n)---(?:\r?\n|$)/;
-// Only blocks matter here, and inline syntax can take quadratic time.
-const BLOCKS_ONLY = {
-  disable: { null: ["attention", "autolink", "codeText", "htmlText", "labelEnd", "labelStartImage", "labelStartLink"] },
-};
-
-function headingsOf(text: string): Heading[] {
-  const skipped = FRONT_MATTER.exec(text)?.[0].length ?? 0;
-  return fromMarkdown(text.slice(skipped), { extensions: [BLOCKS_ONLY] }).children.flatMap((node) => {
-    if (node.type !== "heading") return [];
-    const [from, to] = [node.children[0]?.position?.start.offset ?? 0, node.children.at(-1)?.position?.end.offset ?? 0];
-    const { start, end } = node.position!;
-    const title = text.slice(skipped + from, skipped + to).replace(/\s+/g, " ");
-    return [{ title, level: node.depth, start: lineStart(text, skipped + start.offset!), end: skipped + end.offset! }];
-  });
-}
-
+const TRAILING_BLANKS = /(?<![ \t])[ \t]+\n/g;
 /** Puts a fragment under a heading. What is there already is not added again. */
 export function mergeMarkdown(text: string, fragment: string, options: MarkdownOptions): string {
   const result = withFragment(text, fragment, options);
@@ -53,7 +28,7 @@ function withFragment(
   const content = trimmed(section === undefined ? fragment : nested(fragment, section, level));
   const headings = headingsOf(text);
   const heading = headings.find((one) => one.level === level && one.title === section);
-  const top = FRONT_MATTER.exec(text)?.[0].length ?? 0;
+  const top = frontMatterLength(text);
   if (section !== undefined && !heading) {
     const line = `${"#".repeat(level)} ${section}`;
     if (!createsSection && text.trim() !== "") {
@@ -70,7 +45,7 @@ function withFragment(
   const first = start + (present ? lineStart(body, body.search(/\S/)) : body.length);
   if (append || !heading) {
     const isThere = content === "" ||
-      `\n${present}\n`.replace(/[ \t]+\n/g, "\n").includes(`\n${content}\n`.replace(/[ \t]+\n/g, "\n"));
+      `\n${present}\n`.replace(TRAILING_BLANKS, "\n").includes(`\n${content}\n`.replace(TRAILING_BLANKS, "\n"));
     if (isThere) return text;
     return grown(text, start, body, content) ?? withBlock(text, atStart ? first : end, content);
   }
@@ -78,21 +53,6 @@ function withFragment(
   return present
     ? spliced(text, [{ start: first, end: start + body.trimEnd().length, text: content }])
     : withBlock(text, end, content);
-}
-
-/** Blocks, with a list taken item by item. */
-function blocksOf(text: string): Array<{ words: string; end: number; isItem: boolean }> {
-  return fromMarkdown(text, { extensions: [BLOCKS_ONLY] }).children
-    .flatMap<Pick<Root, "position"> & { type: string }>((node) => node.type === "list" ? node.children : node)
-    .map(({ type, position }) => {
-      const { start, end } = position!;
-      const words = text.slice(start.offset, end.offset).trimEnd();
-      return {
-        words: words.replace(/[ \t]*\r?\n/g, "\n"),
-        end: start.offset! + words.length,
-        isItem: type === "listItem",
-      };
-    });
 }
 
 /** Where the body starts an earlier version of the content, only the blocks that are new are added, in their places. */

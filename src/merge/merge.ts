@@ -1,10 +1,10 @@
 // Merges a fragment into a file, and leaves every other byte as it was.
-import { MAX_DEPTH } from "../config/yaml_file.ts";
+import { MAX_DEPTH } from "../config/limits.ts";
 import { mergeIni } from "./ini.ts";
 import { parseJson } from "./json.ts";
 import { parseToml } from "./toml.ts";
-import { MergeError, type Splice, spliced, type Tree } from "./tree.ts";
-import { identity, isScalar, type Value } from "./value.ts";
+import { MergeError, type Splice, spliced, tooDeep, type Tree } from "./tree.ts";
+import { identity, isDeeperThan, isScalar, type Value } from "./value.ts";
 import { parseYamlTree } from "./yaml.ts";
 
 const PARSERS = { json: parseJson, yaml: parseYamlTree, toml: parseToml };
@@ -71,10 +71,12 @@ export function checkFragment(format: Format, fragment: string): void {
 
 export function parse(format: TreeFormat, text: string): Tree {
   try {
-    return PARSERS[format](text);
+    const tree = PARSERS[format](text);
+    if (isDeeperThan(MAX_DEPTH, tree.value)) throw tooDeep();
+    return tree;
   } catch (error) {
-    if (error instanceof RangeError) throw new MergeError(`it is nested far more than ${MAX_DEPTH} levels deep`);
-    throw error;
+    // The parsers recurse.
+    throw error instanceof RangeError ? tooDeep() : error;
   }
 }
 

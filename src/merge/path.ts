@@ -1,4 +1,4 @@
-import { MAX_DEPTH } from "../config/yaml_file.ts";
+import { MAX_DEPTH } from "../config/limits.ts";
 import { ConfigError } from "../ui/errors.ts";
 
 const STEP = /\[(\d{1,9})\]|\["((?:[^"\\]|\\.)*)"\]|\['((?:[^'\\]|\\.)*)'\]|(?:^|(?!^)\.)((?:[^.[\]\\]|\\.)+)/gys;

@@ -1,4 +1,6 @@
 import { type AST, ParseError, parseTOML } from "toml-eslint-parser";
+import { MAX_DEPTH } from "../config/limits.ts";
+import { inlineTables, keyText, sectionsText, takesSection, valueText } from "./toml_text.ts";
 import {
   addInBrackets,
   indentAt,
@@ -9,9 +11,9 @@ import {
   type Splice,
   syntaxError,
   tableOf,
+  tooDeep,
   type Tree,
 } from "./tree.ts";
-import { inlineTables, keyText, sectionsText, takesSection, valueText } from "./toml_text.ts";
 import { Literal, spelledNumber, type Table, type Value } from "./value.ts";
 
 /** A table as the file builds it up, which may be in several places. */
@@ -27,7 +29,10 @@ interface Draft {
   sections: AST.TOMLTable[];
 }
 
-const namesOf = ({ keys }: AST.TOMLKey): string[] => keys.map((key) => key.type === "TOMLBare" ? key.name : key.value);
+function namesOf({ keys }: AST.TOMLKey): string[] {
+  if (keys.length > MAX_DEPTH) throw tooDeep();
+  return keys.map((key) => key.type === "TOMLBare" ? key.name : key.value);
+}
 
 export function parseToml(text: string): Tree {
   let top: AST.TOMLTopLevelTable;

@@ -1,5 +1,7 @@
 // What each format gives the merger: its values, and the least edit that changes each.
+import { MAX_DEPTH } from "../config/limits.ts";
 import { UserError } from "../ui/errors.ts";
+import { lineAt } from "../ui/text.ts";
 import type { Table, Value } from "./value.ts";
 
 export interface Splice {
@@ -22,20 +24,24 @@ export class MergeError extends UserError {}
 
 export function syntaxError(format: string, text: string, offset: number, cause: string): MergeError {
   return new MergeError(
-    `line ${text.slice(0, offset).split("\n").length} is not valid ${format}: ${cause}`,
+    `line ${lineAt(text, offset)} is not valid ${format}: ${cause}`,
     "Correct it first.",
   );
+}
+
+export function tooDeep(): MergeError {
+  return new MergeError(`it is nested more than ${MAX_DEPTH} levels deep`, "Flatten the structure.");
 }
 
 export function insertion(at: number, text: string): Splice {
   return { start: at, end: at, text };
 }
 
-/** Those at one place keep their order. */
+/** Insertions at one place keep their order, and come before a replacement that starts there. */
 export function spliced(text: string, splices: Splice[]): string {
   const isCrlf = /^[^\n]*\r\n/.test(text);
   let [result, done] = ["", 0];
-  for (const splice of splices.toSorted((a, b) => a.start - b.start)) {
+  for (const splice of splices.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
     result += text.slice(done, splice.start) + (isCrlf ? splice.text.replaceAll("\n", "\r\n") : splice.text);
     done = Math.max(done, splice.end);
   }

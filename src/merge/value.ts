@@ -16,6 +16,12 @@ export function isScalar(value: Value): boolean {
   return !(value instanceof Map) && !Array.isArray(value);
 }
 
+export function isDeeperThan(levels: number, value: Value): boolean {
+  if (levels < 0) return true;
+  return (value instanceof Map || Array.isArray(value)) &&
+    value.values().some((item) => isDeeperThan(levels - 1, item));
+}
+
 /** Equal for values that mean the same, whatever their spelling and the order of their keys. */
 export function identity(value: Value): string {
   if (value instanceof Literal) return typeof value.meaning === "number" ? String(value.meaning) : `<${value.meaning}>`;

@@ -11,7 +11,8 @@ import {
   type ScalarTag,
   stringify,
 } from "yaml";
-import { MAX_VALUES } from "../config/yaml_file.ts";
+import { type Excess, excessInText, excessOnceExpanded } from "../config/yaml_limits.ts";
+import { lineAt } from "../ui/text.ts";
 import {
   addInBrackets,
   indentUnit,
@@ -38,6 +39,10 @@ const AS_WRITTEN: ScalarTag = {
 const TAG = "\0tag";
 
 export function parseYamlTree(text: string): Tree {
+  const refuse = (excess: Excess | undefined): void => {
+    if (excess) throw new MergeError(`line ${lineAt(text, excess.offset)}: ${excess.cause}`, excess.hint);
+  };
+  refuse(excessInText(text));
   const documents = [...parseAllDocuments(text, { prettyErrors: false, uniqueKeys: false })];
   const [error] = documents.flatMap(({ errors }) => errors);
   if (error) throw syntaxError("YAML", text, error.pos[0], error.message);
@@ -45,6 +50,7 @@ export function parseYamlTree(text: string): Tree {
     throw new MergeError("it holds several YAML documents", "Only a file with one can be merged.");
   }
   const root = documents[0]?.contents as Node | null | undefined;
+  refuse(excessOnceExpanded([root]));
   const editor = new YamlEditor(text);
   if (root && root.range![0] < root.range![1]) return editor.tree(root, false);
   const at = /^\.\.\./m.exec(text)?.index ?? text.length;
@@ -55,9 +61,8 @@ export function parseYamlTree(text: string): Tree {
 }
 
 class YamlEditor {
-  readonly #anchors = new Map<string, { value: Value; size: number }>();
+  readonly #anchors = new Map<string, Value>();
   readonly #step: number;
-  #size = 0;
 
   constructor(readonly text: string) {
     this.#step = Math.max(2, indentUnit(text).length);
@@ -65,20 +70,16 @@ class YamlEditor {
 
   /** `pair` is the one whose value the node is. */
   tree(node: Node, inFlow: boolean, pair?: Pair): Tree {
-    const sizeBefore = this.#size++;
     const replace = (value: Value): Splice[] => this.#replace(node, value, inFlow, pair);
     const tree: Tree = { replace, ...isAlias(node) ? { value: this.#aliased(node) } : this.#parts(node) };
-    if (node.anchor) this.#anchors.set(node.anchor, { value: tree.value, size: this.#size - sizeBefore });
+    if (node.anchor) this.#anchors.set(node.anchor, tree.value);
     return tree;
   }
 
   #aliased({ source, range }: Alias): Value {
     const anchored = this.#anchors.get(source);
-    if (!anchored) throw syntaxError("YAML", this.text, range![0], `*${source} refers to no anchor`);
-    if ((this.#size += anchored.size) > MAX_VALUES) {
-      throw new MergeError(`it has more than ${MAX_VALUES} values once aliases are expanded`);
-    }
-    return anchored.value;
+    if (anchored !== undefined) return anchored;
+    throw syntaxError("YAML", this.text, range![0], `*${source} refers to no anchor`);
   }
 
   #parts(node: Node): Omit<Tree, "replace"> {

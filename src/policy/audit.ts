@@ -1,5 +1,5 @@
 // What is wrong with a repo's protection, whatever any policy says.
-import { compileGlob } from "../config/pattern.ts";
+import { covers, type RefPatterns } from "./ref_patterns.ts";
 
 export type Check = "unprotected-default-branch" | "admin-bypass" | "unprotected-release-tags" | "inactive-ruleset";
 
@@ -13,7 +13,7 @@ export interface AuditedRuleset {
   isOwn: boolean;
   target: string;
   enforcement: string;
-  refs: { include: string[]; exclude: string[] };
+  refs: RefPatterns;
   /** Their types, in lower case. */
   rules: string[];
 }
@@ -38,7 +38,7 @@ export function findingsOf(
   const findings: Finding[] = [];
   const rulesOn = (target: string, ref: string): string[] =>
     rulesets!.filter((ruleset) =>
-      ruleset.target === target && ruleset.enforcement === "active" && covers(ruleset, ref, defaultBranch)
+      ruleset.target === target && ruleset.enforcement === "active" && covers(ruleset.refs, ref, defaultBranch)
     ).flatMap(({ rules }) => rules);
 
   if (
@@ -67,21 +67,4 @@ export function inactive(rulesets: Array<Pick<AuditedRuleset, "name" | "enforcem
   return rulesets.filter(({ enforcement }) => enforcement !== "active").map(({ name, enforcement }) => (
     { check: "inactive-ruleset", detail: `"${name}" is ${enforcement === "evaluate" ? "only evaluated" : enforcement}` }
   ));
-}
-
-const globs = new Map<string, (ref: string) => boolean>();
-
-export function covers(
-  { refs }: Pick<AuditedRuleset, "refs">,
-  ref: string,
-  defaultBranch: string | undefined,
-): boolean {
-  const matches = (pattern: string): boolean => {
-    if (pattern === "~ALL" || pattern === "~DEFAULT_BRANCH") {
-      return pattern === "~ALL" || ref === `refs/heads/${defaultBranch}`;
-    }
-    if (!globs.has(pattern)) globs.set(pattern, compileGlob(pattern));
-    return globs.get(pattern)!(ref);
-  };
-  return refs.include.some(matches) && !refs.exclude.some(matches);
 }

@@ -117,6 +117,8 @@ export interface Current {
   isRead?: boolean;
   nodeId?: string;
   isEmpty?: boolean;
+  /** GitHub deletes such a fork when its owner loses access. */
+  hasPrivateForks?: boolean;
   /** What is hidden from an admin is absent. GitHub does not say of an App, which is refused outright instead. */
   isAdmin?: boolean;
   /** Whether the declared default branch exists. */

@@ -2,16 +2,30 @@ import { GitHubError } from "../github/errors.ts";
 import type { DiffOptions } from "./diff/collections.ts";
 import { diff } from "./diff/diff.ts";
 import { planFiles } from "./files.ts";
-import { type Desired, emptyCurrent, type Gap, type Subject, type SubjectPlan } from "./model.ts";
+import {
+  type Current,
+  type Desired,
+  emptyCurrent,
+  type Gap,
+  isBuiltInRole,
+  type Subject,
+  type SubjectPlan,
+} from "./model.ts";
 import { needsOf, readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
 import { orGap, type Site } from "./read/site.ts";
 import type { Ruleset } from "./ruleset.ts";
 
-export type PlanOptions = Omit<DiffOptions, "nameOf">;
+export type PlanOptions = Omit<DiffOptions, "nameOf" | "baseOf">;
 
 function speaksOfSettings({ settings, items, manifestId, birth }: Desired): boolean {
   return Object.keys({ ...settings, ...items }).length > 0 || !!manifestId || !!birth.source;
+}
+
+function invitesToCustomRole({ items }: Desired, current: Current): boolean {
+  return [...items.collaborators ?? []].some(([login, { permission }]) =>
+    !isBuiltInRole(String(permission)) && current.items.collaborators?.get(login)?.id !== undefined
+  );
 }
 
 /** Looks, and decides. */
@@ -51,7 +65,9 @@ export class Planner {
         value as Ruleset
       );
       await this.#directory.learn(compared);
-      const found = diff(subject, current, { ...this.options, ...options, nameOf: this.#directory.nameOf });
+      const bases = invitesToCustomRole(subject.desired, current) ? await this.#directory.baseRoles() : undefined;
+      const names = { nameOf: this.#directory.nameOf, baseOf: (role: string) => bases?.get(role.toLowerCase()) };
+      const found = diff(subject, current, { ...this.options, ...options, ...names });
       plans.push({ ...subject, current, ...found, gaps: [...subject.gaps, ...found.gaps] });
     }
     await planFiles(this.site, plans, { noDelete: this.options.noDelete, isForShowing: isFirstLook });

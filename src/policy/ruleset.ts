@@ -89,6 +89,19 @@ export function comparable(found: Ruleset, declared: Ruleset): Ruleset {
   };
 }
 
+/** What GitHub demands of a new rule, with the values that its own form starts from. */
+const FIRST_VALUES: Record<string, Fields> = {
+  merge_queue: {
+    check_response_timeout_minutes: 60,
+    grouping_strategy: "ALLGREEN",
+    max_entries_to_build: 5,
+    max_entries_to_merge: 5,
+    merge_method: "MERGE",
+    min_entries_to_merge: 1,
+    min_entries_to_merge_wait_minutes: 5,
+  },
+};
+
 /** The body of a write. Parameters of `live` that are not declared are carried over, since a PUT replaces them all. */
 export function rulesetToRest(name: string, { rules, conditions, ...rest }: Ruleset, live?: Ruleset): Fields {
   return {
@@ -100,7 +113,7 @@ export function rulesetToRest(name: string, { rules, conditions, ...rest }: Rule
       ) => [key, overlaid(live?.conditions[key], value)]),
     ),
     rules: Object.entries(rules).map(([type, declared]) => {
-      const parameters = overlaid(live?.rules[type], declared) as Fields;
+      const parameters = overlaid(live?.rules[type] ?? FIRST_VALUES[type], declared) as Fields;
       return Object.keys(parameters).length > 0 ? { type, parameters } : { type };
     }),
   };

@@ -122,7 +122,7 @@ export const MESSAGE_PAIRS = [
   },
 ];
 
-export const MERGE_METHODS = ["allow_merge_commit", "allow_squash_merge", "allow_rebase_merge"];
+const MERGE_METHODS = ["allow_merge_commit", "allow_squash_merge", "allow_rebase_merge"];
 
 const PREREQUISITES = {
   secret_scanning_push_protection: "secret_scanning",

@@ -1,26 +1,48 @@
 // A commit through the API passes by git's filters, so what they would do is done here, or refused.
-import { compilePathGlob } from "../config/pattern.ts";
+import { isUtf8 } from "node:buffer";
+import { compilePathGlob, type Matcher } from "../config/pattern.ts";
 import { foldersAbove, joinedPath } from "../config/repo_path.ts";
 import { UserError } from "../ui/errors.ts";
 import { entryOf, isFile, type Snapshot } from "./snapshot.ts";
 
-type Rule = [matches: (path: string) => boolean, attributes: string[]];
+interface Attributes {
+  rules: Array<[matches: Matcher, attributes: string[]]>;
+  macros: Map<string, string[]>;
+}
 
-const parsed = new Map<string, Rule[]>();
+const parsed = new Map<string, Attributes>();
 
-function rulesOf(text: string): Rule[] {
-  if (!parsed.has(text)) {
-    parsed.set(
-      text,
-      text.split("\n").flatMap((line): Rule[] => {
-        const [pattern, ...attributes] = line.trim().split(/\s+/);
-        if (!pattern || /^[#!"]|^\[attr\]/.test(pattern) || !/text|eol|binary|filter/.test(line)) return [];
-        const glob = pattern.includes("/") ? pattern.replace(/^\//, "") : `**/${pattern}`;
-        return [[compilePathGlob(glob), attributes]];
-      }),
-    );
+function attributesIn(text: string): Attributes {
+  if (parsed.has(text)) return parsed.get(text)!;
+  const found: Attributes = { rules: [], macros: new Map() };
+  for (const line of text.split("\n")) {
+    const [, quoted, plain, rest = ""] = /^(?:"((?:[^"\\]|\\.)*)"|(\S+))(.*)/.exec(line.trim()) ?? [];
+    const [pattern, attributes] = [plain ?? unquoted(quoted ?? ""), rest.trim().split(/\s+/)];
+    if (pattern.startsWith("[attr]")) found.macros.set(pattern.slice("[attr]".length), attributes);
+    else if (/^[^#!]/.test(pattern)) found.rules.push([matcherOf(pattern), attributes]);
   }
-  return parsed.get(text)!;
+  return parsed.set(text, found).get(text)!;
+}
+
+/** Quoted as in C, with a byte in octal. */
+function unquoted(text: string): string {
+  return text.replace(
+    /((?:\\[0-7]{3})+)|\\(.)/g,
+    (_, octal: string | undefined, character: string) =>
+      octal
+        ? new TextDecoder().decode(Uint8Array.from(octal.split("\\").slice(1), (digits) => parseInt(digits, 8)))
+        : { t: "\t", n: "\n" }[character] ?? character,
+  );
+}
+
+function matcherOf(pattern: string): Matcher {
+  // `git lfs track` writes a space as a class, and puts a backslash before a character that would be special.
+  const glob = pattern.replace(
+    /\[\[:space:\]\]|\\(.)/g,
+    (_, escaped) => escaped === undefined ? "[ \t]" : /[*?[]/.test(escaped) ? `[${escaped}]` : escaped,
+  );
+  let matches: Matcher | undefined;
+  return (path) => (matches ??= compilePathGlob(glob.includes("/") ? glob.replace(/^\//, "") : `**/${glob}`))(path);
 }
 
 /** The bytes as `git add` would store them. `delivered` gives an attributes file that comes in the same commit. */
@@ -30,22 +52,27 @@ export async function asGitStores(
   bytes: Uint8Array,
   delivered: (path: string) => Uint8Array | undefined,
 ): Promise<Uint8Array> {
-  const found = await Promise.all(
-    foldersAbove(path).map(async (folder) => {
-      const file = joinedPath(folder, ".gitattributes");
-      const entry = await entryOf(snapshot, file);
-      const text = new TextDecoder().decode(
-        delivered(file) ?? (isFile(entry) ? await snapshot.bytes(entry!.oid) : undefined),
-      );
-      return rulesOf(text).flatMap(([matches, attributes]) =>
-        matches(path.slice(folder && folder.length + 1 || 0)) ? attributes : []
-      );
-    }),
-  );
-  const last = (pattern: RegExp): string | undefined => found.flat().findLast((attribute) => pattern.test(attribute));
-  const filter = last(/^[-!]?filter\b/);
-  if (filter?.includes("=")) {
-    throw new UserError(`.gitattributes gives it ${filter}, which the API cannot apply`, "Push it with git.");
+  const folders = foldersAbove(path);
+  const files = await Promise.all(folders.map(async (folder) => {
+    const file = joinedPath(folder, ".gitattributes");
+    const entry = await entryOf(snapshot, file);
+    return attributesIn(
+      new TextDecoder().decode(delivered(file) ?? (isFile(entry) ? await snapshot.bytes(entry!.oid) : undefined)),
+    );
+  }));
+  const found = files.flatMap(({ rules }, depth) => {
+    const below = path.split("/").slice(depth).join("/");
+    return rules.flatMap(([matches, attributes]) => matches(below) ? attributes : []);
+  }).flatMap((attribute) => [...files[0]!.macros.get(attribute) ?? [], attribute]);
+  const last = (pattern: RegExp): string | undefined => found.findLast((attribute) => pattern.test(attribute));
+  // git stores a file that has an encoding of its own as UTF-8.
+  const conversion = [
+    last(/^[-!]?filter\b/),
+    !isUtf8(bytes) || bytes.includes(0) ? last(/^[-!]?working-tree-encoding\b/) : undefined,
+  ]
+    .find((attribute) => attribute?.includes("="));
+  if (conversion) {
+    throw new UserError(`.gitattributes gives it ${conversion}, which the API cannot apply`, "Push it with git.");
   }
   const text = last(/^([-!]?text|binary)(=|$)/) ?? last(/^eol=/) ?? "-text";
   if (/^([-!]|binary)/.test(text) || !bytes.includes(13) || bytes.includes(0)) return bytes;

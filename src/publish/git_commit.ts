@@ -1,7 +1,7 @@
 // Commits with git, from a clone that is ours to spoil. It takes what the API cannot: any size, filters, submodules.
-import { push } from "../git/push.ts";
 import type { ConfigOverride } from "../git/environment.ts";
 import { type Git, lines, records } from "../git/git.ts";
+import { push } from "../git/push.ts";
 import { UserError } from "../ui/errors.ts";
 import type { Heads } from "./heads.ts";
 import type { BranchWriter } from "./publish.ts";
@@ -42,7 +42,16 @@ async function setInIndex(git: Git, dir: string, changes: Change[]): Promise<voi
 
 async function stagedSince(git: Git, dir: string, base: string): Promise<Change[]> {
   const fields = records(
-    (await git.read(dir, ["diff-index", "--cached", "--raw", "-z", "--no-renames", base, "--"])).stdout,
+    (await git.read(dir, [
+      "diff-index",
+      "--cached",
+      "--raw",
+      "-z",
+      "--no-renames",
+      "--ignore-submodules=none",
+      base,
+      "--",
+    ])).stdout,
   );
   return Array.from({ length: fields.length / 2 }, (_, index) => {
     const [oldMode, newMode, oldOid, newOid] = fields[2 * index]!.slice(1).split(" ") as [

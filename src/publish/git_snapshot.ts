@@ -1,11 +1,8 @@
-// Reads and commits files in a bare repository on disk, in a fixed few processes.
-import { Buffer } from "node:buffer";
+// Reads the files of a commit from a repository on disk, in a fixed few processes.
 import { foldersAbove } from "../config/repo_path.ts";
 import { type Git, records } from "../git/git.ts";
 import { decodeExactly } from "../merge/encoding.ts";
-import type { Edit, Entry, Snapshot } from "./snapshot.ts";
-
-const NOBODY = "ghorgsync <ghorgsync@invalid>";
+import type { Entry, Snapshot } from "./snapshot.ts";
 
 export interface GitFiles {
   /** Folders too. */
@@ -13,10 +10,13 @@ export interface GitFiles {
   bytes(oid: string): Promise<Uint8Array>;
 }
 
-export async function gitFiles(git: Git, dir: string, commit: string): Promise<GitFiles> {
-  const entries = records((await git.read(dir, ["ls-tree", "-r", "-t", "--long", "-z", commit])).stdout).map(
+/** To tell the sizes, a partial clone would download every file. Without them, each is 0. */
+export async function gitFiles(git: Git, dir: string, commit: string, { withSizes = false } = {}): Promise<GitFiles> {
+  const entries = records(
+    (await git.read(dir, ["ls-tree", "-r", "-t", ...withSizes ? ["--long"] : [], "-z", commit])).stdout,
+  ).map(
     (record) => {
-      const [, mode, oid, size, path] = /^(\d+) \w+ (\w+) +(\S+)\t(.*)$/s.exec(record)!;
+      const [, mode, oid, size, path] = /^(\d+) \w+ (\w+) *(\S*)\t(.*)$/s.exec(record)!;
       return { mode: mode!, oid: oid!, path: path!, size: Number(size) || 0 };
     },
   );
@@ -64,30 +64,4 @@ async function readBlobs(git: Git, dir: string, oids: string[]): Promise<Map<str
     at = start + size + 1;
     return [oid, output.subarray(start, start + size)];
   }));
-}
-
-/** Commits on top of `parent` to a ref, as the user if git knows who that is. */
-export async function commitWithGit(
-  git: Git,
-  dir: string,
-  ref: string,
-  parent: string,
-  edits: Edit[],
-  message: string,
-): Promise<void> {
-  const known = (await git.read(dir, ["var", "GIT_COMMITTER_IDENT"], { answers: [128] })).stdout.trim();
-  const data = (bytes: Uint8Array) => [`data ${bytes.length}\n`, bytes, "\n"];
-  const stream = [
-    `commit ${ref}\ncommitter ${known || `${NOBODY} ${Math.floor(Date.now() / 1000)} +0000`}\n`,
-    ...data(Buffer.from(message)),
-    `from ${parent}\n`,
-    ...edits.flatMap(({ path, after }) =>
-      after
-        ? [`M ${after.mode} inline ${JSON.stringify(path)}\n`, ...data(after.bytes)]
-        : [`D ${JSON.stringify(path)}\n`]
-    ),
-  ];
-  await git.change(dir, ["fast-import", "--quiet", "--force"], {
-    input: Buffer.concat(stream.map((part) => Buffer.from(part as string))),
-  });
 }

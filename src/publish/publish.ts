@@ -27,6 +27,8 @@ export interface Proposal<E extends Change = Edit> {
   /** Absent for a push. */
   branch?: string;
   pull: PullWish;
+  /** Propose it even if a pull request with the same edits was closed. */
+  again?: boolean;
 }
 
 export const WORKFLOW_HINT = 'A workflow file needs the "workflow" scope, or the Workflows permission.';
@@ -38,7 +40,7 @@ export function touchesWorkflows(edits: Array<{ path: string }>): boolean {
 
 export async function findRoute<E extends Change>(
   snapshots: ApiSnapshots,
-  { heads, edits, branch }: Proposal<E>,
+  { heads, edits, branch, again }: Proposal<E>,
 ): Promise<Route<E>> {
   if (!branch || !heads.baseTip || heads.begunWith) return { kind: "push" };
   if (!heads.branchTip) return { kind: "afresh" };
@@ -62,6 +64,7 @@ export async function findRoute<E extends Change>(
     tip: heads.branchTip,
     onBranch: new Map([...edited, ...there]),
     withdrawn,
+    again,
   });
 }
 

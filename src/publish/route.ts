@@ -1,7 +1,7 @@
 // Decides how edits reach a repo. A commit that is not ours is never taken off a branch that has not been merged.
+import type { Branch, OwnPull } from "./heads.ts";
 import { ALL, recordOf, type Records, recordsOf, sameRecords } from "./records.ts";
 import type { Change, Edit, Entry } from "./snapshot.ts";
-import type { Branch, OwnPull } from "./heads.ts";
 
 export type Route<E extends Change = Edit> =
   | { kind: "push" }
@@ -19,6 +19,7 @@ export interface BranchFacts extends Branch {
   onBranch: Map<string, Entry | undefined>;
   /** What we wrote there, the base lacks, and is no longer wanted. */
   withdrawn: string[];
+  again?: boolean;
 }
 
 export function writtenOn({ commits }: Branch): Records {
@@ -38,7 +39,7 @@ export function routeByPull<E extends Change>(edits: E[], facts: BranchFacts): R
   const isAllOurs = commits.every(({ isUntouched }) => isUntouched) &&
     [...onBranch].every(([path, entry]) => !written.has(path) || written.get(path) === recordOf(entry));
   if (pull && !open && pull.headRefOid === tip) {
-    if (pull.state === "CLOSED" && isSame) return { kind: "declined", pull };
+    if (pull.state === "CLOSED" && isSame && !facts.again) return { kind: "declined", pull };
     if (pull.state === "MERGED" || isAllOurs) return { kind: "afresh" };
     return { kind: "blocked", reason: "its pull request is closed, and it holds commits that are not ours" };
   }

@@ -1,3 +1,5 @@
+import type { GraphqlError } from "../github/client.ts";
+
 export interface Check {
   name: string;
   workflow?: string;
@@ -39,6 +41,11 @@ export const CONTEXT_FIELDS = `
   __typename
   ... on StatusContext { context state createdAt }
   ... on CheckRun { name status conclusion startedAt checkSuite { createdAt app { databaseId } ${WORKFLOW_RUN} } }`;
+
+/** An installation token is refused the App behind a check, if that App is private. The check itself is shown. */
+export function isHiddenApp({ path }: GraphqlError): boolean {
+  return path?.slice(-2).join() === "checkSuite,app";
+}
 
 interface Entry {
   /** Entries with one key are attempts at the same check. */
@@ -84,7 +91,7 @@ function contextEntry(node: ContextNode): Entry {
   const { name, startedAt, checkSuite: { app, workflowRun, createdAt } } = node;
   const workflowKey = workflowRun ? keyOf(workflowRun) : undefined;
   return {
-    key: `run ${app?.databaseId} ${workflowKey} ${name}`,
+    key: `run ${workflowKey ?? app?.databaseId ?? createdAt} ${name}`,
     // Two jobs of one workflow run may share a name, and both count. Another app's run that has not started is its latest.
     time: workflowRun ? createdAt : startedAt ?? "9",
     workflowKey,

@@ -4,9 +4,8 @@ import { describeUpdates, readUpdates } from "./dependency_updates.ts";
 import { type Orders, type Outcome, type Progress, skipped, type SkipReason, type Step } from "./job.ts";
 import { type Pull, type PullDetail, shortId } from "./pull.ts";
 import { type Hindrance, type HindranceKind, hindrancesOf, isRequired } from "./readiness.ts";
+import { isRenovateAtWork, isRequested } from "./updating.ts";
 
-/** How long a request to Dependabot is taken to be on its way. */
-const REQUEST_LIFETIME_MS = 60 * 60_000;
 const CHECKS_TO_COME: HindranceKind[] = ["checks pending", "required checks missing"];
 
 const end = (outcome: Outcome): Step => ({ kind: "end", outcome });
@@ -32,24 +31,6 @@ export function decide(pull: PullDetail, orders: Orders, progress: Progress, now
   return orders.verb === "rebase"
     ? decideRebase(pull, orders, progress, now)
     : decideMerge(pull, orders, progress, now);
-}
-
-/** Whether a new head is the one that our update asked for, and not someone's push that came in between. */
-export function isOurUpdate(before: PullDetail, after: PullDetail, { head, updating }: Progress): boolean {
-  if (!updating || after.head === head || isRenovateAtWork(after, { head, updating })) return false;
-  if (updating === "update-branch") {
-    return after.headParents.length === 2 && after.headParents[0] === head &&
-      after.commitCount <= before.commitCount + 1;
-  }
-  // A bot may move on to a newer version when it rebases.
-  const changeOf = (pull: PullDetail): string =>
-    JSON.stringify(readUpdates(pull)?.map(({ name, to }) => [name, to]) ?? pull.title);
-  return !hasOthersCommits(after) && changeOf(before) === changeOf(after);
-}
-
-/** Renovate pushes first and rewrites its text afterwards. Until the box is clear, the text is of the old head. */
-function isRenovateAtWork(pull: PullDetail, { updating }: Progress): boolean {
-  return updating === "Renovate checkbox" && isRequested(pull, updating, 0) && !hasOthersCommits(pull);
 }
 
 function bumpRefusal(pull: PullDetail, { maxBump }: Orders): Outcome | undefined {
@@ -102,13 +83,6 @@ function updateStep(pull: PullDetail, { recreate }: Orders): Step {
   return skip("branch behind default", "its text has no checkbox with which to ask Renovate for a rebase");
 }
 
-/** Whether a bot has been asked already for this head. */
-export function isRequested(pull: PullDetail, way: string, now: number): boolean {
-  if (way === "Renovate checkbox") return RENOVATE_CHECKBOX.exec(pull.body)?.[1]?.toLowerCase() === "x";
-  const since = Math.max(pull.headCommittedAt, now - REQUEST_LIFETIME_MS);
-  return pull.ownComments.some(({ body, createdAt }) => body.trim() === way && createdAt >= since);
-}
-
 function decideMerge(pull: PullDetail, orders: Orders, progress: Progress, now: number): Step {
   if (pull.isQueued) return skip("already queued", "it is in the merge queue");
   if (progress.updating) {
@@ -118,7 +92,8 @@ function decideMerge(pull: PullDetail, orders: Orders, progress: Progress, now: 
   const found = hindrancesOf(pull, { ...orders, expectedChecks: progress.expectedChecks }, now);
   const has = (...kinds: HindranceKind[]): Hindrance | undefined => found.find(({ kind }) => kinds.includes(kind));
   const waits = orders.waitMs !== undefined;
-  const isLastApproval = pull.rules.requiredApprovals - pull.approvals <= 1 && (waits || !has(...CHECKS_TO_COME));
+  const isLastApproval = pull.rules.requiredApprovals - pull.approvals <= 1 && (waits || !has(...CHECKS_TO_COME)) &&
+    !awaitsThread(pull);
   const mayApprove = orders.approve && isLastApproval && !pull.isOwn && !pull.hasOwnApproval &&
     progress.approvalRefusal === undefined;
   const handsOver = orders.auto && canHandOver(pull, found);
@@ -170,10 +145,15 @@ function canHandOver(pull: PullDetail, found: Hindrance[]): boolean {
   return !isTooNew && pull.checks.every((check) => check.result !== "unfinished" || isRequired(check, pull));
 }
 
+function awaitsThread({ rules, hasOpenThread }: PullDetail): boolean {
+  return rules.requiresResolvedThreads && hasOpenThread;
+}
+
 function remark({ kind }: Hindrance, pull: PullDetail, orders: Orders, { approvalRefusal }: Progress): string {
   if (kind === "review required" && orders.approve) {
     if (approvalRefusal) return `; the approval was refused: ${approvalRefusal}`;
     if (pull.isOwn) return "; you cannot approve your own";
+    if (awaitsThread(pull)) return "; none is given while a conversation is unresolved";
   }
   if (!orders.auto || (kind !== "review required" && !CHECKS_TO_COME.includes(kind))) return "";
   return pull.allowsAutoMerge

@@ -1,11 +1,18 @@
 import { type Connection, type Found, nodesOf, PAGE_INFO, readBatched, readLists } from "../github/batch.ts";
 import { branchRules, type MergeSettingsNode, RULES_FIELDS, type RulesNode } from "../github/branch_rules.ts";
-import type { GitHub } from "../github/client.ts";
+import type { GitHub, GraphqlError } from "../github/client.ts";
 import { explain } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
-import { CONTEXT_FIELDS, type ContextNode, currentChecks, SUITE_FIELDS, type SuiteNode } from "./checks.ts";
+import {
+  CONTEXT_FIELDS,
+  type ContextNode,
+  currentChecks,
+  isHiddenApp,
+  SUITE_FIELDS,
+  type SuiteNode,
+} from "./checks.ts";
 import type { Pull, PullDetail } from "./pull.ts";
-import { type ActorNode, loginOf, PULL_FRAGMENT, type PullNode, toPull } from "./scan.ts";
+import { type ActorNode, loginOf, PULL_FRAGMENT, type PullNode, toPull } from "./pull_node.ts";
 
 export type Reading = { detail: PullDetail; error?: undefined } | { detail?: undefined; error: string };
 
@@ -13,6 +20,8 @@ export type Reading = { detail: PullDetail; error?: undefined } | { detail?: und
 export const DETAIL_BATCH = 30;
 /** The committer of what is committed through GitHub's API or pages. */
 const GITHUB_ITSELF = "noreply@github.com";
+/** Some CI systems report on the commit that GitHub makes to test the merge, and not on the head. */
+const MOST_ON_TEST_MERGE = 50;
 const MERGE_STATE_WAITS_MS = [1000, 2000, 4000];
 
 type Nodes<Node> = Pick<Connection<Node>, "nodes">;
@@ -39,7 +48,8 @@ interface DetailNode extends PullNode {
   autoMergeRequest: unknown;
   viewerLatestReview: { state: string; commit: { oid: string } | null } | null;
   latestOpinionatedReviews: Nodes<{ state: string; author: ActorNode }> | null;
-  reviewThreads: { totalCount: number };
+  reviewThreads: Nodes<{ isResolved: boolean }> & { totalCount: number };
+  potentialMergeCommit: Pick<HeadNode, "statusCheckRollup"> | null;
   comments: Nodes<{ body: string; createdAt: string; viewerDidAuthor: boolean }>;
   commits: Nodes<{ commit: { message: string; author: Signature; committer: Signature } }> & {
     totalCount: number;
@@ -58,7 +68,8 @@ fragment detail on PullRequest {
   autoMergeRequest { enabledAt }
   viewerLatestReview { state commit { oid } }
   latestOpinionatedReviews(first: 100, writersOnly: true) { nodes { state author { __typename login } } }
-  reviewThreads { totalCount }
+  reviewThreads(last: 50) { totalCount nodes { isResolved } }
+  potentialMergeCommit { statusCheckRollup { contexts(first: ${MOST_ON_TEST_MERGE}) { nodes { ...context } ${PAGE_INFO} } } }
   comments(last: 10) { nodes { body createdAt viewerDidAuthor } }
   commits(first: 20) { totalCount nodes { commit { message author { user { login } } committer { email user { login } } } } }
   repository { mergeCommitAllowed squashMergeAllowed rebaseMergeAllowed autoMergeAllowed deleteBranchOnMerge }
@@ -70,6 +81,7 @@ export async function readDetails(github: GitHub, pulls: Pull[], onRead?: (count
     batchSize: DETAIL_BATCH,
     pageSize: 100,
     fragments: FRAGMENTS,
+    isHarmless: isHiddenApp,
     // The checks come from the last commit, since those of a fork's branch look empty from here.
     field: ({ id, number }, variable, size) =>
       `node(id: ${variable("ID!", id)}) { ... on PullRequest {
@@ -128,6 +140,7 @@ async function completeLists(
   const partial = found.filter(({ data }) => listOf(headOf(data))?.pageInfo.hasNextPage);
   const lists = await readLists(github, partial, {
     batchSize: 10,
+    isHarmless: isHiddenApp,
     pageSize: 100,
     field: ({ data }, variable, page) =>
       `node(id: ${variable("ID!", headOf(data)!.id)}) { ... on Commit { ${
@@ -146,10 +159,11 @@ async function completeLists(
 
 function toReading({ data, errors }: Found<DetailNode>, pull: Pull): Reading {
   // A token may be denied the branch's rules; GitHub's own verdict, the merge state, then still covers them.
-  const vital = errors.find(({ path }) => path?.[1] !== "last" && path?.[1] !== "baseRef");
+  const isOfChecks = ({ path }: GraphqlError): boolean => path?.[1] === "last" || path?.[1] === "potentialMergeCommit";
+  const vital = errors.find((error) => !isOfChecks(error) && error.path?.[1] !== "baseRef");
   if (!data || vital) return { error: (vital ?? errors[0])!.message };
   try {
-    return { detail: toDetail(data, pull, errors.find(({ path }) => path?.[1] === "last")?.message) };
+    return { detail: toDetail(data, pull, errors.find(isOfChecks)?.message) };
   } catch (error) {
     return { error: `GitHub's answer was incomplete: ${explain(error).message}` };
   }
@@ -157,11 +171,16 @@ function toReading({ data, errors }: Found<DetailNode>, pull: Pull): Reading {
 
 function toDetail(node: DetailNode, pull: Pull, checksError: string | undefined): PullDetail {
   const head = headOf(node);
+  const onTestMerge = node.potentialMergeCommit?.statusCheckRollup?.contexts;
   const reviews = nodesOf(node.latestOpinionatedReviews);
   const unreadable = checksError?.replace(
     /by personal access token/,
     "$& (a fine-grained token cannot read checks: use a classic one, or an App)",
-  ) ?? (head?.oid === node.headRefOid ? undefined : "its last commit is not its head yet");
+  ) ?? (head?.oid !== node.headRefOid
+    ? "its last commit is not its head yet"
+    : onTestMerge?.pageInfo.hasNextPage
+    ? `its test merge has more than ${MOST_ON_TEST_MERGE} checks`
+    : undefined);
   return {
     ...toPull(node, pull.owner, pull.repo),
     body: node.body,
@@ -170,7 +189,7 @@ function toDetail(node: DetailNode, pull: Pull, checksError: string | undefined)
     behindBy: node.baseRef?.compare?.behindBy,
     checks: unreadable
       ? { unreadable }
-      : currentChecks(nodesOf(head?.statusCheckRollup?.contexts), nodesOf(head?.checkSuites)),
+      : currentChecks([head?.statusCheckRollup?.contexts, onTestMerge].flatMap(nodesOf), nodesOf(head?.checkSuites)),
     headParents: nodesOf(head?.parents).map(({ oid }) => oid),
     hadChecks: node.commits.totalCount > 1 && !!nodesOf(head?.parents)[0]?.statusCheckRollup,
     headCommittedAt: Date.parse(head?.committedDate ?? ""),
@@ -191,6 +210,7 @@ function toDetail(node: DetailNode, pull: Pull, checksError: string | undefined)
     ownComments: nodesOf(node.comments).filter(({ viewerDidAuthor }) => viewerDidAuthor)
       .map(({ body, createdAt }) => ({ body, createdAt: Date.parse(createdAt) })),
     threadCount: node.reviewThreads.totalCount,
+    hasOpenThread: nodesOf(node.reviewThreads).some(({ isResolved }) => !isResolved),
     rules: branchRules(node.baseRef, node.repository),
     hasQueue: node.isMergeQueueEnabled,
     isQueued: node.isInMergeQueue,

@@ -15,7 +15,7 @@ export interface LikeOptions {
 }
 
 /** A code for one author and one commit subject. A script that passes it stops if the source turns into something else. */
-export function overrideCode({ author, commits }: Pick<PullDetail, "author" | "commits">): string {
+function overrideCode({ author, commits }: Pick<PullDetail, "author" | "commits">): string {
   const subject = (commits[0]?.message ?? "").split("\n")[0]!.trim();
   return createHash("sha256").update(`${author}:${subject}`).digest("hex").slice(0, 16);
 }

@@ -6,7 +6,7 @@ import { explain } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
 import { checkLabel } from "./checks.ts";
 import { decide } from "./decide.ts";
-import { type Orders, type Outcome, type Progress, skipped, type Step } from "./job.ts";
+import { type Orders, type Outcome, type Progress, skipped, type Step, type UpdateWay } from "./job.ts";
 import { type PullDetail, shortId } from "./pull.ts";
 import { PullWrites, refusalOf, Superseded } from "./writes.ts";
 
@@ -18,7 +18,7 @@ const MERGE_ATTEMPTS = 3;
 export class Performer {
   readonly #baseMoves = new Map<string, number>();
   #lastMergeAt = -Infinity;
-  #hasWarned = false;
+  readonly #warnings = new Set<string>();
 
   constructor(readonly github: GitHub, readonly orders: Orders) {}
 
@@ -80,7 +80,7 @@ export class Performer {
         progress.approvalRefusal = "";
         return undefined;
       case "update":
-        if (step.way.startsWith("@dependabot")) await this.#warnOfInstallationToken();
+        await this.#warnOfInstallationToken(step.way);
         await writes.update(step.way);
         progress.updating = step.way;
         progress.expectedChecks = [...progress.expectedChecks ?? [], ...checksToRepeat(pull)];
@@ -106,10 +106,14 @@ export class Performer {
     return { action: `${this.orders.verb} failed`, reason };
   }
 
-  async #warnOfInstallationToken(): Promise<void> {
-    if (this.#hasWarned || !await isInstallation(this.github)) return;
-    this.#hasWarned = true;
-    this.github.context.ui.warn("Dependabot may refuse commands from an App or from Actions. A user's token works.");
+  async #warnOfInstallationToken(way: UpdateWay): Promise<void> {
+    const warning = way.startsWith("@dependabot")
+      ? "Dependabot may refuse commands from an App or from Actions. A user's token works."
+      : way === "update-branch" && this.github.login.kind !== "app" &&
+        "an update with the token of a workflow starts no checks. An App's or a user's token does.";
+    if (!warning || this.#warnings.has(warning) || !await isInstallation(this.github)) return;
+    this.#warnings.add(warning);
+    this.github.context.ui.warn(warning);
   }
 }
 

@@ -4,11 +4,12 @@ import { currentHost } from "../github/host.ts";
 import { fullName } from "../github/repo.ts";
 import type { Context } from "../ui/context.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
+import { readAddressed } from "./addressed.ts";
 import type { Candidate } from "./job.ts";
 import { findAlike, type LikeOptions } from "./like.ts";
 import type { Pull } from "./pull.ts";
 import { parsePullUrl, type PullAddress } from "./pull_url.ts";
-import { findPulls, type RepoName, type Scan, type ScannedRepo, scanPulls } from "./scan.ts";
+import { type PullRepo, type Scan, type ScannedRepo, scanPulls } from "./scan.ts";
 
 export interface PickFlags extends FleetFlags, LikeOptions {
   sourceBranch?: string[];
@@ -19,8 +20,8 @@ export interface PickFlags extends FleetFlags, LikeOptions {
 export interface Picked {
   github: GitHub;
   owner: string;
-  repos: Array<RepoName & { error?: string }>;
-  beyondLimit: RepoName[];
+  repos: Array<PullRepo & { error?: string }>;
+  beyondLimit: PullRepo[];
   /** In the order in which they are to be worked on. */
   candidates: Candidate[];
 }
@@ -53,7 +54,7 @@ export async function pick(urls: string[], flags: PickFlags, context: Context): 
 async function byUrl(addresses: PullAddress[], flags: PickFlags, context: Context): Promise<Picked> {
   const owner = ownerFromFlags(flags) ?? { kind: "organization", name: addresses[0]!.owner };
   const github = await GitHub.connect(owner, context);
-  const found = await findPulls(github, addresses);
+  const found = await readAddressed(github, addresses);
   const repos = new Map(found.map(({ repo }) => [fullName(repo), repo]));
   const candidates = new Map(found.map(({ pull }) => [pull.id, { pull }]));
   return {
@@ -69,7 +70,7 @@ async function byLikeness(address: PullAddress, flags: PickFlags, context: Conte
   const isOwnerNamed = ownerFromFlags(flags) !== undefined;
   const fleet = await openFleet(isOwnerNamed ? flags : { ...flags, org: address.owner }, context);
   const { github } = fleet;
-  const source = (await findPulls(github, [address]))[0]!;
+  const source = (await readAddressed(github, [address]))[0]!;
   const owner = isOwnerNamed ? fleet.owner : { kind: source.ownerKind, name: source.repo.owner };
   const scan: Scan = await scanPulls({ ...fleet, owner }, context);
 

@@ -55,6 +55,8 @@ export interface PullDetail extends Pull {
   /** Our own among its latest comments. */
   ownComments: Array<{ body: string; createdAt: number }>;
   threadCount: number;
+  /** Among the latest conversations. */
+  hasOpenThread: boolean;
   rules: BranchRules;
   hasQueue: boolean;
   isQueued: boolean;

@@ -56,7 +56,7 @@ export function isRequired(check: Check, { rules }: PullDetail): boolean {
 }
 
 /** Whether GitHub itself refuses the merge until the branch is updated. BLOCKED hides BEHIND. */
-export function mustBeUpdated({ mergeState, rules, behindBy = 0, hasQueue }: PullDetail): boolean {
+function mustBeUpdated({ mergeState, rules, behindBy = 0, hasQueue }: PullDetail): boolean {
   return mergeState === "BEHIND" || (rules.requiresUpToDate && behindBy > 0 && !hasQueue);
 }
 

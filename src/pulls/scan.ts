@@ -1,40 +1,13 @@
 import { type Fleet, listFleet } from "../fleet/fleet.ts";
-import { type Connection, PAGE_INFO, readBatched, readLists } from "../github/batch.ts";
-import type { GitHub } from "../github/client.ts";
+import { type Connection, PAGE_INFO, readLists } from "../github/batch.ts";
 import type { Repo } from "../github/repo.ts";
 import type { Context } from "../ui/context.ts";
-import { UserError } from "../ui/errors.ts";
 import type { Pull } from "./pull.ts";
-import type { PullAddress } from "./pull_url.ts";
+import { PULL_FRAGMENT, type PullNode, toPull } from "./pull_node.ts";
 
-export type ActorNode = { __typename: string; login: string } | null;
+export type PullRepo = Pick<Repo, "owner" | "name" | "defaultBranch">;
 
-export interface PullNode {
-  id: string;
-  number: number;
-  url: string;
-  title: string;
-  state: Pull["state"];
-  author: ActorNode;
-  isDraft: boolean;
-  isCrossRepository: boolean;
-  baseRefName: string;
-  headRefName: string;
-  headRefOid: string;
-  headRepository: { nameWithOwner: string } | null;
-  createdAt: string;
-  updatedAt: string;
-}
-
-// Nothing here makes GitHub compute a merge, so a scan stays cheap.
-export const PULL_FRAGMENT = `fragment pull on PullRequest {
-  id number url title state isDraft isCrossRepository baseRefName headRefName headRefOid createdAt updatedAt
-  author { __typename login } headRepository { nameWithOwner }
-}`;
-
-export type RepoName = Pick<Repo, "owner" | "name" | "defaultBranch">;
-
-export interface ScannedRepo extends RepoName {
+export interface ScannedRepo extends PullRepo {
   /** Oldest first. */
   pulls: Pull[];
   error?: string;
@@ -43,25 +16,7 @@ export interface ScannedRepo extends RepoName {
 export interface Scan {
   repos: ScannedRepo[];
   /** Selected, but past `--repo-limit`. */
-  beyondLimit: RepoName[];
-}
-
-export function loginOf(actor: ActorNode): string {
-  if (!actor) return "ghost";
-  return actor.__typename === "Bot" && !actor.login.endsWith("[bot]") ? `${actor.login}[bot]` : actor.login;
-}
-
-export function toPull(node: PullNode, owner: string, repo: string): Pull {
-  const { id, number, url, title, state, isDraft, createdAt, updatedAt } = node;
-  return {
-    ...{ id, owner, repo, number, url, title, state, isDraft, createdAt, updatedAt },
-    author: loginOf(node.author),
-    isFromFork: node.isCrossRepository,
-    baseBranch: node.baseRefName,
-    headBranch: node.headRefName,
-    head: node.headRefOid,
-    headRepo: node.headRepository?.nameWithOwner,
-  };
+  beyondLimit: PullRepo[];
 }
 
 /** The open pull requests of the selected repos. It lists and does not search, since the search index can lag by hours. */
@@ -87,46 +42,4 @@ export async function scanPulls(fleet: Fleet, context: Context): Promise<Scan> {
     }),
     beyondLimit: fleet.selection.beyondLimit(active),
   };
-}
-
-export interface AddressedPull {
-  pull: Pull;
-  repo: RepoName;
-  ownerKind: "organization" | "user";
-}
-
-interface AddressedNode {
-  name: string;
-  owner: NonNullable<ActorNode>;
-  defaultBranchRef: { name: string } | null;
-  pullRequest: PullNode | null;
-}
-
-/** The pull requests at these addresses. One that is not there is an error, so a mistyped list changes nothing. */
-export async function findPulls(github: GitHub, addresses: PullAddress[]): Promise<AddressedPull[]> {
-  github.requireLogin();
-  const found = await readBatched<PullAddress, AddressedNode>(github, addresses, {
-    batchSize: 50,
-    fragments: PULL_FRAGMENT,
-    field: ({ owner, repo, number }, variable) =>
-      `repository(owner: ${variable("String!", owner)}, name: ${variable("String!", repo)}) {
-        name owner { __typename login } defaultBranchRef { name } pullRequest(number: ${
-        variable("Int!", number)
-      }) { ...pull }
-      }`,
-  });
-  return found.map(({ data, errors }, index) => {
-    const { owner, repo, number } = addresses[index]!;
-    if (!data?.pullRequest) {
-      throw new UserError(
-        `cannot read ${owner}/${repo}#${number}: ${errors[0]?.message}`,
-        "Check the URL and the token's access.",
-      );
-    }
-    return {
-      pull: toPull(data.pullRequest, data.owner.login, data.name),
-      repo: { owner: data.owner.login, name: data.name, defaultBranch: data.defaultBranchRef?.name ?? "" },
-      ownerKind: data.owner.__typename === "User" ? "user" : "organization",
-    };
-  });
 }

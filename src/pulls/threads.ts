@@ -1,7 +1,7 @@
 import { type Connection, type Listed, nodesOf, PAGE_INFO, readLists } from "../github/batch.ts";
 import type { GitHub } from "../github/client.ts";
 import type { Pull } from "./pull.ts";
-import { type ActorNode, loginOf } from "./scan.ts";
+import { type ActorNode, loginOf } from "./pull_node.ts";
 
 /** The comment that opens a review conversation. */
 export interface Thread {

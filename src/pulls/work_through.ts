@@ -1,10 +1,11 @@
 import type { GitHub } from "../github/client.ts";
 import { pause } from "../ui/time.ts";
-import { decide, isOurUpdate } from "./decide.ts";
+import { decide } from "./decide.ts";
 import { DETAIL_BATCH, readDetails } from "./details.ts";
 import { type Orders, type Outcome, type Progress, skipped } from "./job.ts";
 import { Performer } from "./perform.ts";
 import type { PullDetail } from "./pull.ts";
+import { isOurUpdate } from "./updating.ts";
 
 /** No write rests on a reading older than this. The head is pinned, but checks and reviews change under one head. */
 const FRESH_MS = 60_000;

@@ -3,10 +3,10 @@ import type { GitHub } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
 import { UserError } from "../ui/errors.ts";
 import { RENOVATE_CHECKBOX } from "./bots.ts";
-import { isRequested } from "./decide.ts";
 import { readDetails } from "./details.ts";
 import type { UpdateWay } from "./job.ts";
 import type { PullDetail } from "./pull.ts";
+import { isRequested } from "./updating.ts";
 
 const PULL = "/repos/{owner}/{repo}/pulls/{pull_number}";
 

@@ -1,8 +1,11 @@
 // What ghorgsync keeps in a clone's own git config. Each record is one value, so it is written whole or not at all,
 // and starts with its format version. A record that cannot be read counts as absent.
+import { join } from "node:path";
+import { textAt } from "../config/files.ts";
 import type { Repository } from "../git/repository.ts";
 
 const IDENTITY_KEY = "ghorgsync.identity";
+export const FETCHED_KEY = "ghorgsync.fetched";
 const MOVE_KEY = "ghorgsync.move";
 const MOVE = /^1 (files|submodules) (-|[\da-f]{40,64}) ([\da-f]{40,64})(?: (\S+))?$/;
 
@@ -44,4 +47,25 @@ export function recordedMove({ config }: Repository): Move | undefined {
 export function recordMove(repository: Repository, move: Move | undefined): Promise<void> {
   const fields = move && ["1", move.filesDone ? "submodules" : "files", move.from ?? "-", move.to, move.branch ?? ""];
   return repository.configure(MOVE_KEY, fields?.join(" ").trimEnd());
+}
+
+export function fetchedRecord(commit: string): string {
+  return `1 ${commit}`;
+}
+
+export function isInFetchHead(repository: Repository, gitDir: string, commit: string): boolean {
+  return repository.gitDirNames() !== undefined && !!textAt(join(gitDir, "FETCH_HEAD"))?.includes(`${commit}\t`);
+}
+
+/** Whether a submodule's commit that is on no branch came from the server. */
+export function wasFetched(repository: Repository, commit: string): boolean {
+  return repository.config.get(FETCHED_KEY) === fetchedRecord(commit) ||
+    isInFetchHead(repository, repository.gitDir, commit);
+}
+
+/** The user's next fetch overwrites git's own record of that. */
+export async function recordFetched(repository: Repository, commit: string): Promise<void> {
+  if (isInFetchHead(repository, repository.gitDir, commit)) {
+    await repository.configure(FETCHED_KEY, fetchedRecord(commit));
+  }
 }

@@ -3,6 +3,7 @@ import { HEADS, readRefs } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { readStatus } from "../git/status.ts";
 import { diffCommits } from "../git/trees.ts";
+import { UserError } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
 import { type Move, recordedMove, recordMove } from "./clone_records.ts";
 import { filteredInTheWay, untrackedInTheWay } from "./obstacles.ts";
@@ -93,7 +94,19 @@ async function checkOut(repository: Repository, { to, branch }: Move): Promise<v
       ".",
       `${to}:${HEADS}${branch}`,
     ];
-    if (local !== to) await repository.change(fastForward, { config: [["maintenance.auto", "false"]] });
+    if (local !== to) {
+      await verifyAsMergeWould(repository, to);
+      await repository.change(fastForward, { config: [["maintenance.auto", "false"]] });
+    }
     await repository.change([...SAFE_SWITCH, "--", branch]);
   }
+}
+
+async function verifyAsMergeWould(repository: Repository, commit: string): Promise<void> {
+  const setting = await repository.read(["config", "--type=bool", "merge.verifySignatures"], { answers: [1] });
+  if (setting.trim() !== "true" || await repository.holds(["verify-commit", commit])) return;
+  throw new UserError(
+    `${commit.slice(0, 7)} has no good signature, and merge.verifySignatures asks for one`,
+    "Check the commit, and merge it by hand.",
+  );
 }

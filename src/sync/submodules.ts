@@ -5,7 +5,7 @@ import { Repository } from "../git/repository.ts";
 import { declaredSubmodules, formerUrls } from "../git/submodules.ts";
 import { literal } from "../git/trees.ts";
 import { explain, UserError } from "../ui/errors.ts";
-import { recordedMove, recordMove } from "./clone_records.ts";
+import { recordedMove, recordFetched, recordMove } from "./clone_records.ts";
 import { undoFirstCheckout } from "./half_moved.ts";
 import { finishMove, moveWorkTree } from "./move.ts";
 import type { Finding } from "./report.ts";
@@ -93,7 +93,9 @@ async function setUp(parent: Repository, submodule: Submodule, findings: Finding
   const args = ["submodule", "update", "--init", "--checkout", "--progress", "--", literal(submodule.path)];
   await parent.git.transfer(parent.dir, () => args);
   const repository = await Repository.open(parent.git, dir);
-  if (repository) await alignAfterMove(repository, findings, within);
+  if (!repository) return;
+  await recordFetched(repository, submodule.pointer);
+  await alignAfterMove(repository, findings, within);
 }
 
 async function moveTo(
@@ -111,8 +113,9 @@ async function moveTo(
     if (!await hasCommit(repository, to)) await fetch("--append", "--no-tags", "--", remote, to);
   }
   const blocked = await moveWorkTree(repository, { from, to });
-  if (blocked) findings.push({ ...blocked, within });
-  else await alignAfterMove(repository, findings, within);
+  if (blocked) return void findings.push({ ...blocked, within });
+  await recordFetched(repository, to);
+  await alignAfterMove(repository, findings, within);
 }
 
 /** Takes up a URL that changed in `.gitmodules`, unless the user has set one of their own. */

@@ -1,5 +1,6 @@
 import type { ConfigOverride } from "../git/environment.ts";
 import { GitError } from "../git/errors.ts";
+import { records } from "../git/git.ts";
 import { presentCommits } from "../git/history.ts";
 import { HEADS, readRefs, type Refs, under } from "../git/refs.ts";
 import { askForRefs, parseLsRemote, type RemoteRefs } from "../git/remote_refs.ts";
@@ -46,9 +47,12 @@ export class Upstream {
   /** Brings the remote-tracking refs up to date. Unless `always`, git starts only if the server has news. */
   async fetch(always: boolean): Promise<{ refs: Refs; findings: Finding[] }> {
     const { repository } = this;
-    const following = this.#following();
     if (!always) await this.#ask();
     const before = await readRefs(repository);
+    const mayPrune = under(before.ids, repository.trackingRef("")).keys().some((branch) =>
+      !this.known?.branches.has(branch)
+    );
+    const following = this.#following(mayPrune ? await this.#foreignRefspecs() : []);
     if (!always && this.known && !await this.#differs(following, before, this.known)) {
       return { refs: before, findings: [] };
     }
@@ -101,17 +105,26 @@ export class Upstream {
     return parseLsRemote((await git.transfer(dir, () => args, { config: this.address.redirect })).stdout);
   }
 
-  #configured(): Following {
+  /** Those that map in other refs than branches. They may stand in the global config, which only git can tell. */
+  async #foreignRefspecs(): Promise<string[]> {
+    const { repository } = this;
+    const all = await repository.read(["config", "-z", "--get-all", `remote.${repository.remote}.fetch`], {
+      answers: [1],
+    });
+    return records(all).filter((refspec) => /^\+?refs\/(?!heads\/|\*)/.test(refspec));
+  }
+
+  #configured(foreign: string[] = []): Following {
     const { config, remote } = this.repository;
     const others = config.subsections("remote", "fetch").filter((name) => name !== remote);
     return branchesFollowed(remote, {
-      own: config.all(`remote.${remote}.fetch`),
+      own: [...new Set([...config.all(`remote.${remote}.fetch`), ...foreign])],
       others: others.flatMap((name) => config.all(`remote.${name}.fetch`)),
     });
   }
 
-  #following(): Following {
-    const { wanted, unwanted } = this.#configured();
+  #following(foreign: string[]): Following {
+    const { wanted, unwanted } = this.#configured(foreign);
     const { defaultBranch } = this.address;
     const sparesDefault = (pattern: string): boolean => !follows({ wanted: [pattern], unwanted: [] }, defaultBranch);
     return { wanted: [...wanted, defaultBranch], unwanted: unwanted.filter(sparesDefault) };
@@ -138,10 +151,12 @@ export class Upstream {
     try {
       await fetch();
     } catch (error) {
-      // With `tagOpt = --tags`, git fails over a tag that moved, and some versions then drop the branches too.
-      const complaints = error instanceof GitError ? error.stderr.match(/^( ! |fatal:|error:).*/gm) : null;
-      if (!complaints?.every((line) => line.endsWith("(would clobber existing tag)"))) throw error;
+      // git fails over a tag that moved, or whose name is a folder of another's. Some versions then drop the branches too.
+      const said = error instanceof GitError ? error.stderr : "";
+      if (!/clobber existing tag|'refs\/tags\/|some local refs could not be updated/.test(said)) throw error;
       await fetch("--no-tags");
+      const [, own] = /'refs\/tags\/(\S+)' exists/.exec(said) ?? [];
+      if (own) git.context.ui.warn(`${dir}: no tag was fetched, since the local tag ${own} is in the way of a new one`);
     }
   }
 }

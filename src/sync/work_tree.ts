@@ -1,12 +1,14 @@
 import { join } from "node:path";
-import { entriesAt, entryAt, textAt } from "../config/files.ts";
+import { entriesAt, entryAt } from "../config/files.ts";
 import { countCommitsOutside, countStranded, hasCommit } from "../git/history.ts";
+import { pausedOperation } from "../git/paused.ts";
 import { readRefs, type Refs } from "../git/refs.ts";
 import { Repository } from "../git/repository.ts";
-import { type ChangedFile, pausedOperation, readStatus } from "../git/status.ts";
+import { type ChangedFile, readStatus } from "../git/status.ts";
 import { type DeclaredSubmodule, declaredSubmodules } from "../git/submodules.ts";
-import { recordedMove } from "./clone_records.ts";
+import { recordedMove, wasFetched } from "./clone_records.ts";
 import { halfMovedPaths } from "./half_moved.ts";
+import { shelvedCommits } from "./shelved.ts";
 
 /** The local state of a clone or a submodule. */
 export interface WorkTree {
@@ -79,23 +81,9 @@ async function inspectSubmodule(parent: Repository, declared: DeclaredSubmodule)
 
   const tree = await inspectWorkTree(repository);
   // A pointer may name a commit on no branch. If it was fetched by its id, it is the server's and not the user's.
-  if (tree.strandedCommits > 0 && wasFetched(repository, repository.gitDir, tree.refs.head!)) tree.strandedCommits = 0;
+  if (tree.strandedCommits > 0 && wasFetched(repository, tree.refs.head!)) tree.strandedCommits = 0;
   if (tree.refs.head === declared.pointer) return { ...declared, state: "current", tree };
   return { ...declared, state: await isLagging(parent, declared, tree) ? "lagging" : "changed", tree };
-}
-
-/** `git submodule deinit` keeps the git directory, and setting the submodule up again moves that directory's HEAD. */
-async function shelvedCommits(parent: Repository, { name, pointer }: DeclaredSubmodule): Promise<number> {
-  const gitDir = join(parent.gitDir, "modules", name);
-  const ask = async (...args: string[]): Promise<string> =>
-    (await parent.read([`--git-dir=${gitDir}`, "--work-tree=.", ...args], { answers: [1, 128] })).trim();
-  const head = await ask("rev-parse", "--quiet", "--verify", "HEAD");
-  if (!head || head === pointer || wasFetched(parent, gitDir, head)) return 0;
-  return Number(await ask("rev-list", "--count", head, "--not", "--branches", "--tags", "--remotes", "--"));
-}
-
-function wasFetched(repository: Repository, gitDir: string, commit: string): boolean {
-  return repository.gitDirNames() !== undefined && !!textAt(join(gitDir, "FETCH_HEAD"))?.includes(`${commit}\t`);
 }
 
 async function isLagging(parent: Repository, { path, pointer }: DeclaredSubmodule, tree: WorkTree): Promise<boolean> {

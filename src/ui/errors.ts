@@ -1,6 +1,8 @@
 export const ExitCode = { done: 0, failed: 1, usage: 2, findings: 3, interrupted: 130 } as const;
 export type ExitCode = typeof ExitCode[keyof typeof ExitCode];
 
+const LONGEST_MESSAGE = 1000;
+
 /** A failure that the user can act on: the message says where and why, the hint says what to do. */
 export class UserError extends Error {
   readonly label: string = "error:";
@@ -35,9 +37,17 @@ export interface Explanation {
 
 /** Words for anything thrown. Never a stack trace. */
 export function explain(error: unknown): Explanation {
-  if (error instanceof UserError) return { message: error.message, hint: error.hint };
+  if (error instanceof UserError) return { message: clipped(error.message), hint: error.hint };
   if (!(error instanceof Error)) return { message: String(error) };
   return { message: error.name === "NotCapable" ? explainRefusal(error.message) : error.message };
+}
+
+/** A message quotes what was wrong, which can be a whole file. */
+function clipped(message: string): string {
+  const half = LONGEST_MESSAGE / 2;
+  return message.length <= LONGEST_MESSAGE
+    ? message
+    : `${message.slice(0, half)} … ${message.slice(-half)}`.toWellFormed();
 }
 
 /** The message and its hint, for a list of failures. */

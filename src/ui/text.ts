@@ -29,6 +29,12 @@ export function settledLines(output: string): string[] {
   return output.replace(/\n$/, "").split("\n").map((line) => line.split("\r").findLast((part) => part !== "") ?? "");
 }
 
+export function lineAt(text: string, offset: number): number {
+  let line = 1;
+  for (let at = text.indexOf("\n"); at >= 0 && at < offset; at = text.indexOf("\n", at + 1)) line++;
+  return line;
+}
+
 export function counted(count: number, singular: string, plural = `${singular}s`): string {
   return `${count} ${count === 1 ? singular : plural}`;
 }

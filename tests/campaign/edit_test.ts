@@ -13,6 +13,7 @@ Deno.test("edit changes only what matches, keeps modes, reads large files whole,
     "ci/latin.yml": latin,
     "ci/binary.yml": "\0tool@v1",
     "ci/link.yml": { link: "tool@v1" },
+    "ci/lfs.yml": "version https://git-lfs.github.com/spec/v1\noid tool@v1\n",
     "ci/no.txt": "tool@v1",
   };
   await using world = await CampaignWorld.having({ api: { files }, docs: {}, empty: { files: null } });

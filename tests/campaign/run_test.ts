@@ -3,6 +3,7 @@ import { permissionFlags } from "../../packaging/permissions.ts";
 import { wideningFor } from "../../packaging/widening.ts";
 import { CampaignWorld, shell } from "../support/campaign.ts";
 import { ENTRY, underDeno } from "../support/program.ts";
+import { gitmodules } from "../support/submodules.ts";
 import { HAS_TERMINAL, runOnTerminal } from "../support/terminal.ts";
 
 const RUN = "run --branch fix --message Fix";
@@ -11,7 +12,7 @@ Deno.test("run clones, changes, checks and opens, and a second run pushes nothin
   await using world = await CampaignWorld.having({
     api: {
       allowsAutoMerge: true,
-      protection: { by: "ruleset", approvals: 1 },
+      protection: { by: "ruleset", approvals: 1, linearHistory: true },
       files: { gone: "", "run.sh": { executable: "" } },
     },
     idle: {},
@@ -56,7 +57,7 @@ Deno.test("run clones, changes, checks and opens, and a second run pushes nothin
     "100755",
     ["Fix", "Start api"],
   ]);
-  assert.partialDeepStrictEqual(api.pulls[0], { title: "Title", autoMerge: "MERGE", labels: new Set(["bulk"]) });
+  assert.partialDeepStrictEqual(api.pulls[0], { title: "Title", autoMerge: "SQUASH", labels: new Set(["bulk"]) });
   assert.deepEqual([empty.files(), empty.pulls[0].files, world.folder.at(".ghorgsync.d/tmp").names()], [{}, [
     "new",
     "run.sh",
@@ -141,4 +142,18 @@ Deno.test("nothing of this machine gets into a change, and a pull request that h
   assert.deepEqual([await world.passes(RUN, command), await world.passes(`${RUN} --again`, command)], [{
     api: "skipped",
   }, { api: "opened" }]);
+});
+
+Deno.test("a submodule that git is told to ignore is bumped, and --again proposes what was closed", async () => {
+  const [old, next] = ["1", "2"].map((digit) => digit.repeat(40));
+  const files = { ".gitmodules": gitmodules("../lib", "lib", "\tignore = all\n"), lib: { submodule: old } };
+  await using world = await CampaignWorld.having({ api: { files } });
+  const bump = ["--", "git", "update-index", "--cacheinfo", `160000,${next},lib`];
+
+  await world.passes(RUN, bump);
+  world.remote("api").pulls[0].end("CLOSED");
+  await world.passes(`${RUN} --again`, bump);
+
+  assert.deepEqual(world.remote("api").pulls.map(({ state }) => state), ["CLOSED", "OPEN"]);
+  assert.equal(world.remote("api").git("rev-parse", "fix:lib"), next);
 });

@@ -126,7 +126,8 @@ Deno.test("where we cannot push it forks, takes no namesake for the fork, and no
 
   assert.deepEqual(await world.passes("clone"), { tool: "forked" });
   world.work("tool", "vendor").commit({ a: "" });
-  assert.deepEqual(await world.passes("create-prs"), { tool: "opened" });
+  assert.deepEqual(await world.passes("create-prs --labels bump"), { tool: "opened" });
+  assert.deepEqual([[...tool.pulls[2].labels], tool.pulls[2].body], [[], "Because."]);
   await world.passes("update-prs --close --yes");
 
   assert.deepEqual(tool.pulls.map(({ headRepo, state }) => `${headRepo.fullName} ${state}`), [

@@ -112,7 +112,8 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
   async "apply: migrate a repo"() {
     const world = await PolicyWorld.having({});
     const legacy = await world.github.addRepo("elsewhere", "legacy", { defaultBranch: "master" });
-    await legacy.commit({ b: "b" }, { branch: "a-feature" });
+    await legacy.commit({ ".github/workflows/ci.yml": "on: push\n" }, { branch: "a-feature" });
+    world.github.grantOf(world.token).scopes.push("workflow");
     const source = world.github.urlOf("elsewhere/legacy");
     return run(world.policy({ repositories: { app: { source } } }), "apply --yes");
   },
@@ -150,7 +151,7 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
 
   async "import"() {
     const world = await PolicyWorld.having({ api: { variables: { A: "1" }, rulesets: [ruleset("main")] } });
-    return run(world, "import --only settings,variables,rulesets");
+    return run(world, "import --org acme --only settings,variables,rulesets");
   },
 
   async "import --files"() {

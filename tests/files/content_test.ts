@@ -319,3 +319,13 @@ Deno.test("a later layer never turns a merge or a seed into an overwrite, and te
   });
   assert.equal(world.remote("web").file("seed.yml"), "start: 1\nmore: 1\n");
 });
+
+Deno.test("a pointer is not taken for the file that Git LFS holds", async () => {
+  await using world = await reposWith({ api: {}, shared: { logo: "version https://git-lfs.github.com/spec/v1\n" } });
+  world.forAll({ files: [{ path: "logo", source: "github://acme/shared/logo" }] }, BY_PUSH);
+
+  const { code, stderr } = await world.command("apply --yes");
+
+  assert.deepEqual([code, world.writes], [1, []]);
+  assert.match(stderr, /logo is in Git LFS/);
+});

@@ -129,3 +129,25 @@ Deno.test("each version of xfg's manifest is read, and written back as that vers
     assert.deepEqual([next.orphans, JSON.parse(next.text)], [orphans, after]);
   }
 });
+
+Deno.test("any nest of conditions gives its plain text and its values, in both kinds of template", async () => {
+  const plain = fc.constantFrom("x", "${{ a }}", "%", "<", "é", "} ").map((text) => ({ go: text, jinja: text, text }));
+  const value = fc.constant({ go: "<% .Vars.a %>", jinja: "{{ a }}", text: "1" });
+  const { sequence } = fc.letrec((tie) => ({
+    sequence: fc.array(fc.oneof({ maxDepth: 3 }, plain, value, tie("choice")), { maxLength: 3 }).map((parts) =>
+      Object.fromEntries(["go", "jinja", "text"].map((key) => [key, `(${parts.map((part) => part[key]).join("")})`]))
+    ),
+    choice: fc.tuple(fc.constantFrom("1", "2"), tie("sequence"), tie("sequence")).map(([wanted, yes, no]) => ({
+      go: `<% if eq .Vars.a "${wanted}" %>${yes.go}<% else %>${no.go}<% end %>`,
+      jinja: `{% if a == "${wanted}" %}${yes.jinja}{% else %}${no.jinja}{% endif %}`,
+      text: wanted === "1" ? yes.text : no.text,
+    })),
+  }));
+  await fc.assert(
+    fc.property(
+      sequence,
+      (one) => assert.deepEqual([go(one.go), fillNunjucks(one.jinja, { a: "1" })], [one.text, one.text]),
+    ),
+    QUICK,
+  );
+});

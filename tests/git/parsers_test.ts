@@ -3,14 +3,14 @@ import * as fc from "fast-check";
 import { GitConfig } from "../../src/git/config.ts";
 import { gitFailure } from "../../src/git/errors.ts";
 import { Git } from "../../src/git/git.ts";
-import { encodePacket, FLUSH } from "../../src/git/packet_lines.ts";
+import { decodePackets, encodePacket, FLUSH } from "../../src/git/packet_lines.ts";
 import { refsFromFiles, refsFromGit } from "../../src/git/refs.ts";
 import { parseLsRefs, parseLsRemote } from "../../src/git/remote_refs.ts";
 import { parseRemoteUrl, resolveRelativeUrl, withRepoPath } from "../../src/git/remote_url.ts";
 import { Repository } from "../../src/git/repository.ts";
 import { parseStatus } from "../../src/git/status.ts";
 import { Terminal } from "../../src/ui/terminal.ts";
-import { QUICK } from "../support/seed.ts";
+import { QUICK, soupOf } from "../support/seed.ts";
 import { World } from "../support/world.ts";
 
 const objectId = fc.stringMatching(/^[\da-f]{40}$/);
@@ -43,6 +43,23 @@ Deno.test("a ref listing reads back whole, from either source, and never when it
         expected,
       );
     }),
+    QUICK,
+  );
+});
+
+Deno.test("any bytes are whole packets or none, and a damaged listing is never taken for a shorter one", async () => {
+  await fc.assert(
+    fc.property(
+      fc.array(fc.string({ unit: "binary" })),
+      soupOf("0000", "0001", "0004", "0005", "a", "\n", "é", "ffff"),
+      (lines, noise) => {
+        const decoded = (text: string) => decodePackets(new TextEncoder().encode(text));
+        const whole = lines.map(encodePacket).join("") + FLUSH;
+        assert.deepEqual(decoded(whole), lines);
+        assert.deepEqual(decoded(whole + noise), noise ? undefined : lines);
+        assert.ok(!decoded(noise) || noise.endsWith(FLUSH));
+      },
+    ),
     QUICK,
   );
 });
@@ -152,5 +169,12 @@ Deno.test("a failure is told without the progress that came before it", () => {
     gitFailure("fetch", 1, "error: fetching ref refs/remotes/origin/a failed: reference already exists\n").cause,
     "ref-lock",
   );
+  const table = [
+    ["fatal: unable to access 'https://host/a/certificates.git/': The requested URL returned error: 503", "network"],
+    ["fatal: repository 'https://host/a/git-lfs-server.git/' not found", "access"],
+    ["fatal: unable to get password from user", "access"],
+    ["error: fetching ref refs/remotes/origin/main failed: incorrect old value provided", "ref-lock"],
+  ];
+  for (const [said, expected] of table) assert.equal(gitFailure("fetch", 128, `${said}\n`).cause, expected, said);
   assert.equal(gitFailure("clone", 9, "").message, "git clone exited with 9");
 });

@@ -53,6 +53,14 @@ Deno.test("a rate limit is told from a refusal, and its wait is GitHub's", () =>
     [429, {}, "", 3, 240_000],
     [403, { "x-ratelimit-remaining": "12", "x-ratelimit-reset": "100" }, "Resource not accessible", 1, undefined],
     [200, exhausted, "", 1, undefined],
+    [200, { "retry-after": "2" }, '{"errors":[{"message":"You have exceeded a secondary rate limit"}]}', 1, 2000],
+    [
+      200,
+      {},
+      '{"data":{"message":"rate limit"},"errors":[{"type":"NOT_FOUND","message":"a/rate-limit"}]}',
+      1,
+      undefined,
+    ],
   ];
   for (const [status, headers, body, attempt, wait] of table) {
     assert.equal(rateLimitWait({ status, headers: new Headers(headers), body }, attempt, 40_000), wait);

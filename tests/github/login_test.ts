@@ -34,7 +34,7 @@ Deno.test("a submodule on another host is not offered the token", async () => {
   const { stdout } = await world.run();
   await other.close();
 
-  assert.match(stdout, /app \[submodule-error\] lib: could not read Username/);
+  assert.match(stdout, /app \[submodule-error\] lib: (could not read Username|unable to get password)/);
   assert.deepEqual(new Set(other.requests.map(({ headers }) => headers.get("authorization"))), new Set([null]));
 });
 
@@ -94,6 +94,9 @@ Deno.test("an App's token that is revoked is replaced, and its key may be a file
   assert.equal((await world.run(["list"], { ...env, GITHUB_APP_PRIVATE_KEY: "app.pem" })).stdout, "api\n");
   const oneLine = { ...env, GITHUB_APP_PRIVATE_KEY: PEM.replaceAll("\n", "\\n") };
   assert.equal((await world.run(["list", "--user", "octocat"], oneLine)).stdout, "mine\n");
+  // A URL does not tell that its owner is a user.
+  const { stderr } = await world.run(["pr", "close", `${world.github.origin}/octocat/mine/pull/1`], oneLine);
+  assert.match(stderr, /Could not resolve to a PullRequest/);
 });
 
 Deno.test("wrong credentials are explained, and not shown", async () => {

@@ -64,9 +64,11 @@ const CASES = {
       'l = [\n  "a", # first\n  "b",\n]\nd.e = 1\nd.f = 2\n\n[[bin]]\nname = "a"\n\n[[bin]]\nname = "b"\n',
       APPEND,
     ],
+    ["[[e]]\n", "i = 1\n[[e]]\nj = 2", "i = 1\n\n[[e]]\nj = 2\n"],
     ["[a]\nb = 1", "c = 2", '[a]\nb = 1\n\n[x."y z"]\nc = 2', { path: ["x", "y z"] }],
   ],
   ini: [
+    ["a: 1\n", "b = x=y", "a: 1\nb = x=y\n"],
     [
       "; top\nroot = true\n\n[*]\nIndent_Size = 4 ; why\n\n[*.md]\ntrim = false\n",
       "[*]\nindent_size=2\ncharset=utf-8\n[Makefile]\nindent_style=tab",
@@ -117,6 +119,7 @@ Deno.test("what cannot be read, or not be edited safely, is refused", () => {
     ["yaml", "a: 1", "prose", /single value/],
     ["toml", "a = 1\na = 2", "a = 3", /line 2 is not valid TOML/],
     ["toml", "[a]\nb = 1", "a = 1", /a is a table/],
+    ["ini", "k\n\tj = 2", "k = 1", /other values too/],
     ["ini", "[open\na = 1", "a = 2", /line 1 is not valid INI/],
   ];
   for (const [format, text, fragment, message] of table) {
@@ -226,6 +229,7 @@ Deno.test("a file keeps its encoding, and any text comes back byte for byte", as
   assert.deepEqual(grown([0xef, 0xbb, 0xbf, 0x61]), [0xef, 0xbb, 0xbf, 0x61, 0xc3, 0xa9]);
   assert.deepEqual(grown([0xff, 0xfe, 0x61, 0]), [0xff, 0xfe, 0x61, 0, 0xe9, 0]);
   assert.deepEqual(grown([0x80]), [0x80, 0xe9]);
+  assert.throws(() => grown([0xcf, 0xf0, 0xe8]), /neither UTF-8 nor Windows-1252/);
   assert.throws(() => grown([0x89, 0]), /not a text file/);
   await fc.assert(
     fc.property(fc.uint8Array(), (bytes) => {

@@ -52,4 +52,7 @@ Deno.test("audit finds each of its four faults, counts the organization's rules,
     1,
     [],
   ]);
+  const classic = world.github.issueToken({ user: "octocat", owners: ["acme"], admin: false, scopes: ["repo"] });
+  const { document } = await world.command("audit --org acme", { GITHUB_TOKEN: classic });
+  assert.deepEqual(document.subjects[0].gaps.map(({ status }) => status), ["unavailable"]);
 });

@@ -31,6 +31,7 @@ Deno.test("which changes to a ruleset weaken it", () => {
     ],
     [checks({ context: "a" }, { context: "b" }), checks({ context: "a" })],
     [checks({ context: "a", integration_id: 1 }), checks({ context: "a" })],
+    [rule("merge_queue", { grouping_strategy: "ALLGREEN" }), rule("merge_queue", { grouping_strategy: "HEADGREEN" })],
     [rule("max_file_size", { max_file_size: 1 }), rule("max_file_size", { max_file_size: 9 })],
   ];
   const base = { target: "branch", enforcement: "active", conditions: {}, bypass_actors: [], rules: {} };
@@ -40,12 +41,10 @@ Deno.test("which changes to a ruleset weaken it", () => {
     );
     assert.deepEqual(counts, [1, 0], JSON.stringify(weak));
   }
-  assert.equal(
-    rulesetWeakening({ ...base, ...rule("future", { level: "a" }) }, { ...base, ...rule("future", { level: "b" }) })
-      .length,
-    1,
-    "in doubt, it does",
-  );
+  for (const levels of [["a", "b"], [false, true], [true, false]]) {
+    const [before, after] = levels.map((level) => ({ ...base, ...rule("future", { level }) }));
+    assert.equal(rulesetWeakening(before, after).length, 1, "in doubt, it does");
+  }
 });
 
 Deno.test("which changes to settings and classic protection weaken a repo", () => {
@@ -55,6 +54,7 @@ Deno.test("which changes to settings and classic protection weaken a repo", () =
     ["secret_scanning", true, false],
     ["actions.workflow_permissions", "read", "write"],
     ["actions.selected_actions.patterns_allowed", [], ["*"]],
+    ["actions.selected_actions.patterns_allowed", ["*", "!risky/action@*"], ["*"]],
   ];
   for (const [name, strong, weak] of settings) {
     assert.deepEqual(

@@ -128,3 +128,54 @@ Deno.test("a plan shows only the host of a webhook", async () => {
     /^(?![^]*T0KEN)[^]*\+ webhook hooks\.example: url: hooks\.example/,
   );
 });
+
+Deno.test("a lost grant that would delete forks is marked, and an invitation gets its custom role's base", async () => {
+  const granted = { visibility: "private", teams: { old: "push" }, files: { a: "" } };
+  await using world = await PolicyWorld.having({ forked: granted, plain: granted });
+  await world.github.addFork(world.remote("forked"), "octocat");
+  world.account.customRoles.push({ id: 77, name: "Auditor", base_role: "read" });
+  world.remote("plain").invitations.push({ login: "mona", permission: "admin" });
+  const queue = ruleset("queue", [{ type: "merge_queue", parameters: { merge_method: "SQUASH" } }]);
+  world.forAll({ teams: {}, reconcile: { teams: "authoritative" } }, {
+    repositories: { plain: { collaborators: { mona: "Auditor" }, rulesets: [queue] } },
+  });
+
+  const { document } = await world.command("plan");
+  await world.converge();
+
+  assert.deepEqual(document.subjects.map(({ changes }) => changes.flatMap(({ weakens }) => weakens)), [
+    ["GitHub deletes the forks of those who lose access"],
+    [],
+  ]);
+  assert.equal(world.remote("plain").invitations[0].permission, "pull");
+  assert.partialDeepStrictEqual(world.remote("plain").rulesets[0].rules[0].parameters, {
+    merge_method: "SQUASH",
+    grouping_strategy: "ALLGREEN",
+  });
+});
+
+Deno.test("what an Enterprise Server lacks is unavailable, and a slow rename is waited for", async () => {
+  await using world = await PolicyWorld.having({ api: { files: { a: "" } } });
+  world.github.inject("api", /private-vuln|fork-pr|immutable/, () => Response.json({}, { status: 404 }));
+  world.github.inject("api", /meta$/, () => Response.json({ installed_version: "3.18.2" }));
+  world.github.inject("api", /rename$/, () => {
+    world.github.inject("api", /^\/repos\/acme\/api$/, async (_, serve) => {
+      const before = await serve();
+      world.remote("api").renameDefaultBranch("trunk");
+      return before;
+    }, 1);
+    return Response.json({}, { status: 201 });
+  });
+  const lacking = {
+    private_vulnerability_reporting: true,
+    release_immutability: true,
+    actions: { fork_pr_approval: "first_time_contributors" },
+  };
+
+  const { code, changes, document } = await world.forAll({ ...lacking, default_branch: "trunk" }).command(
+    "apply --yes",
+  );
+
+  assert.deepEqual([code, changes.api], [0, ["update settings default_branch"]]);
+  assert.deepEqual(document.subjects[0].gaps.map(({ status }) => status), Array(3).fill("unavailable"));
+});

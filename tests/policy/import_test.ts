@@ -108,13 +108,8 @@ Deno.test("--rulesets-from-protection drafts rulesets that enforce nothing yet",
     bypass_actors.map(({ actor_id }) => actor_id).sort((a, b) => a - b),
   ];
   assert.deepEqual(api.rulesets.map(summary), [
-    [
-      "protect main",
-      "evaluate",
-      "refs/heads/main",
-      "deletion,non_fast_forward,pull_request,required_linear_history,required_status_checks",
-      [5],
-    ],
+    ["protect main", "evaluate", "refs/heads/main", "pull_request,required_linear_history,required_status_checks", [5]],
+    ["protect main (history)", "evaluate", "refs/heads/main", "deletion,non_fast_forward", []],
     ["protect release/*", "evaluate", "refs/heads/release/*", "non_fast_forward", []],
     ["protect release/* (pushes)", "evaluate", "refs/heads/release/*", "update", [2, 5, team.id]],
   ]);

@@ -135,3 +135,18 @@ Deno.test("a personal account works, even where the file calls it an organizatio
     [["octocat/dots", "public", false], ["octocat/notes", "private", false]],
   );
 });
+
+Deno.test("a migration starts none of its workflows, and makes no repo that it could not fill", async () => {
+  await using world = await PolicyWorld.having({});
+  await world.github.addRepo("elsewhere", "legacy", { files: { ".github/workflows/deploy.yml": "on: push\n" } });
+  world.policy({ repositories: { app: { source: world.github.urlOf("elsewhere/legacy") } } });
+  const wasOn = [];
+  world.github.inject("git", /\/git-receive-pack$/, () => void wasOn.push(world.remote("app").actions.enabled));
+
+  assert.match((await world.command("apply --yes")).failures.app, /"workflow" scope/);
+  assert.equal(world.github.find(ORG, "app"), undefined);
+  world.github.grantOf(world.token).scopes.push("workflow");
+  await world.sync("apply", "--yes");
+
+  assert.deepEqual([wasOn, world.remote("app").actions.enabled], [[false], true]);
+});

@@ -4,10 +4,11 @@ import { duration } from "../../src/cli/options.ts";
 import { waitBeforeWrite } from "../../src/github/pacer.ts";
 import { bumpBetween } from "../../src/pulls/bump.ts";
 import { currentChecks } from "../../src/pulls/checks.ts";
-import { decide, isOurUpdate } from "../../src/pulls/decide.ts";
+import { decide } from "../../src/pulls/decide.ts";
 import { readUpdates } from "../../src/pulls/dependency_updates.ts";
 import { parsePullUrl } from "../../src/pulls/pull_url.ts";
-import { QUICK } from "../support/seed.ts";
+import { isOurUpdate } from "../../src/pulls/updating.ts";
+import { QUICK, soupOf } from "../support/seed.ts";
 
 Deno.test("the size of a step between versions", () => {
   const table = {
@@ -280,4 +281,28 @@ Deno.test("durations, and the pace of writes", () => {
   assert.equal(waitBeforeWrite(history(500, 1000), true, 1000, 500_000), 3_100_000);
   assert.equal(waitBeforeWrite(history(500, 1000), false, 1000, 500_000), 0);
   assert.equal(waitBeforeWrite(history(500, 1000), true, 0, 500_000), 0);
+});
+
+Deno.test("a title gives its update under any prefix, and no title makes an update look smaller", async () => {
+  const version = fc.tuple(fc.nat(20), fc.nat(20), fc.nat(20)).map((parts) => parts.join("."));
+  const name = fc.constantFrom("left", "@scope/left", "golang.org/x/net", "org.a:b", "from", "to");
+  const prefix = fc.constantFrom(
+    "Bump",
+    "chore(deps): bump",
+    "⬆️ Upgrade",
+    "[Security] Bump",
+    "build(deps-dev)!: update",
+  );
+  const noise = soupOf("Bump ", "left", " from ", " to ", "1.0.0", "1.0.1", "[", "](", ")", "`", ",", " with 1 update");
+  await fc.assert(
+    fc.property(prefix, name, version, version, noise, (start, named, from, to, other) => {
+      assert.equal(
+        read("hubot", `${start} ${named} from ${from} to ${to} in /web`, ""),
+        `${named} ${to} ${bumpBetween(from, to)}`,
+      );
+      const found = read("dependabot[bot]", other, "Bumps left from 1.0.0 to 2.0.0.");
+      assert.ok(!found || /left 2.0.0 major/.test(found), found);
+    }),
+    QUICK,
+  );
 });

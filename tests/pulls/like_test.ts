@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { TEST_MERGE } from "../sandbox/hosted_pull.ts";
 import { dependabot, PullWorld, renovate } from "../support/pulls.ts";
 import { HAS_TERMINAL, runOnTerminal } from "../support/terminal.ts";
 
@@ -139,4 +140,27 @@ Deno.test("updates that cannot be read match only if they are listed alike, and 
     same: "skip: review required",
   });
   assert.deepEqual(world.pull("same").reviews, []);
+});
+
+Deno.test("checks of a hidden App and of the test merge count, and no approval is given in vain", async () => {
+  const demands = (protection) => lodash({ repo: { protection: { by: "ruleset", ...protection } } });
+  await using world = await PullWorld.having({
+    hidden: lodash({ checks: [{ name: "scan", result: "SUCCESS", workflow: null, isAppHidden: true }] }),
+    passes: { ...demands({ checks: ["ci"] }), checks: [] },
+    fails: lodash(),
+    discussed: demands({ approvals: 1, resolvedThreads: true }),
+    behind: { ...demands({ upToDate: true }), behind: true },
+  });
+  world.pull("passes").checks.set(TEST_MERGE, [{ name: "ci", result: "SUCCESS", kind: "status" }]);
+  world.pull("fails").checks.set(TEST_MERGE, [{ name: "ci", result: "FAILURE", kind: "status" }]);
+  world.pull("discussed").threads.push({ author: "mona", body: "Why?" });
+
+  const { code, actions } = await world.pr(`merge --like ${world.url("hidden")} --yes --skip-rebase`);
+
+  assert.deepEqual([code, world.inState("MERGED"), actions.fails], [
+    0,
+    ["behind#1", "hidden#1", "passes#1"],
+    "skip: checks failing",
+  ]);
+  assert.deepEqual([actions.discussed, world.pull("discussed").reviews], ["skip: review required", []]);
 });

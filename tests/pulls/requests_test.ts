@@ -79,3 +79,12 @@ Deno.test("once a limit is too long to wait out, no further write is sent", asyn
 
   assert.deepEqual([code, world.github.writes.length, reasons.b], [1, 1, "GitHub's rate limit is used up"]);
 });
+
+Deno.test("a name that sounds like a failure of GitHub's is only a name", async () => {
+  await using world = await PullWorld.having({ api: {} });
+
+  const { stderr } = await world.pr(`close ${world.url("api")} ${world.url("internal-timeout")}`);
+
+  assert.match(stderr, /Could not resolve to a Repository/);
+  assert.equal(world.github.requests.length, 1);
+});

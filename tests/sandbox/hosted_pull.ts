@@ -11,6 +11,8 @@ export interface CheckSpec {
   workflow?: string | null;
   event?: string;
   appId?: number;
+  /** The token may not see that App. */
+  isAppHidden?: boolean;
   /** Later runs have higher numbers. */
   run?: number;
 }
@@ -43,6 +45,8 @@ export interface NewPull {
   checks?: CheckSpec[];
 }
 
+/** Among the checks by commit, this stands for the one that GitHub makes to test the merge. */
+export const TEST_MERGE = "test merge";
 export const PASSING: CheckSpec[] = [{ name: "test", result: "SUCCESS" }];
 
 const isPass = ({ result }: CheckSpec) => /^(SUCCESS|NEUTRAL|SKIPPED)$/.test(result);
@@ -120,7 +124,7 @@ export class HostedPull {
   }
 
   get headChecks(): CheckSpec[] {
-    return this.checks.get(this.head) ?? [];
+    return this.checks.get(TEST_MERGE) ?? this.checks.get(this.head) ?? [];
   }
 
   get protection(): Partial<Protection> {
@@ -185,8 +189,17 @@ export class HostedPull {
       lacksChecks || this.lacksApprovals || unmet ||
       (resolvedThreads && this.threads.some(({ isResolved }) => !isResolved))
     ) return "BLOCKED";
-    if (upToDate && this.history.behindBy > 0) return "BEHIND";
+    // A ruleset demands it only beside a required check.
+    if (upToDate && (this.protection.by !== "ruleset" || checks.length > 0) && this.history.behindBy > 0) {
+      return "BEHIND";
+    }
     return this.headChecks.every(isPass) ? "CLEAN" : "UNSTABLE";
+  }
+
+  allows(method: string): boolean {
+    const { methods, linearHistory } = this.protection;
+    return this.repo.mergeMethods.includes(method) && (methods?.includes(method) ?? true) &&
+      !(linearHistory && method === "merge");
   }
 
   merge(method: string) {

@@ -1,6 +1,7 @@
 // `campaign commit` and `campaign diff`.
 import { records } from "../../git/git.ts";
-import { pausedOperation, readStatus } from "../../git/status.ts";
+import { pausedOperation } from "../../git/paused.ts";
+import { readStatus } from "../../git/status.ts";
 import { fullName } from "../../github/repo.ts";
 import { stageAll, WITHOUT_OWN_IGNORES } from "../../publish/git_commit.ts";
 import type { Context } from "../../ui/context.ts";

@@ -64,7 +64,7 @@ export class WorkClone {
     if (!oid) {
       throw new UserError(`it has no branch ${this.branch}`, "Remove the clone, and run `ghorgsync campaign clone`.");
     }
-    return await this.repository.holds(["diff-tree", "--quiet", await this.start(), oid])
+    return await this.repository.holds(["diff-tree", "--quiet", "--ignore-submodules=none", await this.start(), oid])
       ? undefined
       : { oid, madeAt: 1000 * Number(seconds) };
   }

@@ -76,9 +76,11 @@ function readRule(part: Part, root: string, warn: (message: string) => void): Fi
     : template.parse(flag.default(false))
     ? {}
     : undefined;
+  const included = new Map<string, string>();
   const loaderAt = (file: string): Loader => (name) => {
     const next = confined(root, resolve(name.startsWith(".") ? dirname(file) : root, name), name);
-    return { text: readContent(next), load: loaderAt(next) };
+    if (!included.has(next)) included.set(next, readContent(next));
+    return { text: included.get(next)!, load: loaderAt(next) };
   };
   return part.locating(() => {
     const files = localSource(root, path, source);

@@ -1,5 +1,6 @@
 import { dirname, resolve } from "node:path";
 import type * as z from "zod";
+import { growthMeter } from "../../config/limits.ts";
 import { Part } from "../../config/part.ts";
 import { confined, repoPath } from "../../config/repo_path.ts";
 import { anyValue, branchName, fields, flag, listOf, mapOf, oneOf, text, verbatim } from "../../config/schema.ts";
@@ -105,8 +106,11 @@ function contentOf(part: Part, isText = false): unknown {
 
 function ruleOf(path: string, file: File, builtIn: Record<string, string>): FileRule {
   const { part, schemaUrl, header = [], template, vars } = file;
+  const added = growthMeter();
   const fill = (text: string): string =>
-    template ? withVariables(withEnvironment(text), { ...builtIn, "file.name": path, ...vars }) : withEnvironment(text);
+    template
+      ? withVariables(withEnvironment(text), { ...builtIn, "file.name": path, ...vars }, added)
+      : withEnvironment(text);
   const comments = [
     ...schemaUrl ? [`yaml-language-server: $schema=${schemaUrl}`] : [],
     ...header.flatMap((lines) => lines.replace(/\n$/, "").split("\n")),

@@ -1,5 +1,6 @@
 // How xfg makes a file's text: layers of the config are merged, variables filled in, and the result written out.
 import { Document } from "yaml";
+import { growthMeter } from "../../config/limits.ts";
 import { ConfigError } from "../../ui/errors.ts";
 
 export const STRATEGIES = ["replace", "append", "prepend", "merge"] as const;
@@ -10,7 +11,7 @@ type Mapping = Record<string, unknown>;
 const DIRECTIVES = ["$arrayMerge", "$values", "$matchBy"];
 const LOGIN_VARIABLES = /^(GITHUB_TOKEN|GH_(ENTERPRISE_)?TOKEN|GITHUB_APP_PRIVATE_KEY)$/i;
 
-export const isMapping = (value: unknown): value is Mapping =>
+const isMapping = (value: unknown): value is Mapping =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** The result holds no directives. */
@@ -65,24 +66,27 @@ export function mapTexts(value: unknown, change: (text: string) => string): unkn
 }
 
 export function withEnvironment(text: string): string {
-  return text.replace(/(\$?)\$\{([A-Za-z_][\w.]*)(?::([-?])([^}]*))?\}/g, (whole, escape, name, operator, rest) => {
-    if (escape) return whole.slice(1);
-    if (LOGIN_VARIABLES.test(name)) {
-      throw new ConfigError(`\${${name}} would commit your credentials`, `For the text itself, write $\${${name}}.`);
-    }
-    const value = Deno.env.get(name) ?? (operator === "-" ? rest : undefined);
-    if (value !== undefined) return value;
-    throw new ConfigError(
-      `${name} is not set${rest ? `: ${rest}` : ""}`,
-      `Set it in the environment, or for the text itself write $\${${name}}.`,
-    );
-  });
+  return text.replace(
+    /(\$?)\$\{([A-Za-z_][\w.]*)(?::([-?])([^}]{0,4096}))?\}/g,
+    (whole, escape, name, operator, rest) => {
+      if (escape) return whole.slice(1);
+      if (LOGIN_VARIABLES.test(name)) {
+        throw new ConfigError(`\${${name}} would commit your credentials`, `For the text itself, write $\${${name}}.`);
+      }
+      const value = Deno.env.get(name) ?? (operator === "-" ? rest : undefined);
+      if (value !== undefined) return value;
+      throw new ConfigError(
+        `${name} is not set${rest ? `: ${rest}` : ""}`,
+        `Set it in the environment, or for the text itself write $\${${name}}.`,
+      );
+    },
+  );
 }
 
-export function withVariables(text: string, variables: Record<string, string>): string {
-  return text.replace(/(\$?)\$\{xfg:([^}]+)\}/g, (whole, escape, name) => {
+export function withVariables(text: string, variables: Record<string, string>, added = growthMeter()): string {
+  return text.replace(/(\$?)\$\{xfg:([^}$]+)\}/g, (whole, escape, name) => {
     if (escape) return whole.slice(1);
-    if (Object.hasOwn(variables, name)) return variables[name]!;
+    if (Object.hasOwn(variables, name)) return added(variables[name]!);
     throw new ConfigError(`${whole} is not defined`, "Define it under vars.");
   });
 }

@@ -1,11 +1,19 @@
 // The part of Go's text/template that configs use, between <% and %>. It can only look values up and compare them.
-import { MAX_DEPTH } from "../../config/yaml_file.ts";
+import { growthMeter, MAX_DEPTH } from "../../config/limits.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
+import { lineAt } from "../../ui/text.ts";
 import type { TemplateFacts } from "../model.ts";
 
 type Data = string | number | boolean | Map<string, Data>;
 
+/** What the templates of one file share. */
+interface Scope {
+  root: Data;
+  added(text: string): string;
+}
+
+const LONGEST_ACTION = 4096;
 const TOKEN = /"(?:[^"\\]|\\.)*"|`[^`]*`|[()|]|[^\s()|]+/g;
 
 const isTrue = (value: Data | undefined): boolean => value instanceof Map ? value.size > 0 : !!value;
@@ -31,10 +39,11 @@ const FUNCTIONS = new Map<string, (...args: Data[]) => Data>([
 export function fillGoTemplate(text: string, { repo, vars }: TemplateFacts): string {
   if (!text.includes("<%")) return text;
   const Repo = new Map([["Name", repo.name], ["Owner", repo.owner], ["FullName", `${repo.owner}/${repo.name}`]]);
+  const added = growthMeter();
   const Vars = new Map(
-    Object.entries(vars).map(([name, value]) => [name, run(String(value), new Map([["Repo", Repo]]))]),
+    Object.entries(vars).map(([name, value]) => [name, run(String(value), { root: new Map([["Repo", Repo]]), added })]),
   );
-  return run(text, new Map([["Repo", Repo], ["Vars", Vars]]));
+  return run(text, { root: new Map([["Repo", Repo], ["Vars", Vars]]), added });
 }
 
 interface Block {
@@ -45,8 +54,8 @@ interface Block {
   isDone: boolean;
 }
 
-function run(text: string, root: Data): string {
-  const blocks: Block[] = [{ dot: root, isOn: true, isDone: true }];
+function run(text: string, scope: Scope): string {
+  const blocks: Block[] = [{ dot: scope.root, isOn: true, isDone: true }];
   let output = "";
   let trimsNext = false;
   for (let at = 0;;) {
@@ -60,10 +69,10 @@ function run(text: string, root: Data): string {
     if (open < 0) break;
     try {
       if (close < 0) throw new ConfigError("<% is never closed", 'For the text itself, write <% "<%" %>.');
-      output += act(action.replace(/^-\s|\s-$/g, "").trim(), blocks, root);
+      output += scope.added(act(action.replace(/^-\s|\s-$/g, "").trim(), blocks, scope));
     } catch (error) {
       throw error instanceof ConfigError
-        ? new ConfigError(`line ${text.slice(0, open).split("\n").length}: ${error.message}`, error.hint)
+        ? new ConfigError(`line ${lineAt(text, open)}: ${error.message}`, error.hint)
         : error;
     }
     [at, trimsNext] = [close + 2, /\s-$/.test(action)];
@@ -74,13 +83,16 @@ function run(text: string, root: Data): string {
 
 /** A "%>" within quotes ends nothing. */
 function endOfAction(text: string, start: number): number {
-  const stops = /\/\*[^]*?\*\/|"(?:[^"\\\n]|\\.)*"|`[^`]*`|%>/g;
+  const stops = /\/\*[^]*?(?:\*\/|$)|"[^"\\\n]*(?:\\.[^"\\\n]*)*"?|`[^`]*`?|%>/g;
   stops.lastIndex = start;
   return text.matchAll(stops).find(([found]) => found === "%>")?.index ?? -1;
 }
 
-function act(action: string, blocks: Block[], root: Data): string {
+function act(action: string, blocks: Block[], scope: Scope): string {
   if (action.startsWith("/*")) return "";
+  if (action.length > LONGEST_ACTION) {
+    throw new ConfigError(`an action is longer than ${LONGEST_ACTION} characters`, "Split it.");
+  }
   const tokens: string[] = action.match(TOKEN) ?? [];
   if (tokens.filter((token) => token === "(").length > MAX_DEPTH) {
     throw new ConfigError("too many parentheses", "Simplify it.");
@@ -92,16 +104,16 @@ function act(action: string, blocks: Block[], root: Data): string {
   const { dot, isOn } = blocks.at(-1)!;
   const keyword = tokens[0] === "if" || tokens[0] === "with" ? tokens.shift() : undefined;
   if (!ended && !keyword) {
-    const value = isOn ? pipeline(tokens, dot, root) : "";
+    const value = isOn ? pipeline(tokens, dot, scope) : "";
     return value instanceof Map ? fail(`${action} is a group of values`) : String(value);
   }
   const isOpen = isOn && !ended?.isDone;
-  const value = isOpen && (keyword ? pipeline(tokens, dot, root) : true);
+  const value = isOpen && (keyword ? pipeline(tokens, dot, scope) : true);
   blocks.push({ dot: keyword === "with" ? value : dot, isOn: isTrue(value), isDone: !isOpen || isTrue(value) });
   return "";
 }
 
-function pipeline(tokens: string[], dot: Data, root: Data): Data {
+function pipeline(tokens: string[], dot: Data, scope: Scope): Data {
   let piped: Data[] = [];
   do {
     const call = FUNCTIONS.get(tokens[0] ?? "");
@@ -109,9 +121,12 @@ function pipeline(tokens: string[], dot: Data, root: Data): Data {
     const args: Data[] = [];
     while (tokens.length > 0 && tokens[0] !== "|" && tokens[0] !== ")") {
       const token = tokens.shift()!;
-      args.push(token === "(" ? pipeline(tokens, dot, root) : operand(token, dot, root));
+      args.push(token === "(" ? pipeline(tokens, dot, scope) : operand(token, dot, scope.root));
     }
     args.push(...piped);
+    if (call === FUNCTIONS.get("print") || call === FUNCTIONS.get("printf")) {
+      args.forEach((value) => scope.added(String(value)));
+    }
     piped = [
       args.length === 0 || (!call && args.length > 1)
         ? fail("expected one value, or a function and its values")

@@ -1,6 +1,8 @@
 // Nunjucks compiles a template to JavaScript, which can then run anything. Only its parser is used here.
 import parser from "nunjucks/src/parser.js";
+import { MAX_GROWTH } from "../../config/limits.ts";
 import { ConfigError, explain } from "../../ui/errors.ts";
+import { COMPARISONS, FILTERS, own } from "./nunjucks_filters.ts";
 
 // deno-lint-ignore no-explicit-any -- the parser has no types, and each kind of node has its own fields
 type Node = any;
@@ -9,43 +11,11 @@ type Scope = Record<string, unknown>;
 export type Loader = (name: string) => { text: string; load: Loader };
 
 const MOST_STEPS = 1_000_000;
-const MOST_CHARACTERS = 8 * 1024 * 1024;
+/** Over all of a run's steps, each of which counts the text that it handles. */
+const MOST_WORK = 32 * MAX_GROWTH;
 const MOST_NESTED_FILES = 16;
 // Stands for the `${{` of an Actions expression while the template is parsed.
 const ACTIONS = "\0";
-
-const listOf = (value: unknown): unknown[] => Array.isArray(value) ? value : [];
-const own = (value: unknown, key: unknown): unknown =>
-  value !== undefined && value !== null && Object.hasOwn(Object(value), String(key))
-    ? (value as Scope)[String(key)]
-    : undefined;
-const FILTERS: Record<string, (value: unknown, ...args: unknown[]) => unknown> = {
-  default: (value, fallback, ifFalsy) => value === undefined || (ifFalsy && !value) ? fallback : value,
-  safe: (value) => value,
-  string: String,
-  upper: (value) => String(value).toUpperCase(),
-  lower: (value) => String(value).toLowerCase(),
-  capitalize: (value) => String(value).toLowerCase().replace(/^./, (first) => first.toUpperCase()),
-  trim: (value) => String(value).trim(),
-  replace: (value, old, next) => String(value).replaceAll(String(old), () => String(next)),
-  join: (value, glue = "") => listOf(value).join(String(glue)),
-  first: (value) => listOf(value)[0],
-  last: (value) => listOf(value).at(-1),
-  length: (value) => Object.keys(Object(value)).length,
-  dump: (value) => JSON.stringify(value),
-  indent: (value, width = 4, first) =>
-    String(value).replace(first ? /^/gm : /(?<=\n)/g, " ".repeat(Math.min(Number(width), 100))),
-};
-const COMPARISONS: Record<string, (left: number, right: number) => boolean> = {
-  "==": (left, right) => String(left) === String(right),
-  "!=": (left, right) => String(left) !== String(right),
-  "===": (left, right) => left === right,
-  "!==": (left, right) => left !== right,
-  "<": (left, right) => left < right,
-  ">": (left, right) => left > right,
-  "<=": (left, right) => left <= right,
-  ">=": (left, right) => left >= right,
-};
 
 export function fillNunjucks(text: string, vars: Scope, load: Loader): string {
   try {
@@ -71,6 +41,10 @@ interface Place {
 
 class Run {
   #steps = 0;
+  #work = 0;
+  /** A list may hold another many times over, and is far longer written out than it is in memory. */
+  readonly #lengths = new WeakMap<object, number>();
+  readonly #parsed = new Map<string, Node>();
 
   file(text: string, scope: Scope, load: Loader, blocks: Place["blocks"], depth: number): string {
     if (depth > MOST_NESTED_FILES) {
@@ -79,12 +53,14 @@ class Run {
         "Check that none names itself.",
       );
     }
-    const root = parser.parse(text.replace(/\$\{\{(?!\s*["']\{\{)/g, ACTIONS), [], {
-      trimBlocks: true,
-      lstripBlocks: true,
-    });
+    if (!this.#parsed.has(text)) {
+      const options = { trimBlocks: true, lstripBlocks: true };
+      this.#parsed.set(text, parser.parse(text.replace(/\$\{\{(?!\s*["']\{\{)/g, ACTIONS), [], options));
+    }
+    const root = this.#parsed.get(text);
     const place = { scope, load, blocks, depth };
     const collect = (node: Node): void => {
+      this.#steps++;
       if (node.typename === "Block") blocks.set(node.name.value, [...blocks.get(node.name.value) ?? [], node.body]);
       for (const child of node.children ?? [node.body, node.else_].filter(Boolean)) collect(child);
     };
@@ -106,10 +82,19 @@ class Run {
 
   #value(node: Node, place: Place): unknown {
     const value = this.#evaluate(node, place);
-    if (++this.#steps > MOST_STEPS || (typeof value === "string" && value.length > MOST_CHARACTERS)) {
+    const length = this.#lengthOf(value);
+    if (++this.#steps > MOST_STEPS || length > MAX_GROWTH || (this.#work += length) > MOST_WORK) {
       throw fault(node, "the template makes too much", "Simplify it.");
     }
     return value;
+  }
+
+  #lengthOf(value: unknown): number {
+    if (typeof value !== "object" || value === null) return String(value).length;
+    if (!this.#lengths.has(value)) {
+      this.#lengths.set(value, Object.values(value).reduce((sum: number, item) => sum + 1 + this.#lengthOf(item), 0));
+    }
+    return this.#lengths.get(value)!;
   }
 
   #evaluate(node: Node, place: Place): unknown {

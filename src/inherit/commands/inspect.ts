@@ -8,8 +8,8 @@ import { shortName } from "../address.ts";
 import { compose } from "../compose.ts";
 import { flattened, type Operation, reposIn, type Upstream } from "../model.ts";
 import { configFile, type InheritFlags, readOperations, Site } from "../site.ts";
+import { readStandings, type Standing } from "../standings.ts";
 import { checkTools, toolsIn } from "../tools.ts";
-import { readStandings, type Standing } from "../versions.ts";
 
 export async function validate(
   flags: InheritFlags & { checkRepos?: boolean; strict?: boolean },

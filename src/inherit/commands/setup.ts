@@ -10,7 +10,8 @@ import { expanded, isLocal, localPath, shortName } from "../address.ts";
 import { withRepo } from "../config_edits.ts";
 import { reposIn } from "../model.ts";
 import { configFile, gitToward, type InheritFlags, readOperations } from "../site.ts";
-import { latestRelease, listRefs } from "../versions.ts";
+import { listRefs } from "../standings.ts";
+import { latestRelease } from "../versions.ts";
 
 const START = new TextEncoder().encode(
   "# What this repo inherits. `ghorgsync inherit diff` shows it, and `apply` writes it.\n",

@@ -10,7 +10,7 @@ import { shortName } from "../address.ts";
 import { type Update, withRefs } from "../config_edits.ts";
 import { type Operation, reposIn } from "../model.ts";
 import { configFile, type InheritFlags, readOperations } from "../site.ts";
-import { readStandings } from "../versions.ts";
+import { readStandings } from "../standings.ts";
 import { standingLine } from "./inspect.ts";
 
 export interface UpdateFlags extends InheritFlags {

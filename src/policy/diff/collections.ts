@@ -6,6 +6,8 @@ import { differences, hostOf, pairs } from "./words.ts";
 
 export interface DiffOptions {
   nameOf: NameOf;
+  /** The built-in role that a custom one extends, if that is known. */
+  baseOf(role: string): string | undefined;
   noDelete?: boolean;
   forceSecrets?: boolean;
 }
@@ -18,6 +20,7 @@ export interface Comparison extends DiffOptions {
   /** Whether the policy owns an item that it does not declare. */
   owns(key: string): boolean;
   isFork: boolean;
+  hasPrivateForks?: boolean;
   found: Difference;
 }
 
@@ -61,6 +64,7 @@ export function diffCollection(comparison: Comparison): void {
       found.notes.push(`the label "${name}" is kept for its issues: it cannot be renamed, since the new name is taken`);
     } else if (comparison.owns(key) && !comparison.noDelete) {
       const isGuard = kind === "rulesets" || kind === "branch_protection";
+      const isAccess = kind === "teams" || (kind === "collaborators" && item.id === undefined);
       const before = kind === "webhooks" || isGuard ? undefined : item.value;
       found.changes.push({
         kind,
@@ -69,7 +73,11 @@ export function diffCollection(comparison: Comparison): void {
         id: item.id,
         before,
         details: [],
-        weakens: isGuard ? ["it is removed"] : [],
+        weakens: isGuard
+          ? ["it is removed"]
+          : isAccess && comparison.hasPrivateForks
+          ? ["GitHub deletes the forks of those who lose access"]
+          : [],
       });
     } else if (kind === "rulesets") {
       found.notes.push(`the ruleset "${key}" is unmanaged`);
@@ -115,8 +123,11 @@ function updateOf(name: string, item: Item, wanted: Fields, comparison: Comparis
   const { kind } = comparison;
   if (kind === "rulesets") return rulesetUpdate(name, item.value as Ruleset, wanted as Ruleset, comparison);
   if (kind === "webhooks") return webhookUpdate(name, item.value, wanted, comparison);
-  // An invitation shows only the base of a custom role.
-  if (kind === "collaborators" && item.id !== undefined && !isBuiltInRole(String(wanted.permission))) return undefined;
+  // An invitation shows, and can be changed to, only the base of a custom role.
+  if (kind === "collaborators" && item.id !== undefined && !isBuiltInRole(String(wanted.permission))) {
+    const permission = comparison.baseOf(String(wanted.permission));
+    return permission ? updateOf(name, item, { permission }, comparison) : undefined;
+  }
   const keys = changedKeys(pick(item.value, Object.keys(wanted)), wanted);
   if (keys.length === 0) return undefined;
   const [before, after] = [pick(item.value, keys), pick(wanted, keys)];

@@ -58,7 +58,16 @@ function diffCollections(
     if (!live) continue;
     const tracked = listedIn(current.manifest, desired.manifestId, kind);
     const owns = (key: string): boolean => desired.authoritative.includes(kind) || tracked.includes(key);
-    diffCollection({ ...options, kind, declared: desired.items[kind] ?? new Map(), live, owns, isFork, found });
+    diffCollection({
+      ...options,
+      kind,
+      declared: desired.items[kind] ?? new Map(),
+      live,
+      owns,
+      isFork,
+      hasPrivateForks: current.hasPrivateForks,
+      found,
+    });
   }
 }
 

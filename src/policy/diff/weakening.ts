@@ -8,12 +8,17 @@ import { SETTINGS } from "../settings.ts";
 
 const MODES_SAFEST_FIRST = ["pull_request", "always", "exempt"];
 const OFF_IS_SAFE = ["do_not_enforce_on_create", "update_allows_fetch_and_merge"];
+const ON_IS_SAFE = /^(require|dismiss|strict|review)/;
 const HARMLESS = ["allowed_merge_methods", "name"];
 
 export function settingWeakening(name: string, before: Json | undefined, after: Json): string[] {
   const { safestFirst, type } = SETTINGS[name]!;
   if (before === undefined) return [];
-  if (type === "list") return missingFrom(before, after).length > 0 ? ["more actions may run"] : [];
+  if (type === "list") {
+    const isBlock = (pattern: Json): boolean => String(pattern).startsWith("!");
+    const allowsMore = !missingFrom(before, after).every(isBlock) || missingFrom(after, before).some(isBlock);
+    return allowsMore ? ["more actions may run"] : [];
+  }
   if (name === "visibility" && safestFirst!.indexOf(after) < safestFirst!.indexOf(before)) {
     return [`${before} to ${after}, which can erase stars, cut off forks and end security features`];
   }
@@ -37,7 +42,9 @@ export function rulesetWeakening(before: Ruleset, after: Ruleset): string[] {
       const next = after.rules[type];
       if (!next) return [`the rule ${type} is removed`];
       const looser = type === "merge_queue"
-        ? []
+        ? parameters.grouping_strategy === "ALLGREEN" && next.grouping_strategy === "HEADGREEN"
+          ? ["grouping_strategy"]
+          : []
         : changedKeys(parameters, next).filter((name) => isLooser(name, parameters[name], next[name]));
       return looser.map((name) => name === "required_approving_review_count" ? "fewer reviews" : `${name} is loosened`);
     }),
@@ -62,7 +69,7 @@ function isLooser(name: string, before: Json | undefined, after: Json | undefine
   if (HARMLESS.includes(name)) return false;
   if (OFF_IS_SAFE.includes(name)) return after === true;
   if (before === undefined) return false;
-  if (typeof before === "boolean" && name !== "negate") return before;
+  if (typeof before === "boolean") return before || !ON_IS_SAFE.test(name);
   if (typeof before === "number" && typeof after === "number") {
     return name.startsWith("max_") ? after > before : after < before;
   }

@@ -13,8 +13,7 @@ import * as schema from "./native_schema.ts";
 import { type RulesetEntry, rulesetEntry } from "./ruleset_schema.ts";
 import { finishedRuleset, keyed, labelItems, type Warn, warnUnsupported } from "./shared.ts";
 
-export const SECTIONS = ["groups", "repositories", "rulesets", "webhooks"] as const;
-export type Section = typeof SECTIONS[number];
+export type Section = "groups" | "repositories" | "rulesets" | "webhooks";
 
 /** A new repo starts from these, where GitHub's own defaults differ. */
 const NEW_REPO: Fields = { has_wiki: false, has_issues: false, has_projects: false, vulnerability_alerts: true };

@@ -72,7 +72,7 @@ export const variableValue = refined(verbatim, (value) => {
   if (value !== "") return value;
   throw new ConfigError("GitHub takes no empty variable", "Give it a value, or remove it.");
 });
-export const labelName = matching(/^.{1,50}$/u, "a label name", "Use 1 to 50 characters.");
+const labelName = matching(/^.{1,50}$/u, "a label name", "Use 1 to 50 characters.");
 
 export const label = fields({
   name: labelName,

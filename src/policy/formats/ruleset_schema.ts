@@ -25,7 +25,7 @@ const NAMED_ACTORS = {
 } as const;
 
 /** A name, or `id:N` for what has no name that can be looked up. */
-export function nameOrId(written: string): { name?: string; id?: number } {
+function nameOrId(written: string): { name?: string; id?: number } {
   return /^id:\d+$/.test(written) ? { id: Number(written.slice(3)) } : { name: written };
 }
 
@@ -138,7 +138,7 @@ const rule = fields({ type: text, parameters: z.record(z.string(), anyValue).nul
 );
 
 const rules = refined(listOf(rule), (entries) => {
-  const twice = entries.find(([type], index) => entries.findIndex(([other]) => other === type) < index);
+  const twice = [...Map.groupBy(entries, ([type]) => type)].find(([, all]) => all.length > 1);
   if (twice) {
     throw new ConfigError(`the rule ${twice[0]} stands twice`, "Keep one, or put the other in a second ruleset.");
   }

@@ -1,3 +1,4 @@
+import { MAX_DEPTH } from "../../config/limits.ts";
 import type { Part } from "../../config/part.ts";
 import { fields, flag, listOf, text } from "../../config/schema.ts";
 import { readXfgFiles } from "../../files/formats/xfg.ts";
@@ -104,6 +105,9 @@ function withAncestors(list: Part, groups: Map<string, Part>, chain: string[], f
     if (!group) throw list.error(`there is no group "${name}"`, "Define it under groups.");
     if (chain.includes(name)) {
       throw list.error(`groups extend each other: ${[...chain, name].join(" -> ")}`, "Break the circle.");
+    }
+    if (chain.length === MAX_DEPTH) {
+      throw list.error(`groups extend each other more than ${MAX_DEPTH} levels deep`, "Shorten the chain.");
     }
     if (found.has(group)) continue;
     withAncestors(group.at("extends"), groups, [...chain, name], found);

@@ -1,8 +1,8 @@
 // Drafts the rulesets that say what a classic protection rule says.
 import { type Connection, nodesOf } from "../../github/batch.ts";
+import type { List } from "../../github/sections.ts";
 import type { Fields } from "../json.ts";
 import { PROTECTION_FIELDS, type ProtectionNode } from "../protection.ts";
-import type { List } from "../../github/sections.ts";
 import { type Actor, actor, ROLE_IDS, type Ruleset } from "../ruleset.ts";
 
 type Allowances = Connection<{ actor: { __typename: string; databaseId?: number } | null }>;
@@ -45,7 +45,6 @@ export function mirrorsOf(rule: ClassicRule, enforcement: string): Array<[name: 
     required_review_thread_resolution: rule.requiresConversationResolution,
   });
   const general = {
-    ...when(!rule.allowsDeletions, "deletion"),
     ...when(rule.lockBranch, "update"),
     ...when(rule.requiresLinearHistory, "required_linear_history"),
     ...when(rule.requiresCommitSignatures, "required_signatures"),
@@ -57,27 +56,26 @@ export function mirrorsOf(rule: ClassicRule, enforcement: string): Array<[name: 
       required_status_checks: checks,
     }),
   };
+  const forcers = allowed("bypassForcePushAllowances");
+  const force = when(!rule.allowsForcePushes, "non_fast_forward");
+  // These two bind admins even where the rest does not.
+  const history = { ...when(!rule.allowsDeletions || rule.lockBranch, "deletion"), ...forcers.length === 0 && force };
+  const reviewers = allowed("bypassPullRequestAllowances");
+  const pushes = {
+    ...when(rule.restrictsPushes, "update"),
+    ...when(rule.restrictsPushes && rule.blocksCreations, "creation"),
+  };
   const parts: Array<[suffix: string, Ruleset["rules"], Actor[]]> = [
-    [" (reviews)", reviews, allowed("bypassPullRequestAllowances")],
-    [" (force pushes)", when(!rule.allowsForcePushes, "non_fast_forward"), allowed("bypassForcePushAllowances")],
+    ["", { ...general, ...reviewers.length === 0 && reviews, ...admins.length === 0 && history }, admins],
+    [" (history)", admins.length > 0 ? history : {}, []],
+    [" (reviews)", reviewers.length > 0 ? reviews : {}, [...admins, ...reviewers]],
+    [" (force pushes)", forcers.length > 0 ? force : {}, forcers],
     // A classic restriction never keeps out admins and maintainers.
-    [" (pushes)", {
-      ...when(rule.restrictsPushes, "update"),
-      ...when(rule.restrictsPushes && rule.blocksCreations, "creation"),
-    }, [...allowed("pushAllowances"), role("maintain"), ...admins.length > 0 ? [] : [role("admin")]]],
+    [" (pushes)", pushes, [...allowed("pushAllowances"), role("maintain"), role("admin")]],
   ];
-  for (const [, rules] of parts.filter(([, , actors]) => actors.length === 0)) Object.assign(general, rules);
-
   const conditions = { ref_name: { include: [`refs/heads/${rule.pattern}`], exclude: [] } };
-  return [["", general, []] as typeof parts[number], ...parts.filter(([, , actors]) => actors.length > 0)]
-    .filter(([, rules]) => Object.keys(rules).length > 0)
-    .map((
-      [suffix, rules, actors],
-    ) => [`protect ${rule.pattern}${suffix}`, {
-      target: "branch",
-      enforcement,
-      conditions,
-      bypass_actors: [...admins, ...actors],
-      rules,
-    }]);
+  return parts.filter(([, rules]) => Object.keys(rules).length > 0).map(([suffix, rules, bypass_actors]) => [
+    `protect ${rule.pattern}${suffix}`,
+    { target: "branch", enforcement, conditions, bypass_actors, rules },
+  ]);
 }

@@ -1,12 +1,12 @@
 // What GraphQL can tell of many repos at once.
 import { isInstallation } from "../../github/account.ts";
+import { type List, Sections } from "../../github/sections.ts";
 import type { Fields, Json } from "../json.ts";
 import { type Collection, gapFor, grantName, type Item } from "../model.ts";
 import { FOR_ADMINS, PROTECTION_FIELDS, protectionFromNode, type ProtectionNode } from "../protection.ts";
 import { SETTINGS } from "../settings.ts";
 import { addDefaultGuards } from "./default_guards.ts";
 import { rulesetFromNode, rulesetList, type RulesetNode } from "./ruleset_nodes.ts";
-import { type List, Sections } from "../../github/sections.ts";
 import type { Reading, Site } from "./site.ts";
 
 export const LABELS: List = { name: "labels", node: "name color description", pageSize: 100 };
@@ -37,6 +37,7 @@ interface Basics extends Fields {
   id: string;
   databaseId: number;
   isEmpty: boolean;
+  forkCount?: number;
   viewerCanAdminister: boolean;
   defaultBranchRef: { name: string } | null;
 }
@@ -131,6 +132,7 @@ function addBasics(sections: Sections, { repo, needs, current }: Reading, names:
       [
         "id databaseId isEmpty viewerCanAdminister defaultBranchRef { name }",
         ...names.map((name) => SETTINGS[name]!.field),
+        needs.collections.some((name) => name === "teams" || name === "collaborators") ? "forkCount" : "",
         wantsTopics ? "repositoryTopics(first: 100) { nodes { topic { name } } }" : "",
         needs.branch ? `wanted: ref(qualifiedName: ${variable("String!", `refs/heads/${needs.branch}`)}) { name }` : "",
         needs.manifest ? 'manifest: object(expression: "HEAD:.xfg.json") { ... on Blob { text } }' : "",
@@ -143,6 +145,7 @@ function addBasics(sections: Sections, { repo, needs, current }: Reading, names:
         isRead: true,
         nodeId: data.id,
         isEmpty: data.isEmpty,
+        hasPrivateForks: repo.visibility !== "public" && !!data.forkCount,
         isAdmin: isApp || data.viewerCanAdminister,
         hasWantedBranch: !!data.wanted,
       });

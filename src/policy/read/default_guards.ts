@@ -2,13 +2,13 @@
 import { compileGlob } from "../../config/pattern.ts";
 import { type Connection, nodesOf } from "../../github/batch.ts";
 import type { Sections } from "../../github/sections.ts";
-import { type AuditedRuleset, covers } from "../audit.ts";
+import { covers, type RefPatterns } from "../ref_patterns.ts";
 import type { Reading } from "./site.ts";
 
 interface Guards {
   name: string;
   branchProtectionRule: { pattern: string } | null;
-  rules: Connection<{ repositoryRuleset: { conditions: { refName: AuditedRuleset["refs"] | null } } | null }> | null;
+  rules: Connection<{ repositoryRuleset: { conditions: { refName: RefPatterns | null } } | null }> | null;
 }
 
 export function addDefaultGuards(sections: Sections, { repo, needs: { branch }, current }: Reading): void {
@@ -30,6 +30,6 @@ function follows({ name, branchProtectionRule: classic, rules }: Guards, next: s
   return (!classic || (isRename && classic.pattern === name) || compileGlob(classic.pattern)(next)) &&
     nodesOf(rules).every(({ repositoryRuleset }) => {
       const refs = repositoryRuleset?.conditions.refName;
-      return refs && names.every((one) => covers({ refs }, `refs/heads/${one}`, next));
+      return refs && names.every((one) => covers(refs, `refs/heads/${one}`, next));
     });
 }

@@ -4,19 +4,23 @@ import { ConfigError } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import type { Fields } from "../json.ts";
+import { grantName } from "../model.ts";
 import { checksOf, type NameOf, ROLE_IDS, type Ruleset } from "../ruleset.ts";
 import type { Site } from "./site.ts";
 
 interface Entry {
   id: number;
   name: string;
+  base_role?: string | null;
 }
 
 const KINDS: Record<string, string> = { Team: "team", Integration: "app", User: "user", RepositoryRole: "role" };
 const team = z.object({ id: z.number(), slug: z.string() });
 const user = z.object({ id: z.number(), login: z.string() });
 const installation = z.object({ app_id: z.number(), app_slug: z.string() });
-const roles = z.object({ custom_roles: z.array(z.object({ id: z.number(), name: z.string() })).default([]) });
+const roles = z.object({
+  custom_roles: z.array(z.object({ id: z.number(), name: z.string(), base_role: z.string().nullish() })).default([]),
+});
 
 /** The names and ids of teams, apps, users and roles. Each question goes to GitHub once. */
 export class Directory {
@@ -29,6 +33,16 @@ export class Directory {
 
   /** Knows what has been resolved or learnt. */
   readonly nameOf: NameOf = (type, id) => this.#names.get(`${type} ${id}`);
+
+  /** By custom role, in lower case. Empty for a token that may not list them. */
+  async baseRoles(): Promise<Map<string, string>> {
+    const roles = await this.#all("RepositoryRole").catch((error) =>
+      error instanceof GitHubError ? [] : Promise.reject(error)
+    );
+    return new Map(
+      roles.flatMap(({ name, base_role }) => base_role ? [[name.toLowerCase(), grantName(base_role)]] : []),
+    );
+  }
 
   /** The ruleset with an id in place of each name. */
   async resolved(ruleset: Ruleset): Promise<Ruleset> {

@@ -119,12 +119,10 @@ async function readPathSettings(site: Site, { repo, needs, current }: Reading): 
     await orGap(current.gaps, here, async () => {
       const isSwitch = !SETTINGS[here[0]!]!.key;
       const answer = await site.rest.get(REPO + path, { owner: repo.owner, repo: repo.name }, anyFields).catch(
-        (error): Fields => {
-          // A switch that is off answers 404, but so does any that the token may not see.
-          if (isSwitch && current.isAdmin && error instanceof GitHubError && error.status === 404) {
-            return { enabled: false };
-          }
-          throw error;
+        async (error): Promise<Fields> => {
+          // Any route that the token may not see answers 404 too.
+          if (!current.isAdmin || !(error instanceof GitHubError) || error.status !== 404) throw error;
+          return isSwitch && await meansOff(site, path) ? { enabled: false } : {};
         },
       );
       for (const name of here) current.settings[name] = answer[SETTINGS[name]!.key ?? "enabled"];
@@ -133,4 +131,16 @@ async function readPathSettings(site: Site, { repo, needs, current }: Reading): 
       }
     });
   }
+}
+
+const serverVersions = new WeakMap<Site, Promise<string | undefined>>();
+
+/** A 404 is a switch that is off, or a route that an Enterprise Server lacks. */
+async function meansOff(site: Site, path: string): Promise<boolean> {
+  if (path !== "/immutable-releases") return path !== "/private-vulnerability-reporting";
+  if (!serverVersions.has(site)) {
+    const meta = z.object({ installed_version: z.string().optional() });
+    serverVersions.set(site, site.rest.get("/meta", {}, meta).then(({ installed_version }) => installed_version));
+  }
+  return !/^3\.1?\d\./.test(await serverVersions.get(site) ?? "");
 }

@@ -21,7 +21,7 @@ const whole = summary.extend({
 });
 
 /** The rulesets of a repo, or without one of the organization. */
-export function rulesetsPath({ owner }: Site, repo?: string): [string, Record<string, string>] {
+function rulesetsPath({ owner }: Site, repo?: string): [string, Record<string, string>] {
   return repo === undefined
     ? ["/orgs/{org}/rulesets", { org: owner.name }]
     : [`${REPO}/rulesets`, { owner: owner.name, repo }];

@@ -76,6 +76,7 @@ export function administrationFields(viewer, repo) {
     isPrivate: repo.visibility !== "public",
     isArchived: repo.archived,
     isFork: repo.fork,
+    forkCount: () => viewer.state.repos.filter(({ parent }) => parent === repo).length,
     viewerCanAdminister: isAdmin(viewer.grant, repo.owner),
     // An App has none.
     viewerPermission: !viewer.grant.user ? null : isAdmin(viewer.grant, repo.owner) ? "ADMIN" : "READ",

@@ -3,13 +3,18 @@ import { connection, Refusal } from "./connection.ts";
 
 const ACTIONS_APP = 15368;
 
-function suite({ result, workflow = "CI", event = "pull_request", appId = ACTIONS_APP, run = 0 }: CheckSpec) {
+function suite(
+  { result, workflow = "CI", event = "pull_request", appId = ACTIONS_APP, isAppHidden, run = 0 }: CheckSpec,
+) {
   const isDone = !/^(QUEUED|IN_PROGRESS|WAITING|PENDING|REQUESTED)$/.test(result);
   return {
     status: isDone ? "COMPLETED" : result,
     conclusion: isDone ? result : null,
     createdAt: new Date(1.7e12 + 60_000 * run).toISOString(),
-    app: { databaseId: appId },
+    app() {
+      if (isAppHidden) throw new Refusal("FORBIDDEN", "Resource not accessible by integration");
+      return { databaseId: appId };
+    },
     workflowRun: workflow === null ? null : { event, workflow: { id: `W_${workflow}`, name: workflow } },
   };
 }

@@ -48,6 +48,7 @@ export function mutationRoot(viewer: Viewer) {
       if (!pull.repo.allowsAutoMerge) refuse("Auto merge is not allowed for this repository");
       if (!pull.protection.by) refuse("Pull request Protected branch rules not configured for this branch");
       if (/CLEAN|UNSTABLE/.test(pull.mergeState)) refuse(`Pull request is in ${pull.mergeState.toLowerCase()} status`);
+      if (!pull.allows(input.mergeMethod.toLowerCase())) refuse(`Merge method ${input.mergeMethod} is not allowed`);
       pull.autoMerge = input.mergeMethod;
       return DONE;
     },

@@ -1,6 +1,6 @@
 import { canPush, UPGRADE_ORGANIZATION } from "../access.ts";
 import type { Account } from "../account.ts";
-import type { HostedPull } from "../hosted_pull.ts";
+import { type HostedPull, TEST_MERGE } from "../hosted_pull.ts";
 import type { HostedRepo } from "../hosted_repo.ts";
 import { LONG_AGO } from "../rest/shapes.ts";
 import { canSee, type Grant, type State } from "../state.ts";
@@ -169,6 +169,7 @@ function pullNode(viewer: Viewer, pull: HostedPull) {
         (comment) => ({ ...comment, viewerDidAuthor: comment.author === loginOf(viewer) }),
       ),
     commits: (page) => connection(pull.history.commits, page, (commit) => ({ commit: commitNode(pull, commit) })),
+    potentialMergeCommit: () => isUnknown || !pull.mergedTree ? null : checkFields(pull, TEST_MERGE),
     files: (page) => connection(pull.files, page, (path) => ({ path })),
     reviewThreads: (page) =>
       connection(pull.threads, page, ({ author, body, isResolved = false }) => ({

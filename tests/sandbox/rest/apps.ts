@@ -46,7 +46,8 @@ function installation(call: Call, login: string): Response {
 }
 
 export const appRoutes: Routes = {
-  "GET /orgs/{org}/installation": (call) => installation(call, call.params.org),
+  "GET /orgs/{org}/installation": (call) =>
+    call.state.account(call.params.org)?.type === "User" ? notFound() : installation(call, call.params.org),
   "GET /users/{username}/installation": (call) => installation(call, call.params.username),
 
   "POST /app/installations/{installation_id}/access_tokens"(call) {

@@ -16,6 +16,13 @@ function onPull(handle: (pull: HostedPull, call: Call & { body; user: string }) 
   };
 }
 
+/** The author of a pull request from a fork may not label it or ask for reviews. */
+function asTriager(handle: Parameters<typeof onPull>[0]): Routes[string] {
+  return onPull((pull, call) =>
+    call.grant!.owners.includes(pull.repo.owner) ? handle(pull, call) : failure(403, "Must have triage access")
+  );
+}
+
 function unprocessable(reason: string): Response {
   return Response.json({ message: "Unprocessable Entity", errors: [reason] }, { status: 422 });
 }
@@ -47,17 +54,17 @@ export const pullRoutes: Routes = {
     return Response.json({ number: pull.number, node_id: pull.id, html_url }, { status: 201, headers: ABRIDGED });
   }, { open: true }),
 
-  "POST /repos/{owner}/{repo}/issues/{issue_number}/labels": onPull((pull, { body }) => {
+  "POST /repos/{owner}/{repo}/issues/{issue_number}/labels": asTriager((pull, { body }) => {
     body.labels.forEach((name) => pull.labels.add(name));
     return Response.json([]);
   }),
 
-  "POST /repos/{owner}/{repo}/issues/{issue_number}/assignees": onPull((pull, { body }) => {
+  "POST /repos/{owner}/{repo}/issues/{issue_number}/assignees": asTriager((pull, { body }) => {
     body.assignees.forEach((login) => pull.assignees.add(login));
     return Response.json({ number: pull.number }, { status: 201, headers: ABRIDGED });
   }),
 
-  "POST /repos/{owner}/{repo}/pulls/{pull_number}/requested_reviewers": onPull((pull, { body }) => {
+  "POST /repos/{owner}/{repo}/pulls/{pull_number}/requested_reviewers": asTriager((pull, { body }) => {
     const { reviewers = [], team_reviewers: teams = [] } = body;
     if (reviewers.includes(pull.author)) return failure(422, "Review cannot be requested from pull request author.");
     for (const name of [...reviewers, ...teams.map((slug) => `${pull.repo.owner}/${slug}`)]) pull.reviewers.add(name);
@@ -67,16 +74,11 @@ export const pullRoutes: Routes = {
   // Like GitHub for an admin, it does not stop at unmet checks or reviews.
   "PUT /repos/{owner}/{repo}/pulls/{pull_number}/merge": onPull((pull, { body, grant }) => {
     const { sha, merge_method: method = "merge" } = body ?? {};
-    const { methods, linearHistory, queue } = pull.protection;
+    const { queue } = pull.protection;
     if (sha && sha !== pull.head) return failure(409, "Head branch was modified. Review and try the merge again.");
     if (pull.state !== "OPEN" || pull.isDraft || !pull.mergedTree) return failure(405, "Pull Request is not mergeable");
     if (queue) return failure(405, "Repository rule violations found\n\nChanges must be made through the merge queue");
-    if (
-      !pull.repo.mergeMethods.includes(method) || methods?.includes(method) === false ||
-      (linearHistory && method === "merge")
-    ) {
-      return failure(405, `${method} is not allowed on this repository.`);
-    }
+    if (!pull.allows(method)) return failure(405, `${method} is not allowed on this repository.`);
     const workflow = grant!.scopes?.includes("workflow") === false &&
       pull.files.find((path) => path.startsWith(".github/workflows/"));
     if (workflow) {

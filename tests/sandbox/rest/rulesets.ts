@@ -1,6 +1,6 @@
 import { isAdmin, lacksRules, UPGRADE, UPGRADE_ORGANIZATION } from "../access.ts";
 import { inheritedRulesets, readBack, updateRuleset } from "../rulesets.ts";
-import { onOrganization, onRepo } from "./guards.ts";
+import { forbidden, onOrganization, onRepo } from "./guards.ts";
 import { failure, noContent, notFound, paged, type Routes } from "./route.ts";
 import { LONG_AGO } from "./shapes.ts";
 
@@ -101,8 +101,9 @@ export const rulesetRoutes: Routes = {
   ...routesUnder(
     "/orgs/{org}",
     (handle) =>
-      onOrganization((account, call) =>
-        account.plan === "free" ? failure(403, UPGRADE_ORGANIZATION) : handle(account, call)
-      ),
+      onOrganization((account, call) => {
+        if (!isAdmin(call.grant, account.login)) return call.grant?.scopes ? notFound() : forbidden();
+        return account.plan === "free" ? failure(403, UPGRADE_ORGANIZATION) : handle(account, call);
+      }, { open: true }),
   ),
 };

@@ -1,0 +1,47 @@
+// Asks each upstream for its tags.
+import { dirname } from "node:path";
+import pMap from "p-map";
+import type { Context } from "../ui/context.ts";
+import { explain } from "../ui/errors.ts";
+import { isLocal, localPath, shortName } from "./address.ts";
+import type { RepoOperation } from "./model.ts";
+import { gitToward } from "./site.ts";
+import { type Newer, newerThan, versionOf } from "./versions.ts";
+
+const ASKED_AT_ONCE = 8;
+
+export interface Standing extends Newer {
+  repo: RepoOperation;
+  name: string;
+  error?: string;
+}
+
+export async function listRefs(
+  url: string,
+  folder: string,
+  context: Context,
+): Promise<{ tags: string[]; defaultBranch?: string }> {
+  const address = isLocal(url) ? localPath(url, folder) : url;
+  const { stdout } = await gitToward(url, context).transfer(
+    ".",
+    () => ["ls-remote", "--symref", "--", address, "HEAD", "refs/tags/*"],
+  );
+  return {
+    tags: stdout.match(/(?<=\trefs\/tags\/)[^^\n]+$/gm) ?? [],
+    defaultBranch: /^ref: refs\/heads\/(\S+)\tHEAD/m.exec(stdout)?.[1],
+  };
+}
+
+/** One upstream that cannot be asked stops no other. A branch or a commit has no newer version. */
+export function readStandings(repos: RepoOperation[], file: string, context: Context): Promise<Standing[]> {
+  return pMap(repos, async (repo): Promise<Standing> => {
+    const { url, path, ref = "" } = repo;
+    const name = shortName(url, path);
+    try {
+      return { repo, name, ...versionOf(ref) && newerThan(ref, (await listRefs(url, dirname(file), context)).tags) };
+    } catch (error) {
+      context.signal.throwIfAborted();
+      return { repo, name, error: explain(error).message };
+    }
+  }, { concurrency: ASKED_AT_ONCE });
+}
