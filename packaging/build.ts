@@ -8,7 +8,7 @@ export const BUNDLE: string = join(PROJECT, "dist", "app");
 
 export async function deno(...args: string[]): Promise<void> {
   const { success } = await new Deno.Command(Deno.execPath(), { args, cwd: PROJECT }).spawn().status;
-  if (!success) throw new UserError(`deno ${args[0]} failed`);
+  if (!success) throw new UserError(`deno ${args[0]} failed`, "Its own output above says why.");
 }
 
 /** The program and its dependencies as plain JavaScript, each feature in a file of its own, and the launcher. */

@@ -42,5 +42,8 @@ export async function findPulls(flags: FindFlags, context: Context): Promise<Mem
       return { clone, pull: await readOwnPull(lookups, repo, branch, clone?.headOwner) };
     })()),
   }));
+  using progress = context.ui.progress(members.length);
+  await Promise.allSettled(members.map(({ found }) => found.finally(() => progress.advance())));
+  context.signal.throwIfAborted();
   return { github, lookups, branch, members };
 }

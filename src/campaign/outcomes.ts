@@ -4,8 +4,8 @@ import { NoBase } from "../publish/heads.ts";
 import type { Context } from "../ui/context.ts";
 import { diffLine } from "../ui/diff.ts";
 import { ExitCode, explain, type Explanation } from "../ui/errors.ts";
-import { detailLine, labelLine } from "../ui/labels.ts";
-import type { Line } from "../ui/terminal.ts";
+import { detailLine, labelLine, outputLine } from "../ui/labels.ts";
+import type { Line } from "../ui/line.ts";
 import { counted, namesInBrief } from "../ui/text.ts";
 
 export interface Finding {
@@ -83,7 +83,8 @@ export function outcomeLines({ repo, status, detail, url, output = [], error }: 
   const style = status === "failed" ? "red" : status === "skipped" ? "yellow" : "green";
   return [
     labelLine({ type: "repo", name: repo }, style, status, [error?.message ?? detail, url].filter(Boolean).join("  ")),
-    ...[...output, ...error?.hint ? [error.hint] : []].map(detailLine),
+    ...output.map(outputLine),
+    ...error?.hint ? [detailLine(error.hint)] : [],
   ];
 }
 

@@ -1,4 +1,5 @@
-import { type Connection, nodesOf, PAGE_INFO, readBatched } from "../github/batch.ts";
+import { type Connection, type Found, nodesOf, PAGE_INFO, readBatched } from "../github/batch.ts";
+import type { GitHub } from "../github/client.ts";
 import { CONTEXT_FIELDS, type ContextNode, currentChecks, isHiddenApp } from "../pulls/checks.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode } from "../ui/errors.ts";
@@ -39,16 +40,7 @@ export async function prStatus(flags: FindFlags & { list?: boolean }, context: C
   const { github, branch, members } = await findPulls(flags, context);
   const rows: DetailedRow[] = await rowsOf(members);
   const withPull = rows.filter(({ pull }) => pull);
-  const checks = flags.list || ui.json
-    ? `commits(last: 1) { nodes { commit { statusCheckRollup { state contexts(first: 100) { ${PAGE_INFO} nodes { ${CONTEXT_FIELDS} } } } } } }`
-    : "";
-  const details = await readBatched<Row, Details>(github, withPull, {
-    batchSize: 40,
-    isHarmless: isHiddenApp,
-    field: ({ pull }, variable) => `node(id: ${variable("ID!", pull!.id)}) { ...Status }`,
-    fragments:
-      `fragment Status on PullRequest { reviewDecision reactionGroups { content reactors { totalCount } } ${checks} }`,
-  });
+  const details = await readDetails(github, withPull, !!flags.list || ui.json);
   const reactions: Record<string, number> = {};
   details.forEach(({ data, errors: [error] }, index) => {
     const result = error ? "UNKNOWN" : sumOf(nodesOf(data?.commits)[0]?.commit.statusCheckRollup);
@@ -96,4 +88,18 @@ function sumOf(rollup: Rollup | null | undefined): string | undefined {
   if (!rollup || rollup.contexts.pageInfo.hasNextPage) return rollup?.state;
   const results = currentChecks(nodesOf(rollup.contexts), []).map(({ result }) => result);
   return results.includes("failure") ? "FAILURE" : results.includes("unfinished") ? "PENDING" : "SUCCESS";
+}
+
+async function readDetails(github: GitHub, rows: Row[], withChecks: boolean): Promise<Found<Details>[]> {
+  const checks = withChecks
+    ? `commits(last: 1) { nodes { commit { statusCheckRollup { state contexts(first: 100) { ${PAGE_INFO} nodes { ${CONTEXT_FIELDS} } } } } } }`
+    : "";
+  using progress = github.context.ui.progress(rows.length, "pull");
+  return await readBatched<Row, Details>(github, rows, {
+    batchSize: 40,
+    isHarmless: isHiddenApp,
+    field: ({ pull }, variable) => `node(id: ${variable("ID!", pull!.id)}) { ...Status }`,
+    fragments:
+      `fragment Status on PullRequest { reviewDecision reactionGroups { content reactors { totalCount } } ${checks} }`,
+  }, (count) => progress.advance(count));
 }

@@ -197,7 +197,7 @@ function addOneStep(add: Add): void {
   add(
     "edit",
     "find and replace in files, without cloning",
-    "--path '.github/workflows/*.yml' \\\n    --find 'checkout@v\\d+' --replace checkout@v5 --branch bump -m 'Bump checkout'",
+    "--path '.github/workflows/*.yml' \\\n    --find 'checkout@v\\d+' --replace checkout@v5 --branch bump -m Bump",
     (command) =>
       targetOptions(pullOptions(
         command.requiredOption("--path <glob>", "the files; ** spans folders; repeatable", collect)

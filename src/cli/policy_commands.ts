@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { branch, collect, commaList, outputOptions, selectionOptions } from "./options.ts";
+import { branch, collect, commaList, dryRun, outputOptions, selectionOptions } from "./options.ts";
 import { examples, type Perform } from "./tree.ts";
 
 const PATHS = "policy files or folders (default: policy.yml)";
@@ -20,6 +20,7 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
     "show the plan, ask, and make GitHub match the policy",
     `${PATHS}, or a saved plan`,
   )
+    .addOption(dryRun())
     .option("--yes", "do not ask")
     .addOption(new Option("--auto-approve", "the same as --yes").implies({ yes: true }))
     .option("--allow-weakening", "also make the changes that leave a repo less protected")

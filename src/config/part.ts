@@ -103,7 +103,7 @@ export class Part {
     }
   }
 
-  error(cause: string, hint?: string): ConfigError {
+  error(cause: string, hint: string): ConfigError {
     const key = this.path.filter((step) => typeof step === "string").join(".");
     return new ConfigError(`${this.where}: ${key && `${key}: `}${cause}`, hint);
   }

@@ -144,6 +144,6 @@ export function readSettings<Schema extends z.ZodObject>(
   if (result.success) return result.data;
   const issue = result.error.issues[0]!;
   const key = issue.path.filter((step) => typeof step === "string").join(".");
-  const hint = issue.code === "custom" ? issue.params?.hint : undefined;
+  const hint = issue.code === "custom" ? issue.params?.hint : "Correct it.";
   throw new ConfigError(`${where(issue.path)}: ${key}: ${issue.message}`, hint);
 }

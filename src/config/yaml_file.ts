@@ -1,7 +1,16 @@
-import { isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseAllDocuments, type YAMLMap } from "yaml";
 import { ConfigError } from "../ui/errors.ts";
 import { lineAt } from "../ui/text.ts";
 import { readTextFile } from "./text_file.ts";
+import {
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  LineCounter,
+  type Node,
+  parseAllDocuments,
+  type YAMLMap,
+} from "./yaml_library.ts";
 import { type Excess, excessInText, excessOnceExpanded } from "./yaml_limits.ts";
 
 /** A scalar is a number or a flag only if `String` gives its source text back, so `007` and `5319e7` stay text. */

@@ -1,7 +1,7 @@
 // Finds YAML that is past the limits, before it costs much.
-import { isAlias, isMap, isScalar, isSeq, Lexer, type Node } from "yaml";
 import { formatBytes } from "../ui/text.ts";
 import { MAX_DEPTH, MAX_EXPANDED_TEXT, MAX_VALUES } from "./limits.ts";
+import { isAlias, isMap, isScalar, isSeq, Lexer, type Node } from "./yaml_library.ts";
 
 export interface Excess {
   offset: number;

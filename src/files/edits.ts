@@ -26,6 +26,7 @@ export interface Edits {
   errors: string[];
 }
 
+const IN_THE_WAY = "Remove that there, or omit the file for this repo.";
 const KINDS: Record<string, string> = {
   [Mode.folder]: "a folder",
   [Mode.link]: "a link",
@@ -73,9 +74,10 @@ async function editOf(
   if (blocked >= 0) {
     throw new UserError(
       `${path.split("/").slice(0, blocked + 1).join("/")} is ${KINDS[along[blocked]!.mode] ?? "a file"} in the repo`,
+      IN_THE_WAY,
     );
   }
-  if (before && !isFile(before)) throw new UserError(`it is ${KINDS[before.mode]} in the repo`);
+  if (before && !isFile(before)) throw new UserError(`it is ${KINDS[before.mode]} in the repo`, IN_THE_WAY);
 
   const mode = isExecutable === undefined ? before?.mode ?? Mode.file : isExecutable ? Mode.executable : Mode.file;
   let bytes = await contentOf(file, snapshot, before);
@@ -117,7 +119,7 @@ async function manifestEdits(
   noDelete: boolean,
 ): Promise<Edit[]> {
   const before = await entryOf(snapshot, MANIFEST);
-  if (before && !isFile(before)) throw new UserError(`it is ${KINDS[before.mode]} in the repo`);
+  if (before && !isFile(before)) throw new UserError(`it is ${KINDS[before.mode]} in the repo`, IN_THE_WAY);
   const present = before && new TextDecoder().decode(await snapshot.bytes(before.oid));
   const { orphans, text } = nextManifest(present, id, tracked!, files.map(({ path }) => path), noDelete);
   const deletions = await Promise.all(orphans.map(async (path) => ({ path, before: await entryOf(snapshot, path) })));

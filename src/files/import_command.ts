@@ -10,8 +10,8 @@ import { readHeads } from "../publish/heads.ts";
 import { bytesToCopy } from "../publish/lfs.ts";
 import { blobId, entriesBelow, entryOf, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
 import type { Context } from "../ui/context.ts";
-import { ExitCode, explain, UsageError } from "../ui/errors.ts";
-import type { Line } from "../ui/terminal.ts";
+import { ExitCode, inOneLine, UsageError } from "../ui/errors.ts";
+import type { Line } from "../ui/line.ts";
 import { counted, namesInBrief } from "../ui/text.ts";
 import { withEmptyRegions } from "./regions.ts";
 
@@ -52,7 +52,7 @@ export async function importFiles(flags: ImportFilesFlags, context: Context): Pr
       }));
     } catch (error) {
       signal.throwIfAborted();
-      errors.push({ name: repo.name, message: explain(error).message });
+      errors.push({ name: repo.name, message: inOneLine(error) });
       return [];
     }
   }));

@@ -35,7 +35,9 @@ export async function runUserCommand(
   } catch (error) {
     if (!(error instanceof Deno.errors.NotFound)) throw error;
     const shell = Deno.build.os === "windows" ? 'cmd /c "COMMAND"' : "sh -c 'COMMAND'";
-    const hint = /\s/.test(program) ? `No shell reads the command. For one, write: -- ${shell}` : undefined;
+    const hint = /\s/.test(program)
+      ? `No shell reads the command. For one, write: -- ${shell}`
+      : "Check its name, and your PATH.";
     throw new UserError(`no such program: ${program}`, hint);
   }
 }

@@ -59,7 +59,7 @@ const OPENING_LINES = 2;
 
 export class GitError extends UserError {
   constructor(message: string, hint: string | undefined, override readonly cause: Cause, readonly stderr = "") {
-    super(message, hint);
+    super(message, hint ?? "Mend what git names; `--verbose --verbose` shows all that it said.");
   }
 
   /** The paths that git listed in a refusal. */

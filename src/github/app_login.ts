@@ -3,9 +3,9 @@ import { readTextFile } from "../config/text_file.ts";
 import type { Context } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
 import { isKeyPath } from "./app_key.ts";
+import type { Login } from "./credentials.ts";
 import { GitHubError, translateError } from "./errors.ts";
 import type { Host } from "./host.ts";
-import type { Login } from "./login.ts";
 import type { Owner } from "./repo.ts";
 import { configuredOctokit } from "./transport.ts";
 

@@ -1,4 +1,4 @@
-import { explain } from "../ui/errors.ts";
+import { explain, inOneLine } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
 import type { GitHub, GraphqlError, GraphqlReply } from "./client.ts";
 import { GitHubError } from "./errors.ts";
@@ -52,7 +52,8 @@ export async function readBatched<Item, Data>(
   let fatal: GitHubError | undefined;
 
   async function read(batch: Item[], pageSize: number, retries = 1): Promise<Found<Data>[]> {
-    const failAll = (error: GitHubError): Found<Data>[] => batch.map(() => ({ errors: [{ message: error.message }] }));
+    const failAll = (error: GitHubError): Found<Data>[] =>
+      batch.map(() => ({ errors: [{ message: error.isPassing ? inOneLine(error) : error.message, cause: error }] }));
     if (fatal) return failAll(fatal);
     try {
       const found = await ask<Item, Data>(github, batch, lookup, pageSize);

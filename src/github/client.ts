@@ -4,9 +4,10 @@ import type * as z from "zod";
 import type { Context } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
+import type { Login } from "./credentials.ts";
 import { GitHubError, translateError } from "./errors.ts";
 import { currentHost, type Host } from "./host.ts";
-import { type Login, resolveLogin } from "./login.ts";
+import { resolveLogin } from "./login.ts";
 import { Pacer } from "./pacer.ts";
 import type { Owner } from "./repo.ts";
 import { backoff } from "./retry.ts";
@@ -23,6 +24,8 @@ export interface GraphqlError {
   message: string;
   type?: string;
   path?: Array<string | number>;
+  /** Where the whole request failed. */
+  cause?: GitHubError;
 }
 
 export interface GraphqlReply {
@@ -174,11 +177,15 @@ export class GitHub {
   async pages<T>(path: string, parameters: Parameters, read: (reply: Reply) => T, expectedItems = 0): Promise<T[]> {
     const pages: T[] = [];
     let lastPage = Math.min(PAGES_AT_ONCE, Math.max(1, Math.ceil(expectedItems / PAGE_SIZE)));
+    using progress = this.context.ui.progress(0, "page");
     while (pages.length < lastPage) {
       const numbers = Array.from({ length: lastPage - pages.length }, (_, index) => pages.length + index + 1);
+      const counts = lastPage > 1;
+      if (counts) progress.extend(numbers.length);
       const arrived = await pMap(numbers, async (page) => {
         const reply = await this.get(path, { ...parameters, per_page: PAGE_SIZE, page });
         lastPage = Math.max(lastPage, furthestPage(String(reply.headers.link ?? "")));
+        if (counts) progress.advance();
         return read(reply);
       }, { concurrency: PAGES_AT_ONCE });
       pages.push(...arrived);

@@ -6,7 +6,13 @@ export class GitHubError extends UserError {
   override readonly label: string;
 
   constructor(message: string, hint: string | undefined, readonly status?: number) {
-    super(message, hint);
+    super(
+      message,
+      hint ??
+        ((status ?? 500) >= 500
+          ? "GitHub is having trouble. Run again later."
+          : "Mend what GitHub names, and run again."),
+    );
     this.label = status === 401 || status === 403 || status === 404 ? "  system authentication" : "  system github";
   }
 
@@ -52,5 +58,5 @@ function hintFor(status: number, sso: string, source: string): string | undefine
   if (authorizeAt) return `The organization uses single sign-on. Authorize the token at ${authorizeAt}`;
   if (status === 401) return `Check the credentials (${source}): they may be wrong, expired or for another host.`;
   if (status === 403 || status === 404) return `Check the name, and that the credentials (${source}) have access.`;
-  return status >= 500 ? "GitHub is having trouble. Run again later." : undefined;
+  return undefined;
 }

@@ -1,18 +1,9 @@
 import type { Context } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
 import { appLogin } from "./app_login.ts";
+import type { Login } from "./credentials.ts";
 import type { Host } from "./host.ts";
 import type { Owner } from "./repo.ts";
-
-export interface Login {
-  kind: "token" | "app" | "anonymous";
-  /** Where the credentials came from, in words for the user. */
-  source: string;
-  /** A token that is valid now. */
-  token(): Promise<string | undefined>;
-  /** Told that GitHub refused a token. Answers whether `token` can now give a better one. */
-  renew(refused: string): boolean;
-}
 
 const GH_TIMEOUT_MS = 10_000;
 

@@ -55,7 +55,7 @@ export class Lookups {
     );
     found.forEach(({ data, errors: [error] }, index) => {
       const { resolve, reject } = round[index]!.answer;
-      if (error) reject(new GitHubError(error.message, undefined, 400));
+      if (error) reject(error.cause ?? new GitHubError(error.message, "Check the name, and the token's access.", 400));
       else resolve(data);
     });
   }

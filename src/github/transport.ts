@@ -4,9 +4,9 @@ import { explain } from "../ui/errors.ts";
 import { counted } from "../ui/text.ts";
 import { pause } from "../ui/time.ts";
 import { USER_AGENT } from "../ui/version.ts";
+import type { Login } from "./credentials.ts";
 import { GitHubError } from "./errors.ts";
 import type { Host } from "./host.ts";
-import type { Login } from "./login.ts";
 import { type Answer, backoff, isPassingFault, LONGEST_WAIT_MS, MAX_ATTEMPTS, rateLimitWait } from "./retry.ts";
 
 const REQUEST_TIMEOUT_MS = 30_000;

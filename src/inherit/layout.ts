@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { entryAt } from "../config/files.ts";
 import { foldersAbove } from "../config/repo_path.ts";
 import { ConfigError } from "../ui/errors.ts";
-import type { Output } from "./render.ts";
+import type { Output } from "./model.ts";
 
 export function refuseClashes(outputs: Output[]): void {
   const paths = new Set(outputs.map(({ path }) => path));

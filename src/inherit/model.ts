@@ -70,3 +70,18 @@ export function flattened(operations: Operation[]): Operation[] {
 export function reposIn(operations: Operation[]): RepoOperation[] {
   return flattened(operations).filter((one) => one.kind === "repo");
 }
+
+export interface Content {
+  bytes: Uint8Array;
+  /** Absent where the system has no such bit. */
+  isExecutable?: boolean;
+}
+
+export interface Output {
+  path: string;
+  /** On disk, past any link. */
+  place: string;
+  before?: Content;
+  after: Content;
+  isChanged: boolean;
+}

@@ -10,21 +10,12 @@ import { didYouMean } from "../ui/suggest.ts";
 import { equalsIgnoringCase, formatBytes } from "../ui/text.ts";
 import type { Composite, Item, Piece } from "./compose.ts";
 import { refuseClashes, refuseRepositories } from "./layout.ts";
-import type { MergeOperation } from "./model.ts";
-import type { Content, Workspace } from "./workspace.ts";
+import type { Content, MergeOperation, Output } from "./model.ts";
+import type { Workspace } from "./workspace.ts";
 
 export const MOST_BYTES = 256 * 1024 * 1024;
 
 const VARIABLE = /__COMMON_REPO__([A-Za-z_]\w{0,255}?)__/g;
-
-export interface Output {
-  path: string;
-  /** On disk, past any link. */
-  place: string;
-  before?: Content;
-  after: Content;
-  isChanged: boolean;
-}
 
 /** `local` has the repo's own files; `target` is where the result goes, which is nearly always the same. */
 export async function render(

@@ -5,15 +5,16 @@ import { Part } from "../config/part.ts";
 import { StateFolder } from "../config/state_folder.ts";
 import { Git } from "../git/git.ts";
 import { parseRemoteUrl } from "../git/remote_url.ts";
+import type { Login } from "../github/credentials.ts";
 import { currentHost, isOnHost } from "../github/host.ts";
-import type { Login } from "../github/login.ts";
 import type { Context } from "../ui/context.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { cacheRoot } from "./cache.ts";
 import { compose } from "./compose.ts";
 import { readConfig } from "./config.ts";
-import { CONFIG_NAMES, flattened, type Operation, type Upstreams } from "./model.ts";
-import { type Output, render } from "./render.ts";
+import { CONFIG_NAMES, flattened, type Operation, type Output, type Upstreams } from "./model.ts";
+import { render } from "./render.ts";
+import type { Fetcher } from "./upstream_files.ts";
 import { loadUpstreams } from "./upstreams.ts";
 import { Workspace } from "./workspace.ts";
 
@@ -57,11 +58,10 @@ export function gitToward(url: string, context: Context): Git {
   }, context);
 }
 
-export class Site implements Disposable {
+export class Site implements Fetcher, Disposable {
   readonly file: string;
   readonly cacheRoot: string;
   readonly refetches: boolean;
-  /** Where to read an upstream that is taken as it is on disk. */
   onDisk = (folder: string): string => folder;
 
   private constructor(

@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import pMap from "p-map";
 import type { Context } from "../ui/context.ts";
-import { explain } from "../ui/errors.ts";
+import { inOneLine } from "../ui/errors.ts";
 import { isLocal, localPath, shortName } from "./address.ts";
 import type { RepoOperation } from "./model.ts";
 import { gitToward } from "./site.ts";
@@ -33,15 +33,18 @@ export async function listRefs(
 }
 
 /** One upstream that cannot be asked stops no other. A branch or a commit has no newer version. */
-export function readStandings(repos: RepoOperation[], file: string, context: Context): Promise<Standing[]> {
-  return pMap(repos, async (repo): Promise<Standing> => {
+export async function readStandings(repos: RepoOperation[], file: string, context: Context): Promise<Standing[]> {
+  using progress = context.ui.progress(repos.length, "upstream");
+  return await pMap(repos, async (repo): Promise<Standing> => {
     const { url, path, ref = "" } = repo;
     const name = shortName(url, path);
     try {
       return { repo, name, ...versionOf(ref) && newerThan(ref, (await listRefs(url, dirname(file), context)).tags) };
     } catch (error) {
       context.signal.throwIfAborted();
-      return { repo, name, error: explain(error).message };
+      return { repo, name, error: inOneLine(error) };
+    } finally {
+      progress.advance();
     }
   }, { concurrency: ASKED_AT_ONCE });
 }

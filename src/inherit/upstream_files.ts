@@ -1,18 +1,30 @@
 // Gets the files of one upstream: from the cache, or from a folder as it is on disk.
 import { dirname, join } from "node:path";
-import { records } from "../git/git.ts";
+import type { StateFolder } from "../config/state_folder.ts";
+import { type Git, records } from "../git/git.ts";
 import { gitFiles } from "../publish/git_snapshot.ts";
 import { Mode } from "../publish/snapshot.ts";
+import type { Context } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
 import { isLocal, localPath } from "./address.ts";
 import { cached, initBare } from "./cache.ts";
 import type { SourceFile } from "./model.ts";
-import type { Site } from "./site.ts";
 import { pathsKnownToGit } from "./workspace.ts";
+
+/** What it takes to reach upstreams. */
+export interface Fetcher {
+  context: Context;
+  state: StateFolder;
+  cacheRoot: string;
+  refetches: boolean;
+  gitFor(url: string): Git;
+  /** Where to read an upstream that is taken as it is on disk. */
+  onDisk(folder: string): string;
+}
 
 export type Files = Map<string, SourceFile>;
 
-export async function filesOf(site: Site, url: string, ref: string | undefined): Promise<Files> {
+export async function filesOf(site: Fetcher, url: string, ref: string | undefined): Promise<Files> {
   const git = site.gitFor(url).bare;
   const isAsOnDisk = isLocal(url) &&
     (ref === undefined || (!url.startsWith("file:") && (ref === "HEAD" || !await isRepository(site, url))));
@@ -39,13 +51,13 @@ export async function filesOf(site: Site, url: string, ref: string | undefined):
   );
 }
 
-async function isRepository(site: Site, path: string): Promise<boolean> {
+async function isRepository(site: Fetcher, path: string): Promise<boolean> {
   const { code, stdout } = await site.gitFor(path).bare.read(path, ["rev-parse", "--show-prefix"], { answers: [128] });
   return code === 0 && stdout.trim() === "";
 }
 
 /** git takes the files as they are, without those that the folder ignores, and follows no link. */
-async function snapshotOfFolder(site: Site, folder: string): Promise<{ dir: string; commit: string }> {
+async function snapshotOfFolder(site: Fetcher, folder: string): Promise<{ dir: string; commit: string }> {
   const [git, dir] = [site.gitFor(folder).bare, site.state.scratchPath()];
   await initBare(git, dir);
   const attributes = join(dir, "info", "attributes");

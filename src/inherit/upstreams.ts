@@ -17,26 +17,27 @@ import {
   type Upstream,
   type Upstreams,
 } from "./model.ts";
-import type { Site } from "./site.ts";
-import { type Files, filesOf } from "./upstream_files.ts";
+import { type Fetcher, type Files, filesOf } from "./upstream_files.ts";
 
 export const MOST_LEVELS = 16;
 export const MOST_UPSTREAMS = 200;
 const FETCHES_AT_ONCE = 8;
 
 /** `folder` is where the config's relative paths start. */
-export async function loadUpstreams(site: Site, operations: Operation[], folder: string): Promise<Upstreams> {
+export async function loadUpstreams(site: Fetcher, operations: Operation[], folder: string): Promise<Upstreams> {
   const upstreams: Upstreams = new Map();
   const byKey = new Map<string, Promise<Upstream>>();
   const trees = new Map<string, Promise<Files>>();
   const lanes: Array<Promise<unknown>> = Array(FETCHES_AT_ONCE).fill(Promise.resolve());
   const below: Array<Promise<unknown>> = [];
+  using progress = site.context.ui.progress(0, "upstream");
 
   async function load(repo: RepoOperation, url: string): Promise<Upstream> {
     const name = shortName(repo.url, repo.path) + (repo.ref ? `@${repo.ref}` : "");
     const key = `${url} ${repo.ref}`;
     if (!trees.has(key)) {
-      trees.set(key, lanes.shift()!.then(() => filesOf(site, url, repo.ref)));
+      progress.extend(1);
+      trees.set(key, lanes.shift()!.then(() => filesOf(site, url, repo.ref)).finally(() => progress.advance()));
       lanes.push(trees.get(key)!.catch(() => {}));
     }
     const all = await trees.get(key)!.catch((error) =>

@@ -6,13 +6,7 @@ import { STATE_FOLDER } from "../config/state_folder.ts";
 import { type Call, type Git, records } from "../git/git.ts";
 import { parseStatus, STATUS_ARGS } from "../git/status.ts";
 import { UserError } from "../ui/errors.ts";
-import { isConfigName, type SourceFile, type Tree } from "./model.ts";
-
-export interface Content {
-  bytes: Uint8Array;
-  /** Absent where the system has no such bit. */
-  isExecutable?: boolean;
-}
+import { type Content, isConfigName, type SourceFile, type Tree } from "./model.ts";
 
 // A folder's files may look like a bare repository, whose config git would obey.
 const IF_CHECKOUT: Call = { answers: [128], config: [["safe.bareRepository", "explicit"]] };

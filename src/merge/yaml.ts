@@ -10,7 +10,7 @@ import {
   parseAllDocuments,
   type ScalarTag,
   stringify,
-} from "yaml";
+} from "../config/yaml_library.ts";
 import { type Excess, excessInText, excessOnceExpanded } from "../config/yaml_limits.ts";
 import { lineAt } from "../ui/text.ts";
 import {

@@ -1,6 +1,6 @@
 import type { Context } from "../ui/context.ts";
 import { ExitCode, inOneLine, UsageError, UserError } from "../ui/errors.ts";
-import type { Line } from "../ui/terminal.ts";
+import type { Line } from "../ui/line.ts";
 import { counted } from "../ui/text.ts";
 import type { Fields } from "./json.ts";
 import { hasFailed } from "./model.ts";
@@ -13,20 +13,22 @@ import { secretOf } from "./write/write.ts";
 import { needsSecret } from "./write/writes.ts";
 
 export interface ApplyFlags extends PlanFlags {
+  dryRun?: boolean;
   yes?: boolean;
   allowWeakening?: boolean;
 }
 
 export async function apply(paths: string[], flags: ApplyFlags, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
-  if (!flags.yes) ui.requireTerminal("Pass --yes, or run `ghorgsync plan` to look first.");
+  const asks = !flags.yes && !flags.dryRun;
+  if (asks) ui.requireTerminal();
   const saved = paths.find(isSavedPlan);
   if (saved && paths.length > 1) throw new UsageError(`${saved} is a saved plan`, "Apply it by itself.");
   using plan = saved ? await openSavedPlan(saved, flags, context) : await planPolicy(paths, flags, context);
   const summary = summarize(plan);
-  ui.printAll(planLines(plan, ui.verbosity > 0), { forQuestion: !flags.yes });
+  ui.printAll(planLines(plan, ui.verbosity > 0), { forQuestion: asks });
 
-  if (summary.weakening > 0 && !flags.allowWeakening) {
+  if (summary.weakening > 0 && !flags.allowWeakening && !flags.dryRun) {
     throw new UserError(
       "nothing was written, because the plan weakens a repo",
       "Read the lines marked [weakens]. If they are meant, pass --allow-weakening.",
@@ -35,10 +37,11 @@ export async function apply(paths: string[], flags: ApplyFlags, context: Context
   checkSecrets(plan, context);
   const leftovers = leftoversOf(plan.planner, plan.subjects);
   ui.printAll(leftovers.map(({ name, what }) => [`An earlier run stopped short in ${name}: ${what} is left to do.`]), {
-    forQuestion: !flags.yes,
+    forQuestion: asks,
   });
   const due = summary.changes + leftovers.length;
-  const isApproved = due > 0 && (flags.yes || await ui.confirm(`Apply ${counted(due, "change")}?`, signal));
+  const isApproved = due > 0 && !flags.dryRun &&
+    (flags.yes || await ui.confirm(`Apply ${counted(due, "change")}?`, signal));
   const results = isApproved ? await applyAll(plan, leftovers, context) : [];
   if (due > 0 && !isApproved) ui.print(["Nothing was written."]);
 

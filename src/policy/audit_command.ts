@@ -3,7 +3,7 @@ import { isInstallation } from "../github/account.ts";
 import { Sections } from "../github/sections.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode } from "../ui/errors.ts";
-import type { Line } from "../ui/terminal.ts";
+import type { Line } from "../ui/line.ts";
 import { counted } from "../ui/text.ts";
 import { type Finding, findingsOf, inactive } from "./audit.ts";
 import type { Gap } from "./model.ts";

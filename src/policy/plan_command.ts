@@ -1,6 +1,7 @@
 import type { Context } from "../ui/context.ts";
 import { ExitCode } from "../ui/errors.ts";
 import { counted } from "../ui/text.ts";
+import { UNBROKEN } from "../ui/wrap.ts";
 import { loadPolicies } from "./formats/load.ts";
 import { checkFilesOffline, namedRepos, partsOf } from "./layers.ts";
 import { type PlanFlags, planPolicy, summarize } from "./plan.ts";
@@ -19,7 +20,9 @@ export async function plan(paths: string[], flags: PlanCommandFlags, context: Co
   using made = await planPolicy(paths, flags, context);
   if (flags.out !== undefined) savePlan(flags.out, made);
   ui.printAll(
-    flags.format === "markdown" ? planMarkdown(made).map((line) => [line]) : planLines(made, ui.verbosity > 0),
+    flags.format === "markdown"
+      ? planMarkdown(made).map((line) => [UNBROKEN, line])
+      : planLines(made, ui.verbosity > 0),
   );
   ui.printJson({ ...planDocument(made), warnings: ui.warnings });
   const { failed, changes } = summarize(made);

@@ -81,7 +81,10 @@ export async function readHeads(
   );
   const base = bases.map((_, index) => data[`base${index}`]).find(Boolean);
   if (!base && !(data.isEmpty && bases.includes(undefined))) {
-    throw new NoBase(`it has no branch ${bases.map((name) => name ?? repo.defaultBranch).join(" or ")}`);
+    throw new NoBase(
+      `it has no branch ${bases.map((name) => name ?? repo.defaultBranch).join(" or ")}`,
+      "Name another base.",
+    );
   }
   if (branch && (branch === base?.name || branch === repo.defaultBranch)) {
     throw new UserError(

@@ -110,6 +110,8 @@ async function readHeadRepository(github: GitHub, pull: SourceBranch): Promise<H
         }
       } } }`,
   });
-  if (!found?.data || found.errors.length > 0) throw new UserError(found?.errors[0]?.message ?? "it could not be read");
+  if (!found?.data || found.errors.length > 0) {
+    throw new UserError(found?.errors[0]?.message ?? "it could not be read", "Run it again.");
+  }
   return found.data.headRepository;
 }

@@ -1,8 +1,8 @@
 import { type FleetFlags, openFleet } from "../fleet/fleet.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode } from "../ui/errors.ts";
-import { type Cell, tableLines } from "../ui/table.ts";
-import type { Line } from "../ui/terminal.ts";
+import type { Line, Part } from "../ui/line.ts";
+import { tableLines } from "../ui/table.ts";
 import { counted } from "../ui/text.ts";
 import { readSettledDetails } from "./details.ts";
 import { isBy } from "./pick.ts";
@@ -103,14 +103,14 @@ function reasonsOf(pull: PullDetail, hindrances: Hindrance[], unresolved: Thread
 }
 
 function table(found: Blocked[]): Line[] {
-  const header = ["PULL REQUEST", "AUTHOR", "TITLE AND REASONS"].map((text): Cell => ["bold", text]);
-  const rows = found.flatMap(({ pull, reasons, copilot }): Cell[][] => [
+  const header = ["PULL REQUEST", "AUTHOR", "TITLE AND REASONS"].map((text): Part => ["bold", text]);
+  const rows = found.flatMap(({ pull, reasons, copilot }): Part[][] => [
     [label(pull), pull.author, pull.title],
     ...reasons.map((
       { description, details },
-    ): Cell[] => ["", "", ["red", `- ${description}${details ? `: ${details.join(", ")}` : ""}`]]),
+    ): Part[] => ["", "", ["red", `- ${description}${details ? `: ${details.join(", ")}` : ""}`]]),
     ...copilot.length > 0
-      ? [["", "", ["yellow", `- ${counted(copilot.length, "unresolved Copilot comment")}`]] satisfies Cell[]]
+      ? [["", "", ["yellow", `- ${counted(copilot.length, "unresolved Copilot comment")}`]] satisfies Part[]]
       : [],
   ]);
   return tableLines([header, ...rows]);

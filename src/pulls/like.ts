@@ -9,6 +9,8 @@ import type { Candidate } from "./job.ts";
 import { label, type Pull, type PullDetail } from "./pull.ts";
 import { type Likeness, likeness, mayBeAlike, refusal } from "./similarity.ts";
 
+const CHECK_ACCESS = "Check the token's access, and run again.";
+
 export interface LikeOptions {
   threshold: number;
   override?: string;
@@ -29,7 +31,7 @@ export async function findAlike(
 ): Promise<Candidate[]> {
   const { ui } = github.context;
   const [{ detail: source, error } = {}] = await readDetails(github, [sourcePull]);
-  if (!source) throw new UserError(`cannot read ${label(sourcePull)}: ${error}`);
+  if (!source) throw new UserError(`cannot read ${label(sourcePull)}: ${error}`, CHECK_ACCESS);
   if (options.override !== undefined && options.override.toLowerCase() !== overrideCode(source)) {
     throw new UserError(
       `--override does not fit the author and first commit of ${label(source)}`,
@@ -76,7 +78,9 @@ async function compare(github: GitHub, source: PullDetail, others: Pull[]): Prom
     list: (data: { files: Connection<{ path: string }> | null }) => data.files,
   });
   const filesOf = new Map(plausible.map(({ id }, index) => [id, lists[index]!]));
-  if (lists[0]!.error) throw new UserError(`cannot read the files of ${label(source)}: ${lists[0]!.error}`);
+  if (lists[0]!.error) {
+    throw new UserError(`cannot read the files of ${label(source)}: ${lists[0]!.error}`, CHECK_ACCESS);
+  }
   const withFiles = (pull: PullDetail) => ({
     ...pull,
     files: filesOf.get(pull.id)?.nodes?.map(({ path }) => path) ?? [],

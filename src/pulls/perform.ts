@@ -2,7 +2,7 @@ import { isInstallation } from "../github/account.ts";
 import type { GitHub } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
 import { deleteSourceBranch, intendDeletion } from "../publish/source_branch.ts";
-import { explain } from "../ui/errors.ts";
+import { inOneLine } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
 import { checkLabel } from "./checks.ts";
 import { decide } from "./decide.ts";
@@ -48,7 +48,7 @@ export class Performer {
         return undefined;
       }
       const advice = 'It changes a workflow: give the token the "workflow" scope, or the App the Workflows permission.';
-      return this.#failed(refusal === "workflow scope" ? advice : explain(error).message);
+      return this.#failed(refusal === "workflow scope" ? advice : inOneLine(error));
     }
   }
 
@@ -98,7 +98,7 @@ export class Performer {
     try {
       return { action, reason: `${reason}; ${await deleteSourceBranch(this.github, pull)}` };
     } catch (error) {
-      return { action, reason: `${reason}; its branch could not be deleted: ${explain(error).message}`, failed: true };
+      return { action, reason: `${reason}; its branch could not be deleted: ${inOneLine(error)}`, failed: true };
     }
   }
 

@@ -1,7 +1,8 @@
 import { type FleetFlags, openFleet } from "../fleet/fleet.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode } from "../ui/errors.ts";
-import { type Cell, tableLines } from "../ui/table.ts";
+import type { Part } from "../ui/line.ts";
+import { tableLines } from "../ui/table.ts";
 import { counted } from "../ui/text.ts";
 import { type Reading, readSettledDetails } from "./details.ts";
 import { inScope } from "./pick.ts";
@@ -94,7 +95,7 @@ function statusOf({ detail, error }: Reading, { strictChecks }: ReportFlags): { 
   return { status, error: status === "error" ? `${first.kind}: ${first.text}` : undefined };
 }
 
-function row({ repo, number, title }: Pull, status: string, { verbosity }: ReportFlags): Cell[] {
+function row({ repo, number, title }: Pull, status: string, { verbosity }: ReportFlags): Part[] {
   const style = /^(passing|no checks)/.test(status)
     ? "green"
     : /failing|conflict|error/.test(status)

@@ -1,5 +1,5 @@
 import { fullName } from "../github/repo.ts";
-import type { Line, Style } from "../ui/terminal.ts";
+import type { Line, Style } from "../ui/line.ts";
 import { type Action, type Candidate, isFailure, type Outcome, type Verb } from "./job.ts";
 import type { Picked } from "./pick.ts";
 import { label } from "./pull.ts";

@@ -36,7 +36,12 @@ function cloneUrl({ repo, settings }: CloneJob): string {
   const url = settings.protocol === "ssh" ? repo.sshUrl : repo.cloneUrl;
   const isSecure = parseRemoteUrl(url)?.transport === "ssh" || url.startsWith("https://") ||
     (url.startsWith("http://") && isLoopback(new URL(url)));
-  if (!isSecure) throw new UserError(`GitHub gave a clone URL that is neither HTTPS nor ssh: ${url}`);
+  if (!isSecure) {
+    throw new UserError(
+      `GitHub gave a clone URL that is neither HTTPS nor ssh: ${url}`,
+      "Check GH_HOST, and any proxy in between.",
+    );
+  }
   return url;
 }
 

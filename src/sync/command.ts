@@ -149,7 +149,9 @@ async function cleanAll(
   context: Context,
 ): Promise<void> {
   const options = { dryRun: flags.dryRun ?? false, confirmed: flags.force ?? false };
+  using progress = context.ui.progress(reports.length);
   for (const [index, report] of reports.entries()) {
+    progress.advance();
     const isFresh = report.actions.includes("cloned") && !options.dryRun;
     if (places[index]?.kind !== "managed" && !isFresh) continue;
     await attempt(report, "cleanup", async () => {

@@ -4,8 +4,8 @@ import { runEach } from "../fleet/run_each.ts";
 import { type CommandResult, outputLines, runUserCommand } from "../fleet/user_command.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, explain, type Explanation } from "../ui/errors.ts";
-import { detailLine, labelLine } from "../ui/labels.ts";
-import type { Line } from "../ui/terminal.ts";
+import { detailLine, labelLine, outputLine } from "../ui/labels.ts";
+import type { Line } from "../ui/line.ts";
 import { counted } from "../ui/text.ts";
 import type { Place } from "./placement.ts";
 import { folderChildren, scanFolder, surveyFolder } from "./survey.ts";
@@ -38,7 +38,7 @@ export async function exec(argv: string[], flags: ExecFlags, context: Context): 
       if (outcome.status === "skipped" || outcome.error) return;
       const output = outputLines(outcome);
       if (output.length > 0 || outcome.status === "would-run" || ui.verbosity > 0) ui.print(headline(outcome));
-      for (const line of output) ui.print(detailLine(line));
+      for (const line of output) ui.print(outputLine(line));
       if (!ui.json) outcome.stdout = outcome.stderr = undefined;
     },
   }, context);

@@ -1,6 +1,6 @@
 import type { ChangedFile } from "../git/status.ts";
 import { detailLine, INDENT, labelLine } from "../ui/labels.ts";
-import type { Line, Style } from "../ui/terminal.ts";
+import type { Line, Style } from "../ui/line.ts";
 import { counted } from "../ui/text.ts";
 import { type Finding, holdsLocalWork, type Report, type Summary } from "./report.ts";
 

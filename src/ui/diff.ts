@@ -1,6 +1,7 @@
 import { structuredPatch } from "diff";
-import type { Line } from "./terminal.ts";
+import type { Line } from "./line.ts";
 import { counted } from "./text.ts";
+import { UNBROKEN } from "./wrap.ts";
 
 const MOST_LINES = 400;
 /** The search takes time in the square of this. */
@@ -28,5 +29,5 @@ export function unifiedDiff(before: string, after: string, mostLines = MOST_LINE
 
 export function diffLine(text: string): Line {
   const style = ({ "+": "green", "-": "red", "@": "cyan" } as const)[text[0] as "+"];
-  return [style ? [style, text] : text];
+  return [UNBROKEN, style ? [style, text] : text];
 }

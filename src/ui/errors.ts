@@ -2,13 +2,15 @@ export const ExitCode = { done: 0, failed: 1, usage: 2, findings: 3, interrupted
 export type ExitCode = typeof ExitCode[keyof typeof ExitCode];
 
 const LONGEST_MESSAGE = 1000;
+const FOR_SYSTEM_ERRORS = "Check that path, its permissions and the space on its disk.";
+const FOR_OUR_FAULTS = "Run it again with --verbose, and report it if it comes back.";
 
 /** A failure that the user can act on: the message says where and why, the hint says what to do. */
 export class UserError extends Error {
   readonly label: string = "error:";
   readonly exitCode: ExitCode = ExitCode.failed;
 
-  constructor(message: string, readonly hint?: string) {
+  constructor(message: string, readonly hint: string) {
     super(message);
   }
 }
@@ -38,8 +40,9 @@ export interface Explanation {
 /** Words for anything thrown. Never a stack trace. */
 export function explain(error: unknown): Explanation {
   if (error instanceof UserError) return { message: clipped(error.message), hint: error.hint };
-  if (!(error instanceof Error)) return { message: String(error) };
-  return { message: error.name === "NotCapable" ? explainRefusal(error.message) : error.message };
+  const { name, message } = error instanceof Error ? error : new Error(String(error));
+  if (name === "NotCapable") return { message: explainRefusal(message) };
+  return { message: clipped(message), hint: /\(os error \d+\)/.test(message) ? FOR_SYSTEM_ERRORS : FOR_OUR_FAULTS };
 }
 
 /** A message quotes what was wrong, which can be a whole file. */
@@ -53,7 +56,7 @@ function clipped(message: string): string {
 /** The message and its hint, for a list of failures. */
 export function inOneLine(error: unknown): string {
   const { message, hint } = explain(error);
-  return hint ? `${message.replace(/\.$/, "")}. ${hint}` : message;
+  return hint && !message.endsWith(hint) ? `${message.replace(/\.$/, "")}. ${hint}` : message;
 }
 
 /** Deno's own advice is to pass a flag, which the user of a binary cannot. */

@@ -1,4 +1,5 @@
-import type { Line, Style } from "./terminal.ts";
+import type { Line, Style } from "./line.ts";
+import { UNBROKEN } from "./wrap.ts";
 
 export const INDENT = "       ";
 
@@ -15,4 +16,9 @@ export function labelLine(
 
 export function detailLine(text: string): Line {
   return [INDENT, text];
+}
+
+/** The same for what another program printed. */
+export function outputLine(text: string): Line {
+  return [UNBROKEN, INDENT, text];
 }

@@ -1,4 +1,4 @@
-import type { Line } from "./terminal.ts";
+import type { Line } from "./line.ts";
 
 const EIGHTHS = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 

@@ -1,11 +1,7 @@
-import type { Line, Style } from "./terminal.ts";
-
-export type Cell = string | readonly [Style, string];
-
-const textOf = (cell: Cell): string => typeof cell === "string" ? cell : cell[1];
+import { type Line, type Part, textOf } from "./line.ts";
 
 /** Rows with their columns lined up. The last column is left as long as it is. */
-export function tableLines(rows: Cell[][], indent = ""): Line[] {
+export function tableLines(rows: Part[][], indent = ""): Line[] {
   const widths: number[] = [];
   for (const row of rows) row.forEach((cell, at) => widths[at] = Math.max(widths[at] ?? 0, textOf(cell).length));
   return rows.map((row) => [

@@ -1,13 +1,10 @@
 import { styleText } from "node:util";
 import { type Explanation, UsageError } from "./errors.ts";
+import { type Line, plainText, textOf, withText } from "./line.ts";
 import { progressLine } from "./progress.ts";
 import { printable, printableJson, redact, settledLines } from "./text.ts";
+import { UNBROKEN, wrapped } from "./wrap.ts";
 import { type Stream, write } from "./write.ts";
-
-export type Style = "bold" | "cyan" | "gray" | "green" | "magenta" | "red" | "yellow";
-
-/** Styles stay apart from the text until the last moment, so all text can be escaped in one place. */
-export type Line = ReadonlyArray<string | readonly [Style, string]>;
 
 export interface OutputOptions {
   verbose?: number;
@@ -18,8 +15,10 @@ export interface OutputOptions {
   json?: boolean;
 }
 
-export function plainText(line: Line): string {
-  return line.map((part) => typeof part === "string" ? part : part[1]).join("");
+export interface Progress extends Disposable {
+  advance(count?: number): void;
+  /** For work that is found on the way. */
+  extend(count: number): void;
 }
 
 const CLEAR_LINE = "\r\x1b[2K";
@@ -102,20 +101,23 @@ export class Terminal {
   /** Shown from a second `--verbose`: what they answered. */
   trace(output: string): void {
     if (this.verbosity < 2) return;
-    this.#writeLines(Deno.stderr, settledLines(output.replaceAll("\0", "\n")).map((line) => [["gray", `    ${line}`]]));
+    this.#writeLines(
+      Deno.stderr,
+      settledLines(output.replaceAll("\0", "\n")).map((line) => [UNBROKEN, ["gray", `    ${line}`]]),
+    );
   }
 
-  /** Shows a bar below the output until disposed. */
-  progress(total: number, unit?: string): Disposable & { advance(count?: number): void } {
+  /** Shows a bar below the output until disposed, unless the work is part of what another bar counts. */
+  progress(total: number, unit?: string): Progress {
     const progress = { done: 0, total, unit };
-    if (this.#showsProgress && total > 0) this.#progress = progress;
-    this.#drawProgress();
+    if (this.#showsProgress) this.#progress ??= progress;
+    const redraw = (): void => void (this.#progress === progress && this.#drawProgress());
+    redraw();
     return {
-      advance: (count = 1) => {
-        progress.done += count;
-        this.#drawProgress();
-      },
+      advance: (count = 1) => (progress.done += count, redraw()),
+      extend: (count) => (progress.total += count, redraw()),
       [Symbol.dispose]: () => {
+        if (this.#progress !== progress) return;
         this.#clearProgress();
         this.#progress = undefined;
       },
@@ -140,7 +142,7 @@ export class Terminal {
   async ask(question: string, signal: AbortSignal): Promise<string> {
     signal.throwIfAborted();
     this.#clearProgress();
-    write(Deno.stderr, this.#render(Deno.stderr, [`${question} `]));
+    write(Deno.stderr, plainText(this.#safe([`${question} `])));
     const buffer = new Uint8Array(1024);
     const interrupted = Promise.withResolvers<null>();
     const stop = (): void => interrupted.resolve(null);
@@ -155,26 +157,33 @@ export class Terminal {
   #writeLines(stream: Stream, lines: Line[]): void {
     if (lines.length === 0) return;
     this.#clearProgress();
-    write(stream, lines.map((line) => this.#render(stream, line) + "\n").join(""));
+    const columns = stream.isTerminal() ? terminalColumns() : Infinity;
+    const rows = lines.flatMap((line) => wrapped(this.#safe(line), columns));
+    write(stream, rows.map((row) => this.#painted(stream, row) + "\n").join(""));
     this.#drawProgress();
   }
 
-  #render(stream: Stream, line: Line): string {
-    const colored = this.#color === "always" || (this.#color && stream.isTerminal());
-    return line.map((part) => {
-      const text = printable(redact(typeof part === "string" ? part : part[1], this.#secrets));
-      return colored && typeof part !== "string" ? styleText(part[0], text, { validateStream: false }) : text;
-    }).join("");
+  #safe(line: Line): Line {
+    return line.map((part) =>
+      part === UNBROKEN ? part : withText(part, printable(redact(textOf(part), this.#secrets)))
+    );
+  }
+
+  #painted(stream: Stream, line: Line): string {
+    if (this.#color !== "always" && !(this.#color && stream.isTerminal())) return plainText(line);
+    return line.map((part) =>
+      typeof part === "string" ? part : part[1] && styleText(part[0], part[1], { validateStream: false })
+    ).join("");
   }
 
   #clearProgress(): void {
-    if (this.#progress) write(Deno.stdout, CLEAR_LINE);
+    if (this.#progress?.total) write(Deno.stdout, CLEAR_LINE);
   }
 
   #drawProgress(): void {
-    if (!this.#progress) return;
+    if (!this.#progress?.total) return;
     const line = progressLine(this.#progress.done, this.#progress.total, terminalColumns(), this.#progress.unit);
-    write(Deno.stdout, CLEAR_LINE + this.#render(Deno.stdout, line));
+    write(Deno.stdout, CLEAR_LINE + this.#painted(Deno.stdout, line));
   }
 }
 

@@ -5,6 +5,14 @@ export async function syncScene({ world, say, ghorgsync }: Stage) {
   await ghorgsync("init", "acme");
   await ghorgsync();
 
+  await aDayOfWork({ world, say });
+  await ghorgsync();
+
+  say("Is there work on this laptop that exists nowhere else?");
+  await ghorgsync("--status");
+}
+
+export async function aDayOfWork({ world, say }: Pick<Stage, "world" | "say">) {
   say("Colleagues push to four repos and rename a fifth. One of the pushes adds a .env file.");
   await world.remote("api").commit({ "orders.go": "package main\n" });
   await world.remote("web").commit({ "src/cart.ts": "export const cart = [];\n" });
@@ -18,8 +26,4 @@ export async function syncScene({ world, say, ghorgsync }: Stage) {
   world.clone("infra").commit({ "eu.tf": "# The EU region\n" });
   world.clone("billing").write({ ".env": "STRIPE_KEY=mine\n" });
   world.folder.write({ "scratch/ideas.txt": "Rewrite it all?\n" });
-  await ghorgsync();
-
-  say("Is there work on this laptop that exists nowhere else?");
-  await ghorgsync("--status");
 }

@@ -10,8 +10,9 @@ export async function runOnTerminal(
   args: string[],
   replies: [RegExp, string | (() => Promise<string>)][] = [],
   env: Environment = {},
+  columns = 60,
 ) {
-  const line = `stty cols 60; exec ${[...PROGRAM, ...args].map((word) => `'${word}'`).join(" ")}`;
+  const line = `stty cols ${columns}; exec ${[...PROGRAM, ...args].map((word) => `'${word}'`).join(" ")}`;
   const program = ["script", "--quiet", "--return", "--command", line, "/dev/null"];
   const child = world.start([], { TERM: "xterm", ...env }, { program, stdin: "piped", stderr: "null" });
   let screen = "";

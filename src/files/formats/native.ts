@@ -1,5 +1,4 @@
 import { dirname, resolve } from "node:path";
-import { stringify } from "yaml";
 import type * as z from "zod";
 import type { Part } from "../../config/part.ts";
 import { confined, repoPath, rootOf } from "../../config/repo_path.ts";
@@ -16,6 +15,7 @@ import {
   verbatim,
 } from "../../config/schema.ts";
 import { readContent } from "../../config/text_file.ts";
+import { stringify } from "../../config/yaml_library.ts";
 import { ARRAY_MODES, type Format, formatOf, FORMATS } from "../../merge/merge.ts";
 import { sectionsText } from "../../merge/toml_text.ts";
 import { fromPlain, type Table } from "../../merge/value.ts";

@@ -1,6 +1,6 @@
 // How xfg makes a file's text: layers of the config are merged, variables filled in, and the result written out.
-import { Document } from "yaml";
 import { growthMeter } from "../../config/limits.ts";
+import { Document } from "../../config/yaml_library.ts";
 import { ConfigError } from "../../ui/errors.ts";
 
 export const STRATEGIES = ["replace", "append", "prepend", "merge"] as const;

@@ -7,10 +7,10 @@ import { decodeExactly } from "../../merge/encoding.ts";
 import type { Context } from "../../ui/context.ts";
 import { diffLine, unifiedDiff } from "../../ui/diff.ts";
 import { asUsage, ExitCode, UsageError, UserError } from "../../ui/errors.ts";
+import type { Line } from "../../ui/line.ts";
 import { tableLines } from "../../ui/table.ts";
-import type { Line } from "../../ui/terminal.ts";
 import { counted, formatBytes, namesInBrief } from "../../ui/text.ts";
-import type { Output } from "../render.ts";
+import type { Output } from "../model.ts";
 import { type InheritFlags, Site } from "../site.ts";
 import { checkTools } from "../tools.ts";
 

@@ -2,7 +2,7 @@
 import { basename, resolve } from "node:path";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode } from "../../ui/errors.ts";
-import type { Line } from "../../ui/terminal.ts";
+import type { Line } from "../../ui/line.ts";
 import { counted } from "../../ui/text.ts";
 import { shortName } from "../address.ts";
 import { compose } from "../compose.ts";

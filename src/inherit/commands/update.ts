@@ -4,7 +4,7 @@ import { readBounded } from "../../config/text_file.ts";
 import { writeAll } from "../../config/write_files.ts";
 import type { Context } from "../../ui/context.ts";
 import { asUsage, ExitCode, UserError } from "../../ui/errors.ts";
-import type { Line } from "../../ui/terminal.ts";
+import type { Line } from "../../ui/line.ts";
 import { counted } from "../../ui/text.ts";
 import { shortName } from "../address.ts";
 import { type Update, withRefs } from "../config_edits.ts";

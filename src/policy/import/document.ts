@@ -1,5 +1,5 @@
 // Writes the model out in our own format.
-import { Document, isScalar, visit } from "yaml";
+import { Document, isScalar, visit } from "../../config/yaml_library.ts";
 import type { Owner } from "../../github/repo.ts";
 import { type Fields, fingerprint, type Json } from "../json.ts";
 import { COLLECTIONS } from "../model.ts";

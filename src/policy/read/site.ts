@@ -4,6 +4,7 @@ import type { CachedReads } from "../../github/cached_reads.ts";
 import type { GitHub } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
 import type { Owner, Repo } from "../../github/repo.ts";
+import { inOneLine } from "../../ui/errors.ts";
 import { type Collection, type Current, type Gap, gapFor } from "../model.ts";
 import type { Ruleset } from "../ruleset.ts";
 
@@ -42,7 +43,7 @@ export async function orGap(gaps: Gap[], what: string[], read: () => Promise<unk
   } catch (error) {
     if (!(error instanceof GitHubError)) throw error;
     // Without the path, the same reason reads the same for every repo.
-    const reason = error.message.replace(/ to GET \S+:/, ":");
+    const reason = (error.isPassing ? inOneLine(error) : error.message).replace(/ to GET \S+:/, ":");
     gaps.push(...what.map((name) => gapFor(name, reason)));
   }
 }

@@ -1,5 +1,5 @@
 import { diffLine } from "../../ui/diff.ts";
-import type { Line, Style } from "../../ui/terminal.ts";
+import type { Line, Style } from "../../ui/line.ts";
 import { hostOf, shown } from "../diff/words.ts";
 import type { Change, SubjectPlan } from "../model.ts";
 

@@ -1,4 +1,4 @@
-import { plainText } from "../../ui/terminal.ts";
+import { plainText } from "../../ui/line.ts";
 import { counted, longestBacktickRun, printable } from "../../ui/text.ts";
 import { type Plan, summarize } from "../plan.ts";
 import { folded } from "./changes.ts";

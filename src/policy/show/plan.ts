@@ -1,4 +1,4 @@
-import type { Line } from "../../ui/terminal.ts";
+import type { Line } from "../../ui/line.ts";
 import { counted, namesInBrief } from "../../ui/text.ts";
 import { type Plan, summarize, type Summary } from "../plan.ts";
 import { type Entry, folded } from "./changes.ts";
@@ -21,7 +21,13 @@ export function summarySentences({ repos, changed, changes, weakening, failed, w
     ...weakening > 0
       ? [`${counted(weakening, "change weakens", "changes weaken")} a repo, which needs --allow-weakening.`]
       : [],
-    ...failed > 0 ? [`${counted(failed, "repo has", "repos have")} an error, or a part that could not be read.`] : [],
+    ...failed > 0
+      ? [
+        `${
+          counted(failed, "repo has", "repos have")
+        } an error, or a part that could not be read. Mend that, or check the token's access.`,
+      ]
+      : [],
   ];
 }
 

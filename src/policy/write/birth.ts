@@ -20,7 +20,7 @@ export async function bringAbout(site: Site, subject: Subject): Promise<Born> {
   const { github, owner } = site;
   // GitHub would put it under the token's own account without a word.
   if (owner.kind === "user" && !subject.repo && !equalsIgnoringCase(await viewerLogin(github) ?? "", owner.name)) {
-    throw new UserError(`only ${owner.name}'s own token can make a repo there`);
+    throw new UserError(`only ${owner.name}'s own token can make a repo there`, "Log in as that user.");
   }
   if (source) return await migrate(site, subject, source, () => create(site, subject, false));
   beginBirth(site, subject.name, { settings, hasPlaceholder: !upstream });

@@ -1,4 +1,5 @@
 // What an earlier `apply` began and did not end, and that no plan would show.
+import { forkOnceReady } from "../../github/delays.ts";
 import { deletionsDue, finishDeletion } from "../../publish/source_branch.ts";
 import { mergeLayers } from "../layers.ts";
 import type { SubjectPlan } from "../model.ts";
@@ -34,6 +35,7 @@ async function finishBirth(
   { name, repo, desired }: SubjectPlan,
   left: UnfinishedBirth,
 ): Promise<string[]> {
+  if (desired.birth.upstream) await forkOnceReady(planner.site.github, repo!);
   if (left.hasPlaceholder) await removePlaceholder(planner.site, repo!, { isNew: false });
   const settings = Object.fromEntries(Object.entries(left.settings).filter(([key]) => !(key in desired.settings)));
   const errors = await settle(planner, { name, repo, desired: { ...mergeLayers([]), settings } });
