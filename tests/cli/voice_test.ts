@@ -5,6 +5,7 @@ import { buildProgram } from "../../src/cli/program.ts";
 import { allCommands, commandPath, helpPage } from "../../src/cli/tree.ts";
 import { plainText } from "../../src/ui/line.ts";
 import { UNBROKEN, wrapped } from "../../src/ui/wrap.ts";
+import { PROJECT } from "../support/program.ts";
 import { QUICK, soupOf } from "../support/seed.ts";
 
 const COMMANDS = allCommands(buildProgram(() => Promise.resolve()));
@@ -15,19 +16,26 @@ function wordsOf(example: string): string[] {
   return (call.match(/'[^']*'|\S+/g) ?? []).map((word) => word.replaceAll("'", ""));
 }
 
+async function assertAccepted(example: string) {
+  let runs = 0;
+  await buildProgram(() => Promise.resolve(void runs++)).parseAsync(normalizeArguments(wordsOf(example)), {
+    from: "user",
+  });
+  assert.equal(runs, 1, example);
+}
+
 Deno.test("each help page fits 80 columns, and has examples that its command accepts", async () => {
   for (const command of COMMANDS) {
     const [name, page] = [commandPath(command).join(" "), helpPage(command)];
     assert.deepEqual(page.split("\n").filter((line) => line.length > 80), [], name);
     const examples = page.split("\nExamples:\n")[1].replaceAll("\\\n", "").trimEnd().split("\n");
-    for (const example of examples) {
-      let runs = 0;
-      await buildProgram(() => Promise.resolve(void runs++)).parseAsync(normalizeArguments(wordsOf(example)), {
-        from: "user",
-      });
-      assert.equal(runs, 1, example);
-    }
+    for (const example of examples) await assertAccepted(example);
   }
+});
+
+Deno.test("each command that stands for another tool's is one of ours", async () => {
+  const commands = Deno.readTextFileSync(`${PROJECT}docs/other-tools.md`).match(/(?<=`)ghorgsync [^`]+/g);
+  for (const command of commands) await assertAccepted(command);
 });
 
 Deno.test("a flag has one form in every command, and every command has the flags for output", () => {

@@ -66,7 +66,7 @@ Deno.test("--strict-checks and --skip-rebase move the bar, but not past GitHub's
   await using world = await PullWorld.having({
     neutral: { checks: [run("a", "SKIPPED")] },
     behind: { behind: true },
-    "must-be-current": guarded("ruleset", { upToDate: true }, { behind: true }),
+    "must-be-current": guarded("ruleset", { checks: ["test"], upToDate: true }, { behind: true }),
     "lax-classic": guarded("classic", { linearHistory: true }, { behind: true }),
   });
 

@@ -77,7 +77,11 @@ Deno.test("once a limit is too long to wait out, no further write is sent", asyn
 
   const { code, reasons } = await world.pr("merge --source-branch change-");
 
-  assert.deepEqual([code, world.github.writes.length, reasons.b], [1, 1, "GitHub's rate limit is used up"]);
+  assert.deepEqual([code, world.github.writes.length, reasons.b], [
+    1,
+    1,
+    "GitHub's rate limit is used up. Run again in 60 minutes.",
+  ]);
 });
 
 Deno.test("a name that sounds like a failure of GitHub's is only a name", async () => {
