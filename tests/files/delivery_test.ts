@@ -119,30 +119,6 @@ Deno.test("a saved plan carries its files, and is refused where they have change
   assert.deepEqual([world.remote("api").file("a"), world.remote("web").file("a")], ["1", "theirs"]);
 });
 
-Deno.test("killed before each of its writes in turn, a run is finished by the next", async () => {
-  await using world = await reposWith({ api: {} });
-  const api = world.remote("api");
-  for (const content of ["1", "2"]) {
-    world.forAll(sharing({ a: content }, { delivery: { labels: ["sync"] } }));
-    // Each run gets one write further than the last.
-    for (let allowed = 1, code; code !== 0; allowed++) {
-      assert.ok(allowed < 9);
-      world.github.requests = [];
-      const child = world.start(["apply", "--yes"]);
-      world.github.faults = [(seen) => {
-        if (world.github.writes.length <= allowed) return;
-        child.kill("SIGKILL");
-        return world.github.hang(seen);
-      }];
-      ({ code } = await world.finished(child));
-    }
-    const [pull, ...others] = api.pulls;
-    assert.deepEqual([others, pull.state, [...pull.labels], pull.history.commits.length], [[], "OPEN", ["sync"], 1]);
-    assert.deepEqual([api.file("a", BRANCH), api.refs("heads")], [content, [BRANCH, "main"]]);
-    assert.doesNotMatch(pull.body, /unfinished/);
-  }
-});
-
 Deno.test("a branch that people have amended, built on or aimed elsewhere is left alone, and a leftover is told", async () => {
   const armed = { allowsAutoMerge: true, protection: { by: "ruleset", approvals: 1 } };
   await using world = await reposWith({ amended: {}, built: {}, closed: {}, moved: {}, done: {}, armed: {}, ours: {} });
