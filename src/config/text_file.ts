@@ -3,7 +3,7 @@ import { formatBytes } from "../ui/text.ts";
 import { MAX_FILE_BYTES } from "./limits.ts";
 
 // What another code page, or damaged UTF-8, looks like when it is read as Windows-1252.
-const NOT_WESTERN = /[^\p{ASCII}\s]{3}|[ÂÃ¨]\P{ASCII}/u;
+const NOT_WESTERN = /(?!(.)\1\1)[^\p{ASCII}\s]{3}|[ÂÃ¨]\P{ASCII}/u;
 
 /** Reads a file that a person wrote, however their editor saved it. Lines end in `\n`. */
 export function readTextFile(path: string, mostBytes = MAX_FILE_BYTES, hasComments = true): string {

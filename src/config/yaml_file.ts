@@ -61,6 +61,9 @@ export function parseYamlDocuments(text: string, file: string): Array<YamlFile &
   if (error) {
     const line = text.split("\n")[lineCounter.linePos(error.pos[0]).line - 1] ?? "";
     if (UNUSUAL_BLANK.test(line)) throw unusualBlank(at(error.pos[0]));
+    // The parser may stumble only on a later line.
+    const spacing = text.search(/(?:^ *|^ *[\w-]+:)[^\S \t\n]/m);
+    if (spacing >= 0) throw unusualBlank(at(spacing));
     if (line.startsWith("```")) {
       throw new ConfigError(`${at(error.pos[0])}: a Markdown code fence`, "Remove the lines that start with ```.");
     }

@@ -90,7 +90,7 @@ export async function planSet(
   const proposal: Proposal = {
     heads,
     edits,
-    branch,
+    branch: heads.begunWith && !repo.fork ? undefined : branch,
     message: messageFor(delivery, named),
     pull: pullFor(delivery, edits),
   };

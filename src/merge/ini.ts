@@ -43,7 +43,8 @@ function parse(text: string): Map<string, Section> {
         ? !content.startsWith("[") || above.value === "" || above.value.includes("\n")
         : above.value === "" || above.value.includes("\n") || !/^\[|[=:]/.test(content))
     ) {
-      Object.assign(above, { value: text.slice(above.valueStart, end).replaceAll("\r", ""), valueEnd: end, end });
+      const valueEnd = start + indent.length + withoutComment(content).length;
+      Object.assign(above, { value: text.slice(above.valueStart, valueEnd).replaceAll("\r", ""), valueEnd, end });
     } else if (content.startsWith("[")) {
       const name = /^\[(.*)\]\s*(?:[;#].*)?$/.exec(content)?.[1]?.trim();
       if (!name) throw syntaxError("INI", text, start, "a section's name must stand in [ and ]");
@@ -54,8 +55,10 @@ function parse(text: string): Map<string, Section> {
       const at = content.includes("=") ? content.indexOf("=") : content.indexOf(":");
       const key = (at < 0 ? content : content.slice(0, at)).trimEnd();
       if (key === "") throw syntaxError("INI", text, start, "a value has no key");
-      const rest = content.slice(at < 0 ? content.length : at + 1).trimStart();
-      const value = /^["']/.test(rest) ? rest : rest.split(/\s[;#]/)[0]!.trimEnd();
+      const after = content.slice(at < 0 ? content.length : at + 1);
+      // In `color = #fff` the mark starts the value, and in `color = # none` a comment.
+      const rest = /^\s+[;#](\s|$)/.test(after) ? after : after.trimStart();
+      const value = withoutComment(rest);
       const valueStart = start + indent.length + content.length - rest.length;
       above = {
         key,
@@ -71,6 +74,11 @@ function parse(text: string): Map<string, Section> {
     section.end = end;
   }
   return sections;
+}
+
+function withoutComment(text: string): string {
+  if (!/^["']/.test(text)) return text.split(/\s[;#]/)[0]!.trimEnd();
+  return /^("[^"]*"|'[^']*')\s+[;#]/.exec(text)?.[1] ?? text;
 }
 
 export function mergeIni(

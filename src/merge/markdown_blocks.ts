@@ -13,6 +13,7 @@ export interface Heading {
   end: number;
 }
 
+const FENCED = /^(```|~~~)[^]*?^\1/gm;
 const LONGEST = 1024 * 1024;
 const REMEMBERED = 4;
 // The parser's time grows with the square of the quotes and lists that one line is in.
@@ -34,7 +35,7 @@ const recent = new Map<string, Root>();
 function parse(text: string): Root {
   if (recent.has(text)) return recent.get(text)!;
   if (text.length > LONGEST) throw new MergeError(`it is larger than ${formatBytes(LONGEST)}`, "Change it by hand.");
-  if (TOO_DEEP.test(text)) throw tooDeep();
+  if (TOO_DEEP.test(text.replace(FENCED, ""))) throw tooDeep();
   if (recent.size === REMEMBERED) recent.delete(recent.keys().next().value!);
   return recent.set(text, fromMarkdown(text, { extensions: [BLOCKS_ONLY] })).get(text)!;
 }

@@ -7,8 +7,9 @@ import { hasFailed } from "./model.ts";
 import { type Plan, type PlanFlags, planPolicy, summarize } from "./plan.ts";
 import { isSavedPlan, openSavedPlan } from "./saved_plan.ts";
 import { planDocument, planLines } from "./show/plan.ts";
-import { carryOut, type Result } from "./write/carry_out.ts";
+import { carryOut } from "./write/carry_out.ts";
 import { type Leftover, leftoversOf } from "./write/leftovers.ts";
+import type { Result } from "./write/task.ts";
 import { secretOf } from "./write/write.ts";
 import { needsSecret } from "./write/writes.ts";
 
@@ -36,7 +37,7 @@ export async function apply(paths: string[], flags: ApplyFlags, context: Context
   }
   checkSecrets(plan, context);
   const leftovers = leftoversOf(plan.planner, plan.subjects);
-  ui.printAll(leftovers.map(({ name, what }) => [`An earlier run stopped short in ${name}: ${what} is left to do.`]), {
+  ui.printAll(leftovers.map(({ name, what }) => [`Left by an earlier run in ${name}: ${what}.`]), {
     forQuestion: asks,
   });
   const due = summary.changes + leftovers.length;
@@ -87,10 +88,13 @@ async function applyAll(
   ): Line => [isOrganization ? "  organization " : "  repo ", ["bold", name], " "];
   ui.print([]);
   for (const { name, what, finish } of leftovers) {
-    const errors = await finish().catch((error) => (signal.throwIfAborted(), [`${what}: ${inOneLine(error)}`]));
+    const { fate, errors } = await finish().catch((error) => {
+      signal.throwIfAborted();
+      return { fate: "", errors: [`${what}: ${inOneLine(error)}`] };
+    });
     const result = { name, applied: [], errors, pulls: [] };
     if (errors.length > 0) results.push(result);
-    else ui.print([...label(result), ["green", "[finished]"], ` ${what}`]);
+    else ui.print([...label(result), ["green", "[finished]"], ` ${fate}`]);
   }
   {
     using progress = ui.progress(due.length);

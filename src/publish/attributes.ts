@@ -41,8 +41,11 @@ function matcherOf(pattern: string): Matcher {
     /\[\[:space:\]\]|\\(.)/g,
     (_, escaped) => escaped === undefined ? "[ \t]" : /[*?[]/.test(escaped) ? `[${escaped}]` : escaped,
   );
-  let matches: Matcher | undefined;
-  return (path) => (matches ??= compilePathGlob(glob.includes("/") ? glob.replace(/^\//, "") : `**/${glob}`))(path);
+  try {
+    return compilePathGlob(glob.includes("/") ? glob.replace(/^\//, "") : `**/${glob}`);
+  } catch {
+    return () => false; // A range such as [a-Z] is no reason to refuse other files.
+  }
 }
 
 /** The bytes as `git add` would store them. `delivered` gives an attributes file that comes in the same commit. */

@@ -14,7 +14,7 @@ import { REPO, type RepoAddress } from "../github/repo.ts";
 import { repositoryField } from "../github/sections.ts";
 import type { OwnPull } from "./heads.ts";
 import type { PullPlace, PullWish } from "./pull_wish.ts";
-import { deleteSourceBranch, intendDeletion } from "./source_branch.ts";
+import { deleteSourceBranch, endBeforeDeletion } from "./source_branch.ts";
 
 const WILL_NOT_WAIT = /(clean|unstable) status|rules not configured|can.t enable auto-merge|draft/i;
 
@@ -59,12 +59,14 @@ export class Merger {
     const { github, place: { repo: { owner, name: repo }, branch: headBranch }, pull: { id, number }, head } = this;
     const facts = await this.#facts();
     const source = deleteBranch && !facts.deleteBranchOnMerge && { id, owner, repo, number, headBranch, head };
-    if (source) intendDeletion(github, source, "MERGED");
     const data = { sha: head, merge_method: mergeMethod ?? await this.#firstMethod(facts) };
-    await github.write(`PUT ${REPO}/pulls/{pull_number}/merge`, { owner, repo, pull_number: number, data }, {
-      tookEffect: async () => (await this.#facts()).pullRequest.state === "MERGED",
-    });
-    if (source) await deleteSourceBranch(github, source);
+    const merge = () =>
+      github.write(`PUT ${REPO}/pulls/{pull_number}/merge`, { owner, repo, pull_number: number, data }, {
+        tookEffect: async () => (await this.#facts()).pullRequest.state === "MERGED",
+      });
+    if (!source) return void await merge();
+    await endBeforeDeletion(github, source, "MERGED", merge);
+    await deleteSourceBranch(github, source);
   }
 
   #facts(): Promise<Facts> {

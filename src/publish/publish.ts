@@ -42,7 +42,7 @@ export async function findRoute<E extends Change>(
   snapshots: ApiSnapshots,
   { heads, edits, branch, again }: Proposal<E>,
 ): Promise<Route<E>> {
-  if (!branch || !heads.baseTip || heads.begunWith) return { kind: "push" };
+  if (!branch || !heads.baseTip) return { kind: "push" };
   if (!heads.branchTip) return { kind: "afresh" };
   const entriesAt = async (commit: string, paths: string[]) => {
     const snapshot = snapshots.at(heads.repo, commit);

@@ -31,9 +31,21 @@ interface HeadRepositoryNode {
   ref: { target: { oid: string } | null; associatedPullRequests: { totalCount: number } } | null;
 }
 
-/** To be called before the pull request is ended, since no later run would look at it. */
-export function intendDeletion({ host }: GitHub, pull: SourceBranch, after: Deletion["after"]): void {
-  deletions.keep(`${host.apiUrl} ${pull.id}`, { ...sourceBranch.parse(pull), host: host.apiUrl, after });
+/** Ends a pull request whose branch is then to be deleted. No later run would look at it without a reminder. */
+export async function endBeforeDeletion(
+  github: GitHub,
+  pull: SourceBranch,
+  after: Deletion["after"],
+  end: () => Promise<unknown>,
+): Promise<void> {
+  const host = github.host.apiUrl;
+  deletions.keep(`${host} ${pull.id}`, { ...sourceBranch.parse(pull), host, after });
+  try {
+    await end();
+  } catch (error) {
+    if (error instanceof GitHubError && !error.isUncertain) forget(github, pull);
+    throw error;
+  }
 }
 
 /** Those that an earlier run intended in these repos, and did not get to. */
@@ -44,14 +56,14 @@ export function deletionsDue({ host }: GitHub, repos: RepoAddress[]): Deletion[]
   );
 }
 
-/** Undefined if the pull request has not ended as was intended, which leaves nothing to do. */
-export async function finishDeletion(github: GitHub, due: Deletion): Promise<string | undefined> {
+export async function finishDeletion(github: GitHub, due: Deletion): Promise<string> {
   const { pullRequest } = await new Lookups(github).ask<{ pullRequest: { state: string } }>(
     { owner: due.owner, name: due.repo },
     (variable) => `pullRequest(number: ${variable("Int!", due.number)}) { state }`,
   );
   if (pullRequest.state === due.after) return await deleteSourceBranch(github, due);
-  return void forget(github, due);
+  forget(github, due);
+  return `its branch is kept: it was not ${due.after.toLowerCase()}`;
 }
 
 /** It keeps a branch whose loss would cost something. Says what became of it. */

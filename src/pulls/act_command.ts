@@ -1,14 +1,14 @@
 import type { MergeMethod } from "../github/branch_rules.ts";
-import { deletionsDue, finishDeletion } from "../publish/source_branch.ts";
 import type { Context } from "../ui/context.ts";
-import { ExitCode, inOneLine } from "../ui/errors.ts";
+import { ExitCode } from "../ui/errors.ts";
 import { counted } from "../ui/text.ts";
 import type { Bump } from "./bump.ts";
 import { decide, ruledOut } from "./decide.ts";
 import { readSettledDetails } from "./details.ts";
 import { type Candidate, isFailure, type Orders, type Outcome, skipped, type Verb } from "./job.ts";
+import { finishDeletions } from "./leftovers.ts";
 import { pick, type Picked, type PickFlags } from "./pick.ts";
-import { label, type PullDetail } from "./pull.ts";
+import type { PullDetail } from "./pull.ts";
 import { rehearser } from "./rehearse.ts";
 import { type Result, resultLine, resultsDocument, summaryLines, unreadRepoLines } from "./results.ts";
 import { workThrough } from "./work_through.ts";
@@ -55,7 +55,7 @@ export async function act(verb: Verb, urls: string[], flags: ActFlags, context: 
   const orders = ordersFrom(verb, flags);
   const picked = await pick(urls, flags, context);
 
-  const hasFinished = !orders.deleteBranch || dryRun || await finishDeletions(picked);
+  const hasFinished = !orders.deleteBranch || await finishDeletions(picked, { dryRun, asks });
   const outcomes = new Map<Candidate, Outcome>();
   const end = (candidate: Candidate, outcome: Outcome): void => {
     outcomes.set(candidate, outcome);
@@ -104,23 +104,6 @@ export async function act(verb: Verb, urls: string[], flags: ActFlags, context: 
   ui.print(...failures, ...summaryLines(picked, results, facts));
   ui.printJson(resultsDocument(picked, results, facts));
   return failures.length > 0 || !hasFinished ? ExitCode.failed : ExitCode.done;
-}
-
-/** Deletes the branches that an earlier run was about to. Answers whether all went well. */
-async function finishDeletions({ github, repos }: Picked): Promise<boolean> {
-  const { ui, signal } = github.context;
-  let isWhole = true;
-  for (const due of deletionsDue(github, repos)) {
-    try {
-      const fate = await finishDeletion(github, due);
-      if (fate) ui.note(`An earlier run ${due.after.toLowerCase()} ${label(due)}; ${fate}.`);
-    } catch (error) {
-      signal.throwIfAborted();
-      ui.warn(`the branch of ${label(due)} could not be deleted: ${inOneLine(error)}`);
-      isWhole = false;
-    }
-  }
-  return isWhole;
 }
 
 function ordersFrom(verb: Verb, flags: ActFlags): Orders {

@@ -1,7 +1,7 @@
 import { isInstallation } from "../github/account.ts";
 import type { GitHub } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
-import { deleteSourceBranch, intendDeletion } from "../publish/source_branch.ts";
+import { deleteSourceBranch, endBeforeDeletion } from "../publish/source_branch.ts";
 import { inOneLine } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
 import { checkLabel } from "./checks.ts";
@@ -60,14 +60,12 @@ export class Performer {
     );
     const approved = progress.approvalRefusal === "" ? "approved, then " : "";
     switch (step.kind) {
-      case "merge":
-        if (this.#deletes("merged", pull)) intendDeletion(this.github, pull, "MERGED");
-        await writes.merge(step.method).finally(() => this.#lastMergeAt = performance.now());
-        return await this.#ended("merged", `${approved}${step.method} of ${shortId(pull.head)}`, pull);
+      case "merge": {
+        const merge = () => writes.merge(step.method).finally(() => this.#lastMergeAt = performance.now());
+        return await this.#end("merged", `${approved}${step.method} of ${shortId(pull.head)}`, pull, merge);
+      }
       case "close":
-        if (this.#deletes("closed", pull)) intendDeletion(this.github, pull, "CLOSED");
-        await writes.close();
-        return await this.#ended("closed", `at ${shortId(pull.head)}`, pull);
+        return await this.#end("closed", `at ${shortId(pull.head)}`, pull, () => writes.close());
       // Neither of these is a merge yet, and deleting the branch now would close the pull request.
       case "enqueue":
         await writes.enqueue();
@@ -88,13 +86,15 @@ export class Performer {
     }
   }
 
-  #deletes(action: "merged" | "closed", { deletesBranchOnMerge, isFromFork }: PullDetail): boolean {
-    const isGitHubsJob = action === "merged" && deletesBranchOnMerge && !isFromFork;
-    return !!this.orders.deleteBranch && !isGitHubsJob;
-  }
-
-  async #ended(action: "merged" | "closed", reason: string, pull: PullDetail): Promise<Outcome> {
-    if (!this.#deletes(action, pull)) return { action, reason };
+  async #end(
+    action: "merged" | "closed",
+    reason: string,
+    pull: PullDetail,
+    write: () => Promise<void>,
+  ): Promise<Outcome> {
+    const isGitHubsJob = action === "merged" && pull.deletesBranchOnMerge && !pull.isFromFork;
+    if (!this.orders.deleteBranch || isGitHubsJob) return await write().then(() => ({ action, reason }));
+    await endBeforeDeletion(this.github, pull, action === "merged" ? "MERGED" : "CLOSED", write);
     try {
       return { action, reason: `${reason}; ${await deleteSourceBranch(this.github, pull)}` };
     } catch (error) {

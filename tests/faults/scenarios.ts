@@ -115,7 +115,10 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
     await legacy.commit({ ".github/workflows/ci.yml": "on: push\n" }, { branch: "a-feature" });
     world.github.grantOf(world.token).scopes.push("workflow");
     const source = world.github.urlOf("elsewhere/legacy");
-    return run(world.policy({ repositories: { app: { source } } }), "apply --yes");
+    return run(
+      world.policy({ repositories: { app: { source, actions: { allowed_actions: "local_only" } } } }),
+      "apply --yes",
+    );
   },
 
   async "apply: files in a new pull request"() {

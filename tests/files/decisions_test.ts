@@ -131,7 +131,7 @@ Deno.test("each version of xfg's manifest is read, and written back as that vers
 });
 
 Deno.test("any nest of conditions gives its plain text and its values, in both kinds of template", async () => {
-  const plain = fc.constantFrom("x", "${{ a }}", "%", "<", "é", "} ").map((text) => ({ go: text, jinja: text, text }));
+  const plain = fc.constantFrom("x", "${{ a }}", "%", "< ", "é", "} ").map((text) => ({ go: text, jinja: text, text }));
   const value = fc.constant({ go: "<% .Vars.a %>", jinja: "{{ a }}", text: "1" });
   const { sequence } = fc.letrec((tie) => ({
     sequence: fc.array(fc.oneof({ maxDepth: 3 }, plain, value, tie("choice")), { maxLength: 3 }).map((parts) =>

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { replacer } from "../../src/campaign/replace.ts";
 import { parseYaml } from "../../src/config/yaml_file.ts";
+import { mergeMarkdown } from "../../src/merge/markdown.ts";
 import { CONFIG, InheritWorld } from "../support/inherit.ts";
 import { PROGRAM, PROJECT } from "../support/program.ts";
 import { WINDOWS, World } from "../support/world.ts";
@@ -123,6 +124,7 @@ Deno.test("what stands just at a limit is read", () => {
     assert.throws(() => read(at(65)), /nested more than 64/);
   }
   assert.deepEqual(read(aliases(100, "{ k: 1 }", (alias) => `{ <<: ${alias} }`)).a99, { k: 1 });
+  assert.match(mergeMarkdown(`~~~\n${">".repeat(100)}\n~~~\n`, "More", { level: 2 }), /More/);
   assert.ok(read(`a: |\n${lines(100, (at) => `${" ".repeat(at + 1)}- [`)}\nb: "${"[".repeat(100)}"`).b);
 });
 

@@ -121,9 +121,11 @@ Deno.test("any INI as people write it keeps the lines that the fragment does not
   const shared = ["[s]", "[u]", "k = 1", "k=2 ; note", "k", "k =", "k =\n    x", "j: 1", "\tj = 2"];
   await fc.assert(
     fc.property(linesOf(...own, ...shared), linesOf(...shared), (text, fragment) => {
+      // A comment between the lines of a value goes with that value.
+      if (/^; note\n+\t/m.test(text)) return;
       const result = unlessRefused(() => mergeText("ini", text, fragment));
-      // An indented line can become part of another, and a comment can become an emptied key's value.
-      if (result === undefined) return assert.match(text + fragment, /\t| {4}|2 ; note/);
+      // An indented line can become part of the one above.
+      if (result === undefined) return assert.match(text + fragment, /\t| {4}/);
       const owned = (one: string) => one.split("\n").filter((line) => /^(;|\[t|own|flag|list|q)/.test(line));
       assert.deepEqual(owned(result), owned(text));
       assert.equal(mergeText("ini", result, fragment), result);

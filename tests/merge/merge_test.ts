@@ -68,6 +68,8 @@ const CASES = {
     ["[a]\nb = 1", "c = 2", '[a]\nb = 1\n\n[x."y z"]\nc = 2', { path: ["x", "y z"] }],
   ],
   ini: [
+    ["x = 1 ; why\ny = 1 # why\n", 'x = "a"\ny =', 'x = "a" ; why\ny = # why\n'],
+    ["x = 1 # why\ny = ; why\n", "x =\n  a\n  b\ny = 2", "x =\n  a\n  b # why\ny = 2 ; why\n"],
     ["a: 1\n", "b = x=y", "a: 1\nb = x=y\n"],
     [
       "; top\nroot = true\n\n[*]\nIndent_Size = 4 ; why\n\n[*.md]\ntrim = false\n",
@@ -230,6 +232,7 @@ Deno.test("a file keeps its encoding, and any text comes back byte for byte", as
   assert.deepEqual(grown([0xff, 0xfe, 0x61, 0]), [0xff, 0xfe, 0x61, 0, 0xe9, 0]);
   assert.deepEqual(grown([0x80]), [0x80, 0xe9]);
   assert.throws(() => grown([0xcf, 0xf0, 0xe8]), /neither UTF-8 nor Windows-1252/);
+  assert.deepEqual(grown([0x97, 0x97, 0x97]), [0x97, 0x97, 0x97, 0xe9]);
   assert.throws(() => grown([0x89, 0]), /not a text file/);
   await fc.assert(
     fc.property(fc.uint8Array(), (bytes) => {

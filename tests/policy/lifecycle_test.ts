@@ -146,6 +146,8 @@ Deno.test("a migration starts none of its workflows, and makes no repo that it c
   assert.match((await world.command("apply --yes")).failures.app, /"workflow" scope/);
   assert.equal(world.github.find(ORG, "app"), undefined);
   world.github.grantOf(world.token).scopes.push("workflow");
+  world.github.inject("git", /service=git-receive-pack/, () => new Response("no", { status: 400 }), 1);
+  assert.deepEqual([(await world.command("apply --yes")).code, world.remote("app").actions.enabled], [1, true]);
   await world.sync("apply", "--yes");
 
   assert.deepEqual([wasOn, world.remote("app").actions.enabled], [[false], true]);

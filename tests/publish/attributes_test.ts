@@ -18,6 +18,7 @@ my[[:space:]]logo.psd filter=lfs
 a\[1\].bin filter=lfs
 *.zip big
 small.zip -filter
+*.[a-Z] linguist-vendored
 `;
   const paths = "my logo.psd|my-logo.psd|x/two words.bin|café.bin|#1.bin|a[1].bin|a1.bin|x/y.zip|small.zip".split("|");
   world.folder.write({ ".gitattributes": attributes }).git("init", "--quiet");

@@ -2,7 +2,6 @@
 import * as z from "zod";
 import { Reminders } from "../../config/reminders.ts";
 import type { Repo } from "../../github/repo.ts";
-import type { Fields } from "../json.ts";
 import type { Site } from "../read/site.ts";
 import { storedSettings } from "../settings.ts";
 
@@ -12,12 +11,6 @@ const birth = z.object({
   hasPlaceholder: z.boolean(),
 });
 const births = new Reminders("birth", birth);
-
-/** A repo that has just been made, and the settings that it is yet to get beneath those of the policy. */
-export interface Born {
-  repo: Repo;
-  settings?: Fields;
-}
 
 export type UnfinishedBirth = z.output<typeof birth>;
 
@@ -35,4 +28,10 @@ export function unfinishedBirth(site: Site, name: string): UnfinishedBirth | und
 
 export function endBirth(site: Site, name: string): void {
   births.drop(keyOf(site, name));
+}
+
+/** A repo that has just been made, and what is left to do for it. */
+export interface Born {
+  repo: Repo;
+  left: UnfinishedBirth;
 }

@@ -1,48 +1,18 @@
-import { deliver } from "../../files/deliver.ts";
-import type { SetPlan } from "../../files/set_plan.ts";
-import { defaultBranchOnceRenamed } from "../../github/delays.ts";
 import { REPOS_AT_ONCE } from "../../github/sections.ts";
-import { inOneLine, UserError } from "../../ui/errors.ts";
-import { namesInBrief } from "../../ui/text.ts";
-import { pause } from "../../ui/time.ts";
-import { setOptions } from "../files.ts";
-import { fingerprint } from "../json.ts";
-import { type Change, hasFailed, type Subject, type SubjectPlan } from "../model.ts";
+import type { SubjectPlan } from "../model.ts";
 import type { Planner } from "../planner.ts";
-import { changeTitle } from "../show/changes.ts";
 import { bringAbout } from "./birth.ts";
-import { endBirth } from "./birth_reminders.ts";
-import type { Write } from "./write.ts";
-import { isArchiving, writeCount, writesFor } from "./writes.ts";
+import { setUp } from "./set_up.ts";
+import { attempt, identity, newTask, type Result, type Task, writeAndVerify } from "./task.ts";
+import { isArchiving, writeCount } from "./writes.ts";
 
-export interface Result {
-  name: string;
-  isOrganization?: boolean;
-  /** Written, and seen to have taken. */
-  applied: Change[];
-  errors: string[];
-  /** The addresses of its pull requests. */
-  pulls: string[];
-  /** It has moved since the plan, so nothing was written. */
-  isRefused?: boolean;
-}
-
-interface Task {
-  subject: Subject;
-  /** What was approved. A new repo has none: all that is declared is its plan. */
-  approved?: Set<string>;
-  /** Sent, and not yet seen. */
-  sent: Change[];
-  result: Result;
+interface Started extends Task {
+  /** Failures that hold up nothing else. */
+  lesser: string[];
 }
 
 /** More writes than this, and what was read before the first is too old for the last. */
 const WRITES_AT_ONCE = 30;
-
-const identity = ({ kind, key, action, before, after, id }: Change): string =>
-  fingerprint({ kind, key, action, before, after, id });
-const isSameItem = (a: Change, b: Change): boolean => a.kind === b.kind && a.key === b.key;
-const isGuard = ({ kind }: Change): boolean => kind === "rulesets" || kind === "branch_protection";
 
 /** Applies plans a few repos at a time. Each is read again before its writes, and again after them. */
 export async function carryOut(
@@ -51,7 +21,7 @@ export async function carryOut(
   onResult: (result: Result) => void,
 ): Promise<void> {
   for (let next = 0; next < plans.length;) {
-    const tasks: Task[] = [];
+    const tasks: Started[] = [];
     for (let writes = 0; next < plans.length && tasks.length < REPOS_AT_ONCE && writes < WRITES_AT_ONCE; next++) {
       writes += writeCount(plans[next]!);
       tasks.push(await start(planner, plans[next]!));
@@ -60,163 +30,26 @@ export async function carryOut(
     await writeAndVerify(planner, open(), (change) => !isArchiving(change));
     // An archived repo takes no more writes, so that waits until all else is known to have taken.
     await writeAndVerify(planner, open().filter(({ subject }) => subject.desired.settings.archived), isArchiving);
-    for (const { subject, approved, result } of tasks) {
-      if (!approved && result.errors.length === 0) endBirth(planner.site, subject.name);
-      onResult(result);
+    for (const { result, lesser } of tasks) {
+      onResult({ ...result, errors: [...new Set([...lesser, ...result.errors])] });
     }
   }
 }
 
-/** Gives a new repo all that is declared for it. Answers with what went wrong. */
-export async function settle(planner: Planner, subject: Subject): Promise<string[]> {
-  const result: Result = { name: subject.name, applied: [], errors: [], pulls: [] };
-  await writeAndVerify(planner, [{ subject, sent: [], result }], () => true);
-  return result.errors;
-}
-
-async function start(planner: Planner, plan: SubjectPlan): Promise<Task> {
-  const { name, isOrganization, desired, changes } = plan;
-  const task: Task = {
-    subject: plan,
-    approved: new Set(changes.map(identity)),
-    sent: [],
-    result: { name, isOrganization, applied: [], errors: [], pulls: [] },
-  };
+/** Makes the repo, if it is new. */
+async function start(planner: Planner, plan: SubjectPlan): Promise<Started> {
+  const { name, desired, changes } = plan;
+  const task: Started = { ...newTask(plan, new Set(changes.map(identity))), lesser: [] };
   const birth = changes.find(({ kind }) => kind === "repository");
   if (!birth) return task;
   await attempt(planner, task, [birth], async () => {
-    const { repo, settings } = await bringAbout(planner.site, plan);
-    task.subject = {
-      name,
-      repo,
-      desired: {
-        ...desired,
-        birth: { upstream: desired.birth.upstream },
-        settings: { ...settings, ...desired.settings },
-      },
-    };
+    const { repo, left } = await bringAbout(planner.site, plan);
+    task.subject = { name, repo, desired: { ...desired, birth: { upstream: desired.birth.upstream } } };
     task.approved = undefined;
     task.result.applied.push(birth);
+    const { applied, errors } = await setUp(planner, task.subject, left);
+    task.result.applied.push(...applied);
+    task.lesser = errors;
   });
   return task;
-}
-
-async function writeAndVerify(planner: Planner, tasks: Task[], isDue: (change: Change) => boolean): Promise<void> {
-  const fresh = await planner.plan(tasks.map(({ subject }) => subject));
-  for (const [index, task] of tasks.entries()) {
-    const plan = fresh[index]!;
-    const stranger = task.approved && plan.changes.find((change) => !task.approved!.has(identity(change)));
-    if (stranger) {
-      task.result.isRefused = true;
-      task.result.errors.push(`it has moved since the plan was made (${changeTitle(stranger)}). Plan again.`);
-      continue;
-    }
-    await send(planner, task, { ...plan, changes: plan.changes.filter(isDue) });
-    task.result.errors.push(...plan.errors, ...unknownParts(plan));
-  }
-  await verify(planner, tasks.filter(({ sent }) => sent.length > 0));
-}
-
-function unknownParts({ gaps }: SubjectPlan): string[] {
-  return gaps.filter(({ status }) => status === "unknown").map(({ what, reason }) =>
-    `${what} could not be read: ${reason}`
-  );
-}
-
-async function send(planner: Planner, task: Task, plan: SubjectPlan): Promise<void> {
-  let hasGuardFailed = false;
-  for (const write of writesFor(plan)) {
-    const [change] = write.changes as [Change];
-    if (hasGuardFailed && isGuard(change) && change.weakens.length > 0) {
-      task.result.errors.push(`${changeTitle(change)}: held back, since what may replace it was not written`);
-    } else if (
-      await attempt(
-        planner,
-        task,
-        write.changes,
-        () => write.files ? sendFiles(planner, task, plan, write.files) : perform(planner, plan, write),
-      )
-    ) {
-      task.sent.push(...write.changes);
-    } else {
-      hasGuardFailed ||= isGuard(change);
-    }
-  }
-}
-
-async function attempt(
-  planner: Planner,
-  { result }: Task,
-  changes: Change[],
-  work: () => Promise<unknown>,
-): Promise<boolean> {
-  try {
-    await work();
-    return true;
-  } catch (error) {
-    planner.site.github.context.signal.throwIfAborted();
-    const titles = changes.filter(({ kind }) => kind !== "delivery").map(changeTitle);
-    result.errors.push(`${namesInBrief(titles, false)}: ${inOneLine(error)}`);
-    return false;
-  }
-}
-
-async function sendFiles(
-  { site, options }: Planner,
-  { result }: Task,
-  plan: SubjectPlan,
-  files: SetPlan,
-): Promise<void> {
-  const url = await deliver(site.reader, plan.repo!, files, setOptions(plan, options));
-  if (url) result.pulls.push(url);
-}
-
-async function perform(
-  planner: Planner,
-  plan: SubjectPlan,
-  { route, mutation, at, body, changes }: Write,
-): Promise<void> {
-  const { site } = planner;
-  const data = typeof body === "function" ? await body(site) : body;
-  async function tookEffect(): Promise<boolean> {
-    const [now] = await planner.plan([plan], { forceSecrets: false }) as [SubjectPlan];
-    if (hasFailed({ gaps: now.gaps.filter((gap) => !plan.gaps.some(({ what }) => what === gap.what)), errors: [] })) {
-      throw new UserError(
-        "the answer was lost, and it could not be read whether the write took effect",
-        "Run it again.",
-      );
-    }
-    // A secret cannot be read back, and sending it again does no harm.
-    const isUnreadable = changes.some(({ kind, action }) => kind === "webhooks" && action === "update");
-    return !isUnreadable && !now.changes.some((left) => changes.some((change) => isSameItem(change, left)));
-  }
-  if (mutation) return void await site.github.mutate(mutation, data!, { tookEffect });
-  const known = { owner: site.owner.name, org: site.owner.name, repo: plan.name };
-  const placeholders = Object.entries(known).filter(([name]) => route!.includes(`{${name}}`));
-  await site.github.write(route!, { ...Object.fromEntries(placeholders), ...at, data }, { tookEffect });
-  if (route!.endsWith("/rename")) await defaultBranchOnceRenamed(site.github, plan.repo!, String(data!.new_name));
-}
-
-/** GitHub can answer 200 and change nothing. It can also be a moment behind, so what is missing is looked for twice. */
-async function verify(planner: Planner, tasks: Task[], isLastLook = false): Promise<void> {
-  const plans = await planner.plan(tasks.map(({ subject }) => subject), { forceSecrets: false });
-  for (const [index, { result, sent }] of tasks.entries()) {
-    const plan = plans[index]!;
-    const isUnread = ({ kind, key }: Change) =>
-      !plan.current.isRead || plan.gaps.some(({ what }) => what === kind || what === key);
-    for (const change of sent.splice(0)) {
-      const fault = isUnread(change)
-        ? "was sent, but could not be read back"
-        : plan.changes.some((left) => isSameItem(left, change)) && "GitHub accepted it, but it did not take";
-      if (change.kind === "delivery") continue;
-      if (!fault) result.applied.push(change);
-      else if (isLastLook) result.errors.push(`${changeTitle(change)}: ${fault}`);
-      else sent.push(change);
-    }
-  }
-  const late = tasks.filter(({ sent }) => sent.length > 0);
-  if (late.length === 0) return;
-  const { github } = planner.site;
-  await pause(2 * github.writeGapMs, github.context.signal);
-  await verify(planner, late, true);
 }

@@ -7,10 +7,9 @@ import { parseAnswer } from "../../github/client.ts";
 import { REPO, type Repo } from "../../github/repo.ts";
 import { WORKFLOW_HINT } from "../../publish/publish.ts";
 import { UserError } from "../../ui/errors.ts";
-import type { Fields } from "../json.ts";
 import type { Subject } from "../model.ts";
 import type { Site } from "../read/site.ts";
-import { beginBirth, type Born, unfinishedBirth } from "./birth_reminders.ts";
+import { beginBirth, type Born, type UnfinishedBirth, unfinishedBirth } from "./birth_reminders.ts";
 
 const EVERYTHING = ["refs/heads/*:refs/heads/*", "refs/tags/*:refs/tags/*"];
 const ACTIONS = `${REPO}/actions/permissions`;
@@ -43,13 +42,22 @@ export async function migrate(
     ...unfinishedBirth(site, repo.name)?.settings,
     default_branch: main,
   };
-  const remember = (more: Fields): void =>
-    beginBirth(site, repo.name, { settings: Object.assign(settings, more), hasPlaceholder: false });
-  remember({});
-  if (hasWorkflows) await holdActions(site, repo, remember);
-  await git.transfer(dir, () => ["push", "--atomic", "--no-verify", "--progress", "--", repo.cloneUrl, ...EVERYTHING]);
+  const left = { settings, hasPlaceholder: false };
+  beginBirth(site, repo.name, left);
+  const release = hasWorkflows ? await holdActions(site, repo, left) : undefined;
+  try {
+    await git.transfer(
+      dir,
+      () => ["push", "--atomic", "--no-verify", "--progress", "--", repo.cloneUrl, ...EVERYTHING],
+    );
+  } catch (error) {
+    await release?.().catch(() =>
+      site.github.context.ui.warn(`Actions stays off in ${repo.name} until a run in this folder finishes it`)
+    );
+    throw error;
+  }
   await Deno.remove(dir, { recursive: true }).catch(() => {});
-  return { repo, settings };
+  return { repo, left };
 }
 
 async function chooseDefaultBranch(git: Git, dir: string, source: string, wanted?: string): Promise<string> {
@@ -64,19 +72,30 @@ async function chooseDefaultBranch(git: Git, dir: string, source: string, wanted
   return wanted ?? first;
 }
 
-/** The push would start every branch's workflows, deployments too, with the organization's secrets. */
+/**
+ * The push would start every branch's workflows, deployments too, with the organization's secrets. This turns Actions
+ * off, and adds turning it on again to what is `left`. It gives the way to do that at once.
+ */
 async function holdActions(
-  { github }: Site,
+  site: Site,
   { owner, name }: Repo,
-  restoreLater: (settings: Fields) => void,
-): Promise<void> {
+  left: UnfinishedBirth,
+): Promise<(() => Promise<unknown>) | undefined> {
+  const { github } = site;
   const at = { owner, repo: name };
   const answer = z.object({ enabled: z.boolean(), allowed_actions: z.string().optional() });
   const read = async () => parseAnswer(answer, (await github.get(ACTIONS, at)).data);
-  const { enabled, allowed_actions } = await read();
-  if (!enabled) return;
-  restoreLater({ "actions.enabled": true, "actions.allowed_actions": allowed_actions });
-  await github.write(`PUT ${ACTIONS}`, { ...at, data: { enabled: false } }, {
-    tookEffect: async () => !(await read()).enabled,
-  });
+  const set = (data: z.output<typeof answer>) =>
+    github.write(`PUT ${ACTIONS}`, { ...at, data }, {
+      tookEffect: async () => (await read()).enabled === data.enabled,
+    });
+  const before = await read();
+  if (!before.enabled) {
+    if (!left.settings["actions.enabled"]) github.context.ui.warn(`Actions is off in ${name}, and is left so`);
+    return undefined;
+  }
+  Object.assign(left.settings, { "actions.enabled": true, "actions.allowed_actions": before.allowed_actions });
+  beginBirth(site, name, left);
+  await set({ enabled: false });
+  return () => set(before);
 }

@@ -1,0 +1,51 @@
+// GitHub makes a first commit, and with it the default branch, only around a README.
+import * as z from "zod";
+import { type Connection, nodesOf } from "../../github/batch.ts";
+import { type GitHub, parseAnswer } from "../../github/client.ts";
+import { GitHubError } from "../../github/errors.ts";
+import { Lookups } from "../../github/lookups.ts";
+import { REPO, type RepoAddress } from "../../github/repo.ts";
+
+export const README = "README.md";
+const ROUTE = `${REPO}/contents/${README}`;
+
+type History = Connection<{ parents: { totalCount: number } }>;
+
+export function readReadme(
+  github: GitHub,
+  { owner, name }: RepoAddress,
+): Promise<{ sha: string; content: string } | undefined> {
+  return github.get(ROUTE, { owner, repo: name }).then(
+    ({ data }) => parseAnswer(z.object({ sha: z.string(), content: z.string().default("") }), data),
+    (error) => error instanceof GitHubError && error.status === 404 ? undefined : Promise.reject(error),
+  );
+}
+
+/** Whether the README is still that of the first commit, with no more than the repo's name and description. */
+export async function hasPlaceholder(github: GitHub, repo: RepoAddress): Promise<boolean> {
+  const content = Buffer.from((await readReadme(github, repo))?.content ?? "", "base64").toString();
+  const [title, , ...more] = content.trim().split("\n");
+  if (title !== `# ${repo.name}` || more.length > 0) return false;
+  const { object } = await new Lookups(github).ask<{ object: { history: History } }>(
+    repo,
+    (variable) =>
+      `object(expression: "HEAD") { ... on Commit { history(first: 1, path: ${
+        variable("String!", README)
+      }) { nodes { parents { totalCount } } } } }`,
+  );
+  return nodesOf(object.history)[0]?.parents.totalCount === 0;
+}
+
+export async function removePlaceholder(github: GitHub, repo: RepoAddress): Promise<void> {
+  const readme = await readReadme(github, repo);
+  if (!readme) return;
+  const data = { message: "Remove the placeholder README", sha: readme.sha };
+  try {
+    await github.write(`DELETE ${ROUTE}`, { owner: repo.owner, repo: repo.name, data }, {
+      tookEffect: async () => !await readReadme(github, repo),
+    });
+  } catch (error) {
+    if (!(error instanceof GitHubError) || error.isPassing) throw error;
+    github.context.ui.warn(`${repo.name} keeps its placeholder README: ${error.message}`);
+  }
+}
