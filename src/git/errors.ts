@@ -43,7 +43,7 @@ const CAUSES: ReadonlyArray<readonly [Cause, RegExp, string?]> = [
   [
     "access",
     /Authentication failed|could not read (Username|Password)|unable to get password|returned error: 40[13]|[Rr]epository .*not found/,
-    "Check that the token may read this repo's contents.",
+    "Check the repo's name, and that the token may read its contents.",
   ],
   ["certificate", /certificate/i, "Add the host's certificate authority to the system's store, or set GIT_SSL_CAINFO."],
   [
@@ -93,5 +93,5 @@ export function gitTimeout(command: string, timeoutMs: number): GitError {
 }
 
 function tidy(lines: string[], separator = "; "): string {
-  return lines.map((line) => line.replace(/^(fatal|error): /, "").trim()).join(separator);
+  return lines.map((line) => line.replace(/^(fatal|error): /, "").trim()).join(separator).replaceAll(".; ", "; ");
 }

@@ -87,7 +87,7 @@ Deno.test(
     for (const [args, env, colour, bar] of table) {
       const { screen } = await runOnTerminal(world, args, [], env);
       assert.deepEqual([screen.includes("\x1b[33m"), screen.includes("100%")], [colour, bar], args.join());
-      if (bar && !colour) assert.ok(screen.includes(`  repo  2/2 [${"█".repeat(40)}] 100%`), screen);
+      if (bar && !colour) assert.ok(screen.includes(`  repo  2/2 [${"█".repeat(39)}] 100%`), screen);
     }
   },
 );

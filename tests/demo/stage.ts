@@ -1,4 +1,6 @@
 import { styleText } from "node:util";
+import { plainText } from "../../src/ui/line.ts";
+import { wrapped } from "../../src/ui/wrap.ts";
 import type { World } from "../support/world.ts";
 
 export const INHERIT = { stdin: "inherit", stdout: "inherit", stderr: "inherit" } as const;
@@ -12,7 +14,8 @@ export function stageFor(world: World, cwd = world.folder.dir) {
   return {
     world,
     say(text: string) {
-      console.log(styleText("gray", `# ${text}`));
+      const columns = Deno.stdout.isTerminal() ? Deno.consoleSize().columns || Infinity : Infinity;
+      for (const row of wrapped([text], columns - 2)) console.log(styleText("gray", `# ${plainText(row).trim()}`));
     },
     /** Runs the real program. */
     async ghorgsync(...args: string[]) {

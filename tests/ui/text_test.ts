@@ -33,17 +33,17 @@ Deno.test("sizes read as the Go program prints them", () => {
   ]);
 });
 
-Deno.test("the progress bar never wraps", async () => {
+Deno.test("the progress bar never wraps, even with an echoed Ctrl-C", async () => {
   await fc.assert(
     fc.property(
       fc.integer({ min: 1, max: 5000 }),
       fc.nat(),
-      fc.integer({ min: 10, max: 200 }),
+      fc.integer({ min: 11, max: 200 }),
       (total, done, columns) => {
         const line = progressLine(done % (total + 1), total, columns).map((part) =>
           typeof part === "string" ? part : part[1]
         );
-        assert.ok(line.join("").length < columns);
+        assert.ok(`${line.join("")}^C`.length <= columns);
       },
     ),
     QUICK,
