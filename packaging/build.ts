@@ -2,13 +2,18 @@ import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { UserError } from "../src/ui/errors.ts";
+import { thirdPartyNotices } from "./notices.ts";
 
 export const PROJECT: string = fileURLToPath(new URL("../", import.meta.url));
 export const BUNDLE: string = join(PROJECT, "dist", "app");
+export const NOTICES = "THIRD-PARTY-NOTICES.txt";
 
-export async function deno(...args: string[]): Promise<void> {
-  const { success } = await new Deno.Command(Deno.execPath(), { args, cwd: PROJECT }).spawn().status;
+/** Gives its standard output. */
+export async function deno(...args: string[]): Promise<string> {
+  const command = new Deno.Command(Deno.execPath(), { args, cwd: PROJECT, stderr: "inherit" });
+  const { success, stdout } = await command.output();
   if (!success) throw new UserError(`deno ${args[0]} failed`, "Its own output above says why.");
+  return new TextDecoder().decode(stdout);
 }
 
 /** The program and its dependencies as plain JavaScript, each feature in a file of its own, and the launcher. */
@@ -27,6 +32,8 @@ export async function bundle(folder: string = BUNDLE): Promise<void> {
   const launcher = join(folder, "ghorgsync.js");
   Deno.writeTextFileSync(launcher, `#!/usr/bin/env node\n${Deno.readTextFileSync(launcher)}`);
   cpSync(join(PROJECT, "LICENSE"), join(folder, "LICENSE"));
+  const graph = JSON.parse(await deno("info", "--json", "--frozen", "main.ts"));
+  Deno.writeTextFileSync(join(folder, NOTICES), thirdPartyNotices(graph));
 }
 
 // Each of these modules takes 15 to 40 ms to load, and most runs use none of them.

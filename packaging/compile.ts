@@ -1,6 +1,6 @@
-import { isAbsolute, join, resolve } from "node:path";
+import { dirname, isAbsolute, join, resolve } from "node:path";
 import { UsageError } from "../src/ui/errors.ts";
-import { bundle, deno, PROJECT } from "./build.ts";
+import { bundle, deno, NOTICES, PROJECT } from "./build.ts";
 import { permissionFlags } from "./permissions.ts";
 import { hostsOf } from "./widening.ts";
 
@@ -59,6 +59,7 @@ export async function compile(options: CompileOptions): Promise<void> {
       output,
       join(folder, "main.js"),
     );
+    if (!options.output) Deno.copyFileSync(join(folder, NOTICES), join(dirname(output), NOTICES));
   } finally {
     Deno.removeSync(folder, { recursive: true });
   }

@@ -42,9 +42,9 @@ jobs:
           cp LICENSE README.md "dist/$TARGET"
           cd "dist/$TARGET"
           if [ "$RUNNER_OS" = Windows ]; then
-            7z a "../../archives/ghorgsync-$TARGET.zip" "$FILE" LICENSE README.md
+            7z a "../../archives/ghorgsync-$TARGET.zip" "$FILE" LICENSE README.md THIRD-PARTY-NOTICES.txt
           else
-            tar -czf "../../archives/ghorgsync-$TARGET.tar.gz" "$FILE" LICENSE README.md
+            tar -czf "../../archives/ghorgsync-$TARGET.tar.gz" "$FILE" LICENSE README.md THIRD-PARTY-NOTICES.txt
           fi
       - uses: actions/upload-artifact@v4
         with:

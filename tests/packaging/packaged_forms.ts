@@ -83,6 +83,11 @@ Deno.test("npm pack, then npm install -g of the tarball", async () => {
     ["LICENSE", "README.md", "package.json"].map((name) => `package/${name}`),
   );
 
+  const notices = await run(root, ["tar", "-xOzf", tarball, "package/dist/app/THIRD-PARTY-NOTICES.txt"]);
+  // A dependency, one of its own, and none of the tests'.
+  assert.match(notices, /^== @octokit\/core [^]*^== commander .*\n\n[^=]*Copyright/m);
+  assert.doesNotMatch(notices, /^== fast-check /m);
+
   await run(root, ["npm", "install", "-g", "--prefix", prefix, `./${tarball}`]);
 
   await behavesAsShipped(npmCommand(prefix));
