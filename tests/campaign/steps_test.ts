@@ -138,6 +138,30 @@ Deno.test("where we cannot push it forks, takes no namesake for the fork, and no
   assert.deepEqual([namesake.refs("heads"), tool.pulls[2].headRepo.refs("heads")], [["main"], ["bump", "main"]]);
 });
 
+Deno.test("a moderator forks, and a writer does not", async () => {
+  await using world = (await CampaignWorld.having({ api: {}, web: {} })).listing(["acme/api"]);
+  const as = (role) => ({
+    GITHUB_TOKEN: world.github.issueToken({ user: "octocat", owners: ["acme", "octocat"], ...role }),
+  });
+
+  assert.deepEqual(await world.passes("clone", [], as({ lesserRole: "MODERATE" })), { api: "forked" });
+  assert.deepEqual(await world.listing(["acme/web"]).passes("clone", [], as({ admin: false })), { web: "cloned" });
+});
+
+Deno.test("a search that may lack repos starts no campaign", async () => {
+  await using world = await CampaignWorld.having({ api: NODE });
+  const table = [
+    [{ total_count: 1, incomplete_results: true }, /did not finish the search\n.*Narrow it/],
+    [{ total_count: 1001, incomplete_results: false }, /finds 1001 files, and GitHub shows only 1000\n.*Narrow it/],
+  ];
+  for (const [answer, message] of table) {
+    world.github.inject("api", /search\/code/, () => Response.json({ ...answer, items: [] }), 1);
+    const { code, stderr } = await world.campaign("init --name bump --search node:18");
+    assert.match(stderr, message);
+    assert.deepEqual([code, world.folder.has("bump")], [1, false]);
+  }
+});
+
 Deno.test("a pull request that failed is opened by the next run, throttling is waited out, and a draft is never made ready", async () => {
   await using world = await CampaignWorld.cloned({ api: {}, web: {}, free: { visibility: "private" } });
   world.github.account("acme")!.plan = "free";

@@ -3,12 +3,12 @@ import assert from "node:assert/strict";
 import { CONFIG, InheritWorld } from "../support/inherit.ts";
 import { WINDOWS } from "../support/world.ts";
 
-Deno.test("git settings that prune, or forbid bare repositories, change nothing", async () => {
+Deno.test("git settings that prune, forbid bare repositories or prefer SHA-256 change nothing", async () => {
   await using world = new InheritWorld();
   world.home.write({ ".gitconfig": "[fetch]\nprune = true\n[safe]\nbareRepository = explicit\n" });
   await world.release("base", { a: "1" }, undefined, "v1.1");
   world.config(world.from("base", { ref: "main" }), world.from("base", { ref: "v1.1" }));
-  await world.passes("--quiet apply --cache-root cache");
+  assert.equal((await world.inherit("apply --cache-root cache", { GIT_DEFAULT_HASH: "sha256" })).code, 0);
   await world.release("base", { a: "2" }, undefined, "v1.1");
 
   assert.equal(await world.passes("--quiet apply --force --cache-root cache"), "");

@@ -19,11 +19,21 @@ export function rank(account: Account, permission: string): number {
 }
 
 export function isAdmin(grant: Grant | undefined, owner: string): boolean {
-  return !!grant?.owners.includes(owner) && grant.admin !== false;
+  return !!grant?.owners.includes(owner) && grant.admin !== false && !isLesser(grant, owner);
 }
 
 export function canPush(grant: Grant | undefined, repo: HostedRepo): boolean {
-  return !!grant?.owners.includes(repo.owner) && grant.pushes !== false && grant.contents !== false;
+  return !!grant?.owners.includes(repo.owner) && !isLesser(grant, repo.owner) && grant.contents !== false;
+}
+
+function isLesser(grant: Grant, owner: string): boolean {
+  return !!grant.lesserRole && owner !== grant.user;
+}
+
+/** An App has none. */
+export function viewerPermission(grant: Grant, repo: HostedRepo): string | null {
+  if (!grant.user) return null;
+  return isAdmin(grant, repo.owner) ? "ADMIN" : canPush(grant, repo) ? "WRITE" : grant.lesserRole ?? "READ";
 }
 
 /** A free plan has neither rulesets nor classic protection on private repos. */

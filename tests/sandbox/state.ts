@@ -15,8 +15,8 @@ export interface Grant {
   scopes?: string[];
   /** A fine-grained token may see a repo without being allowed its contents. */
   contents?: boolean;
-  /** False for a token that may only read its owners' repos. */
-  pushes?: boolean;
+  /** The role, as GraphQL names it, of a user who may not push to its organizations' repos. */
+  lesserRole?: "READ" | "TRIAGE" | "MODERATE";
   /** False for a fine-grained token without the Workflows permission. */
   workflows?: boolean;
   /** False for a token that may not administer its owners' repos. */

@@ -78,8 +78,6 @@ export function administrationFields(viewer, repo) {
     isFork: repo.fork,
     forkCount: () => viewer.state.repos.filter(({ parent }) => parent === repo).length,
     viewerCanAdminister: isAdmin(viewer.grant, repo.owner),
-    // An App has none.
-    viewerPermission: !viewer.grant.user ? null : isAdmin(viewer.grant, repo.owner) ? "ADMIN" : "READ",
     repositoryTopics: (page) => connection(repo.topics, page, (name) => ({ topic: { name } })),
     label: ({ name }) => repo.labels.find((label) => label.name === name) ?? null,
     labels: (page) =>

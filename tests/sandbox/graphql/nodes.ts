@@ -1,4 +1,4 @@
-import { canPush, UPGRADE_ORGANIZATION } from "../access.ts";
+import { UPGRADE_ORGANIZATION, viewerPermission } from "../access.ts";
 import type { Account } from "../account.ts";
 import { type HostedPull, TEST_MERGE } from "../hosted_pull.ts";
 import type { HostedRepo } from "../hosted_repo.ts";
@@ -40,7 +40,7 @@ export function repositoryNode(viewer: Viewer, repo: HostedRepo) {
     name: repo.name,
     nameWithOwner: repo.fullName,
     url: `${viewer.origin}/${repo.fullName}`,
-    viewerPermission: !viewer.grant.user ? null : canPush(viewer.grant, repo) ? "WRITE" : "READ",
+    viewerPermission: viewerPermission(viewer.grant, repo),
     owner: () => accountNode(viewer.state.account(repo.owner)),
     parent: () => repo.parent ? repositoryNode(viewer, repo.parent) : null,
     ...administrationFields(viewer, repo),
