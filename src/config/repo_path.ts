@@ -17,13 +17,15 @@ export function repoPath(written: string): string {
     throw new ConfigError(`a path is longer than ${MAX_PATH_LENGTH} characters`, "Shorten it.");
   }
   const steps = written.split("/").filter((step) => step !== "" && step !== ".");
-  if (/^(\/|[a-z]:)|[\\\p{Cc}]/iu.test(written) || steps.some((step) => step === ".." || isGitFolder(step))) {
+  const path = steps.join("/");
+  const isRooted = written.startsWith("/") || /^[a-z]:/i.test(path);
+  if (isRooted || /[\\\p{Cc}]/u.test(path) || steps.some((step) => step === ".." || isGitFolder(step))) {
     throw new ConfigError(
       `"${written}" is not a path within a repo`,
       'Write it from the root, with "/", and without ".." or ".git".',
     );
   }
-  return steps.join("/");
+  return path;
 }
 
 export function joinedPath(...parts: string[]): string {

@@ -52,14 +52,9 @@ function parse(text: string): Map<string, Section> {
       sections.set(name, section);
       above = undefined;
     } else {
-      const at = content.includes("=") ? content.indexOf("=") : content.indexOf(":");
-      const key = (at < 0 ? content : content.slice(0, at)).trimEnd();
+      const { key, valueAt, value } = splitSetting(content);
       if (key === "") throw syntaxError("INI", text, start, "a value has no key");
-      const after = content.slice(at < 0 ? content.length : at + 1);
-      // In `color = #fff` the mark starts the value, and in `color = # none` a comment.
-      const rest = /^\s+[;#](\s|$)/.test(after) ? after : after.trimStart();
-      const value = withoutComment(rest);
-      const valueStart = start + indent.length + content.length - rest.length;
+      const valueStart = start + indent.length + valueAt;
       above = {
         key,
         indent,
@@ -74,6 +69,19 @@ function parse(text: string): Map<string, Section> {
     section.end = end;
   }
   return sections;
+}
+
+function splitSetting(content: string): { key: string; valueAt: number; value: string } {
+  const beforeComment = content.split(/\s[;#](?:\s|$)/)[0]!;
+  const at = beforeComment.indexOf(beforeComment.includes("=") ? "=" : ":");
+  if (at < 0) {
+    const key = withoutComment(beforeComment.trimEnd());
+    return { key, valueAt: key.length, value: "" };
+  }
+  const after = content.slice(at + 1);
+  // In `color = #fff` the mark starts the value, and in `color = # none` a comment.
+  const rest = /^\s+[;#](\s|$)/.test(after) ? after : after.trimStart();
+  return { key: content.slice(0, at).trimEnd(), valueAt: content.length - rest.length, value: withoutComment(rest) };
 }
 
 function withoutComment(text: string): string {

@@ -45,7 +45,7 @@ Deno.test("no list gives a name, and no path a place, that could lead out of its
       assert.doesNotMatch(path || "a", /(^|\/)(\.\.?|\.git|)(\/|$)|\\|^\w:/i);
       if (path) assert.equal(repoPath(path), path);
     }),
-    QUICK,
+    { ...QUICK, examples: [["./c:/a"]] },
   );
 });
 

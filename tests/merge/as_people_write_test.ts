@@ -118,7 +118,7 @@ for (const [format, { read, texts }] of Object.entries(FORMATS)) {
 
 Deno.test("any INI as people write it keeps the lines that the fragment does not name, and settles", async () => {
   const own = ["; note", "", "[s]", "[t] ; note", "own = 1", "own: a=b", "flag", "list =\n    x\n    y", 'q = "a ; b"'];
-  const shared = ["[s]", "[u]", "k = 1", "k=2 ; note", "k", "k =", "k =\n    x", "j: 1", "\tj = 2"];
+  const shared = ["[s]", "[u]", "k = 1", "k=2 ; note", "k", "k # a=b", "k =", "k =\n    x", "j: 1", "\tj = 2"];
   await fc.assert(
     fc.property(linesOf(...own, ...shared), linesOf(...shared), (text, fragment) => {
       // A comment between the lines of a value goes with that value.

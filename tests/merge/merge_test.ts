@@ -130,6 +130,16 @@ Deno.test("what cannot be read, or not be edited safely, is refused", () => {
   assert.throws(() => mergeText("json", '{"a": 1}', "{}", { path: ["a", "b"] }), /no mapping/);
 });
 
+Deno.test("an INI comment is no part of a key", () => {
+  const table = [
+    ["k = 2 ; note\n", "k", "k ; note\n"],
+    ["k ; note\n", "k = 2", "k = 2 ; note\n"],
+    ["k: 1 # a=b\n", "k: 2", "k: 2 # a=b\n"],
+    ["bug #1 = a\n", "bug #2 = b", "bug #1 = a\nbug #2 = b\n"],
+  ];
+  for (const [text, fragment, merged] of table) assert.equal(mergeText("ini", text, fragment), merged);
+});
+
 Deno.test("an empty value keeps what is there, and an indented INI line goes on with the value above", () => {
   assert.equal(
     mergeText("yaml", "on:\n  push: { branches: [main] }\n", "on: { push: }"),
