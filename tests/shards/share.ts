@@ -5,10 +5,15 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 const SHARDS = 4;
 const TESTS = fileURLToPath(new URL("../", import.meta.url));
 
-/** Registers the tests of every fourth file. */
+/** Registers a share of the files. They are dealt out by size, so that the shards end at about the same time. */
 export async function takeShare(shard: number) {
-  const files = globSync("**/*_test.ts", { cwd: TESTS }).sort();
-  for (const file of files.filter((_, index) => index % SHARDS === shard)) {
-    await import(pathToFileURL(TESTS + file).href);
+  const files = globSync("**/*_test.ts", { cwd: TESTS }).sort()
+    .map((file) => ({ path: TESTS + file, size: Deno.statSync(TESTS + file).size }))
+    .sort((one, other) => other.size - one.size);
+  const loads = Array(SHARDS).fill(0);
+  for (const { path, size } of files) {
+    const lightest = loads.indexOf(Math.min(...loads));
+    loads[lightest] += size;
+    if (lightest === shard) await import(pathToFileURL(path).href);
   }
 }
