@@ -83,7 +83,8 @@ Deno.test("a kill during a checkout does not cut git off half way", { ignore: WI
   await child.output();
   world.github.inject("api", /./, () => void world.home.write({ go: "" }));
 
-  assert.deepEqual(reported(await world.sync()), []);
+  // Between writing the files and moving the branch git holds no lock, so either run may be the one that finishes.
+  assert.match(reported(await world.sync()).join(), /^( {2}repo api \[updated\])?$/);
   assert.deepEqual([world.clone("api").head, world.clone("api").status], [world.remote("api").tip(), ""]);
 });
 
