@@ -3,11 +3,13 @@ import { globSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
 const SHARDS = 4;
+/** `deno task test:heavy` runs these. */
+const HEAVY = /^(demo|faults|limits)[\\/]/;
 const TESTS = fileURLToPath(new URL("../", import.meta.url));
 
 /** Registers a share of the files. They are dealt out by size, so that the shards end at about the same time. */
 export async function takeShare(shard: number) {
-  const files = globSync("**/*_test.ts", { cwd: TESTS }).sort()
+  const files = globSync("**/*_test.ts", { cwd: TESTS }).filter((file) => !HEAVY.test(file)).sort()
     .map((file) => ({ path: TESTS + file, size: Deno.statSync(TESTS + file).size }))
     .sort((one, other) => other.size - one.size);
   const loads = Array(SHARDS).fill(0);
