@@ -23,7 +23,7 @@ jobs:
       - uses: actions/setup-node@v5
         with:
           node-version: 22
-      - name: Format, lint, types, `deno task test` and the packages
+      - name: Format, lint, types, `deno task test`, the heavy tests and the packages
         shell: bash
         run: bash .ci/run
 
