@@ -1,5 +1,5 @@
 import { normalizeArguments } from "./src/cli/arguments.ts";
-import { quickAnswer, thisRuntime } from "./src/cli/quick_answers.ts";
+import { NO_DOTFILE, quickAnswer, thisRuntime } from "./src/cli/quick_answers.ts";
 import { findDotfile } from "./src/config/dotfile_name.ts";
 import { write } from "./src/ui/write.ts";
 
@@ -7,3 +7,4 @@ const args = normalizeArguments(Deno.args);
 const answer = quickAnswer(args, thisRuntime, findDotfile);
 if (answer === undefined) Deno.exit(await (await import("./src/cli/run.ts")).run(args));
 write(Deno.stdout, answer);
+if (answer.startsWith(NO_DOTFILE)) write(Deno.stderr, `${(await import("./src/cli/dotfile_above.ts")).gateHint()}\n`);

@@ -1,12 +1,11 @@
 // The `ghorgsync` command that npm or `deno task install` sets up. It is bundled to lie beside the program.
-import { existsSync, lstatSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { normalizeArguments } from "../src/cli/arguments.ts";
 import { quickAnswer, type Runtime, thisRuntime } from "../src/cli/quick_answers.ts";
-import { DOTFILE } from "../src/config/dotfile_name.ts";
 import { launch } from "./launch.ts";
 
 const require = createRequire(import.meta.url);
@@ -29,11 +28,9 @@ function denoFromNpm(): string {
   }
 }
 
-const findDotfile = () => lstatSync(DOTFILE, { throwIfNoEntry: false });
 const answer = quickAnswer(
   normalizeArguments(process.argv.slice(2)),
   underDeno ? thisRuntime : runtimeFromNpm,
-  findDotfile,
 );
 if (answer === undefined) {
   launch(underDeno ? process.execPath : denoFromNpm(), [

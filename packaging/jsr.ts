@@ -6,11 +6,10 @@
  */
 import { normalizeArguments } from "../src/cli/arguments.ts";
 import { quickAnswer, thisRuntime } from "../src/cli/quick_answers.ts";
-import { findDotfile } from "../src/config/dotfile_name.ts";
 import { launch } from "./launch.ts";
 
 if (import.meta.main) {
-  const answer = quickAnswer(normalizeArguments(Deno.args), thisRuntime, findDotfile);
+  const answer = quickAnswer(normalizeArguments(Deno.args), thisRuntime);
   const program = import.meta.resolve("../main.ts");
   if (answer !== undefined) console.log(answer.trimEnd());
   // A checkout needs its deno.json and its lockfile. The published package must not pick up those of the user's folder.

@@ -1,6 +1,7 @@
 // Runs under both Node and Deno.
 import { spawn } from "node:child_process";
 import process from "node:process";
+import { LAUNCHER_VARIABLE } from "../src/cli/launcher_variable.ts";
 import { permissionFlags } from "./permissions.ts";
 import { wideningFor } from "./widening.ts";
 
@@ -12,7 +13,12 @@ const PASSED_ON: NodeJS.Signals[] = process.platform === "win32"
 export function launch(deno: string, entry: string[]): void {
   const args = process.argv.slice(2);
   const flags = ["--quiet", ...permissionFlags(wideningFor(args, process.env))];
-  const env = { ...process.env, DENO_NO_UPDATE_CHECK: "1", DENO_NO_PACKAGE_JSON: "1" };
+  const env = {
+    ...process.env,
+    DENO_NO_UPDATE_CHECK: "1",
+    DENO_NO_PACKAGE_JSON: "1",
+    [LAUNCHER_VARIABLE]: String(process.pid),
+  };
   const child = spawn(deno, ["run", ...flags, ...entry, ...args], { stdio: "inherit", env });
 
   // On Windows the console has told the program already, and `kill` would end it on the spot.

@@ -1,5 +1,5 @@
-import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import { PATH_COMMANDS, PATH_OPTIONS } from "../src/cli/path_options.ts";
+import { dirname, isAbsolute, relative, sep } from "node:path";
+import { grantable, PATH_COMMANDS, PATH_OPTIONS } from "../src/cli/path_options.ts";
 import { clonesFolder, depsConfigFolder } from "../src/config/user_folders.ts";
 import { isKeyPath } from "../src/github/app_key.ts";
 import { resolveHost } from "../src/github/host.ts";
@@ -39,13 +39,6 @@ export function wideningFor(args: string[], env: Environment): Widening {
 function isOutside(path: string): boolean {
   const way = relative(".", path);
   return isAbsolute(way) || way.split(sep)[0] === "..";
-}
-
-/** Deno's flags cannot hold a comma, so such a path is allowed through the nearest folder above it that has none. */
-function grantable(path: string): string {
-  let absolute = resolve(path);
-  while (absolute.includes(",")) absolute = dirname(absolute);
-  return absolute;
 }
 
 export function hostsOf(env: Environment): string[] {

@@ -58,7 +58,7 @@ export async function run(argv: string[], flags: RunFlags, context: Context): Pr
     nameOf: ({ repo }) => fullName(repo),
     async work({ repo, heads, ended }) {
       const start = (command: string[], dir: string) =>
-        runUserCommand(command, repo, dir, signal, dryRun ? { DRY_RUN: "true" } : {});
+        runUserCommand(command, repo, dir, signal, { variables: dryRun ? { DRY_RUN: "true" } : {} });
       return await ended ?? await remake(shop, {
         heads: await heads,
         url: usesSsh ? repo.sshUrl : repo.cloneUrl,

@@ -14,8 +14,8 @@ Commands:
   init [options] [name]         write .ghorgsync in this folder
   list [options]                print the selected repos
   exec [options] <command...>   run a command in each clone
-  doctor [options]              check git, the dotfile, the host, the token and
-                                the rate limit
+  doctor [options]              check git, the dotfile, the host, the token, the
+                                rate limit and git's access
   pr                            report on, merge, rebase or close pull requests
                                 in bulk
   plan [options] [path...]      show how GitHub differs from the policy
@@ -35,9 +35,13 @@ Commands:
 Options of sync:
   --clone              only clone the missing repos
   --status             only report work that exists nowhere else
+  --update <mode>      what follows the fetch (choices: "default-branch",
+                       "current-branch", "fetch-only")
   --dry-run            show what would be done, and change nothing
   --clean              then delete git-ignored files, asking for each repo
-  --force              with --clean: do not ask
+  --prune              move clones of deleted, archived and excluded repos to
+                       .pruned/, after asking
+  --force              with --clean or --prune: do not ask
   --yes                the same as --force
   --follow-renames     move renamed repos' folders and mend their remotes
   --always-fetch       run git fetch even where the server has no news

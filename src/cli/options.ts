@@ -77,7 +77,8 @@ export function jobsOption(defaultJobs: number): Option {
   return new Option("--jobs <n>", "repos to work on at once").argParser(wholeNumber(1, MOST_JOBS)).default(defaultJobs);
 }
 
-export function timeoutOption(): Option {
-  return new Option("--timeout <seconds>", "end a git that is silent this long").argParser(wholeNumber(1, 86_400))
-    .default(300);
+/** Without a description it is about git, and has a default. */
+export function timeoutOption(description?: string): Option {
+  const option = new Option("--timeout <seconds>", description ?? "end a git that is silent this long");
+  return option.argParser(wholeNumber(1, 86_400)).default(description ? undefined : 300);
 }

@@ -22,13 +22,13 @@ export function versionLine({ version, os, arch }: Runtime): string {
   return `ghorgsync version v${VERSION} (deno${version}, ${os}/${arch})`;
 }
 
-/** The whole output of the calls that need no parser. Loading one would double their time. */
-export function quickAnswer(args: string[], runtime: () => Runtime, findDotfile: () => unknown): string | undefined {
+/** The results of the calls that need no parser. Loading one would double their time. A launcher leaves the dotfile to the program. */
+export function quickAnswer(args: string[], runtime: () => Runtime, findDotfile?: () => unknown): string | undefined {
   try {
     if (args.length === 1 && args[0] === "--version") return `${versionLine(runtime())}\n`;
     if (args.length === 1 && args[0] === "--help") return FIRST_HELP_PAGE;
     const isPlainSync = args.lastIndexOf("sync") === 0 && args.every((argument) => VALID_IN_ANY_MIX.includes(argument));
-    return isPlainSync && !findDotfile() ? `${NO_DOTFILE}\n` : undefined;
+    return isPlainSync && findDotfile && !findDotfile() ? `${NO_DOTFILE}\n` : undefined;
   } catch {
     return undefined; // The long way round explains what is wrong.
   }

@@ -1,8 +1,11 @@
 import { type Command, Option } from "commander";
 import { DOTFILE, findDotfile } from "../config/dotfile_name.ts";
+import { UPDATE_MODES } from "../config/update_modes.ts";
+import type { FleetFlags } from "../fleet/fleet.ts";
 import type { SyncFlags } from "../sync/command.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, UsageError } from "../ui/errors.ts";
+import { gateHint } from "./dotfile_above.ts";
 import { dryRun, jobsOption, outputOptions, ownerOptions, selectionOptions, timeoutOption } from "./options.ts";
 import { NO_DOTFILE } from "./quick_answers.ts";
 import { examples, type Perform } from "./tree.ts";
@@ -17,9 +20,18 @@ export function addSyncCommands(program: Command, perform: Perform): void {
     .addOption(
       new Option("--status", "only report work that exists nowhere else").conflicts(["clean", "followRenames"]),
     )
+    .addOption(
+      new Option("--update <mode>", "what follows the fetch").choices(UPDATE_MODES).conflicts(["status", "clone"]),
+    )
     .addOption(dryRun())
     .option("--clean", "then delete git-ignored files, asking for each repo")
-    .option("--force", "with --clean: do not ask")
+    .addOption(
+      new Option("--prune", "move clones of deleted, archived and excluded repos to .pruned/, after asking").conflicts([
+        "status",
+        "clone",
+      ]),
+    )
+    .option("--force", "with --clean or --prune: do not ask")
     .addOption(new Option("--yes", "the same as --force").implies({ force: true }))
     .option("--follow-renames", "move renamed repos' folders and mend their remotes")
     .option("--always-fetch", "run git fetch even where the server has no news")
@@ -44,7 +56,13 @@ export function addSyncCommands(program: Command, perform: Perform): void {
 
   const list = program.command("list")
     .description("print the selected repos")
-    .action((flags) => perform(flags, async (context) => (await import("../sync/list.ts")).list(flags, context)));
+    .action((flags) =>
+      perform(
+        flags,
+        async (context) =>
+          await inFolderAbove(flags, context) ?? (await import("../sync/list.ts")).list(flags, context),
+      )
+    );
   examples(outputOptions(selectionOptions(list)), "ghorgsync list --language Go", "ghorgsync list --org my-org --json");
 
   const exec = program.command("exec")
@@ -55,9 +73,13 @@ export function addSyncCommands(program: Command, perform: Perform): void {
     .passThroughOptions()
     .option("--dry-run", "show where it would run")
     .addOption(jobsOption(8))
-    .addOption(timeoutOption().hideHelp())
+    .addOption(timeoutOption("end a command that is silent this long"))
     .action((argv, flags) =>
-      perform(flags, async (context) => (await import("../sync/exec.ts")).exec(argv, flags, context))
+      perform(
+        flags,
+        async (context) =>
+          await inFolderAbove(flags, context) ?? (await import("../sync/exec.ts")).exec(argv, flags, context),
+      )
     );
   examples(
     outputOptions(selectionOptions(exec)),
@@ -66,13 +88,17 @@ export function addSyncCommands(program: Command, perform: Perform): void {
   );
 
   const doctor = program.command("doctor")
-    .description("check git, the dotfile, the host, the token and the rate limit")
+    .description("check git, the dotfile, the host, the token, the rate limit and git's access")
     .action((flags) => perform(flags, async (context) => (await import("../sync/doctor.ts")).doctor(flags, context)));
   examples(
     outputOptions(ownerOptions(doctor)),
     "ghorgsync doctor",
     "GH_HOST=github.example.com ghorgsync doctor --org my-org",
   );
+}
+
+async function inFolderAbove(flags: FleetFlags, context: Context): Promise<ExitCode | undefined> {
+  return findDotfile() ? undefined : await (await import("./folder_above.ts")).runInFolderAbove(flags, context);
 }
 
 async function gatedSync([stray]: string[], flags: SyncFlags, context: Context): Promise<ExitCode> {
@@ -82,9 +108,15 @@ async function gatedSync([stray]: string[], flags: SyncFlags, context: Context):
       `Put the command first: ghorgsync ${stray} [options]. For one repo use --repo.`,
     );
   }
-  if (flags.force && !flags.clean) throw new UsageError("--force and --yes require --clean", "They skip its question.");
+  if (flags.force && !flags.clean && !flags.prune) {
+    throw new UsageError("--force and --yes require --clean or --prune", "They skip the question.");
+  }
   if (findDotfile()) return await (await import("../sync/command.ts")).sync(flags, context);
+  const elsewhere = flags.status ? await inFolderAbove(flags, context) : undefined;
+  if (elsewhere !== undefined) return elsewhere;
+  const hint = gateHint();
   context.ui.print([NO_DOTFILE]);
-  context.ui.printJson({ repos: [], folders: [], warnings: [NO_DOTFILE] });
+  context.ui.note(hint);
+  context.ui.printJson({ repos: [], folders: [], warnings: [NO_DOTFILE, hint] });
   return ExitCode.done;
 }

@@ -2,10 +2,13 @@ import { entryAt } from "./files.ts";
 
 export const DOTFILE = ".ghorgsync";
 
-/** The dotfile in the working folder, if there is one. A renamed executable looks for its own name first. */
-export function findDotfile(): string | undefined {
+/** A renamed executable looks for its own name first. */
+export function dotfileNames(): string[] {
   const executable = Deno.execPath().replace(/^.*[\\/]/, "").replace(/\.[^.]*$/, "");
-  const own = `.${executable}`;
-  if (executable !== "deno" && entryAt(own)?.isDirectory === false) return own;
-  return entryAt(DOTFILE) && DOTFILE;
+  return [...new Set([executable === "deno" ? DOTFILE : `.${executable}`, DOTFILE])];
+}
+
+/** The dotfile in the working folder, if there is one. */
+export function findDotfile(): string | undefined {
+  return dotfileNames().find((name) => name === DOTFILE ? entryAt(name) : entryAt(name)?.isDirectory === false);
 }

@@ -11,6 +11,16 @@ export function entriesAt(path: string): Deno.DirEntry[] {
   return unlessAbsent(() => [...Deno.readDirSync(path)]) ?? [];
 }
 
+/** Undefined for a path that this program is not permitted to read. Only git may look there. */
+export function unlessOutOfReach<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Deno.errors.NotCapable) return undefined;
+    throw error;
+  }
+}
+
 function unlessAbsent<T>(read: () => T): T | undefined {
   try {
     return read();

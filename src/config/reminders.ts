@@ -23,7 +23,7 @@ export class Reminders<T> {
 
   drop(key: string): void {
     const path = join(STATE_FOLDER, this.#name(key));
-    if (entryAt(path)) Deno.removeSync(path);
+    if (entryAt(path) && !entryAt(STATE_FOLDER)?.isSymlink) Deno.removeSync(path);
   }
 
   get(key: string): T | undefined {

@@ -1,13 +1,24 @@
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
+import { UserError } from "../ui/errors.ts";
 import type { Terminal } from "../ui/terminal.ts";
 import { pause } from "../ui/time.ts";
-import { entriesAt, textAt } from "./files.ts";
+import { entriesAt, entryAt, textAt } from "./files.ts";
 
 export const STATE_FOLDER = ".ghorgsync.d";
+/** The names that `scratchPath` gives. Whatever else lies in the scratch space is not ours. */
+const SCRATCH_NAME = /^[\da-f]{8}$/;
+
+/** For a path where we write and delete. A link could lead anywhere, and a repo that we run in may have brought it. */
+export function refuseLink(path: string): void {
+  if (!entryAt(path)?.isSymlink) return;
+  throw new UserError(`${path} is a symbolic link, and nothing is written through one`, "Remove the link.");
+}
 
 /** Replaces a file of the state folder in one step, so it needs no lock. Only its owner may read it. */
 export function storeState(name: string, text: string): void {
-  Deno.mkdirSync(STATE_FOLDER, { recursive: true });
+  const folder = dirname(join(STATE_FOLDER, name));
+  [STATE_FOLDER, folder].forEach(refuseLink);
+  Deno.mkdirSync(folder, { recursive: true });
   ignoreInGit();
   const draft = join(STATE_FOLDER, `${name}.${crypto.randomUUID().slice(0, 8)}`);
   Deno.writeTextFileSync(draft, text, { mode: 0o600 });
@@ -16,7 +27,7 @@ export function storeState(name: string, text: string): void {
 
 export function ignoreInGit(folder = STATE_FOLDER): void {
   const ignoreFile = join(folder, ".gitignore");
-  if (!textAt(ignoreFile)) Deno.writeTextFileSync(ignoreFile, "*\n");
+  if (!entryAt(ignoreFile)?.isSymlink && !textAt(ignoreFile)) Deno.writeTextFileSync(ignoreFile, "*\n");
 }
 
 /** The right to change the working folder, and scratch space on the same disk. */
@@ -31,7 +42,11 @@ export class StateFolder implements Disposable {
 
   /** Waits for any other run here. The system drops the lock when its holder dies, so none is ever stale. */
   static async lock(ui: Terminal, signal: AbortSignal, folder = STATE_FOLDER): Promise<StateFolder> {
-    const scratch = resolve(folder, "tmp");
+    refuseLink(folder);
+    const isLinked = entryAt(join(folder, "tmp"))?.isSymlink;
+    const scratch = resolve(folder, isLinked ? "scratch" : "tmp");
+    for (const path of [scratch, join(folder, "lock")]) refuseLink(path);
+    if (isLinked) ui.warn(`${join(folder, "tmp")} is a symbolic link, so it is left alone and not used`);
     Deno.mkdirSync(scratch, { recursive: true });
     const lock = Deno.openSync(join(folder, "lock"), { create: true, write: true });
     if (!lock.tryLockSync(true)) {
@@ -55,7 +70,8 @@ export class StateFolder implements Disposable {
   }
 
   #emptyScratch(): void {
-    for (const { name } of entriesAt(this.#scratch)) {
+    for (const { name, isFile } of entriesAt(this.#scratch)) {
+      if (isFile || !SCRATCH_NAME.test(name)) continue;
       try {
         Deno.removeSync(join(this.#scratch, name), { recursive: true });
       } catch {

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { flag, listOf, oneOf, readSettings, scalar, wholeNumber } from "../config/schema.ts";
+import { UPDATE_MODES } from "../config/update_modes.ts";
 import type { YamlFile } from "../config/yaml_file.ts";
 import { isOwnerName, type Owner } from "../github/repo.ts";
 import { ConfigError } from "../ui/errors.ts";
@@ -42,6 +43,10 @@ const schema = z.object({
   protocol: oneOf("https", "ssh").default("https"),
   clone_filter: cloneFilter.optional(),
   clone_depth: wholeNumber.optional(),
+  update: oneOf(...UPDATE_MODES).default("default-branch"),
+  ignore_untracked: flag.default(false),
+  submodules: flag.default(true),
+  lfs: flag.default(true),
 });
 
 export type Settings = Omit<z.output<typeof schema>, "organization" | "user">;

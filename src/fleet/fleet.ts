@@ -28,6 +28,8 @@ export interface FleetListing {
   repos: Repo[];
   /** False when GitHub may be hiding repos that the dotfile includes. */
   complete: boolean;
+  /** Why a repo that GitHub does not show may exist all the same. Absent if such a repo is surely gone. */
+  doubt?: string;
 }
 
 export const LOOKUPS_AT_ONCE = 8;
@@ -66,7 +68,12 @@ export async function listFleet(
       ui.warn(`${repo.name} is left out: ${repo.archived ? "it is archived" : "the dotfile's filters exclude it"}`);
     }
   }, { concurrency: LOOKUPS_AT_ONCE });
-  return { repos: [...known.values()].sort(byName), complete: gaps.length === 0 };
+  const unknownReach = listing.hasUnknownReach ? "GitHub does not tell which repos this token may see" : undefined;
+  return {
+    repos: [...known.values()].sort(byName),
+    complete: gaps.length === 0,
+    doubt: listing.gaps[0] ?? unknownReach,
+  };
 }
 
 async function confirmUnlisted({ github, owner }: Fleet, name: string, listed: Repo[]): Promise<Repo> {

@@ -13,9 +13,22 @@ export function gitFor({ login, host, context }: GitHub, timeoutSeconds = 300): 
   }, context);
 }
 
-/** Clones into scratch space, and gives the folder. Progress is the sign of life that tells a large clone from a hung one. */
-export async function cloneInto(git: Git, state: StateFolder, url: string, options: string[]): Promise<string> {
+/**
+ * Clones into scratch space, and gives the folder. Progress is the sign of life that tells a large clone from a hung one.
+ * `isWholeDespite` may accept what a git that failed has left.
+ */
+export async function cloneInto(
+  git: Git,
+  state: StateFolder,
+  url: string,
+  options: string[],
+  isWholeDespite?: (dir: string, error: unknown) => Promise<boolean>,
+): Promise<string> {
   let dir = "";
-  await git.transfer(".", () => ["clone", "--progress", ...options, "--", url, dir = state.scratchPath()]);
+  try {
+    await git.transfer(".", () => ["clone", "--progress", ...options, "--", url, dir = state.scratchPath()]);
+  } catch (error) {
+    if (!dir || !await isWholeDespite?.(dir, error).catch(() => false)) throw error;
+  }
   return dir;
 }

@@ -26,7 +26,7 @@ export class Selection {
   readonly #dotfileAllowsName: Matcher;
   readonly #flagsAllowName: Matcher;
 
-  constructor(owner: Owner, readonly settings: Settings, readonly flags: SelectionFlags) {
+  constructor(readonly owner: Owner, readonly settings: Settings, readonly flags: SelectionFlags) {
     const included = matchesAny(settings.include_repos);
     this.excludesName = matchesAny(settings.exclude_repos);
     this.#dotfileAllowsName = (name) =>
@@ -59,6 +59,38 @@ export class Selection {
     // The limit comes first, so that the shards together make up the run without --shard.
     return this.#matching(repos).slice(0, repoLimit || undefined)
       .filter((repo) => !shard || repo.id % shard.count === shard.index - 1);
+  }
+
+  /** Whether the flags leave a folder in, whatever the dotfile says. Without its repo, only its name can tell. */
+  flagsAllow(name: string, repo?: Repo): boolean {
+    const { topic = [], language = [], shard } = this.flags;
+    if (!this.#flagsAllowName(name)) return false;
+    if (!repo) return topic.length + language.length === 0 && !shard;
+    return hasTraits(repo, topic, language) && (!shard || repo.id % shard.count === shard.index - 1);
+  }
+
+  /** The filters in force that take GitHub's facts about each repo. */
+  get serverFilters(): string[] {
+    const { settings, flags } = this;
+    const filters = {
+      include_public: !settings.include_public,
+      include_private: !settings.include_private,
+      include_forks: !settings.include_forks,
+      topics: settings.topics.length,
+      languages: settings.languages.length,
+      "--topic": flags.topic,
+      "--language": flags.language,
+      "--repo-limit": flags.repoLimit,
+      "--shard": flags.shard,
+    };
+    return Object.entries(filters).flatMap(([name, isInForce]) => isInForce ? [name] : []);
+  }
+
+  /** This selection without those filters. */
+  byNameAlone(): Selection {
+    const open = { include_public: true, include_private: true, include_forks: true, topics: [], languages: [] };
+    const { match, exclude } = this.flags;
+    return new Selection(this.owner, { ...this.settings, ...open }, { repo: this.named, match, exclude });
   }
 
   /** The repos that only `--repo-limit` leaves out. */

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { withoutRepositoryVariables } from "../git/environment.ts";
+import { isolation, supervise } from "../git/supervise.ts";
 import { fullName, type RepoAddress } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { settledLines } from "../ui/text.ts";
@@ -9,6 +10,14 @@ export interface CommandResult {
   exitCode: number;
   stdout: string;
   stderr: string;
+  /** Set if it was ended for being silent. */
+  timedOut?: true;
+}
+
+export interface CommandOptions {
+  variables?: Record<string, string>;
+  /** It is ended after this long without output. */
+  timeoutMs?: number;
 }
 
 /** Runs the user's command in a clone, as given: no shell reads it, and it has no input to wait for. */
@@ -17,8 +26,9 @@ export async function runUserCommand(
   repo: RepoAddress,
   dir: string,
   signal: AbortSignal,
-  variables: Record<string, string> = {},
+  { variables, timeoutMs }: CommandOptions = {},
 ): Promise<CommandResult> {
+  signal.throwIfAborted();
   const [program = "", ...args] = argv;
   const cwd = resolve(dir);
   const env = {
@@ -28,10 +38,14 @@ export async function runUserCommand(
     ...variables,
   };
   try {
-    const command = new Deno.Command(program, { args, cwd, env, clearEnv: true, stdin: "null", signal });
-    const { code, stdout, stderr } = await command.output();
-    const decoder = new TextDecoder();
-    return { exitCode: code, stdout: decoder.decode(stdout), stderr: decoder.decode(stderr) };
+    // Without a time limit it keeps the terminal, where ssh or gpg may ask for a passphrase.
+    const isolated = timeoutMs !== undefined;
+    const streams = { stdin: "null", stdout: "piped", stderr: "piped" } as const;
+    const child = new Deno.Command(program, { args, cwd, env, clearEnv: true, ...streams, ...isolation(isolated) })
+      .spawn();
+    const ending = await supervise(child, { isolated, timeoutMs, signal, waitsForBackground: true });
+    const [stdout = "", stderr = ""] = [ending.stdout, ending.stderr].map((bytes) => new TextDecoder().decode(bytes));
+    return { exitCode: ending.code, stdout, stderr, ...ending.timedOut && { timedOut: true } };
   } catch (error) {
     if (!(error instanceof Deno.errors.NotFound)) throw error;
     const shell = Deno.build.os === "windows" ? 'cmd /c "COMMAND"' : "sh -c 'COMMAND'";

@@ -53,6 +53,24 @@ export function withConfig(
   return env;
 }
 
+export function basicAuthorization({ token }: Credential): string {
+  return `Basic ${btoa(`x-access-token:${token}`)}`;
+}
+
+/**
+ * Sends the token with git's first request. A helper is asked only after a refusal, so a public repo would be downloaded
+ * anonymously, and GitHub throttles that.
+ */
+export function headerSettings(credential: Credential): ConfigOverride[] {
+  // git reads "/." as the whole host. git-lfs does not, and must not: it would add this header to its storage's own.
+  const section = `http.${credential.origin}/.`;
+  return [
+    [`${section}.extraHeader`, `Authorization: ${basicAuthorization(credential)}`],
+    // After a redirect git would send the header on to the new address.
+    [`${section}.followRedirects`, "false"],
+  ];
+}
+
 /** They name the variable that holds the token, and not the token. */
 export function credentialSettings(credential: Credential | undefined): ConfigOverride[] {
   if (!credential) return [];

@@ -4,6 +4,7 @@ import { settledLines } from "../ui/text.ts";
 export type Cause =
   | "ownership"
   | "not-a-repository"
+  | "disk-full"
   | "filter"
   | "local-work"
   | "index-lock"
@@ -13,6 +14,8 @@ export type Cause =
   | "ssh-key"
   | "access"
   | "certificate"
+  | "throttled"
+  | "redirect"
   | "network"
   | "timeout"
   | "other";
@@ -22,9 +25,14 @@ const CAUSES: ReadonlyArray<readonly [Cause, RegExp, string?]> = [
   ["ownership", /dubious ownership|unsafe repository/],
   ["not-a-repository", /not a git repository|invalid gitfile format/],
   [
+    "disk-full",
+    /No space left on device|Disk quota exceeded|File too large|unable to write (new[ _]index )?file|Out of diskspace/i,
+    "Free some space on the disk, and run again.",
+  ],
+  [
     "filter",
     /smudge filter \S+ failed|external filter .* failed|git-lfs/,
-    "A checkout filter failed. If it is Git LFS, install it or check its quota, or run with GIT_LFS_SKIP_SMUDGE=1.",
+    "A checkout filter failed. If it is Git LFS, install it or check its quota, or leave pointers with `lfs: false` or GIT_LFS_SKIP_SMUDGE=1.",
   ],
   ["local-work", /would be (overwritten|removed) by|would lose untracked files|not uptodate\. Cannot/],
   ["index-lock", /index\.lock': File exists/, "If no other git is running there, delete that lock file."],
@@ -45,10 +53,20 @@ const CAUSES: ReadonlyArray<readonly [Cause, RegExp, string?]> = [
     /Authentication failed|could not read (Username|Password)|unable to get password|returned error: 40[13]|[Rr]epository .*not found/,
     "Check the repo's name, and that the token may read its contents.",
   ],
+  [
+    "throttled",
+    /temporarily limiting some unauthenticated downloads/,
+    "Set GITHUB_TOKEN or run `gh auth login`, or run again later.",
+  ],
+  ["redirect", /returned error: 30[1278]/, "The repo has moved. Correct its URL."],
   ["certificate", /certificate/i, "Add the host's certificate authority to the system's store, or set GIT_SSL_CAINFO."],
   [
     "network",
-    /returned error: (429|5\d\d)|HTTP (429|5\d\d)|early EOF|hung up|unexpected disconnect|Empty reply|reset by peer/,
+    new RegExp(
+      "returned error: (429|5\\d\\d)|HTTP (429|5\\d\\d)|early EOF|hung up|unexpected disconnect|Empty reply|" +
+        "reset by peer|non-properly terminated|(kex|ssh)_exchange_identification|banner exchange|" +
+        "Connection (closed|reset) by|closed by remote host|Broken pipe|Received disconnect|server \\S+ not responding",
+    ),
     "The connection or the server failed. Run again.",
   ],
 ];
@@ -58,7 +76,13 @@ const NOISE =
 const OPENING_LINES = 2;
 
 export class GitError extends UserError {
-  constructor(message: string, hint: string | undefined, override readonly cause: Cause, readonly stderr = "") {
+  constructor(
+    message: string,
+    hint: string | undefined,
+    override readonly cause: Cause,
+    readonly stderr = "",
+    readonly command = "",
+  ) {
     super(message, hint ?? "Mend what git names; `--verbose --verbose` shows all that it said.");
   }
 
@@ -81,7 +105,7 @@ export function gitFailure(command: string, code: number, stderr: string): GitEr
   const message = tidy(
     story.filter((_, index) => index < OPENING_LINES || (verdict >= 0 && index === story.length - 1)),
   );
-  return new GitError(message || `git ${command} exited with ${code}`, hint, cause, stderr);
+  return new GitError(message || `git ${command} exited with ${code}`, hint, cause, stderr, command);
 }
 
 export function gitTimeout(command: string, timeoutMs: number): GitError {
@@ -89,6 +113,8 @@ export function gitTimeout(command: string, timeoutMs: number): GitError {
     `git ${command} was silent for ${timeoutMs / 1000} s and was ended`,
     "Run again, with a longer --timeout if it needs one.",
     "timeout",
+    "",
+    command,
   );
 }
 

@@ -1,19 +1,24 @@
+import { join } from "node:path";
+import { entryAt, textAt } from "../config/files.ts";
 import type { Context } from "../ui/context.ts";
 import { pause } from "../ui/time.ts";
 import {
   baseEnvironment,
+  basicAuthorization,
   type ConfigOverride,
   type Credential,
   credentialSettings,
+  headerSettings,
   withConfig,
 } from "./environment.ts";
-import { GitError, gitFailure, gitTimeout } from "./errors.ts";
+import { type Cause, GitError, gitFailure, gitTimeout } from "./errors.ts";
 import { type Exit, runGit } from "./process.ts";
 
 export interface GitOptions {
   timeoutMs: number;
   credential(): Promise<Credential | undefined>;
   config?: ConfigOverride[];
+  variables?: Record<string, string>;
 }
 
 export interface Call {
@@ -22,9 +27,20 @@ export interface Call {
   input?: string | Uint8Array;
   isBinary?: boolean;
   config?: ConfigOverride[];
+  variables?: Record<string, string>;
+}
+
+interface Manner {
+  isolated: boolean;
+  stoppable: boolean;
+  credential?: Credential;
+  /** The token goes with the first request, and not only once the server has asked for it. */
+  upFront?: boolean;
 }
 
 const TRANSFER_ATTEMPTS = 3;
+/** The causes that a later attempt may get past, and the pause before the second one. */
+const RETRY_PAUSE_MS: Partial<Record<Cause, number>> = { network: 200, "ref-lock": 200, throttled: 1000 };
 const ALWAYS: ConfigOverride[] = [
   ["submodule.recurse", "false"],
   ["credential.interactive", "false"],
@@ -36,13 +52,26 @@ const ALWAYS: ConfigOverride[] = [
 
 /** The way to git. The method says what a command may do, which decides how it is run and how it is stopped. */
 export class Git {
-  readonly #env = baseEnvironment(Deno.env.toObject());
+  readonly #env: Record<string, string>;
+  /** Shared with each git that derives from this one. */
+  #userHeaders = new Map<string, Promise<boolean>>();
 
-  constructor(readonly options: GitOptions, readonly context: Context) {}
+  constructor(readonly options: GitOptions, readonly context: Context, env = baseEnvironment(Deno.env.toObject())) {
+    this.#env = env;
+  }
+
+  /** The same git, with more settings or variables for each command. */
+  with({ config = [], variables }: Pick<GitOptions, "config" | "variables">): Git {
+    const { options } = this;
+    const more = { config: [...options.config ?? [], ...config], variables: { ...options.variables, ...variables } };
+    const derived = new Git({ ...options, ...more }, this.context, this.#env);
+    derived.#userHeaders = this.#userHeaders;
+    return derived;
+  }
 
   /** For the bare repositories that we make ourselves, which the user's config may otherwise forbid. */
   get bare(): Git {
-    return new Git({ ...this.options, config: [["safe.bareRepository", "all"]] }, this.context);
+    return this.with({ config: [["safe.bareRepository", "all"]] });
   }
 
   /** A command that changes nothing, not even the index. */
@@ -52,19 +81,21 @@ export class Git {
 
   /** A change on disk. Ctrl-C lets it finish. It has the token, for partial clones and LFS. */
   async change(dir: string, args: string[], call: Call = {}): Promise<Exit> {
-    return this.#run(dir, args, call, {
-      isolated: true,
-      stoppable: false,
-      credential: await this.options.credential(),
-    });
+    const credential = await this.options.credential();
+    // Only a partial clone downloads during a change.
+    const upFront = credential && mayConfigure(dir, /promisor|partialclone/i) &&
+      !await this.#userSendsLogin(dir, credential);
+    return this.#run(dir, args, call, { isolated: true, stoppable: false, credential, upFront });
   }
 
   /** A download, which is safe to stop and to repeat. `args` is asked for again at each attempt. */
   async transfer(dir: string, args: () => string[], call: Call = {}): Promise<Exit> {
+    let isRedirected = false;
     for (let attempt = 1;; attempt++) {
       const credential = await this.options.credential();
+      const upFront = credential && !isRedirected && !await this.#userSendsLogin(dir, credential);
       try {
-        return await this.#run(dir, args(), call, { isolated: true, stoppable: true, credential });
+        return await this.#run(dir, args(), call, { isolated: true, stoppable: true, credential, upFront });
       } catch (error) {
         if (!(error instanceof GitError)) throw error;
         if (error.cause === "access" && credential) {
@@ -73,25 +104,49 @@ export class Git {
             Promise.reject(error)
           );
         }
-        if (attempt === TRANSFER_ATTEMPTS || (error.cause !== "network" && error.cause !== "ref-lock")) throw error;
-        await pause(200 * attempt, this.context.signal);
+        if (error.cause === "redirect" && upFront) {
+          isRedirected = true;
+          continue;
+        }
+        const pauseMs = RETRY_PAUSE_MS[error.cause];
+        if (attempt >= TRANSFER_ATTEMPTS || pauseMs === undefined) throw error;
+        await pause(pauseMs * attempt, this.context.signal);
       }
     }
   }
 
-  async #run(
-    dir: string,
-    args: string[],
-    { answers = [], input, isBinary, config = [] }: Call,
-    { isolated, stoppable, credential }: { isolated: boolean; stoppable: boolean; credential?: Credential },
-  ): Promise<Exit> {
+  /** Whether the user's config has git send a login to this host already, as actions/checkout does. GitHub refuses two. */
+  #userSendsLogin(dir: string, { origin }: Credential): Promise<boolean> {
+    const ask = async (where: string): Promise<boolean> => {
+      const args = ["config", "--get-regexp", "^http\\..*extraheader$"];
+      const { stdout } = await this.read(where, args, { answers: [1, 128] });
+      return stdout.matchAll(/^http\.(?:(\S+)\.)?extraheader authorization:/gim).some(([, url]) =>
+        url === undefined || url.includes("*") || URL.parse(url)?.origin === origin
+      );
+    };
+    // One answer serves all the clones that have no such setting of their own.
+    if (mayConfigure(dir, /extraheader/i)) return ask(dir);
+    if (!this.#userHeaders.has(origin)) this.#userHeaders.set(origin, ask("."));
+    return this.#userHeaders.get(origin)!;
+  }
+
+  async #run(dir: string, args: string[], call: Call, manner: Manner): Promise<Exit> {
+    const { answers = [], input, isBinary } = call;
+    const { isolated, stoppable, credential, upFront } = manner;
     const { ui, signal } = this.context;
     const { timeoutMs } = this.options;
     signal.throwIfAborted();
-    const env = withConfig(this.#env, [...ALWAYS, ...this.options.config ?? [], ...config], credential);
+    const config = [...this.options.config ?? [], ...call.config ?? []];
+    const header = credential && upFront ? headerSettings(credential) : [];
+    if (credential) ui.hide(basicAuthorization(credential).replace("Basic ", ""));
+    const env = {
+      ...withConfig(this.#env, [...ALWAYS, ...config, ...header], credential),
+      ...this.options.variables,
+      ...call.variables,
+    };
     // Before 2.34, git passes settings on to a submodule only if they came from its command line.
     const passedOn = args[0] === "submodule"
-      ? credentialSettings(credential).flatMap((setting) => ["-c", setting.join("=")])
+      ? [...config, ...credentialSettings(credential)].flatMap((setting) => ["-c", setting.join("=")])
       : [];
     const launch = { args: ["-C", dir, "--no-optional-locks", ...passedOn, ...args], env, input, isBinary, timeoutMs };
     const exit = await runGit(launch, isolated, stoppable ? signal : undefined);
@@ -101,6 +156,17 @@ export class Git {
     if (exit.code === 0 || (answers.includes(exit.code) && !exit.timedOut)) return exit;
     signal.throwIfAborted();
     throw exit.timedOut ? gitTimeout(args[0]!, timeoutMs) : gitFailure(args[0]!, exit.code, exit.stderr);
+  }
+}
+
+/** Whether a repository's own config may hold a setting. This saves a process for the many that clearly do not. */
+function mayConfigure(dir: string, setting: RegExp): boolean {
+  try {
+    const marker = entryAt(join(dir, ".git"));
+    const text = marker?.isFile ? undefined : textAt(join(dir, marker ? ".git/config" : "config")) ?? "";
+    return text === undefined || setting.test(text) || /^\[include/im.test(text);
+  } catch {
+    return true;
   }
 }
 

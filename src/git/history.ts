@@ -47,6 +47,14 @@ export async function hasCommit(repository: Repository, id: string): Promise<boo
   return (await presentCommits(repository, [id])).has(id);
 }
 
+/** The commit that each object finally points at. A tag of a blob or a tree is left out. */
+export async function peelToCommits(repository: Repository, ids: string[]): Promise<Map<string, string>> {
+  if (ids.length === 0) return new Map();
+  const input = ids.map((id) => `${id}^{commit}\n`).join("");
+  const answers = lines(await repository.read(["cat-file", "--batch-check=%(objectname)"], { input }));
+  return new Map(answers.flatMap((answer, at) => answer.includes(" ") ? [] : [[ids[at]!, answer]]));
+}
+
 export async function countStashes(repository: Repository): Promise<number> {
   return Math.max(1, Number(await repository.read(["rev-list", "--walk-reflogs", "--count", "refs/stash", "--"])));
 }

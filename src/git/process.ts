@@ -1,4 +1,5 @@
 import { UserError } from "../ui/errors.ts";
+import { isolation, supervise } from "./supervise.ts";
 
 export interface Launch {
   args: string[];
@@ -18,11 +19,6 @@ export interface Exit {
   timedOut: boolean;
 }
 
-const WINDOWS = Deno.build.os === "windows";
-/** How long git gets to remove its lock files before it is killed. */
-const GRACE_MS = 2000;
-/** How long output may trail the exit: a daemon that git started can hold the pipes open for good. */
-const DRAIN_MS = 1000;
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /**
@@ -31,41 +27,12 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
  */
 export async function runGit(launch: Launch, isolated: boolean, signal?: AbortSignal): Promise<Exit> {
   const child = spawn(launch, isolated);
-  let timedOut = false;
-  let killer: ReturnType<typeof setTimeout> | undefined;
-  const end = (): void => {
-    terminate(child, isolated, "SIGTERM");
-    killer ??= setTimeout(() => terminate(child, isolated, "SIGKILL"), GRACE_MS);
-  };
-  let lastOutput = performance.now();
-  const watchdog = setInterval(() => {
-    if (timedOut || performance.now() - lastOutput < launch.timeoutMs) return;
-    timedOut = true;
-    end();
-  }, launch.timeoutMs / 10);
-  signal?.addEventListener("abort", end);
-
-  const readers = [child.stdout.getReader(), child.stderr.getReader()];
-  const output = Promise.all(readers.map((reader) => readAll(reader, () => lastOutput = performance.now())));
   if (launch.input !== undefined) feed(child.stdin, launch.input);
-  const { code } = await child.status;
-  clearInterval(watchdog);
-  clearTimeout(killer);
-  signal?.removeEventListener("abort", end);
-  if (killer !== undefined && isolated && !WINDOWS) terminate(child, isolated, "SIGKILL");
-
-  // Two idle checks in a row, so that a busy event loop is never mistaken for the end of the output.
-  let idleSince: number | undefined;
-  const drain = setInterval(() => {
-    if (idleSince === lastOutput) readers.forEach((reader) => reader.cancel().catch(() => {}));
-    idleSince = lastOutput;
-  }, DRAIN_MS);
-  const [stdoutBytes, stderr] = await output as [Uint8Array, Uint8Array];
-  clearInterval(drain);
+  const { code, stdout, stderr, timedOut } = await supervise(child, { isolated, signal, timeoutMs: launch.timeoutMs });
   return {
     code,
-    stdoutBytes,
-    stdout: launch.isBinary ? "" : decoder.decode(stdoutBytes),
+    stdoutBytes: stdout,
+    stdout: launch.isBinary ? "" : decoder.decode(stdout),
     stderr: decoder.decode(stderr),
     timedOut,
   };
@@ -80,34 +47,12 @@ function spawn({ args, env, input }: Launch, isolated: boolean): Deno.ChildProce
       stdin: input === undefined ? "null" : "piped",
       stdout: "piped",
       stderr: "piped",
-      // On Windows a detached git would open a console window for each of its helpers.
-      detached: isolated && !WINDOWS,
+      ...isolation(isolated),
     }).spawn();
   } catch (error) {
     if (!(error instanceof Deno.errors.NotFound)) throw error;
     throw new UserError("git is not installed, or not on PATH", "Install git 2.31 or newer.");
   }
-}
-
-function terminate(child: Deno.ChildProcess, isolated: boolean, signal: Deno.Signal): void {
-  try {
-    if (WINDOWS) new Deno.Command("taskkill", { args: ["/T", "/F", "/PID", String(child.pid)] }).outputSync();
-    else if (isolated) Deno.kill(-child.pid, signal);
-    else child.kill(signal);
-  } catch {
-    // It has ended already.
-  }
-}
-
-async function readAll(reader: ReadableStreamDefaultReader<Uint8Array>, onOutput: () => void): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
-  for (let next = await reader.read(); !next.done; next = await reader.read()) {
-    chunks.push(next.value);
-    onOutput();
-  }
-  const whole = new Uint8Array(chunks.reduce((length, chunk) => length + chunk.length, 0));
-  chunks.reduce((offset, chunk) => (whole.set(chunk, offset), offset + chunk.length), 0);
-  return whole;
 }
 
 function feed(stdin: WritableStream<Uint8Array>, input: string | Uint8Array): void {

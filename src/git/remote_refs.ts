@@ -1,4 +1,5 @@
 import { USER_AGENT } from "../ui/version.ts";
+import { basicAuthorization } from "./environment.ts";
 import { type Git, lines } from "./git.ts";
 import { decodePackets, DELIMITER, encodePacket, FLUSH } from "./packet_lines.ts";
 import { HEADS, TAGS } from "./refs.ts";
@@ -9,21 +10,28 @@ export interface RemoteRefs {
   branches: Map<string, string>;
   /** By tag name: the tag's own id, and the id of what it finally points at. */
   tags: Map<string, { id: string; peeled: string }>;
+  /** Ids by full name, for the refs of any other kind that were asked for. */
+  others?: Map<string, string>;
 }
 
+export const BRANCHES_AND_TAGS: readonly string[] = [HEADS, TAGS];
+
 const LONGEST_WAIT_MS = 30_000;
-const REQUEST = [
-  encodePacket("command=ls-refs"),
-  DELIMITER,
-  ...["peel", `ref-prefix ${HEADS}`, `ref-prefix ${TAGS}`].map(encodePacket),
-  FLUSH,
-].join("");
+
+function lsRefsRequest(prefixes: readonly string[]): string {
+  const options = ["peel", ...prefixes.map((prefix) => `ref-prefix ${prefix}`)];
+  return [encodePacket("command=ls-refs"), DELIMITER, ...options.map(encodePacket), FLUSH].join("");
+}
 
 /**
  * Asks for the refs with one request of git's protocol version 2, over a shared connection and without starting git.
  * Undefined on any doubt.
  */
-export async function askForRefs(git: Git, cloneUrl: string): Promise<RemoteRefs | undefined> {
+export async function askForRefs(
+  git: Git,
+  cloneUrl: string,
+  prefixes: readonly string[],
+): Promise<RemoteRefs | undefined> {
   const { ui, signal } = git.context;
   const url = `${cloneUrl}/git-upload-pack`;
   const headers = new Headers({
@@ -34,7 +42,7 @@ export async function askForRefs(git: Git, cloneUrl: string): Promise<RemoteRefs
   });
   const credential = await git.options.credential();
   if (credential && credential.origin === URL.parse(url)?.origin) {
-    headers.set("authorization", `Basic ${btoa(`x-access-token:${credential.token}`)}`);
+    headers.set("authorization", basicAuthorization(credential));
   }
   const stop = new AbortController();
   const abort = (): void => stop.abort();
@@ -44,7 +52,7 @@ export async function askForRefs(git: Git, cloneUrl: string): Promise<RemoteRefs
     const response = await fetch(url, {
       method: "POST",
       headers,
-      body: REQUEST,
+      body: lsRefsRequest(prefixes),
       redirect: "error",
       signal: stop.signal,
     });
@@ -88,5 +96,6 @@ export function parseLsRemote(output: string): RemoteRefs {
 
 function add(refs: RemoteRefs, name: string, id: string, peeled = id): void {
   if (name.startsWith(HEADS)) refs.branches.set(name.slice(HEADS.length), id);
-  if (name.startsWith(TAGS)) refs.tags.set(name.slice(TAGS.length), { id, peeled });
+  else if (name.startsWith(TAGS)) refs.tags.set(name.slice(TAGS.length), { id, peeled });
+  else (refs.others ??= new Map()).set(name, id);
 }

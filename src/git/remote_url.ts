@@ -20,6 +20,11 @@ export function parseRemoteUrl(text: string): RemoteAddress | undefined {
   return transport && { transport, host: url.hostname.toLowerCase(), owner, name };
 }
 
+/** Whether a remote is a folder on this machine, and so no second place for a commit. */
+export function isLocalUrl(url: string): boolean {
+  return url.startsWith("file://") || !/^[^/\\]{2,}:/.test(url);
+}
+
 /** The same URL, with its scheme, user and host alias, aimed at another repo. */
 export function withRepoPath(url: string, owner: string, name: string): string {
   return url.replace(/[^/:]+\/[^/]+?(\.git)?\/*$/i, (_, suffix = "") => `${owner}/${name}${suffix}`);

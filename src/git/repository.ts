@@ -1,19 +1,43 @@
 import { join, resolve } from "node:path";
-import { entriesAt, entryAt, textAt } from "../config/files.ts";
+import { entriesAt, entryAt, textAt, unlessOutOfReach } from "../config/files.ts";
 import { GitConfig } from "./config.ts";
+import type { ConfigOverride } from "./environment.ts";
 import { GitError } from "./errors.ts";
 import { type Call, type Git, lines } from "./git.ts";
+import type { Exit } from "./process.ts";
 
-/** One work tree and its git directory. */
+interface Layout {
+  dir: string;
+  gitDir: string;
+  commonDir: string;
+  isPlain: boolean;
+  isBare: boolean;
+}
+
+interface Route {
+  /** The remote that stands for GitHub. */
+  remote?: string;
+  /** Settings for this repository's commands, which its submodules do not inherit. */
+  overrides?: ConfigOverride[];
+}
+
+/** A git directory, and the work tree that it has unless it is bare. */
 export class Repository {
-  private constructor(
-    readonly git: Git,
-    readonly dir: string,
-    readonly gitDir: string,
-    /** An ordinary git directory, whose refs can be read without starting git. */
-    readonly isPlain: boolean,
-    public config: GitConfig,
-  ) {}
+  /** Where commands run: the top of the work tree, or the bare repository. */
+  readonly dir: string;
+  readonly gitDir: string;
+  /** What all work trees of the repository share. */
+  readonly commonDir: string;
+  /** An ordinary git directory, whose refs can be read without starting git. */
+  readonly isPlain: boolean;
+  readonly isBare: boolean;
+  readonly #route: Route;
+
+  private constructor(readonly git: Git, layout: Layout, public config: GitConfig, route: Route = {}) {
+    ({ dir: this.dir, gitDir: this.gitDir, commonDir: this.commonDir } = layout);
+    ({ isPlain: this.isPlain, isBare: this.isBare } = layout);
+    this.#route = route;
+  }
 
   /** Opens the repository whose top is `dir`. A folder that merely lies inside one gives undefined. */
   static async open(git: Git, dir: string): Promise<Repository | undefined> {
@@ -22,12 +46,36 @@ export class Repository {
     const linked = marker.isFile ? /^gitdir: (.+)\n$/.exec(textAt(join(dir, ".git")) ?? "")?.[1] : undefined;
     const gitDir = resolve(dir, linked ?? ".git");
     const config = plainConfig(dir, gitDir);
-    if (config) return new Repository(git, dir, gitDir, true, config);
+    if (config) return new Repository(git, { dir, gitDir, commonDir: gitDir, isPlain: true, isBare: false }, config);
+    return await Repository.#ask(git, dir, false);
+  }
+
+  /** The same, or else a bare repository: the folder itself, the one that its `.git` leads to, or its `.bare`. */
+  static async openAny(git: Git, dir: string): Promise<Repository | undefined> {
+    const repository = await Repository.open(git, dir);
+    if (repository) return repository;
+    const place = entryAt(join(dir, ".git")) ? dir : [dir, join(dir, ".bare")].find(isGitDir);
+    return place === undefined ? undefined : await Repository.#ask(git.bare, place, true);
+  }
+
+  /** The git directory of a submodule that has no work tree now. Only its refs and objects may be asked about. */
+  static async openWithoutWorkTree({ git, dir }: Repository, gitDir: string): Promise<Repository> {
+    // Its config may name a work tree that is gone, at which git would give up.
+    const aimed = git.with({ variables: { GIT_DIR: gitDir, GIT_WORK_TREE: "." } });
+    const layout = { dir, gitDir, commonDir: gitDir, isPlain: false, isBare: true };
+    const repository = new Repository(aimed, layout, new GitConfig([]));
+    await repository.reloadConfig();
+    return repository;
+  }
+
+  static async #ask(git: Git, dir: string, isBare: boolean): Promise<Repository | undefined> {
     try {
-      const { stdout } = await git.read(dir, ["rev-parse", "--is-inside-work-tree", "--show-prefix", "--git-dir"]);
-      const [inside, prefix, found = ""] = lines(stdout);
-      if (inside !== "true" || prefix !== "") return undefined;
-      const repository = new Repository(git, dir, resolve(dir, found), false, new GitConfig([]));
+      const kind = isBare ? "--is-bare-repository" : "--is-inside-work-tree";
+      const { stdout } = await git.read(dir, ["rev-parse", kind, "--show-prefix", "--git-dir", "--git-common-dir"]);
+      const [isOfKind, prefix, gitDir = "", commonDir = ""] = lines(stdout);
+      if (isOfKind !== "true" || prefix !== "") return undefined;
+      const layout = { dir, gitDir: resolve(dir, gitDir), commonDir: resolve(dir, commonDir), isPlain: false, isBare };
+      const repository = new Repository(git, layout, new GitConfig([]));
       await repository.reloadConfig();
       return repository;
     } catch (error) {
@@ -36,10 +84,19 @@ export class Repository {
     }
   }
 
-  /** The remote that stands for GitHub: `origin`, or the only one there is. */
+  /** The same repository, reached in another way. */
+  through({ git = this.git, ...route }: Route & { git?: Git }): Repository {
+    return new Repository(git, this, this.config, { ...this.#route, ...route });
+  }
+
+  get remotes(): string[] {
+    return this.config.subsections("remote", "url");
+  }
+
+  /** The remote that stands for GitHub: the chosen one, else `origin`, or the only one there is. */
   get remote(): string {
-    const remotes = this.config.subsections("remote", "url");
-    return remotes.length === 1 ? remotes[0]! : "origin";
+    const { remotes } = this;
+    return this.#route.remote ?? (remotes.length === 1 ? remotes[0]! : "origin");
   }
 
   /** The remote's URL as written, before any `insteadOf`. */
@@ -55,10 +112,14 @@ export class Repository {
     return (await this.git.read(this.dir, args, call)).stdout;
   }
 
+  async transfer(args: string[], call?: Call): Promise<Exit> {
+    return await this.git.transfer(this.dir, () => args, this.#routed(call));
+  }
+
   /** The same for a look at old trees or files. A partial clone downloads those, which takes the token. */
   async readHistory(args: string[], call?: Call): Promise<string> {
-    if (!this.config.get(`remote.${this.remote}.partialclonefilter`)) return await this.read(args, call);
-    return (await this.git.transfer(this.dir, () => args, call)).stdout;
+    if (this.config.subsections("remote", "partialclonefilter").length === 0) return await this.read(args, call);
+    return (await this.transfer(args, call)).stdout;
   }
 
   /** Runs a command that answers yes with exit code 0 and no with 1. */
@@ -67,7 +128,11 @@ export class Repository {
   }
 
   async change(args: string[], call?: Call): Promise<void> {
-    await this.git.change(this.dir, args, call);
+    await this.git.change(this.dir, args, this.#routed(call));
+  }
+
+  #routed(call: Call = {}): Call {
+    return { ...call, config: [...this.#route.overrides ?? [], ...call.config ?? []] };
   }
 
   /** Sets a key in the repository's own config, or removes it. */
@@ -83,15 +148,19 @@ export class Repository {
       GitConfig.fromListing(await this.read(["config", "--local", "--includes", "--list", "-z"]));
   }
 
+  /** A file of the shared git directory; undefined if it is absent, or lies where this program may not read. */
+  sharedFile(path: string): string | undefined {
+    return unlessOutOfReach(() => textAt(join(this.commonDir, path)));
+  }
+
   /** The names in the git directory; undefined if it lies where this program may not read. */
   gitDirNames(): string[] | undefined {
-    try {
-      return entriesAt(this.gitDir).map(({ name }) => name);
-    } catch (error) {
-      if (error instanceof Deno.errors.NotCapable) return undefined;
-      throw error;
-    }
+    return unlessOutOfReach(() => entriesAt(this.gitDir).map(({ name }) => name));
   }
+}
+
+export function isGitDir(path: string): boolean {
+  return ["HEAD", "objects", "refs"].every((name) => entryAt(join(path, name)));
 }
 
 /** The config of a git directory that git is sure to accept, and whose refs are files. */

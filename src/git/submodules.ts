@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { entryAt, textAt } from "../config/files.ts";
 import { GitConfig } from "./config.ts";
-import { lines } from "./git.ts";
+import { lines, records } from "./git.ts";
 import type { Repository } from "./repository.ts";
 import { GITLINK, readIndex } from "./trees.ts";
 
@@ -12,7 +12,7 @@ export interface DeclaredSubmodule {
   url: string;
   /** The commit that the parent records for it. */
   pointer: string;
-  /** False when it is set to `update = none`. */
+  /** False when it is inactive, or set to `update = none`. */
   updates: boolean;
 }
 
@@ -32,22 +32,34 @@ export async function declaredSubmodules(repository: Repository): Promise<Declar
   if (paths.length === 0) return [];
 
   const pointers = new Map((await readIndex(repository, paths)).map((entry) => [entry.path, entry]));
+  const active = await activePaths(repository);
   return paths.flatMap((path) => {
     const [name, entry] = [names.get(path)!, pointers.get(path)];
     if (entry?.mode !== GITLINK || entry.unwatched) return [];
     const update = repository.config.get(`submodule.${name}.update`) ?? modules.get(`submodule.${name}.update`);
+    const key = `submodule.${name}.active`;
+    const isActive = repository.config.get(key) === undefined
+      ? active?.has(path) ?? true
+      : repository.config.isTrue(key);
     return [{
       name,
       path,
       url: modules.get(`submodule.${name}.url`) ?? "",
       pointer: entry.id,
-      updates: update !== "none",
+      updates: isActive && update !== "none",
     }];
   });
 }
 
-/** The URLs that recent versions of `.gitmodules` gave a submodule. */
-export async function formerUrls(repository: Repository, name: string): Promise<string[]> {
+/** What `submodule.active` selects, if it is set and leaves anything out. */
+async function activePaths(repository: Repository): Promise<Set<string> | undefined> {
+  const pathspecs = repository.config.all("submodule.active");
+  if (pathspecs.every((pathspec) => pathspec === ".")) return undefined;
+  return new Set(records(await repository.read(["ls-files", "-z", "--", ...pathspecs])));
+}
+
+/** The URLs that recent versions of `.gitmodules` gave the submodule of this name, or the one at this path. */
+export async function formerUrls(repository: Repository, { name, path }: DeclaredSubmodule): Promise<string[]> {
   const commits = await repository.readHistory([
     "rev-list",
     `--max-count=${URL_HISTORY_LENGTH}`,
@@ -57,7 +69,10 @@ export async function formerUrls(repository: Repository, name: string): Promise<
   ]);
   const urls: string[] = [];
   for (const commit of lines(commits)) {
-    urls.push(...(await listConfig(repository, "--blob", `${commit}:${GITMODULES}`)).all(`submodule.${name}.url`));
+    const modules = await listConfig(repository, "--blob", `${commit}:${GITMODULES}`);
+    const names = modules.subsections("submodule", "url")
+      .filter((other) => other === name || modules.get(`submodule.${other}.path`) === path);
+    urls.push(...names.flatMap((other) => modules.all(`submodule.${other}.url`)));
   }
   return urls;
 }

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { entryAt } from "../config/files.ts";
-import { lines, records } from "./git.ts";
+import { type Git, lines, records } from "./git.ts";
 import type { Repository } from "./repository.ts";
 
 export const GITLINK = "160000";
@@ -26,7 +26,12 @@ export interface IndexEntry extends TreeEntry {
 export async function diffCommits(repository: Repository, from: string | undefined, to: string): Promise<TreeChange[]> {
   const base = from ?? (await repository.read(["hash-object", "-t", "tree", "--stdin"], { input: "" })).trim();
   const args = ["diff-tree", "-r", "-z", "--no-renames", "--ignore-submodules=none", base, to];
-  const fields = records(await repository.readHistory(args));
+  return parseRawDiff(await repository.readHistory(args));
+}
+
+/** The raw form of `git diff-tree` and its kin, with `-z` and without renames. */
+export function parseRawDiff(output: string): TreeChange[] {
+  const fields = records(output);
   const entry = (mode = "", id = ""): TreeEntry | undefined => /^0+$/.test(mode) ? undefined : { mode, id };
   const changes: TreeChange[] = [];
   for (let index = 0; index < fields.length; index += 2) {
@@ -38,7 +43,12 @@ export async function diffCommits(repository: Repository, from: string | undefin
 
 /** The index, or the part of it at the given paths. */
 export async function readIndex(repository: Repository, paths: string[] = []): Promise<IndexEntry[]> {
-  const output = await repository.read(["ls-files", "--stage", "-v", "-z", "--", ...paths.map(literal)]);
+  return parseIndex(await repository.read([...INDEX_ARGS, "--", ...paths.map(literal)]));
+}
+
+export const INDEX_ARGS: readonly string[] = ["ls-files", "--stage", "-v", "-z"];
+
+export function parseIndex(output: string): IndexEntry[] {
   return records(output).map((record) => {
     const tab = record.indexOf("\t");
     const [tag = "", mode = "", id = ""] = record.slice(0, tab).split(" ");
@@ -66,12 +76,21 @@ export async function hashWorkFiles(
       ids.set(path, (await repository.read(["hash-object", "--stdin"], { input })).trim());
     }
   }
-  if (files.length === 0) return ids;
-  const input = files.map((path) => `"${path.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"\n`).join("");
-  lines(await repository.read(["hash-object", ...options, "--stdin-paths"], { input })).forEach((id, at) =>
-    ids.set(files[at]!, id)
-  );
+  for (const [path, id] of await hashFiles(repository.git, repository.dir, files, options)) ids.set(path, id);
   return ids;
+}
+
+/** The same for paths that are known to be plain files, in a work tree that only git may have to look at. */
+export async function hashFiles(
+  git: Git,
+  dir: string,
+  files: string[],
+  options: string[],
+): Promise<Map<string, string>> {
+  if (files.length === 0) return new Map();
+  const input = files.map((path) => `"${path.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"\n`).join("");
+  const { stdout } = await git.read(dir, ["hash-object", ...options, "--stdin-paths"], { input });
+  return new Map(lines(stdout).map((id, at) => [files[at]!, id]));
 }
 
 /** `a/b/c` gives `a`, then `a/b`. */

@@ -1,7 +1,8 @@
-import { resolve } from "node:path";
+import { relative, resolve } from "node:path";
+import { entryAt, unlessOutOfReach } from "../config/files.ts";
 import { pausedAccordingToGit } from "./paused.ts";
 import { HEADS } from "./refs.ts";
-import type { Repository } from "./repository.ts";
+import { Repository } from "./repository.ts";
 
 export interface Worktree {
   path: string;
@@ -17,7 +18,7 @@ export interface Worktree {
 export async function otherWorktrees(repository: Repository): Promise<Worktree[]> {
   const names = repository.gitDirNames();
   if (names && !names.includes("worktrees") && !names.includes("commondir")) return [];
-  const own = (await repository.read(["rev-parse", "--show-toplevel"])).slice(0, -1);
+  const own = repository.isBare ? undefined : (await repository.read(["rev-parse", "--show-toplevel"])).slice(0, -1);
   const listing = await repository.read(["worktree", "list", "--porcelain"]);
   const worktrees = listing.split("\n\n").flatMap((block, index) => {
     const path = /^worktree (.+)$/m.exec(block)?.[1];
@@ -39,6 +40,15 @@ export async function otherWorktrees(repository: Repository): Promise<Worktree[]
       (await repository.git.read(worktree.path, ["rev-parse", "--git-dir"], { answers: [128] })).code !== 0;
   }
   return worktrees;
+}
+
+/** Undefined if it is gone, or lies outside the working folder, where only git may look. */
+export async function openWorktree(
+  { git, remote }: Repository,
+  { path, isGone }: Worktree,
+): Promise<Repository | undefined> {
+  if (isGone || !unlessOutOfReach(() => entryAt(path))) return undefined;
+  return (await Repository.open(git, relative(".", path) || "."))?.through({ remote });
 }
 
 /** The other work tree that has a branch checked out, or that is rebasing or bisecting it. */

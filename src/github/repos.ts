@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
-import { hasSelectedRepos, scopesOf, viewerLogin } from "./account.ts";
+import { hasSelectedRepos, isInstallation, scopesOf, viewerLogin } from "./account.ts";
 import { type GitHub, type Parameters, parseAnswer, type Reply } from "./client.ts";
 import { GitHubError } from "./errors.ts";
 import { isRepoName, type Owner, type Repo } from "./repo.ts";
@@ -9,6 +9,8 @@ export interface Listing {
   repos: Repo[];
   /** Why some repos may be missing from the list. */
   gaps: string[];
+  /** The token is of a kind that may be limited to some repos without GitHub telling so, as a fine-grained one is. */
+  hasUnknownReach: boolean;
 }
 
 const securityFeatures: z.ZodType<Repo["security"]> = z.record(
@@ -63,14 +65,16 @@ const STABLE_ORDER = { sort: "created", direction: "asc" };
 export async function listRepos(github: GitHub, owner: Owner, expectedCount = 0): Promise<Listing> {
   const gaps = new Set<string>();
   const [path, parameters] = await listingRoute(github, owner, gaps);
+  let hasUnknownReach = !await isInstallation(github);
   const read = (reply: Reply): Repo[] => {
+    if (scopesOf(reply)?.length) hasUnknownReach = false;
     for (const gap of gapsShownBy(reply)) gaps.add(gap);
     return parseAnswer(restRepos, (reply.data as { repositories?: unknown } | undefined)?.repositories ?? reply.data);
   };
   try {
     const pages = await github.pages(path, parameters, read, expectedCount);
     const unique = new Map(pages.flat().map((repo) => [repo.id, repo]));
-    return { repos: [...unique.values()].sort(byName), gaps: [...gaps] };
+    return { repos: [...unique.values()].sort(byName), gaps: [...gaps], hasUnknownReach };
   } catch (error) {
     if (!(error instanceof GitHubError && error.status === 404)) throw error;
     const other = owner.kind === "user" ? "" : " For a personal account use `user:` or --user.";

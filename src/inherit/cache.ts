@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import * as z from "zod";
 import { entriesAt, entryAt, textAt } from "../config/files.ts";
-import { ignoreInGit, STATE_FOLDER } from "../config/state_folder.ts";
+import { ignoreInGit, refuseLink, STATE_FOLDER } from "../config/state_folder.ts";
 import { GitError } from "../git/errors.ts";
 import type { Git } from "../git/git.ts";
 import { UserError } from "../ui/errors.ts";
@@ -27,7 +27,11 @@ export interface CacheEntry extends z.output<typeof record> {
 }
 
 export function cacheRoot(given: string | undefined): string {
-  return given ?? (Deno.env.get("COMMON_REPO_CACHE") || join(STATE_FOLDER, "inherit"));
+  const named = given ?? (Deno.env.get("COMMON_REPO_CACHE") || undefined);
+  if (named !== undefined) return named;
+  const root = join(STATE_FOLDER, "inherit");
+  [STATE_FOLDER, root].forEach(refuseLink);
+  return root;
 }
 
 /** Whatever else lies there is not ours. */
@@ -39,6 +43,7 @@ export function cacheEntries(root: string): CacheEntry[] {
 
 function entryOf(root: string, hash: string): CacheEntry | undefined {
   const dir = join(root, hash);
+  if (!entryAt(dir)?.isDirectory || !entryAt(join(dir, RECORD))?.isFile) return undefined;
   const text = textAt(join(dir, RECORD));
   try {
     return { ...record.parse(JSON.parse(text ?? "")), hash, dir, usedAt: entryAt(join(dir, RECORD))!.mtime! };

@@ -56,9 +56,9 @@ export async function findAlike(
     `by ${source.author}; --override ${overrideCode(source)}`,
   ]], []);
   ui.print([`The same change in ${counted(matches.length, "other pull request")}${matches.length > 0 ? ":" : "."}`]);
-  ui.print(...tableLines(matches.map(row), "  "), []);
+  ui.printAll([...tableLines(matches.map(row), "  "), []]);
   const misses = compared.filter((candidate) => candidate.likeness && !isMatch(candidate));
-  if (ui.verbosity > 0 && misses.length > 0) ui.print(["Not the same:"], ...tableLines(misses.map(row), "  "), []);
+  if (ui.verbosity > 0 && misses.length > 0) ui.printAll([["Not the same:"], ...tableLines(misses.map(row), "  "), []]);
 
   const own: Candidate[] = source.state === "OPEN"
     ? [{ pull: source, likeness: { score: 1, reason: "the source" } }]

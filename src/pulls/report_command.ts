@@ -50,7 +50,7 @@ export async function report(flags: ReportFlags, context: Context): Promise<Exit
   for (const [index, [branch, members]] of groups.entries()) {
     if (index > 0 && !isBrief) ui.print([]);
     ui.print([["bold", branch], ` (${counted(members.length, "PR")})`]);
-    if (!isBrief) ui.print(...tableLines(members.map((pull) => row(pull, statuses.get(pull)!.status, flags)), "  "));
+    if (!isBrief) ui.printAll(tableLines(members.map((pull) => row(pull, statuses.get(pull)!.status, flags)), "  "));
   }
 
   const unread = [...repos, ...[...statuses].map(([pull, { error }]) => ({ name: label(pull), error }))].filter((

@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { entryAt } from "../config/files.ts";
 import { records } from "../git/git.ts";
-import type { Repository } from "../git/repository.ts";
+import { isGitDir, type Repository } from "../git/repository.ts";
 import { parentsOf } from "../git/trees.ts";
+import { removeWorkFiles } from "../git/work_files.ts";
 import type { Context } from "../ui/context.ts";
 import { formatBytes } from "../ui/text.ts";
 import type { Cleanup, Report } from "./report.ts";
@@ -30,7 +31,7 @@ export async function cleanClone(
   };
   const amount = `${cleanup.files} files, ${formatBytes(cleanup.bytes)}`;
   ui.print(labelLine(report, "yellow", `cleanup: ${amount} would be removed${options.dryRun ? " (dry-run)" : ""}`));
-  if (ui.verbosity > 0) { for (const path of files.keys()) ui.print(detailLine(path)); }
+  if (ui.verbosity > 0) ui.printAll([...files.keys()].map(detailLine));
   if (options.dryRun) return;
 
   if (!options.confirmed) {
@@ -41,8 +42,7 @@ export async function cleanClone(
     const counted = files;
     files = new Map([...await ignoredFiles(repository)].filter(([path]) => counted.has(path)));
   }
-  for (const path of files.keys()) await Deno.remove(join(repository.dir, path));
-  removeEmptied(repository.dir, [...files.keys()]);
+  removeWorkFiles(repository, [...files.keys()]);
   cleanup.removed = true;
   ui.print(labelLine(report, "green", "cleaned"));
 }
@@ -51,8 +51,8 @@ export async function cleanClone(
 async function ignoredFiles(repository: Repository): Promise<Map<string, number>> {
   const verdicts = new Map<string, boolean>();
   const isRepository = (folder: string): boolean => {
-    const has = (name: string): boolean => entryAt(join(repository.dir, folder, name)) !== undefined;
-    if (!verdicts.has(folder)) verdicts.set(folder, has(".git") || ["HEAD", "objects", "refs"].every(has));
+    const dir = join(repository.dir, folder);
+    if (!verdicts.has(folder)) verdicts.set(folder, !!entryAt(join(dir, ".git")) || isGitDir(dir));
     return verdicts.get(folder)!;
   };
   const files = new Map<string, number>();
@@ -63,14 +63,4 @@ async function ignoredFiles(repository: Repository): Promise<Map<string, number>
     if (entry && !entry.isDirectory && !parentsOf(path).some(isRepository)) files.set(path, entry.size);
   }
   return files;
-}
-
-function removeEmptied(dir: string, removed: string[]): void {
-  for (const folder of [...new Set(removed.flatMap(parentsOf))].sort((a, b) => b.length - a.length)) {
-    try {
-      Deno.removeSync(join(dir, folder));
-    } catch {
-      // It still holds something.
-    }
-  }
 }

@@ -1,11 +1,10 @@
 // What ghorgsync keeps in a clone's own git config. Each record is one value, so it is written whole or not at all,
 // and starts with its format version. A record that cannot be read counts as absent.
-import { join } from "node:path";
-import { textAt } from "../config/files.ts";
+import { countCommitsOutside } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 
 const IDENTITY_KEY = "ghorgsync.identity";
-export const FETCHED_KEY = "ghorgsync.fetched";
+const FETCHED_KEY = "ghorgsync.fetched";
 const MOVE_KEY = "ghorgsync.move";
 const MOVE = /^1 (files|submodules) (-|[\da-f]{40,64}) ([\da-f]{40,64})(?: (\S+))?$/;
 
@@ -49,23 +48,25 @@ export function recordMove(repository: Repository, move: Move | undefined): Prom
   return repository.configure(MOVE_KEY, fields?.join(" ").trimEnd());
 }
 
-export function fetchedRecord(commit: string): string {
-  return `1 ${commit}`;
+function isInFetchHead(repository: Repository, commit: string): boolean {
+  return !!repository.sharedFile("FETCH_HEAD")?.includes(`${commit}\t`);
 }
 
-export function isInFetchHead(repository: Repository, gitDir: string, commit: string): boolean {
-  return repository.gitDirNames() !== undefined && !!textAt(join(gitDir, "FETCH_HEAD"))?.includes(`${commit}\t`);
+export function isRecordedAsFetched({ config }: Repository, commit: string): boolean {
+  return config.get(FETCHED_KEY) === `1 ${commit}`;
 }
 
 /** Whether a submodule's commit that is on no branch came from the server. */
 export function wasFetched(repository: Repository, commit: string): boolean {
-  return repository.config.get(FETCHED_KEY) === fetchedRecord(commit) ||
-    isInFetchHead(repository, repository.gitDir, commit);
+  return isRecordedAsFetched(repository, commit) || isInFetchHead(repository, commit);
 }
 
-/** The user's next fetch overwrites git's own record of that. */
+/** Whether a submodule's commit is the server's, as far as the clone knows. */
+export async function cameFromServer(repository: Repository, commit: string): Promise<boolean> {
+  return wasFetched(repository, commit) || await countCommitsOutside(repository, commit, ["--remotes"]) === 0;
+}
+
+/** The next fetch overwrites git's own record of that, and may bring a force-push that takes it off its branch. */
 export async function recordFetched(repository: Repository, commit: string): Promise<void> {
-  if (isInFetchHead(repository, repository.gitDir, commit)) {
-    await repository.configure(FETCHED_KEY, fetchedRecord(commit));
-  }
+  if (await cameFromServer(repository, commit)) await repository.configure(FETCHED_KEY, `1 ${commit}`);
 }

@@ -1,25 +1,37 @@
+import { basename } from "node:path";
 import { StateFolder } from "../config/state_folder.ts";
+import type { UpdateMode } from "../config/update_modes.ts";
 import { type Fleet, type FleetFlags, type FleetListing, listFleet, openFleet } from "../fleet/fleet.ts";
 import { gitFor } from "../fleet/git_for.ts";
 import { runEach } from "../fleet/run_each.ts";
 import type { Git } from "../git/git.ts";
 import { Repository } from "../git/repository.ts";
 import { requireGit } from "../git/version.ts";
+import { early } from "../github/lookups.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, UsageError } from "../ui/errors.ts";
+import { equalsIgnoringCase } from "../ui/text.ts";
 import { cleanClone } from "./clean.ts";
 import { HeadStart } from "./head_start.ts";
+import { SKIP_LFS } from "./interrupted_checkout.ts";
+import { listFromDisk, offlineWarning } from "./offline.ts";
 import type { CloneEntry, Place } from "./placement.ts";
+import { pruneClones } from "./prune.ts";
 import { followRenames, renameFinding, stepsToFollow } from "./renames.ts";
 import { attempt, holdsLocalWork, type Report, summarize } from "./report.ts";
+import { type Run, serversOf, treeOptionsOf } from "./run.ts";
+import { folderContents } from "./status/folder_contents.ts";
+import { verdictLines, verdictOn } from "./status/verdict.ts";
 import { folderChildren, scanFolder, type Survey, surveyFolder } from "./survey.ts";
-import { blankReport, type Run, visit } from "./visit.ts";
-import { errorLines, localWorkLines, reportLines, summaryLines, type Voice } from "./wording.ts";
+import { blankReport, visit } from "./visit.ts";
+import { errorLines, reportLines, summaryLines, type Voice } from "./wording.ts";
 
 export interface SyncFlags extends FleetFlags {
   clone?: boolean;
   status?: boolean;
   clean?: boolean;
+  prune?: boolean;
+  update?: UpdateMode;
   force?: boolean;
   dryRun?: boolean;
   followRenames?: boolean;
@@ -28,36 +40,49 @@ export interface SyncFlags extends FleetFlags {
   timeout: number;
 }
 
+/** The folder, held against GitHub's listing or what stands in for it. */
+interface Look {
+  fleet: Fleet;
+  listing: FleetListing;
+  survey: Survey;
+  headStart: HeadStart;
+  isOffline: boolean;
+}
+
 export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
   const mode = flags.status ? "status" : flags.clone ? "clone" : "sync";
-  const voice: Voice = { mode, dryRun: flags.dryRun === true && mode !== "status", verbose: ui.verbosity > 0 };
-  if (flags.clean && !flags.force && !flags.dryRun && !ui.canAsk) {
-    throw new UsageError("--clean asks before it deletes, and there is no terminal", "Pass --yes (or --force).");
+  const { dryRun = false, force: confirmed = false, alwaysFetch = false, followRenames = false } = flags;
+  if ((flags.clean || flags.prune) && !confirmed && !dryRun && !ui.canAsk) {
+    const asker = flags.clean ? "--clean asks before it deletes" : "--prune asks before it moves";
+    throw new UsageError(`${asker}, and there is no terminal`, "Pass --yes (or --force).");
   }
-  const fleet = await openFleet(flags, context);
-  const git = gitFor(fleet.github, flags.timeout);
+  const opened = await openFleet(flags, context, flags.update ? { update: flags.update } : {});
+  const { settings } = opened.selection;
+  const updates = mode === "sync" && settings.update !== "fetch-only";
+  const voice: Voice = { mode, dryRun: dryRun && mode !== "status", verbose: ui.verbosity > 0, updates };
+  const git = gitFor(opened.github, flags.timeout).with({ variables: settings.lfs ? {} : SKIP_LFS });
   await requireGit(git);
-  using state = mode === "status" || flags.dryRun ? undefined : await StateFolder.lock(ui, signal);
+  using state = mode === "status" || dryRun ? undefined : await StateFolder.lock(ui, signal);
 
-  const { listing, headStart, ...firstLook } = await look(fleet, git, flags, context);
-  const { survey, followed } = flags.followRenames && state
+  const { fleet, listing, headStart, isOffline, ...firstLook } = await look(opened, git, flags, context);
+  const { survey: unpruned, followed } = followRenames && state
     ? await follow(fleet, git, listing, firstLook.survey)
     : { survey: firstLook.survey, followed: new Map<string, Report>() };
-  if (voice.verbose) announce(survey, context);
+  if (voice.verbose) announce(unpruned, context);
+  const pruned = flags.prune
+    ? await pruneClones({ fleet, listing, git }, unpruned.places, { dryRun, confirmed }, context)
+    : [];
+  for (const report of pruned) ui.printAll(reportLines(report, voice));
+  const survey = withoutFolders(unpruned, pruned);
 
-  const { alwaysFetch = false, followRenames = false } = flags;
+  const { identifier, unidentified, leftOut } = survey;
   const run: Run = {
-    fleet,
-    git,
-    mode,
-    state,
-    alwaysFetch,
-    followRenames,
-    headStart,
-    unidentified: survey.unidentified,
+    ...{ fleet, listing, identifier, git, mode, state, alwaysFetch, followRenames, headStart, unidentified },
+    servers: isOffline ? undefined : serversOf(fleet, identifier),
+    treeOptions: treeOptionsOf(fleet, identifier),
   };
-  const reports = await runEach(survey.places, {
+  const visited = await runEach(survey.places, {
     jobs: flags.jobs,
     counts: (place) => mode === "clone" ? place.kind === "missing" : "repo" in place,
     async work(place) {
@@ -70,27 +95,28 @@ export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode
     show(report) {
       const lines = reportLines(report, voice);
       const isQuiet = lines.length + report.errors.length === 0 && mode === "sync" && report.type === "repo";
-      ui.print(...isQuiet && voice.verbose ? [[["gray", `  ${report.name} is already up to date`] as const]] : lines);
+      ui.printAll(isQuiet && voice.verbose ? [[["gray", `  ${report.name} is already up to date`]]] : lines);
     },
   }, context);
+  if (flags.clean) await cleanAll(git, survey.places, visited, flags, context);
 
-  if (flags.clean) await cleanAll(git, survey.places, reports, flags, context);
+  const reports = [...pruned, ...visited];
   const summary = summarize(reports);
-  for (const report of reports) ui.print(...errorLines(report));
-  ui.print(...mode === "status" ? localWorkLines(reports) : [], ...summaryLines(summary, voice));
-  const ofType = (wanted: Report["type"]) =>
-    reports.filter(({ type }) => type === wanted).map((report) => ({
-      ...report,
-      type: undefined,
-      localWork: holdsLocalWork(report),
-    }));
+  const verdict = mode === "status" ? verdictOn(reports, { isOffline, leftOut }, voice.verbose) : undefined;
+  ui.printAll([
+    ...reports.flatMap(errorLines),
+    ...verdict ? verdictLines(verdict) : [],
+    ...summaryLines(summary, voice),
+  ]);
+  const asJson = (report: Report) => ({ ...report, type: undefined, localWork: holdsLocalWork(report) });
   ui.printJson({
     owner: fleet.owner.name,
     mode,
     dryRun: voice.dryRun,
     complete: listing.complete,
-    repos: ofType("repo"),
-    folders: ofType("folder"),
+    repos: reports.filter(({ type }) => type === "repo").map(asJson),
+    folders: reports.filter(({ type }) => type !== "repo").map(asJson),
+    ...verdict && { allClear: verdict.allClear, unchecked: verdict.unchecked, notCounted: verdict.notCounted },
     summary,
     warnings: ui.warnings,
   });
@@ -98,20 +124,37 @@ export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode
 }
 
 /** Lists the repos and, meanwhile, looks at the clones. */
-async function look(
-  fleet: Fleet,
-  git: Git,
-  flags: SyncFlags,
-  context: Context,
-): Promise<{ listing: FleetListing; survey: Survey; headStart: HeadStart }> {
-  const children = folderChildren();
+async function look(fleet: Fleet, git: Git, flags: SyncFlags, context: Context): Promise<Look> {
+  const children = flags.status ? await folderContents(git) : folderChildren();
   const expectedCount = children.filter(({ name, isDirectory }) => isDirectory && !name.startsWith(".")).length;
-  const arriving = listFleet(fleet, context, expectedCount);
-  arriving.catch(() => {}); // It is awaited below.
+  // These two have something to say about a named repo that is gone, as long as its folder is here.
+  const mayBeGone = (name: string): boolean =>
+    !!(flags.status || flags.prune) && children.some((child) => equalsIgnoringCase(basename(child.name), name));
+  const arriving = early(listFleet(fleet, context, expectedCount, mayBeGone));
   const entries = await scanFolder(git, children);
   const headStart = new HeadStart(flags.clone ? [] : entries, fleet, flags.jobs);
-  const listing = await arriving.finally(() => headStart.stop());
-  return { listing, headStart, survey: await surveyFolder(fleet, listing, entries) };
+  const found = await arriving.then((listing) => ({ fleet, listing }), async (error) => {
+    if (!flags.status) throw error;
+    const offline = await listFromDisk(fleet, entries, error);
+    context.ui.warn(offlineWarning(offline));
+    const filters = fleet.selection.serverFilters;
+    if (filters.length > 0) context.ui.warn(`not applied, for the same reason: ${filters.join(", ")}`);
+    return offline;
+  }).finally(() => headStart.stop());
+  const options = { looksAtAll: flags.status, isOffline: "cause" in found };
+  return { ...found, ...options, headStart, survey: await surveyFolder(found.fleet, found.listing, entries, options) };
+}
+
+/** A repo whose name a pruned folder had is now simply missing. */
+function withoutFolders(survey: Survey, pruned: Report[]): Survey {
+  const [tried, moved] = [pruned, pruned.filter((report) => report.pruned)].map((all) =>
+    new Set(all.map(({ name }) => name))
+  );
+  const places = survey.places.flatMap((place): Place[] => {
+    if (place.kind === "missing" || !tried!.has(place.entry.name)) return [place];
+    return "repo" in place ? [moved!.has(place.entry.name) ? { kind: "missing", repo: place.repo } : place] : [];
+  });
+  return { ...survey, places };
 }
 
 /** Follows renames and looks again. `followed` has what was done, by the folder's name afterwards. */

@@ -1,20 +1,25 @@
 import { DOTFILE, findDotfile } from "../config/dotfile_name.ts";
 import { readYamlFile } from "../config/yaml_file.ts";
-import { readDotfile } from "../fleet/dotfile.ts";
+import { defaultSettings, readDotfile, type Settings } from "../fleet/dotfile.ts";
 import { type FleetFlags, ownerFromEnvironment, ownerFromFlags } from "../fleet/fleet.ts";
+import { gitFor } from "../fleet/git_for.ts";
+import { Selection } from "../fleet/selection.ts";
+import { GitError } from "../git/errors.ts";
 import { Git } from "../git/git.ts";
 import { requireGit } from "../git/version.ts";
 import { type Quota, readStanding, type Standing } from "../github/account.ts";
 import { GitHub } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
 import { currentHost } from "../github/host.ts";
-import type { Owner } from "../github/repo.ts";
+import type { Owner, Repo } from "../github/repo.ts";
 import { listRepos } from "../github/repos.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, explain } from "../ui/errors.ts";
 import { counted } from "../ui/text.ts";
+import { cloneUrl } from "./clone.ts";
 
-const NAMES = ["git", "dotfile", "host", "token", "rate limit", "owner"] as const;
+const NAMES = ["git", "dotfile", "host", "token", "rate limit", "owner", "git access"] as const;
+const GIT_TIMEOUT_S = 30;
 const STYLES = { ok: "green", warning: "yellow", failed: "red", skipped: "gray" } as const;
 
 interface Verdict {
@@ -41,7 +46,7 @@ export async function doctor(flags: FleetFlags, context: Context): Promise<ExitC
   const verdicts: Verdicts = {
     git: await checkGit(context).catch(failed),
     dotfile: dotfile.verdict,
-    ...await checkGitHub(owner, context),
+    ...await checkGitHub(owner, dotfile.settings ?? defaultSettings(), context),
     ...verdict && { owner: verdict },
   };
   signal.throwIfAborted();
@@ -57,19 +62,23 @@ export async function doctor(flags: FleetFlags, context: Context): Promise<ExitC
 }
 
 async function checkGit(context: Context): Promise<Verdict> {
-  return ok(await requireGit(new Git({ timeoutMs: 30_000, credential: () => Promise.resolve(undefined) }, context)));
+  return ok(
+    await requireGit(
+      new Git({ timeoutMs: 1000 * GIT_TIMEOUT_S, credential: () => Promise.resolve(undefined) }, context),
+    ),
+  );
 }
 
-function checkDotfile(): { verdict: Verdict; owner?: Owner } {
+function checkDotfile(): { verdict: Verdict; owner?: Owner; settings?: Settings } {
   try {
     const path = findDotfile();
     if (!path) {
       return { verdict: warning(`no ${DOTFILE} in this folder`, "Sync needs one: run `ghorgsync init my-org`.") };
     }
     const warnings: string[] = [];
-    const { owner } = readDotfile(readYamlFile(path), (message) => warnings.push(message));
+    const { owner, settings } = readDotfile(readYamlFile(path), (message) => warnings.push(message));
     const verdict = warnings.length > 0 ? warning(warnings.join(" "), "Correct or remove it.") : ok(`${path} is valid`);
-    return { verdict, owner };
+    return { verdict, owner, settings };
   } catch (error) {
     return { verdict: failed(error) };
   }
@@ -84,7 +93,7 @@ function checkOwnerVariable(): { verdict?: Verdict; owner?: Owner } {
 }
 
 /** A failure is laid at the door of the step that caused it, and the later steps are skipped. */
-async function checkGitHub(owner: Owner | undefined, context: Context): Promise<Verdicts> {
+async function checkGitHub(owner: Owner | undefined, settings: Settings, context: Context): Promise<Verdicts> {
   let apiUrl: string;
   try {
     apiUrl = currentHost().apiUrl;
@@ -101,7 +110,7 @@ async function checkGitHub(owner: Owner | undefined, context: Context): Promise<
       host,
       token: checkToken(github, standing),
       "rate limit": checkQuotas(standing),
-      owner: isExhausted ? undefined : await checkOwner(github, owner).catch(failed),
+      ...!isExhausted && await checkOwner(github, owner, settings).catch((error) => ({ owner: failed(error) })),
     };
   } catch (error) {
     if (error instanceof GitHubError && (error.status === 401 || error.status === 403)) {
@@ -137,9 +146,36 @@ function checkQuotas({ quotas }: Standing): Verdict {
   return { status, detail, remedy: `It is renewed in ${counted(minutes, "minute")}.` };
 }
 
-async function checkOwner(github: GitHub, owner: Owner | undefined): Promise<Verdict> {
-  if (!owner) return { status: "skipped", detail: "none is named", remedy: "Pass --org or --user to check one." };
+async function checkOwner(github: GitHub, owner: Owner | undefined, settings: Settings): Promise<Verdicts> {
+  if (!owner) {
+    return { owner: { status: "skipped", detail: "none is named", remedy: "Pass --org or --user to check one." } };
+  }
   const { repos, gaps } = await listRepos(github, owner);
   const detail = `${owner.name}: ${counted(repos.length, "repo")} visible`;
-  return gaps.length > 0 ? warning(detail, `Private repos may be missing: ${gaps.join("; ")}.`) : ok(detail);
+  return {
+    owner: gaps.length > 0 ? warning(detail, `Private repos may be missing: ${gaps.join("; ")}.`) : ok(detail),
+    "git access": await checkGitAccess(github, new Selection(owner, settings, {}).select(repos), settings).catch(
+      failed,
+    ),
+  };
+}
+
+/** git has its own certificates, proxy settings and ssh keys, so the API's answer says nothing about it. */
+async function checkGitAccess(github: GitHub, repos: Repo[], settings: Settings): Promise<Verdict> {
+  // Only a private repo shows that the login works too.
+  const repo = repos.find(({ visibility }) => visibility !== "public") ?? repos[0];
+  if (!repo) return { status: "skipped", detail: "there is no repo to try it on" };
+  const url = cloneUrl({ repo, settings });
+  try {
+    await gitFor(github, GIT_TIMEOUT_S).transfer(".", () => ["ls-remote", "--heads", "--", url, repo.defaultBranch]);
+    return ok(`git can read ${url}`);
+  } catch (error) {
+    const { message, hint } = explain(error);
+    const isSilent = error instanceof GitError && error.cause === "timeout";
+    return {
+      status: "failed",
+      detail: `${url}: ${message}`,
+      remedy: isSilent ? "Check the network, and any proxy or firewall." : hint,
+    };
+  }
 }

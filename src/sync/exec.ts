@@ -1,19 +1,22 @@
-import { type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
+import { type Fleet, type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
 import { gitFor } from "../fleet/git_for.ts";
 import { runEach } from "../fleet/run_each.ts";
 import { type CommandResult, outputLines, runUserCommand } from "../fleet/user_command.ts";
+import { GitHubError } from "../github/errors.ts";
+import { early } from "../github/lookups.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, explain, type Explanation } from "../ui/errors.ts";
 import { detailLine, labelLine, outputLine } from "../ui/labels.ts";
 import type { Line } from "../ui/line.ts";
 import { counted } from "../ui/text.ts";
+import { listFromDisk, offlineWarning } from "./offline.ts";
 import type { Place } from "./placement.ts";
 import { folderChildren, scanFolder, surveyFolder } from "./survey.ts";
 
 export interface ExecFlags extends FleetFlags {
   dryRun?: boolean;
   jobs: number;
-  timeout: number;
+  timeout?: number;
 }
 
 interface Outcome extends Partial<CommandResult> {
@@ -27,15 +30,13 @@ type RepoPlace = Extract<Place, { repo: unknown }>;
 export async function exec(argv: string[], flags: ExecFlags, context: Context): Promise<ExitCode> {
   const { ui } = context;
   const fleet = await openFleet(flags, context);
-  const listing = await listFleet(fleet, context);
-  const entries = await scanFolder(gitFor(fleet.github, flags.timeout), folderChildren());
-  const { places } = await surveyFolder(fleet, listing, entries);
+  const places = await findClones(fleet, context);
 
-  const outcomes = await runEach(places.filter((place) => "repo" in place), {
+  const outcomes = await runEach(places, {
     jobs: flags.jobs,
     work: (place) => runIn(place, argv, flags, context),
     show(outcome) {
-      if (outcome.status === "skipped" || outcome.error) return;
+      if (outcome.status === "skipped" || (outcome.error && !outcome.timedOut)) return;
       const output = outputLines(outcome);
       if (output.length > 0 || outcome.status === "would-run" || ui.verbosity > 0) ui.print(headline(outcome));
       for (const line of output) ui.print(outputLine(line));
@@ -61,7 +62,32 @@ export async function exec(argv: string[], flags: ExecFlags, context: Context): 
   return failed.length > 0 ? ExitCode.failed : ExitCode.done;
 }
 
-async function runIn(place: RepoPlace, argv: string[], { dryRun }: ExecFlags, { signal }: Context): Promise<Outcome> {
+async function findClones(fleet: Fleet, context: Context): Promise<RepoPlace[]> {
+  const arriving = early(listFleet(fleet, context));
+  const entries = await scanFolder(gitFor(fleet.github), folderChildren());
+  const { places } = await arriving.then((listing) => surveyFolder(fleet, listing, entries), async (error) => {
+    const offline = await listFromDisk(fleet, entries, error);
+    const filters = fleet.selection.serverFilters;
+    if (filters.length > 0) {
+      const hint = `${offline.cause.hint} Without GitHub there is no telling which repos ${
+        filters.join(" and ")
+      } would select.`;
+      throw new GitHubError(offline.cause.message, hint, offline.cause.status);
+    }
+    if (offline.listing.repos.length === 0) throw error;
+    context.ui.warn(offlineWarning(offline));
+    context.ui.warn("not checked: which repos have no clone here, and which were archived, renamed or deleted");
+    return await surveyFolder(offline.fleet, offline.listing, entries, { isOffline: true });
+  });
+  return places.filter((place) => "repo" in place);
+}
+
+async function runIn(
+  place: RepoPlace,
+  argv: string[],
+  { dryRun, timeout }: ExecFlags,
+  { signal }: Context,
+): Promise<Outcome> {
   const { name } = place.repo;
   if (place.kind === "collision" && place.entry.kind === "unreadable") {
     return { name, status: "failed", error: place.entry.error };
@@ -69,7 +95,16 @@ async function runIn(place: RepoPlace, argv: string[], { dryRun }: ExecFlags, { 
   if (place.kind === "missing" || place.kind === "collision") return { name, status: "skipped" };
   if (dryRun) return { name, status: "would-run" };
   try {
-    const result = await runUserCommand(argv, place.repo, place.entry.name, signal);
+    const result = await runUserCommand(argv, place.repo, place.entry.name, signal, {
+      timeoutMs: timeout && 1000 * timeout,
+    });
+    if (result.timedOut) {
+      const error = {
+        message: `it was silent for ${timeout} s and was ended`,
+        hint: "Give a longer --timeout if it needs one.",
+      };
+      return { name, status: "failed", ...result, error };
+    }
     return { name, status: result.exitCode === 0 ? "ok" : "failed", ...result };
   } catch (error) {
     return { name, status: "failed", error: explain(error) };

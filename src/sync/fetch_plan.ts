@@ -80,3 +80,8 @@ export function caseClashes(branches: Iterable<string>): string[] {
   }
   return [...new Set(spellings.values().filter((found) => found.size > 1).flatMap((found) => found.values()))];
 }
+
+/** Whether one branch's name is a folder of the other's, so that git cannot have both. */
+export function namesClash(a: string, b: string): boolean {
+  return a.startsWith(`${b}/`) || b.startsWith(`${a}/`);
+}

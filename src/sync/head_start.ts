@@ -14,7 +14,7 @@ export class HeadStart {
     const queue = entries.values().flatMap(({ name, repository }) => {
       const remote = parseRemoteUrl(repository?.remoteUrl ?? "");
       const isLikely = remote && equalsIgnoringCase(`${remote.owner}/${remote.name}`, `${owner.name}/${name}`);
-      return repository && isLikely && selection.allowsName(name) ? [repository] : [];
+      return repository && !repository.isBare && isLikely && selection.allowsName(name) ? [repository] : [];
     });
     for (let worker = 0; worker < Math.min(jobs, navigator.hardwareConcurrency); worker++) this.#work(queue);
   }

@@ -2,7 +2,8 @@ import { lines } from "../git/git.ts";
 import { parseRemoteUrl, type RemoteAddress, resolveSshAlias } from "../git/remote_url.ts";
 import type { Repository } from "../git/repository.ts";
 import type { GitHub } from "../github/client.ts";
-import { fullName, isOwnerName, isRepoName, type Owner, type Repo } from "../github/repo.ts";
+import { GitHubError } from "../github/errors.ts";
+import { fullName, isOwnerName, isRepoName, type Owner, type Repo, type RepoAddress } from "../github/repo.ts";
 import { findRepo } from "../github/repos.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
 import { type Identity, recordedIdentity } from "./clone_records.ts";
@@ -14,12 +15,22 @@ export interface Origin {
   url: string;
 }
 
+/** `repository` has the remote that the verdict is about. */
 export type CloneIdentity =
-  /** A clone of `repo`. `underFormerName`: the folder is named as the repo once was. */
-  | { kind: "clone"; repo: Repo; origin: Origin; underFormerName: boolean }
-  /** A clone of a repo that is gone or out of sight, whose name now leads to another. */
-  | { kind: "replaced" }
-  | { kind: "foreign"; url?: string };
+  & { repository: Repository }
+  & (
+    /** A clone of `repo`. `underFormerName`: the folder is named as the repo once was. */
+    | { kind: "clone"; repo: Repo; origin: Origin; underFormerName: boolean }
+    /** A clone of a repo that is deleted or out of sight. `replaced`: its name now leads to another. */
+    | { kind: "gone" | "replaced"; origin: Origin }
+    /** GitHub would not say whether it has the repo. */
+    | { kind: "refused"; reason: string }
+    /** Its remote is not on our GitHub, or was not asked about. */
+    | { kind: "foreign" }
+  );
+
+/** Says whether a name that the listing lacks is worth a request. */
+type MayAsk = (owner: string) => boolean;
 
 export function identityOf(webUrl: string, repo: Pick<Repo, "id" | "owner" | "name">): Identity {
   return { id: repo.id, address: `${new URL(webUrl).host}/${fullName(repo)}`.toLowerCase() };
@@ -32,8 +43,9 @@ export class Identifier {
   readonly #httpHosts: Set<string>;
   readonly #sshHosts: Set<string>;
   readonly #aliases = new Map<string, Promise<string>>();
+  readonly #asked = new Map<string, Promise<Repo | undefined>>();
 
-  constructor(readonly github: GitHub, readonly owner: Owner, listed: Repo[]) {
+  constructor(readonly github: GitHub, readonly owner: Owner, listed: Repo[], readonly isOffline = false) {
     this.#byId = new Map(listed.map((repo) => [repo.id, repo]));
     this.#byName = new Map(listed.map((repo) => [fullName(repo).toLowerCase(), repo]));
     const { host, hostname } = new URL(github.host.webUrl);
@@ -42,42 +54,70 @@ export class Identifier {
     this.#sshHosts = new Set([hostname, `ssh.${hostname}`, hostOf(listed[0]?.sshUrl)]);
   }
 
-  /** `mayAsk` says whether a name that the listing lacks is worth a request. */
-  async identify(folder: string, repository: Repository, mayAsk: (owner: string) => boolean): Promise<CloneIdentity> {
-    const origin = await this.#originOf(repository);
-    if (!origin) return { kind: "foreign", url: repository.remoteUrl };
+  /** Of several remotes, the one that leads to the owner's repo of the folder's name counts. Else `origin` does. */
+  async identify(folder: string, repository: Repository, mayAsk: MayAsk): Promise<CloneIdentity> {
+    const fits = (identity: CloneIdentity): boolean =>
+      identity.kind === "clone" && equalsIgnoringCase(identity.repo.owner, this.owner.name) &&
+      (identity.underFormerName || equalsIgnoringCase(identity.repo.name, folder));
+    const first = await this.identifyRemote(repository, mayAsk, folder);
+    if (fits(first)) return first;
+    for (const remote of repository.remotes.filter((other) => other !== repository.remote)) {
+      const identity = await this.identifyRemote(repository.through({ remote }), mayAsk, folder);
+      if (fits(identity) || (identity.kind !== "foreign" && repository.remoteUrl === undefined)) return identity;
+    }
+    return first;
+  }
+
+  /** Where the repository's present remote leads. */
+  async identifyRemote(repository: Repository, mayAsk: MayAsk, folder?: string): Promise<CloneIdentity> {
+    const origin = await this.originOf(repository);
+    if (!origin) return { kind: "foreign", repository };
 
     const record = recordedIdentity(repository);
     const recordedId = record?.address === identityOf(this.github.host.webUrl, { id: 0, ...origin }).address
       ? record.id
       : undefined;
-    const repo = this.#byId.get(recordedId ?? NaN) ?? await this.#find(origin, mayAsk(origin.owner));
-    if (!repo) return { kind: "foreign", url: repository.remoteUrl };
-    if (recordedId !== undefined && recordedId !== repo.id) return { kind: "replaced" };
+    const found = this.#byId.get(recordedId ?? NaN) ?? await this.#find(origin, mayAsk);
+    if (found === "unasked") return { kind: "foreign", repository };
+    if (found === undefined) return { kind: "gone", repository, origin };
+    if (found instanceof GitHubError) return { kind: "refused", repository, reason: found.message };
+    if (recordedId !== undefined && recordedId !== found.id) return { kind: "replaced", repository, origin };
 
+    const leadsThere = async (name: string): Promise<boolean> => {
+      const other = await this.#find({ owner: this.owner.name, name }, mayAsk);
+      return typeof other === "object" && "id" in other && other.id === found.id;
+    };
     // A folder that was never the repo's name is the user's own second copy.
-    const underFormerName = !equalsIgnoringCase(folder, repo.name) && (
+    const underFormerName = folder !== undefined && !equalsIgnoringCase(folder, found.name) && (
       equalsIgnoringCase(folder, origin.name) ||
-      (record?.id === repo.id && record.address.endsWith(`/${folder.toLowerCase()}`)) ||
-      (await this.#find({ owner: this.owner.name, name: folder }, mayAsk(this.owner.name)))?.id === repo.id
+      (record?.id === found.id && record.address.endsWith(`/${folder.toLowerCase()}`)) ||
+      await leadsThere(folder)
     );
-    return { kind: "clone", repo, origin, underFormerName };
+    return { kind: "clone", repository, repo: found, origin, underFormerName };
   }
 
-  async #find(named: { owner: string; name: string }, mayAsk: boolean): Promise<Repo | undefined> {
-    const listed = this.#byName.get(fullName(named).toLowerCase());
-    if (listed || !mayAsk || !isOwnerName(named.owner) || !isRepoName(named.name)) return listed;
-    return await findRepo(this.github, named.owner, named.name);
+  /** Undefined if GitHub has no such repo to show. An error is its refusal to say. */
+  async #find(named: RepoAddress, mayAsk: MayAsk): Promise<Repo | GitHubError | "unasked" | undefined> {
+    const key = fullName(named).toLowerCase();
+    const listed = this.#byName.get(key);
+    if (listed) return listed;
+    if (this.isOffline || !mayAsk(named.owner) || !isOwnerName(named.owner) || !isRepoName(named.name)) {
+      return "unasked";
+    }
+    if (!this.#asked.has(key)) this.#asked.set(key, findRepo(this.github, named.owner, named.name, [404]));
+    return await this.#asked.get(key)!.catch((error) =>
+      error instanceof GitHubError && (error.status === 403 || error.status === 451) ? error : Promise.reject(error)
+    );
   }
 
   /** The URL counts both as it is written and as `insteadOf` rewrites it. */
-  async #originOf(repository: Repository): Promise<Origin | undefined> {
+  async originOf(repository: Repository): Promise<Origin | undefined> {
     if (repository.remoteUrl === undefined) return undefined;
-    return await this.#asOrigin(repository.remoteUrl) ??
-      await this.#asOrigin(lines(await repository.read(["remote", "get-url", "--", repository.remote]))[0] ?? "");
+    return await this.asOrigin(repository.remoteUrl) ??
+      await this.asOrigin(lines(await repository.read(["remote", "get-url", "--", repository.remote]))[0] ?? "");
   }
 
-  async #asOrigin(url: string): Promise<Origin | undefined> {
+  async asOrigin(url: string): Promise<Origin | undefined> {
     const address = parseRemoteUrl(url);
     return address && await this.#isOurs(address) ? { owner: address.owner, name: address.name, url } : undefined;
   }

@@ -22,6 +22,12 @@ const OPTIONAL_SETTINGS = `
 # protocol: ssh
 # clone_filter: blob:none
 # clone_depth: 1
+# submodules: true
+# lfs: true
+
+# How to update them: default-branch, current-branch or fetch-only
+# update: default-branch
+# ignore_untracked: false
 `;
 
 export function init(name: string | undefined, flags: FleetFlags, { ui }: Context): ExitCode {

@@ -7,7 +7,7 @@ export async function list(flags: FleetFlags, context: Context): Promise<ExitCod
   const fleet = await openFleet(flags, context);
   const listing = await listFleet(fleet, context);
   const repos = fleet.selection.select(listing.repos);
-  ui.print(...repos.map(({ name }) => [name]));
+  ui.printAll(repos.map(({ name }) => [name]));
   ui.printJson({
     owner: fleet.owner.name,
     complete: listing.complete,

@@ -2,11 +2,15 @@ import { GitError } from "../git/errors.ts";
 import { HEADS, readRefs } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { readStatus } from "../git/status.ts";
-import { diffCommits } from "../git/trees.ts";
+import { diffCommits, GITLINK, type TreeChange } from "../git/trees.ts";
+import { falselyModified, removeWorkFiles, restoreWorkFiles } from "../git/work_files.ts";
 import { UserError } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
+import { followAttributes } from "./attribute_changes.ts";
 import { type Move, recordedMove, recordMove } from "./clone_records.ts";
-import { filteredInTheWay, untrackedInTheWay } from "./obstacles.ts";
+import { findInterruptedCheckout } from "./interrupted_checkout.ts";
+import { adviceFor, filteredInTheWay, untrackedInTheWay } from "./obstacles.ts";
+import { FROM_SERVER } from "./provenance.ts";
 import type { Finding } from "./report.ts";
 import { SAFE_FETCH } from "./upstream.ts";
 
@@ -14,51 +18,71 @@ const SAFE_SWITCH = ["switch", "--quiet", "--no-overwrite-ignore", "--no-recurse
 const SAFE_MERGE = ["merge", "--quiet", "--ff-only", "--no-overwrite-ignore", "--no-autostash", "--no-squash"];
 const ORPHAN_WAIT_MS = 5000;
 
+/** With neither, the move was made and all went well. */
+export interface MoveResult {
+  blocked?: Finding;
+  /** The move was made, and then the user's hook failed. */
+  hookFailure?: UserError;
+}
+
 /** What stands in the way of a move, if anything does. */
 export async function checkMove(repository: Repository, move: Move): Promise<Finding | undefined> {
-  if (move.from === move.to) return undefined;
-  const changes = await diffCommits(repository, move.from, move.to);
-  const untracked = untrackedInTheWay(repository, changes);
-  if (untracked.length > 0) {
-    return {
-      kind: "blocked",
-      reason: "the update would overwrite files that git does not track; move them away",
-      paths: untracked,
-    };
-  }
-  const paths = await filteredInTheWay(repository, changes);
-  const reason = "the update would overwrite content that a filter keeps out of git; save it elsewhere and remove it";
-  return paths.length > 0 ? { kind: "blocked", reason, paths } : undefined;
+  return await obstacleTo(repository, await changesOf(repository, move));
 }
 
 /** Moves a clean work tree, or says what blocks that. The move stays on record for the submodules to follow. */
-export async function moveWorkTree(repository: Repository, move: Move): Promise<Finding | undefined> {
-  const blocked = await checkMove(repository, move);
-  if (blocked) return blocked;
+export async function moveWorkTree(repository: Repository, move: Move): Promise<MoveResult> {
+  const changes = await changesOf(repository, move);
+  const blocked = await obstacleTo(repository, changes);
+  if (blocked) return { blocked };
   const earlier = recordedMove(repository);
   await recordMove(repository, move);
+  let hookFailure: UserError | undefined;
   try {
-    await checkOut(repository, move);
-    return undefined;
+    await checkOutOverFalseChanges(repository, move, changes);
   } catch (error) {
     const isRefusal = error instanceof GitError && (error.cause === "local-work" || error.cause === "index-lock");
-    const isUntouched = isRefusal ||
-      ((await readStatus(repository)).length === 0 && (await readRefs(repository)).head === move.from);
-    if (isUntouched) await recordMove(repository, earlier);
-    if (!isRefusal || error.cause === "index-lock") throw error;
-    return {
-      kind: "blocked",
-      reason: "the update would overwrite local edits that git status hides",
-      paths: error.paths,
-    };
+    hookFailure = await asHookFailure(repository, move, error);
+    if (!hookFailure) {
+      const isUntouched = isRefusal ||
+        ((await readStatus(repository)).length === 0 && (await readRefs(repository)).head === move.from);
+      if (isUntouched) await recordMove(repository, earlier);
+      if (!isRefusal || error.cause === "index-lock") throw error;
+      const reason = "the update would overwrite local edits that git status hides";
+      return { blocked: { kind: "blocked", reason, paths: error.paths } };
+    }
   }
+  await followAttributes(repository, changes);
+  return { hookFailure };
 }
 
-/** Completes the move on record. With the written files staged, git accepts them and does the rest. */
-export async function finishMove(repository: Repository, written: string[]): Promise<void> {
-  const input = written.map((path) => `${path}\0`).join("");
-  await repository.change(["update-index", "--add", "--replace", "-z", "--stdin"], { input });
-  await checkOut(repository, recordedMove(repository)!);
+/** git runs the post-checkout hook last, and exits with its code. If the checkout is whole, the failure is the hook's. */
+export async function asHookFailure(
+  repository: Repository,
+  move: Move,
+  error: unknown,
+): Promise<UserError | undefined> {
+  if (!(error instanceof GitError) || error.cause === "disk-full") return undefined;
+  const { head, branch } = await readRefs(repository);
+  if (head !== move.to || branch !== move.branch || repository.gitDirNames()?.includes("index") === false) {
+    return undefined;
+  }
+  const files = await readStatus(repository);
+  const harmless = await falselyModified(repository.git, repository.dir, files);
+  const changed = files.filter(({ path }) => !harmless.has(path));
+  if (await findInterruptedCheckout(repository, move, head, changed)) return undefined;
+  const hook = error.command === "merge" ? "post-merge" : "post-checkout";
+  return new UserError(
+    `the ${hook} hook failed: ${error.message}`,
+    "The checkout itself is complete. Fix the hook, and run it by hand if you need it.",
+  );
+}
+
+/** Takes a branch that is not checked out to a commit of the server's. `fetch` spares a branch in use, and only fast-forwards. */
+export async function advanceBranch(repository: Repository, branch: string, to: string): Promise<void> {
+  await verifyAsMergeWould(repository, to);
+  const args = [...SAFE_FETCH, "--no-prune", "--no-tags", "--no-write-fetch-head", ".", `${to}:${HEADS}${branch}`];
+  await repository.change(args, { config: [["maintenance.auto", "false"]], variables: FROM_SERVER });
 }
 
 /** The git of a killed run lives on to finish its checkout. This gives it a moment. */
@@ -67,6 +91,40 @@ export async function awaitOrphanedMove(repository: Repository): Promise<void> {
   const deadline = Date.now() + ORPHAN_WAIT_MS;
   while (repository.gitDirNames()?.some((name) => name.endsWith(".lock")) && Date.now() < deadline) {
     await pause(50, repository.git.context.signal);
+  }
+}
+
+async function changesOf(repository: Repository, { from, to }: Move): Promise<TreeChange[]> {
+  return from === to ? [] : await diffCommits(repository, from, to);
+}
+
+async function obstacleTo(repository: Repository, changes: TreeChange[]): Promise<Finding | undefined> {
+  const untracked = untrackedInTheWay(repository, changes);
+  if (untracked.length > 0) {
+    const reason = "the update would overwrite files that git does not track; move them away";
+    const submodules = changes.filter(({ before }) => before?.mode === GITLINK).map(({ path }) => path);
+    return { kind: "blocked", reason, paths: untracked, advice: await adviceFor(repository, untracked, submodules) };
+  }
+  const paths = await filteredInTheWay(repository, changes);
+  const reason = "the update would overwrite content that a filter keeps out of git; save it elsewhere and remove it";
+  return paths.length > 0 ? { kind: "blocked", reason, paths } : undefined;
+}
+
+/** git refuses to replace a file that it calls modified, but not one that is missing. */
+async function checkOutOverFalseChanges(repository: Repository, move: Move, changes: TreeChange[]): Promise<void> {
+  const isRefusal = (error: unknown): boolean => error instanceof GitError && error.cause === "local-work";
+  try {
+    await checkOut(repository, move);
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+    const harmless = await falselyModified(repository.git, repository.dir, await readStatus(repository));
+    const paths = changes.map(({ path }) => path).filter((path) => harmless.has(path));
+    if (paths.length === 0) throw error;
+    removeWorkFiles(repository, paths);
+    await checkOut(repository, move).catch(async (again) => {
+      if (isRefusal(again)) await restoreWorkFiles(repository, paths);
+      throw again;
+    });
   }
 }
 
@@ -83,21 +141,11 @@ async function checkOut(repository: Repository, { to, branch }: Move): Promise<v
     await repository.change([...SAFE_MERGE, to], {
       // Either setting could name a strategy that makes a merge commit in spite of --ff-only.
       config: [[`branch.${branch}.mergeOptions`, ""], ["pull.twohead", "recursive"], ["maintenance.auto", "false"]],
+      variables: FROM_SERVER,
     });
   } else {
-    // The branch goes first, so the files change once. `fetch` only fast-forwards, and spares a branch in use.
-    const fastForward = [
-      ...SAFE_FETCH,
-      "--no-prune",
-      "--no-tags",
-      "--no-write-fetch-head",
-      ".",
-      `${to}:${HEADS}${branch}`,
-    ];
-    if (local !== to) {
-      await verifyAsMergeWould(repository, to);
-      await repository.change(fastForward, { config: [["maintenance.auto", "false"]] });
-    }
+    // The branch goes first, so the files change once.
+    if (local !== to) await advanceBranch(repository, branch, to);
     await repository.change([...SAFE_SWITCH, "--", branch]);
   }
 }

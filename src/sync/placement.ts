@@ -26,6 +26,8 @@ export interface Rules {
   owner: Owner;
   includes(repo: Repo): boolean;
   excludesName(name: string): boolean;
+  /** Files, links and hidden folders are strays too. */
+  looksAtAll?: boolean;
 }
 
 /** The selected repos in their order, then the stray folders. */
@@ -50,11 +52,12 @@ export function placeRepos(selected: Repo[], known: Repo[], entries: Entry[], ru
   const excludedNames = new Set(known.filter((repo) => !rules.includes(repo)).map(({ name }) => name.toLowerCase()));
 
   const strays = entries.flatMap((entry): Place[] => {
-    if (claimed.has(entry) || entry.kind === "file" || entry.kind === "link") return [];
+    if (claimed.has(entry) || (!rules.looksAtAll && (entry.kind === "file" || entry.kind === "link"))) return [];
     const isExcludedRepo = excludedNames.has(entry.name.toLowerCase()) ||
       (entry.kind === "clone" && entry.underFormerName && equalsIgnoringCase(entry.repo.owner, rules.owner.name) &&
         !rules.includes(entry.repo));
-    if (entry.name.startsWith(".") && !isExcludedRepo) return [];
+    const wasRepo = (entry.kind === "gone" && equalsIgnoringCase(entry.origin.name, entry.name)) || isExcludedRepo;
+    if (entry.name.startsWith(".") && !wasRepo && !rules.looksAtAll) return [];
     return [{ kind: isExcludedRepo || rules.excludesName(entry.name) ? "excluded-but-present" : "unknown", entry }];
   });
   return [...selected.map((repo) => places.get(repo.id)!), ...strays];

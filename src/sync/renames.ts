@@ -1,17 +1,18 @@
 import { entryAt } from "../config/files.ts";
-import { moveFolder } from "../config/move_folder.ts";
 import type { ConfigOverride } from "../git/environment.ts";
 import { withRepoPath } from "../git/remote_url.ts";
-import { otherWorktrees } from "../git/worktrees.ts";
 import { fullName } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
 import { recordIdentity } from "./clone_records.ts";
 import { identityOf } from "./identify.ts";
+import { moveClone } from "./move_clone.ts";
 import type { CloneEntry } from "./placement.ts";
 import { type Action, attempt, type Finding, type Report } from "./report.ts";
 
-export function hasStaleRemote({ origin, repo }: CloneEntry): boolean {
+type Clone = Pick<CloneEntry, "origin" | "repo" | "repository">;
+
+export function hasStaleRemote({ origin, repo }: Clone): boolean {
   return !equalsIgnoringCase(fullName(origin), fullName(repo));
 }
 
@@ -34,11 +35,11 @@ export function renameFinding(entry: CloneEntry, withAdvice: boolean): Finding {
 }
 
 /** Anyone may take a name that was given up, so git is never left to follow GitHub's redirect. */
-export function redirectFor(entry: CloneEntry): ConfigOverride[] {
-  return hasStaleRemote(entry) ? [[`url.${presentUrl(entry)}.insteadOf`, entry.repository!.remoteUrl!]] : [];
+export function redirectFor(entry: Clone): ConfigOverride[] {
+  return hasStaleRemote(entry) ? [[`url.${presentUrl(entry)}.insteadOf`, entry.repository.remoteUrl!]] : [];
 }
 
-function presentUrl({ origin, repo }: CloneEntry): string {
+function presentUrl({ origin, repo }: Clone): string {
   return withRepoPath(origin.url, repo.owner, repo.name);
 }
 
@@ -54,13 +55,17 @@ export async function followRenames(jobs: Array<[CloneEntry, Report]>, webUrl: s
         throw new UserError(`${entry.repo.name} is in the way of ${entry.name}`, "Move it away and run again.");
       }
       if (hasStaleRemote(entry)) await mendRemote(entry, webUrl, report);
-      if (entry.underFormerName) await moveClone(entry, report);
+      if (!entry.underFormerName) return;
+      await moveClone(entry.repository, entry.name, entry.repo.name, () => {
+        report.actions.push("moved");
+        report.folder = entry.repo.name;
+      });
     });
   }
 }
 
 async function mendRemote(entry: CloneEntry, webUrl: string, report: Report): Promise<void> {
-  const repository = entry.repository!;
+  const repository = entry.repository;
   const { config, remote } = repository;
   for (const key of [`remote.${remote}.pushurl`, `remote.${remote}.url`]) {
     if (!config.all(key).includes(repository.remoteUrl!)) continue;
@@ -77,18 +82,4 @@ async function mendRemote(entry: CloneEntry, webUrl: string, report: Report): Pr
   // While the folder has its former name, the old record is what shows that to be so.
   if (!entry.underFormerName) await recordIdentity(repository, identityOf(webUrl, entry.repo));
   report.actions.push("remote-mended");
-}
-
-async function moveClone({ name, repo, repository }: CloneEntry, report: Report): Promise<void> {
-  const worktrees = (await otherWorktrees(repository!)).filter(({ isGone }) => !isGone);
-  const [from, to] = [name, repo.name].map((folder) => `${Deno.realPathSync(".").replaceAll("\\", "/")}/${folder}/`);
-  await moveFolder(name, repo.name);
-  report.actions.push("moved");
-  report.folder = repo.name;
-  if (worktrees.length === 0) return;
-  // Work trees and their repository know each other by absolute path.
-  const paths = worktrees.filter(({ isMain }) => !isMain).map(({ path }) =>
-    path.startsWith(from!) ? to + path.slice(from!.length) : path
-  );
-  await repository!.git.change(repo.name, ["worktree", "repair", ...paths]);
 }

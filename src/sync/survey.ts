@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import pMap from "p-map";
 import { entriesAt } from "../config/files.ts";
 import { type Fleet, type FleetListing, LOOKUPS_AT_ONCE } from "../fleet/fleet.ts";
@@ -16,8 +16,17 @@ export interface Survey {
   /** The listing, and the repos that it skipped but a clone led to. */
   known: Repo[];
   places: Place[];
+  identifier: Identifier;
+  /** The children of the folder that the selection leaves out. */
+  leftOut: string[];
   /** Folders that GitHub could not be asked about. Any of them may be a missing repo under an earlier name. */
   unidentified: string[];
+}
+
+export interface SurveyOptions {
+  /** Every child counts, and GitHub is asked about every clone that the listing does not explain. */
+  looksAtAll?: boolean;
+  isOffline?: boolean;
 }
 
 export function folderChildren(): Deno.DirEntry[] {
@@ -29,7 +38,7 @@ export function scanFolder(git: Git, children: Deno.DirEntry[]): Promise<Entry[]
   return pMap(children, async ({ name, isDirectory, isSymlink }): Promise<Entry> => {
     if (!isDirectory) return { name, kind: isSymlink ? "link" : "file" };
     try {
-      const repository = await Repository.open(git, join(".", name));
+      const repository = await Repository.openAny(git, join(".", name));
       return repository ? { name, kind: "foreign", repository } : { name, kind: "plain-folder" };
     } catch (error) {
       return { name, kind: "unreadable", stage: "fetch", error: explain(error) };
@@ -37,19 +46,27 @@ export function scanFolder(git: Git, children: Deno.DirEntry[]): Promise<Entry[]
   }, { concurrency: LOOKUPS_AT_ONCE });
 }
 
-export async function surveyFolder(fleet: Fleet, listing: FleetListing, scanned: Entry[]): Promise<Survey> {
+export async function surveyFolder(
+  fleet: Fleet,
+  listing: FleetListing,
+  scanned: Entry[],
+  { looksAtAll, isOffline }: SurveyOptions = {},
+): Promise<Survey> {
   const { owner, selection, github } = fleet;
-  const identifier = new Identifier(github, owner, listing.repos);
+  const identifier = new Identifier(github, owner, listing.repos, isOffline);
   const wanted = new Set(selection.select(listing.repos).map(({ name }) => name.toLowerCase()));
   const anyMissing = wanted.difference(new Set(scanned.map(({ name }) => name.toLowerCase()))).size > 0;
+  const named = selection.named && new Set(selection.named.map((name) => name.toLowerCase()));
+  const isAskedFor = (path: string): boolean => named?.has(basename(path).toLowerCase()) ?? true;
 
   const entries = await pMap(scanned, async (entry): Promise<Entry> => {
     const { name, repository } = entry;
     if (!repository) return entry;
     const mayAsk = (remoteOwner: string): boolean =>
-      anyMissing || wanted.has(name.toLowerCase()) || (!selection.named && equalsIgnoringCase(remoteOwner, owner.name));
+      anyMissing || wanted.has(name.toLowerCase()) ||
+      (isAskedFor(name) && (looksAtAll || equalsIgnoringCase(remoteOwner, owner.name)));
     try {
-      return { name, repository, ...await identifier.identify(name, repository, mayAsk) };
+      return { name, ...await identifier.identify(name, repository, mayAsk) };
     } catch (error) {
       const stage = error instanceof GitHubError ? "lookup" : "fetch";
       return { name, repository, kind: "unreadable", stage, error: explain(error) };
@@ -61,12 +78,21 @@ export async function surveyFolder(fleet: Fleet, listing: FleetListing, scanned:
     entry.kind === "clone" && equalsIgnoringCase(entry.repo.owner, owner.name) ? [entry.repo] : []
   );
   const known = [...new Map([...confirmed, ...listing.repos].map((repo) => [repo.id, repo])).values()].sort(byName);
-  const rules = { owner, includes: (repo: Repo) => selection.includes(repo), excludesName: selection.excludesName };
+  const rules = {
+    owner,
+    includes: (repo: Repo) => selection.includes(repo),
+    excludesName: selection.excludesName,
+    looksAtAll,
+  };
+  const places = placeRepos(selection.select(known), known, entries, rules).filter((place) =>
+    "repo" in place || isAskedFor(place.entry.name)
+  );
+  const placed = new Set(places.flatMap((place) => "entry" in place ? [place.entry] : []));
   return {
     known,
-    places: placeRepos(selection.select(known), known, entries, rules).filter((place) =>
-      "repo" in place || !selection.named
-    ),
+    places,
+    identifier,
+    leftOut: entries.filter((entry) => !placed.has(entry)).map(({ name }) => name),
     unidentified: entries.filter((entry) => entry.kind === "unreadable" && entry.stage === "lookup").map(({ name }) =>
       name
     ),

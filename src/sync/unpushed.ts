@@ -1,66 +1,198 @@
-import { commitsOutside, countCommitsOutside, distance } from "../git/history.ts";
-import { HEADS, type Refs, REMOTES, TAGS, under } from "../git/refs.ts";
-import type { RemoteRefs } from "../git/remote_refs.ts";
+import { commitsOutside, peelToCommits, presentCommits } from "../git/history.ts";
+import { HEADS, type Refs, TAGS, under } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
-import type { Finding } from "./report.ts";
+import { explain } from "../ui/errors.ts";
+import { readProvenance, serverRemotes, trackingLog } from "./provenance.ts";
+import type { Finding, RefType } from "./report.ts";
+import {
+  commitsOfPulls,
+  PULLS,
+  type Servers,
+  serverTips,
+  stillOnMovedBranches,
+  trackedOnServers,
+} from "./server_holdings.ts";
+import type { Upstream } from "./upstream.ts";
 
-/** Branches and tags with commits that no remote has. `serverTags` and `serverTips` are known to be on the server. */
-export async function findUnpushed(
+/** Refs that git or the server fills, and those that have a finding of their own. */
+const NOT_THE_USERS = /^refs\/(heads|tags|remotes|pull|prefetch|bisect|rewritten)\/|^refs\/stash$/;
+
+export interface UnpushedOptions {
+  /** Absent when GitHub cannot be asked. */
+  servers?: Servers;
+  /** The clone's own, if that is known already. */
+  upstream?: Upstream;
+  /** For `--status`: every kind of ref counts, and no remote-tracking branch is taken on trust, since nothing was fetched. */
+  isThorough?: boolean;
+  /** Only the server can tell a fetched tag from the user's own, and this one is not worth asking for that. */
+  skipsTags?: boolean;
+  /** Commits of detached HEADs. */
+  heads?: string[];
+}
+
+interface Tip {
+  type: RefType;
+  name: string;
+  id: string;
+}
+
+/** Commits, each with its parents. */
+type Graph = ReadonlyMap<string, string[]>;
+
+/** A set of commits that shrinks as more is learnt about what the servers hold. */
+class Missing {
+  commits: Graph = new Map();
+  #holders: string[] = [];
+
+  constructor(readonly repository: Repository, readonly tips: Tip[]) {}
+
+  /** Answers whether any commit is still missing. */
+  async without(holders: Iterable<string>): Promise<boolean> {
+    const before = this.#holders.length;
+    this.#holders = [...new Set([...this.#holders, ...holders])];
+    if (this.#holders.length > before || before === 0) this.commits = await this.outside([]);
+    return this.commits.size > 0;
+  }
+
+  outside(more: Iterable<string>): Promise<Graph> {
+    return commitsOutside(this.repository, this.tips.map(({ id }) => id), [...this.#holders, ...more]);
+  }
+}
+
+/** The refs with commits that no branch or tag on a server has, each told apart as unpushed, merged or dropped. */
+export async function findUnpushed(repository: Repository, refs: Refs, options: UnpushedOptions): Promise<Finding[]> {
+  const tracked = trackedOnServers(repository, refs);
+  const trusted = options.isThorough && options.servers ? trustedWithoutAsking(tracked, options.upstream) : tracked;
+  const tips = await tipsInDoubt(repository, refs, tracked, new Set(trusted.values()), options);
+  const missing = new Missing(repository, tips);
+  if (tips.length === 0 || !await missing.without(trusted.values())) return [];
+
+  const findings: Finding[] = [];
+  let beforePulls: Graph | undefined;
+  try {
+    const upstream = await askForBranches(missing, refs, tracked, options, findings);
+    beforePulls = missing.commits;
+    if (upstream && missing.commits.size > 0) await askForPulls(missing, upstream, options.servers!);
+  } catch (error) {
+    repository.git.context.signal.throwIfAborted();
+    if (!beforePulls) await missing.without(tracked.values());
+    const reason = `the server could not be asked what it has: ${explain(error).message}`;
+    if (options.isThorough) findings.push({ kind: "unchecked", reason });
+  }
+  return [...await classify(missing, beforePulls ?? missing.commits), ...findings];
+}
+
+/** A default branch that was only ever fetched holds nothing of the user's that the server could have lost. */
+function trustedWithoutAsking(tracked: Map<string, string>, upstream: Upstream | undefined): Map<string, string> {
+  if (!upstream) return tracked;
+  const { repository, repo: { defaultBranch } } = upstream;
+  const isSafe = !trackingLog(repository, defaultBranch).wasPushed;
+  return new Map([...tracked].filter(([ref]) => isSafe && ref === repository.trackingRef(defaultBranch)));
+}
+
+async function tipsInDoubt(
   repository: Repository,
   refs: Refs,
-  serverTags: ReadonlySet<string>,
-  serverTips: string[] = [],
-): Promise<Finding[]> {
-  const remoteTips = new Set(under(refs.ids, REMOTES).values());
-  const allTags = [...under(refs.ids, TAGS)];
-  const published = allTags.filter(([name]) => serverTags.has(name)).map(([, id]) => id);
-  const tags = allTags.filter(([name, id]) => !serverTags.has(name) && !remoteTips.has(id)).sort();
-  const branches = [...under(refs.ids, HEADS)].filter(([, id]) => !remoteTips.has(id)).sort();
-  if (branches.length + tags.length === 0) return [];
-
-  const holders = ["--remotes", ...published, ...serverTips];
-  const commits = await commitsOutside(repository, [...branches, ...tags].map(([, id]) => id), holders);
-  const onBranches = new Set<string>();
-  const findings: Finding[] = [];
-  for (const [name, tip] of branches) {
-    const own = reachable(commits, tip);
-    own.forEach((id) => onBranches.add(id));
-    if (own.size > 0) findings.push({ kind: "unpushed", type: "branch", name, commits: own.size });
+  tracked: Map<string, string>,
+  trusted: Set<string>,
+  { upstream, isThorough, skipsTags, heads = [] }: UnpushedOptions,
+): Promise<Tip[]> {
+  const tipsOf = (type: RefType, ids: Iterable<[string, string]>): Tip[] =>
+    [...ids].filter(([, id]) => !trusted.has(id)).sort().map(([name, id]) => ({ type, name, id }));
+  const shared = upstream?.known?.tags;
+  let tags = tipsOf("tag", under(refs.ids, TAGS)).filter(({ name, id }) => !skipsTags && shared?.get(name)?.id !== id);
+  // Most tags are on a branch of the server's, and no reason to ask it anything.
+  if (
+    tags.length > 0 && (await commitsOutside(repository, tags.map(({ id }) => id), [...tracked.values()])).size === 0
+  ) {
+    tags = [];
   }
-  if (onBranches.size === commits.size) return findings;
-  for (const [name, id] of tags) {
-    const count = await countCommitsOutside(repository, id, ["--branches", ...holders]);
-    if (count > 0) findings.push({ kind: "unpushed", type: "tag", name, commits: count });
+  const others = [...tags, ...tipsOf("ref", [...refs.ids].filter(([ref]) => isThorough && !NOT_THE_USERS.test(ref)))];
+  const peeled = await peelToCommits(repository, others.map(({ id }) => id));
+  return [
+    ...tipsOf("branch", under(refs.ids, HEADS)),
+    ...others.flatMap((tip) => peeled.has(tip.id) ? [{ ...tip, id: peeled.get(tip.id)! }] : []),
+    ...tipsOf("head", heads.map((id) => ["HEAD", id])),
+  ];
+}
+
+/** Takes off what the branches and tags of each remote hold, and gives the server of the clone's own remote. */
+async function askForBranches(
+  missing: Missing,
+  refs: Refs,
+  tracked: Map<string, string>,
+  { servers, upstream, isThorough }: UnpushedOptions,
+  findings: Finding[],
+): Promise<Upstream | undefined> {
+  if (!servers) return undefined;
+  const { repository } = missing;
+  const own = upstream ?? await servers.upstreamOf(repository);
+  const others = isThorough ? serverRemotes(repository).filter((remote) => remote !== repository.remote) : [];
+  for (const remote of [repository.remote, ...others]) {
+    const view = repository.through({ remote });
+    const tips = [...under(tracked, view.trackingRef("")).values()];
+    const isOwn = remote === repository.remote;
+    if (missing.commits.size === 0 || (!isOwn && !await holdsAny(missing, tips))) continue;
+    const server = isOwn ? own : await servers.upstreamOf(view);
+    if (server === undefined) {
+      if (!isOwn) findings.push(otherHostNote());
+      await missing.without(tips);
+    } else if (server !== "gone" && await missing.without(await serverTips(server)) && isThorough) {
+      await missing.without(await stillOnMovedBranches(server, refs, (id) => tips.includes(id), servers.lookups));
+    }
+  }
+  return own === "gone" ? undefined : own;
+}
+
+export function otherHostNote(): Finding {
+  return { kind: "not-counted", reason: "what a remote on another host has lost since the last fetch" };
+}
+
+async function holdsAny(missing: Missing, tips: string[]): Promise<boolean> {
+  return tips.length > 0 && (await missing.outside(tips)).size < missing.commits.size;
+}
+
+/** Takes off what the server keeps under other refs: those of pull requests, and such as `refs/notes/`. */
+async function askForPulls(missing: Missing, upstream: Upstream, { lookups }: Servers): Promise<void> {
+  const open = (type: RefType) => missing.tips.filter((tip) => tip.type === type && missing.commits.has(tip.id));
+  const prefixes = new Set([PULLS, ...open("ref").map(({ name }) => name.split("/").slice(0, 2).join("/"))]);
+  // GitHub drops the trial merge of a pull request when that ends.
+  const kept = [...await upstream.otherRefs([...prefixes])].filter(([ref]) => !/^refs\/pull\/\d+\/merge$/.test(ref));
+  const present = await presentCommits(missing.repository, kept.map(([, id]) => id));
+  if (!await missing.without(present) || !lookups) return;
+  if (kept.every(([ref, id]) => !ref.startsWith(PULLS) || present.has(id))) return;
+  // A token may be allowed the contents and not the pull requests. The branch then stays unpushed, which is the safe side.
+  const branches = open("branch").map(({ name }) => name);
+  await missing.without(await commitsOfPulls(upstream, branches, lookups).catch(() => []));
+}
+
+async function classify(missing: Missing, beforePulls: Graph): Promise<Finding[]> {
+  const { repository, tips, commits } = missing;
+  let own = new Set<string>();
+  if (commits.size > 0) {
+    const { received, madeHere } = await readProvenance(repository);
+    const notReceived = await missing.outside(await presentCommits(repository, [...received]));
+    own = new Set(commits.keys().filter((id) => notReceived.has(id) || madeHere.has(id)));
+  }
+
+  const findings: Finding[] = [];
+  const onBranches = new Set<string>();
+  for (const { type, name, id } of tips) {
+    const lacking = reachable(commits, id);
+    if (type === "branch") lacking.forEach((commit) => onBranches.add(commit));
+    const counted = type === "branch" ? lacking : lacking.difference(onBranches);
+    const unpushed = counted.intersection(own).size;
+    if (unpushed > 0) {
+      findings.push(
+        type === "head" ? { kind: "detached", commits: unpushed } : { kind: "unpushed", type, name, commits: unpushed },
+      );
+    } else if (counted.size > 0) findings.push({ kind: "dropped", type, name, commits: counted.size });
+    else if (lacking.size === 0 && beforePulls.has(id) && type !== "ref") findings.push({ kind: "merged", type, name });
   }
   return findings;
 }
 
-/** The local tags that the server has too. */
-export function sharedTags(refs: Refs, server: RemoteRefs | undefined): Set<string> {
-  return new Set(
-    [...under(refs.ids, TAGS)].filter(([name, id]) => server?.tags.get(name)?.id === id).map(([name]) => name),
-  );
-}
-
-/** Whether a branch and its upstream each have commits that the other lacks. */
-export async function findDivergence(
-  repository: Repository,
-  refs: Refs,
-  branch: string,
-  isDefault: boolean,
-): Promise<Finding[]> {
-  // The default branch is held against GitHub's, even if it tracks a fork.
-  const configured = (variable: string) =>
-    isDefault ? undefined : repository.config.get(`branch.${branch}.${variable}`);
-  const upstream = `${configured("remote") ?? repository.remote}/${configured("merge")?.replace(HEADS, "") ?? branch}`;
-  const [local, remote] = [refs.ids.get(HEADS + branch), refs.ids.get(REMOTES + upstream)];
-  // A topic branch that was started from the default branch tracks it, and is expected to fall behind.
-  if (!local || !remote || !upstream.endsWith(`/${branch}`)) return [];
-  const { ahead, behind } = await distance(repository, local, remote);
-  return ahead > 0 && behind > 0 ? [{ kind: "diverged", branch, upstream, ahead, behind }] : [];
-}
-
-function reachable(parents: ReadonlyMap<string, string[]>, tip: string): Set<string> {
+function reachable(parents: Graph, tip: string): Set<string> {
   const found = new Set(parents.has(tip) ? [tip] : []);
   for (const id of found) for (const parent of parents.get(id)!) if (parents.has(parent)) found.add(parent);
   return found;

@@ -1,141 +1,171 @@
-import { type Distance, distance, hasCommit } from "../git/history.ts";
-import { HEADS, readRefs, type Refs } from "../git/refs.ts";
-import type { Repository } from "../git/repository.ts";
+import type { UpdateMode } from "../config/update_modes.ts";
+import { hasCommit } from "../git/history.ts";
+import { readRefs } from "../git/refs.ts";
 import type { ChangedFile } from "../git/status.ts";
-import { worktreeUsing } from "../git/worktrees.ts";
+import { openWorktree, otherWorktrees } from "../git/worktrees.ts";
 import { type Move, recordedMove } from "./clone_records.ts";
-import { decideStep } from "./decide.ts";
-import { findLocalWork, isBusy } from "./local_work.ts";
-import { awaitOrphanedMove, checkMove, finishMove, moveWorkTree } from "./move.ts";
-import { type Action, attempt, type Finding, type Report } from "./report.ts";
+import { repairCheckout } from "./interrupted_checkout.ts";
+import { findChanges, findLocalWork, inside, isBusy } from "./local_work.ts";
+import { advanceBranch, awaitOrphanedMove, checkMove, type MoveResult, moveWorkTree } from "./move.ts";
+import { recordSeenOnServer } from "./provenance.ts";
+import { type Action, attempt, type Finding, noteFailure, type Report } from "./report.ts";
+import type { Servers } from "./server_holdings.ts";
 import { alignAfterMove, alignSubmodules, submodulesNeedWork } from "./submodules.ts";
+import { lagOf, type Plan, planUpdate, targetOf } from "./update_plan.ts";
 import type { Upstream } from "./upstream.ts";
-import { inspectWorkTree, type WorkTree } from "./work_tree.ts";
+import { inspectWorkTree, type TreeOptions, type WorkTree } from "./work_tree.ts";
 
-export interface UpdateOptions {
+export interface UpdateOptions extends TreeOptions {
+  mode: UpdateMode;
   dryRun: boolean;
   alwaysFetch: boolean;
+  servers: Servers;
   /** The clone's status from earlier in the run. */
   earlyStatus?: Promise<ChangedFile[] | undefined>;
 }
 
-interface Plan {
-  move?: Move;
-  actions: Action[];
-  blocked?: Finding;
+/** The work on one clone. */
+interface Update {
+  upstream: Upstream;
+  options: UpdateOptions;
+  report: Report;
+  /** The branches that were fast-forwarded, or in a dry run would be. */
+  advanced: string[];
 }
 
 /** Brings one existing clone in step: fetch, look, decide, act, and report the local work that it holds. */
 export async function updateClone(upstream: Upstream, report: Report, options: UpdateOptions): Promise<void> {
-  const { repository, address: { defaultBranch } } = upstream;
-  const { dryRun } = options;
+  const { repository, repo: { id, defaultBranch } } = upstream;
+  const { dryRun, mode } = options;
   await awaitOrphanedMove(repository);
   const { refs, findings } = dryRun
     ? { refs: await readRefs(repository), findings: [] }
     : await upstream.fetch(options.alwaysFetch);
-  const target = dryRun
-    ? (await upstream.refs()).branches.get(defaultBranch)
-    : refs.ids.get(repository.trackingRef(defaultBranch));
-
-  const isSettled = refs.branch === defaultBranch && refs.head === target && !recordedMove(repository);
-  let tree = await inspectWorkTree(repository, isSettled ? { refs, files: await options.earlyStatus } : {});
+  const isSettled = refs.branch === defaultBranch && refs.head === upstream.fetchedTip(refs, defaultBranch) &&
+    !recordedMove(repository);
+  let tree = await inspectWorkTree(repository, options, isSettled ? { refs, files: await options.earlyStatus } : {});
   if (!dryRun) await upstream.followDefaultBranch(refs);
+  if (!dryRun && upstream.known) recordSeenOnServer(repository, id, refs, upstream.known);
 
-  if (tree.halfMoved && !isBusy(tree) && !dryRun) {
-    const { halfMoved } = tree;
-    const action = tree.refs.branch === defaultBranch ? "updated" : "checked-out";
-    if (!await attempt(report, stageOf([action]), () => finishMove(repository, halfMoved))) return;
-    report.actions.push(action);
-    tree = await inspectWorkTree(repository);
-  }
+  const update: Update = { upstream, options, report, advanced: [] };
+  const heads = [defaultBranch, ...mode !== "default-branch" && refs.branch ? [refs.branch] : []];
+  if (repository.isBare) tree = await updateBare(update, tree, findings);
+  else if (mode !== "fetch-only") tree = await updateWorkTree(update, tree, mode, findings);
 
-  const plan = await planUpdate(tree, defaultBranch, target, dryRun);
-  if (plan.blocked) findings.push(plan.blocked);
-  const moved = await (dryRun ? rehearse : perform)(tree, plan, report, findings);
   report.actions = [...new Set(report.actions)];
-
-  if (moved && !dryRun) tree = await inspectWorkTree(repository);
-  const localWork = await findLocalWork(tree, upstream);
-  report.findings.push(...findings, ...localWork.filter(({ kind }) => !(kind === "branch-drift" && moved && dryRun)));
-}
-
-async function planUpdate(tree: WorkTree, branch: string, target: string | undefined, dryRun: boolean): Promise<Plan> {
-  const { repository, refs } = tree;
-  const local = refs.ids.get(HEADS + branch);
-  const busy = isBusy(tree);
-  const head = !refs.head ? "unborn" : refs.branch === branch ? "on-default" : "elsewhere";
-  const holder = busy || head === "on-default" ? undefined : await worktreeUsing(repository, branch);
-  const step = decideStep({
-    busy,
-    head,
-    upstreamExists: target !== undefined,
-    local: local && target && !busy
-      ? await (dryRun ? foreseenDistance(repository, refs, branch, target) : distance(repository, local, target))
-      : undefined,
-    heldElsewhere: holder !== undefined,
-  });
-
-  if (step.kind === "stay") return { actions: [] };
-  if (step.kind === "held-elsewhere") {
-    const reason = `${branch} is checked out in another work tree`;
-    return { actions: [], blocked: { kind: "blocked", reason, paths: [holder!.path] } };
+  if (update.advanced.length > 0 && mode === "current-branch") report.updatedBranches = [...new Set(update.advanced)];
+  const wouldSwitch = dryRun && report.actions.includes("checked-out");
+  for (const branch of new Set(heads)) {
+    if ((dryRun && update.advanced.includes(branch)) || wouldSwitch || report.errors.length > 0) continue;
+    const lag = await lagOf(tree, await targetOf(upstream, tree, branch, dryRun));
+    if (lag.length > 0) report.behind = [...report.behind ?? [], ...lag];
   }
-  const actions: Action[] = [];
-  if (step.checkout) actions.push("checked-out");
-  if (step.bringsNews) actions.push("updated");
-  return { actions, move: { from: refs.head, to: step.advance ? target! : local!, branch } };
+  const localWork = await findLocalWork(tree, upstream, options.servers);
+  report.findings = [...report.findings, ...findings, ...localWork]
+    .filter(({ kind }) => !(kind === "branch-drift" && wouldSwitch));
 }
 
-/** A dry run fetches nothing, so it takes a commit that it has not seen to follow on from the last one fetched. */
-async function foreseenDistance(repository: Repository, refs: Refs, branch: string, target: string): Promise<Distance> {
-  const local = refs.ids.get(HEADS + branch)!;
-  if (local === target || await hasCommit(repository, target)) return await distance(repository, local, target);
-  const { ahead, behind } = await distance(repository, local, refs.ids.get(repository.trackingRef(branch)) ?? local);
-  return { ahead, behind: behind + 1 };
+/** Gives the tree as it is afterwards. */
+async function updateWorkTree(
+  update: Update,
+  start: WorkTree,
+  mode: UpdateMode,
+  findings: Finding[],
+  mainBranch = update.upstream.repo.defaultBranch,
+): Promise<WorkTree> {
+  const { upstream, options: { dryRun }, report } = update;
+  let tree = start;
+  const { repository, interrupted } = tree;
+  const lookAgain = () => inspectWorkTree(repository, start.options);
+  if (interrupted && !isBusy(tree) && !dryRun) {
+    const stage = interrupted.move.branch === tree.refs.branch && !interrupted.hasArrived ? "pull" : "checkout";
+    if (!await attempt(report, stage, () => repairCheckout(repository, interrupted))) return await lookAgain();
+    if (interrupted.hasArrived) report.actions.push("updated");
+    tree = await lookAgain();
+  }
+
+  const planFor = async (branch: string) => planUpdate(tree, await targetOf(upstream, tree, branch, dryRun), mode);
+  let plan = await planFor(mainBranch);
+  const current = tree.refs.head && tree.refs.branch;
+  const advanced = await advanceInPlace(update, tree, plan, findings);
+  if (mode === "current-branch" && current && current !== mainBranch) plan = await planFor(current);
+  const changed = await (dryRun ? foresee : perform)(update, tree, plan, findings);
+  return (changed || advanced) && !dryRun ? await lookAgain() : tree;
 }
 
-function stageOf(actions: Action[]): "checkout" | "pull" {
-  return actions.includes("checked-out") ? "checkout" : "pull";
+/** Its work trees are never switched: each branch has a folder of its own there. */
+async function updateBare(update: Update, bare: WorkTree, findings: Finding[]): Promise<WorkTree> {
+  const { upstream, options } = update;
+  const { repository, repo: { defaultBranch } } = upstream;
+  if (options.mode === "fetch-only") return bare;
+  let isDefaultDone = false;
+  for (const worktree of await otherWorktrees(repository)) {
+    const isWanted = worktree.branch === defaultBranch || (worktree.branch && options.mode === "current-branch");
+    const linked = isWanted && await openWorktree(repository, worktree);
+    if (!linked) continue;
+    const found: Finding[] = [];
+    const tree = await inspectWorkTree(linked, options);
+    const after = await updateWorkTree(update, tree, "current-branch", found, worktree.branch);
+    findings.push(...inside(worktree.path, [...found, ...await findChanges(after)]));
+    isDefaultDone ||= worktree.branch === defaultBranch;
+  }
+  if (!isDefaultDone) {
+    const target = await targetOf(upstream, bare, defaultBranch, options.dryRun);
+    await advanceInPlace(update, bare, await planUpdate(bare, target, "current-branch"), findings);
+  }
+  return await inspectWorkTree(repository, options);
 }
 
-/** Answers whether anything in the work tree changed. */
-async function perform(tree: WorkTree, { move, actions }: Plan, report: Report, findings: Finding[]): Promise<boolean> {
-  const { repository } = tree;
+async function advanceInPlace(update: Update, tree: WorkTree, plan: Plan, findings: Finding[]): Promise<boolean> {
+  const { report, options: { dryRun } } = update;
+  if (plan.blocked) findings.push(plan.blocked);
+  if (!plan.advance) return false;
+  const { branch, to } = plan.advance;
+  if (!dryRun && !await attempt(report, "pull", () => advanceBranch(tree.repository, branch, to))) return false;
+  noteActions(update, branch, ["updated"]);
+  return true;
+}
+
+function noteActions({ report, advanced }: Update, branch: Move["branch"], actions: Action[]): void {
+  report.actions.push(...actions);
+  if (branch && actions.includes("updated")) advanced.push(branch);
+}
+
+/** Answers whether anything in the work tree may have changed. */
+async function perform(update: Update, tree: WorkTree, { move, actions }: Plan, findings: Finding[]): Promise<boolean> {
+  const { report } = update;
+  const { repository, options } = tree;
   if (move) {
-    let blocked: Finding | undefined;
-    if (!await attempt(report, stageOf(actions), async () => void (blocked = await moveWorkTree(repository, move)))) {
-      return false;
-    }
-    if (!blocked) {
-      report.actions.push(...actions);
-      await attempt(report, "submodule", () => alignAfterMove(repository, findings));
+    const stage = actions.includes("checked-out") ? "checkout" : "pull";
+    let result: MoveResult = {};
+    if (!await attempt(report, stage, async () => void (result = await moveWorkTree(repository, move)))) return true;
+    if (!result.blocked) {
+      noteActions(update, move.branch, actions);
+      if (result.hookFailure) noteFailure(report, stage, result.hookFailure);
+      await attempt(report, "submodule", () => alignAfterMove(repository, { options, findings }));
       return true;
     }
-    findings.push(blocked);
+    findings.push(result.blocked);
   }
 
-  const mayMove = !isBusy(tree);
-  const hasWork = submodulesNeedWork(tree, mayMove);
+  const hasWork = submodulesNeedWork(tree, !isBusy(tree));
   const findingsBefore = findings.length;
   // The first look may have used an early status, which is too old to act on.
-  const current = hasWork ? await inspectWorkTree(repository) : tree;
-  const aligned = await attempt(report, "submodule", () => alignSubmodules(current, !isBusy(current), findings));
-  if (hasWork && aligned && findings.length === findingsBefore) report.actions.push("submodules-updated");
+  const current = hasWork ? await inspectWorkTree(repository, options) : tree;
+  const align = () => alignSubmodules(current, !isBusy(current), { options, findings });
+  if (await attempt(report, "submodule", align) && hasWork && findings.length === findingsBefore) {
+    report.actions.push("submodules-updated");
+  }
   return hasWork;
 }
 
-/** Answers whether the work tree would move. */
-async function rehearse(
-  tree: WorkTree,
-  { move, actions }: Plan,
-  report: Report,
-  findings: Finding[],
-): Promise<boolean> {
-  const { repository, halfMoved } = tree;
-  const canCheck = move && !halfMoved && await hasCommit(repository, move.to);
+/** What `perform` would report. */
+async function foresee(update: Update, tree: WorkTree, { move, actions }: Plan, findings: Finding[]): Promise<boolean> {
+  const { repository, interrupted } = tree;
+  const canCheck = move && !interrupted && await hasCommit(repository, move.to);
   const blocked = canCheck ? await checkMove(repository, move) : undefined;
   if (blocked) findings.push(blocked);
-  else if (move) report.actions.push(...actions);
-  else if (submodulesNeedWork(tree, !isBusy(tree))) report.actions.push("submodules-updated");
-  return move !== undefined && !blocked;
+  else if (move) noteActions(update, move.branch, actions);
+  else if (submodulesNeedWork(tree, !isBusy(tree))) update.report.actions.push("submodules-updated");
+  return false;
 }

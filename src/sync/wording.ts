@@ -2,7 +2,7 @@ import type { ChangedFile } from "../git/status.ts";
 import { detailLine, INDENT, labelLine } from "../ui/labels.ts";
 import type { Line, Style } from "../ui/line.ts";
 import { counted } from "../ui/text.ts";
-import { type Finding, holdsLocalWork, type Report, type Summary } from "./report.ts";
+import type { Finding, RefType, Report, Summary } from "./report.ts";
 
 export type Mode = "sync" | "clone" | "status";
 
@@ -10,13 +10,34 @@ export interface Voice {
   mode: Mode;
   dryRun: boolean;
   verbose: boolean;
+  /** Work trees are updated where they can be, so one that is not was skipped. */
+  updates: boolean;
 }
 
 const LONGEST_LIST = 50;
 
 /** A report's actions and findings. Its errors come last in the run, from `errorLines`. */
 export function reportLines(report: Report, voice: Voice): Line[] {
-  return [...actionLines(report, voice), ...report.findings.flatMap((finding) => findingLines(report, finding, voice))];
+  const lags = (report.behind ?? []).map(({ branch, upstream, commits }) =>
+    `${branch} is ${voice.dryRun ? "at least " : ""}${counted(commits, "commit")} behind ${upstream}`
+  );
+  const hindrance = voice.updates ? report.findings.find(holdsBack) : undefined;
+  return [
+    ...actionLines(report, voice),
+    ...hindrance ? [] : lags.map((lag) => labelLine(report, "yellow", "behind", lag)),
+    ...report.findings.flatMap((finding) => {
+      if (finding !== hindrance || lags.length === 0) return findingLines(report, finding, voice);
+      // Under a list of bare paths, the line would read as one more.
+      return finding.kind === "blocked"
+        ? findingLines(report, { ...finding, reason: `${finding.reason} (${lags.join("; ")})` }, voice)
+        : [...findingLines(report, finding, voice), ...lags.map(detailLine)];
+    }),
+  ];
+}
+
+function holdsBack(finding: Finding): boolean {
+  if (finding.kind === "dirty") return finding.files.length > finding.leftoverSubmodules.length;
+  return ["paused", "detached", "blocked"].includes(finding.kind);
 }
 
 export function errorLines(report: Report): Line[] {
@@ -37,13 +58,19 @@ function actionLines(report: Report, { dryRun }: Voice): Line[] {
         return [labelLine(report, "yellow", label)];
       }
       case "updated":
-        return actions.includes("checked-out") ? [] : [labelLine(report, "green", updated)];
+        return actions.includes("checked-out")
+          ? []
+          : [labelLine(report, "green", updated, report.updatedBranches?.join(", "))];
       case "submodules-updated":
         return [labelLine(report, "green", tense("submodules updated", "update submodules"))];
       case "moved":
         return [labelLine(report, "green", tense("folder moved", "move folder"))];
       case "remote-mended":
         return [labelLine(report, "green", tense("remote mended", "mend remote"))];
+      case "pruned":
+        return [
+          labelLine(report, "green", tense("pruned", "prune"), `${report.pruned!.reason}; to ${report.pruned!.to}`),
+        ];
     }
   });
 }
@@ -52,7 +79,8 @@ function findingLines(report: Report, finding: Finding, voice: Voice): Line[] {
   const within = finding.within ? `in ${finding.within}: ` : "";
   const headline = (text = "", style: Style = "yellow"): Line => labelLine(report, style, finding.kind, within + text);
   const list = (items: string[]): Line[] => shortened(items.map(detailLine), voice);
-  const skipped = (why: string): Line[] => voice.mode === "sync" ? [detailLine(`checkout/pull skipped ${why}`)] : [];
+  const skipped = (why: string): Line[] =>
+    voice.updates && holdsBack(finding) ? [detailLine(`checkout/pull skipped ${why}`)] : [];
   const on = (branch: string): string => {
     const drifted = !finding.within && report.defaultBranch !== undefined && branch !== report.defaultBranch;
     return `on ${branch}${drifted ? ` (default: ${report.defaultBranch})` : ""}`;
@@ -72,14 +100,25 @@ function findingLines(report: Report, finding: Finding, voice: Voice): Line[] {
       ];
     }
     case "branch-drift":
-      return [headline(on(finding.branch))];
+      return [headline(on(finding.branch)), ...advise(finding.advice)];
     case "unpushed":
-      return [
-        headline(`${counted(finding.commits, "commit")} on ${finding.type === "tag" ? "tag " : ""}${finding.name}`),
-      ];
+      return [headline(`${counted(finding.commits, "commit")} on ${refName(finding)}`)];
+    case "merged":
+      return voice.verbose ? [headline(`${refName(finding)} is kept by a pull request`, "gray")] : [];
+    case "dropped": {
+      const commits = counted(finding.commits, "commit");
+      return voice.verbose ? [headline(`${refName(finding)} has ${commits} that the server once had`, "gray")] : [];
+    }
+    case "only-copy":
+      return [headline(finding.reason)];
+    case "unchecked":
+      return [headline(finding.reason, "red")];
+    case "not-counted":
+      return [];
     case "diverged":
       return [
         headline(`${finding.branch} is ${finding.ahead} ahead of and ${finding.behind} behind ${finding.upstream}`),
+        ...advise(finding.advice),
       ];
     case "detached":
       return [
@@ -93,7 +132,7 @@ function findingLines(report: Report, finding: Finding, voice: Voice): Line[] {
     case "hidden-edits":
       return [headline("edited, but marked skip-worktree or assume-unchanged"), ...list(finding.paths)];
     case "blocked":
-      return [headline(finding.reason), ...list(finding.paths)];
+      return [headline(finding.reason), ...list(finding.paths), ...advise(finding.advice)];
     case "partial-fetch":
       return [
         headline("branch names differ only by case; fetched the default branch alone"),
@@ -107,8 +146,12 @@ function findingLines(report: Report, finding: Finding, voice: Voice): Line[] {
     case "unknown":
     case "excluded-but-present":
     case "not-in-git":
-      return [headline()];
+      return [labelLine(report, "yellow", finding.kind, finding.within)];
   }
+}
+
+function refName({ type, name }: { type: RefType; name: string }): string {
+  return type === "tag" ? `tag ${name}` : name;
 }
 
 function advise(advice: string | undefined): Line[] {
@@ -124,16 +167,6 @@ function fileLine({ path, status, staged, unstaged, renamedFrom }: ChangedFile, 
 function shortened(lines: Line[], { verbose }: Voice): Line[] {
   if (verbose || lines.length <= LONGEST_LIST) return lines;
   return [...lines.slice(0, LONGEST_LIST), detailLine(`and ${lines.length - LONGEST_LIST} more (--verbose lists all)`)];
-}
-
-/** The answer to "is there work here that exists nowhere else?". */
-export function localWorkLines(reports: Report[]): Line[] {
-  const holders = reports.filter(holdsLocalWork).map(({ folder }) => folder);
-  const unread = reports.filter(({ errors }) => errors.length > 0).map(({ folder }) => folder);
-  const lines: Line[] = [[]];
-  if (holders.length > 0) lines.push([["yellow", "Work that exists only here:"], ` ${holders.join(", ")}`]);
-  if (unread.length > 0) lines.push([["red", "Could not be checked:"], ` ${unread.join(", ")}`]);
-  return lines.length > 1 ? lines : [[], [["green", "No work exists only here."]]];
 }
 
 export function summaryLines(summary: Summary, { mode, dryRun }: Voice): Line[] {

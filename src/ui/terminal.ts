@@ -147,7 +147,7 @@ export class Terminal {
     const interrupted = Promise.withResolvers<null>();
     const stop = (): void => interrupted.resolve(null);
     signal.addEventListener("abort", stop);
-    const length = await Promise.race([Deno.stdin.read(buffer), interrupted.promise]);
+    const length = await Promise.race([Deno.stdin.read(buffer).catch(() => null), interrupted.promise]);
     signal.removeEventListener("abort", stop);
     if (length === null) write(Deno.stderr, "\n");
     signal.throwIfAborted();

@@ -46,6 +46,12 @@ export function namesInBrief(names: string[], inFull: boolean): string {
   return rest > 1 ? `${names.slice(0, NAMES_IN_BRIEF).join(", ")} and ${rest} more` : names.join(", ");
 }
 
+/** A command for the user to copy, in which each word stays one word. */
+export function shellCommand(...words: string[]): string {
+  const quoted = words.map((word) => /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+  return `\`${quoted.join(" ")}\``;
+}
+
 /** Markdown in which text is only text. */
 export function codeSpan(text: string): string {
   const fence = "`".repeat(longestBacktickRun(text) + 1);

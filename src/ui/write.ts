@@ -6,8 +6,8 @@ export function write(stream: Stream, text: string): void {
     try {
       written += stream.writeSync(bytes.subarray(written));
     } catch (error) {
-      // A reader that left, such as `head`, is no reason to stop half way through the work.
-      if (error instanceof Deno.errors.BrokenPipe) return;
+      // A reader that left, such as `head` or a closed terminal, is no reason to stop half way through a step.
+      if (error instanceof Deno.errors.BrokenPipe || (error as { code?: string }).code === "EIO") return;
       if (!(error instanceof Deno.errors.WouldBlock)) throw error;
     }
   }

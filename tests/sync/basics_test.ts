@@ -55,6 +55,7 @@ Deno.test("each action and finding has the label and the count of the Go program
     "       [unstaged] c.txt",
     "       [unstaged] dir/new file.txt",
     "       +3 -2 lines",
+    "       main is 1 commit behind origin/main",
     "  repo drift [branch-drift: checked out main]",
     "  repo drift-behind [branch-drift: checked out main, updated]",
     "  repo file [collision] path is a file, not a directory",

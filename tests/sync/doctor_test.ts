@@ -12,6 +12,7 @@ Deno.test("doctor passes a sound setup, and writes nothing", async () => {
     "  [ok]      token       from GITHUB_TOKEN; scopes: repo",
     "  [ok]      rate limit  REST 5000 of 5000 left; GraphQL 5000 of 5000 left",
     "  [ok]      owner       acme: 1 repo visible",
+    `  [ok]      git access  git can read ${world.github.urlOf("acme/api")}`,
     "",
   ]);
   assert.deepEqual(world.folder.names(), [".ghorgsync"]);

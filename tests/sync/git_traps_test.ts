@@ -23,7 +23,7 @@ Deno.test("a default branch that is open in another work tree is left alone, and
   await world.remote("api").commit({ "news.txt": "news" });
 
   assert.deepEqual(reported(await world.sync()), [
-    "  repo api [blocked] main is checked out in another work tree",
+    "  repo api [blocked] main is checked out in another work tree (main is 1 commit behind origin/main)",
     `       ${other.git("rev-parse", "--show-toplevel")}`,
     "  repo api [branch-drift] on topic (default: main)",
   ]);

@@ -4,6 +4,7 @@ import { reported, World } from "../support/world.ts";
 
 const IGNORING = { files: { ".gitignore": ".env\nbuild\n", "a.txt": "a\n" } };
 const BLOCKED = "[blocked] the update would overwrite files that git does not track; move them away";
+const BEHIND = "(main is 1 commit behind origin/main)";
 
 Deno.test("an ignored file or folder survives when upstream starts to track its path", async () => {
   await using world = await World.synced({ drift: IGNORING, file: IGNORING, folder: IGNORING, parent: IGNORING });
@@ -16,14 +17,14 @@ Deno.test("an ignored file or folder survives when upstream starts to track its 
   world.clone("drift").git("switch", "-qc", "topic");
 
   assert.deepEqual(reported(await world.sync()), [
-    `  repo drift ${BLOCKED}`,
+    `  repo drift ${BLOCKED} ${BEHIND}`,
     "       .env",
     "  repo drift [branch-drift] on topic (default: main)",
-    `  repo file ${BLOCKED}`,
+    `  repo file ${BLOCKED} ${BEHIND}`,
     "       .env",
-    `  repo folder ${BLOCKED}`,
+    `  repo folder ${BLOCKED} ${BEHIND}`,
     "       build/",
-    `  repo parent ${BLOCKED}`,
+    `  repo parent ${BLOCKED} ${BEHIND}`,
     "       build",
   ]);
   for (const [name, path] of Object.entries(mine)) assert.equal(world.clone(name).read(path), "mine");

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { WINDOWS, World } from "../support/world.ts";
+import { reported, WINDOWS, World } from "../support/world.ts";
 
 Deno.test("--status finds every kind of work that exists nowhere else, and changes no byte", async () => {
   const names = ["archived", "clean", "dirty", "drift", "hidden", "stashed", "unpushed", "worktree"];
@@ -42,7 +42,9 @@ Deno.test("--status finds every kind of work that exists nowhere else, and chang
     "",
   ]);
   assert.deepEqual(world.folder.snapshot(), before);
-  assert.deepEqual(world.github.requests.map(({ kind }) => kind), ["api"]);
+  const asked = new Set(world.github.seen("ls-refs").map(({ path }) => /acme\/(\w+)/.exec(path)[1]));
+  assert.deepEqual([...asked].sort(), ["archived", "unpushed"], "only a clone with commits in doubt is asked about");
+  assert.deepEqual([world.github.seen("api").length, world.github.seen("git")], [1, []]);
 });
 
 Deno.test("--status says so when all work is on the server, even under a tag on no branch", async () => {
@@ -53,10 +55,13 @@ Deno.test("--status says so when all work is on the server, even under a tag on 
   await world.sync();
   world.clone("api").git("branch", "hotfix", "v1");
 
-  assert.equal(
-    await world.sync("--status"),
-    "\nNo work exists only here.\n\nSummary:\n  total: 1 | dirty: 0 | branch-drift: 0\n",
-  );
+  assert.deepEqual(reported(await world.sync("--status")), [
+    "No work exists only here.",
+    "Not counted:",
+    "  - ignored files, and what a filter keeps out of git",
+    "  - commits that only a reflog holds, and tags on pushed commits",
+    "  - hooks, git config, and LFS objects that were not uploaded",
+  ]);
 });
 
 Deno.test("--status never calls a clone safe that it could not read", async () => {

@@ -90,7 +90,10 @@ Deno.test("a submodule that is absent or only lags is no dirt, and is brought to
   for (const name of ["absent", "dirty", "lagging"]) {
     await world.clone(name).online("pull", "--quiet", "--no-recurse-submodules");
   }
-  for (const name of ["absent", "dirty"]) world.clone(name).git("submodule", "--quiet", "deinit", "--force", "lib");
+  for (const name of ["absent", "dirty"]) {
+    world.clone(name).git("submodule", "--quiet", "deinit", "--force", "lib");
+    world.clone(name).remove(".git/modules");
+  }
   world.clone("dirty").write({ "new.txt": "mine" });
   assert.equal(world.clone("lagging").status, " M lib");
 

@@ -144,7 +144,7 @@ async function update(
   for (const { argv, folder = "" } of stepsFor(project, minor, workspaces)) {
     const failure = failureOf(
       argv.join(" "),
-      await runUserCommand(argv, checkout, join(dir, folder), git.context.signal, MANAGER_ENVIRONMENT),
+      await runUserCommand(argv, checkout, join(dir, folder), git.context.signal, { variables: MANAGER_ENVIRONMENT }),
     );
     if (failure) return failure;
   }

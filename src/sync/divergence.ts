@@ -1,0 +1,62 @@
+import { distance } from "../git/history.ts";
+import { HEADS, type Refs, REMOTES } from "../git/refs.ts";
+import type { Repository } from "../git/repository.ts";
+import { shellCommand } from "../ui/text.ts";
+import { trackingLog } from "./provenance.ts";
+import type { Finding } from "./report.ts";
+
+/** The remote branch that a local one follows: the configured one, or else its namesake. */
+export function upstreamBranch(
+  { config, remote }: Repository,
+  branch: string,
+  defaultBranch: string | undefined,
+): { remote: string; branch: string; name: string } {
+  // The default branch is held against GitHub's, even if it tracks a fork.
+  const configured = (variable: string) =>
+    branch === defaultBranch ? undefined : config.get(`branch.${branch}.${variable}`);
+  const found = { remote: configured("remote") ?? remote, branch: configured("merge")?.replace(HEADS, "") ?? branch };
+  return { ...found, name: `${found.remote}/${found.branch}` };
+}
+
+/** The branches that no fast-forward can bring in step, each with the command that would. */
+export async function findDivergence(
+  repository: Repository,
+  refs: Refs,
+  defaultBranch: string | undefined,
+  unpushed: Finding[],
+): Promise<Finding[]> {
+  const named = (wanted: "unpushed" | "dropped"): string[] =>
+    unpushed.flatMap((one) => one.kind === wanted && one.type === "branch" ? [one.name] : []);
+  const [withOwnWork, dropped] = [named("unpushed"), named("dropped")];
+  const kept = [defaultBranch, dropped.find((name) => name === refs.branch)].filter((name) => name !== undefined);
+
+  const findings: Finding[] = [];
+  for (const branch of new Set([...withOwnWork, ...kept])) {
+    const upstream = upstreamBranch(repository, branch, defaultBranch);
+    const [local, remote] = [refs.ids.get(HEADS + branch), refs.ids.get(REMOTES + upstream.name)];
+    // A topic branch that was started from the default branch tracks it, and is expected to fall behind.
+    if (!local || !remote || upstream.branch !== branch) continue;
+    const { ahead, behind } = await distance(repository, local, remote);
+    const hasOwnWork = withOwnWork.includes(branch);
+    const wasRewound = () => !hasOwnWork && (dropped.includes(branch) || trackingLog(repository, branch).wasRewritten);
+    if (ahead === 0 || (behind === 0 && !wasRewound())) continue;
+
+    const git = (...args: string[]) => shellCommand("git", "-C", repository.dir, ...args);
+    const follow = refs.branch === branch && !repository.isBare
+      ? git("reset", "--keep", upstream.name)
+      : git("branch", "--force", branch, upstream.name);
+    const advice = hasOwnWork
+      ? `to put your commits on top: ${git("rebase", upstream.name, branch)}`
+      : `it has no unpushed work of yours; to follow the server: ${follow}`;
+    const needsWorkTree = hasOwnWork && repository.isBare;
+    findings.push({
+      kind: "diverged",
+      branch,
+      upstream: upstream.name,
+      ahead,
+      behind,
+      ...!needsWorkTree && { advice },
+    });
+  }
+  return findings;
+}

@@ -1,0 +1,53 @@
+import { distance, hasCommit } from "../git/history.ts";
+import { HEADS, readRefs, TAGS, under } from "../git/refs.ts";
+import type { RemoteRefs } from "../git/remote_refs.ts";
+import type { Repository } from "../git/repository.ts";
+import { otherWorktrees } from "../git/worktrees.ts";
+import { shellCommand } from "../ui/text.ts";
+import { namesClash } from "./fetch_plan.ts";
+import { nameInTheWay } from "./obstacles.ts";
+import type { Finding } from "./report.ts";
+
+/** A bare repository that keeps the server's branches as its own, and has no remote-tracking ones. */
+export function isMirror({ isBare, config, remote }: Repository): boolean {
+  return isBare && config.all(`remote.${remote}.fetch`).some((refspec) => /:refs\/(heads\/)?\*$/.test(refspec));
+}
+
+/**
+ * The mirror's own refspec would rewind and delete branches, which may be all that is left of them. These only add and
+ * fast-forward. `fetch` takes the refspecs, and counts a rejected ref as no failure.
+ */
+export async function fetchMirror(
+  repository: Repository,
+  server: RemoteRefs,
+  fetch: (refspecs: string[]) => Promise<unknown>,
+): Promise<Finding[]> {
+  const { config, remote, dir } = repository;
+  const inUse = (await otherWorktrees(repository)).flatMap(({ branch }) => branch ?? []);
+  const mirrorsAll = config.all(`remote.${remote}.fetch`).some((refspec) => refspec.endsWith(":refs/*"));
+  const own = [...under((await readRefs(repository)).ids, HEADS).keys()];
+  const clashes = own.filter((branch) => !server.branches.has(branch)).flatMap((branch) =>
+    [...server.branches.keys()].filter((other) => namesClash(branch, other)).map((other) => [branch, other] as const)
+  );
+  await fetch([
+    `${HEADS}*:${HEADS}*`,
+    `${TAGS}*:${TAGS}*`,
+    ...mirrorsAll ? ["+refs/pull/*:refs/pull/*"] : [],
+    ...clashes.map(([, branch]) => `^${HEADS}${branch}`),
+    // git refuses to move a branch that is checked out, so those are only downloaded.
+    ...inUse.map((branch) => `^${HEADS}${branch}`),
+    ...inUse.flatMap((branch) => server.branches.get(branch) ?? []),
+  ]);
+
+  const findings = clashes.map(([local, wanted]) => nameInTheWay(dir, local, wanted));
+  for (const [branch, local] of under((await readRefs(repository)).ids, HEADS)) {
+    const tip = server.branches.get(branch);
+    if (!tip || tip === local || !await hasCommit(repository, tip)) continue;
+    const { ahead, behind } = await distance(repository, local, tip);
+    if (ahead === 0 || (behind === 0 && inUse.includes(branch))) continue;
+    const command = shellCommand("git", "-C", dir, "fetch", remote, `+${HEADS}${branch}:${HEADS}${branch}`);
+    const advice = inUse.includes(branch) ? undefined : `to give up its own commits and follow the server: ${command}`;
+    findings.push({ kind: "diverged", branch, upstream: `${remote}/${branch}`, ahead, behind, advice });
+  }
+  return findings;
+}

@@ -1,0 +1,84 @@
+import { entriesAt, entryAt } from "../../config/files.ts";
+import { Repository } from "../../git/repository.ts";
+import { readStatus } from "../../git/status.ts";
+import { otherWorktrees } from "../../git/worktrees.ts";
+import { fullName } from "../../github/repo.ts";
+import { equalsIgnoringCase } from "../../ui/text.ts";
+import type { CloneIdentity } from "../identify.ts";
+import type { Entry, Place } from "../placement.ts";
+import { serverRemotes } from "../provenance.ts";
+import type { Finding } from "../report.ts";
+import { type Run, upstreamOf } from "../run.ts";
+import { otherHostNote } from "../unpushed.ts";
+import { inspectWorkTree } from "../work_tree.ts";
+import { type Audit, auditClone } from "./audit.ts";
+import { changesOfItself, ITSELF } from "./folder_contents.ts";
+
+/** What one child of the working folder holds that exists nowhere else. */
+export async function inspectPlace(run: Run, place: Exclude<Place, { kind: "missing" }>): Promise<Finding[]> {
+  const { name } = place.entry;
+  const entry = place.entry.kind === "link" ? await behindLink(run, name) : place.entry;
+  const { repository } = entry;
+  if (!repository) return entry.kind === "file" || entriesAt(name).length > 0 ? [{ kind: "not-in-git" }] : [];
+
+  const early = await run.headStart?.take(repository);
+  const files = name === ITSELF ? await changesOfItself(repository, await readStatus(repository)) : early;
+  const tree = await inspectWorkTree(repository, { ...run.treeOptions, ignoresUntracked: false }, { files });
+  const isManaged = place.kind === "managed" || place.kind === "renamed";
+  // A repo that took the name, or that could not be looked up, says nothing about this clone.
+  const servers = entry.kind === "replaced" || entry.kind === "unreadable" ? undefined : run.servers;
+  const audit: Audit = { servers, fateOf: (inner) => fateOfSubmodule(run, inner) };
+  const findings = await auditClone(tree, audit, {
+    upstream: entry.kind === "clone" && servers ? upstreamOf(entry) : undefined,
+    defaultBranch: isManaged ? place.repo.defaultBranch || undefined : undefined,
+  });
+  const fate = tree.refs.ids.size > 0 ? fateOf(run, entry, repository) : [];
+  return [...fate, ...findings, ...await besideWorktrees(repository, name)];
+}
+
+async function behindLink({ git, identifier }: Run, name: string): Promise<Entry> {
+  const repository = await Repository.openAny(git, name);
+  return repository ? { name, ...await identifier.identify(name, repository, () => true) } : { name, kind: "link" };
+}
+
+/** What it means for a clone that GitHub does not show its repo. */
+function fateOf({ listing, servers }: Run, identity: Entry | CloneIdentity, repository: Repository): Finding[] {
+  if (identity.kind === "foreign") return servers && serverRemotes(repository).length > 0 ? [otherHostNote()] : [];
+  if (identity.kind === "refused") return [{ kind: "unchecked", reason: identity.reason }];
+  if (identity.kind !== "gone" && identity.kind !== "replaced") return [];
+  const repo = fullName(identity.origin);
+  if (identity.kind === "replaced") {
+    return [{ kind: "only-copy", reason: `another repo has taken the place of ${repo}` }];
+  }
+  if (!listing.complete) {
+    return [{ kind: "unchecked", reason: `${repo} is deleted, or hidden from you: ${listing.doubt}` }];
+  }
+  return [{ kind: "only-copy", reason: `GitHub has no ${repo} that you can see` }];
+}
+
+/** Only the owner's own repos are asked about, and the listing has those that exist. */
+async function fateOfSubmodule(run: Run, repository: Repository): Promise<Finding[]> {
+  const identity = await run.identifier.identifyRemote(
+    repository,
+    (owner) => equalsIgnoringCase(owner, run.fleet.owner.name),
+  );
+  return fateOf(run, identity, repository);
+}
+
+/** A folder that holds a bare repository and its work trees may hold other things too. */
+async function besideWorktrees(repository: Repository, folder: string): Promise<Finding[]> {
+  const container = [".bare", ".git"].some((name) => entryAt(`${folder}/${name}`));
+  if (!repository.isBare || !container) return [];
+  const top = Deno.realPathSync(folder).replaceAll("\\", "/");
+  const known = [
+    repository.gitDir.replaceAll("\\", "/"),
+    ...(await otherWorktrees(repository)).map(({ path }) => path),
+  ];
+  const strays = (path: string): string[] =>
+    entriesAt(`${folder}/${path}`).flatMap(({ name }) => {
+      const [inner, whole] = [path + name, `${top}/${path}${name}`];
+      if (known.includes(whole) || [".git", ".bare", ".DS_Store"].includes(inner)) return [];
+      return known.some((other) => other.startsWith(`${whole}/`)) ? strays(`${inner}/`) : [inner];
+    });
+  return strays("").sort().map((within) => ({ kind: "not-in-git", within }));
+}
