@@ -16,7 +16,7 @@ export function interruption(): AbortSignal {
     abort();
   };
   const isWindows = Deno.build.os === "windows";
-  if (isWindows || !isUnderNohup()) Deno.addSignalListener("SIGHUP", abort);
+  Deno.addSignalListener("SIGHUP", !isWindows && isUnderNohup() ? () => {} : abort);
   for (const signal of ["SIGINT", isWindows ? "SIGBREAK" : "SIGTERM"] as const) {
     Deno.addSignalListener(signal, onSignal);
   }
@@ -28,7 +28,7 @@ export function interruption(): AbortSignal {
   return controller.signal;
 }
 
-/** `nohup` has SIGHUP ignored, which a listener would undo. Deno cannot ask about that, but a child inherits it. */
+/** `nohup` has SIGHUP ignored, which any listener undoes. Deno cannot ask about that, but a child inherits it. */
 function isUnderNohup(): boolean {
   if (Deno.stdout.isTerminal()) return false;
   try {

@@ -26,6 +26,8 @@ function unlessAbsent<T>(read: () => T): T | undefined {
     return read();
   } catch (error) {
     if (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory) return undefined;
+    // A commit may hold a name that this disk cannot.
+    if ((error as { code?: string }).code === "ENAMETOOLONG") return undefined;
     throw error;
   }
 }

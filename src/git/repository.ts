@@ -127,8 +127,8 @@ export class Repository {
     return (await this.git.read(this.dir, args, { answers: [1] })).code === 0;
   }
 
-  async change(args: string[], call?: Call): Promise<void> {
-    await this.git.change(this.dir, args, this.#routed(call));
+  async change(args: string[], call?: Call): Promise<Exit> {
+    return await this.git.change(this.dir, args, this.#routed(call));
   }
 
   #routed(call: Call = {}): Call {

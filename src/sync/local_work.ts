@@ -1,8 +1,7 @@
 import { countStashes } from "../git/history.ts";
-import { HEADS, type Refs } from "../git/refs.ts";
+import type { Refs } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { countChangedLines } from "../git/status.ts";
-import { shellCommand } from "../ui/text.ts";
 import { findDivergence } from "./divergence.ts";
 import type { Finding } from "./report.ts";
 import type { Servers } from "./server_holdings.ts";
@@ -49,11 +48,7 @@ export async function findChanges(tree: WorkTree, defaultBranch?: string): Promi
   if (defaultBranch === undefined || refs.head === undefined || branch === defaultBranch || repository.isBare) {
     return [];
   }
-  // Without a local default branch, the one that is checked out is most likely the earlier default.
-  const isStranded = !refs.ids.has(HEADS + defaultBranch) && refs.ids.has(repository.trackingRef(defaultBranch));
-  const start = ["--create", defaultBranch, `${repository.remote}/${defaultBranch}`];
-  const advice = `to go to the default branch: ${shellCommand("git", "-C", repository.dir, "switch", ...start)}`;
-  return [{ kind: "branch-drift", branch, ...isStranded && { advice } }];
+  return [{ kind: "branch-drift", branch }];
 }
 
 /** What all work trees of a repository share: its branches, tags and stash. */

@@ -39,7 +39,7 @@ export async function fetchMirror(
     ...inUse.flatMap((branch) => server.branches.get(branch) ?? []),
   ]);
 
-  const findings = clashes.map(([local, wanted]) => nameInTheWay(dir, local, wanted));
+  const findings: Finding[] = clashes.map(([local, wanted]) => nameInTheWay(dir, local, wanted));
   for (const [branch, local] of under((await readRefs(repository)).ids, HEADS)) {
     const tip = server.branches.get(branch);
     if (!tip || tip === local || !await hasCommit(repository, tip)) continue;

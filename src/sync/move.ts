@@ -1,4 +1,4 @@
-import { GitError } from "../git/errors.ts";
+import { GitError, gitFailure } from "../git/errors.ts";
 import { HEADS, readRefs } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { readStatus } from "../git/status.ts";
@@ -16,6 +16,7 @@ import { SAFE_FETCH } from "./upstream.ts";
 
 const SAFE_SWITCH = ["switch", "--quiet", "--no-overwrite-ignore", "--no-recurse-submodules", "--no-guess"];
 const SAFE_MERGE = ["merge", "--quiet", "--ff-only", "--no-overwrite-ignore", "--no-autostash", "--no-squash"];
+const UNWRITTEN = /^error: unable to ((write|create) (file|symlink)|unlink old|read sha1 file)/m;
 const ORPHAN_WAIT_MS = 5000;
 
 /** With neither, the move was made and all went well. */
@@ -129,14 +130,14 @@ async function checkOutOverFalseChanges(repository: Repository, move: Move, chan
 }
 
 async function checkOut(repository: Repository, { to, branch }: Move): Promise<void> {
-  if (branch === undefined) return await repository.change([...SAFE_SWITCH, "--detach", to]);
+  if (branch === undefined) return await switchTo(repository, ["--detach", to]);
   const refs = await readRefs(repository);
   const local = refs.ids.get(HEADS + branch);
   if (!local) {
     // `--track` fails in a single-branch clone. And before the first commit only `switch` spares ignored files.
     await repository.configure(`branch.${branch}.remote`, repository.remote);
     await repository.configure(`branch.${branch}.merge`, HEADS + branch);
-    await repository.change([...SAFE_SWITCH, "--no-track", "--create", branch, to]);
+    await switchTo(repository, ["--no-track", "--create", branch, to]);
   } else if (refs.branch === branch) {
     await repository.change([...SAFE_MERGE, to], {
       // Either setting could name a strategy that makes a merge commit in spite of --ff-only.
@@ -146,8 +147,14 @@ async function checkOut(repository: Repository, { to, branch }: Move): Promise<v
   } else {
     // The branch goes first, so the files change once.
     if (local !== to) await advanceBranch(repository, branch, to);
-    await repository.change([...SAFE_SWITCH, "--", branch]);
+    await switchTo(repository, ["--", branch]);
   }
+}
+
+/** When it cannot write a file, `git switch` says so, moves HEAD all the same, and exits with 0. */
+async function switchTo(repository: Repository, args: string[]): Promise<void> {
+  const { stderr } = await repository.change([...SAFE_SWITCH, ...args]);
+  if (UNWRITTEN.test(stderr)) throw gitFailure("switch", 0, stderr);
 }
 
 async function verifyAsMergeWould(repository: Repository, commit: string): Promise<void> {

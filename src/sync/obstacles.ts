@@ -100,12 +100,12 @@ export function isLeftoverSubmodule({ dir }: Repository, path: string): boolean 
   return path.endsWith("/") && !!entryAt(link)?.isFile && !!textAt(link)?.includes("/modules/");
 }
 
-export function nameInTheWay(dir: string, local: string, wanted: string): Finding {
+export function nameInTheWay(dir: string, local: string, wanted: string): Extract<Finding, { kind: "blocked" }> {
   const command = shellCommand("git", "-C", dir, "branch", "--move", local, `old-${local.replaceAll("/", "-")}`);
   return {
     kind: "blocked",
     reason: `branch ${local} is in the way of ${wanted}`,
     paths: [],
-    advice: `to rename it: ${command}`,
+    advice: `to make way for ${wanted}: ${command}`,
   };
 }

@@ -11,7 +11,7 @@ import { recordSeenOnServer } from "./provenance.ts";
 import { type Action, attempt, type Finding, noteFailure, type Report } from "./report.ts";
 import type { Servers } from "./server_holdings.ts";
 import { alignAfterMove, alignSubmodules, submodulesNeedWork } from "./submodules.ts";
-import { lagOf, type Plan, planUpdate, targetOf } from "./update_plan.ts";
+import { adviceToSwitch, lagOf, type Plan, planUpdate, targetOf } from "./update_plan.ts";
 import type { Upstream } from "./upstream.ts";
 import { inspectWorkTree, type TreeOptions, type WorkTree } from "./work_tree.ts";
 
@@ -61,8 +61,10 @@ export async function updateClone(upstream: Upstream, report: Report, options: U
     if (lag.length > 0) report.behind = [...report.behind ?? [], ...lag];
   }
   const localWork = await findLocalWork(tree, upstream, options.servers);
-  report.findings = [...report.findings, ...findings, ...localWork]
-    .filter(({ kind }) => !(kind === "branch-drift" && wouldSwitch));
+  const advice = mode === "current-branch" ? adviceToSwitch(upstream, tree) : undefined;
+  report.findings = [...report.findings, ...findings, ...localWork].flatMap((finding): Finding[] =>
+    finding.kind !== "branch-drift" ? [finding] : wouldSwitch ? [] : [{ ...finding, advice }]
+  );
 }
 
 /** Gives the tree as it is afterwards. */

@@ -1,7 +1,8 @@
 import type { UpdateMode } from "../config/update_modes.ts";
 import { type Distance, distance, hasCommit } from "../git/history.ts";
-import { HEADS, REMOTES, under } from "../git/refs.ts";
+import { HEADS, type Refs, REMOTES, under } from "../git/refs.ts";
 import { worktreeUsing } from "../git/worktrees.ts";
+import { shellCommand } from "../ui/text.ts";
 import type { Move } from "./clone_records.ts";
 import { decideStep } from "./decide.ts";
 import { upstreamBranch } from "./divergence.ts";
@@ -69,7 +70,7 @@ export async function planUpdate(tree: WorkTree, target: Target, mode: UpdateMod
     const reason = `${branch} is checked out in another work tree`;
     return { actions: [], blocked: { kind: "blocked", reason, paths: [holder!.path] } };
   }
-  const clash = under(refs.ids, HEADS).keys().find((other) => namesClash(other, branch));
+  const clash = branchInTheWay(refs, branch);
   if (clash) return { actions: [], blocked: nameInTheWay(repository.dir, clash, branch) };
   const actions: Action[] = [];
   if (step.checkout) actions.push("checked-out");
@@ -92,4 +93,23 @@ async function distanceTo({ repository, refs }: WorkTree, local: string, target:
   if (!target.isForeseen) return await distance(repository, local, target.to!);
   const { ahead, behind } = await distance(repository, local, refs.ids.get(REMOTES + target.upstream) ?? local);
   return { ahead, behind: behind + 1 };
+}
+
+/** For a mode that never switches: the way off a branch that the server has lost, such as an earlier default branch. */
+export function adviceToSwitch({ repository, repo, known }: Upstream, { refs }: WorkTree): string | undefined {
+  const { defaultBranch } = repo;
+  const { config, remote } = repository;
+  const merges = config.get(`branch.${refs.branch}.remote`) === remote &&
+    config.get(`branch.${refs.branch}.merge`)?.replace(HEADS, "");
+  if (!merges || known?.branches.has(merges) !== false || !known.branches.has(defaultBranch)) return undefined;
+  const clash = branchInTheWay(refs, defaultBranch);
+  if (clash) return nameInTheWay(repository.dir, clash, defaultBranch).advice;
+  const start = refs.ids.has(HEADS + defaultBranch)
+    ? [defaultBranch]
+    : ["--create", defaultBranch, `${repository.remote}/${defaultBranch}`];
+  return `the server has no ${merges}; to leave it: ${shellCommand("git", "-C", repository.dir, "switch", ...start)}`;
+}
+
+function branchInTheWay(refs: Refs, branch: string): string | undefined {
+  return under(refs.ids, HEADS).keys().find((other) => namesClash(other, branch));
 }

@@ -172,6 +172,12 @@ Deno.test("a failure is told without the progress that came before it", () => {
   const table = [
     ["fatal: unable to access 'https://host/a/certificates.git/': The requested URL returned error: 503", "network"],
     ["fatal: repository 'https://host/a/git-lfs-server.git/' not found", "access"],
+    ["kex_exchange_identification: Connection closed by remote host", "network"],
+    ["Connection reset by 127.0.0.1 port 22", "network"],
+    ["client_loop: send disconnect: Broken pipe", "network"],
+    ["git@host: Permission denied (publickey).\nConnection closed by 127.0.0.1", "ssh-key"],
+    ["fatal: remote error: GitHub is temporarily limiting some unauthenticated downloads", "throttled"],
+    ["error: unable to write file big.bin", "disk-full"],
     ["fatal: unable to get password from user", "access"],
     ["error: fetching ref refs/remotes/origin/main failed: incorrect old value provided", "ref-lock"],
   ];

@@ -1,10 +1,13 @@
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
+import { encodePacket, FLUSH } from "../../src/git/packet_lines.ts";
 import { git, PIPED, withInput } from "../support/git.ts";
 import { canPush } from "./access.ts";
+import { serveLfs } from "./lfs.ts";
 import { canSee, type State } from "./state.ts";
 
-export const GIT_PATH = /^\/([^/]+)\/([^/]+?)(?:\.git)?\/(info\/refs|git-upload-pack|git-receive-pack)$/;
+export const GIT_PATH =
+  /^\/([^/]+)\/([^/]+?)(?:\.git)?\/(info\/refs|info\/lfs\/objects\/batch|git-upload-pack|git-receive-pack)$/;
 
 // Started directly, since `git http-backend` would spend a second process on every request.
 const HTTP_BACKEND = join(git(".", ["--exec-path"], Deno.env.toObject()), "git-http-backend");
@@ -13,6 +16,7 @@ const HTTP_BACKEND = join(git(".", ["--exec-path"], Deno.env.toObject()), "git-h
 export async function serveGit(request: Request, body: Uint8Array, state: State): Promise<Response> {
   const url = new URL(request.url);
   const [, owner, name, endpoint] = GIT_PATH.exec(url.pathname)!;
+  if (request.headers.get("authorization")?.includes(",")) return text(400, 'Duplicate header: "Authorization"');
   const basic = /^Basic (.+)$/.exec(request.headers.get("authorization") ?? "")?.[1];
   const grant = basic ? state.grantOf(atob(basic).replace(/^[^:]*:/, "")) : undefined;
   const found = state.find(owner, name.replace(/\.wiki$/, ""));
@@ -33,6 +37,9 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
   if (isPush && !canPush(grant, repo)) return text(403, `Permission to ${repo.fullName}.git denied to ${grant.user}.`);
   if (isPush && repo.archived) return text(403, "This repository was archived so it is read-only.");
   if (moved) return Response.redirect(`${url.origin}/${repo.fullName}.git/${endpoint}${url.search}`, 301);
+  if (endpoint.startsWith("info/lfs")) return serveLfs(repo, JSON.parse(new TextDecoder().decode(body)), url.origin);
+  if (!grant && state.throttlesAnonymous) return throttled();
+  repo.publishPulls();
 
   const env = {
     ...state.env,
@@ -61,6 +68,14 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
   const status = parseInt(headers.get("status") ?? "200");
   headers.delete("status");
   return new Response(stdout.subarray(end + 4), { status, headers });
+}
+
+/** GitHub answers 200 here, so git never asks for a login. */
+export function throttled(): Response {
+  const message = "ERR GitHub is temporarily limiting some unauthenticated downloads to protect the stability of the " +
+    "platform. Please retry later or authenticate.";
+  const body = encodePacket("# service=git-upload-pack") + FLUSH + encodePacket(message);
+  return new Response(body, { headers: { "content-type": "application/x-git-upload-pack-advertisement" } });
 }
 
 function text(status: number, message: string, headers = {}): Response {

@@ -92,6 +92,8 @@ export class HostedRepo implements RepoSettings {
   /** For how many more after that it has no branch. */
   branchlessReads = 0;
   readonly pulls: HostedPull[] = [];
+  /** The content that was uploaded for each LFS object. */
+  readonly lfsObjects = new Map<string, string>();
   readonly dir: string;
 
   constructor(
@@ -211,6 +213,11 @@ export class HostedRepo implements RepoSettings {
     Deno.mkdirSync(join(this.dir, "objects/info"), { recursive: true });
     const line = `${join(other.dir, "objects")}\n`;
     Deno.writeTextFileSync(join(this.dir, "objects/info/alternates"), line, { append: true });
+  }
+
+  /** GitHub keeps the head of every pull request under a ref of its own, for good. */
+  publishPulls() {
+    for (const { number, head } of this.pulls) if (head) this.setTip(`../pull/${number}/head`, head);
   }
 
   /** Moves a branch, or deletes it. */

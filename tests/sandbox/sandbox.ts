@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { cleanEnvironment } from "../support/git.ts";
 import type { Certificates } from "./certificates.ts";
 import { GIT_PATH, serveGit } from "./git_http.ts";
+import { LFS_STORAGE, serveLfsObject } from "./lfs.ts";
 import { API_PREFIX, serveRest } from "./rest/api.ts";
 import { conditional } from "./rest/etag.ts";
 import { State } from "./state.ts";
@@ -118,6 +119,7 @@ export class Sandbox extends State {
     const { pathname } = new URL(request.url);
     try {
       if (GIT_PATH.test(pathname) && seen.kind !== "api") return await serveGit(request, body, this);
+      if (pathname.startsWith(LFS_STORAGE)) return serveLfsObject(request, this);
       const violation = (problem: string) => void this.violations.push(problem);
       // Loading the schema takes a moment that most tests can do without.
       if (pathname === "/api/graphql") {

@@ -51,6 +51,8 @@ export class State {
   unannounced: string[] = [];
   /** How many requests a fork made through the API answers with "not found". */
   forkDelayReads = 1;
+  /** Refuses git downloads that come without a token, as GitHub does when it is busy. */
+  throttlesAnonymous = false;
   /** What `GET /rate_limit` reports. Undefined is an Enterprise Server with limits turned off. */
   quotaLeft: number | undefined = 5000;
   readonly #formerNames = new Map<string, HostedRepo>();

@@ -4,7 +4,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 
 const SHARDS = 4;
 /** `deno task test:heavy` runs these. */
-const HEAVY = /^(demo|faults|limits)[\\/]/;
+const HEAVY = /^(demo|faults|limits|programs)[\\/]/;
 const TESTS = fileURLToPath(new URL("../", import.meta.url));
 
 /** Registers a share of the files. They are dealt out by size, so that the shards end at about the same time. */

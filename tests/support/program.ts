@@ -31,3 +31,8 @@ export function isInstalled(program: string): boolean {
     return false;
   }
 }
+
+export function isAlive(pid) {
+  const { stdout } = new Deno.Command("ps", { args: ["-o", "stat=", "-p", pid.trim()] }).outputSync();
+  return /^[^Z]/.test(new TextDecoder().decode(stdout).trim());
+}

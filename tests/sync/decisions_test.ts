@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { decideStep } from "../../src/sync/decide.ts";
 import { branchesDiffer, branchesFollowed, caseClashes, refspecsFor } from "../../src/sync/fetch_plan.ts";
+import { originOf } from "../../src/sync/provenance.ts";
 
 Deno.test("the step for each state of a clone", () => {
   const at = (ahead, behind) => ({ local: { ahead, behind } });
@@ -25,6 +26,59 @@ Deno.test("the step for each state of a clone", () => {
   for (const [state, step] of table) {
     const whole = { busy: false, head: "on-default", upstreamExists: true, heldElsewhere: false, ...state };
     assert.deepEqual(decideStep(whole), step, JSON.stringify(state));
+  }
+});
+
+Deno.test("the other modes never switch", () => {
+  const behind = { local: { ahead: 0, behind: 2 } };
+  const table = [
+    ["fetch-only", behind, "stay"],
+    ["fetch-only", { head: "unborn" }, "stay"],
+    ["current-branch", behind, "move"],
+    ["current-branch", { ...behind, busy: true }, "stay"],
+    ["current-branch", { ...behind, head: "elsewhere" }, "advance-in-place"],
+    ["current-branch", { ...behind, head: "elsewhere", busy: true }, "advance-in-place"],
+    ["current-branch", { ...behind, head: "elsewhere", busy: true, paused: true }, "stay"],
+    ["current-branch", { ...behind, head: "elsewhere", heldElsewhere: true }, "held-elsewhere"],
+    ["current-branch", { local: { ahead: 1, behind: 2 }, head: "elsewhere" }, "stay"],
+    ["current-branch", { head: "elsewhere" }, "stay"],
+    ["current-branch", { head: "unborn" }, "move"],
+    ["current-branch", { ...behind, head: "unborn" }, "advance-in-place"],
+  ];
+  for (const [mode, state, kind] of table) {
+    const whole = { busy: false, head: "on-default", upstreamExists: true, heldElsewhere: false, ...state };
+    assert.equal(decideStep(whole, mode).kind, kind, JSON.stringify([mode, state]));
+  }
+});
+
+Deno.test("a reflog entry shows a commit to be the server's only if it names the server", () => {
+  const sha = "a".repeat(40);
+  const [branch, tracking] = ["refs/heads/topic", "refs/remotes/origin/topic"];
+  const table = [
+    [branch, "clone: from https://github.com/acme/api.git", "received"],
+    [branch, "clone: from /home/me/api", undefined],
+    [branch, "branch: Created from refs/remotes/origin/topic", "received"],
+    [branch, "branch: Created from laptop/topic", undefined],
+    [branch, "branch: Created from HEAD", undefined],
+    [branch, `branch: Created from ${sha}`, undefined],
+    [branch, `branch: Created from ${sha}`, "received", true],
+    [branch, "pull --ff-only: Fast-forward", "received", true],
+    [branch, "pull ../other topic: Fast-forward", undefined, true],
+    [branch, "fetch origin pull/7/head:topic: storing ref", "received"],
+    [branch, "merge origin/topic: Fast-forward", "received"],
+    [branch, "merge other: Fast-forward", undefined],
+    [branch, "ghorgsync: Fast-forward", "received"],
+    [branch, "reset: moving to HEAD~", undefined],
+    [branch, "commit (amend): pull origin: Fast-forward", "madeHere"],
+    [branch, "merge origin/main: Merge made by the 'ort' strategy.", "madeHere"],
+    ["HEAD", "pull --rebase (pick): Add a test", "madeHere"],
+    ["HEAD", "checkout: moving from main to origin/topic", "received"],
+    [tracking, "fetch --prune: forced-update", "received"],
+    [tracking, "update by push", "madeHere"],
+    ["refs/remotes/laptop/topic", "fetch laptop: storing head", undefined],
+  ];
+  for (const [ref, message, origin, tracksServer = false] of table) {
+    assert.equal(originOf({ ref, message }, ["origin"], tracksServer), origin, message);
   }
 });
 

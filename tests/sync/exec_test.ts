@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { reported, World } from "../support/world.ts";
+import { isAlive } from "../support/program.ts";
+import { reported, until, WINDOWS, World } from "../support/world.ts";
 
 const shell = (script) => ["--", "git", "-c", `alias.x=!${script}`, "x"];
 
@@ -52,4 +53,20 @@ Deno.test("exec explains a program that does not exist", async () => {
 
   assert.equal(code, 1);
   assert.match(stdout, /repo api \[failed\] no such program: git status \| head\n.*sh -c/);
+});
+
+Deno.test("exec --timeout ends a silent command with all that it started, and spares a talking one", {
+  ignore: WINDOWS,
+}, async () => {
+  await using world = await World.synced(["silent", "talking"]);
+  const script = `case $REPOSITORY in
+    */silent) echo started; sleep 60 & echo $! > "$HOME/pid"; wait;;
+    *) for step in 1 2 3 4 5 6 7 8 9 10 11 12; do echo $step; sleep 0.2; done;;
+  esac`;
+
+  const { code, stdout } = await world.run(["exec", "--timeout", "2", "--", "sh", "-c", script]);
+
+  assert.equal(code, 1);
+  assert.match(stdout, /silent \[failed\] it was silent for 2 s and was ended\n +started\n.*talking \[ok\]/);
+  await until(() => !isAlive(world.home.read("pid")), "the end of its child");
 });

@@ -5,7 +5,13 @@ import { ROUNDS, SEED } from "../support/seed.ts";
 import { cloneWithSubmodules, gitmodules } from "../support/submodules.ts";
 import { World } from "../support/world.ts";
 
-const REPOS_IN_A_ROUND = 24;
+/** Each with the number of repos that it is tried on in a round. */
+const MODES = [
+  ["update: default-branch", 14],
+  ["update: current-branch\nignore_untracked: true", 8],
+  ["ignore_untracked: true\nsubmodules: false\nlfs: false", 5],
+  ["update: fetch-only", 3],
+] as const;
 // Few paths, so that local work and upstream changes often meet.
 const PATHS = ["a.txt", "dir/b.txt", "dir", "new.txt", ".env", "build", "build/out", "lib/lib.txt", "lib/.env"];
 
@@ -52,6 +58,8 @@ const UPSTREAM = {
   delete: ({ repo }, path) => repo.commit({ [inParent(path)]: null }),
   trackIgnored: ({ repo }, path, text) => repo.commit({ [path === "build" ? path : ".env"]: text }),
   forcePush: ({ repo, root }, _, text) => repo.commit({ "a.txt": text }, { from: root }),
+  advanceSide: ({ repo }, path, text) =>
+    repo.tip("side") && repo.commit({ [inParent(path)]: text }, { branch: "side" }),
   deleteSide: ({ repo }) => repo.tip("side") && repo.git("branch", "-D", "side"),
   renameDefault: ({ repo }) => repo.renameDefaultBranch(`${repo.defaultBranch}2`),
   tag: ({ repo }) => repo.git("tag", "--force", "v1", repo.tip()),
@@ -65,13 +73,16 @@ const steps = (table, maxLength) =>
   fc.array(fc.tuple(fc.constantFrom(...Object.keys(table)), fc.constantFrom(...PATHS)), { minLength: 1, maxLength });
 const story = fc.record({ local: steps(LOCAL, 3), upstream: steps(UPSTREAM, 3), withSubmodule: fc.boolean() });
 
+const GIT_DIRS = /(^|\/)\.git$/;
+
 function repositoriesOf(clone) {
   return clone.has("lib/.git") ? [clone, clone.at("lib")] : [clone];
 }
 
 function belongings(clone) {
   return {
-    files: clone.snapshot(/(^|\/)\.git$/),
+    files: clone.snapshot(GIT_DIRS),
+    head: clone.read(".git/HEAD"),
     repositories: repositoriesOf(clone).map((repository) => {
       // A HEAD that is the server's own commit is covered by the refs that lead to it.
       const tips = repository.git("rev-parse", "HEAD", "--branches", "--tags").split("\n");
@@ -103,11 +114,13 @@ function assertNothingLost(clone, before) {
   }
 }
 
-for (let round = 0; round < ROUNDS; round++) {
-  Deno.test(`nothing local is lost, and a second sync changes nothing (seed ${SEED + round})`, async () => {
-    const stories = await fc.sample(story, { seed: SEED + round, numRuns: REPOS_IN_A_ROUND, unbiased: true });
+for (let round = 0; round < ROUNDS * MODES.length; round++) {
+  const [[mode, numRuns], seed] = [MODES[round % MODES.length], SEED + round];
+  Deno.test(`nothing local is lost, and a second sync changes nothing (${mode.replaceAll("\n", ", ")}; seed ${seed})`, async () => {
+    const plain = { local: [], upstream: [["write", "new.txt"]], withSubmodule: false };
+    const stories = [plain, ...await fc.sample(story, { seed, numRuns, unbiased: true })];
     await using world = await World.with({ "shared-lib": { files: { ".gitignore": ".env\n", "lib.txt": "1" } } });
-    world.configure("exclude_repos: [shared-lib]");
+    world.configure(`exclude_repos: [shared-lib]\n${mode}`);
     const lib = world.remote("shared-lib");
     const submodule = { ".gitmodules": MODULES, lib: { submodule: lib.tip() } };
     const pointers = [await lib.commit({ "lib.txt": "2" }), await lib.commit({ ".env": "theirs" })];
@@ -137,17 +150,22 @@ for (let round = 0; round < ROUNDS; round++) {
       one.before = belongings(one.clone);
     }
 
-    const { summary } = await world.json();
+    const { summary } = await world.json("--prune", "--yes");
 
     for (const { clone, before, story, repo } of cases) {
       try {
         assertNothingLost(clone, before);
+        if (/current-branch|fetch-only/.test(mode)) {
+          assert.equal(clone.read(".git/HEAD"), before.head, "it was switched");
+        }
+        if (mode.includes("fetch-only")) assert.deepEqual(clone.snapshot(GIT_DIRS), before.files);
         assert.equal(clone.git("rev-parse", `origin/${repo.defaultBranch}`), repo.tip(), "it was not fetched");
       } catch (error) {
         throw new Error(`${repo.name}: ${JSON.stringify(story)}\n${error.message}`);
       }
     }
-    assert.ok(summary.updated > 0 && summary.dirty > 0, "the stories exercise both outcomes");
+    assert.equal(summary.updated > 0, !mode.includes("fetch-only"));
+    if (numRuns > 10) assert.ok(summary.dirty > 0, "the stories exercise both outcomes");
     const settled = world.folder.snapshot();
     assert.deepEqual((await world.json()).repos.filter(({ actions }) => actions.length > 0), []);
     assert.deepEqual(world.folder.snapshot(), settled);

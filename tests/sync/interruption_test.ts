@@ -1,13 +1,10 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
+import { isAlive, PROGRAM, PROJECT } from "../support/program.ts";
 import { someOf } from "../support/seed.ts";
 import { cloneWithSubmodules, worldWithSubmodule } from "../support/submodules.ts";
 import { HAS_TERMINAL, runOnTerminal } from "../support/terminal.ts";
 import { reported, until, WINDOWS, World } from "../support/world.ts";
-
-function isAlive(pid) {
-  const { stdout } = new Deno.Command("ps", { args: ["-o", "stat=", "-p", pid.trim()] }).outputSync();
-  return /^[^Z]/.test(new TextDecoder().decode(stdout).trim());
-}
 
 // A git in front of the real one kills the program's whole process group as it starts its Nth command that writes.
 const KILLER = `
@@ -88,7 +85,7 @@ Deno.test("a kill during a checkout does not cut git off half way", { ignore: WI
   assert.deepEqual([world.clone("api").head, world.clone("api").status], [world.remote("api").tip(), ""]);
 });
 
-for (const signal of ["SIGINT", "SIGTERM", "SIGKILL"] as const) {
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"] as const) {
   Deno.test(
     `${signal} during a download leaves no half clone`,
     { ignore: WINDOWS && signal !== "SIGKILL" },
@@ -116,6 +113,36 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGKILL"] as const) {
     },
   );
 }
+
+Deno.test("when the launcher is killed, the program and its git end too", { ignore: WINDOWS }, async () => {
+  await using world = await World.with(["api"]);
+  world.configure("protocol: ssh");
+  world.script("ssh", 'echo $$ > "$HOME/pid"; exec sleep 60');
+  const launcher = [Deno.execPath(), "run", "-A", join(PROJECT, "packaging/jsr.ts")];
+  const child = world.start([], {}, { program: launcher });
+  await until(() => world.home.has("pid"), "the clone");
+
+  child.kill("SIGKILL");
+
+  assert.match((await world.finished(child)).stderr, /^error: interrupted/);
+  await until(() => !isAlive(world.home.read("pid")), "the end of ssh");
+});
+
+Deno.test("a hang-up ends what exec started, but not under nohup", { ignore: WINDOWS }, async () => {
+  await using world = await World.synced(["api"]);
+  const script = '(until [ -e "$HOME/go" ]; do sleep 0.05; done) & echo $! > "$HOME/pid"; wait';
+
+  for (const [program, expected] of [[PROGRAM, 130], [["nohup", ...PROGRAM], 0]] as const) {
+    const child = world.start(["exec", "--", "sh", "-c", script], {}, { program });
+    await until(() => world.home.has("pid") && world.home.read("pid") !== "", "the command");
+    child.kill("SIGHUP");
+    if (expected === 0) world.home.write({ go: "" });
+
+    assert.equal((await world.finished(child)).code, expected);
+    await until(() => !isAlive(world.home.read("pid")), "the end of its child");
+    world.home.remove("pid");
+  }
+});
 
 Deno.test("a second run in the folder waits for the first", async () => {
   await using world = await World.with(["api"]);
