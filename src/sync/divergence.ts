@@ -1,7 +1,9 @@
 import { distance } from "../git/history.ts";
 import { HEADS, type Refs, REMOTES } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
-import { shellCommand } from "../ui/text.ts";
+import { diffCommits } from "../git/trees.ts";
+import { namesInBrief, shellCommand } from "../ui/text.ts";
+import { untrackedInTheWay } from "./obstacles.ts";
 import { trackingLog } from "./provenance.ts";
 import type { Finding } from "./report.ts";
 
@@ -43,7 +45,7 @@ export async function findDivergence(
 
     const git = (...args: string[]) => shellCommand("git", "-C", repository.dir, ...args);
     const follow = refs.branch === branch && !repository.isBare
-      ? git("reset", "--keep", upstream.name)
+      ? git("reset", "--keep", upstream.name) + await caution(repository, local, remote)
       : git("branch", "--force", branch, upstream.name);
     const advice = hasOwnWork
       ? `to put your commits on top: ${git("rebase", upstream.name, branch)}`
@@ -59,4 +61,13 @@ export async function findDivergence(
     });
   }
   return findings;
+}
+
+/** `git reset` overwrites ignored files without a word. */
+async function caution(repository: Repository, from: string, to: string): Promise<string> {
+  // In a clone without trees, a look would be a download.
+  const lacksTrees = repository.config.get(`remote.${repository.remote}.partialclonefilter`)?.startsWith("tree");
+  if (lacksTrees) return " (it overwrites an ignored file whose path the server tracks)";
+  const paths = untrackedInTheWay(repository, await diffCommits(repository, from, to));
+  return paths.length > 0 ? ` (first move these away, or it overwrites them: ${namesInBrief(paths, false)})` : "";
 }

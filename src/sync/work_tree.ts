@@ -115,11 +115,16 @@ export async function inspectSubmodule(
   // Cloned, but its first checkout never finished.
   if (repository.gitDirNames()?.includes("index") === false) return { ...declared, state: "absent" };
 
-  const tree = await inspectWorkTree(repository, options);
-  // A pointer may name a commit on no branch. If it was fetched by its id, it is the server's and not the user's.
-  if (tree.strandedCommits > 0 && wasFetched(repository, tree.refs.head!)) tree.strandedCommits = 0;
+  const tree = await inspectNested(repository, options);
   if (tree.refs.head === declared.pointer) return { ...declared, state: "current", tree };
   return { ...declared, state: await isLagging(parent, declared, tree) ? "lagging" : "changed", tree };
+}
+
+/** The work tree of a submodule, or of what was one. */
+export async function inspectNested(repository: Repository, options: TreeOptions): Promise<WorkTree> {
+  const tree = await inspectWorkTree(repository, options);
+  // A pointer may name a commit on no branch. If it was fetched by its id, it is the server's and not the user's.
+  return tree.strandedCommits > 0 && wasFetched(repository, tree.refs.head!) ? { ...tree, strandedCommits: 0 } : tree;
 }
 
 async function inspectWithoutWorkTree(

@@ -15,6 +15,7 @@ import type { Servers } from "../server_holdings.ts";
 import type { Upstream } from "../upstream.ts";
 import {
   hasSubmoduleGitDir,
+  inspectNested,
   inspectWorkTree,
   strandedWithoutWorkTree,
   submoduleGitDir,
@@ -68,7 +69,7 @@ async function auditWorkTree(
   const undeclared = index.filter(({ mode, path }) => mode === GITLINK && !submodules.some((one) => one.path === path));
   for (const path of [...undeclared, ...tree.leftovers].map(({ path }) => path.replace(/\/$/, ""))) {
     const found = await Repository.open(repository.git, join(repository.dir, path));
-    if (found) nested.set(path, await inspectWorkTree(found, tree.options));
+    if (found) nested.set(path, await inspectNested(found, tree.options));
   }
   const withWork = new Set<string>();
   for (const [path, inner] of nested) {
