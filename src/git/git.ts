@@ -54,7 +54,7 @@ const ALWAYS: ConfigOverride[] = [
 export class Git {
   readonly #env: Record<string, string>;
   /** Shared with each git that derives from this one. */
-  #userHeaders = new Map<string, Promise<boolean>>();
+  #userHeaders: { shared?: Promise<string> } = {};
 
   constructor(readonly options: GitOptions, readonly context: Context, env = baseEnvironment(Deno.env.toObject())) {
     this.#env = env;
@@ -64,7 +64,16 @@ export class Git {
   with({ config = [], variables }: Pick<GitOptions, "config" | "variables">): Git {
     const { options } = this;
     const more = { config: [...options.config ?? [], ...config], variables: { ...options.variables, ...variables } };
-    const derived = new Git({ ...options, ...more }, this.context, this.#env);
+    return this.#derive({ ...options, ...more }, this.context);
+  }
+
+  /** For the few commands that must follow one another, since Ctrl-C between them would leave a wrong state. */
+  get uninterruptible(): Git {
+    return this.#derive(this.options, { ...this.context, signal: new AbortController().signal });
+  }
+
+  #derive(options: GitOptions, context: Context): Git {
+    const derived = new Git(options, context, this.#env);
     derived.#userHeaders = this.#userHeaders;
     return derived;
   }
@@ -90,10 +99,10 @@ export class Git {
 
   /** A download, which is safe to stop and to repeat. `args` is asked for again at each attempt. */
   async transfer(dir: string, args: () => string[], call: Call = {}): Promise<Exit> {
-    let isRedirected = false;
+    let isHeaderRefused = false;
     for (let attempt = 1;; attempt++) {
       const credential = await this.options.credential();
-      const upFront = credential && !isRedirected && !await this.#userSendsLogin(dir, credential);
+      const upFront = credential && !isHeaderRefused && !await this.#userSendsLogin(dir, credential);
       try {
         return await this.#run(dir, args(), call, { isolated: true, stoppable: true, credential, upFront });
       } catch (error) {
@@ -104,8 +113,8 @@ export class Git {
             Promise.reject(error)
           );
         }
-        if (error.cause === "redirect" && upFront) {
-          isRedirected = true;
+        if (upFront && (error.cause === "redirect" || /Duplicate header|returned error: 400/.test(error.stderr))) {
+          isHeaderRefused = true;
           continue;
         }
         const pauseMs = RETRY_PAUSE_MS[error.cause];
@@ -116,18 +125,17 @@ export class Git {
   }
 
   /** Whether the user's config has git send a login to this host already, as actions/checkout does. GitHub refuses two. */
-  #userSendsLogin(dir: string, { origin }: Credential): Promise<boolean> {
-    const ask = async (where: string): Promise<boolean> => {
-      const args = ["config", "--get-regexp", "^http\\..*extraheader$"];
-      const { stdout } = await this.read(where, args, { answers: [1, 128] });
-      return stdout.matchAll(/^http\.(?:(\S+)\.)?extraheader authorization:/gim).some(([, url]) =>
-        url === undefined || url.includes("*") || URL.parse(url)?.origin === origin
-      );
-    };
+  async #userSendsLogin(dir: string, { origin }: Credential): Promise<boolean> {
+    const args = ["config", "--get-regexp", "^http\\..*extraheader$|^includeif\\."];
+    // As bytes, which no trace shows: the answer may hold a secret.
+    const ask = async (where: string) =>
+      new TextDecoder().decode((await this.read(where, args, { answers: [1, 128], isBinary: true })).stdoutBytes);
     // One answer serves all the clones that have no such setting of their own.
-    if (mayConfigure(dir, /extraheader/i)) return ask(dir);
-    if (!this.#userHeaders.has(origin)) this.#userHeaders.set(origin, ask("."));
-    return this.#userHeaders.get(origin)!;
+    const shared = await (this.#userHeaders.shared ??= ask("."));
+    const settings = /^includeif\./m.test(shared) || mayConfigure(dir, /extraheader/i) ? await ask(dir) : shared;
+    return settings.matchAll(/^http\.(?:(\S+)\.)?extraheader authorization:/gim).some(([, url]) =>
+      url === undefined || url.includes("*") || URL.parse(url)?.origin === origin
+    );
   }
 
   async #run(dir: string, args: string[], call: Call, manner: Manner): Promise<Exit> {

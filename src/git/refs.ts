@@ -22,6 +22,11 @@ export async function readRefs(repository: Repository): Promise<Refs> {
   return (repository.isPlain ? refsFromFiles(repository.gitDir) : undefined) ?? await refsFromGit(repository);
 }
 
+/** The default branch, as the remote's HEAD last named it. */
+export function lastKnownDefault(repository: Repository, refs: Refs): string | undefined {
+  return refs.symbolic.get(repository.trackingRef("HEAD"))?.slice(repository.trackingRef("").length);
+}
+
 /** The refs under a prefix, by the rest of their name. */
 export function under<T>(refs: ReadonlyMap<string, T>, prefix: string): Map<string, T> {
   const found = new Map<string, T>();

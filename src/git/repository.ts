@@ -104,6 +104,11 @@ export class Repository {
     return this.config.all(`remote.${this.remote}.url`)[0];
   }
 
+  /** A partial clone in which a look at another commit's files is a download. */
+  get lacksTrees(): boolean {
+    return !!this.config.get(`remote.${this.remote}.partialclonefilter`)?.startsWith("tree");
+  }
+
   trackingRef(branch: string): string {
     return `refs/remotes/${this.remote}/${branch}`;
   }

@@ -3,7 +3,6 @@
 import { join } from "node:path";
 import { GitError } from "./errors.ts";
 import { lines } from "./git.ts";
-import { hasCommit } from "./history.ts";
 import type { Repository } from "./repository.ts";
 
 /** Up to this depth a commit's date is not trusted to show that the search has gone past its goal. */
@@ -33,34 +32,53 @@ export async function fetchShallow(
   advances: Advance[],
   fetch: (options: string[], ids: string[]) => Promise<unknown>,
 ): Promise<void> {
-  const had = new Set(lines(await repository.read(["rev-list", "--all"])));
-  const cuts = boundary(repository).intersection(had);
-  let open = advances.filter(({ to }) => !had.has(to));
+  const had = await historyOf(repository, ["--all"]);
+  const cutBefore = boundary(repository).intersection(had);
+  // Below the commits that are to be joined, the history stays as short as it is.
+  const kept = cutBefore.intersection(await historyOf(repository, advances.flatMap(({ from }) => from ?? [])));
+  let open: Advance[] = [];
+  for (const advance of advances) {
+    if (!had.has(advance.to) || await isWorthDeepening(repository, advance, kept, 0)) open.push(advance);
+  }
   for (let depth = 1; open.length > 0; depth *= 2) {
-    let edge: Map<string, Commit>;
     try {
       await fetch([`--depth=${depth}`, "--no-tags", "--no-auto-gc"], [...new Set(open.map(({ to }) => to))]);
     } finally {
-      edge = await readCommits(repository, [...boundary(repository).difference(had)]);
-      const joins = ({ parents }: Commit): boolean => parents.every((parent) => had.has(parent));
-      edge = new Map([...edge].filter(([, commit]) => !joins(commit)));
-      setBoundary(repository, [...cuts, ...edge.keys()]);
+      const candidates = [...boundary(repository)].filter((id) => !had.has(id) || cutBefore.has(id));
+      const commits = await readCommits(repository.through({ git: repository.git.uninterruptible }), candidates);
+      const cuts = [...commits].filter(([, { parents }]) => !parents.every((parent) => had.has(parent)));
+      setBoundary(repository, [...kept, ...cuts.map(([id]) => id)]);
     }
 
     const unjoined: Advance[] = [];
-    for (const { from, to } of open) {
-      if (!from || !await hasCommit(repository, from)) continue;
-      const history = new Set(lines(await repository.read(["rev-list", to, "--"])));
-      if (history.has(from)) continue;
-      const ends = [...edge].filter(([id]) => history.has(id)).map(([, { time }]) => time);
-      const { time: goal } = (await readCommits(repository, [from])).get(from)!;
-      if (ends.length > 0 && (depth < MIN_SEARCH_DEPTH || ends.some((time) => time >= goal))) {
-        unjoined.push({ from, to });
-      } // The branch was rewritten. What the search brought is of no use, unless it meets the clone's history.
-      else if (history.isDisjointFrom(had)) setBoundary(repository, [...boundary(repository).add(to)]);
+    for (const advance of open) {
+      if (await isWorthDeepening(repository, advance, kept, depth)) unjoined.push(advance);
+      // The branch was rewritten, and what the search brought is of no use.
+      else if (depth > 1 && (await historyOf(repository, [advance.to])).isDisjointFrom(had)) {
+        setBoundary(repository, [...boundary(repository).add(advance.to)]);
+      }
     }
     open = unjoined;
   }
+}
+
+/** Whether more history could show `to` to descend from `from`. */
+async function isWorthDeepening(
+  repository: Repository,
+  { from, to }: Advance,
+  kept: Set<string>,
+  depth: number,
+): Promise<boolean> {
+  if (!from) return false;
+  const history = await historyOf(repository, [to]);
+  if (history.has(from)) return false;
+  const ends = [...boundary(repository).intersection(history).difference(kept)];
+  const commits = await readCommits(repository, [from, ...ends]);
+  return ends.some((id) => depth < MIN_SEARCH_DEPTH || commits.get(id)!.time >= commits.get(from)!.time);
+}
+
+async function historyOf(repository: Repository, tips: string[]): Promise<Set<string>> {
+  return new Set(tips.length === 0 ? [] : lines(await repository.read(["rev-list", ...tips, "--"])));
 }
 
 /** The commits whose parents git leaves out. */

@@ -1,8 +1,9 @@
 import { join } from "node:path";
-import { entryAt, textAt } from "../config/files.ts";
+import { entriesAt, entryAt, textAt } from "../config/files.ts";
 import { GitConfig } from "./config.ts";
 import { lines, records } from "./git.ts";
-import type { Repository } from "./repository.ts";
+import { isGitDir, type Repository } from "./repository.ts";
+import type { ChangedFile } from "./status.ts";
 import { GITLINK, readIndex } from "./trees.ts";
 
 export interface DeclaredSubmodule {
@@ -48,6 +49,34 @@ export async function declaredSubmodules(repository: Repository): Promise<Declar
       pointer: entry.id,
       updates: isActive && update !== "none",
     }];
+  });
+}
+
+/** Those among the changed files that `.gitmodules` does not know, or no longer. Nothing can update them. */
+export async function undeclaredSubmodules(
+  repository: Repository,
+  files: ChangedFile[],
+  declared: DeclaredSubmodule[],
+): Promise<DeclaredSubmodule[]> {
+  const paths = files.filter(({ path, status }) =>
+    status === " M" && !declared.some((one) => one.path === path) && entryAt(join(repository.dir, path, ".git"))
+  ).map(({ path }) => path);
+  const entries = paths.length > 0 ? await readIndex(repository, paths) : [];
+  return entries.filter(({ mode }) => mode === GITLINK).map(({ path, id }) => ({
+    name: path,
+    path,
+    url: "",
+    pointer: id,
+    updates: false,
+  }));
+}
+
+/** The git directories in a `modules` folder, nested ones too, apart from `except` and what is nested in those. */
+export function gitDirsUnder(folder: string, except: ReadonlySet<string> = new Set()): string[] {
+  return entriesAt(folder).filter(({ isDirectory }) => isDirectory).flatMap(({ name }) => {
+    const path = join(folder, name);
+    if (except.has(path)) return [];
+    return isGitDir(path) ? [path, ...gitDirsUnder(join(path, "modules"), except)] : gitDirsUnder(path, except);
   });
 }
 

@@ -6,7 +6,7 @@ import type { Repository } from "../git/repository.ts";
 const IDENTITY_KEY = "ghorgsync.identity";
 const FETCHED_KEY = "ghorgsync.fetched";
 const MOVE_KEY = "ghorgsync.move";
-const MOVE = /^1 (files|submodules) (-|[\da-f]{40,64}) ([\da-f]{40,64})(?: (\S+))?$/;
+const MOVE = /^1 (files|unwritten|submodules) (-|[\da-f]{40,64}) ([\da-f]{40,64})(?: (\S+))?$/;
 
 /** Which repo the remote led to when it was last seen. It says nothing once the remote names something else. */
 export interface Identity {
@@ -23,6 +23,8 @@ export interface Move {
   branch?: string;
   /** The files have followed, so every later change to them is the user's. Only submodules are left. */
   filesDone?: boolean;
+  /** HEAD has moved, although git could not write some of the files. */
+  hasUnwritten?: boolean;
 }
 
 export function identitySetting({ id, address }: Identity): [key: string, value: string] {
@@ -40,11 +42,13 @@ export function recordIdentity(repository: Repository, identity: Identity): Prom
 
 export function recordedMove({ config }: Repository): Move | undefined {
   const [, left, from, to, branch] = MOVE.exec(config.get(MOVE_KEY) ?? "") ?? [];
-  return to ? { from: from === "-" ? undefined : from, to, branch, filesDone: left === "submodules" } : undefined;
+  const progress = { filesDone: left === "submodules", hasUnwritten: left === "unwritten" };
+  return to ? { from: from === "-" ? undefined : from, to, branch, ...progress } : undefined;
 }
 
 export function recordMove(repository: Repository, move: Move | undefined): Promise<void> {
-  const fields = move && ["1", move.filesDone ? "submodules" : "files", move.from ?? "-", move.to, move.branch ?? ""];
+  const left = move?.filesDone ? "submodules" : move?.hasUnwritten ? "unwritten" : "files";
+  const fields = move && ["1", left, move.from ?? "-", move.to, move.branch ?? ""];
   return repository.configure(MOVE_KEY, fields?.join(" ").trimEnd());
 }
 

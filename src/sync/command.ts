@@ -1,26 +1,21 @@
-import { basename } from "node:path";
 import { StateFolder } from "../config/state_folder.ts";
 import type { UpdateMode } from "../config/update_modes.ts";
-import { type Fleet, type FleetFlags, type FleetListing, listFleet, openFleet } from "../fleet/fleet.ts";
+import { type Fleet, type FleetFlags, type FleetListing, openFleet } from "../fleet/fleet.ts";
 import { gitFor } from "../fleet/git_for.ts";
 import { runEach } from "../fleet/run_each.ts";
 import type { Git } from "../git/git.ts";
 import { Repository } from "../git/repository.ts";
 import { requireGit } from "../git/version.ts";
-import { early } from "../github/lookups.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, UsageError } from "../ui/errors.ts";
-import { equalsIgnoringCase } from "../ui/text.ts";
 import { cleanClone } from "./clean.ts";
-import { HeadStart } from "./head_start.ts";
 import { SKIP_LFS } from "./interrupted_checkout.ts";
-import { listFromDisk, offlineWarning } from "./offline.ts";
+import { lookAtFolder } from "./look.ts";
 import type { CloneEntry, Place } from "./placement.ts";
-import { pruneClones } from "./prune.ts";
+import { placesAfter, pruneClones } from "./prune.ts";
 import { followRenames, renameFinding, stepsToFollow } from "./renames.ts";
 import { attempt, holdsLocalWork, type Report, summarize } from "./report.ts";
 import { type Run, serversOf, treeOptionsOf } from "./run.ts";
-import { folderContents } from "./status/folder_contents.ts";
 import { verdictLines, verdictOn } from "./status/verdict.ts";
 import { folderChildren, scanFolder, type Survey, surveyFolder } from "./survey.ts";
 import { blankReport, visit } from "./visit.ts";
@@ -40,15 +35,6 @@ export interface SyncFlags extends FleetFlags {
   timeout: number;
 }
 
-/** The folder, held against GitHub's listing or what stands in for it. */
-interface Look {
-  fleet: Fleet;
-  listing: FleetListing;
-  survey: Survey;
-  headStart: HeadStart;
-  isOffline: boolean;
-}
-
 export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
   const mode = flags.status ? "status" : flags.clone ? "clone" : "sync";
@@ -65,7 +51,7 @@ export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode
   await requireGit(git);
   using state = mode === "status" || dryRun ? undefined : await StateFolder.lock(ui, signal);
 
-  const { fleet, listing, headStart, isOffline, ...firstLook } = await look(opened, git, flags, context);
+  const { fleet, listing, headStart, isOffline, ...firstLook } = await lookAtFolder(opened, git, flags, context);
   const { survey: unpruned, followed } = followRenames && state
     ? await follow(fleet, git, listing, firstLook.survey)
     : { survey: firstLook.survey, followed: new Map<string, Report>() };
@@ -74,7 +60,7 @@ export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode
     ? await pruneClones({ fleet, listing, git }, unpruned.places, { dryRun, confirmed }, context)
     : [];
   for (const report of pruned) ui.printAll(reportLines(report, voice));
-  const survey = withoutFolders(unpruned, pruned);
+  const survey = { ...unpruned, places: placesAfter(pruned, unpruned.places) };
 
   const { identifier, unidentified, leftOut } = survey;
   const run: Run = {
@@ -121,40 +107,6 @@ export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode
     warnings: ui.warnings,
   });
   return reports.some(({ errors }) => errors.length > 0) ? ExitCode.failed : ExitCode.done;
-}
-
-/** Lists the repos and, meanwhile, looks at the clones. */
-async function look(fleet: Fleet, git: Git, flags: SyncFlags, context: Context): Promise<Look> {
-  const children = flags.status ? await folderContents(git) : folderChildren();
-  const expectedCount = children.filter(({ name, isDirectory }) => isDirectory && !name.startsWith(".")).length;
-  // These two have something to say about a named repo that is gone, as long as its folder is here.
-  const mayBeGone = (name: string): boolean =>
-    !!(flags.status || flags.prune) && children.some((child) => equalsIgnoringCase(basename(child.name), name));
-  const arriving = early(listFleet(fleet, context, expectedCount, mayBeGone));
-  const entries = await scanFolder(git, children);
-  const headStart = new HeadStart(flags.clone ? [] : entries, fleet, flags.jobs);
-  const found = await arriving.then((listing) => ({ fleet, listing }), async (error) => {
-    if (!flags.status) throw error;
-    const offline = await listFromDisk(fleet, entries, error);
-    context.ui.warn(offlineWarning(offline));
-    const filters = fleet.selection.serverFilters;
-    if (filters.length > 0) context.ui.warn(`not applied, for the same reason: ${filters.join(", ")}`);
-    return offline;
-  }).finally(() => headStart.stop());
-  const options = { looksAtAll: flags.status, isOffline: "cause" in found };
-  return { ...found, ...options, headStart, survey: await surveyFolder(found.fleet, found.listing, entries, options) };
-}
-
-/** A repo whose name a pruned folder had is now simply missing. */
-function withoutFolders(survey: Survey, pruned: Report[]): Survey {
-  const [tried, moved] = [pruned, pruned.filter((report) => report.pruned)].map((all) =>
-    new Set(all.map(({ name }) => name))
-  );
-  const places = survey.places.flatMap((place): Place[] => {
-    if (place.kind === "missing" || !tried!.has(place.entry.name)) return [place];
-    return "repo" in place ? [moved!.has(place.entry.name) ? { kind: "missing", repo: place.repo } : place] : [];
-  });
-  return { ...survey, places };
 }
 
 /** Follows renames and looks again. `followed` has what was done, by the folder's name afterwards. */

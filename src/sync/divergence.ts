@@ -2,6 +2,7 @@ import { distance } from "../git/history.ts";
 import { HEADS, type Refs, REMOTES } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { diffCommits } from "../git/trees.ts";
+import { worktreeUsing } from "../git/worktrees.ts";
 import { namesInBrief, shellCommand } from "../ui/text.ts";
 import { untrackedInTheWay } from "./obstacles.ts";
 import { trackingLog } from "./provenance.ts";
@@ -43,31 +44,46 @@ export async function findDivergence(
     const wasRewound = () => !hasOwnWork && (dropped.includes(branch) || trackingLog(repository, branch).wasRewritten);
     if (ahead === 0 || (behind === 0 && !wasRewound())) continue;
 
-    const git = (...args: string[]) => shellCommand("git", "-C", repository.dir, ...args);
-    const follow = refs.branch === branch && !repository.isBare
-      ? git("reset", "--keep", upstream.name) + await caution(repository, local, remote)
-      : git("branch", "--force", branch, upstream.name);
-    const advice = hasOwnWork
-      ? `to put your commits on top: ${git("rebase", upstream.name, branch)}`
-      : `it has no unpushed work of yours; to follow the server: ${follow}`;
-    const needsWorkTree = hasOwnWork && repository.isBare;
-    findings.push({
-      kind: "diverged",
-      branch,
-      upstream: upstream.name,
-      ahead,
-      behind,
-      ...!needsWorkTree && { advice },
-    });
+    const own = unpushed.find((one) => one.kind === "unpushed" && one.type === "branch" && one.name === branch);
+    const dir = refs.branch === branch && !repository.isBare
+      ? repository.dir
+      : (await worktreeUsing(repository, branch))?.path;
+    const advice = own?.kind === "unpushed"
+      ? rebaseAdvice(dir ?? (repository.isBare ? undefined : repository.dir), upstream.name, own)
+      : `it has no unpushed work of yours; to follow the server: ${
+        dir === undefined
+          ? shellCommand("git", "-C", repository.dir, "branch", "--force", branch, upstream.name)
+          : shellCommand("git", "-C", dir, "reset", "--keep", upstream.name) +
+            await caution(repository, dir, local, remote)
+      }`;
+    findings.push({ kind: "diverged", branch, upstream: upstream.name, ahead, behind, advice });
   }
   return findings;
 }
 
+/** A plain rebase would bring back what a force-push removed, which may be a leaked secret. */
+function rebaseAdvice(
+  dir: string | undefined,
+  upstream: string,
+  own: Extract<Finding, { kind: "unpushed" }>,
+): string | undefined {
+  if (dir === undefined) return undefined;
+  const rebase = (...args: string[]) => shellCommand("git", "-C", dir, "rebase", ...args, own.name);
+  if (own.dropped && !own.base) {
+    return `to put your commits on top, and leave out those that the server dropped: ${
+      rebase("--interactive", upstream)
+    }`;
+  }
+  return `to put your commits on top: ${
+    own.base ? rebase("--onto", upstream, own.base.slice(0, 12)) : rebase(upstream)
+  }`;
+}
+
 /** `git reset` overwrites ignored files without a word. */
-async function caution(repository: Repository, from: string, to: string): Promise<string> {
-  // In a clone without trees, a look would be a download.
-  const lacksTrees = repository.config.get(`remote.${repository.remote}.partialclonefilter`)?.startsWith("tree");
-  if (lacksTrees) return " (it overwrites an ignored file whose path the server tracks)";
+async function caution(repository: Repository, dir: string, from: string, to: string): Promise<string> {
+  if (repository.lacksTrees || dir !== repository.dir) {
+    return " (it overwrites an ignored file whose path the server tracks)";
+  }
   const paths = untrackedInTheWay(repository, await diffCommits(repository, from, to));
   return paths.length > 0 ? ` (first move these away, or it overwrites them: ${namesInBrief(paths, false)})` : "";
 }

@@ -24,7 +24,7 @@ export type CloneIdentity =
     /** A clone of a repo that is deleted or out of sight. `replaced`: its name now leads to another. */
     | { kind: "gone" | "replaced"; origin: Origin }
     /** GitHub would not say whether it has the repo. */
-    | { kind: "refused"; reason: string }
+    | { kind: "refused"; origin: Origin; reason: string }
     /** Its remote is not on our GitHub, or was not asked about. */
     | { kind: "foreign" }
   );
@@ -61,11 +61,17 @@ export class Identifier {
       (identity.underFormerName || equalsIgnoringCase(identity.repo.name, folder));
     const first = await this.identifyRemote(repository, mayAsk, folder);
     if (fits(first)) return first;
+    const all = [first];
     for (const remote of repository.remotes.filter((other) => other !== repository.remote)) {
-      const identity = await this.identifyRemote(repository.through({ remote }), mayAsk, folder);
-      if (fits(identity) || (identity.kind !== "foreign" && repository.remoteUrl === undefined)) return identity;
+      all.push(await this.identifyRemote(repository.through({ remote }), mayAsk, folder));
+      if (fits(all.at(-1)!)) return all.at(-1)!;
     }
-    return first;
+    // The owner's repo may be gone, while a fork lives on.
+    const named = all.find((one) =>
+      "origin" in one && equalsIgnoringCase(fullName(one.origin), `${this.owner.name}/${folder}`)
+    );
+    return named ?? (repository.remoteUrl === undefined ? all.find(({ kind }) => kind !== "foreign") : undefined) ??
+      first;
   }
 
   /** Where the repository's present remote leads. */
@@ -80,7 +86,7 @@ export class Identifier {
     const found = this.#byId.get(recordedId ?? NaN) ?? await this.#find(origin, mayAsk);
     if (found === "unasked") return { kind: "foreign", repository };
     if (found === undefined) return { kind: "gone", repository, origin };
-    if (found instanceof GitHubError) return { kind: "refused", repository, reason: found.message };
+    if (found instanceof GitHubError) return { kind: "refused", repository, origin, reason: found.message };
     if (recordedId !== undefined && recordedId !== found.id) return { kind: "replaced", repository, origin };
 
     const leadsThere = async (name: string): Promise<boolean> => {

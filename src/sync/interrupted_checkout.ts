@@ -9,6 +9,7 @@ import { diffCommits, GITLINK, hashWorkFiles, readIndex, type TreeChange, type T
 import { checkedOutBytes, removeWorkFiles, restoreWorkFiles, workEntry } from "../git/work_files.ts";
 import { type Move, recordMove } from "./clone_records.ts";
 
+const DISK_BLOCK = 512;
 export const SKIP_LFS = { GIT_LFS_SKIP_SMUDGE: "1" };
 
 /** What it takes to make the work tree match HEAD again. */
@@ -31,7 +32,9 @@ export async function findInterruptedCheckout(
   head: string | undefined,
   files: ChangedFile[],
 ): Promise<InterruptedCheckout | undefined> {
-  if (!move || move.filesDone || files.length === 0 || (head !== move.from && head !== move.to)) return undefined;
+  // Once HEAD has moved, a change is the user's, unless git was seen to fail.
+  const hasArrived = !!move?.hasUnwritten;
+  if (!move || move.filesDone || files.length === 0 || head !== (hasArrived ? move.to : move.from)) return undefined;
   if (!await hasCommit(repository, move.to)) return undefined;
   const changes = new Map((await diffCommits(repository, move.from, move.to)).map((change) => [change.path, change]));
   const otherFiles = files.filter(({ path, status }) => status === "??" && !changes.has(path));
@@ -43,7 +46,7 @@ export async function findInterruptedCheckout(
   const onDisk = await identifyFiles(repository, [...changes.values()]);
   const isOurs = (path: string): boolean => {
     const { before, after } = changes.get(path)!;
-    const isStagedByUs = [before, after].some((side) => side?.id === index.get(path)?.id);
+    const isStagedByUs = (hasArrived ? [after] : [before, after]).some((side) => side?.id === index.get(path)?.id);
     // A submodule that shows as changed has work of the user's in it, unless only its pointer was staged.
     const isBusySubmodule = index.get(path)?.mode === GITLINK &&
       files.some((file) => file.path === path && file.unstaged);
@@ -51,7 +54,6 @@ export async function findInterruptedCheckout(
   };
   if (!touched.every(isOurs)) return undefined;
 
-  const hasArrived = head === move.to;
   const watched = [...changes.values()].filter(({ path }) => !index.get(path)?.unwatched);
   const stale = ["partial", hasArrived ? "before" : "after"];
   return {
@@ -88,6 +90,13 @@ export async function repairCheckout(repository: Repository, checkout: Interrupt
   await recordMove(repository, hasArrived ? { ...move, filesDone: true } : undefined);
 }
 
+/** After git has moved HEAD without writing every file. On a full disk, removing the parts makes room for the record. */
+export async function recordUnwritten(repository: Repository, move: Move, changes: TreeChange[]): Promise<void> {
+  const onDisk = await identifyFiles(repository, changes);
+  removeWorkFiles(repository, [...onDisk].flatMap(([path, version]) => version === "partial" ? [path] : []));
+  await recordMove(repository, { ...move, hasUnwritten: true });
+}
+
 /** Removes what a first checkout of `commit` wrote before it died. */
 export async function undoFirstCheckout(repository: Repository, commit: string): Promise<void> {
   if (!await hasCommit(repository, commit)) return;
@@ -106,15 +115,20 @@ async function identifyFiles(repository: Repository, changes: TreeChange[]): Pro
   const versions = new Map<string, Version>();
   for (const { path, before, after } of present) {
     const is = (side?: TreeEntry): boolean => side !== undefined && hashes.some((ids) => ids.get(path) === side.id);
-    const other = async (): Promise<Version> => await isStartOf(repository, path, after) ? "partial" : "other";
+    const other = async (): Promise<Version> =>
+      await isCutShort(repository, { path, before, after }) ? "partial" : "other";
     versions.set(path, is(after) ? "after" : is(before) ? "before" : await other());
   }
   return versions;
 }
 
-async function isStartOf(repository: Repository, path: string, entry: TreeEntry | undefined): Promise<boolean> {
-  if (!entry?.mode.startsWith("100") || !workEntry(repository, path)?.isFile) return false;
-  const start = Deno.readFileSync(join(repository.dir, path));
-  const whole = start.length === 0 ? start : await checkedOutBytes(repository.git, repository.dir, path, entry.id);
-  return whole !== undefined && Buffer.compare(whole.subarray(0, start.length), start) === 0;
+async function isCutShort(repository: Repository, { path, before, after }: TreeChange): Promise<boolean> {
+  if (!after?.mode.startsWith("100") || !workEntry(repository, path)?.isFile) return false;
+  const bytes = Deno.readFileSync(join(repository.dir, path));
+  const starts = async (entry: TreeEntry | undefined): Promise<boolean> => {
+    const whole = entry && await checkedOutBytes(repository.git, repository.dir, path, entry.id);
+    return whole !== undefined && Buffer.compare(whole.subarray(0, bytes.length), bytes) === 0;
+  };
+  // The start of the old version too may be the user's deletion of its last lines. A disk fills up at the end of a block.
+  return bytes.length === 0 || (await starts(after) && (bytes.length % DISK_BLOCK === 0 || !await starts(before)));
 }

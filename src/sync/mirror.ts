@@ -1,5 +1,5 @@
 import { distance, hasCommit } from "../git/history.ts";
-import { HEADS, readRefs, TAGS, under } from "../git/refs.ts";
+import { HEADS, readRefs, type Refs, TAGS, under } from "../git/refs.ts";
 import type { RemoteRefs } from "../git/remote_refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { otherWorktrees } from "../git/worktrees.ts";
@@ -21,12 +21,13 @@ export async function fetchMirror(
   repository: Repository,
   server: RemoteRefs,
   fetch: (refspecs: string[]) => Promise<unknown>,
-): Promise<Finding[]> {
+): Promise<{ refs: Refs; findings: Finding[]; advanced: string[] }> {
   const { config, remote, dir } = repository;
-  const inUse = (await otherWorktrees(repository)).flatMap(({ branch }) => branch ?? []);
+  const worktrees = await otherWorktrees(repository);
+  const inUse = worktrees.flatMap(({ branch }) => branch ?? []);
   const mirrorsAll = config.all(`remote.${remote}.fetch`).some((refspec) => refspec.endsWith(":refs/*"));
-  const own = [...under((await readRefs(repository)).ids, HEADS).keys()];
-  const clashes = own.filter((branch) => !server.branches.has(branch)).flatMap((branch) =>
+  const before = under((await readRefs(repository)).ids, HEADS);
+  const clashes = [...before.keys()].filter((branch) => !server.branches.has(branch)).flatMap((branch) =>
     [...server.branches.keys()].filter((other) => namesClash(branch, other)).map((other) => [branch, other] as const)
   );
   await fetch([
@@ -40,14 +41,19 @@ export async function fetchMirror(
   ]);
 
   const findings: Finding[] = clashes.map(([local, wanted]) => nameInTheWay(dir, local, wanted));
-  for (const [branch, local] of under((await readRefs(repository)).ids, HEADS)) {
+  const refs = await readRefs(repository);
+  const after = under(refs.ids, HEADS);
+  for (const [branch, local] of after) {
     const tip = server.branches.get(branch);
     if (!tip || tip === local || !await hasCommit(repository, tip)) continue;
     const { ahead, behind } = await distance(repository, local, tip);
     if (ahead === 0 || (behind === 0 && inUse.includes(branch))) continue;
-    const command = shellCommand("git", "-C", dir, "fetch", remote, `+${HEADS}${branch}:${HEADS}${branch}`);
-    const advice = inUse.includes(branch) ? undefined : `to give up its own commits and follow the server: ${command}`;
+    const worktree = worktrees.find((one) => one.branch === branch);
+    const command = worktree
+      ? shellCommand("git", "-C", worktree.path, "reset", "--keep", tip)
+      : shellCommand("git", "-C", dir, "fetch", remote, `+${HEADS}${branch}:${HEADS}${branch}`);
+    const advice = `to give up its own commits and follow the server: ${command}`;
     findings.push({ kind: "diverged", branch, upstream: `${remote}/${branch}`, ahead, behind, advice });
   }
-  return findings;
+  return { refs, findings, advanced: [...after.keys()].filter((branch) => after.get(branch) !== before.get(branch)) };
 }

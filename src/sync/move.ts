@@ -8,7 +8,7 @@ import { UserError } from "../ui/errors.ts";
 import { pause } from "../ui/time.ts";
 import { followAttributes } from "./attribute_changes.ts";
 import { type Move, recordedMove, recordMove } from "./clone_records.ts";
-import { findInterruptedCheckout } from "./interrupted_checkout.ts";
+import { recordUnwritten } from "./interrupted_checkout.ts";
 import { adviceFor, filteredInTheWay, untrackedInTheWay } from "./obstacles.ts";
 import { FROM_SERVER } from "./provenance.ts";
 import type { Finding } from "./report.ts";
@@ -36,6 +36,16 @@ export async function moveWorkTree(repository: Repository, move: Move): Promise<
   const changes = await changesOf(repository, move);
   const blocked = await obstacleTo(repository, changes);
   if (blocked) return { blocked };
+  repository.git.context.signal.throwIfAborted();
+  try {
+    // A move on record that never began would make the user's later edits look like its own.
+    return await moveOnRecord(repository.through({ git: repository.git.uninterruptible }), move, changes);
+  } finally {
+    await repository.reloadConfig();
+  }
+}
+
+async function moveOnRecord(repository: Repository, move: Move, changes: TreeChange[]): Promise<MoveResult> {
   const earlier = recordedMove(repository);
   await recordMove(repository, move);
   let hookFailure: UserError | undefined;
@@ -45,9 +55,10 @@ export async function moveWorkTree(repository: Repository, move: Move): Promise<
     const isRefusal = error instanceof GitError && (error.cause === "local-work" || error.cause === "index-lock");
     hookFailure = await asHookFailure(repository, move, error);
     if (!hookFailure) {
-      const isUntouched = isRefusal ||
-        ((await readStatus(repository)).length === 0 && (await readRefs(repository)).head === move.from);
+      const { head } = await readRefs(repository);
+      const isUntouched = isRefusal || (head === move.from && (await readStatus(repository)).length === 0);
       if (isUntouched) await recordMove(repository, earlier);
+      else if (head !== move.from && head === move.to) await recordUnwritten(repository, move, changes);
       if (!isRefusal || error.cause === "index-lock") throw error;
       const reason = "the update would overwrite local edits that git status hides";
       return { blocked: { kind: "blocked", reason, paths: error.paths } };
@@ -63,15 +74,12 @@ export async function asHookFailure(
   move: Move,
   error: unknown,
 ): Promise<UserError | undefined> {
-  if (!(error instanceof GitError) || error.cause === "disk-full") return undefined;
+  if (!(error instanceof GitError) || error.cause === "disk-full" || UNWRITTEN.test(error.stderr)) return undefined;
   const { head, branch } = await readRefs(repository);
   if (head !== move.to || branch !== move.branch || repository.gitDirNames()?.includes("index") === false) {
     return undefined;
   }
-  const files = await readStatus(repository);
-  const harmless = await falselyModified(repository.git, repository.dir, files);
-  const changed = files.filter(({ path }) => !harmless.has(path));
-  if (await findInterruptedCheckout(repository, move, head, changed)) return undefined;
+  if ((await readStatus(repository)).some(({ status }) => status.includes("D"))) return undefined;
   const hook = error.command === "merge" ? "post-merge" : "post-checkout";
   return new UserError(
     `the ${hook} hook failed: ${error.message}`,

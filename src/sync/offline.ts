@@ -1,7 +1,6 @@
 // `--status` and `exec` work on what is on disk, so they go on when GitHub cannot be asked.
 import type { Fleet, FleetListing } from "../fleet/fleet.ts";
-import { readRefs } from "../git/refs.ts";
-import type { Repository } from "../git/repository.ts";
+import { lastKnownDefault, readRefs } from "../git/refs.ts";
 import { GitHubError } from "../github/errors.ts";
 import type { Repo } from "../github/repo.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
@@ -40,7 +39,10 @@ export async function listFromDisk(fleet: Fleet, entries: Entry[], cause: unknow
       const view = repository!.through({ remote });
       const origin = await identifier.originOf(view).catch(() => undefined);
       if (!origin || !equalsIgnoringCase(`${origin.owner}/${origin.name}`, `${owner.name}/${name}`)) continue;
-      add(name, { id: recordedIdentity(view)?.id, defaultBranch: await lastKnownDefault(view).catch(() => "") });
+      add(name, {
+        id: recordedIdentity(view)?.id,
+        defaultBranch: await readRefs(view).then((refs) => lastKnownDefault(view, refs) ?? "", () => ""),
+      });
     }
   }
   // With no clone of the owner's, a 404 is more likely a mistyped name than a deleted organization.
@@ -56,9 +58,4 @@ export async function listFromDisk(fleet: Fleet, entries: Entry[], cause: unknow
 /** The warning that a run from disk gives. */
 export function offlineWarning({ cause }: Offline): string {
   return `GitHub could not be asked, so this goes by the clones on disk: ${cause.message}. ${cause.hint}`;
-}
-
-async function lastKnownDefault(repository: Repository): Promise<string> {
-  const target = (await readRefs(repository)).symbolic.get(repository.trackingRef("HEAD"));
-  return target?.slice(repository.trackingRef("").length) ?? "";
 }

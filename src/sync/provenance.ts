@@ -40,7 +40,8 @@ export async function readProvenance(repository: Repository): Promise<Provenance
   const args = ["log", "--walk-reflogs", "--all", "--no-show-signature", "-z", "--format=%H %gD %gs", "--"];
   const provenance: Provenance = { received: seenOnServer(repository), madeHere: new Set() };
   const servers = serverRemotes(repository);
-  const tracks = (ref: string) => repository.config.get(`branch.${ref.slice(HEADS.length)}.merge`) === ref;
+  const setting = (ref: string, name: string) => repository.config.get(`branch.${ref.slice(HEADS.length)}.${name}`);
+  const tracks = (ref: string) => setting(ref, "merge") === ref && servers.includes(setting(ref, "remote") ?? "");
   for (const record of records(await repository.read(args))) {
     const [, id = "", ref = "", message = ""] = /^(\w+) (\S+)@\{[^}]*\} (.*)$/s.exec(record) ?? [];
     const origin = originOf({ ref, message }, servers, tracks(ref));
@@ -71,10 +72,12 @@ export function originOf(
   return isReceived && servers.length > 0 ? "received" : undefined;
 }
 
-/** Whether the user has pushed to a branch, or the server has rewritten it, as far as its reflog goes back. */
-export function trackingLog(repository: Repository, branch: string): { wasPushed: boolean; wasRewritten: boolean } {
+/** Whether the user may have pushed to a branch, or the server has rewritten it, as far as its reflog goes back. */
+export function trackingLog(repository: Repository, branch: string): { mayBePushed: boolean; wasRewritten: boolean } {
   const log = repository.sharedFile(`logs/${repository.trackingRef(branch)}`) ?? "";
-  return { wasPushed: log.includes("\tupdate by push"), wasRewritten: log.includes(": forced-update") };
+  // Reflogs may be turned off, or be kept in a reftable.
+  const isLogged = repository.sharedFile("logs/HEAD") !== undefined;
+  return { mayBePushed: !isLogged || log.includes("\tupdate by push"), wasRewritten: log.includes(": forced-update") };
 }
 
 const seenFile = (repoId: number): string => join("seen", String(repoId));

@@ -67,6 +67,16 @@ export async function pruneClones(
   return reports;
 }
 
+/** What is left to sync. A repo whose name a pruned folder had is now simply missing. */
+export function placesAfter(pruned: Report[], places: Place[]): Place[] {
+  const reports = new Map(pruned.map((report) => [report.name, report]));
+  return places.flatMap((place): Place[] => {
+    const report = place.kind === "missing" ? undefined : reports.get(place.entry.name);
+    if (!report) return [place];
+    return "repo" in place ? [report.pruned ? { kind: "missing", repo: place.repo } : place] : [];
+  });
+}
+
 function candidateIn(place: Place["kind"], entry: Entry, { owner, selection }: Fleet): Candidate | undefined {
   const { name } = entry;
   if (entry.kind === "gone" || entry.kind === "replaced") {

@@ -15,7 +15,15 @@ export type Finding =
   & (
     | ({ kind: "dirty"; branch: string; files: ChangedFile[]; leftoverSubmodules: string[] } & LineCounts)
     | { kind: "branch-drift"; branch: string; advice?: string }
-    | { kind: "unpushed"; type: "branch" | "tag" | "ref"; name: string; commits: number }
+    /** `dropped`: commits beside them that the server has dropped. `base`: the last of those, if the user's all follow it. */
+    | {
+      kind: "unpushed";
+      type: "branch" | "tag" | "ref";
+      name: string;
+      commits: number;
+      dropped?: number;
+      base?: string;
+    }
     /** No branch on the server has its commits, but a pull request has. */
     | { kind: "merged"; type: RefType; name: string }
     /** Its commits came from the server, which no longer has them. */

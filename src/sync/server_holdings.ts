@@ -1,4 +1,5 @@
 // Which of a clone's commits a server has. Each answer costs a request, so it is sought only for commits in doubt.
+import { lines } from "../git/git.ts";
 import { presentCommits } from "../git/history.ts";
 import { HEADS, type Refs, REMOTES, under } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
@@ -34,38 +35,58 @@ export async function serverTips(upstream: Upstream): Promise<string[]> {
   return [...await presentCommits(upstream.repository, ids)];
 }
 
-/** For branches that have moved since the last fetch: the newest commits of the clone's that they still hold. */
+/**
+ * A branch that has moved on the server may have a tip that the clone lacks. This asks GitHub which of the clone's commits
+ * it still holds: those that were last fetched from it, and those of the local branches in `inDoubt`.
+ * `commits` are all that are in doubt, each with its parents.
+ */
 export async function stillOnMovedBranches(
   upstream: Upstream,
   refs: Refs,
-  isInDoubt: (commit: string) => boolean,
+  inDoubt: Array<{ name: string; id: string }>,
+  commits: ReadonlyMap<string, string[]>,
   lookups: Lookups | undefined,
 ): Promise<string[]> {
   const { repository, repo } = upstream;
   const { branches } = await upstream.refs();
-  const moved = [...under(refs.ids, repository.trackingRef(""))].filter(([name, id]) =>
-    branches.has(name) && isInDoubt(id)
+  const present = await presentCommits(repository, [...branches.values()]);
+  const hasMoved = (branch: string): boolean => branches.has(branch) && !present.has(branches.get(branch)!);
+  // Of a thousand branches, only those that the local ones were pushed to or started from can matter.
+  const related = new Set([repo.defaultBranch, ...await branchesSharing(repository, commits)]);
+  const fetched = [...under(refs.ids, repository.trackingRef(""))].filter(([branch]) =>
+    hasMoved(branch) && related.has(branch)
   );
-  const present = await presentCommits(repository, moved.map(([name]) => branches.get(name)!));
-  const held = await Promise.all(
-    moved.filter(([name]) => !present.has(branches.get(name)!)).map(async ([name, id]) => {
-      if (!lookups) return [id];
-      type Answer = { ref: { compare: { commits: Nodes<{ parents: Nodes<{ oid: string }> }> } | null } | null };
-      const { ref } = await lookups.askCostly<Answer>(
-        repo,
-        (variable) =>
-          `ref(qualifiedName: ${variable("String!", HEADS + name)}) { compare(headRef: ${variable("String!", id)}) {
+  if (!lookups) return fetched.map(([, id]) => id);
+
+  async function newestHeld(branch: string, id: string): Promise<string[]> {
+    type Answer = { ref: { compare: { commits: Nodes<{ parents: Nodes<{ oid: string }> }> } | null } | null };
+    const { ref } = await lookups!.askCostly<Answer>(
+      repo,
+      (variable) =>
+        `ref(qualifiedName: ${variable("String!", HEADS + branch)}) { compare(headRef: ${variable("String!", id)}) {
         commits(first: 1) { nodes { parents(first: 1) { nodes { oid } } } } } }`,
-      );
-      if (!ref?.compare) {
-        return [];
-      }
-      // The oldest commit that the branch lacks, if it lacks any.
-      const [lost] = ref.compare.commits.nodes;
-      return lost ? lost.parents.nodes.flatMap((parent) => parent?.oid ?? []) : [id];
-    }),
-  );
+    );
+    if (!ref?.compare) return [];
+    // The oldest commit that the branch lacks, if it lacks any.
+    const [lost] = ref.compare.commits.nodes;
+    return lost ? lost.parents.nodes.flatMap((parent) => parent?.oid ?? []) : [id];
+  }
+  const held = await Promise.all([
+    ...fetched.map(([branch, id]) => newestHeld(branch, id)),
+    // GitHub refuses to compare a commit that was never pushed.
+    ...inDoubt.flatMap(({ name, id }) =>
+      [...new Set([name, repo.defaultBranch])].filter(hasMoved).map((branch) => newestHeld(branch, id).catch(() => []))
+    ),
+  ]);
   return [...await presentCommits(repository, held.flat())];
+}
+
+/** The remote-tracking branches that have any of these commits. Whichever has one has one of the oldest. */
+async function branchesSharing(repository: Repository, commits: ReadonlyMap<string, string[]>): Promise<string[]> {
+  const oldest = [...commits].filter(([, parents]) => !parents.some((parent) => commits.has(parent)));
+  const prefix = repository.trackingRef("");
+  const args = ["for-each-ref", "--format=%(refname)", ...oldest.map(([id]) => `--contains=${id}`), prefix];
+  return lines(await repository.read(args)).map((ref) => ref.slice(prefix.length));
 }
 
 /** The commits of the pull requests from these branches. A pull request may have gone on past what the clone has. */

@@ -1,5 +1,5 @@
 import { commitsOutside, peelToCommits, presentCommits } from "../git/history.ts";
-import { HEADS, type Refs, TAGS, under } from "../git/refs.ts";
+import { HEADS, lastKnownDefault, type Refs, TAGS, under } from "../git/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { explain } from "../ui/errors.ts";
 import { readProvenance, serverRemotes, trackingLog } from "./provenance.ts";
@@ -62,32 +62,42 @@ class Missing {
 /** The refs with commits that no branch or tag on a server has, each told apart as unpushed, merged or dropped. */
 export async function findUnpushed(repository: Repository, refs: Refs, options: UnpushedOptions): Promise<Finding[]> {
   const tracked = trackedOnServers(repository, refs);
-  const trusted = options.isThorough && options.servers ? trustedWithoutAsking(tracked, options.upstream) : tracked;
+  const trusted = options.isThorough && options.servers
+    ? trustedWithoutAsking(repository, refs, tracked, options.upstream)
+    : tracked;
   const tips = await tipsInDoubt(repository, refs, tracked, new Set(trusted.values()), options);
   const missing = new Missing(repository, tips);
   if (tips.length === 0 || !await missing.without(trusted.values())) return [];
 
   const findings: Finding[] = [];
   let beforePulls: Graph | undefined;
+  let isUnasked = false;
   try {
     const upstream = await askForBranches(missing, refs, tracked, options, findings);
     beforePulls = missing.commits;
-    if (upstream && missing.commits.size > 0) await askForPulls(missing, upstream, options.servers!);
+    isUnasked = upstream === undefined && !!options.servers && serverRemotes(repository).includes(repository.remote);
+    if (upstream && upstream !== "gone" && missing.commits.size > 0) {
+      await askForPulls(missing, upstream, options.servers!);
+    }
   } catch (error) {
     repository.git.context.signal.throwIfAborted();
     if (!beforePulls) await missing.without(tracked.values());
     const reason = `the server could not be asked what it has: ${explain(error).message}`;
     if (options.isThorough) findings.push({ kind: "unchecked", reason });
   }
-  return [...await classify(missing, beforePulls ?? missing.commits), ...findings];
+  return [...await classify(missing, beforePulls ?? missing.commits, isUnasked), ...findings];
 }
 
 /** A default branch that was only ever fetched holds nothing of the user's that the server could have lost. */
-function trustedWithoutAsking(tracked: Map<string, string>, upstream: Upstream | undefined): Map<string, string> {
-  if (!upstream) return tracked;
-  const { repository, repo: { defaultBranch } } = upstream;
-  const isSafe = !trackingLog(repository, defaultBranch).wasPushed;
-  return new Map([...tracked].filter(([ref]) => isSafe && ref === repository.trackingRef(defaultBranch)));
+function trustedWithoutAsking(
+  repository: Repository,
+  refs: Refs,
+  tracked: Map<string, string>,
+  upstream?: Upstream,
+): Map<string, string> {
+  const branch = upstream?.repo.defaultBranch ?? lastKnownDefault(repository, refs);
+  const isSafe = branch && !trackingLog(repository, branch).mayBePushed;
+  return new Map([...tracked].filter(([ref]) => isSafe && ref === repository.trackingRef(branch)));
 }
 
 async function tipsInDoubt(
@@ -123,7 +133,7 @@ async function askForBranches(
   tracked: Map<string, string>,
   { servers, upstream, isThorough }: UnpushedOptions,
   findings: Finding[],
-): Promise<Upstream | undefined> {
+): Promise<Upstream | "gone" | undefined> {
   if (!servers) return undefined;
   const { repository } = missing;
   const own = upstream ?? await servers.upstreamOf(repository);
@@ -135,17 +145,18 @@ async function askForBranches(
     if (missing.commits.size === 0 || (!isOwn && !await holdsAny(missing, tips))) continue;
     const server = isOwn ? own : await servers.upstreamOf(view);
     if (server === undefined) {
-      if (!isOwn) findings.push(otherHostNote());
+      if (!isOwn) findings.push(unaskedRemoteNote());
       await missing.without(tips);
     } else if (server !== "gone" && await missing.without(await serverTips(server)) && isThorough) {
-      await missing.without(await stillOnMovedBranches(server, refs, (id) => tips.includes(id), servers.lookups));
+      const open = missing.tips.filter(({ type, id }) => type === "branch" && missing.commits.has(id));
+      await missing.without(await stillOnMovedBranches(server, refs, open, missing.commits, servers.lookups));
     }
   }
-  return own === "gone" ? undefined : own;
+  return own;
 }
 
-export function otherHostNote(): Finding {
-  return { kind: "not-counted", reason: "what a remote on another host has lost since the last fetch" };
+export function unaskedRemoteNote(): Finding {
+  return { kind: "not-counted", reason: "what a remote that was not asked has lost since the last fetch" };
 }
 
 async function holdsAny(missing: Missing, tips: string[]): Promise<boolean> {
@@ -166,11 +177,13 @@ async function askForPulls(missing: Missing, upstream: Upstream, { lookups }: Se
   await missing.without(await commitsOfPulls(upstream, branches, lookups).catch(() => []));
 }
 
-async function classify(missing: Missing, beforePulls: Graph): Promise<Finding[]> {
+/** `isUnasked`: the server is on another host. */
+async function classify(missing: Missing, beforePulls: Graph, isUnasked: boolean): Promise<Finding[]> {
   const { repository, tips, commits } = missing;
-  let own = new Set<string>();
+  let [own, madeHere] = [new Set<string>(), new Set<string>()];
   if (commits.size > 0) {
-    const { received, madeHere } = await readProvenance(repository);
+    const { received, ...rest } = await readProvenance(repository);
+    madeHere = rest.madeHere;
     const notReceived = await missing.outside(await presentCommits(repository, [...received]));
     own = new Set(commits.keys().filter((id) => notReceived.has(id) || madeHere.has(id)));
   }
@@ -182,14 +195,31 @@ async function classify(missing: Missing, beforePulls: Graph): Promise<Finding[]
     if (type === "branch") lacking.forEach((commit) => onBranches.add(commit));
     const counted = type === "branch" ? lacking : lacking.difference(onBranches);
     const unpushed = counted.intersection(own).size;
-    if (unpushed > 0) {
+    // A clone brings the tags that are on no branch, and only that server could say that it has them.
+    if (type === "tag" && isUnasked && unpushed > 0 && counted.isDisjointFrom(madeHere)) {
+      findings.push({ kind: "not-counted", reason: "tags that a remote which was not asked may lack" });
+    } else if (unpushed > 0) {
+      const dropped = counted.size - unpushed;
+      const mixed = dropped > 0 && { dropped, base: baseOf(commits, id, counted.intersection(own)) };
       findings.push(
-        type === "head" ? { kind: "detached", commits: unpushed } : { kind: "unpushed", type, name, commits: unpushed },
+        type === "head"
+          ? { kind: "detached", commits: unpushed }
+          : { kind: "unpushed", type, name, commits: unpushed, ...mixed },
       );
     } else if (counted.size > 0) findings.push({ kind: "dropped", type, name, commits: counted.size });
     else if (lacking.size === 0 && beforePulls.has(id) && type !== "ref") findings.push({ kind: "merged", type, name });
   }
   return findings;
+}
+
+/** The commit under `own`, if those stand in one line up to the tip. */
+function baseOf(graph: Graph, tip: string, own: Set<string>): string | undefined {
+  let commit: string | undefined = tip;
+  for (let left = own.size; commit && left > 0; left--) {
+    const parents: string[] = own.has(commit) ? graph.get(commit)! : [];
+    commit = parents.length === 1 ? parents[0] : undefined;
+  }
+  return commit;
 }
 
 function reachable(parents: Graph, tip: string): Set<string> {

@@ -1,6 +1,6 @@
 import type { UpdateMode } from "../config/update_modes.ts";
 import { hasCommit } from "../git/history.ts";
-import { readRefs } from "../git/refs.ts";
+import { HEADS, readRefs } from "../git/refs.ts";
 import type { ChangedFile } from "../git/status.ts";
 import { openWorktree, otherWorktrees } from "../git/worktrees.ts";
 import { type Move, recordedMove } from "./clone_records.ts";
@@ -11,7 +11,15 @@ import { recordSeenOnServer } from "./provenance.ts";
 import { type Action, attempt, type Finding, noteFailure, type Report } from "./report.ts";
 import type { Servers } from "./server_holdings.ts";
 import { alignAfterMove, alignSubmodules, submodulesNeedWork } from "./submodules.ts";
-import { adviceToSwitch, lagOf, type Plan, planUpdate, targetOf } from "./update_plan.ts";
+import {
+  adviceToSwitch,
+  branchInTheWay,
+  lagOf,
+  type Plan,
+  planUpdate,
+  targetOf,
+  worktreesLeftBehind,
+} from "./update_plan.ts";
 import type { Upstream } from "./upstream.ts";
 import { inspectWorkTree, type TreeOptions, type WorkTree } from "./work_tree.ts";
 
@@ -38,8 +46,8 @@ export async function updateClone(upstream: Upstream, report: Report, options: U
   const { repository, repo: { id, defaultBranch } } = upstream;
   const { dryRun, mode } = options;
   await awaitOrphanedMove(repository);
-  const { refs, findings } = dryRun
-    ? { refs: await readRefs(repository), findings: [] }
+  const { refs, findings, advanced = [] } = dryRun
+    ? { refs: await readRefs(repository), findings: [], advanced: [] }
     : await upstream.fetch(options.alwaysFetch);
   const isSettled = refs.branch === defaultBranch && refs.head === upstream.fetchedTip(refs, defaultBranch) &&
     !recordedMove(repository);
@@ -47,7 +55,8 @@ export async function updateClone(upstream: Upstream, report: Report, options: U
   if (!dryRun) await upstream.followDefaultBranch(refs);
   if (!dryRun && upstream.known) recordSeenOnServer(repository, id, refs, upstream.known);
 
-  const update: Update = { upstream, options, report, advanced: [] };
+  const update: Update = { upstream, options, report, advanced };
+  if (advanced.length > 0) report.actions.push("updated");
   const heads = [defaultBranch, ...mode !== "default-branch" && refs.branch ? [refs.branch] : []];
   if (repository.isBare) tree = await updateBare(update, tree, findings);
   else if (mode !== "fetch-only") tree = await updateWorkTree(update, tree, mode, findings);
@@ -63,7 +72,7 @@ export async function updateClone(upstream: Upstream, report: Report, options: U
   const localWork = await findLocalWork(tree, upstream, options.servers);
   const advice = mode === "current-branch" ? adviceToSwitch(upstream, tree) : undefined;
   report.findings = [...report.findings, ...findings, ...localWork].flatMap((finding): Finding[] =>
-    finding.kind !== "branch-drift" ? [finding] : wouldSwitch ? [] : [{ ...finding, advice }]
+    finding.kind !== "branch-drift" || finding.within ? [finding] : wouldSwitch ? [] : [{ ...finding, advice }]
   );
 }
 
@@ -101,7 +110,8 @@ async function updateBare(update: Update, bare: WorkTree, findings: Finding[]): 
   const { repository, repo: { defaultBranch } } = upstream;
   if (options.mode === "fetch-only") return bare;
   let isDefaultDone = false;
-  for (const worktree of await otherWorktrees(repository)) {
+  const worktrees = await otherWorktrees(repository);
+  for (const worktree of worktrees) {
     const isWanted = worktree.branch === defaultBranch || (worktree.branch && options.mode === "current-branch");
     const linked = isWanted && await openWorktree(repository, worktree);
     if (!linked) continue;
@@ -113,7 +123,16 @@ async function updateBare(update: Update, bare: WorkTree, findings: Finding[]): 
   }
   if (!isDefaultDone) {
     const target = await targetOf(upstream, bare, defaultBranch, options.dryRun);
-    await advanceInPlace(update, bare, await planUpdate(bare, target, "current-branch"), findings);
+    const isNew = target.to && !bare.refs.ids.has(HEADS + defaultBranch) && !branchInTheWay(bare.refs, defaultBranch);
+    const plan = isNew
+      ? { actions: [], advance: { branch: defaultBranch, to: target.to! } }
+      : await planUpdate(bare, target, "current-branch");
+    await advanceInPlace(update, bare, plan, findings);
+    if (!target.isForeseen) findings.push(...await worktreesLeftBehind(upstream, worktrees, target.to));
+  }
+  const isHeadLost = upstream.known?.branches.has(bare.refs.branch ?? defaultBranch) === false;
+  if (isHeadLost && !options.dryRun && (await readRefs(repository)).ids.has(HEADS + defaultBranch)) {
+    await repository.change(["symbolic-ref", "HEAD", HEADS + defaultBranch]);
   }
   return await inspectWorkTree(repository, options);
 }
@@ -164,7 +183,7 @@ async function perform(update: Update, tree: WorkTree, { move, actions }: Plan, 
 /** What `perform` would report. */
 async function foresee(update: Update, tree: WorkTree, { move, actions }: Plan, findings: Finding[]): Promise<boolean> {
   const { repository, interrupted } = tree;
-  const canCheck = move && !interrupted && await hasCommit(repository, move.to);
+  const canCheck = move && !interrupted && !repository.lacksTrees && await hasCommit(repository, move.to);
   const blocked = canCheck ? await checkMove(repository, move) : undefined;
   if (blocked) findings.push(blocked);
   else if (move) noteActions(update, move.branch, actions);

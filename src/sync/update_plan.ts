@@ -1,7 +1,7 @@
 import type { UpdateMode } from "../config/update_modes.ts";
 import { type Distance, distance, hasCommit } from "../git/history.ts";
 import { HEADS, type Refs, REMOTES, under } from "../git/refs.ts";
-import { worktreeUsing } from "../git/worktrees.ts";
+import { type Worktree, worktreeUsing } from "../git/worktrees.ts";
 import { shellCommand } from "../ui/text.ts";
 import type { Move } from "./clone_records.ts";
 import { decideStep } from "./decide.ts";
@@ -110,6 +110,24 @@ export function adviceToSwitch({ repository, repo, known }: Upstream, { refs }: 
   return `the server has no ${merges}; to leave it: ${shellCommand("git", "-C", repository.dir, "switch", ...start)}`;
 }
 
-function branchInTheWay(refs: Refs, branch: string): string | undefined {
+/** A bare clone's work trees whose branch the server has lost, and that the default branch has gone on from. */
+export async function worktreesLeftBehind(
+  { repository, repo, known }: Upstream,
+  worktrees: Worktree[],
+  tip: string | undefined,
+): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  for (const { path, branch, head, isGone } of worktrees) {
+    if (isGone || !branch || !head || !tip || head === tip || known?.branches.has(branch) !== false) continue;
+    if (!await repository.holds(["merge-base", "--is-ancestor", head, tip])) continue;
+    const advice = `the server has no ${branch}; to leave it: ${
+      shellCommand("git", "-C", path, "switch", repo.defaultBranch)
+    }`;
+    findings.push({ kind: "branch-drift", branch, advice, within: path });
+  }
+  return findings;
+}
+
+export function branchInTheWay(refs: Refs, branch: string): string | undefined {
   return under(refs.ids, HEADS).keys().find((other) => namesClash(other, branch));
 }

@@ -1,7 +1,7 @@
 import { GitError, gitFailure } from "../git/errors.ts";
 import { records } from "../git/git.ts";
 import { presentCommits } from "../git/history.ts";
-import { HEADS, readRefs, type Refs, under } from "../git/refs.ts";
+import { HEADS, lastKnownDefault, readRefs, type Refs, under } from "../git/refs.ts";
 import { askForRefs, BRANCHES_AND_TAGS, parseLsRemote, type RemoteRefs } from "../git/remote_refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { fetchShallow, isShallow } from "../git/shallow.ts";
@@ -52,12 +52,11 @@ export class Upstream {
   }
 
   /** Brings the remote-tracking refs up to date. Unless `always`, git starts only if the server has news. */
-  async fetch(always: boolean): Promise<{ refs: Refs; findings: Finding[] }> {
+  async fetch(always: boolean): Promise<{ refs: Refs; findings: Finding[]; advanced?: string[] }> {
     const { repository } = this;
     if (isMirror(repository)) {
       const fetch = (refspecs: string[]) => this.#git(["--no-prune", "--no-tags"], refspecs, [1]);
-      const findings = await fetchMirror(repository, await this.refs(), fetch);
-      return { refs: await readRefs(repository), findings };
+      return await fetchMirror(repository, await this.refs(), fetch);
     }
     if (!always) await this.#ask();
     const before = await readRefs(repository);
@@ -175,7 +174,10 @@ export class Upstream {
       if (!follows(following, branch) || tracked === to) continue;
       // It is the local branch that has to be fast-forwarded, from where it last met the server's.
       const base = tracked && local && (await repository.read(["merge-base", tracked, local], { answers: [1] })).trim();
-      advances.push({ to, from: base || local || tracked });
+      const earlierDefault = branch === this.repo.defaultBranch
+        ? refs.ids.get(repository.trackingRef(lastKnownDefault(repository, refs) ?? ""))
+        : undefined;
+      advances.push({ to, from: base || local || tracked || earlierDefault });
     }
     await fetchShallow(repository, advances, (options, ids) => this.#git(["--no-prune", ...options], ids));
   }

@@ -1,5 +1,6 @@
 import { fullName, type Repo } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
+import { shellCommand } from "../ui/text.ts";
 import { cloneRepo } from "./clone.ts";
 import { recordIdentity } from "./clone_records.ts";
 import { identityOf } from "./identify.ts";
@@ -101,7 +102,9 @@ function collisionFinding(entry: Entry): Finding {
     case "replaced":
       return collision(
         "directory holds an earlier repo of this name",
-        "move it away; or, to sync it with the new repo: git config --unset ghorgsync.identity",
+        `move it away, as --prune does; or, to sync it with the new repo: ${
+          shellCommand("git", "-C", entry.name, "config", "--unset", "ghorgsync.identity")
+        }`,
       );
     case "foreign":
     case "gone":

@@ -6,7 +6,7 @@ import { pausedOperation } from "../git/paused.ts";
 import { readRefs, type Refs } from "../git/refs.ts";
 import { isGitDir, Repository } from "../git/repository.ts";
 import { type ChangedFile, readStatus } from "../git/status.ts";
-import { type DeclaredSubmodule, declaredSubmodules } from "../git/submodules.ts";
+import { type DeclaredSubmodule, declaredSubmodules, undeclaredSubmodules } from "../git/submodules.ts";
 import { falselyModified } from "../git/work_files.ts";
 import { cameFromServer, isRecordedAsFetched, recordedMove, wasFetched } from "./clone_records.ts";
 import { findInterruptedCheckout, type InterruptedCheckout } from "./interrupted_checkout.ts";
@@ -67,6 +67,9 @@ export async function inspectWorkTree(
 
   for (const declared of await declaredSubmodules(repository)) {
     tree.submodules.push(await inspectSubmodule(repository, declared, options));
+  }
+  for (const embedded of await undeclaredSubmodules(repository, status, tree.submodules)) {
+    tree.submodules.push(await inspectSubmodule(repository, embedded, options));
   }
   const harmless = await falselyModified(repository.git, repository.dir, status);
   const { leftovers = [], changes = [] } = Object.groupBy(

@@ -30,9 +30,14 @@ Deno.test("the token goes with git's first request, and to no other host, even a
 Deno.test("a login header in the user's own config is not sent beside ours", async () => {
   await using world = await World.with({ api: { visibility: "private" } });
   const header = `AUTHORIZATION: Basic ${btoa(`x-access-token:${world.token}`)}`;
-  world.home.git("config", "--global", `http.${world.github.origin}/.extraheader`, header);
+  // Outside a clone git does not show this setting.
+  world.home.git("config", "--file", "work.conf", `http.${world.github.origin}/.extraheader`, header);
+  world.home.git("config", "--global", "includeIf.gitdir:work/.path", "work.conf");
 
   assert.deepEqual(reported(await world.sync()), ["  repo api [cloned]"]);
+  await world.remote("api").commit({ "news.txt": "news" });
+  assert.deepEqual(reported(await world.sync()), ["  repo api [updated]"]);
+  assert.deepEqual(world.github.requests.filter(({ status }) => status === 400), []);
 });
 
 Deno.test("GitHub's throttle and a dropped ssh connection are tried again", { ignore: WINDOWS }, async () => {

@@ -114,6 +114,21 @@ for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"] as const) {
   );
 }
 
+Deno.test("after Ctrl-C during a checkout, later edits are the user's", { ignore: WINDOWS }, async () => {
+  await using world = await World.synced(["api"]);
+  const api = world.clone("api");
+  api.write({ ".git/hooks/post-merge": '#!/bin/sh\ntouch "$HOME/merged"; sleep 0.5\n' }, 0o755);
+  await world.remote("api").commit({ "a.txt": "1\n2\n", "b.txt": "b" });
+  const child = world.start();
+  await until(() => world.home.has("merged"), "the checkout");
+  child.kill("SIGINT");
+  await child.output();
+  api.write({ "a.txt": "1\n" }).remove("b.txt");
+
+  assert.match(await world.sync(), /\[dirty\]/);
+  assert.deepEqual([api.read("a.txt"), api.has("b.txt")], ["1\n", false]);
+});
+
 Deno.test("when the launcher is killed, the program and its git end too", { ignore: WINDOWS }, async () => {
   await using world = await World.with(["api"]);
   world.configure("protocol: ssh");

@@ -20,9 +20,9 @@ function openPull(repo) {
 }
 
 Deno.test("--status lists all that the folder or git holds and the server lacks", async () => {
-  const { world, lib } = await worldWithSubmodule(["lost-lib", "occupied", "unlinked"]);
+  const { world, lib } = await worldWithSubmodule(["lib-branch", "lib-deinit", "lost-lib", "occupied", "unlinked"]);
   await using _ = world;
-  const names = ["backed-up", "deleted", "embedded", "forced", "noted", "replaced", "withdrawn"];
+  const names = ["backed-up", "deleted", "detached", "embedded", "forced", "forked", "noted", "replaced", "withdrawn"];
   for (const name of names) await world.github.addRepo("acme", name);
   await cloneWithSubmodules(world, lib);
   const clone = (name) => world.clone(name);
@@ -30,6 +30,24 @@ Deno.test("--status lists all that the folder or git holds and the server lacks"
   for (const name of ["deleted", "replaced"]) world.github.remove(world.remote(name));
   await world.github.addRepo("acme", "replaced");
   clone("lost-lib/lib").git("remote", "set-url", "origin", world.github.urlOf("acme/shared-gone"));
+  await pushTopic(clone("lib-branch/lib"));
+  lib.setTip("topic", undefined);
+  clone("lib-deinit/lib").commit({ "unpushed.txt": "mine" });
+  clone("lib-deinit").git("commit", "-qam", "Point at my commit");
+  await clone("lib-deinit").online("push", "--quiet");
+  clone("lib-deinit").git("submodule", "--quiet", "deinit", "lib");
+  clone("detached").git("switch", "-q", "--detach");
+  clone("detached").commit({ "mine.txt": "mine" });
+  await clone("detached").online("push", "--quiet", "origin", "HEAD:refs/heads/topic");
+  world.remote("detached").setTip("topic", undefined);
+  clone("forked").git("remote", "rename", "origin", "upstream");
+  clone("forked").git(
+    "remote",
+    "add",
+    "origin",
+    world.github.urlOf((await world.github.addRepo("octocat", "forked")).fullName),
+  );
+  world.github.remove(world.remote("forked"));
   await pushTopic(clone("withdrawn"));
   world.remote("withdrawn").setTip("topic", undefined);
   const root = clone("forced").head;
@@ -56,8 +74,12 @@ Deno.test("--status lists all that the folder or git holds and the server lacks"
 
   assert.deepEqual(headlines(await world.sync("--status")), [
     "  repo backed-up [unpushed] 1 commit on topic",
+    "  repo detached [branch-drift] on HEAD (default: main)",
+    "  repo detached [detached] 1 commit on no branch",
     "  repo embedded [unpushed] in inner: 1 commit on inner",
     "  repo forced [unpushed] 1 commit on main",
+    "  repo lib-branch [unpushed] in lib: 1 commit on topic",
+    "  repo lib-deinit [detached] in lib: 1 commit on no branch",
     "  repo lost-lib [only-copy] in lib: GitHub has no acme/shared-gone that you can see",
     "  repo noted [unpushed] 1 commit on refs/notes/commits",
     "  repo occupied [not-in-git] lib",
@@ -66,6 +88,7 @@ Deno.test("--status lists all that the folder or git holds and the server lacks"
     "  repo withdrawn [unpushed] 1 commit on topic",
     "  folder .notes [not-in-git]",
     "  folder deleted [only-copy] GitHub has no acme/deleted that you can see",
+    "  folder forked [only-copy] GitHub has no acme/forked that you can see",
     "  file loose.txt [not-in-git]",
   ]);
   assert.deepEqual(world.folder.snapshot(), before);

@@ -43,6 +43,7 @@ const EVENTS = {
   pointAtNothing: ({ repo }) => point(repo, "1".repeat(40)),
   pointAtBrokenFilter: ({ repo, pointers }) => point(repo, pointers.broken),
   removeSubmodule: ({ repo }) => repo.commit({ ".gitmodules": null, lib: null }),
+  loseGitmodules: ({ repo, pointers }) => repo.commit({ ".gitmodules": null, lib: { submodule: pointers.aside } }),
   renameDefault: ({ repo }) => repo.renameDefaultBranch(`${repo.defaultBranch}2`),
   forcePush: ({ repo, root }, text) => repo.commit({ "a.txt": text }, { from: root }),
   rewind: ({ repo, root }) => repo.setTip(repo.defaultBranch, root),
@@ -60,6 +61,7 @@ const story = fc.array(fc.array(fc.constantFrom(...Object.keys(EVENTS)), { minLe
 async function heal({ repo, pointers }) {
   const pointer = repo.mode("lib") === "160000" && repo.objects.entryAt(repo.tip(), "lib").oid;
   const isBroken = pointer && ![pointers.first, pointers.newer, pointers.aside].includes(pointer);
+  if (pointer) await point(repo, pointer);
   await repo.commit({ "m.bin": "healed", [TOO_LONG]: null, ...isBroken && { lib: { submodule: pointers.newer } } });
 }
 

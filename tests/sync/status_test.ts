@@ -58,8 +58,9 @@ Deno.test("--status says so when all work is on the server, even under a tag on 
   assert.deepEqual(reported(await world.sync("--status")), [
     "No work exists only here.",
     "Not counted:",
-    "  - ignored files, and what a filter keeps out of git",
-    "  - commits that only a reflog holds, and tags on pushed commits",
+    "  - ignored files and repositories, and what a filter keeps out of git",
+    "  - commits that only a reflog or a remote-tracking branch holds, and tags without commits of their own",
+    "  - what a force-push has removed since the last fetch, unless the reflog shows it to be yours",
     "  - hooks, git config, and LFS objects that were not uploaded",
   ]);
 });

@@ -37,29 +37,37 @@ Deno.test("a file that is just what the checkout wrote is no local work, whateve
 });
 
 Deno.test("a checkout that a full disk cut short is made good, as the released format records it", async () => {
-  const files = { "a.txt": "old a\n", "gone.txt": "old\n", "z.txt": "old z\n" };
-  const names = ["arrived", "edited", "staged", "truncated"];
+  const files = { "a.txt": "first\nold\n", "gone.txt": "old\n", "z.txt": "old z\n" };
+  const names = ["arrived", "edited", "shortened", "staged", "truncated"];
   await using world = await World.synced(Object.fromEntries(names.map((name) => [name, { files }])));
   for (const repo of world.github.repos) {
     const clone = world.clone(repo.name);
-    const to = await repo.commit({ "a.txt": "new a\n", "gone.txt": null, "new/n.txt": "old\n", "z.txt": "new z\n" });
+    const to = await repo.commit({
+      "a.txt": "first\nnew\n",
+      "gone.txt": null,
+      "new/n.txt": "old\n",
+      "z.txt": "new z\n",
+    });
     await clone.online("fetch", "--quiet");
     clone.git("config", "ghorgsync.move", `1 files ${clone.head} ${to} main`);
     await repo.commit({ "a.txt": "newest a\n" });
   }
+  // After the files have arrived, or where the start is the old version's too, the bytes may be the user's.
   world.clone("arrived").git("merge", "--quiet", "origin/main");
-  world.clone("arrived").write({ "z.txt": "" }).remove("new");
-  world.clone("edited").write({ "a.txt": "new a\n", "z.txt": "my z\n" });
+  world.clone("arrived").write({ "z.txt": "ne" });
+  world.clone("shortened").write({ "a.txt": "first\n" });
+  world.clone("edited").write({ "a.txt": "first\nnew\n", "z.txt": "my z\n" });
   world.clone("staged").git("read-tree", "-m", "-u", "origin/main");
-  world.clone("truncated").write({ "a.txt": "new a\n", "new/n.txt": "", "z.txt": "ne" }).remove("gone.txt");
+  world.clone("truncated").write({ "a.txt": "first\nnew\n", "new/n.txt": "", "z.txt": "ne" }).remove("gone.txt");
 
   await world.sync();
 
-  for (const name of ["arrived", "staged", "truncated"]) {
+  for (const name of ["staged", "truncated"]) {
     assert.deepEqual([isInStep(world, name), world.clone(name).status], [true, ""], name);
     assert.deepEqual(world.clone(name).snapshot(/^\.git$/), world.remote(name).files(), name);
   }
-  assert.deepEqual(world.clone("edited").snapshot(/^\.git$/), { ...files, "a.txt": "new a\n", "z.txt": "my z\n" });
+  assert.deepEqual(world.clone("edited").snapshot(/^\.git$/), { ...files, "a.txt": "first\nnew\n", "z.txt": "my z\n" });
+  assert.deepEqual([world.folder.read("arrived/z.txt"), world.folder.read("shortened/a.txt")], ["ne", "first\n"]);
 });
 
 Deno.test("a submodule that the user took down or made inactive is left so", async () => {
@@ -217,4 +225,43 @@ Deno.test("a failing post-checkout hook is named, beside what was done", { ignor
   ]]);
   assert.deepEqual([world.clone("drift").branch, world.clone("new/lib").head], ["main", lib.tip()]);
   assert.deepEqual(reported(await world.sync()), []);
+});
+
+Deno.test("the advice after a force-push keeps the user's commits, and brings back none of the server's", async () => {
+  await using world = await World.with(["bare", "leak", "renamed"]);
+  const roots = world.github.repos.map((repo) => repo.tip());
+  for (const repo of world.github.repos) await repo.commit({ "secret.env": "oops" });
+  for (const name of ["bare", "renamed"]) {
+    await world.folder.online("clone", "--quiet", "--bare", world.github.urlOf(`acme/${name}`), `${name}/.bare`);
+    world.clone(name).write({ ".git": "gitdir: ./.bare\n" }).git("worktree", "add", "--quiet", "main");
+  }
+  await world.sync();
+  world.clone("leak").commit({ "mine.txt": "mine" });
+  world.remote("renamed").renameDefaultBranch("trunk");
+  for (const [index, repo] of world.github.repos.entries()) {
+    await repo.commit({ "fixed.txt": "" }, repo.name === "renamed" ? {} : { from: roots[index] });
+  }
+
+  for (const { findings } of (await world.json()).repos) {
+    await followAdvice(
+      world,
+      findings.find(({ advice }) => advice).advice,
+    );
+  }
+
+  assert.deepEqual(world.clone("leak").names(), [".git", "README.md", "fixed.txt", "mine.txt"]);
+  for (const name of ["bare", "renamed"]) assert.equal(world.clone(`${name}/main`).head, world.remote(name).tip());
+});
+
+Deno.test("a shallow clone of all branches follows a fast-forward to a branch that it has cut short", async () => {
+  await using world = await World.with(["api"]);
+  const repo = world.remote("api");
+  await repo.commit({ second: "" });
+  await world.folder.online("clone", "--quiet", "--depth=1", "--no-single-branch", world.github.urlOf(repo.fullName));
+  for (const text of ["1", "2"]) await repo.commit({ topic: text }, { branch: "topic" });
+  await world.sync();
+  repo.setTip("main", repo.tip("topic"));
+
+  assert.deepEqual(reported(await world.sync()), ["  repo api [updated]"]);
+  assert.equal(world.clone("api").git("rev-list", "--count", "HEAD"), "3");
 });

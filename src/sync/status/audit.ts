@@ -1,15 +1,17 @@
 // Everything that one clone can hold and the server can lack.
 import { join, relative } from "node:path";
 import { entriesAt, unlessOutOfReach } from "../../config/files.ts";
-import { countStranded } from "../../git/history.ts";
+import { countCommitsOutside, countStranded } from "../../git/history.ts";
 import { pausedAccordingToGit } from "../../git/paused.ts";
-import { readRefs, type Refs } from "../../git/refs.ts";
-import { isGitDir, Repository } from "../../git/repository.ts";
+import { readRefs, REMOTES } from "../../git/refs.ts";
+import { Repository } from "../../git/repository.ts";
 import { parseStatus, STATUS_ARGS } from "../../git/status.ts";
+import { gitDirsUnder } from "../../git/submodules.ts";
 import { GITLINK, hashWorkFiles, INDEX_ARGS, type IndexEntry, parseIndex, readIndex } from "../../git/trees.ts";
 import { falselyModified } from "../../git/work_files.ts";
 import { openWorktree, otherWorktrees, type Worktree } from "../../git/worktrees.ts";
 import { findChanges, findWorkInRefs, inside } from "../local_work.ts";
+import { readProvenance } from "../provenance.ts";
 import { type Finding, isLocalWork } from "../report.ts";
 import type { Servers } from "../server_holdings.ts";
 import type { Upstream } from "../upstream.ts";
@@ -37,16 +39,23 @@ export async function auditClone(
 ): Promise<Finding[]> {
   const { repository, refs } = top;
   const { changes, rest } = await auditWorkTree(top, audit, defaultBranch);
-  const options = { servers: audit.servers, upstream, isThorough: true, heads: strandedHead(top) };
+  const heads = refs.branch || top.paused ? [] : await headsInDoubt(repository, refs.head, top.strandedCommits > 0);
+  const options = { servers: audit.servers, upstream, isThorough: true, heads };
   const findings = [changes, pausedIn(top), await findWorkInRefs(repository, refs, options, defaultBranch), rest];
+  if (
+    upstream?.known?.branches.size === 0 && refs.ids.size > 0 && findings.flat().some(({ kind }) => kind === "dropped")
+  ) {
+    findings.unshift([{ kind: "only-copy", reason: "its repo on GitHub has been emptied" }]);
+  }
   for (const worktree of await otherWorktrees(repository)) {
     findings.push(inside(worktree.path, await auditLinked(top, worktree, audit, upstream)));
   }
   return findings.flat();
 }
 
-function strandedHead({ refs, strandedCommits, paused }: WorkTree): string[] {
-  return strandedCommits > 0 && !paused ? [refs.head!] : [];
+/** A detached HEAD that alone holds commits, or that has commits of the user's which the server may have lost. */
+async function headsInDoubt(repository: Repository, head: string | undefined, isStranded: boolean): Promise<string[]> {
+  return head && (isStranded || (await readProvenance(repository)).madeHere.size > 0) ? [head] : [];
 }
 
 function pausedIn({ paused }: WorkTree): Finding[] {
@@ -66,12 +75,15 @@ async function auditWorkTree(
   const rest: Finding[][] = [paths.length > 0 ? [{ kind: "hidden-edits", paths }] : []];
 
   const nested = new Map(submodules.flatMap((one) => "tree" in one ? [[one.path, one.tree]] : []));
+  const withWork = new Set<string>();
   const undeclared = index.filter(({ mode, path }) => mode === GITLINK && !submodules.some((one) => one.path === path));
   for (const path of [...undeclared, ...tree.leftovers].map(({ path }) => path.replace(/\/$/, ""))) {
     const found = await Repository.open(repository.git, join(repository.dir, path));
     if (found) nested.set(path, await inspectNested(found, tree.options));
+    else if (undeclared.some((one) => one.path === path) && entriesAt(join(repository.dir, path)).length > 0) {
+      rest.push([{ kind: "not-in-git", within: path }]);
+    } else if (!await holdsOnlyStoredFiles(repository, path)) withWork.add(path);
   }
-  const withWork = new Set<string>();
   for (const [path, inner] of nested) {
     const findings = await auditNested(inner, audit);
     if (findings.some(isLocalWork)) withWork.add(path);
@@ -83,10 +95,24 @@ async function auditWorkTree(
   for (const { state, path } of submodules) if (state === "occupied") rest.push([{ kind: "not-in-git", within: path }]);
   rest.push(await auditGitDirs(tree, new Set(nested.values().map((inner) => inner.repository.gitDir)), audit));
 
-  const leftovers = tree.leftovers.filter(({ path }) =>
-    withWork.has(path.slice(0, -1)) || !nested.has(path.slice(0, -1))
-  );
+  const leftovers = tree.leftovers.filter(({ path }) => withWork.has(path.slice(0, -1)));
   return { changes: await findChanges({ ...tree, leftovers }, defaultBranch), rest: rest.flat() };
+}
+
+/** For the folder that a moved submodule leaves behind. Its git directory now serves the new one, and still has its files. */
+async function holdsOnlyStoredFiles(parent: Repository, path: string): Promise<boolean> {
+  const filesUnder = (folder: string): string[] =>
+    entriesAt(join(parent.dir, folder)).filter(({ name }) => name !== ".git").flatMap(({ name, isDirectory }) =>
+      isDirectory ? filesUnder(`${folder}/${name}`) : [`${folder}/${name}`]
+    );
+  const ids = await hashWorkFiles(parent, filesUnder(path), ["--no-filters"]);
+  if (ids.size === 0) return true;
+  const input = [...ids.values(), ""].join("\n");
+  const { code, stdout } = await parent.git.read(join(parent.dir, path), ["cat-file", "--batch-check"], {
+    input,
+    answers: [128],
+  });
+  return code === 0 && !stdout.includes("missing");
 }
 
 async function auditNested(tree: WorkTree, audit: Audit): Promise<Finding[]> {
@@ -104,7 +130,7 @@ async function hiddenEdits(repository: Repository, index: IndexEntry[]): Promise
 }
 
 /** The git directories of submodules that were deinitialized or removed. They keep their branches and their stash. */
-async function auditGitDirs(tree: WorkTree, audited: Set<string>, { servers }: Audit): Promise<Finding[]> {
+async function auditGitDirs(tree: WorkTree, audited: Set<string>, { servers, fateOf }: Audit): Promise<Finding[]> {
   const { repository: parent, submodules } = tree;
   const root = submoduleGitDir(parent, "");
   const found = unlessOutOfReach(() => gitDirsUnder(root, audited)) ??
@@ -114,22 +140,19 @@ async function auditGitDirs(tree: WorkTree, audited: Set<string>, { servers }: A
     if (!await hasSubmoduleGitDir(parent, gitDir)) continue;
     const repository = await Repository.openWithoutWorkTree(parent, gitDir);
     const declared = submodules.find(({ name }) => submoduleGitDir(parent, name) === gitDir);
-    const refs: Refs = await readRefs(repository);
-    const heads = await strandedWithoutWorkTree(repository, declared?.pointer) > 0 ? [refs.head!] : [];
+    const refs = await readRefs(repository);
+    const heads = refs.branch
+      ? []
+      : await headsInDoubt(repository, refs.head, await strandedWithoutWorkTree(repository) > 0);
     const inRefs = await findWorkInRefs(repository, refs, { servers, isThorough: true, heads });
     findings.push(
-      inside(declared?.path ?? relative(parent.dir, gitDir), inRefs.filter(({ kind }) => kind !== "diverged")),
+      inside(declared?.path ?? relative(parent.dir, gitDir), [
+        ...await fateOf(repository),
+        ...inRefs.filter(({ kind }) => kind !== "diverged"),
+      ]),
     );
   }
   return findings.flat();
-}
-
-function gitDirsUnder(folder: string, audited: Set<string>): string[] {
-  return entriesAt(folder).filter(({ isDirectory }) => isDirectory).flatMap(({ name }) => {
-    const path = join(folder, name);
-    if (audited.has(path)) return [];
-    return isGitDir(path) ? [path, ...gitDirsUnder(join(path, "modules"), audited)] : gitDirsUnder(path, audited);
-  });
 }
 
 /** What a linked work tree has of its own. Its branches are the clone's. */
@@ -137,25 +160,26 @@ async function auditLinked(top: WorkTree, worktree: Worktree, audit: Audit, upst
   const { repository } = top;
   const linked = await openWorktree(repository, worktree);
   const findings: Finding[][] = [];
+  let ownRefs: Array<[string, string]> = [];
   if (linked) {
     const tree = await inspectWorkTree(linked, top.options);
     const { changes, rest } = await auditWorkTree(tree, audit);
     findings.push(changes, pausedIn(tree), rest);
+    ownRefs = [...tree.refs.ids].filter(([ref]) => ref.startsWith("refs/worktree/"));
   } else if (!worktree.isGone) {
     findings.push(await auditThroughGit(repository, worktree));
   } else if (worktree.isLocked) {
     findings.push([{ kind: "unchecked", reason: "the work tree is out of reach" }]);
+  } else {
+    findings.push([{ kind: "not-counted", reason: "work trees that were moved or deleted without telling git" }]);
   }
 
   const { branch, head } = worktree;
-  if (branch === undefined && head && await countStranded(repository, head) > 0) {
-    const tracking = {
-      ...top.refs,
-      ids: new Map([...top.refs.ids].filter(([ref]) => ref.startsWith("refs/remotes/"))),
-    };
-    findings.push(await findWorkInRefs(repository, tracking, { servers: audit.servers, upstream, heads: [head] }));
-  }
-  return findings.flat();
+  const isAlone = branch === undefined && head && await countCommitsOutside(repository, head, ["--branches"]) > 0;
+  const heads = isAlone ? await headsInDoubt(repository, head, await countStranded(repository, head) > 0) : [];
+  const ids = new Map([...[...top.refs.ids].filter(([ref]) => ref.startsWith(REMOTES)), ...ownRefs]);
+  const options = { servers: audit.servers, upstream, isThorough: true, heads };
+  return [...findings.flat(), ...await findWorkInRefs(repository, { ...top.refs, ids }, options)];
 }
 
 /** For a work tree outside the working folder, where only git may look. */

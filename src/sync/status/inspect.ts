@@ -9,7 +9,7 @@ import type { Entry, Place } from "../placement.ts";
 import { serverRemotes } from "../provenance.ts";
 import type { Finding } from "../report.ts";
 import { type Run, upstreamOf } from "../run.ts";
-import { otherHostNote } from "../unpushed.ts";
+import { unaskedRemoteNote } from "../unpushed.ts";
 import { inspectWorkTree } from "../work_tree.ts";
 import { type Audit, auditClone } from "./audit.ts";
 import { changesOfItself, ITSELF } from "./folder_contents.ts";
@@ -43,7 +43,7 @@ async function behindLink({ git, identifier }: Run, name: string): Promise<Entry
 
 /** What it means for a clone that GitHub does not show its repo. */
 function fateOf({ listing, servers }: Run, identity: Entry | CloneIdentity, repository: Repository): Finding[] {
-  if (identity.kind === "foreign") return servers && serverRemotes(repository).length > 0 ? [otherHostNote()] : [];
+  if (identity.kind === "foreign") return servers && serverRemotes(repository).length > 0 ? [unaskedRemoteNote()] : [];
   if (identity.kind === "refused") return [{ kind: "unchecked", reason: identity.reason }];
   if (identity.kind !== "gone" && identity.kind !== "replaced") return [];
   const repo = fullName(identity.origin);

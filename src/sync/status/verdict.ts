@@ -4,8 +4,9 @@ import { namesInBrief } from "../../ui/text.ts";
 import { hasFinding, holdsLocalWork, type Report } from "../report.ts";
 
 const NEVER_COUNTED = [
-  "ignored files, and what a filter keeps out of git",
-  "commits that only a reflog holds, and tags on pushed commits",
+  "ignored files and repositories, and what a filter keeps out of git",
+  "commits that only a reflog or a remote-tracking branch holds, and tags without commits of their own",
+  "what a force-push has removed since the last fetch, unless the reflog shows it to be yours",
   "hooks, git config, and LFS objects that were not uploaded",
 ];
 
