@@ -113,7 +113,7 @@ export class Git {
             Promise.reject(error)
           );
         }
-        if (upFront && (error.cause === "redirect" || /Duplicate header|returned error: 400/.test(error.stderr))) {
+        if (upFront && (error.cause === "redirect" || error.stderr.includes("Duplicate header"))) {
           isHeaderRefused = true;
           continue;
         }
