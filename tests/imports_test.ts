@@ -51,7 +51,7 @@ Deno.test("no imports run in a circle", () => {
   assert.deepEqual(having((file) => !done.has(file)), [], "nothing imports these");
 });
 
-Deno.test("the outside world, and each stand-in for the standard library, has one door", () => {
+Deno.test("the outside world, and each stand-in for the standard library, has one entry point", () => {
   const importing = (pattern: RegExp) => having((file) => imports.get(file).some((name) => pattern.test(name)));
   const holding = (pattern: RegExp) => having((file) => pattern.test(sources.get(file)));
 

@@ -1,22 +1,22 @@
 import { readContent } from "../config/text_file.ts";
-import type { PullWish } from "../publish/pull_wish.ts";
+import type { PullRequestSpec } from "../publish/pull_spec.ts";
 import { ConfigError, UsageError } from "../ui/errors.ts";
 
 // GitHub's limits.
-const LONGEST_TITLE = 256;
-const LONGEST_BODY = 65_000;
+const MAX_TITLE_LENGTH = 256;
+const MAX_BODY_LENGTH = 65_000;
 
 export const TEMPLATE =
   "# TODO: the title of the pull requests\n\nTODO: what changes, why, and whom to ask about it.\n";
 
-export type Description = Pick<PullWish, "title" | "body">;
+export type Description = Pick<PullRequestSpec, "title" | "body">;
 
 export interface PullFlags extends Partial<Description> {
   draft?: boolean;
   labels?: string[];
   reviewers?: string[];
   autoMerge?: boolean;
-  mergeMethod?: PullWish["mergeMethod"];
+  mergeMethod?: PullRequestSpec["mergeMethod"];
   /** In milliseconds. */
   sleep?: number;
   dryRun?: boolean;
@@ -46,16 +46,18 @@ export function isUnwritten({ title, body }: Description): boolean {
 }
 
 /** Without a title or a body, the commit's message gives them. */
-export function wishFrom(flags: PullFlags, fallback: Description): PullWish {
+export function specFrom(flags: PullFlags, fallback: Description): PullRequestSpec {
   const { title = fallback.title, body = fallback.body, draft, labels, reviewers, autoMerge, mergeMethod } = flags;
   return { ...checked({ title, body }), draft, labels, reviewers, merge: autoMerge && "auto", mergeMethod };
 }
 
 function checked(description: Description): Description {
   const { title, body } = description;
-  if (title.trim() !== "" && [...title].length <= LONGEST_TITLE && body.length <= LONGEST_BODY) return description;
+  if (title.trim() !== "" && [...title].length <= MAX_TITLE_LENGTH && body.length <= MAX_BODY_LENGTH) {
+    return description;
+  }
   throw new UsageError(
     `GitHub would refuse a title of ${[...title.trim()].length} characters with a body of ${body.length}`,
-    `A title has 1 to ${LONGEST_TITLE}, and a body at most ${LONGEST_BODY}.`,
+    `A title has 1 to ${MAX_TITLE_LENGTH}, and a body at most ${MAX_BODY_LENGTH}.`,
   );
 }

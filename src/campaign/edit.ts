@@ -9,13 +9,13 @@ import { Committer } from "../publish/commit.ts";
 import { type Heads, NoBase, readHeads } from "../publish/heads.ts";
 import { isLfsPointer } from "../publish/lfs.ts";
 import { findRoute, type Proposal } from "../publish/publish.ts";
-import type { PullWish } from "../publish/pull_wish.ts";
+import type { PullRequestSpec } from "../publish/pull_spec.ts";
 import type { Route } from "../publish/route.ts";
-import { blobId, type Edit, type Entry, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
+import { blobId, type Edit, type FileEntry, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
 import type { Context } from "../ui/context.ts";
 import { unifiedDiff } from "../ui/diff.ts";
 import { asUsage, type ExitCode, UsageError } from "../ui/errors.ts";
-import { parseDescription, type PullFlags, wishFrom } from "./description.ts";
+import { parseDescription, type PullFlags, specFrom } from "./description.ts";
 import { Opening } from "./opening.ts";
 import { type Finding, UNCHANGED, workThrough } from "./outcomes.ts";
 import { endedPull, noChange, send, settled } from "./propose.ts";
@@ -48,7 +48,7 @@ export async function edit(flags: EditFlags, context: Context): Promise<ExitCode
   if (!branch === !flags.push) {
     throw new UsageError("say where the commits go, in one way", "Pass --branch NAME for pull requests, or --push.");
   }
-  const pull = wishFrom(flags, parseDescription(flags.message));
+  const pull = specFrom(flags, parseDescription(flags.message));
   const plan = planner(flags, pull);
   const { github, repos } = await chooseTargets(flags, context);
   github.requireLogin();
@@ -95,7 +95,7 @@ function freshSnapshots(github: GitHub, showsProgress = false): ApiSnapshots {
 /** Checks the flags. The planner gives a finding for a repo that needs no change. */
 function planner(
   flags: EditFlags,
-  pull: PullWish,
+  pull: PullRequestSpec,
 ): (snapshots: ApiSnapshots, repo: Repo) => Promise<Planned | Finding> {
   const { branch, message } = flags;
   const replace = asUsage("--find and --replace", () => replacer(flags.find, flags.replace));
@@ -131,14 +131,18 @@ function planner(
   };
 }
 
-type Step = "**" | ((name: string) => boolean);
+type GlobSegment = "**" | ((name: string) => boolean);
 
 /** Only the folders that can hold a match are read. */
-async function filesMatching(snapshot: Snapshot, folder: string, steps: Step[]): Promise<Array<[string, Entry]>> {
+async function filesMatching(
+  snapshot: Snapshot,
+  folder: string,
+  steps: GlobSegment[],
+): Promise<Array<[string, FileEntry]>> {
   const [step, ...rest] = steps;
   if (!step) return [];
   const here = [...await snapshot.list(folder)].map(
-    ([name, entry]): Promise<Array<[string, Entry]>> | Array<[string, Entry]> => {
+    ([name, entry]): Promise<Array<[string, FileEntry]>> | Array<[string, FileEntry]> => {
       const path = joinedPath(folder, name);
       if (step !== "**" && !step(name)) return [];
       if (entry.mode === Mode.folder) return filesMatching(snapshot, path, step === "**" ? steps : rest);
@@ -151,7 +155,7 @@ async function filesMatching(snapshot: Snapshot, folder: string, steps: Step[]):
 async function edited(
   snapshot: Snapshot,
   path: string,
-  before: Entry,
+  before: FileEntry,
   replace: (text: string) => string,
 ): Promise<Array<{ edit: Edit; diff(): string[] }>> {
   const stored = await snapshot.bytes(before.oid);

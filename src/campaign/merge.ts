@@ -1,5 +1,5 @@
-import { deletionsDue } from "../publish/source_branch.ts";
-import { act, type ActFlags } from "../pulls/act_command.ts";
+import { pendingDeletions } from "../publish/source_branch.ts";
+import { act, type ActFlags } from "../pulls/commands/act.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode } from "../ui/errors.ts";
 import { type FindFlags, findPulls } from "./find_pulls.ts";
@@ -10,7 +10,7 @@ export async function merge(flags: FindFlags & ActFlags, context: Context): Prom
   const { github, branch, members } = await findPulls(flags, context);
   const rows = await rowsOf(members);
   const due = new Set(
-    flags.deleteSourceBranch ? deletionsDue(github, members.map(({ repo }) => repo)).map(({ id }) => id) : [],
+    flags.deleteSourceBranch ? pendingDeletions(github, members.map(({ repo }) => repo)).map(({ id }) => id) : [],
   );
   const urls = rows.flatMap(({ pull }) => pull && (pull.state === "OPEN" || due.has(pull.id)) ? [pull.url] : []);
   // A fork among them is the campaign's own.

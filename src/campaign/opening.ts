@@ -2,7 +2,7 @@
 import type { GitHub } from "../github/client.ts";
 import { timeToCreate } from "../github/pacer.ts";
 import { hasFollowUp } from "../publish/pull.ts";
-import type { PullWish } from "../publish/pull_wish.ts";
+import type { PullRequestSpec } from "../publish/pull_spec.ts";
 import { counted } from "../ui/text.ts";
 import { pause } from "../ui/time.ts";
 
@@ -14,12 +14,12 @@ export class Opening {
 
   constructor(readonly github: GitHub, readonly sleepMs = 0) {}
 
-  announce(count: number, wish: PullWish): void {
+  announce(count: number, spec: PullRequestSpec): void {
     const { writeGapMs, context } = this.github;
-    const gap = Math.max(this.sleepMs, writeGapMs * (hasFollowUp(wish) ? 3 : 1));
+    const gap = Math.max(this.sleepMs, writeGapMs * (hasFollowUp(spec) ? 3 : 1));
     const time = timeToCreate(
-      count * (wish.reviewers?.length ? 2 : 1),
-      gap / (wish.reviewers?.length ? 2 : 1),
+      count * (spec.reviewers?.length ? 2 : 1),
+      gap / (spec.reviewers?.length ? 2 : 1),
       writeGapMs > 0,
     );
     if (time < WORTH_SAYING_MS && !(this.sleepMs > 0 && count > 1)) return;

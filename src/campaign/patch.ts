@@ -1,6 +1,6 @@
 import type { Git } from "../git/git.ts";
 
-const MOST_LINES = 2000;
+const MAX_LINES = 2000;
 
 /** A diff without the ids that would tell two repos' equal changes apart. */
 export async function readPatch(git: Git, dir: string, args: string[]): Promise<string[]> {
@@ -17,7 +17,7 @@ export async function readPatch(git: Git, dir: string, args: string[]): Promise<
     config: [["core.quotePath", "false"]],
   });
   const lines = stdout.split(/\r?\n/).slice(0, -1).filter((line) => !line.startsWith("index "));
-  return lines.length > MOST_LINES
-    ? [...lines.slice(0, MOST_LINES), `(and ${lines.length - MOST_LINES} more lines)`]
+  return lines.length > MAX_LINES
+    ? [...lines.slice(0, MAX_LINES), `(and ${lines.length - MAX_LINES} more lines)`]
     : lines;
 }

@@ -1,6 +1,6 @@
 import { type Connection, type Found, nodesOf, PAGE_INFO, readBatched } from "../github/batch.ts";
 import type { GitHub } from "../github/client.ts";
-import { CONTEXT_FIELDS, type ContextNode, currentChecks, isHiddenApp } from "../pulls/checks.ts";
+import { CONTEXT_FIELDS, type ContextNode, currentChecks, isHiddenApp } from "../pulls/read/checks.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode } from "../ui/errors.ts";
 import { tableLines } from "../ui/table.ts";

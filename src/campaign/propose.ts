@@ -5,13 +5,13 @@ import { type Heads, readOwnPull } from "../publish/heads.ts";
 import {
   blockedBranch,
   type BranchWriter,
-  leftoverPull,
   type Proposal,
   publishWith,
+  stalePullRequest,
   writesNeeded,
 } from "../publish/publish.ts";
 import type { Route } from "../publish/route.ts";
-import type { Change } from "../publish/snapshot.ts";
+import type { FileChange } from "../publish/snapshot.ts";
 import { namesInBrief } from "../ui/text.ts";
 import type { Opening } from "./opening.ts";
 import { type Finding, skipped, UNCHANGED } from "./outcomes.ts";
@@ -29,12 +29,12 @@ export async function endedPull(
 }
 
 export async function noChange(lookups: Lookups, heads: Heads, branch: string | undefined): Promise<Finding> {
-  const pull = await leftoverPull(lookups, heads, branch);
+  const pull = await stalePullRequest(lookups, heads, branch);
   return pull ? { ...UNCHANGED, detail: "but its pull request is still open", url: pull.url } : UNCHANGED;
 }
 
 /** What is to be said of a route that writes nothing. */
-export function settled<E extends Change>(proposal: Proposal<E>, route: Route<E>): Finding | undefined {
+export function settled<E extends FileChange>(proposal: Proposal<E>, route: Route<E>): Finding | undefined {
   if (route.kind === "blocked") throw blockedBranch(proposal.branch!, route.reason);
   if (route.kind === "declined") return { ...skipped("its pull request was closed"), url: route.pull.url };
   return writesNeeded(proposal, route) === 0 && route.kind === "on-top"
@@ -42,7 +42,7 @@ export function settled<E extends Change>(proposal: Proposal<E>, route: Route<E>
     : undefined;
 }
 
-export async function send<E extends Change>(
+export async function send<E extends FileChange>(
   opening: Opening,
   writer: BranchWriter<E>,
   proposal: Proposal<E>,

@@ -12,7 +12,7 @@ import type { ApiSnapshots } from "../publish/api_snapshots.ts";
 import { fallbackIdentity, GitCommitter, stageAll } from "../publish/git_commit.ts";
 import { type Heads, readOwnPull } from "../publish/heads.ts";
 import { findRoute } from "../publish/publish.ts";
-import type { PullWish } from "../publish/pull_wish.ts";
+import type { PullRequestSpec } from "../publish/pull_spec.ts";
 import type { Context } from "../ui/context.ts";
 import { diffLine } from "../ui/diff.ts";
 import type { Opening } from "./opening.ts";
@@ -22,14 +22,14 @@ import { noChange, send, settled } from "./propose.ts";
 
 const LAST_LINES_SHOWN = 20;
 
-export interface Workshop {
+export interface CampaignContext {
   git: Git;
   state: StateFolder;
   opening: Opening;
   snapshots: ApiSnapshots;
   branch: string;
   message: string;
-  pull: PullWish;
+  pull: PullRequestSpec;
   again?: boolean;
   dryRun?: boolean;
   interactive?: boolean;
@@ -64,9 +64,9 @@ export function failureOf(what: string, result: CommandResult): Finding | undefi
   };
 }
 
-export async function remake(shop: Workshop, job: Remaking): Promise<Finding> {
+export async function remake(campaign: CampaignContext, job: Remaking): Promise<Finding> {
   const { baseTip, base } = job.heads;
-  const dir = await cloneInto(shop.git, shop.state, job.url, [
+  const dir = await cloneInto(campaign.git, campaign.state, job.url, [
     "--origin=origin",
     "--depth=1",
     "--no-tags",
@@ -74,14 +74,14 @@ export async function remake(shop: Workshop, job: Remaking): Promise<Finding> {
     ...baseTip ? [`--branch=${base}`] : [],
   ]);
   try {
-    return await inClone(shop, job, dir);
+    return await inClone(campaign, job, dir);
   } finally {
     await Deno.remove(dir, { recursive: true }).catch(() => {});
   }
 }
 
-async function inClone(shop: Workshop, job: Remaking, dir: string): Promise<Finding> {
-  const { git, git: { context: { ui, signal } }, branch, message, pull } = shop;
+async function inClone(campaign: CampaignContext, job: Remaking, dir: string): Promise<Finding> {
+  const { git, git: { context: { ui, signal } }, branch, message, pull } = campaign;
   // A pull request needs a base, so an empty repo is given an empty commit.
   if (!job.heads.baseTip) {
     await git.change(dir, ["commit", "--quiet", "--allow-empty", "--message=Start"], {
@@ -92,14 +92,16 @@ async function inClone(shop: Workshop, job: Remaking, dir: string): Promise<Find
   const ended = await job.change(dir);
   if (ended) return ended;
   const edits = await stageAll(git, dir, heads.baseTip);
-  if (edits.length === 0) return await noChange(shop.snapshots.lookups, heads, branch);
+  if (edits.length === 0) return await noChange(campaign.snapshots.lookups, heads, branch);
 
-  const proposal = { heads, edits, branch, message, pull, again: shop.again };
-  const route = await findRoute(shop.snapshots, proposal);
-  const diff = shop.dryRun || shop.interactive ? await readPatch(git, dir, ["--cached", heads.baseTip, "--"]) : [];
+  const proposal = { heads, edits, branch, message, pull, again: campaign.again };
+  const route = await findRoute(campaign.snapshots, proposal);
+  const diff = campaign.dryRun || campaign.interactive
+    ? await readPatch(git, dir, ["--cached", heads.baseTip, "--"])
+    : [];
   const verdict = settled(proposal, route) ?? await job.check?.(dir);
-  if (verdict || shop.dryRun) return verdict ?? { status: "changed", diff };
-  if (shop.interactive) {
+  if (verdict || campaign.dryRun) return verdict ?? { status: "changed", diff };
+  if (campaign.interactive) {
     ui.printAll([[["bold", fullName(heads.repo)]], ...diff.map(diffLine)], { forQuestion: true });
     if (!await ui.confirm("Propose this change?", signal)) return skipped("the answer was no");
   }
@@ -107,11 +109,11 @@ async function inClone(shop: Workshop, job: Remaking, dir: string): Promise<Find
   const writer = new GitCommitter(git, dir, heads, message);
   if (!job.heads.baseTip) await writer.pushBase();
   try {
-    return await send(shop.opening, writer, proposal, route);
+    return await send(campaign.opening, writer, proposal, route);
   } catch (error) {
     if (
-      shop.cleansUp && error instanceof GitHubError && !error.isUncertain &&
-      (await readOwnPull(shop.snapshots.lookups, heads.repo, branch))?.state !== "OPEN"
+      campaign.cleansUp && error instanceof GitHubError && !error.isUncertain &&
+      (await readOwnPull(campaign.snapshots.lookups, heads.repo, branch))?.state !== "OPEN"
     ) {
       await writer.takeBack(branch);
     }

@@ -4,11 +4,11 @@ import { ConfigError } from "../ui/errors.ts";
 import { within } from "./deadline.ts";
 
 /** Each search is linear, but one from every position is not. */
-const LONGEST_SEARCH_MS = 10_000;
+const MAX_SEARCH_MS = 10_000;
 const REFERENCE = /\$(?:(\$)|(\d+)|\{(\w+)\})/g;
 
 /** Replaces each match, line by line as sed would see them, and leaves every other character as it was. */
-export function replacer(find: string, template: string, mostMs = LONGEST_SEARCH_MS): (text: string) => string {
+export function replacer(find: string, template: string, maxMs = MAX_SEARCH_MS): (text: string) => string {
   const pattern = compilePattern(find, true);
   const groupOf = (name: string): number => /^\d+$/.test(name) ? Number(name) : pattern.namedGroups()[name] ?? Infinity;
   for (const [whole, dollar, number, name] of template.matchAll(REFERENCE)) {
@@ -42,9 +42,9 @@ export function replacer(find: string, template: string, mostMs = LONGEST_SEARCH
     return result + original.slice(inOriginal);
   };
   return (original) => {
-    const result = within(mostMs, () => replaceAll(original));
+    const result = within(maxMs, () => replaceAll(original));
     if (result !== undefined) return result;
-    throw new ConfigError(`the search took more than ${mostMs / 1000} s in one file`, "Narrow --find or --path.");
+    throw new ConfigError(`the search took more than ${maxMs / 1000} s in one file`, "Narrow --find or --path.");
   };
 }
 

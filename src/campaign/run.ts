@@ -6,7 +6,7 @@ import { ApiSnapshots } from "../publish/api_snapshots.ts";
 import { readHeads } from "../publish/heads.ts";
 import type { Context } from "../ui/context.ts";
 import type { ExitCode } from "../ui/errors.ts";
-import { parseDescription, type PullFlags, wishFrom } from "./description.ts";
+import { parseDescription, type PullFlags, specFrom } from "./description.ts";
 import { Opening } from "./opening.ts";
 import { workThrough } from "./outcomes.ts";
 import { endedPull } from "./propose.ts";
@@ -28,12 +28,12 @@ export async function run(argv: string[], flags: RunFlags, context: Context): Pr
   const { ui, signal } = context;
   const { branch, message, check, dryRun, interactive } = flags;
   if (interactive) ui.requireTerminal("Leave out --interactive, or pass --dry-run to look first.");
-  const pull = wishFrom(flags, parseDescription(message));
+  const pull = specFrom(flags, parseDescription(message));
   const { github, repos, usesSsh } = await chooseTargets(flags, context);
   github.requireLogin();
   using state = await spaceForClones(context);
   const [opening, snapshots] = [new Opening(github, flags.sleep), new ApiSnapshots(new Lookups(github))];
-  const shop = {
+  const campaign = {
     git: gitFor(github, flags.timeout),
     state,
     opening,
@@ -59,7 +59,7 @@ export async function run(argv: string[], flags: RunFlags, context: Context): Pr
     async work({ repo, heads, ended }) {
       const start = (command: string[], dir: string) =>
         runUserCommand(command, repo, dir, signal, { variables: dryRun ? { DRY_RUN: "true" } : {} });
-      return await ended ?? await remake(shop, {
+      return await ended ?? await remake(campaign, {
         heads: await heads,
         url: usesSsh ? repo.sshUrl : repo.cloneUrl,
         change: async (dir) => failureOf("the command", await start(argv, dir)),

@@ -3,8 +3,8 @@ import type { Fleet } from "../fleet/fleet.ts";
 import { PAGE_SIZE, parseAnswer } from "../github/client.ts";
 import { UserError } from "../ui/errors.ts";
 
-export const MOST_REPOS_SEARCHED = 4000;
-const MOST_RESULTS = 1000;
+export const MAX_REPOS_SEARCHED = 4000;
+const MAX_RESULTS = 1000;
 
 const answer = z.object({
   total_count: z.number(),
@@ -22,11 +22,11 @@ export async function searchCode({ github, owner }: Fleet, query: string): Promi
   const ids = new Set<number>();
   for (let page = 1;; page++) {
     const found = parseAnswer(answer, (await github.get("/search/code", { q, per_page: PAGE_SIZE, page })).data);
-    if (found.incomplete_results || found.total_count > MOST_RESULTS) {
+    if (found.incomplete_results || found.total_count > MAX_RESULTS) {
       throw new UserError(
         found.incomplete_results
           ? "GitHub did not finish the search"
-          : `the search finds ${found.total_count} files, and GitHub shows only ${MOST_RESULTS}`,
+          : `the search finds ${found.total_count} files, and GitHub shows only ${MAX_RESULTS}`,
         "Narrow it, as with filename: or path:.",
       );
     }

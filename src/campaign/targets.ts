@@ -2,7 +2,7 @@ import { type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
 import type { GitHub } from "../github/client.ts";
 import type { Repo } from "../github/repo.ts";
 import type { Context } from "../ui/context.ts";
-import { MOST_REPOS_SEARCHED, searchCode } from "./search.ts";
+import { MAX_REPOS_SEARCHED, searchCode } from "./search.ts";
 
 export interface TargetFlags extends FleetFlags {
   search?: string;
@@ -20,9 +20,9 @@ export async function chooseTargets(flags: TargetFlags, context: Context): Promi
   const { github, selection } = fleet;
   const found = flags.search === undefined ? undefined : await searchCode(fleet, flags.search);
   const { repos } = await listFleet(fleet, context);
-  if (found && repos.length > MOST_REPOS_SEARCHED) {
+  if (found && repos.length > MAX_REPOS_SEARCHED) {
     context.ui.warn(
-      `GitHub searches at most ${MOST_REPOS_SEARCHED} repos, so it may have missed some of these ${repos.length}`,
+      `GitHub searches at most ${MAX_REPOS_SEARCHED} repos, so it may have missed some of these ${repos.length}`,
     );
   }
   return {

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { isBranchName } from "../config/branch_name.ts";
 
-const MOST_JOBS = 128;
+const MAX_JOBS = 128;
 
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
@@ -74,7 +74,7 @@ export function dryRun(flags = "--dry-run"): Option {
 }
 
 export function jobsOption(defaultJobs: number): Option {
-  return new Option("--jobs <n>", "repos to work on at once").argParser(wholeNumber(1, MOST_JOBS)).default(defaultJobs);
+  return new Option("--jobs <n>", "repos to work on at once").argParser(wholeNumber(1, MAX_JOBS)).default(defaultJobs);
 }
 
 /** Without a description it is about git, and has a default. */

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { ActFlags } from "../pulls/act_command.ts";
-import type { Verb } from "../pulls/job.ts";
+import type { ActFlags } from "../pulls/commands/act.ts";
+import type { Verb } from "../pulls/act/model.ts";
 import { UsageError } from "../ui/errors.ts";
 import {
   collect,
@@ -38,7 +38,7 @@ export function addPullCommands(program: Command, perform: Perform): void {
     .addOption(forksOption())
     .addOption(strictOption())
     .action((flags) =>
-      perform(flags, async (context) => (await import("../pulls/report_command.ts")).report(flags, context))
+      perform(flags, async (context) => (await import("../pulls/commands/report.ts")).report(flags, context))
     );
   examples(outputOptions(selectionOptions(report)), "ghorgsync pr report --source-branch-prefix dependabot/,renovate/");
 
@@ -50,7 +50,7 @@ export function addPullCommands(program: Command, perform: Perform): void {
     .addOption(authorOption())
     .action((org, given) => {
       const flags = { ...given, org: org ?? given.org, json: given.json || given.format === "json" };
-      return perform(flags, async (context) => (await import("../pulls/blocked_command.ts")).blocked(flags, context));
+      return perform(flags, async (context) => (await import("../pulls/commands/blocked.ts")).blocked(flags, context));
     });
   examples(outputOptions(selectionOptions(blocked)), "ghorgsync pr blocked my-org --format json");
 
@@ -122,7 +122,7 @@ function actingCommand(pr: Command, verb: Verb, description: string, perform: Pe
     .action((urls, flags, command) =>
       perform(flags, async (context) => {
         checkPicking(urls, flags, command);
-        return (await import("../pulls/act_command.ts")).act(verb, urls, flags, context);
+        return (await import("../pulls/commands/act.ts")).act(verb, urls, flags, context);
       })
     );
 }

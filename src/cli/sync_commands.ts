@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { DOTFILE, findDotfile } from "../config/dotfile_name.ts";
 import { UPDATE_MODES } from "../config/update_modes.ts";
 import type { FleetFlags } from "../fleet/fleet.ts";
-import type { SyncFlags } from "../sync/command.ts";
+import type { SyncFlags } from "../sync/commands/sync.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, UsageError } from "../ui/errors.ts";
 import { gateHint } from "./dotfile_above.ts";
@@ -50,7 +50,7 @@ export function addSyncCommands(program: Command, perform: Perform): void {
     .description(`write ${DOTFILE} in this folder`)
     .argument("[name]", "the organization")
     .action((name, flags) =>
-      perform(flags, async (context) => (await import("../sync/init.ts")).init(name, flags, context))
+      perform(flags, async (context) => (await import("../sync/commands/init.ts")).init(name, flags, context))
     );
   examples(outputOptions(ownerOptions(init)), "ghorgsync init my-org", "ghorgsync init --user octocat");
 
@@ -60,7 +60,7 @@ export function addSyncCommands(program: Command, perform: Perform): void {
       perform(
         flags,
         async (context) =>
-          await inFolderAbove(flags, context) ?? (await import("../sync/list.ts")).list(flags, context),
+          await inFolderAbove(flags, context) ?? (await import("../sync/commands/list.ts")).list(flags, context),
       )
     );
   examples(outputOptions(selectionOptions(list)), "ghorgsync list --language Go", "ghorgsync list --org my-org --json");
@@ -78,7 +78,7 @@ export function addSyncCommands(program: Command, perform: Perform): void {
       perform(
         flags,
         async (context) =>
-          await inFolderAbove(flags, context) ?? (await import("../sync/exec.ts")).exec(argv, flags, context),
+          await inFolderAbove(flags, context) ?? (await import("../sync/commands/exec.ts")).exec(argv, flags, context),
       )
     );
   examples(
@@ -89,7 +89,9 @@ export function addSyncCommands(program: Command, perform: Perform): void {
 
   const doctor = program.command("doctor")
     .description("check git, the dotfile, the host, the token, the rate limit and git's access")
-    .action((flags) => perform(flags, async (context) => (await import("../sync/doctor.ts")).doctor(flags, context)));
+    .action((flags) =>
+      perform(flags, async (context) => (await import("../sync/commands/doctor.ts")).doctor(flags, context))
+    );
   examples(
     outputOptions(ownerOptions(doctor)),
     "ghorgsync doctor",
@@ -111,7 +113,7 @@ async function gatedSync([stray]: string[], flags: SyncFlags, context: Context):
   if (flags.force && !flags.clean && !flags.prune) {
     throw new UsageError("--force and --yes require --clean or --prune", "They skip the question.");
   }
-  if (findDotfile()) return await (await import("../sync/command.ts")).sync(flags, context);
+  if (findDotfile()) return await (await import("../sync/commands/sync.ts")).sync(flags, context);
   const elsewhere = flags.status ? await inFolderAbove(flags, context) : undefined;
   if (elsewhere !== undefined) return elsewhere;
   const hint = gateHint();

@@ -58,7 +58,7 @@ export function confined(root: string, path: string, written: string): string {
     if (isInside(root, path) && isInside(Deno.realPathSync(root), Deno.realPathSync(path))) return path;
   } catch (error) {
     if (error instanceof Deno.errors.NotCapable) throw error;
-    throw new ConfigError(`${written} is a link that leads nowhere`, "Mend it, or remove it.");
+    throw new ConfigError(`${written} is a link that leads nowhere`, "Fix it, or remove it.");
   }
   throw new ConfigError(`${written} leads out of ${root}, or into .git`, "Move it there.");
 }

@@ -6,8 +6,8 @@ import { MAX_FILE_BYTES } from "./limits.ts";
 const NOT_WESTERN = /(?!(.)\1\1)[^\p{ASCII}\s]{3}|[ÂÃ¨]\P{ASCII}/u;
 
 /** Reads a file that a person wrote, however their editor saved it. Lines end in `\n`. */
-export function readTextFile(path: string, mostBytes = MAX_FILE_BYTES, hasComments = true): string {
-  const bytes = readBounded(path, mostBytes);
+export function readTextFile(path: string, maxBytes = MAX_FILE_BYTES, hasComments = true): string {
+  const bytes = readBounded(path, maxBytes);
   const text = decodeText(bytes);
   if (text === undefined) throw new ConfigError(`${path} is not a text file`, "Save it as UTF-8.");
   const isGuess = !markedEncoding(bytes) && decodeAs("utf-8", bytes) === undefined;
@@ -53,8 +53,8 @@ function decodeAs(encoding: string, bytes: Uint8Array): string | undefined {
   }
 }
 
-export function readBounded(path: string, mostBytes = MAX_FILE_BYTES): Uint8Array {
-  const buffer = new Uint8Array(mostBytes + 1);
+export function readBounded(path: string, maxBytes = MAX_FILE_BYTES): Uint8Array {
+  const buffer = new Uint8Array(maxBytes + 1);
   let length = 0;
   try {
     using file = Deno.openSync(path);
@@ -67,8 +67,8 @@ export function readBounded(path: string, mostBytes = MAX_FILE_BYTES): Uint8Arra
     }
     throw error;
   }
-  if (length > mostBytes) {
-    throw new ConfigError(`${path} is larger than ${formatBytes(mostBytes)}`, "Check that it is the right file.");
+  if (length > maxBytes) {
+    throw new ConfigError(`${path} is larger than ${formatBytes(maxBytes)}`, "Check that it is the right file.");
   }
   return buffer.subarray(0, length);
 }

@@ -9,8 +9,8 @@ import {
   type Edit,
   entriesAlong,
   entriesBelow,
-  type Entry,
   entryOf,
+  type FileEntry,
   isFile,
   Mode,
   type Snapshot,
@@ -90,7 +90,7 @@ async function editOf(
 async function contentOf(
   { bytes: shared, fragments, isLenient, isSeed }: WantedFile,
   snapshot: Snapshot,
-  before: Entry | undefined,
+  before: FileEntry | undefined,
 ): Promise<Uint8Array> {
   const merged = (start: Uint8Array): Uint8Array =>
     fragments.length === 0

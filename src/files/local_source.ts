@@ -8,8 +8,8 @@ import { ConfigError } from "../ui/errors.ts";
 import { byName, formatBytes } from "../ui/text.ts";
 import type { RemoteSource, SourceFile } from "./model.ts";
 
-const MOST_FILE_BYTES = 50 * 1024 * 1024;
-export const MOST_FILES = 10_000;
+const MAX_FILE_BYTES = 50 * 1024 * 1024;
+export const MAX_FILES = 10_000;
 
 export function inline(content: string): SourceFile[] {
   return [{ path: "", bytes: new TextEncoder().encode(content) }];
@@ -53,12 +53,12 @@ export function localSource(root: string, path: string, written: string): Source
       ) => walk(joinedPath(below, name), isSymlink));
     }
     if (!isFile) throw new ConfigError(`${shown} is not a plain file`, "Remove it from the source.");
-    if (size > MOST_FILE_BYTES) {
-      throw new ConfigError(`${shown} is larger than ${formatBytes(MOST_FILE_BYTES)}`, "Push it with git.");
+    if (size > MAX_FILE_BYTES) {
+      throw new ConfigError(`${shown} is larger than ${formatBytes(MAX_FILE_BYTES)}`, "Push it with git.");
     }
     const isExecutable = mode === null || Deno.build.os === "windows" ? undefined : (mode & 0o100) > 0;
-    if (files.push({ path: repoPath(below), bytes: Deno.readFileSync(at), isExecutable }) > MOST_FILES) {
-      throw new ConfigError(`${written} holds more than ${MOST_FILES} files`, "Name a smaller folder.");
+    if (files.push({ path: repoPath(below), bytes: Deno.readFileSync(at), isExecutable }) > MAX_FILES) {
+      throw new ConfigError(`${written} holds more than ${MAX_FILES} files`, "Name a smaller folder.");
     }
   }
   walk("", true);

@@ -27,7 +27,7 @@ export function trackedIn(text: string | undefined): { version: number; configs:
     const { version, configs } = manifest.parse(JSON.parse(text?.replace(/^\ufeff/, "") ?? "{}"));
     return { version, configs: new Map(Object.entries(configs)) };
   } catch {
-    throw new UserError(`${MANIFEST} is not a manifest that can be read`, "Mend it, or remove it.");
+    throw new UserError(`${MANIFEST} is not a manifest that can be read`, "Fix it, or remove it.");
   }
 }
 
@@ -50,7 +50,7 @@ export function nextManifest(
     try {
       return repoPath(path);
     } catch {
-      throw new UserError(`${MANIFEST} lists "${path}", which is not a path within the repo`, "Mend it.");
+      throw new UserError(`${MANIFEST} lists "${path}", which is not a path within the repo`, "Fix it.");
     }
   }).filter((path) => !claimed.has(path) && path !== "");
 

@@ -1,7 +1,7 @@
 import type { Format, MergeOptions } from "../merge/merge.ts";
-import type { PullWish } from "../publish/pull_wish.ts";
+import type { PullRequestSpec } from "../publish/pull_spec.ts";
 
-export interface Delivery extends Partial<PullWish> {
+export interface Delivery extends Partial<PullRequestSpec> {
   via: "pull_request" | "push";
   branch: string;
   /** The default branch, if absent. */

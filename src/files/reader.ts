@@ -1,4 +1,4 @@
-import { readStanding } from "../github/account.ts";
+import { readTokenInfo } from "../github/account.ts";
 import type { StateFolder } from "../config/state_folder.ts";
 import { cloneInto, gitFor } from "../fleet/git_for.ts";
 import { GitError } from "../git/errors.ts";
@@ -32,7 +32,7 @@ export class Reader {
 
   /** Only a classic token tells beforehand. */
   async lacksWorkflowScope(): Promise<boolean> {
-    return (await (this.#scopes ??= readStanding(this.github).then(({ scopes }) => scopes)))?.includes("workflow") ===
+    return (await (this.#scopes ??= readTokenInfo(this.github).then(({ scopes }) => scopes)))?.includes("workflow") ===
       false;
   }
 

@@ -3,7 +3,7 @@ import { findRepo } from "../github/repos.ts";
 import { bytesToCopy } from "../publish/lfs.ts";
 import { entriesBelow, entryOf, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
 import { ConfigError } from "../ui/errors.ts";
-import { MOST_FILES } from "./local_source.ts";
+import { MAX_FILES } from "./local_source.ts";
 import type { RemoteSource, SourceFile } from "./model.ts";
 import type { Reader } from "./reader.ts";
 
@@ -17,8 +17,8 @@ export async function readRemoteSource(reader: Reader, source: RemoteSource): Pr
   const entry = path === "" ? undefined : await entryOf(snapshot, path);
   const entries = entry && entry.mode !== Mode.folder ? [[path, entry] as const] : await entriesBelow(snapshot, path);
   if (entries.length === 0) throw new ConfigError(`${addressOf(source)} does not exist`, "Check the path and the ref.");
-  if (entries.length > MOST_FILES) {
-    throw new ConfigError(`${addressOf(source)} holds more than ${MOST_FILES} files`, "Name a smaller folder.");
+  if (entries.length > MAX_FILES) {
+    throw new ConfigError(`${addressOf(source)} holds more than ${MAX_FILES} files`, "Name a smaller folder.");
   }
   const [odd] = entries.find(([, found]) => !isFile(found)) ?? [];
   if (odd) {

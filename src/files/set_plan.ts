@@ -4,8 +4,8 @@ import { decodeExactly } from "../merge/encoding.ts";
 import { readHeads } from "../publish/heads.ts";
 import {
   findRoute,
-  leftoverPull,
   type Proposal,
+  stalePullRequest,
   touchesWorkflows,
   WORKFLOW_HINT,
   writesNeeded,
@@ -78,7 +78,7 @@ export async function planSet(
   const { edits, errors } = await editsFor(set, snapshot, noDelete);
   plan.errors = errors;
   if (edits.length === 0) {
-    const leftover = errors.length === 0 && await leftoverPull(reader.lookups, heads, branch);
+    const leftover = errors.length === 0 && await stalePullRequest(reader.lookups, heads, branch);
     return leftover
       ? { ...plan, notes: [`no file is to change, but the pull request from ${branch} is still open`] }
       : plan;

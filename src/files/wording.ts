@@ -1,14 +1,14 @@
-import type { PullWish } from "../publish/pull_wish.ts";
+import type { PullRequestSpec } from "../publish/pull_spec.ts";
 import type { Edit } from "../publish/snapshot.ts";
 import { codeSpan } from "../ui/text.ts";
 import type { Delivery } from "./model.ts";
 
-const MOST_NAMED = 3;
-const MOST_LISTED = 100;
+const MAX_NAMED = 3;
+const MAX_LISTED = 100;
 
 function headline(edits: Array<{ path: string }>): string {
   return `chore: sync ${
-    edits.length <= MOST_NAMED ? edits.map(({ path }) => path).join(", ") : `${edits.length} config files`
+    edits.length <= MAX_NAMED ? edits.map(({ path }) => path).join(", ") : `${edits.length} config files`
   }`;
 }
 
@@ -16,12 +16,12 @@ export function messageFor({ message }: Delivery, edits: Array<{ path: string }>
   return message ?? headline(edits);
 }
 
-export function pullFor(delivery: Delivery, edits: Edit[]): PullWish {
+export function pullFor(delivery: Delivery, edits: Edit[]): PullRequestSpec {
   const title = delivery.title ?? messageFor(delivery, edits).split("\n")[0]!;
-  const lines = edits.slice(0, MOST_LISTED).map(({ path, before, after }) =>
+  const lines = edits.slice(0, MAX_LISTED).map(({ path, before, after }) =>
     `- ${!after ? "Deleted" : before ? "Updated" : "Created"} ${codeSpan(path)}`
   );
-  const fileChanges = [...lines, ...edits.length > MOST_LISTED ? [`- and ${edits.length - MOST_LISTED} more`] : []]
+  const fileChanges = [...lines, ...edits.length > MAX_LISTED ? [`- and ${edits.length - MAX_LISTED} more`] : []]
     .join("\n");
   const facts: Record<string, unknown> = { fileChanges, fileCount: edits.length, title };
   const body = delivery.body?.replace(/\$\{xfg:pr\.(fileChanges|fileCount|title)\}/g, (_, name) => String(facts[name]));

@@ -2,7 +2,7 @@ import { compileRegex, type Matcher } from "../config/pattern.ts";
 import { isOwnerName, isRepoName } from "../github/repo.ts";
 import { ConfigError } from "../ui/errors.ts";
 
-const LONGEST_ADDRESS = 1000;
+const MAX_ADDRESS_LENGTH = 1000;
 
 /** A repo as a person named it. */
 export interface RepoName {
@@ -33,7 +33,7 @@ export function matchesAny(patterns: NamePattern[]): Matcher {
 
 /** Takes `name`, `owner/name`, `host/owner/name` or a clone URL. */
 export function parseRepoName(text: string): RepoName | undefined {
-  if (text.length > LONGEST_ADDRESS) return undefined;
+  if (text.length > MAX_ADDRESS_LENGTH) return undefined;
   const [, overUrl, overScp, bare, path = ""] =
     /^(?:[a-z+]+:\/\/(?:[^/@]*@)?([^/]+)\/|[^/@]+@([^/:]+):|([^/]*[.:][^/]*)\/(?=[^/]+\/[^/]))?(.*?)(?:\.git)?\/?$/is
       .exec(text) ?? [];

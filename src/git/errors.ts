@@ -83,7 +83,7 @@ export class GitError extends UserError {
     readonly stderr = "",
     readonly command = "",
   ) {
-    super(message, hint ?? "Mend what git names; `--verbose --verbose` shows all that it said.");
+    super(message, hint ?? "Fix what git names; `--verbose --verbose` shows all that it said.");
   }
 
   /** The paths that git listed in a refusal. */

@@ -16,7 +16,7 @@ export interface RemoteRefs {
 
 export const BRANCHES_AND_TAGS: readonly string[] = [HEADS, TAGS];
 
-const LONGEST_WAIT_MS = 30_000;
+const MAX_WAIT_MS = 30_000;
 
 function lsRefsRequest(prefixes: readonly string[]): string {
   const options = ["peel", ...prefixes.map((prefix) => `ref-prefix ${prefix}`)];
@@ -46,7 +46,7 @@ export async function askForRefs(
   }
   const stop = new AbortController();
   const abort = (): void => stop.abort();
-  const timer = setTimeout(abort, Math.min(LONGEST_WAIT_MS, git.options.timeoutMs));
+  const timer = setTimeout(abort, Math.min(MAX_WAIT_MS, git.options.timeoutMs));
   signal.addEventListener("abort", abort);
   try {
     const response = await fetch(url, {

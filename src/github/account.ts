@@ -9,7 +9,7 @@ export interface Quota {
   reset: number;
 }
 
-export interface Standing {
+export interface TokenInfo {
   /** Absent on an Enterprise Server that has rate limits turned off. */
   quotas?: { core: Quota; graphql?: Quota };
   /** Only a classic token has scopes. */
@@ -20,7 +20,7 @@ const quota = z.object({ limit: z.number(), remaining: z.number(), reset: z.numb
 const rateLimit = z.object({ resources: z.object({ core: quota, graphql: quota.optional() }) });
 
 /** How the credentials stand with GitHub. Asking uses none of the quota. */
-export async function readStanding(github: GitHub): Promise<Standing> {
+export async function readTokenInfo(github: GitHub): Promise<TokenInfo> {
   try {
     const reply = await github.get("/rate_limit");
     return { quotas: parseAnswer(rateLimit, reply.data).resources, scopes: scopesOf(reply) };

@@ -53,7 +53,7 @@ export async function readBatched<Item, Data>(
 
   async function read(batch: Item[], pageSize: number, retries = 1): Promise<Found<Data>[]> {
     const failAll = (error: GitHubError): Found<Data>[] =>
-      batch.map(() => ({ errors: [{ message: error.isPassing ? inOneLine(error) : error.message, cause: error }] }));
+      batch.map(() => ({ errors: [{ message: error.isTransient ? inOneLine(error) : error.message, cause: error }] }));
     if (fatal) return failAll(fatal);
     try {
       const found = await ask<Item, Data>(github, batch, lookup, pageSize);

@@ -165,7 +165,7 @@ export class GitHub {
       });
     } catch (error) {
       const failure = translateError(error, this.login.source);
-      if (failure instanceof GitHubError && failure.cutsOff) this.#cutOff = failure;
+      if (failure instanceof GitHubError && failure.isAuthOrQuotaError) this.#cutOff = failure;
       throw failure;
     }
   }

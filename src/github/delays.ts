@@ -6,10 +6,10 @@ import { Lookups } from "./lookups.ts";
 import type { Repo, RepoAddress } from "./repo.ts";
 import { findRepo } from "./repos.ts";
 
-const LONGEST_WAIT_MS = 5 * 60_000;
+const MAX_WAIT_MS = 5 * 60_000;
 
 export async function waitFor<T>(github: GitHub, what: string, look: () => Promise<T | undefined>): Promise<T> {
-  for (let [waited, gap] = [0, 100]; waited < LONGEST_WAIT_MS; waited += gap, gap = Math.min(2 * gap, 10_000)) {
+  for (let [waited, gap] = [0, 100]; waited < MAX_WAIT_MS; waited += gap, gap = Math.min(2 * gap, 10_000)) {
     const found = await look();
     if (found) return found;
     await pause(gap, github.context.signal);

@@ -11,7 +11,7 @@ export class GitHubError extends UserError {
       hint ??
         ((status ?? 500) >= 500
           ? "GitHub is having trouble. Run again later."
-          : "Mend what GitHub names, and run again."),
+          : "Fix what GitHub names, and run again."),
     );
     this.label = status === 401 || status === 403 || status === 404 ? "  system authentication" : "  system github";
   }
@@ -22,13 +22,13 @@ export class GitHubError extends UserError {
   }
 
   /** No request can succeed for now: the token has expired, or its quota is used up. */
-  get cutsOff(): boolean {
+  get isAuthOrQuotaError(): boolean {
     return this.status === 401 || this.status === 429;
   }
 
   /** It says nothing about what was asked, so a later run may succeed. */
-  get isPassing(): boolean {
-    return this.isUncertain || this.cutsOff;
+  get isTransient(): boolean {
+    return this.isUncertain || this.isAuthOrQuotaError;
   }
 }
 

@@ -1,5 +1,5 @@
 export const MAX_ATTEMPTS = 4;
-export const LONGEST_WAIT_MS = 5 * 60_000;
+export const MAX_WAIT_MS = 5 * 60_000;
 
 export interface Answer {
   status: number;
@@ -34,7 +34,7 @@ function hasRateLimitError(body: string): boolean {
   }
 }
 
-export function isPassingFault(status: number): boolean {
+export function isTransientFault(status: number): boolean {
   return status === 500 || status === 502 || status === 503 || status === 504;
 }
 

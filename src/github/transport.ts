@@ -7,7 +7,7 @@ import { USER_AGENT } from "../ui/version.ts";
 import type { Login } from "./credentials.ts";
 import { GitHubError } from "./errors.ts";
 import type { Host } from "./host.ts";
-import { type Answer, backoff, isPassingFault, LONGEST_WAIT_MS, MAX_ATTEMPTS, rateLimitWait } from "./retry.ts";
+import { type Answer, backoff, isTransientFault, MAX_ATTEMPTS, MAX_WAIT_MS, rateLimitWait } from "./retry.ts";
 
 const REQUEST_TIMEOUT_MS = 30_000;
 
@@ -69,13 +69,13 @@ async function send(
 
     const wait = rateLimitWait(answer, attempt, Date.now());
     if (wait !== undefined) {
-      if (lastAttempt || wait > LONGEST_WAIT_MS) throw rateLimited(wait, login);
+      if (lastAttempt || wait > MAX_WAIT_MS) throw rateLimited(wait, login);
       ui.note(`GitHub's rate limit is reached. Waiting ${counted(Math.ceil(wait / 1000), "second")}...`);
       await pause(wait, signal);
       await afterWait?.();
     } else if (answer.status === 401 && token && !renewed && login?.renew(token)) {
       renewed = true;
-    } else if (isPassingFault(answer.status) && kind === "read" && !lastAttempt) {
+    } else if (isTransientFault(answer.status) && kind === "read" && !lastAttempt) {
       await pause(backoff(attempt), signal);
     } else {
       return new Response(answer.body || null, answer);

@@ -13,7 +13,7 @@ import { refuseClashes, refuseRepositories } from "./layout.ts";
 import type { Content, MergeOperation, Output } from "./model.ts";
 import type { Workspace } from "./workspace.ts";
 
-export const MOST_BYTES = 256 * 1024 * 1024;
+export const MAX_BYTES = 256 * 1024 * 1024;
 
 const VARIABLE = /__COMMON_REPO__([A-Za-z_]\w{0,255}?)__/g;
 
@@ -28,9 +28,9 @@ export async function render(
     { whole, merges },
   ) => [...whole ? [whole] : [], ...merges])
     .filter(({ from, isTemplate }) => from !== undefined || isTemplate);
-  if (pieces.reduce((size, { file }) => size + file.size, 0) > MOST_BYTES) {
+  if (pieces.reduce((size, { file }) => size + file.size, 0) > MAX_BYTES) {
     throw new ConfigError(
-      `the inherited files come to more than ${formatBytes(MOST_BYTES)}`,
+      `the inherited files come to more than ${formatBytes(MAX_BYTES)}`,
       "Exclude the large ones.",
     );
   }

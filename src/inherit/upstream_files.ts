@@ -24,19 +24,19 @@ export interface Fetcher {
 
 export type Files = Map<string, SourceFile>;
 
-export async function filesOf(site: Fetcher, url: string, ref: string | undefined): Promise<Files> {
-  const git = site.gitFor(url).bare;
+export async function filesOf(inherit: Fetcher, url: string, ref: string | undefined): Promise<Files> {
+  const git = inherit.gitFor(url).bare;
   const isAsOnDisk = isLocal(url) &&
-    (ref === undefined || (!url.startsWith("file:") && (ref === "HEAD" || !await isRepository(site, url))));
+    (ref === undefined || (!url.startsWith("file:") && (ref === "HEAD" || !await isRepository(inherit, url))));
   if (isAsOnDisk && ref !== undefined && ref !== "HEAD") {
-    site.context.ui.warn(
+    inherit.context.ui.warn(
       `${url} is not the root of a repository, so it is read as it is on disk, not at ${ref}; ` +
         "to pin a folder, name its repository and give the folder as path",
     );
   }
   const { dir, commit } = isAsOnDisk
-    ? await snapshotOfFolder(site, site.onDisk(localPath(url, ".")))
-    : await cached(git, site.cacheRoot, url, ref!, site.refetches);
+    ? await snapshotOfFolder(inherit, inherit.onDisk(localPath(url, ".")))
+    : await cached(git, inherit.cacheRoot, url, ref!, inherit.refetches);
   const { entries, bytes } = await gitFiles(git, dir, commit, { withSizes: true }).catch((error) =>
     Promise.reject(
       error instanceof UserError
@@ -51,14 +51,16 @@ export async function filesOf(site: Fetcher, url: string, ref: string | undefine
   );
 }
 
-async function isRepository(site: Fetcher, path: string): Promise<boolean> {
-  const { code, stdout } = await site.gitFor(path).bare.read(path, ["rev-parse", "--show-prefix"], { answers: [128] });
+async function isRepository(inherit: Fetcher, path: string): Promise<boolean> {
+  const { code, stdout } = await inherit.gitFor(path).bare.read(path, ["rev-parse", "--show-prefix"], {
+    answers: [128],
+  });
   return code === 0 && stdout.trim() === "";
 }
 
 /** git takes the files as they are, without those that the folder ignores, and follows no link. */
-async function snapshotOfFolder(site: Fetcher, folder: string): Promise<{ dir: string; commit: string }> {
-  const [git, dir] = [site.gitFor(folder).bare, site.state.scratchPath()];
+async function snapshotOfFolder(inherit: Fetcher, folder: string): Promise<{ dir: string; commit: string }> {
+  const [git, dir] = [inherit.gitFor(folder).bare, inherit.state.scratchPath()];
   await initBare(git, dir);
   const attributes = join(dir, "info", "attributes");
   Deno.mkdirSync(dirname(attributes));

@@ -19,25 +19,25 @@ import {
 } from "./model.ts";
 import { type Fetcher, type Files, filesOf } from "./upstream_files.ts";
 
-export const MOST_LEVELS = 16;
-export const MOST_UPSTREAMS = 200;
+export const MAX_LEVELS = 16;
+export const MAX_UPSTREAMS = 200;
 const FETCHES_AT_ONCE = 8;
 
 /** `folder` is where the config's relative paths start. */
-export async function loadUpstreams(site: Fetcher, operations: Operation[], folder: string): Promise<Upstreams> {
+export async function loadUpstreams(inherit: Fetcher, operations: Operation[], folder: string): Promise<Upstreams> {
   const upstreams: Upstreams = new Map();
   const byKey = new Map<string, Promise<Upstream>>();
   const trees = new Map<string, Promise<Files>>();
   const lanes: Array<Promise<unknown>> = Array(FETCHES_AT_ONCE).fill(Promise.resolve());
   const below: Array<Promise<unknown>> = [];
-  using progress = site.context.ui.progress(0, "upstream");
+  using progress = inherit.context.ui.progress(0, "upstream");
 
   async function load(repo: RepoOperation, url: string): Promise<Upstream> {
     const name = shortName(repo.url, repo.path) + (repo.ref ? `@${repo.ref}` : "");
     const key = `${url} ${repo.ref}`;
     if (!trees.has(key)) {
       progress.extend(1);
-      trees.set(key, lanes.shift()!.then(() => filesOf(site, url, repo.ref)).finally(() => progress.advance()));
+      trees.set(key, lanes.shift()!.then(() => filesOf(inherit, url, repo.ref)).finally(() => progress.advance()));
       lanes.push(trees.get(key)!.catch(() => {}));
     }
     const all = await trees.get(key)!.catch((error) =>
@@ -71,8 +71,8 @@ export async function loadUpstreams(site: Fetcher, operations: Operation[], fold
         const url = isLocal(repo.url) && !repo.url.startsWith("file:") ? localPath(repo.url, from!) : repo.url;
         const key = `${url} ${repo.ref} ${repo.path}`;
         if (!byKey.has(key)) {
-          if (byKey.size === MOST_UPSTREAMS) {
-            throw repo.part.error(`there are more than ${MOST_UPSTREAMS} upstreams`, "Inherit from fewer.");
+          if (byKey.size === MAX_UPSTREAMS) {
+            throw repo.part.error(`there are more than ${MAX_UPSTREAMS} upstreams`, "Inherit from fewer.");
           }
           byKey.set(key, load(repo, url));
         }
@@ -104,9 +104,9 @@ function checkChains(root: Operation[], upstreams: Upstreams): void {
         if (!heights.has(upstream)) {
           heights.set(upstream, 1 + heightOf(upstream.operations, [...chain, upstream]));
         }
-        if (heights.get(upstream)! > MOST_LEVELS) {
+        if (heights.get(upstream)! > MAX_LEVELS) {
           throw new ConfigError(
-            `inheritance is more than ${MOST_LEVELS} levels deep, at ${upstream.name}`,
+            `inheritance is more than ${MAX_LEVELS} levels deep, at ${upstream.name}`,
             "Shorten the chain.",
           );
         }

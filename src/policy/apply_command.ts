@@ -7,8 +7,8 @@ import { hasFailed } from "./model.ts";
 import { type Plan, type PlanFlags, planPolicy, summarize } from "./plan.ts";
 import { isSavedPlan, openSavedPlan } from "./saved_plan.ts";
 import { planDocument, planLines } from "./show/plan.ts";
-import { carryOut } from "./write/carry_out.ts";
-import { type Leftover, leftoversOf } from "./write/leftovers.ts";
+import { applyPlan } from "./write/apply_plan.ts";
+import { type PendingOperation, pendingOperations } from "./write/pending.ts";
 import type { Result } from "./write/task.ts";
 import { secretOf } from "./write/write.ts";
 import { needsSecret } from "./write/writes.ts";
@@ -36,14 +36,14 @@ export async function apply(paths: string[], flags: ApplyFlags, context: Context
     );
   }
   checkSecrets(plan, context);
-  const leftovers = leftoversOf(plan.planner, plan.subjects);
-  ui.printAll(leftovers.map(({ name, what }) => [`Left by an earlier run in ${name}: ${what}.`]), {
+  const pending = pendingOperations(plan.planner, plan.targets);
+  ui.printAll(pending.map(({ name, what }) => [`Left by an earlier run in ${name}: ${what}.`]), {
     forQuestion: asks,
   });
-  const due = summary.changes + leftovers.length;
+  const due = summary.changes + pending.length;
   const isApproved = due > 0 && !flags.dryRun &&
     (flags.yes || await ui.confirm(`Apply ${counted(due, "change")}?`, signal));
-  const results = isApproved ? await applyAll(plan, leftovers, context) : [];
+  const results = isApproved ? await applyAll(plan, pending, context) : [];
   if (due > 0 && !isApproved) ui.print(["Nothing was written."]);
 
   const listed = results.map(({ name, isOrganization, applied, errors, isRefused, pulls }) => ({
@@ -55,14 +55,14 @@ export async function apply(paths: string[], flags: ApplyFlags, context: Context
     pulls,
   }));
   ui.printJson({ ...planDocument(plan), results: listed, warnings: ui.warnings });
-  return plan.subjects.some(hasFailed) || results.some(({ errors }) => errors.length > 0)
+  return plan.targets.some(hasFailed) || results.some(({ errors }) => errors.length > 0)
     ? ExitCode.failed
     : ExitCode.done;
 }
 
-function checkSecrets({ subjects }: Plan, { ui }: Context): void {
+function checkSecrets({ targets }: Plan, { ui }: Context): void {
   const references = new Set(
-    subjects.flatMap(({ changes }) => changes.filter(needsSecret).map(({ after }) => String((after as Fields).secret))),
+    targets.flatMap(({ changes }) => changes.filter(needsSecret).map(({ after }) => String((after as Fields).secret))),
   );
   const unset = [...references].filter((reference) => !secretOf(reference)).map((reference) =>
     reference.slice("env:".length)
@@ -77,17 +77,17 @@ function checkSecrets({ subjects }: Plan, { ui }: Context): void {
 }
 
 async function applyAll(
-  { planner, subjects }: Plan,
-  leftovers: Leftover[],
+  { planner, targets }: Plan,
+  pending: PendingOperation[],
   { ui, signal }: Context,
 ): Promise<Result[]> {
-  const due = subjects.filter(({ changes }) => changes.length > 0);
+  const due = targets.filter(({ changes }) => changes.length > 0);
   const results: Result[] = [];
   const label = (
     { name, isOrganization }: Result,
   ): Line => [isOrganization ? "  organization " : "  repo ", ["bold", name], " "];
   ui.print([]);
-  for (const { name, what, finish } of leftovers) {
+  for (const { name, what, finish } of pending) {
     const { fate, errors } = await finish().catch((error) => {
       signal.throwIfAborted();
       return { fate: "", errors: [`${what}: ${inOneLine(error)}`] };
@@ -98,7 +98,7 @@ async function applyAll(
   }
   {
     using progress = ui.progress(due.length);
-    await carryOut(planner, due, (result) => {
+    await applyPlan(planner, due, (result) => {
       results.push(result);
       if (result.applied.length > 0) {
         ui.print([

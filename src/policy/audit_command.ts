@@ -6,25 +6,25 @@ import { ExitCode } from "../ui/errors.ts";
 import type { Line } from "../ui/line.ts";
 import { counted } from "../ui/text.ts";
 import { type Finding, findingsOf, inactive } from "./audit.ts";
-import type { Gap } from "./model.ts";
-import { openSite } from "./open_site.ts";
+import type { ReadFailure } from "./model.ts";
+import { openPolicyContext } from "./open_context.ts";
 import { readOrganization } from "./read/current.ts";
 import { addProtections } from "./read/protections.ts";
-import { speaksForOrganization } from "./subjects.ts";
+import { speaksForOrganization } from "./targets.ts";
 
 interface Audited {
   name: string;
   type: "repo" | "organization";
   findings: Finding[];
-  gaps: Gap[];
+  gaps: ReadFailure[];
 }
 
 export async function audit(flags: FleetFlags, context: Context): Promise<ExitCode> {
   const { ui } = context;
-  using site = await openSite(flags, context);
-  const repos = site.selection.select(site.listing.repos.filter(({ archived }) => !archived));
-  const sections = new Sections(site.github);
-  const isApp = await isInstallation(site.github);
+  using policyContext = await openPolicyContext(flags, context);
+  const repos = policyContext.selection.select(policyContext.listing.repos.filter(({ archived }) => !archived));
+  const sections = new Sections(policyContext.github);
+  const isApp = await isInstallation(policyContext.github);
   const readings = repos.map((repo) => addProtections(sections, repo, isApp));
   {
     using progress = ui.progress(repos.length);
@@ -36,8 +36,8 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
     findings: findingsOf(protections),
     gaps,
   }));
-  if (speaksForOrganization(site)) {
-    const { items, gaps } = await readOrganization(site, new Map());
+  if (speaksForOrganization(policyContext)) {
+    const { items, gaps } = await readOrganization(policyContext, new Map());
     const rulesets = [...items.rulesets ?? []].map(([name, { value }]) => ({
       name,
       enforcement: String(value.enforcement),
@@ -48,7 +48,7 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
       const inherited = readings.flatMap(({ protections }) => protections.rulesets ?? []).filter(({ isOwn }) => !isOwn);
       rulesets.push(...new Map(inherited.map((ruleset) => [ruleset.name, ruleset])).values());
     }
-    all.unshift({ name: site.owner.name, type: "organization", findings: inactive(rulesets), gaps });
+    all.unshift({ name: policyContext.owner.name, type: "organization", findings: inactive(rulesets), gaps });
   }
 
   const count = all.flatMap(({ findings }) => findings).length;
@@ -60,7 +60,7 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
     }`,
   ]]);
   ui.printJson({
-    owner: site.owner.name,
+    owner: policyContext.owner.name,
     subjects: all,
     summary: { repos: repos.length, findings: count, unknown },
     warnings: ui.warnings,

@@ -3,10 +3,10 @@ import { ConfigError } from "../ui/errors.ts";
 import { layersOf } from "./layers.ts";
 import type { Policy } from "./model.ts";
 import { labelItem, type LabelNode, LABELS } from "./read/batched.ts";
-import type { Site } from "./read/site.ts";
+import type { PolicyContext } from "./read/context.ts";
 
 /** Puts the labels of each `labels_from` repo beneath that layer's own. */
-export async function copyLabels({ github }: Site, policy: Policy): Promise<void> {
+export async function copyLabels({ github }: PolicyContext, policy: Policy): Promise<void> {
   const sections = new Sections(github);
   const faults: string[] = [];
   for (

@@ -8,8 +8,8 @@ import { LOOKUPS_AT_ONCE } from "../fleet/fleet.ts";
 import { GitError } from "../git/errors.ts";
 import { GitHubError } from "../github/errors.ts";
 import { ConfigError, inOneLine, UserError } from "../ui/errors.ts";
-import { type Change, gapFor, type Subject, type SubjectPlan } from "./model.ts";
-import type { Site } from "./read/site.ts";
+import { type Change, readFailure, type Target, type TargetPlan } from "./model.ts";
+import type { PolicyContext } from "./read/context.ts";
 
 const PROVENANCE = {
   outdated: "[out of date]",
@@ -18,10 +18,10 @@ const PROVENANCE = {
 };
 
 /** Reads the sources and fills the templates. A fault in either stops the whole plan. */
-export async function renderFiles(site: Site, subjects: Subject[]): Promise<void> {
-  const reader = site.reader();
+export async function renderFiles(policyContext: PolicyContext, targets: Target[]): Promise<void> {
+  const reader = policyContext.reader();
   const sources = new Map<string, RemoteSource>();
-  for (const { source } of subjects.flatMap(({ desired }) => desired.fileLayers.flatMap(({ rules }) => rules))) {
+  for (const { source } of targets.flatMap(({ desired }) => desired.fileLayers.flatMap(({ rules }) => rules))) {
     if (source && !Array.isArray(source)) sources.set(addressOf(source), source);
   }
   const read = new Map<string, SourceFile[]>(
@@ -36,17 +36,17 @@ export async function renderFiles(site: Site, subjects: Subject[]): Promise<void
       return [address, files] as const;
     })),
   );
-  for (const { name, desired } of subjects) {
+  for (const { name, desired } of targets) {
     desired.fileSets = wantedSets(
       desired.fileLayers.splice(0),
-      { owner: site.owner.name, name },
+      { owner: policyContext.owner.name, name },
       (source) => read.get(addressOf(source)),
     );
   }
 }
 
 /** Puts the flags in place of what the policy says. */
-export function settleDeliveries({ name, desired }: Subject, { via, branch }: Partial<Delivery>): void {
+export function settleDeliveries({ name, desired }: Target, { via, branch }: Partial<Delivery>): void {
   const taken = new Set<string>();
   for (const { delivery } of desired.fileSets?.filter(({ isWiki }) => !isWiki) ?? []) {
     Object.assign(delivery, { via: via ?? delivery.via, branch: branch ?? delivery.branch });
@@ -61,13 +61,13 @@ export function settleDeliveries({ name, desired }: Subject, { via, branch }: Pa
   }
 }
 
-export function setOptions({ desired }: Subject, options: SetOptions): SetOptions {
+export function setOptions({ desired }: Target, options: SetOptions): SetOptions {
   return { ...options, nextDefault: desired.settings.default_branch as string | undefined };
 }
 
 /** Adds to each plan what its files need. */
-export async function planFiles(site: Site, plans: SubjectPlan[], options: SetOptions): Promise<void> {
-  const reader = site.reader(options.isForShowing);
+export async function planFiles(policyContext: PolicyContext, plans: TargetPlan[], options: SetOptions): Promise<void> {
+  const reader = policyContext.reader(options.isForShowing);
   const jobs = plans.filter(({ isSkipped }) => !isSkipped).flatMap((plan) =>
     (plan.desired.fileSets ?? []).map((set) => ({ plan, set }))
   );
@@ -89,8 +89,9 @@ export async function planFiles(site: Site, plans: SubjectPlan[], options: SetOp
   for (const job of jobs) {
     const [{ plan, set }, outcome] = [job, outcomes.get(job)!];
     const what = set.isWiki ? "wiki" : "files";
-    if (outcome instanceof GitHubError || outcome instanceof GitError) plan.gaps.push(gapFor(what, outcome.message));
-    else if (outcome instanceof UserError) {
+    if (outcome instanceof GitHubError || outcome instanceof GitError) {
+      plan.gaps.push(readFailure(what, outcome.message));
+    } else if (outcome instanceof UserError) {
       plan.errors.push(inOneLine(outcome));
     } else {
       const changes = changesOf(outcome);

@@ -11,15 +11,15 @@ import { DEFAULT_POLICY } from "./formats/load.ts";
 import { policyText } from "./import/document.ts";
 import { declarable } from "./import/facts.ts";
 import { CLASSIC_RULES, type ClassicRule, mirrorsOf } from "./import/from_protection.ts";
-import { lift } from "./import/lift.ts";
-import { COLLECTIONS, type Current, emptyCurrent, gapFor } from "./model.ts";
-import { openSite } from "./open_site.ts";
+import { extractDefaults } from "./import/defaults.ts";
+import { COLLECTIONS, type Current, emptyCurrent, readFailure } from "./model.ts";
+import { openPolicyContext } from "./open_context.ts";
 import { readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
-import type { Site } from "./read/site.ts";
+import type { PolicyContext } from "./read/context.ts";
 import type { Ruleset } from "./ruleset.ts";
 import { SETTINGS } from "./settings.ts";
-import { speaksForOrganization } from "./subjects.ts";
+import { speaksForOrganization } from "./targets.ts";
 
 export interface ImportFlags extends FleetFlags {
   out?: string;
@@ -51,8 +51,8 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
     throw new UsageError(`${out} exists already`, "Name another file with --out, or print it with --out -.");
   }
 
-  using site = await openSite(flags, context);
-  const repos = site.selection.select(site.listing.repos.filter(({ archived }) => !archived));
+  using policyContext = await openPolicyContext(flags, context);
+  const repos = policyContext.selection.select(policyContext.listing.repos.filter(({ archived }) => !archived));
   if (repos.length > MANY_REPOS && !flags.only) {
     ui.note(
       "Importing everything takes about 10 requests for each repo, which may use up the hour's quota. --only takes less.",
@@ -64,19 +64,19 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
     collections: COLLECTIONS.filter((name) => parts.includes(name)),
     rulesets: "whole" as const,
   };
-  const currents = await readCurrent(site, repos.map((repo) => ({ repo, needs })), true);
-  if (flags.rulesetsFromProtection) await addMirrors(site, repos, currents);
-  const organization = parts.includes("org_rulesets") && speaksForOrganization(site)
-    ? await readOrganization(site, "whole")
+  const currents = await readCurrent(policyContext, repos.map((repo) => ({ repo, needs })), true);
+  if (flags.rulesetsFromProtection) await addMirrors(policyContext, repos, currents);
+  const organization = parts.includes("org_rulesets") && speaksForOrganization(policyContext)
+    ? await readOrganization(policyContext, "whole")
     : emptyCurrent();
 
-  const directory = new Directory(site);
+  const directory = new Directory(policyContext);
   await directory.learn(
     [organization, ...currents].flatMap(({ items }) =>
       [...items.rulesets?.values() ?? []].map(({ value }) => value as Ruleset)
     ),
   );
-  site.github.refuseIfCutOff();
+  policyContext.github.refuseIfCutOff();
   const levels = new Map(
     repos.map(({ name }, index) => [
       name,
@@ -89,14 +89,14 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
       ),
     ]),
   );
-  const lifted = lift(levels);
-  const text = policyText(site.owner, lifted, declarable(organization, [], directory.nameOf).facts);
+  const extracted = extractDefaults(levels);
+  const text = policyText(policyContext.owner, extracted, declarable(organization, [], directory.nameOf).facts);
   if (out === "-") ui.printVerbatim(text);
   else Deno.writeTextFileSync(out, text, { createNew: true });
 
   const unknown = [organization, ...currents].flatMap(({ gaps }, index) =>
     gaps.filter(({ status }) => status === "unknown").map((gap) => ({
-      name: repos[index - 1]?.name ?? site.owner.name,
+      name: repos[index - 1]?.name ?? policyContext.owner.name,
       ...gap,
     }))
   );
@@ -109,15 +109,15 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   if (out !== "-") {
     ui.print([
       `Wrote ${out}: ${counted(repos.length, "repo")}, ${
-        counted(lifted.groups.size, "group")
+        counted(extracted.groups.size, "group")
       }. \`ghorgsync plan\` compares it with GitHub.`,
     ]);
   }
   ui.printJson({
-    owner: site.owner.name,
+    owner: policyContext.owner.name,
     file: out,
     repos: repos.length,
-    groups: lifted.groups.size,
+    groups: extracted.groups.size,
     unknown,
     warnings: ui.warnings,
   });
@@ -125,16 +125,16 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
 }
 
 /** A draft enforces nothing. Only an Enterprise plan can evaluate one. */
-async function addMirrors(site: Site, repos: Repo[], currents: Current[]): Promise<void> {
+async function addMirrors(policyContext: PolicyContext, repos: Repo[], currents: Current[]): Promise<void> {
   const account = z.object({ plan: z.object({ name: z.string() }).optional() });
-  const plan = site.owner.kind === "organization"
-    ? (await site.rest.get("/orgs/{org}", { org: site.owner.name }, account)).plan?.name
+  const plan = policyContext.owner.kind === "organization"
+    ? (await policyContext.rest.get("/orgs/{org}", { org: policyContext.owner.name }, account)).plan?.name
     : undefined;
-  const sections = new Sections(site.github);
+  const sections = new Sections(policyContext.github);
   repos.forEach((repo, index) =>
     sections.addList<ClassicRule>(repo, CLASSIC_RULES, ({ nodes, error }) => {
       const { items, gaps } = currents[index]!;
-      if (!nodes) return void gaps.push(gapFor("rulesets from protection", error));
+      if (!nodes) return void gaps.push(readFailure("rulesets from protection", error));
       for (
         const [name, value] of nodes.flatMap((rule) => mirrorsOf(rule, plan === "enterprise" ? "evaluate" : "disabled"))
       ) {

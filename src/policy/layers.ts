@@ -22,15 +22,15 @@ export interface Traits {
   visibility: string;
 }
 
-export const MOST_TOPICS = 20;
-const MOST_ROUNDS = 6;
+export const MAX_TOPICS = 20;
+const MAX_ROUNDS = 6;
 
 export function mergeLayers(layers: Layer[]): Desired {
   const desired: Desired = {
     settings: {},
     items: {},
     authoritative: [],
-    birth: {},
+    creation: {},
     fileLayers: layers.flatMap(({ files }) => files ?? []),
   };
   const reconcile: Reconcile = {};
@@ -39,7 +39,7 @@ export function mergeLayers(layers: Layer[]): Desired {
   for (const layer of layers) {
     desired.settings = { ...layer.replaces?.includes("settings") ? {} : desired.settings, ...layer.settings };
     Object.assign(reconcile, defined(layer.reconcile));
-    Object.assign(desired.birth, defined(layer.birth));
+    Object.assign(desired.creation, defined(layer.creation));
     if (layer.manifestId !== undefined) desired.manifestId = layer.manifestId ?? undefined;
     for (const collection of COLLECTIONS) {
       if (layer.replaces?.includes(collection)) delete desired.items[collection];
@@ -99,7 +99,7 @@ export function desiredBy(policy: Policy): (traits: Traits) => Desired | undefin
   // Groups match the repo as the policy will leave it. Otherwise a topic that one apply adds would change the next plan.
   return (now) => {
     let traits = now;
-    for (let round = 0; round < MOST_ROUNDS; round++) {
+    for (let round = 0; round < MAX_ROUNDS; round++) {
       const desired = once(traits);
       const next = desired ? traitsAfter(now, desired) : now;
       if (same(next.topics, traits.topics) && next.visibility === traits.visibility) return desired;
@@ -126,7 +126,7 @@ function matches({ repos, exclude, topics, languages, visibility }: Match, trait
 
 /** What is wrong with the merged layers of a repo, whatever GitHub has. */
 export function faultIn({ settings, items }: Desired): string | undefined {
-  if ((items.topics?.size ?? 0) > MOST_TOPICS) return `more than ${MOST_TOPICS} topics`;
+  if ((items.topics?.size ?? 0) > MAX_TOPICS) return `more than ${MAX_TOPICS} topics`;
   const names = [...items.labels?.values() ?? []].flatMap((
     label,
   ) => [...new Set([label.name, ...label.aliases as string[] ?? []].map((name) => String(name).toLowerCase()))]);

@@ -22,7 +22,7 @@ export type Collection = typeof COLLECTIONS[number];
 export type Reconcile = Partial<Record<Collection, "additive" | "authoritative">>;
 
 /** How a repo that does not exist comes to be. */
-export interface Birth {
+export interface Creation {
   upstream?: string;
   source?: string;
   license_template?: string;
@@ -37,7 +37,7 @@ export interface Layer {
   reconcile?: Reconcile;
   /** The collections, or the settings, that start afresh here. */
   replaces?: Array<Collection | "settings">;
-  birth?: Birth;
+  creation?: Creation;
   files?: FileLayer[];
   /** The repo whose labels lie beneath this layer's own. */
   labelsFrom?: string;
@@ -88,9 +88,9 @@ export interface Desired {
   settings: Fields;
   items: Partial<Record<Collection, Map<string, Fields>>>;
   authoritative: Collection[];
-  birth: Birth;
+  creation: Creation;
   manifestId?: string;
-  /** The layers give way to the sets once their sources are read. */
+  /** `renderFiles` empties `fileLayers` and fills `fileSets`. */
   fileLayers: FileLayer[];
   fileSets?: WantedSet[];
   /** What was declared and has been left out, and why. */
@@ -101,12 +101,14 @@ export interface Item {
   value: Fields;
   /** How GitHub addresses it. */
   id?: string | number;
+  /** Set for a collaborator who has yet to accept. */
+  invitationId?: number;
   /** It cannot be removed here, like a team that the whole organization grants. */
   isInherited?: boolean;
 }
 
 /** Something that was not read. `unavailable`: GitHub does not offer it for this repo, which is no failure. */
-export interface Gap {
+export interface ReadFailure {
   what: string;
   status: "unknown" | "unavailable";
   reason: string;
@@ -119,7 +121,7 @@ export interface Current {
   isEmpty?: boolean;
   /** GitHub deletes such a fork when its owner loses access. */
   hasPrivateForks?: boolean;
-  /** What is hidden from an admin is absent. GitHub does not say of an App, which is refused outright instead. */
+  /** True for an admin token: a 404 then means "off", not "forbidden". Unknown for an App, which gets a 403 instead. */
   isAdmin?: boolean;
   /** Whether the declared default branch exists. */
   hasWantedBranch?: boolean;
@@ -129,7 +131,7 @@ export interface Current {
   /** A setting or a collection that was not read is absent, and has a gap. */
   settings: Fields;
   items: Partial<Record<Collection, Map<string, Item>>>;
-  gaps: Gap[];
+  gaps: ReadFailure[];
 }
 
 export const CHANGE_KINDS = [...COLLECTIONS, "settings", "repository", "files", "wiki", "delivery"] as const;
@@ -140,7 +142,11 @@ export interface Change {
   action: "add" | "update" | "remove";
   before?: Json;
   after?: Json;
+  /** How GitHub addresses the item that is updated or removed. */
   id?: string | number;
+  invitationId?: number;
+  /** Set if the default branch is to be renamed, rather than another one chosen. */
+  renamedFrom?: string;
   /** The change in words, a line for each part. */
   details: string[];
   /** For a file: whose the present version is, and that in words. */
@@ -151,7 +157,7 @@ export interface Change {
 }
 
 /** What a plan speaks of: a repo, a repo that is yet to be made, or the organization itself. */
-export interface Subject {
+export interface Target {
   name: string;
   repo?: Repo;
   isOrganization?: boolean;
@@ -160,7 +166,7 @@ export interface Subject {
 
 export interface Difference {
   changes: Change[];
-  gaps: Gap[];
+  gaps: ReadFailure[];
   /** Worth knowing, and no reason to act. */
   notes: string[];
   /** Why something that the policy asks for cannot be done. */
@@ -169,7 +175,7 @@ export interface Difference {
   isSkipped?: boolean;
 }
 
-export interface SubjectPlan extends Subject, Difference {
+export interface TargetPlan extends Target, Difference {
   current: Current;
   deliveries?: Array<{ changes: Change[]; plan: SetPlan }>;
 }
@@ -190,7 +196,7 @@ export function emptyCurrent(): Current {
   return { settings: {}, items: {}, gaps: [] };
 }
 
-export function gapFor(what: string, reason: string): Gap {
+export function readFailure(what: string, reason: string): ReadFailure {
   return { what, reason, status: /Upgrade to GitHub/i.test(reason) ? "unavailable" : "unknown" };
 }
 

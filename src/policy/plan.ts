@@ -6,10 +6,10 @@ import { copyLabels } from "./copied_labels.ts";
 import { renderFiles, settleDeliveries } from "./files.ts";
 import { loadPolicy } from "./formats/load.ts";
 import { namedRepos } from "./layers.ts";
-import { hasFailed, type SubjectPlan } from "./model.ts";
-import { type OpenSite, openSite } from "./open_site.ts";
+import { hasFailed, type TargetPlan } from "./model.ts";
+import { type OpenPolicyContext, openPolicyContext } from "./open_context.ts";
 import { Planner } from "./planner.ts";
-import { scopeOf, speaksForOrganization } from "./subjects.ts";
+import { scopeOf, speaksForOrganization } from "./targets.ts";
 import { writeCount } from "./write/writes.ts";
 
 export interface PlanFlags extends FleetFlags {
@@ -22,9 +22,9 @@ export interface PlanFlags extends FleetFlags {
 
 /** What `plan` shows and saves, and what `apply` carries out. */
 export interface Plan extends Disposable {
-  site: OpenSite;
+  policyContext: OpenPolicyContext;
   planner: Planner;
-  subjects: SubjectPlan[];
+  targets: TargetPlan[];
   uncovered: string[];
 }
 
@@ -41,7 +41,7 @@ export interface Summary {
 
 /** A guess at how long GitHub takes over one write. */
 const WRITE_MS = 400;
-const WRITES_OF_A_BIRTH = 2;
+const WRITES_PER_CREATION = 2;
 
 export async function planPolicy(paths: string[], flags: PlanFlags, context: Context): Promise<Plan> {
   const hasSelection = [flags.repo, flags.repos, flags.match, flags.topic, flags.language].some(Boolean);
@@ -53,47 +53,47 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
   const owner = policy.owner
     ? { kind: policy.isPersonal ? "user" as const : "organization" as const, name: policy.owner }
     : undefined;
-  const site = await openSite(
+  const policyContext = await openPolicyContext(
     flags,
     context,
     owner,
     (name) => namedRepos(policy).some((repo) => equalsIgnoringCase(repo.name, name)),
   );
-  if (policy.organization && !speaksForOrganization(site) && (flags.shard?.index ?? 1) === 1) {
+  if (policy.organization && !speaksForOrganization(policyContext) && (flags.shard?.index ?? 1) === 1) {
     context.ui.warn(
       `org_rulesets are left alone: ${
-        site.owner.kind === "user" ? "this is a personal account" : "only some repos are selected"
+        policyContext.owner.kind === "user" ? "this is a personal account" : "only some repos are selected"
       }`,
     );
   }
 
-  await copyLabels(site, policy);
-  const { subjects, settled, uncovered } = await scopeOf(policy, site, site.listing);
-  await renderFiles(site, subjects);
-  for (const subject of subjects) settleDeliveries(subject, flags);
-  const planner = new Planner(site, { noDelete: flags.delete === false, forceSecrets: flags.forceSecrets });
-  const planned = await planner.plan(subjects, { isFirstLook: true });
+  await copyLabels(policyContext, policy);
+  const { targets, settled, uncovered } = await scopeOf(policy, policyContext, policyContext.listing);
+  await renderFiles(policyContext, targets);
+  for (const target of targets) settleDeliveries(target, flags);
+  const planner = new Planner(policyContext, { noDelete: flags.delete === false, forceSecrets: flags.forceSecrets });
+  const planned = await planner.plan(targets, { isFirstLook: true });
   return {
-    site,
+    policyContext,
     planner,
-    subjects: [...planned, ...settled.sort(byName)],
+    targets: [...planned, ...settled.sort(byName)],
     uncovered,
-    [Symbol.dispose]: site[Symbol.dispose],
+    [Symbol.dispose]: policyContext[Symbol.dispose],
   };
 }
 
-export function summarize({ subjects, site }: Plan): Summary {
-  const changes = subjects.flatMap((subject) => subject.changes).filter(({ kind }) => kind !== "delivery");
-  const births = changes.filter(({ kind }) => kind === "repository").length;
-  const writes = subjects.reduce((count, subject) => count + writeCount(subject), births * WRITES_OF_A_BIRTH);
-  const repos = subjects.filter(({ isOrganization }) => !isOrganization);
+export function summarize({ targets, policyContext }: Plan): Summary {
+  const changes = targets.flatMap((target) => target.changes).filter(({ kind }) => kind !== "delivery");
+  const creations = changes.filter(({ kind }) => kind === "repository").length;
+  const writes = targets.reduce((count, target) => count + writeCount(target), creations * WRITES_PER_CREATION);
+  const repos = targets.filter(({ isOrganization }) => !isOrganization);
   return {
     repos: repos.length,
-    changed: repos.filter((subject) => subject.changes.length > 0).length,
+    changed: repos.filter((target) => target.changes.length > 0).length,
     changes: changes.length,
     weakening: changes.filter(({ weakens }) => weakens.length > 0).length,
-    failed: subjects.filter(hasFailed).length,
+    failed: targets.filter(hasFailed).length,
     writes,
-    seconds: Math.ceil(writes * (site.github.writeGapMs + WRITE_MS) / 1000),
+    seconds: Math.ceil(writes * (policyContext.github.writeGapMs + WRITE_MS) / 1000),
   };
 }

@@ -6,25 +6,25 @@ import {
   type Current,
   type Desired,
   emptyCurrent,
-  type Gap,
   isBuiltInRole,
-  type Subject,
-  type SubjectPlan,
+  type ReadFailure,
+  type Target,
+  type TargetPlan,
 } from "./model.ts";
 import { needsOf, readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
-import { orGap, type Site } from "./read/site.ts";
+import { orReadFailure, type PolicyContext } from "./read/context.ts";
 import type { Ruleset } from "./ruleset.ts";
 
 export type PlanOptions = Omit<DiffOptions, "nameOf" | "baseOf">;
 
-function speaksOfSettings({ settings, items, manifestId, birth }: Desired): boolean {
-  return Object.keys({ ...settings, ...items }).length > 0 || !!manifestId || !!birth.source;
+function speaksOfSettings({ settings, items, manifestId, creation }: Desired): boolean {
+  return Object.keys({ ...settings, ...items }).length > 0 || !!manifestId || !!creation.source;
 }
 
 function invitesToCustomRole({ items }: Desired, current: Current): boolean {
   return [...items.collaborators ?? []].some(([login, { permission }]) =>
-    !isBuiltInRole(String(permission)) && current.items.collaborators?.get(login)?.id !== undefined
+    !isBuiltInRole(String(permission)) && current.items.collaborators?.get(login)?.invitationId !== undefined
   );
 }
 
@@ -33,49 +33,49 @@ export class Planner {
   readonly #directory: Directory;
   readonly #resolved = new WeakMap<object, Ruleset>();
 
-  constructor(readonly site: Site, readonly options: PlanOptions) {
-    this.#directory = new Directory(site);
+  constructor(readonly policyContext: PolicyContext, readonly options: PlanOptions) {
+    this.#directory = new Directory(policyContext);
   }
 
   async plan(
-    given: Subject[],
+    given: Target[],
     { isFirstLook = false, ...options }: PlanOptions & { isFirstLook?: boolean } = {},
-  ): Promise<SubjectPlan[]> {
-    const subjects: Array<Subject & { gaps: Gap[] }> = [];
+  ): Promise<TargetPlan[]> {
+    const targets: Array<Target & { gaps: ReadFailure[] }> = [];
     for (const { name, repo, isOrganization, desired } of given) {
-      const gaps: Gap[] = [];
-      subjects.push({ name, repo, isOrganization, gaps, desired: await this.#withIds(desired, gaps) });
+      const gaps: ReadFailure[] = [];
+      targets.push({ name, repo, isOrganization, gaps, desired: await this.#withIds(desired, gaps) });
     }
-    const existing = subjects.filter(({ repo, desired }) => repo && speaksOfSettings(desired));
+    const existing = targets.filter(({ repo, desired }) => repo && speaksOfSettings(desired));
     const currents = await readCurrent(
-      this.site,
+      this.policyContext,
       existing.map(({ repo, desired }) => ({ repo: repo!, needs: needsOf(desired) })),
       isFirstLook,
     );
-    const currentOf = new Map(existing.map((subject, index) => [subject, currents[index]!]));
+    const currentOf = new Map(existing.map((target, index) => [target, currents[index]!]));
 
-    const plans: SubjectPlan[] = [];
-    for (const subject of subjects) {
-      const declared = subject.desired.items.rulesets;
-      const current = currentOf.get(subject) ??
-        (subject.isOrganization && declared
-          ? await readOrganization(this.site, declared)
-          : { ...emptyCurrent(), isRead: true, settings: { archived: subject.repo?.archived } });
+    const plans: TargetPlan[] = [];
+    for (const target of targets) {
+      const declared = target.desired.items.rulesets;
+      const current = currentOf.get(target) ??
+        (target.isOrganization && declared
+          ? await readOrganization(this.policyContext, declared)
+          : { ...emptyCurrent(), isRead: true, settings: { archived: target.repo?.archived } });
       const compared = [...current.items.rulesets ?? []].filter(([name]) => declared?.has(name)).map(([, { value }]) =>
         value as Ruleset
       );
       await this.#directory.learn(compared);
-      const bases = invitesToCustomRole(subject.desired, current) ? await this.#directory.baseRoles() : undefined;
+      const bases = invitesToCustomRole(target.desired, current) ? await this.#directory.baseRoles() : undefined;
       const names = { nameOf: this.#directory.nameOf, baseOf: (role: string) => bases?.get(role.toLowerCase()) };
-      const found = diff(subject, current, { ...this.options, ...options, ...names });
-      plans.push({ ...subject, current, ...found, gaps: [...subject.gaps, ...found.gaps] });
+      const found = diff(target, current, { ...this.options, ...options, ...names });
+      plans.push({ ...target, current, ...found, gaps: [...target.gaps, ...found.gaps] });
     }
-    await planFiles(this.site, plans, { noDelete: this.options.noDelete, isForShowing: isFirstLook });
+    await planFiles(this.policyContext, plans, { noDelete: this.options.noDelete, isForShowing: isFirstLook });
     return plans;
   }
 
   /** A name that does not exist stops the whole plan. One that could not be looked up leaves the rulesets unknown. */
-  async #withIds(desired: Desired, gaps: Gap[]): Promise<Desired> {
+  async #withIds(desired: Desired, gaps: ReadFailure[]): Promise<Desired> {
     const { rulesets, ...items } = desired.items;
     for (const slug of items.teams?.keys() ?? []) {
       // A token that may not list the teams can still grant them.
@@ -83,7 +83,7 @@ export class Planner {
     }
     if (!rulesets) return desired;
     const resolved = new Map<string, Ruleset>();
-    await orGap(gaps, ["rulesets"], async () => {
+    await orReadFailure(gaps, ["rulesets"], async () => {
       for (const [name, ruleset] of rulesets) {
         if (!this.#resolved.has(ruleset)) {
           this.#resolved.set(ruleset, await this.#directory.resolved(ruleset as Ruleset));

@@ -10,16 +10,16 @@ import { ConfigError, UsageError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
 import * as schema from "./formats/native_schema.ts";
 import { anyFields } from "./json.ts";
-import { CHANGE_KINDS, COLLECTIONS, emptyCurrent, noDifference, type SubjectPlan } from "./model.ts";
-import { openSite } from "./open_site.ts";
+import { type Change, CHANGE_KINDS, COLLECTIONS, emptyCurrent, noDifference, type TargetPlan } from "./model.ts";
+import { openPolicyContext } from "./open_context.ts";
 import type { Plan, PlanFlags } from "./plan.ts";
 import { Planner } from "./planner.ts";
 import { storedSettings } from "./settings.ts";
-import { speaksForOrganization } from "./subjects.ts";
+import { speaksForOrganization } from "./targets.ts";
 
 const FORMAT = "ghorgsync-plan";
 const VERSION = 1;
-const MOST_BYTES = 256 * 1024 * 1024;
+const MAX_BYTES = 256 * 1024 * 1024;
 
 const savedPlan = z.object({
   host: z.string(),
@@ -61,20 +61,31 @@ const savedPlan = z.object({
   })),
 });
 
-export function savePlan(path: string, { site, planner, subjects }: Plan): void {
+/** Format 1 keeps an invitation's id, and a renamed branch's old name, under `id` too. */
+function storeChange({ id, invitationId, renamedFrom, ...change }: Change): Change {
+  return { ...change, id: id ?? invitationId ?? renamedFrom };
+}
+
+function restoreChange({ id, ...change }: Change): Change {
+  if (id === undefined) return change;
+  if (change.kind === "settings") return { ...change, renamedFrom: String(id) };
+  return change.kind === "collaborators" ? { ...change, invitationId: Number(id) } : { ...change, id };
+}
+
+export function savePlan(path: string, { policyContext, planner, targets }: Plan): void {
   if (entryAt(path) && !isSavedPlan(path)) {
     throw new UsageError(`${path} exists, and is not a plan`, "Name another file.");
   }
-  const changed = subjects.filter(({ changes }) => changes.length > 0).map((
-    { name, repo, isOrganization, desired, changes },
+  const changed = targets.filter(({ changes }) => changes.length > 0).map((
+    { name, repo, isOrganization, desired: { creation, ...desired }, changes },
   ) => (
-    { name, id: repo?.id, isOrganization, desired, changes }
+    { name, id: repo?.id, isOrganization, desired: { ...desired, birth: creation }, changes: changes.map(storeChange) }
   ));
   const plan = {
     format: FORMAT,
     version: VERSION,
-    host: site.github.host.apiUrl,
-    owner: site.owner,
+    host: policyContext.github.host.apiUrl,
+    owner: policyContext.owner,
     options: planner.options,
     subjects: changed,
   };
@@ -88,13 +99,13 @@ export function savePlan(path: string, { site, planner, subjects }: Plan): void 
 
 export function isSavedPlan(path: string): boolean {
   if (!entryAt(path) || !Deno.statSync(path).isFile) return false;
-  return new RegExp(`^\\s*\\{\\s*"format":\\s*"${FORMAT}"`).test(readTextFile(path, MOST_BYTES));
+  return new RegExp(`^\\s*\\{\\s*"format":\\s*"${FORMAT}"`).test(readTextFile(path, MAX_BYTES));
 }
 
 function readSavedPlan(path: string): z.output<typeof savedPlan> {
   let document;
   try {
-    document = JSON.parse(readTextFile(path, MOST_BYTES));
+    document = JSON.parse(readTextFile(path, MAX_BYTES));
   } catch { /* Reported below, as damage. */ }
   if (document?.version > VERSION) {
     throw new ConfigError(`${path} was saved by a newer ghorgsync`, "Upgrade, or plan again.");
@@ -117,27 +128,28 @@ export async function openSavedPlan(path: string, flags: PlanFlags, context: Con
     throw new UsageError("a saved plan is applied as it is", "Give the flags that shape it to plan.");
   }
   const restore = setRestorer(saved.blobs, path);
-  const site = await openSite(
+  const policyContext = await openPolicyContext(
     flags,
     context,
     saved.owner,
-    (name) => saved.subjects.some((subject) => equalsIgnoringCase(subject.name, name)),
+    (name) => saved.subjects.some((target) => equalsIgnoringCase(target.name, name)),
   );
-  const listed = new Map(site.listing.repos.map((repo) => [repo.name.toLowerCase(), repo]));
-  const selected = new Set(site.selection.select(site.listing.repos));
+  const listed = new Map(policyContext.listing.repos.map((repo) => [repo.name.toLowerCase(), repo]));
+  const selected = new Set(policyContext.selection.select(policyContext.listing.repos));
 
-  const subjects = saved.subjects.flatMap(({ id, desired, ...subject }): SubjectPlan[] => {
-    const repo = subject.isOrganization ? undefined : listed.get(subject.name.toLowerCase());
-    const isSelected = subject.isOrganization
-      ? speaksForOrganization(site)
+  const targets = saved.subjects.flatMap(({ id, desired: { birth, ...desired }, changes, ...target }): TargetPlan[] => {
+    const repo = target.isOrganization ? undefined : listed.get(target.name.toLowerCase());
+    const isSelected = target.isOrganization
+      ? speaksForOrganization(policyContext)
       : repo
       ? selected.has(repo)
-      : site.selection.allowsName(subject.name) && (flags.shard?.index ?? 1) === 1;
+      : policyContext.selection.allowsName(target.name) && (flags.shard?.index ?? 1) === 1;
     const plan = {
       ...noDifference(),
-      ...subject,
+      ...target,
       repo,
-      desired: { ...desired, fileLayers: [], fileSets: desired.fileSets?.map(restore) },
+      changes: changes.map(restoreChange),
+      desired: { ...desired, creation: birth, fileLayers: [], fileSets: desired.fileSets?.map(restore) },
       current: emptyCurrent(),
     };
     const fate = id === undefined ? "it exists now" : "it is gone, or has another name";
@@ -148,10 +160,10 @@ export async function openSavedPlan(path: string, flags: PlanFlags, context: Con
     ];
   });
   return {
-    site,
-    planner: new Planner(site, saved.options),
-    subjects,
+    policyContext,
+    planner: new Planner(policyContext, saved.options),
+    targets,
     uncovered: [],
-    [Symbol.dispose]: site[Symbol.dispose],
+    [Symbol.dispose]: policyContext[Symbol.dispose],
   };
 }

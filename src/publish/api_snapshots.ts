@@ -4,7 +4,7 @@ import * as z from "zod";
 import { parseAnswer } from "../github/client.ts";
 import type { Lookups } from "../github/lookups.ts";
 import { REPO, type RepoAddress } from "../github/repo.ts";
-import { blobId, EMPTY_SNAPSHOT, type Entry, type Snapshot } from "./snapshot.ts";
+import { blobId, EMPTY_SNAPSHOT, type FileEntry, type Snapshot } from "./snapshot.ts";
 
 const DOWNLOADS_AT_ONCE = 8;
 
@@ -26,7 +26,7 @@ export class ApiSnapshots {
 
   at(repo: RepoAddress, commit: string | undefined): Snapshot {
     if (!commit) return EMPTY_SNAPSHOT;
-    const folders = new Map<string, Promise<Map<string, Entry>>>();
+    const folders = new Map<string, Promise<Map<string, FileEntry>>>();
     const preview = (oid: string) => shared(this.#previews, oid, () => this.#text(repo, oid));
     return {
       commit,
@@ -42,7 +42,7 @@ export class ApiSnapshots {
     };
   }
 
-  async #list(repo: RepoAddress, expression: string): Promise<Map<string, Entry>> {
+  async #list(repo: RepoAddress, expression: string): Promise<Map<string, FileEntry>> {
     const { object } = await this.lookups.ask<TreeData>(
       repo,
       (variable) =>

@@ -6,19 +6,19 @@ import { Lookups } from "../github/lookups.ts";
 import { REPO } from "../github/repo.ts";
 import type { Heads } from "./heads.ts";
 import { TO_BE_CONTINUED, withTrailers } from "./records.ts";
-import { type Change, type Edit, Mode } from "./snapshot.ts";
+import { type Edit, type FileChange, Mode } from "./snapshot.ts";
 
 const NOTHING = "0".repeat(40);
-const MOST_BYTES_IN_A_MUTATION = 20 * 1024 * 1024;
+const MAX_BYTES_IN_A_MUTATION = 20 * 1024 * 1024;
 
 const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString("base64");
 
 /** GitHub signs what `createCommitOnBranch` makes, but that knows no file modes. */
-export function canBeSigned(edits: Array<Change & { after?: { bytes?: Uint8Array } }>): boolean {
+export function canBeSigned(edits: Array<FileChange & { after?: { bytes?: Uint8Array } }>): boolean {
   return edits.every(({ before, after }) =>
     !after || (after.mode === Mode.file && (before?.mode ?? Mode.file) === Mode.file)
   ) &&
-    edits.reduce((size, { after }) => size + (after?.bytes?.length ?? 0), 0) <= MOST_BYTES_IN_A_MUTATION;
+    edits.reduce((size, { after }) => size + (after?.bytes?.length ?? 0), 0) <= MAX_BYTES_IN_A_MUTATION;
 }
 
 export class Committer {

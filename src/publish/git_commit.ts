@@ -6,7 +6,7 @@ import { UserError } from "../ui/errors.ts";
 import type { Heads } from "./heads.ts";
 import type { BranchWriter } from "./publish.ts";
 import { withTrailers } from "./records.ts";
-import { type Change, isFile } from "./snapshot.ts";
+import { type FileChange, isFile } from "./snapshot.ts";
 
 const NOTHING = "0".repeat(40);
 const NOBODY: ConfigOverride[] = [["user.name", "ghorgsync"], ["user.email", "ghorgsync@invalid"]];
@@ -17,7 +17,12 @@ const OWN_HOOKS: ConfigOverride = ["core.hooksPath", ".git/hooks"];
 export const WITHOUT_OWN_IGNORES: ConfigOverride[] = [["core.excludesFile", ""]];
 
 /** Stages all that has changed since `base`, new files and commits too. */
-export async function stageAll(git: Git, dir: string, base: string, config = WITHOUT_OWN_IGNORES): Promise<Change[]> {
+export async function stageAll(
+  git: Git,
+  dir: string,
+  base: string,
+  config = WITHOUT_OWN_IGNORES,
+): Promise<FileChange[]> {
   await git.change(dir, ["add", "--all"], { config });
   const changes = await stagedSince(git, dir, base);
   // git normalizes the line endings even of a file that nobody has touched.
@@ -35,12 +40,12 @@ export async function stageAll(git: Git, dir: string, base: string, config = WIT
   return changes.filter((change) => !untouched.has(change));
 }
 
-async function setInIndex(git: Git, dir: string, changes: Change[]): Promise<void> {
+async function setInIndex(git: Git, dir: string, changes: FileChange[]): Promise<void> {
   const input = changes.map(({ path, after }) => `${after?.mode ?? 0} ${after?.oid ?? NOTHING}\t${path}\0`).join("");
   await git.change(dir, ["update-index", "-z", "--index-info"], { input });
 }
 
-async function stagedSince(git: Git, dir: string, base: string): Promise<Change[]> {
+async function stagedSince(git: Git, dir: string, base: string): Promise<FileChange[]> {
   const fields = records(
     (await git.read(dir, [
       "diff-index",
@@ -71,18 +76,18 @@ export async function fallbackIdentity(git: Git, dir: string): Promise<ConfigOve
   return (await git.read(dir, ["var", "GIT_COMMITTER_IDENT"], call)).code === 0 ? [] : NOBODY;
 }
 
-export class GitCommitter implements BranchWriter<Change> {
+export class GitCommitter implements BranchWriter<FileChange> {
   #made?: string;
 
   constructor(readonly git: Git, readonly dir: string, readonly heads: Heads, readonly message: string) {}
 
-  async startAfresh(branch: string, edits: Change[]): Promise<string> {
+  async startAfresh(branch: string, edits: FileChange[]): Promise<string> {
     this.#made = await this.#commit(this.heads.baseTip!, edits);
     await this.#push(branch, this.heads.branchTip, this.#made);
     return this.#made;
   }
 
-  async append(branch: string, tip: string, edits: Change[]): Promise<string> {
+  async append(branch: string, tip: string, edits: FileChange[]): Promise<string> {
     await this.git.transfer(this.dir, () => ["fetch", "--progress", "--depth=1", "--no-tags", "origin", tip]);
     const commit = await this.#commit(tip, edits);
     await this.#push(branch, tip, commit);
@@ -99,7 +104,7 @@ export class GitCommitter implements BranchWriter<Change> {
     if (this.#made && !this.heads.branchTip) await this.#push(branch, this.#made, "");
   }
 
-  async #commit(parent: string, edits: Change[]): Promise<string> {
+  async #commit(parent: string, edits: FileChange[]): Promise<string> {
     const { git, dir } = this;
     const message = withTrailers(this.message, edits);
     await git.change(dir, ["update-ref", "--no-deref", "HEAD", parent]);

@@ -2,11 +2,11 @@
 import { foldersAbove } from "../config/repo_path.ts";
 import { type Git, records } from "../git/git.ts";
 import { decodeExactly } from "../merge/encoding.ts";
-import type { Entry, Snapshot } from "./snapshot.ts";
+import type { FileEntry, Snapshot } from "./snapshot.ts";
 
 export interface GitFiles {
   /** Folders too. */
-  entries: Array<Entry & { path: string; size: number }>;
+  entries: Array<FileEntry & { path: string; size: number }>;
   bytes(oid: string): Promise<Uint8Array>;
 }
 
@@ -38,7 +38,7 @@ export async function gitFiles(git: Git, dir: string, commit: string, { withSize
 
 export async function gitSnapshot(git: Git, dir: string, commit: string): Promise<Snapshot> {
   const { entries, bytes } = await gitFiles(git, dir, commit);
-  const folders = new Map<string, Map<string, Entry>>();
+  const folders = new Map<string, Map<string, FileEntry>>();
   for (const { path, mode, oid } of entries) {
     const folder = foldersAbove(path).at(-1)!;
     (folders.get(folder) ?? folders.set(folder, new Map()).get(folder)!).set(path.split("/").at(-1)!, { mode, oid });

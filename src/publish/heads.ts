@@ -6,7 +6,7 @@ import { UserError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
 import { countOf, type Records, recordsIn, TO_BE_CONTINUED } from "./records.ts";
 
-const MOST_COMMITS = 50;
+const MAX_COMMITS = 50;
 
 export interface Heads {
   repo: RepoAddress;
@@ -110,7 +110,7 @@ export async function readBranch(lookups: Lookups, heads: Heads, branch: string)
   const [{ ref }, pull] = await Promise.all([
     lookups.askCostly<Data>(heads.repo, (variable) => {
       const [base, tip] = [variable("String!", `refs/heads/${heads.base}`), variable("String!", heads.branchTip)];
-      return `ref(qualifiedName: ${base}) { compare(headRef: ${tip}) { aheadBy commits(first: ${MOST_COMMITS}) {
+      return `ref(qualifiedName: ${base}) { compare(headRef: ${tip}) { aheadBy commits(first: ${MAX_COMMITS}) {
         nodes { message authoredDate committedDate changedFilesIfAvailable parents { totalCount } } } } }`;
     }),
     readOwnPull(lookups, heads.repo, branch),

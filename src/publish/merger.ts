@@ -13,7 +13,7 @@ import { Lookups } from "../github/lookups.ts";
 import { REPO, type RepoAddress } from "../github/repo.ts";
 import { repositoryField } from "../github/sections.ts";
 import type { OwnPull } from "./heads.ts";
-import type { PullPlace, PullWish } from "./pull_wish.ts";
+import type { PullRequestLocation, PullRequestSpec } from "./pull_spec.ts";
 import { deleteSourceBranch, endBeforeDeletion } from "./source_branch.ts";
 
 const WILL_NOT_WAIT = /(clean|unstable) status|rules not configured|can.t enable auto-merge|draft/i;
@@ -28,11 +28,16 @@ export class Merger {
   readonly #lookups: Lookups;
 
   /** `head` is the one commit that may be merged. */
-  constructor(readonly github: GitHub, readonly place: PullPlace, readonly pull: OwnPull, readonly head: string) {
+  constructor(
+    readonly github: GitHub,
+    readonly place: PullRequestLocation,
+    readonly pull: OwnPull,
+    readonly head: string,
+  ) {
     this.#lookups = new Lookups(github);
   }
 
-  async handOver({ mergeMethod }: PullWish): Promise<void> {
+  async enableAutoMerge({ mergeMethod }: PullRequestSpec): Promise<void> {
     const { github, place, pull } = this;
     const staysOpen = (why: string): void =>
       github.context.ui.warn(`${place.repo.name}#${pull.number} stays open: ${why}`);
@@ -55,7 +60,7 @@ export class Merger {
     }
   }
 
-  async merge({ mergeMethod, deleteBranch }: PullWish): Promise<void> {
+  async merge({ mergeMethod, deleteBranch }: PullRequestSpec): Promise<void> {
     const { github, place: { repo: { owner, name: repo }, branch: headBranch }, pull: { id, number }, head } = this;
     const facts = await this.#facts();
     const source = deleteBranch && !facts.deleteBranchOnMerge && { id, owner, repo, number, headBranch, head };

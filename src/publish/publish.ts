@@ -9,24 +9,24 @@ import type { ApiSnapshots } from "./api_snapshots.ts";
 import { canBeSigned, Committer } from "./commit.ts";
 import { type Heads, type OwnPull, readBranch, readOwnPull } from "./heads.ts";
 import { hasFollowUp, PullKeeper, UNFINISHED } from "./pull.ts";
-import type { PullWish } from "./pull_wish.ts";
+import type { PullRequestSpec } from "./pull_spec.ts";
 import { ALL, recordOf, withTrailers } from "./records.ts";
 import { type Route, routeByPull, writtenOn } from "./route.ts";
-import { type Change, type Edit, entryOf } from "./snapshot.ts";
+import { type Edit, entryOf, type FileChange } from "./snapshot.ts";
 
 /** Makes the commits, through the API or with git, and gives their ids. */
-export interface BranchWriter<E extends Change> {
+export interface BranchWriter<E extends FileChange> {
   append(branch: string, tip: string, edits: E[]): Promise<string>;
   startAfresh(branch: string, edits: E[], hasOpenPull: boolean): Promise<string>;
 }
 
-export interface Proposal<E extends Change = Edit> {
+export interface Proposal<E extends FileChange = Edit> {
   heads: Heads;
   edits: E[];
   message: string;
   /** Absent for a push. */
   branch?: string;
-  pull: PullWish;
+  pull: PullRequestSpec;
   /** Propose it even if a pull request with the same edits was closed. */
   again?: boolean;
 }
@@ -38,7 +38,7 @@ export function touchesWorkflows(edits: Array<{ path: string }>): boolean {
   return edits.some(({ path }) => isAtOrBelow(path, ".github/workflows"));
 }
 
-export async function findRoute<E extends Change>(
+export async function findRoute<E extends FileChange>(
   snapshots: ApiSnapshots,
   { heads, edits, branch, again }: Proposal<E>,
 ): Promise<Route<E>> {
@@ -69,7 +69,7 @@ export async function findRoute<E extends Change>(
 }
 
 /** A pull request that is still open although nothing is to change. It is never closed for that, but it must not merge unseen. */
-export async function leftoverPull(
+export async function stalePullRequest(
   lookups: Lookups,
   heads: Heads,
   branch: string | undefined,
@@ -93,7 +93,7 @@ export function blockedBranch(branch: string, reason: string): UserError {
 }
 
 /** About how many writes it takes. None means that all is as it should be. */
-export function writesNeeded(proposal: Proposal<Change>, route: Route<Change>): number {
+export function writesNeeded(proposal: Proposal<FileChange>, route: Route<FileChange>): number {
   if (route.kind === "blocked" || route.kind === "declined") return 0;
   const edits = route.kind === "on-top" ? route.edits : proposal.edits;
   const commit = edits.length === 0
@@ -117,7 +117,7 @@ export async function publish(github: GitHub, proposal: Proposal, route: Route):
 }
 
 /** The same for a repo that is not empty, by any means of committing. */
-export async function publishWith<E extends Change>(
+export async function publishWith<E extends FileChange>(
   github: GitHub,
   committer: BranchWriter<E>,
   proposal: Proposal<E>,
@@ -145,16 +145,19 @@ export async function publishWith<E extends Change>(
   )).url;
 }
 
-function digest({ edits }: Proposal<Change>): string {
+function digest({ edits }: Proposal<FileChange>): string {
   return createHash("sha1").update(withTrailers("", edits)).digest("hex").slice(0, 12);
 }
 
-function ourPart(proposal: Proposal<Change>): string {
+function ourPart(proposal: Proposal<FileChange>): string {
   return `<!-- ghorgsync ${digest(proposal)} -->\n${proposal.pull.body}\n<!-- /ghorgsync -->`;
 }
 
 /** Our part of a description follows the edits. What people wrote around it stays, and so does a title of theirs. */
-function rewritten(proposal: Proposal<Change>, { title, body, isTitleOurs }: OwnPull): Partial<OwnPull> | undefined {
+function rewritten(
+  proposal: Proposal<FileChange>,
+  { title, body, isTitleOurs }: OwnPull,
+): Partial<OwnPull> | undefined {
   const found = OUR_PART.exec(body)?.[1];
   if (!found || found === digest(proposal)) return undefined;
   return {
@@ -163,7 +166,7 @@ function rewritten(proposal: Proposal<Change>, { title, body, isTitleOurs }: Own
   };
 }
 
-function explained(error: unknown, { edits, heads }: Proposal<Change>, route: Route<Change>): unknown {
+function explained(error: unknown, { edits, heads }: Proposal<FileChange>, route: Route<FileChange>): unknown {
   if (!(error instanceof GitHubError)) return error;
   if (/protected branch|rule violation|through a pull request/i.test(error.message)) {
     return new UserError(

@@ -7,14 +7,14 @@ import { REPO, type RepoAddress } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { type OwnPull, readOwnPull } from "./heads.ts";
 import { Merger } from "./merger.ts";
-import type { PullPlace, PullWish } from "./pull_wish.ts";
+import type { PullRequestLocation, PullRequestSpec } from "./pull_spec.ts";
 
 const PULL = `${REPO}/pulls/{pull_number}`;
 const MAY_REPEAT = { tookEffect: () => Promise.resolve(false) };
-/** It stands in a new description until all that follows the opening is done, so that the next run can finish it. */
+/** A new description holds this until its labels, reviewers and auto-merge are set, so the next run can finish that. */
 export const UNFINISHED = "<!-- ghorgsync: unfinished -->";
 
-export function hasFollowUp({ labels, reviewers, assignees, merge }: PullWish): boolean {
+export function hasFollowUp({ labels, reviewers, assignees, merge }: PullRequestSpec): boolean {
   return !!(merge || labels?.length || reviewers?.length || assignees?.length);
 }
 
@@ -30,7 +30,7 @@ export async function editPull(
 export class PullKeeper {
   readonly #at: { owner: string; repo: string };
 
-  constructor(readonly github: GitHub, readonly place: PullPlace) {
+  constructor(readonly github: GitHub, readonly place: PullRequestLocation) {
     this.#at = { owner: place.repo.owner, repo: place.repo.name };
   }
 
@@ -40,36 +40,36 @@ export class PullKeeper {
 
   /** Opens it unless `open` is given, and does what is left to do. `mayMerge` is the one commit that may be merged. */
   async ensure(
-    wish: PullWish,
+    spec: PullRequestSpec,
     open: OwnPull | undefined,
     mayMerge?: string,
     rewritten?: Partial<OwnPull>,
   ): Promise<OwnPull> {
-    const pull = open ?? await this.#open(wish);
+    const pull = open ?? await this.#open(spec);
     const isUnfinished = pull.body.includes(UNFINISHED);
-    if (isUnfinished) await this.#ifAllowed(pull, this.#dress(pull, wish));
+    if (isUnfinished) await this.#ifAllowed(pull, this.#addMetadata(pull, spec));
     const merger = mayMerge ? new Merger(this.github, this.place, pull, mayMerge) : undefined;
-    if (merger && wish.merge === "auto" && (isUnfinished || rewritten)) {
-      await this.#ifAllowed(pull, merger.handOver(wish));
+    if (merger && spec.merge === "auto" && (isUnfinished || rewritten)) {
+      await this.#ifAllowed(pull, merger.enableAutoMerge(spec));
     }
     const { title = pull.title, body = pull.body } = rewritten ?? {};
     const finished = body.replace(new RegExp(`\\s*${UNFINISHED}`), "");
     if (title !== pull.title || finished !== pull.body) {
       await editPull(this.github, this.place.repo, pull, { title, body: finished });
     }
-    if (wish.merge === "now") await merger?.merge(wish);
+    if (spec.merge === "now") await merger?.merge(spec);
     return pull;
   }
 
-  async #open(wish: PullWish): Promise<OwnPull> {
+  async #open(spec: PullRequestSpec): Promise<OwnPull> {
     const { base, branch, headOwner } = this.place;
-    const body = hasFollowUp(wish) ? `${wish.body}\n\n${UNFINISHED}` : wish.body;
+    const body = hasFollowUp(spec) ? `${spec.body}\n\n${UNFINISHED}` : spec.body;
     const data = {
       base,
       head: headOwner ? `${headOwner}:${branch}` : branch,
-      title: wish.title,
+      title: spec.title,
       body,
-      draft: wish.draft,
+      draft: spec.draft,
       ...headOwner && { maintainer_can_modify: false },
     };
     const isOpen = async () => (await this.find())?.state === "OPEN";
@@ -85,14 +85,17 @@ export class PullKeeper {
         z.object({ number: z.number(), node_id: z.string(), html_url: z.string() }),
         reply.data,
       );
-      return { id, number, url, state: "OPEN", title: wish.title, body, headRefOid: "", baseRefName: base };
+      return { id, number, url, state: "OPEN", title: spec.title, body, headRefOid: "", baseRefName: base };
     }
     const found = await this.find();
     if (found?.state === "OPEN") return found;
     throw new UserError(`GitHub says that ${branch} has a pull request, and does not show it`, "Run it again.");
   }
 
-  async #dress({ number }: OwnPull, { labels = [], reviewers = [], assignees = [] }: PullWish): Promise<void> {
+  async #addMetadata(
+    { number }: OwnPull,
+    { labels = [], reviewers = [], assignees = [] }: PullRequestSpec,
+  ): Promise<void> {
     const onIssue = (list: string, names: string[]) =>
       names.length > 0 &&
       this.github.write(`POST ${REPO}/issues/{issue_number}/${list}`, {
@@ -118,7 +121,7 @@ export class PullKeeper {
   /** Whoever comes from a fork may lack the role for a step, and then lacks it in every later run too. */
   async #ifAllowed({ number }: OwnPull, step: Promise<void>): Promise<void> {
     await step.catch((error) => {
-      if (!this.place.headOwner || !(error instanceof GitHubError) || error.isPassing) throw error;
+      if (!this.place.headOwner || !(error instanceof GitHubError) || error.isTransient) throw error;
       this.github.context.ui.warn(`${this.#at.repo}#${number} is open, but not all could be set: ${error.message}`);
     });
   }

@@ -1,11 +1,11 @@
 // A commit of ours says in its message what it wrote. That tells it from a person's, with no state kept anywhere.
 import { createHash } from "node:crypto";
-import type { Change, Entry } from "./snapshot.ts";
+import type { FileChange, FileEntry } from "./snapshot.ts";
 
 const TRAILER = /^Ghorgsync-File: (\S+) (.+)$/gm;
 
 /** More than this, or a name that no line can hold, and one record stands for them all. */
-const MOST_RECORDS = 200;
+const MAX_RECORDS = 200;
 export const ALL = "/";
 /** The last line of an empty repo's first commit, if the rest of the files are to follow. */
 export const TO_BE_CONTINUED = "Ghorgsync-Continued: true";
@@ -13,20 +13,20 @@ export const TO_BE_CONTINUED = "Ghorgsync-Continued: true";
 /** By path. */
 export type Records = Map<string, string>;
 
-export function recordOf(entry: Entry | undefined): string {
+export function recordOf(entry: FileEntry | undefined): string {
   return entry ? `${entry.mode.slice(3)}:${entry.oid.slice(0, 12)}` : "deleted";
 }
 
-export function recordsOf(edits: Change[]): Records {
+export function recordsOf(edits: FileChange[]): Records {
   const records = edits.map(({ path, after }) => [path, recordOf(after)] as const);
-  if (records.length <= MOST_RECORDS && records.every(([path]) => /^\S(.*\S)?$/.test(path))) return new Map(records);
+  if (records.length <= MAX_RECORDS && records.every(([path]) => /^\S(.*\S)?$/.test(path))) return new Map(records);
   return new Map([[
     ALL,
     `${records.length}:${createHash("sha1").update(JSON.stringify(records)).digest("hex").slice(0, 12)}`,
   ]]);
 }
 
-export function withTrailers(message: string, edits: Change[]): string {
+export function withTrailers(message: string, edits: FileChange[]): string {
   const [, ...paragraphs] = message.trim().split(/\n\s*\n/);
   // git takes only the last paragraph for trailers, so ours join a sign-off or a co-author.
   const endsInTrailers = paragraphs.at(-1)?.split("\n").every((line) => /^[\w-]+: /.test(line));

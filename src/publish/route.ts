@@ -1,9 +1,9 @@
 // Decides how edits reach a repo. A commit that is not ours is never taken off a branch that has not been merged.
 import type { Branch, OwnPull } from "./heads.ts";
 import { ALL, recordOf, type Records, recordsOf, sameRecords } from "./records.ts";
-import type { Change, Edit, Entry } from "./snapshot.ts";
+import type { Edit, FileChange, FileEntry } from "./snapshot.ts";
 
-export type Route<E extends Change = Edit> =
+export type Route<E extends FileChange = Edit> =
   | { kind: "push" }
   /** One new commit on the base becomes the branch. `dropped` are the paths that its open pull request loses by that. */
   | { kind: "afresh"; pull?: OwnPull; dropped?: string[] }
@@ -16,7 +16,7 @@ export interface BranchFacts extends Branch {
   base: string;
   tip: string;
   /** For each edit's path, and each that we wrote. */
-  onBranch: Map<string, Entry | undefined>;
+  onBranch: Map<string, FileEntry | undefined>;
   /** What we wrote there, the base lacks, and is no longer wanted. */
   withdrawn: string[];
   again?: boolean;
@@ -26,7 +26,7 @@ export function writtenOn({ commits }: Branch): Records {
   return new Map(commits.flatMap(({ records }) => [...records]));
 }
 
-export function routeByPull<E extends Change>(edits: E[], facts: BranchFacts): Route<E> {
+export function routeByPull<E extends FileChange>(edits: E[], facts: BranchFacts): Route<E> {
   const { commits, pull, tip, onBranch, withdrawn } = facts;
   const open = pull?.state === "OPEN" ? pull : undefined;
   if (open && open.baseRefName !== facts.base) {

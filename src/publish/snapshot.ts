@@ -10,7 +10,7 @@ export const Mode = {
   folder: "040000",
 } as const;
 
-export interface Entry {
+export interface FileEntry {
   mode: string;
   oid: string;
 }
@@ -19,22 +19,22 @@ export interface Snapshot {
   /** Absent in an empty repo. */
   commit?: string;
   /** Empty where there is no such folder. A failed read throws. */
-  list(folder: string): Promise<Map<string, Entry>>;
+  list(folder: string): Promise<Map<string, FileEntry>>;
   bytes(oid: string): Promise<Uint8Array>;
   /** For showing only: undefined for what is binary or very large. */
   preview(oid: string): Promise<string | undefined>;
 }
 
 /** One file's change. Without `after` it is deleted. */
-export interface Change {
+export interface FileChange {
   path: string;
-  before?: Entry;
-  after?: Entry;
+  before?: FileEntry;
+  after?: FileEntry;
 }
 
 /** The same, with the new content at hand. */
-export interface Edit extends Change {
-  after?: Entry & { bytes: Uint8Array };
+export interface Edit extends FileChange {
+  after?: FileEntry & { bytes: Uint8Array };
 }
 
 export const EMPTY_SNAPSHOT: Snapshot = {
@@ -52,25 +52,25 @@ export function blobId(bytes: Uint8Array): string {
   return blobIds.get(bytes)!;
 }
 
-export function isFile(entry: Entry | undefined): boolean {
+export function isFile(entry: FileEntry | undefined): boolean {
   return entry?.mode.startsWith("100") ?? false;
 }
 
 /** The entry of each step of a path, the last being its own. */
-export function entriesAlong(snapshot: Snapshot, path: string): Promise<Array<Entry | undefined>> {
+export function entriesAlong(snapshot: Snapshot, path: string): Promise<Array<FileEntry | undefined>> {
   const steps = path.split("/");
   return Promise.all(foldersAbove(path).map(async (folder, depth) => (await snapshot.list(folder)).get(steps[depth]!)));
 }
 
-export async function entryOf(snapshot: Snapshot, path: string): Promise<Entry | undefined> {
+export async function entryOf(snapshot: Snapshot, path: string): Promise<FileEntry | undefined> {
   return (await snapshot.list(foldersAbove(path).at(-1)!)).get(path.split("/").at(-1)!);
 }
 
 /** All that is no folder, at any depth, by its path from the root. */
-export async function entriesBelow(snapshot: Snapshot, folder: string): Promise<Array<[string, Entry]>> {
+export async function entriesBelow(snapshot: Snapshot, folder: string): Promise<Array<[string, FileEntry]>> {
   const nested = [...await snapshot.list(folder)].map((
     [name, entry],
-  ): Promise<Array<[string, Entry]>> | Array<[string, Entry]> =>
+  ): Promise<Array<[string, FileEntry]>> | Array<[string, FileEntry]> =>
     entry.mode === Mode.folder ? entriesBelow(snapshot, joinedPath(folder, name)) : [[joinedPath(folder, name), entry]]
   );
   return (await Promise.all(nested)).flat();

@@ -1,6 +1,6 @@
 // Deletes the branch of a pull request that has ended.
 import * as z from "zod";
-import { Reminders } from "../config/reminders.ts";
+import { Journal } from "../config/journal.ts";
 import { readBatched } from "../github/batch.ts";
 import type { GitHub } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
@@ -19,7 +19,7 @@ const sourceBranch = z.object({
   head: z.string(),
 });
 const deletion = sourceBranch.extend({ host: z.string(), after: z.enum(["MERGED", "CLOSED"]) });
-const deletions = new Reminders("deletion", deletion);
+const deletions = new Journal("deletion", deletion);
 
 export type SourceBranch = z.output<typeof sourceBranch>;
 export type Deletion = z.output<typeof deletion>;
@@ -31,7 +31,7 @@ interface HeadRepositoryNode {
   ref: { target: { oid: string } | null; associatedPullRequests: { totalCount: number } } | null;
 }
 
-/** Ends a pull request whose branch is then to be deleted. No later run would look at it without a reminder. */
+/** Ends a pull request whose branch is then to be deleted. No later run would look at it without a journal entry. */
 export async function endBeforeDeletion(
   github: GitHub,
   pull: SourceBranch,
@@ -49,7 +49,7 @@ export async function endBeforeDeletion(
 }
 
 /** Those that an earlier run intended in these repos, and did not get to. */
-export function deletionsDue({ host }: GitHub, repos: RepoAddress[]): Deletion[] {
+export function pendingDeletions({ host }: GitHub, repos: RepoAddress[]): Deletion[] {
   const names = new Set(repos.map((repo) => fullName(repo).toLowerCase()));
   return deletions.all().filter((due) =>
     due.host === host.apiUrl && names.has(`${due.owner}/${due.repo}`.toLowerCase())
@@ -74,7 +74,7 @@ export async function deleteSourceBranch(github: GitHub, pull: SourceBranch): Pr
     return fate;
   } catch (error) {
     // A refusal would fail every later run too.
-    if (error instanceof GitHubError && !error.isPassing) forget(github, pull);
+    if (error instanceof GitHubError && !error.isTransient) forget(github, pull);
     throw error;
   }
 }

@@ -1,5 +1,5 @@
 import type { BranchRules } from "../github/branch_rules.ts";
-import type { Check } from "./checks.ts";
+import type { Check } from "./read/checks.ts";
 
 /** What a scan tells of a pull request. */
 export interface Pull {

@@ -1,10 +1,10 @@
 import { counted } from "../ui/text.ts";
-import { type Check, checkLabel } from "./checks.ts";
-import { isComputing } from "./details.ts";
+import { type Check, checkLabel } from "./read/checks.ts";
+import { isComputing } from "./read/details.ts";
 import type { PullDetail } from "./pull.ts";
 
 /** Why a pull request is not ready. These are the skip reasons in reports, so their words are fixed. */
-export type HindranceKind =
+export type BlockerKind =
   | "checks unreadable"
   | "checks failing"
   | "checks pending"
@@ -17,8 +17,8 @@ export type HindranceKind =
   | "merge state unknown"
   | "blocked by branch rules";
 
-export interface Hindrance {
-  kind: HindranceKind;
+export interface Blocker {
+  kind: BlockerKind;
   text: string;
   /** The checks that it is about. */
   names?: string[];
@@ -37,8 +37,8 @@ export interface ReadinessRules {
 const CHECKS_START_MS = 2 * 60_000;
 
 /** All that stands between a pull request and its merge, the most telling first. Empty when it is ready. */
-export function hindrancesOf(pull: PullDetail, rules: ReadinessRules, now: number): Hindrance[] {
-  const found = [...checkHindrances(pull, rules, now), ...branchHindrances(pull, rules), ...reviewHindrances(pull)];
+export function blockersOf(pull: PullDetail, rules: ReadinessRules, now: number): Blocker[] {
+  const found = [...checkBlockers(pull, rules, now), ...branchBlockers(pull, rules), ...reviewBlockers(pull)];
   if (isComputing(pull)) {
     found.push({ kind: "merge state unknown", text: "GitHub has not worked out yet whether it can merge" });
   }
@@ -65,23 +65,23 @@ function satisfies(check: Check, { name, appId }: { name: string; appId?: number
   return check.name === name && (appId === undefined || check.appId === undefined || check.appId === appId);
 }
 
-function checkHindrances(
+function checkBlockers(
   pull: PullDetail,
   { strictChecks, expectedChecks = [] }: ReadinessRules,
   now: number,
-): Hindrance[] {
+): Blocker[] {
   const { checks } = pull;
   if (!Array.isArray(checks)) return [{ kind: "checks unreadable", text: checks.unreadable }];
   const having = (...results: Check["result"][]): string[] =>
     checks.filter(({ result }) => results.includes(result)).map(checkLabel);
   const present = new Set(checks.map(checkLabel));
   const missing = pull.rules.requiredChecks.filter((required) => !checks.some((check) => satisfies(check, required)));
-  const lists: Array<[HindranceKind, string[]]> = [
+  const lists: Array<[BlockerKind, string[]]> = [
     ["checks failing", strictChecks ? having("failure", "neutral") : having("failure")],
     ["checks pending", [...having("unfinished"), ...expectedChecks.filter((name) => !present.has(name))]],
     ["required checks missing", missing.map(({ name }) => name)],
   ];
-  const found: Hindrance[] = lists.filter(([, names]) => names.length > 0)
+  const found: Blocker[] = lists.filter(([, names]) => names.length > 0)
     .map(([kind, names]) => ({ kind, names: [...new Set(names)], text: [...new Set(names)].join(", ") }));
   if (found.length > 0 || checks.length > 0) return found;
   if (pull.hadChecks) {
@@ -93,7 +93,7 @@ function checkHindrances(
   return isNew ? [{ kind: "checks pending", text: "it is new, and its checks may not have started" }] : [];
 }
 
-function branchHindrances(pull: PullDetail, { skipRebase }: ReadinessRules): Hindrance[] {
+function branchBlockers(pull: PullDetail, { skipRebase }: ReadinessRules): Blocker[] {
   const { behindBy, baseBranch } = pull;
   if (pull.mergeable === "CONFLICTING" || pull.mergeState === "DIRTY") {
     return [{ kind: "merge conflict", text: `it conflicts with ${baseBranch}` }];
@@ -108,7 +108,7 @@ function branchHindrances(pull: PullDetail, { skipRebase }: ReadinessRules): Hin
   }];
 }
 
-function reviewHindrances({ reviewDecision, changesRequestedBy, approvals, rules }: PullDetail): Hindrance[] {
+function reviewBlockers({ reviewDecision, changesRequestedBy, approvals, rules }: PullDetail): Blocker[] {
   if (reviewDecision === "CHANGES_REQUESTED" || changesRequestedBy.length > 0) {
     return [{ kind: "changes requested", text: `by ${changesRequestedBy.join(", ") || "a reviewer"}` }];
   }

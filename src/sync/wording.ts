@@ -6,7 +6,7 @@ import type { Finding, RefType, Report, Summary } from "./report.ts";
 
 export type Mode = "sync" | "clone" | "status";
 
-export interface Voice {
+export interface RenderOptions {
   mode: Mode;
   dryRun: boolean;
   verbose: boolean;
@@ -14,23 +14,23 @@ export interface Voice {
   updates: boolean;
 }
 
-const LONGEST_LIST = 50;
+const MAX_LIST_LENGTH = 50;
 
 /** A report's actions and findings. Its errors come last in the run, from `errorLines`. */
-export function reportLines(report: Report, voice: Voice): Line[] {
+export function reportLines(report: Report, render: RenderOptions): Line[] {
   const lags = (report.behind ?? []).map(({ branch, upstream, commits }) =>
-    `${branch} is ${voice.dryRun ? "at least " : ""}${counted(commits, "commit")} behind ${upstream}`
+    `${branch} is ${render.dryRun ? "at least " : ""}${counted(commits, "commit")} behind ${upstream}`
   );
-  const hindrance = voice.updates ? report.findings.find(holdsBack) : undefined;
+  const blocker = render.updates ? report.findings.find(holdsBack) : undefined;
   return [
-    ...actionLines(report, voice),
-    ...hindrance ? [] : lags.map((lag) => labelLine(report, "yellow", "behind", lag)),
+    ...actionLines(report, render),
+    ...blocker ? [] : lags.map((lag) => labelLine(report, "yellow", "behind", lag)),
     ...report.findings.flatMap((finding) => {
-      if (finding !== hindrance || lags.length === 0) return findingLines(report, finding, voice);
+      if (finding !== blocker || lags.length === 0) return findingLines(report, finding, render);
       // Under a list of bare paths, the line would read as one more.
       return finding.kind === "blocked"
-        ? findingLines(report, { ...finding, reason: `${finding.reason} (${lags.join("; ")})` }, voice)
-        : [...findingLines(report, finding, voice), ...lags.map(detailLine)];
+        ? findingLines(report, { ...finding, reason: `${finding.reason} (${lags.join("; ")})` }, render)
+        : [...findingLines(report, finding, render), ...lags.map(detailLine)];
     }),
   ];
 }
@@ -44,7 +44,7 @@ export function errorLines(report: Report): Line[] {
   return report.errors.flatMap(({ kind, message, hint }) => [labelLine(report, "red", kind, message), ...advise(hint)]);
 }
 
-function actionLines(report: Report, { dryRun }: Voice): Line[] {
+function actionLines(report: Report, { dryRun }: RenderOptions): Line[] {
   const { actions, defaultBranch } = report;
   const tense = (done: string, planned: string): string => dryRun ? `would ${planned}` : done;
   const updated = tense("updated", "update");
@@ -75,12 +75,12 @@ function actionLines(report: Report, { dryRun }: Voice): Line[] {
   });
 }
 
-function findingLines(report: Report, finding: Finding, voice: Voice): Line[] {
+function findingLines(report: Report, finding: Finding, render: RenderOptions): Line[] {
   const within = finding.within ? `in ${finding.within}: ` : "";
   const headline = (text = "", style: Style = "yellow"): Line => labelLine(report, style, finding.kind, within + text);
-  const list = (items: string[]): Line[] => shortened(items.map(detailLine), voice);
+  const list = (items: string[]): Line[] => shortened(items.map(detailLine), render);
   const skipped = (why: string): Line[] =>
-    voice.updates && holdsBack(finding) ? [detailLine(`checkout/pull skipped ${why}`)] : [];
+    render.updates && holdsBack(finding) ? [detailLine(`checkout/pull skipped ${why}`)] : [];
   const on = (branch: string): string => {
     const drifted = !finding.within && report.defaultBranch !== undefined && branch !== report.defaultBranch;
     return `on ${branch}${drifted ? ` (default: ${report.defaultBranch})` : ""}`;
@@ -92,8 +92,8 @@ function findingLines(report: Report, finding: Finding, voice: Voice): Line[] {
       return [
         headline(on(branch)),
         ...skipped("due to dirty working tree"),
-        ...shortened(files.map((file) => fileLine(file, voice)), voice),
-        ...voice.mode === "sync" && additions + deletions > 0 ? [detailLine(`+${additions} -${deletions} lines`)] : [],
+        ...shortened(files.map((file) => fileLine(file, render)), render),
+        ...render.mode === "sync" && additions + deletions > 0 ? [detailLine(`+${additions} -${deletions} lines`)] : [],
         ...list(
           leftoverSubmodules.map((path) => `${path} is no longer a submodule here; delete it if you do not need it`),
         ),
@@ -104,10 +104,10 @@ function findingLines(report: Report, finding: Finding, voice: Voice): Line[] {
     case "unpushed":
       return [headline(`${counted(finding.commits, "commit")} on ${refName(finding)}`)];
     case "merged":
-      return voice.verbose ? [headline(`${refName(finding)} is kept by a pull request`, "gray")] : [];
+      return render.verbose ? [headline(`${refName(finding)} is kept by a pull request`, "gray")] : [];
     case "dropped": {
       const commits = counted(finding.commits, "commit");
-      return voice.verbose ? [headline(`${refName(finding)} has ${commits} that the server once had`, "gray")] : [];
+      return render.verbose ? [headline(`${refName(finding)} has ${commits} that the server once had`, "gray")] : [];
     }
     case "only-copy":
       return [headline(finding.reason)];
@@ -158,18 +158,21 @@ function advise(advice: string | undefined): Line[] {
   return advice ? [detailLine(advice)] : [];
 }
 
-function fileLine({ path, status, staged, unstaged, renamedFrom }: ChangedFile, { mode }: Voice): Line {
+function fileLine({ path, status, staged, unstaged, renamedFrom }: ChangedFile, { mode }: RenderOptions): Line {
   const shown = renamedFrom === undefined ? path : `${renamedFrom} -> ${path}`;
   if (mode === "status") return [INDENT, [staged ? "green" : "red", status[0]!], ["red", status[1]!], " ", shown];
   return [INDENT, ["gray", staged && unstaged ? "[staged+unstaged]" : staged ? "[staged]" : "[unstaged]"], " ", shown];
 }
 
-function shortened(lines: Line[], { verbose }: Voice): Line[] {
-  if (verbose || lines.length <= LONGEST_LIST) return lines;
-  return [...lines.slice(0, LONGEST_LIST), detailLine(`and ${lines.length - LONGEST_LIST} more (--verbose lists all)`)];
+function shortened(lines: Line[], { verbose }: RenderOptions): Line[] {
+  if (verbose || lines.length <= MAX_LIST_LENGTH) return lines;
+  return [
+    ...lines.slice(0, MAX_LIST_LENGTH),
+    detailLine(`and ${lines.length - MAX_LIST_LENGTH} more (--verbose lists all)`),
+  ];
 }
 
-export function summaryLines(summary: Summary, { mode, dryRun }: Voice): Line[] {
+export function summaryLines(summary: Summary, { mode, dryRun }: RenderOptions): Line[] {
   const counts: Array<[label: string, count: number, style: Style]> = [
     ["cloned", summary.cloned, "green"],
     ["updated", summary.updated, "green"],

@@ -3,15 +3,15 @@ import type { Line } from "./line.ts";
 import { counted } from "./text.ts";
 import { UNBROKEN } from "./wrap.ts";
 
-const MOST_LINES = 400;
+const MAX_LINES = 400;
 /** The search takes time in the square of this. */
-const MOST_EDITS = 2000;
+const MAX_EDITS = 2000;
 
 /** The hunks of a unified diff. */
-export function unifiedDiff(before: string, after: string, mostLines = MOST_LINES): string[] {
+export function unifiedDiff(before: string, after: string, maxLines = MAX_LINES): string[] {
   const patch = structuredPatch("", "", before, after, "", "", {
     context: 3,
-    maxEditLength: before && after ? MOST_EDITS : Infinity,
+    maxEditLength: before && after ? MAX_EDITS : Infinity,
   });
   if (!patch) return ["(too many lines differ to show)"];
   if (before !== after && before.replaceAll("\r\n", "\n") === after.replaceAll("\r\n", "\n")) {
@@ -22,9 +22,9 @@ export function unifiedDiff(before: string, after: string, mostLines = MOST_LINE
     `@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`,
     ...hunk.lines.map((line) => line.replace(/\r$/, "")),
   ]);
-  return lines.length <= mostLines
+  return lines.length <= maxLines
     ? lines
-    : [...lines.slice(0, mostLines), `(and ${counted(lines.length - mostLines, "more line")})`];
+    : [...lines.slice(0, maxLines), `(and ${counted(lines.length - maxLines, "more line")})`];
 }
 
 export function diffLine(text: string): Line {

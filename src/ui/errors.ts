@@ -1,7 +1,7 @@
 export const ExitCode = { done: 0, failed: 1, usage: 2, findings: 3, interrupted: 130 } as const;
 export type ExitCode = typeof ExitCode[keyof typeof ExitCode];
 
-const LONGEST_MESSAGE = 1000;
+const MAX_MESSAGE_LENGTH = 1000;
 const FOR_SYSTEM_ERRORS = "Check that path, its permissions and the space on its disk.";
 const FOR_OUR_FAULTS = "Run it again with --verbose, and report it if it comes back.";
 
@@ -47,8 +47,8 @@ export function explain(error: unknown): Explanation {
 
 /** A message quotes what was wrong, which can be a whole file. */
 function clipped(message: string): string {
-  const half = LONGEST_MESSAGE / 2;
-  return message.length <= LONGEST_MESSAGE
+  const half = MAX_MESSAGE_LENGTH / 2;
+  return message.length <= MAX_MESSAGE_LENGTH
     ? message
     : `${message.slice(0, half)} … ${message.slice(-half)}`.toWellFormed();
 }

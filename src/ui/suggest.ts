@@ -1,10 +1,10 @@
 import { distance } from "fastest-levenshtein";
 
 /** `Did you mean "x"?`, when a known word is close enough to have been meant. */
-export function didYouMean(word: string, known: Iterable<string>, mostEdits?: number): string | undefined {
+export function didYouMean(word: string, known: Iterable<string>, maxEdits?: number): string | undefined {
   const typed = word.toLowerCase().slice(0, 100);
   let best: string | undefined;
-  let bestDistance = (mostEdits ?? Math.max(2, Math.floor(typed.length / 3))) + 1;
+  let bestDistance = (maxEdits ?? Math.max(2, Math.floor(typed.length / 3))) + 1;
   for (const candidate of known) {
     const lower = candidate.toLowerCase();
     const edits = Math.min(distance(typed, lower), typed.length >= 3 && lower.startsWith(typed) ? 2 : Infinity);

@@ -2,12 +2,12 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { duration } from "../../src/cli/options.ts";
 import { waitBeforeWrite } from "../../src/github/pacer.ts";
-import { bumpBetween } from "../../src/pulls/bump.ts";
-import { currentChecks } from "../../src/pulls/checks.ts";
-import { decide } from "../../src/pulls/decide.ts";
-import { readUpdates } from "../../src/pulls/dependency_updates.ts";
-import { parsePullUrl } from "../../src/pulls/pull_url.ts";
-import { isOurUpdate } from "../../src/pulls/updating.ts";
+import { bumpBetween } from "../../src/pulls/updates/bump.ts";
+import { currentChecks } from "../../src/pulls/read/checks.ts";
+import { decide } from "../../src/pulls/act/decide.ts";
+import { readUpdates } from "../../src/pulls/updates/dependency_updates.ts";
+import { parsePullUrl } from "../../src/pulls/select/pull_url.ts";
+import { isOurUpdate } from "../../src/pulls/act/updating.ts";
 import { QUICK, soupOf } from "../support/seed.ts";
 
 Deno.test("the size of a step between versions", () => {
@@ -189,7 +189,7 @@ Deno.test("whatever the flags, a merge is decided only for a pull request that i
     hasQueue: fc.boolean(),
     allowsAutoMerge: fc.boolean(),
   });
-  const orders = fc.record({
+  const options = fc.record({
     auto: fc.boolean(),
     approve: fc.boolean(),
     skipRebase: fc.boolean(),
@@ -197,7 +197,7 @@ Deno.test("whatever the flags, a merge is decided only for a pull request that i
   });
   let merges = 0;
   await fc.assert(
-    fc.property(pull, orders, (traits, flags) => {
+    fc.property(pull, options, (traits, flags) => {
       const { kind } = decide({ ...READY, ...traits }, { verb: "merge", ...flags }, { head: "a" }, Date.now());
       const isReady = traits.head === "a" && !traits.isDraft && !traits.isFromFork &&
         traits.mergeable === "MERGEABLE" &&

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { decideStep } from "../../src/sync/decide.ts";
-import { branchesDiffer, branchesFollowed, caseClashes, refspecsFor } from "../../src/sync/fetch_plan.ts";
-import { originOf } from "../../src/sync/provenance.ts";
+import { decideStep } from "../../src/sync/update/decide.ts";
+import { branchesDiffer, branchesFollowed, caseClashes, refspecsFor } from "../../src/sync/fetch/fetch_plan.ts";
+import { originOf } from "../../src/sync/local_work/provenance.ts";
 
 Deno.test("the step for each state of a clone", () => {
   const at = (ahead, behind) => ({ local: { ahead, behind } });

@@ -12,7 +12,7 @@ import { openInBrowser } from "../../ui/browser.ts";
 import type { Context } from "../../ui/context.ts";
 import { type ExitCode, UsageError, UserError } from "../../ui/errors.ts";
 import { counted } from "../../ui/text.ts";
-import { type PullFlags, wishFrom } from "../description.ts";
+import { type PullFlags, specFrom } from "../description.ts";
 import { connect } from "../folder.ts";
 import { Opening } from "../opening.ts";
 import { type Finding, skipped, workThrough } from "../outcomes.ts";
@@ -22,7 +22,7 @@ import { localGit } from "../steps/work_clone.ts";
 import { readRanges, writeChangeset } from "./changeset.ts";
 import { readConfig, saveBrowser } from "./config.ts";
 import { readProject } from "./project.ts";
-import { MANAGER_ENVIRONMENT, stepsFor } from "./recipes.ts";
+import { commandsFor, MANAGER_ENVIRONMENT } from "./recipes.ts";
 
 export interface DepsFlags extends PullFlags {
   branch: string;
@@ -48,7 +48,7 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
     );
   }
   const today = new Date().toISOString().slice(0, 10);
-  const pull = wishFrom(flags, { title: `Dep Updates ${today}`, body: `Dep Updates ${today}` });
+  const pull = specFrom(flags, { title: `Dep Updates ${today}`, body: `Dep Updates ${today}` });
   const local = localGit(flags, context);
   const found = new Map<string, Checkout>();
   for (const path of named) {
@@ -65,7 +65,7 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
       branch,
       jobs,
       nameOf: fullName,
-      work: (checkout) => rehearse(local, checkout, flags),
+      work: (checkout) => foresee(local, checkout, flags),
     }, context)).exitCode;
   }
 
@@ -77,7 +77,7 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
     new Opening(github, flags.sleep),
     new ApiSnapshots(new Lookups(github)),
   ];
-  const shop = { git, state, opening, snapshots, branch, pull, message: `dep updates ${today}`, cleansUp: true };
+  const campaign = { git, state, opening, snapshots, branch, pull, message: `dep updates ${today}`, cleansUp: true };
   opening.announce(checkouts.length, pull);
   const { outcomes, exitCode } = await workThrough(checkouts, {
     branch,
@@ -87,7 +87,7 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
       const repo = await readAccess(snapshots.lookups, checkout);
       if (repo.archived || repo.isEmpty) return skipped(repo.archived ? "it is archived" : "it is empty");
       const heads = await readHeads(snapshots.lookups, repo, [undefined], branch);
-      return await remake(shop, {
+      return await remake(campaign, {
         heads,
         url: checkout.url,
         cloneOptions: checkout.cloneOptions,
@@ -107,7 +107,7 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
   return exitCode;
 }
 
-async function rehearse(
+async function foresee(
   git: Git,
   { path }: Checkout,
   { minor = false, workspaces, changeset, branch }: DepsFlags,
@@ -116,7 +116,7 @@ async function rehearse(
   if (!project) return NO_MANIFEST;
   const steps = [
     "clone the default branch",
-    ...stepsFor(project, minor, workspaces).map(({ argv, folder }) =>
+    ...commandsFor(project, minor, workspaces).map(({ argv, folder }) =>
       argv.join(" ") + (folder ? ` (in ${folder})` : "")
     ),
     ...changeset && project.usesChangesets ? ["write a changeset"] : [],
@@ -141,7 +141,7 @@ async function update(
   );
 
   const before = changeset && project.usesChangesets ? readRanges(dir, project) : undefined;
-  for (const { argv, folder = "" } of stepsFor(project, minor, workspaces)) {
+  for (const { argv, folder = "" } of commandsFor(project, minor, workspaces)) {
     const failure = failureOf(
       argv.join(" "),
       await runUserCommand(argv, checkout, join(dir, folder), git.context.signal, { variables: MANAGER_ENVIRONMENT }),

@@ -39,7 +39,7 @@ export function parseManifest(text: string, path: string): Manifest {
   try {
     return manifest.parse(JSON.parse(text));
   } catch {
-    throw new ConfigError(`${path} is not a package's manifest`, "Mend it.");
+    throw new ConfigError(`${path} is not a package's manifest`, "Fix it.");
   }
 }
 

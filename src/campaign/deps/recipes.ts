@@ -1,7 +1,7 @@
 // The commands that update each kind of project.
 import type { Project } from "./project.ts";
 
-export interface Step {
+export interface ManagerCommand {
   argv: string[];
   /** Below the root. */
   folder?: string;
@@ -16,11 +16,11 @@ export const MANAGER_ENVIRONMENT = {
 
 const NCU = "npx --yes npm-check-updates --upgrade";
 
-export function stepsFor(
+export function commandsFor(
   { manager, members, hasPnpmWorkspace }: Project,
   minor: boolean,
   withWorkspaces: boolean,
-): Step[] {
+): ManagerCommand[] {
   const others = withWorkspaces ? members.filter(Boolean) : [];
   const [all, latest] = [(flags: string) => others.length > 0 ? flags : "", minor ? "" : "--latest"];
   const ncu = `${NCU} ${minor ? "--target minor" : ""} ${all("--workspaces")}`;
@@ -45,7 +45,7 @@ export function stepsFor(
     ],
     bun: [bun, "bun install --ignore-scripts"],
   }[manager];
-  const step = (line: string, folder?: string): Step => ({ argv: line.split(" ").filter(Boolean), folder });
+  const step = (line: string, folder?: string): ManagerCommand => ({ argv: line.split(" ").filter(Boolean), folder });
   // Bun updates only the package that it is started in.
   return [step(lines[0]!), ...manager === "bun" ? others.map((folder) => step(bun, folder)) : [], step(lines[1]!)];
 }

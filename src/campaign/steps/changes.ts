@@ -12,7 +12,7 @@ import { type Finding, UNCHANGED, workThrough } from "../outcomes.ts";
 import { readPatch } from "../patch.ts";
 import { localGit, NOT_CLONED, WorkClone } from "./work_clone.ts";
 
-const MOST_NEW_FILES_SHOWN = 50;
+const MAX_NEW_FILES_SHOWN = 50;
 
 export function commit(flags: FolderFlags & { message: string }, context: Context): Promise<ExitCode> {
   return inEachClone(flags, context, async ({ repository }) => {
@@ -40,7 +40,7 @@ export function diff(flags: FolderFlags, context: Context): Promise<ExitCode> {
     const added = records(await repository.read(["ls-files", "--others", "--exclude-standard", "-z"]));
     for (const [index, path] of added.entries()) {
       lines.push(
-        ...index < MOST_NEW_FILES_SHOWN
+        ...index < MAX_NEW_FILES_SHOWN
           ? await readPatch(git, dir, ["--no-index", "--", "/dev/null", path])
           : [`+++ b/${path}`],
       );

@@ -5,7 +5,7 @@ import { fullName } from "../../github/repo.ts";
 import { PullKeeper } from "../../publish/pull.ts";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode, UsageError } from "../../ui/errors.ts";
-import { isUnwritten, type PullFlags, readDescription, wishFrom } from "../description.ts";
+import { isUnwritten, type PullFlags, readDescription, specFrom } from "../description.ts";
 import { findPulls } from "../find_pulls.ts";
 import { branchOfFolder, DESCRIPTION, type FolderFlags } from "../folder.ts";
 import { Opening } from "../opening.ts";
@@ -22,8 +22,8 @@ export async function createPrs(flags: CreateFlags, context: Context): Promise<E
   const { ui, signal } = context;
   const { description: file = DESCRIPTION } = flags;
   branchOfFolder();
-  const wish = wishFrom(flags, readDescription(file, flags));
-  if (isUnwritten(wish) && !flags.yes && !flags.dryRun) {
+  const spec = specFrom(flags, readDescription(file, flags));
+  if (isUnwritten(spec) && !flags.yes && !flags.dryRun) {
     if (!ui.canAsk) {
       throw new UsageError(`${file} still says TODO`, "Write the title and the description there, or pass --yes.");
     }
@@ -36,7 +36,7 @@ export async function createPrs(flags: CreateFlags, context: Context): Promise<E
   const jobs = members.map((member) => ({ ...member, access: early(readAccess(lookups, member.repo)) }));
   const opening = new Opening(github, flags.sleep);
   const lacking = await Promise.all(members.map(({ found }) => found.then((one) => one && !one.pull, () => false)));
-  opening.announce(lacking.filter(Boolean).length, wish);
+  opening.announce(lacking.filter(Boolean).length, spec);
 
   const { exitCode } = await workThrough(jobs, {
     branch,
@@ -64,7 +64,7 @@ export async function createPrs(flags: CreateFlags, context: Context): Promise<E
       const keeper = new PullKeeper(github, { repo, base: repo.defaultBranch, branch, headOwner: clone.headOwner });
       const send = async () => {
         const isSent = open?.headRefOid !== tip.oid && await clone.push();
-        const { url } = await keeper.ensure(wish, open, tip.oid);
+        const { url } = await keeper.ensure(spec, open, tip.oid);
         return { status: !open ? "opened" : isSent ? "updated" : "unchanged", detail, url };
       };
       return await (open ? send() : opening.inTurn(send)).catch((error) =>

@@ -7,7 +7,7 @@ import type { Delivery, FileLayer, FileRule } from "../model.ts";
 import { fillGoTemplate } from "../templates/go.ts";
 import { readPatches, targetPath } from "./native.ts";
 
-const LONGEST_NAME = 150;
+const MAX_NAME_LENGTH = 150;
 const RENAMED_MODES = { patch: "additive", mirror: "authoritative" } as const;
 const mode = oneOf("additive", "create_only", "authoritative", "patch", "mirror").optional();
 const via = oneOf("push", "pull_request").optional();
@@ -60,7 +60,7 @@ export function readFileSet(
     : [[ownName]];
   const joined = ownName.parse(text.optional()) ?? targets.map(([name]) => name!.parse(text)).sort().join("+");
   // Many names would make a branch that git refuses.
-  const name = joined.length <= LONGEST_NAME ? joined : createHash("sha1").update(joined).digest("hex").slice(0, 12);
+  const name = joined.length <= MAX_NAME_LENGTH ? joined : createHash("sha1").update(joined).digest("hex").slice(0, 12);
 
   const message = given.commit_message ?? `chore: sync ${owner}/${name} files via gh-infra`;
   const branch = given.branch ?? `gh-infra/sync-${owner}-${name}`.replace(/[^\w./+-]+/g, "-");

@@ -64,9 +64,9 @@ export const filesShape = {
   delivery: delivery.optional(),
 };
 
-type Entry = z.output<z.ZodObject<typeof filesShape>>;
+type FilesSection = z.output<z.ZodObject<typeof filesShape>>;
 
-export function readNativeFiles(part: Part, entry: Entry): FileLayer[] {
+export function readNativeFiles(part: Part, entry: FilesSection): FileLayer[] {
   const { auto_merge, merge_method: mergeMethod, ...rest } = entry.delivery ?? {};
   const given: Partial<Delivery> = {
     ...rest,

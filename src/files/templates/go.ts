@@ -13,7 +13,7 @@ interface Scope {
   added(text: string): string;
 }
 
-const LONGEST_ACTION = 4096;
+const MAX_ACTION_LENGTH = 4096;
 const TOKEN = /"(?:[^"\\]|\\.)*"|`[^`]*`|[()|]|[^\s()|]+/g;
 
 const isTrue = (value: Data | undefined): boolean => value instanceof Map ? value.size > 0 : !!value;
@@ -90,8 +90,8 @@ function endOfAction(text: string, start: number): number {
 
 function act(action: string, blocks: Block[], scope: Scope): string {
   if (action.startsWith("/*")) return "";
-  if (action.length > LONGEST_ACTION) {
-    throw new ConfigError(`an action is longer than ${LONGEST_ACTION} characters`, "Split it.");
+  if (action.length > MAX_ACTION_LENGTH) {
+    throw new ConfigError(`an action is longer than ${MAX_ACTION_LENGTH} characters`, "Split it.");
   }
   const tokens: string[] = action.match(TOKEN) ?? [];
   if (tokens.filter((token) => token === "(").length > MAX_DEPTH) {

@@ -10,10 +10,10 @@ type Scope = Record<string, unknown>;
 /** Gives the template that another names, and the way to those that it names in turn. */
 export type Loader = (name: string) => { text: string; load: Loader };
 
-const MOST_STEPS = 1_000_000;
+const MAX_STEPS = 1_000_000;
 /** Over all of a run's steps, each of which counts the text that it handles. */
-const MOST_WORK = 32 * MAX_GROWTH;
-const MOST_NESTED_FILES = 16;
+const MAX_WORK = 32 * MAX_GROWTH;
+const MAX_NESTED_FILES = 16;
 // Stands for the `${{` of an Actions expression while the template is parsed.
 const ACTIONS = "\0";
 
@@ -47,9 +47,9 @@ class Run {
   readonly #parsed = new Map<string, Node>();
 
   file(text: string, scope: Scope, load: Loader, blocks: Place["blocks"], depth: number): string {
-    if (depth > MOST_NESTED_FILES) {
+    if (depth > MAX_NESTED_FILES) {
       throw new ConfigError(
-        `templates are nested more than ${MOST_NESTED_FILES} deep`,
+        `templates are nested more than ${MAX_NESTED_FILES} deep`,
         "Check that none names itself.",
       );
     }
@@ -83,7 +83,7 @@ class Run {
   #value(node: Node, place: Place): unknown {
     const value = this.#evaluate(node, place);
     const length = this.#lengthOf(value);
-    if (++this.#steps > MOST_STEPS || length > MAX_GROWTH || (this.#work += length) > MOST_WORK) {
+    if (++this.#steps > MAX_STEPS || length > MAX_GROWTH || (this.#work += length) > MAX_WORK) {
       throw fault(node, "the template makes too much", "Simplify it.");
     }
     return value;

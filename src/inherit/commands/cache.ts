@@ -7,7 +7,7 @@ import { tableLines } from "../../ui/table.ts";
 import { counted, formatBytes } from "../../ui/text.ts";
 import { shortName } from "../address.ts";
 import { cacheEntries, cacheRoot, RECORD } from "../cache.ts";
-import { gitToward, type InheritFlags } from "../site.ts";
+import { gitToward, type InheritFlags } from "../context.ts";
 
 const UNUSED_MS = 30 * 86_400_000;
 

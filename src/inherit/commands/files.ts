@@ -11,7 +11,7 @@ import type { Line } from "../../ui/line.ts";
 import { tableLines } from "../../ui/table.ts";
 import { counted, formatBytes, namesInBrief } from "../../ui/text.ts";
 import type { Output } from "../model.ts";
-import { type InheritFlags, Site } from "../site.ts";
+import { InheritContext, type InheritFlags } from "../context.ts";
 import { checkTools } from "../tools.ts";
 
 export interface ApplyFlags extends InheritFlags {
@@ -46,17 +46,17 @@ function totals(outputs: Output[]): string {
 
 export async function apply(flags: ApplyFlags, context: Context): Promise<ExitCode> {
   const { ui } = context;
-  using site = await Site.open(flags, context);
-  const local = site.workspace();
-  const target = flags.output === undefined ? local : site.workspace(flags.output);
+  using inherit = await InheritContext.open(flags, context);
+  const local = inherit.workspace();
+  const target = flags.output === undefined ? local : inherit.workspace(flags.output);
   const [outputs] = await Promise.all([
-    site.outputs(local, target.root === local.root ? local : target),
-    checkTools(site.operations, context),
+    inherit.outputs(local, target.root === local.root ? local : target),
+    checkTools(inherit.operations, context),
   ]);
   const changed = outputs.filter(({ isChanged }) => isChanged);
   const atRisk = flags.force
     ? []
-    : await target.uncommitted(site.gitFor(), changed.filter(({ before }) => before).map(({ place }) => place));
+    : await target.uncommitted(inherit.gitFor(), changed.filter(({ before }) => before).map(({ place }) => place));
   if (flags.dryRun || atRisk.length === 0) ui.printAll(changed.map(changeLine));
   if (atRisk.length > 0) {
     throw new UserError(
@@ -75,8 +75,8 @@ async function outputsIn(flags: InheritFlags & { workingDir?: string }, context:
   if (flags.workingDir !== undefined && !entryAt(flags.workingDir)) {
     throw new UsageError(`${flags.workingDir} does not exist`, "Check --working-dir.");
   }
-  using site = await Site.open(flags, context);
-  return await site.outputs(site.workspace(flags.workingDir));
+  using inherit = await InheritContext.open(flags, context);
+  return await inherit.outputs(inherit.workspace(flags.workingDir));
 }
 
 export async function diff(

@@ -7,8 +7,8 @@ import { counted } from "../../ui/text.ts";
 import { shortName } from "../address.ts";
 import { compose } from "../compose.ts";
 import { flattened, type Operation, reposIn, type Upstream } from "../model.ts";
-import { configFile, type InheritFlags, readOperations, Site } from "../site.ts";
-import { readStandings, type Standing } from "../standings.ts";
+import { configFile, InheritContext, type InheritFlags, readOperations } from "../context.ts";
+import { type AvailableUpdate, readAvailableUpdates } from "../available_updates.ts";
 import { checkTools, toolsIn } from "../tools.ts";
 
 export async function validate(
@@ -16,9 +16,9 @@ export async function validate(
   context: Context,
 ): Promise<ExitCode> {
   const { ui } = context;
-  using site = flags.checkRepos ? await Site.open({ ...flags, cache: false }, context) : undefined;
-  const operations = site?.operations ?? readOperations(configFile(flags), context);
-  if (site) compose(operations, await site.upstreams(), site.workspace());
+  using inherit = flags.checkRepos ? await InheritContext.open({ ...flags, cache: false }, context) : undefined;
+  const operations = inherit?.operations ?? readOperations(configFile(flags), context);
+  if (inherit) compose(operations, await inherit.upstreams(), inherit.workspace());
   if (operations.length === 0) ui.warn(`${configFile(flags)} has no operation`);
   const valid = !flags.strict || ui.warnings.length === 0;
   ui.print([
@@ -41,13 +41,13 @@ export async function check(flags: InheritFlags & { updates?: boolean }, context
   const file = configFile(flags);
   const operations = readOperations(file, context);
   await checkTools(operations, context);
-  const standings = flags.updates ? await readStandings(reposIn(operations), file, context) : [];
-  ui.printAll([[validLine(file, operations)], ...standings.map(standingLine)]);
-  ui.printJson({ valid: true, upstreams: standings.map(standingDocument), warnings: ui.warnings });
-  return standings.some(({ latest, error }) => latest || error) ? ExitCode.failed : ExitCode.done;
+  const availableUpdates = flags.updates ? await readAvailableUpdates(reposIn(operations), file, context) : [];
+  ui.printAll([[validLine(file, operations)], ...availableUpdates.map(updateLine)]);
+  ui.printJson({ valid: true, upstreams: availableUpdates.map(updateDocument), warnings: ui.warnings });
+  return availableUpdates.some(({ latest, error }) => latest || error) ? ExitCode.failed : ExitCode.done;
 }
 
-export function standingLine({ name, repo: { ref }, compatible, latest, error }: Standing): Line {
+export function updateLine({ name, repo: { ref }, compatible, latest, error }: AvailableUpdate): Line {
   const offers = [compatible && `${compatible} (compatible)`, latest !== compatible && `${latest} (breaking)`].filter(
     Boolean,
   );
@@ -59,22 +59,25 @@ export function standingLine({ name, repo: { ref }, compatible, latest, error }:
   return ["  ", ["bold", name], ref ? ` ${ref} ` : " ", ...verdict];
 }
 
-function standingDocument({ repo: { ref }, ...rest }: Standing): object {
+function updateDocument({ repo: { ref }, ...rest }: AvailableUpdate): object {
   return { ...rest, ref };
 }
 
 export async function info(flags: InheritFlags, context: Context): Promise<ExitCode> {
   const { ui } = context;
-  using site = await Site.open(flags, context);
-  const { operations, file } = site;
-  const upstreams = await site.upstreams();
+  using inherit = await InheritContext.open(flags, context);
+  const { operations, file } = inherit;
+  const upstreams = await inherit.upstreams();
   const all = [...new Set(upstreams.values())];
   const document = {
     upstreams: reposIn(operations).map(({ url, path, ref }) => ({ name: shortName(url, path), ref })),
     operations: Object.fromEntries(
       [...Map.groupBy(flattened(operations), ({ kind }) => kind)].map(([kind, { length }]) => [kind, length]),
     ),
-    variables: Object.assign({}, ...compose(operations, upstreams, site.workspace()).map(({ vars }) => vars)) as Record<
+    variables: Object.assign(
+      {},
+      ...compose(operations, upstreams, inherit.workspace()).map(({ vars }) => vars),
+    ) as Record<
       string,
       string
     >,
@@ -104,8 +107,8 @@ interface Branch {
 }
 
 export async function tree(flags: InheritFlags & { depth?: number }, context: Context): Promise<ExitCode> {
-  using site = await Site.open(flags, context);
-  const upstreams = await site.upstreams();
+  using inherit = await InheritContext.open(flags, context);
+  const upstreams = await inherit.upstreams();
   // An upstream that many inherit from is opened once.
   const opened = new Set<Upstream>();
   const branches = (operations: Operation[], depth: number): Branch[] =>
@@ -120,7 +123,7 @@ export async function tree(flags: InheritFlags & { depth?: number }, context: Co
       const isLast = index === list.length - 1;
       return [[`${indent}${isLast ? "└──" : "├──"} ${name}`], ...drawn(upstreams, indent + (isLast ? "    " : "│   "))];
     });
-  const root = { name: basename(resolve(".")), upstreams: branches(site.operations, flags.depth ?? Infinity) };
+  const root = { name: basename(resolve(".")), upstreams: branches(inherit.operations, flags.depth ?? Infinity) };
   context.ui.printAll([[root.name], ...drawn(root.upstreams, "")]);
   context.ui.printJson(root);
   return ExitCode.done;

@@ -9,8 +9,8 @@ import { asUsage, ExitCode, explain, UsageError, UserError } from "../../ui/erro
 import { expanded, isLocal, localPath, shortName } from "../address.ts";
 import { withRepo } from "../config_edits.ts";
 import { reposIn } from "../model.ts";
-import { configFile, gitToward, type InheritFlags, readOperations } from "../site.ts";
-import { listRefs } from "../standings.ts";
+import { configFile, gitToward, type InheritFlags, readOperations } from "../context.ts";
+import { listRefs } from "../available_updates.ts";
 import { latestRelease } from "../versions.ts";
 
 const START = new TextEncoder().encode(

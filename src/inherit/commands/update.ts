@@ -9,9 +9,9 @@ import { counted } from "../../ui/text.ts";
 import { shortName } from "../address.ts";
 import { type Update, withRefs } from "../config_edits.ts";
 import { type Operation, reposIn } from "../model.ts";
-import { configFile, type InheritFlags, readOperations } from "../site.ts";
-import { readStandings } from "../standings.ts";
-import { standingLine } from "./inspect.ts";
+import { configFile, type InheritFlags, readOperations } from "../context.ts";
+import { readAvailableUpdates } from "../available_updates.ts";
+import { updateLine } from "./inspect.ts";
 
 export interface UpdateFlags extends InheritFlags {
   latest?: boolean;
@@ -34,18 +34,18 @@ export async function findUpdates(operations: Operation[], flags: UpdateFlags, c
     filters?.some((matches) => matches(shortName(url, path))) ?? true
   );
   if (filters && repos.length === 0) context.ui.warn("--filter matches no upstream");
-  const standings = await readStandings(repos, configFile(flags), context);
-  const choices = standings.map((standing) => ({
-    ...standing,
-    to: flags.latest ? standing.latest : standing.compatible,
+  const availableUpdates = await readAvailableUpdates(repos, configFile(flags), context);
+  const choices = availableUpdates.map((available) => ({
+    ...available,
+    to: flags.latest ? available.latest : available.compatible,
   }));
   const updates = choices.flatMap(({ repo, name, to }) => to ? [{ repo, name, to }] : []);
-  const errors = standings.flatMap(({ name, error }) => error ? [{ name, message: error }] : []);
+  const errors = availableUpdates.flatMap(({ name, error }) => error ? [{ name, message: error }] : []);
   const lines = choices.flatMap((one): Line[] => {
     const { name, repo, to, latest, error } = one;
     const further = latest === to ? "" : ` (${latest} needs --latest)`;
     return error
-      ? [standingLine(one)]
+      ? [updateLine(one)]
       : latest
       ? [["  ", ["bold", name], ` ${repo.ref}${to ? ` -> ${to}` : ""}`, ["gray", further]]]
       : [];

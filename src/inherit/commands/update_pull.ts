@@ -20,12 +20,12 @@ import { type ExitCode, UserError } from "../../ui/errors.ts";
 import { codeSpan } from "../../ui/text.ts";
 import { readConfig } from "../config.ts";
 import { type Update, withRefs } from "../config_edits.ts";
-import { Site } from "../site.ts";
+import { InheritContext } from "../context.ts";
 import { writeOutputs } from "./files.ts";
 import { findUpdates, type UpdateFlags } from "./update.ts";
 
 const LABEL = "dependencies";
-const MOST_LISTED = 100;
+const MAX_LISTED = 100;
 
 export interface PullFlags extends UpdateFlags {
   branch?: string;
@@ -37,36 +37,36 @@ export interface PullFlags extends UpdateFlags {
 export async function updateByPull(flags: PullFlags, context: Context): Promise<ExitCode> {
   const { ui } = context;
   const { branch = "chore/upstream-sync", title = "chore(deps): update inherited files", message = title } = flags;
-  using site = await Site.open(flags, context);
-  const checkout = await readCheckout(site.gitFor(), ".");
+  using inherit = await InheritContext.open(flags, context);
+  const checkout = await readCheckout(inherit.gitFor(), ".");
   const github = await GitHub.connect({ kind: "organization", name: checkout.owner }, context);
   github.requireLogin();
   const [git, snapshots] = [gitFor(github), new ApiSnapshots(new Lookups(github))];
   const found = await readHeads(snapshots.lookups, await readAccess(snapshots.lookups, checkout), [undefined], branch);
-  const dir = await cloneInto(git, site.state, checkout.url, [
+  const dir = await cloneInto(git, inherit.state, checkout.url, [
     "--origin=origin",
     "--depth=1",
     "--no-tags",
     ...checkout.cloneOptions,
   ]);
-  const file = join(dir, checkout.prefix, relative(".", site.file));
+  const file = join(dir, checkout.prefix, relative(".", inherit.file));
   if (!isInside(dir, file) || !entryAt(file)) {
-    throw new UserError(`${site.file} is not on ${found.base}`, "Commit and push it first.");
+    throw new UserError(`${inherit.file} is not on ${found.base}`, "Commit and push it first.");
   }
   const heads = { ...found, baseTip: (await git.read(dir, ["rev-parse", "HEAD"])).stdout.trim() };
 
-  site.onDisk = (folder) => {
+  inherit.onDisk = (folder) => {
     const inClone = join(dir, checkout.prefix, relative(".", folder));
     if (isInside(dir, inClone)) return confined(dir, inClone, `${relative(".", folder)} on ${found.base}`);
     throw new UserError("it is a folder outside this repo, which a pull request does not read", "Give it a ref.");
   };
-  const read = () => readConfig(Part.of(readTextFile(confined(dir, file, site.file)), site.file), () => {});
+  const read = () => readConfig(Part.of(readTextFile(confined(dir, file, inherit.file)), inherit.file), () => {});
   const { updates, document, lines, exitCode } = await findUpdates(read(), flags, context);
   ui.printAll(lines);
   if (updates.length > 0 || flags.forceSync) {
     writeAll([{ place: file, bytes: withRefs(readBounded(file), updates) }]);
-    const workspace = site.workspace(resolve(dir, checkout.prefix), file);
-    writeOutputs(await site.outputs(workspace, workspace, read()));
+    const workspace = inherit.workspace(resolve(dir, checkout.prefix), file);
+    writeOutputs(await inherit.outputs(workspace, workspace, read()));
   }
   const edits = await stageAll(git, dir, heads.baseTip);
   const files = edits.map(({ path }) => path);
@@ -112,8 +112,8 @@ async function hasLabel(lookups: Lookups, repo: RepoAddress): Promise<boolean> {
 function bodyOf(updates: Update[], files: string[]): string {
   const refs = updates.map(({ name, repo, to }) => `- ${codeSpan(name)}: ${codeSpan(repo.ref!)} to ${codeSpan(to)}\n`)
     .join("");
-  const listed = files.slice(0, MOST_LISTED).map((path) => `- ${codeSpan(path)}\n`).join("");
+  const listed = files.slice(0, MAX_LISTED).map((path) => `- ${codeSpan(path)}\n`).join("");
   return `${refs && `Upstreams:\n\n${refs}\n`}Files:\n\n${listed}${
-    files.length > MOST_LISTED ? `- and ${files.length - MOST_LISTED} more\n` : ""
+    files.length > MAX_LISTED ? `- and ${files.length - MAX_LISTED} more\n` : ""
   }`;
 }

@@ -1,5 +1,5 @@
 import { changedKeys, type Fields, normalized, pick, same } from "../json.ts";
-import { type Change, type Collection, type Difference, gapFor, isBuiltInRole, type Item } from "../model.ts";
+import { type Change, type Collection, type Difference, isBuiltInRole, type Item, readFailure } from "../model.ts";
 import { comparable, type NameOf, type Ruleset, withNames } from "../ruleset.ts";
 import { protectionWeakening, rulesetWeakening, shadowing } from "./weakening.ts";
 import { differences, hostOf, pairs } from "./words.ts";
@@ -38,7 +38,16 @@ export function diffCollection(comparison: Comparison): void {
     const name = kind === "labels" ? String(wanted.name) : key;
     const { aliases: _, ...value } = wanted;
     const update = item && updateOf(name, item, value, comparison);
-    if (update) found.changes.push({ kind, key: name, action: "update", id: item.id, ...update });
+    if (update) {
+      found.changes.push({
+        kind,
+        key: name,
+        action: "update",
+        id: item.id,
+        invitationId: item.invitationId,
+        ...update,
+      });
+    }
     if (!item) {
       found.changes.push({
         kind,
@@ -64,13 +73,14 @@ export function diffCollection(comparison: Comparison): void {
       found.notes.push(`the label "${name}" is kept for its issues: it cannot be renamed, since the new name is taken`);
     } else if (comparison.owns(key) && !comparison.noDelete) {
       const isGuard = kind === "rulesets" || kind === "branch_protection";
-      const isAccess = kind === "teams" || (kind === "collaborators" && item.id === undefined);
+      const isAccess = kind === "teams" || (kind === "collaborators" && item.invitationId === undefined);
       const before = kind === "webhooks" || isGuard ? undefined : item.value;
       found.changes.push({
         kind,
         key: name,
         action: "remove",
         id: item.id,
+        invitationId: item.invitationId,
         before,
         details: [],
         weakens: isGuard
@@ -124,7 +134,7 @@ function updateOf(name: string, item: Item, wanted: Fields, comparison: Comparis
   if (kind === "rulesets") return rulesetUpdate(name, item.value as Ruleset, wanted as Ruleset, comparison);
   if (kind === "webhooks") return webhookUpdate(name, item.value, wanted, comparison);
   // An invitation shows, and can be changed to, only the base of a custom role.
-  if (kind === "collaborators" && item.id !== undefined && !isBuiltInRole(String(wanted.permission))) {
+  if (kind === "collaborators" && item.invitationId !== undefined && !isBuiltInRole(String(wanted.permission))) {
     const permission = comparison.baseOf(String(wanted.permission));
     return permission ? updateOf(name, item, { permission }, comparison) : undefined;
   }
@@ -146,7 +156,7 @@ function rulesetUpdate(
   { nameOf, isFork, found }: Comparison,
 ): Update | undefined {
   if (!live.bypass_actors) {
-    found.gaps.push(gapFor(`ruleset ${name}`, "GitHub shows its bypass actors only to those who may edit it"));
+    found.gaps.push(readFailure(`ruleset ${name}`, "GitHub shows its bypass actors only to those who may edit it"));
     return undefined;
   }
   // GitHub keeps this parameter on forks only.

@@ -1,5 +1,5 @@
 import { trackedIn } from "../../files/manifest.ts";
-import { MOST_TOPICS } from "../layers.ts";
+import { MAX_TOPICS } from "../layers.ts";
 import {
   type Change,
   type Collection,
@@ -10,14 +10,14 @@ import {
   emptyCurrent,
   type Item,
   noDifference,
-  type Subject,
+  type Target,
 } from "../model.ts";
 import { diffCollection, type DiffOptions } from "./collections.ts";
 import { diffSettings } from "./settings.ts";
 import { shown } from "./words.ts";
 
 /** What it takes to get from what GitHub has to what the policy wants. What was not read is never a change. */
-export function diff({ desired, repo, isOrganization }: Subject, current: Current, options: DiffOptions): Difference {
+export function diff({ desired, repo, isOrganization }: Target, current: Current, options: DiffOptions): Difference {
   if (!repo && !isOrganization) return diffNewRepo(desired, options);
   // A setting that was read only for another's sake is nobody's concern.
   const gaps = current.gaps.filter(({ what }) =>
@@ -29,7 +29,7 @@ export function diff({ desired, repo, isOrganization }: Subject, current: Curren
     return { ...noDifference(), notes: ["archived, and left alone"], isSkipped: true };
   }
   // A migration that was cut short has left the repo empty.
-  if (current.isEmpty && desired.birth.source) {
+  if (current.isEmpty && desired.creation.source) {
     return diffNewRepo(desired, options, String(current.settings.visibility));
   }
 
@@ -38,9 +38,9 @@ export function diff({ desired, repo, isOrganization }: Subject, current: Curren
   const topics = found.changes.filter(({ kind }) => kind === "topics");
   if (
     topics.reduce((count, { action }) => count + (action === "add" ? 1 : -1), current.items.topics?.size ?? 0) >
-      MOST_TOPICS
+      MAX_TOPICS
   ) {
-    found.errors.push(`with those that it has, it would have more than ${MOST_TOPICS} topics`);
+    found.errors.push(`with those that it has, it would have more than ${MAX_TOPICS} topics`);
     found.changes = found.changes.filter((change) => !topics.includes(change));
   }
   return found;
@@ -73,7 +73,7 @@ function diffCollections(
 
 /** GitHub renames a classic rule along with the branch of its name. */
 function afterRename(rules: Map<string, Item> | undefined, { changes }: Difference): Map<string, Item> | undefined {
-  const { id: from, after: to } = changes.find(({ key }) => key === "default_branch") ?? {};
+  const { renamedFrom: from, after: to } = changes.find(({ key }) => key === "default_branch") ?? {};
   return rules && new Map([...rules].map(([pattern, rule]) => [pattern === from ? String(to) : pattern, rule]));
 }
 
@@ -90,10 +90,10 @@ function listedIn(manifest: string | undefined, id: string | undefined, kind: Co
 
 /** GitHub's own defaults are not known beforehand, so this lists all that is declared. */
 function diffNewRepo(desired: Desired, options: DiffOptions, emptyAs?: string): Difference {
-  const { upstream, source } = desired.birth;
+  const { upstream, source } = desired.creation;
   const { visibility = upstream ? undefined : emptyAs ?? "private", ...settings } = desired.settings;
   const origin = upstream ?? source;
-  const birth: Change = {
+  const creation: Change = {
     kind: "repository",
     key: upstream ? "fork" : source ? "migrate" : "create",
     action: "add",
@@ -101,10 +101,10 @@ function diffNewRepo(desired: Desired, options: DiffOptions, emptyAs?: string): 
     details: [[origin && `from ${origin}`, visibility].filter(Boolean).join(", ")],
     weakens: emptyAs && emptyAs !== "public" && visibility === "public" ? [`${emptyAs} to public`] : [],
   };
-  const values = Object.entries({ ...desired.birth.settings, ...settings }).map(([key, after]): Change => (
+  const values = Object.entries({ ...desired.creation.settings, ...settings }).map(([key, after]): Change => (
     { kind: "settings", key, action: "add", after, details: [shown(after)], weakens: [] }
   ));
-  const found = { ...noDifference(), changes: [birth, ...values] };
+  const found = { ...noDifference(), changes: [creation, ...values] };
   const items = Object.fromEntries(Object.keys(desired.items).map((kind) => [kind, new Map()]));
   diffCollections(desired, { ...emptyCurrent(), items }, false, options, found);
   return found;

@@ -4,12 +4,12 @@ import { applies, contradiction, withCompanions } from "../settings.ts";
 import { settingWeakening } from "./weakening.ts";
 import { shown } from "./words.ts";
 
-export function diffSettings({ settings, birth }: Desired, current: Current, found: Difference): void {
+export function diffSettings({ settings, creation }: Desired, current: Current, found: Difference): void {
   const after: Fields = { ...current.settings, ...settings };
   const changes = Object.entries(settings).flatMap(([name, wanted]): Change[] => {
     const before = current.settings[name];
     if (wanted === undefined || same(before, wanted) || !applies(name, after)) return [];
-    if (name === "default_branch") return branchChange(String(wanted), current, !!birth.upstream, found);
+    if (name === "default_branch") return branchChange(String(wanted), current, !!creation.upstream, found);
     // What cannot be read yet, because another change is what brings it into being, is simply set.
     if (before === undefined && (applies(name, current.settings) || current.gaps.some(({ what }) => what === name))) {
       return [];
@@ -32,7 +32,6 @@ export function diffSettings({ settings, birth }: Desired, current: Current, fou
   else found.changes.push(...changes);
 }
 
-/** `id` tells the writer that the branch is to be renamed, rather than another one chosen. */
 function branchChange(
   wanted: string,
   { settings, hasWantedBranch, leavesProtection }: Current,
@@ -55,7 +54,7 @@ function branchChange(
     action: "update",
     before,
     after: wanted,
-    id: hasWantedBranch ? undefined : before,
+    renamedFrom: hasWantedBranch ? undefined : before,
     details,
     weakens: leavesProtection ? [`what protects ${before} may not follow`] : [],
   }];

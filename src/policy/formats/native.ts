@@ -79,7 +79,7 @@ export function readNative(file: Part, more: Partial<Record<Section, Part[]>>, w
         lookUp(groups, group, "group", part.at("groups").at(index)).layer
       );
       const own = reader.layer(part, entry ?? {});
-      own.birth = { ...own.birth, upstream: entry?.upstream, source: entry?.source };
+      own.creation = { ...own.creation, upstream: entry?.upstream, source: entry?.source };
       return { name, where: part.where, layers: [...listed, own] };
     },
   );
@@ -91,7 +91,7 @@ export function readNative(file: Part, more: Partial<Record<Section, Part[]>>, w
     isPersonal: !!top.user,
     isFreePlan: top.subscription === "free",
     defaults: [
-      { ...emptyLayer(), reconcile, birth: { settings: NEW_REPO }, files: readNativeFiles(file, top) },
+      { ...emptyLayer(), reconcile, creation: { settings: NEW_REPO }, files: readNativeFiles(file, top) },
       reader.layer(file.at("defaults"), top.defaults ?? {}),
     ],
     groups: [...groups.values()],
@@ -128,7 +128,7 @@ class LayerReader {
       reconcile: entry.reconcile,
       files: readNativeFiles(part, entry),
       labelsFrom: entry.labels_from,
-      birth: { license_template: entry.license_template ?? undefined },
+      creation: { license_template: entry.license_template ?? undefined },
       items: {
         topics: entry.topics && new Map(entry.topics.map((name) => [name, {}])),
         labels: entry.labels && labelItems(part.at("labels"), entry.labels),

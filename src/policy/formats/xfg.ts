@@ -63,11 +63,11 @@ export function readXfg(files: Part[], warn: Warn): Policy[] {
       return allOf.every(has) && (anyOf?.some(has) ?? true) && !noneOf.some(has);
     });
     const levels = [...own, ...met, repo];
-    const birth = {
+    const creation = {
       upstream: repo.at("upstream").parse(schema.upstream.optional()),
       source: repo.at("source").parse(schema.source.optional()),
     };
-    if (birth.upstream && birth.source) {
+    if (creation.upstream && creation.source) {
       throw repo.error("upstream and source are mutually exclusive", "Fork it or migrate it.");
     }
     const layers = [root, ...readLevels([top("settings"), ...levels.map((level) => level.at("settings"))], id, warn)];
@@ -82,7 +82,11 @@ export function readXfg(files: Part[], warn: Warn): Policy[] {
       // A config of settings alone has no say over the files that the manifest lists.
       const hasFiles = top("files").exists || shared.rules.length > 0 || !top("settings").exists;
       const tracked = { ...hasFiles && shared.tracked, ...trackedSettings(layers) };
-      const last = { ...emptyLayer(), birth, files: Object.keys(tracked).length > 0 ? [{ ...shared, tracked }] : [] };
+      const last = {
+        ...emptyLayer(),
+        creation,
+        files: Object.keys(tracked).length > 0 ? [{ ...shared, tracked }] : [],
+      };
       return [{
         owner: address.owner,
         defaults: [],

@@ -5,11 +5,15 @@ import { type Fields, fingerprint, type Json } from "../json.ts";
 import { COLLECTIONS } from "../model.ts";
 import type { Ruleset } from "../ruleset.ts";
 import { SETTINGS } from "../settings.ts";
-import { type Fact, type Level, type Lifted, unusedName } from "./lift.ts";
+import { type Extracted, type Fact, type Level, unusedName } from "./defaults.ts";
 
-const LONGEST_INLINE = 80;
+const MAX_INLINE_LENGTH = 80;
 
-export function policyText(owner: Owner, { defaults, groups, repositories }: Lifted, ofOrganization: Fact[]): string {
+export function policyText(
+  owner: Owner,
+  { defaults, groups, repositories }: Extracted,
+  ofOrganization: Fact[],
+): string {
   const rulesets = new Map<string, Fields>();
   const references = new Map<string, string>();
   function reference({ key, value }: Fact): string {
@@ -40,7 +44,7 @@ export function policyText(owner: Owner, { defaults, groups, repositories }: Lif
     Collection(key, node) {
       const isFlat = node.items.every((item) => isScalar(item) || isScalar((item as { value?: unknown }).value));
       const isListOrItem = typeof key === "number" || node.items.every(isScalar);
-      node.flow = isFlat && isListOrItem && JSON.stringify(node).length <= LONGEST_INLINE;
+      node.flow = isFlat && isListOrItem && JSON.stringify(node).length <= MAX_INLINE_LENGTH;
     },
   });
   return document.toString({ lineWidth: 0, blockQuote: false });

@@ -1,9 +1,9 @@
 import { label } from "../formats/native_schema.ts";
 import { type Fields, normalized } from "../json.ts";
-import { type Collection, COLLECTIONS, type Current, gapFor } from "../model.ts";
+import { type Collection, COLLECTIONS, type Current, readFailure } from "../model.ts";
 import { type NameOf, type Ruleset, withNames } from "../ruleset.ts";
 import { applies, contradiction, SETTINGS, withCompanions } from "../settings.ts";
-import { type Fact, type Level, unusedName } from "./lift.ts";
+import { type Fact, type Level, unusedName } from "./defaults.ts";
 
 /** What a repo has, as a policy would declare it. What no policy could declare becomes a gap. */
 export function declarable(current: Current, wanted: string[], nameOf: NameOf): Level {
@@ -23,7 +23,7 @@ export function declarable(current: Current, wanted: string[], nameOf: NameOf): 
   const facts = COLLECTIONS.flatMap((collection) =>
     [...items[collection] ?? []].flatMap(([key, { value, isInherited }]): Fact[] => {
       const fault = faultOf(collection, value);
-      if (fault) gaps.push(gapFor(`${collection} ${key}`, fault));
+      if (fault) gaps.push(readFailure(`${collection} ${key}`, fault));
       if (fault || isInherited) return [];
       if (collection !== "webhooks") return [{ collection, key, value: declaredForm(collection, value, nameOf) }];
       const name = unusedName(URL.parse(String(value.url))?.host ?? "", hookNames);

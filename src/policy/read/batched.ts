@@ -2,12 +2,12 @@
 import { isInstallation } from "../../github/account.ts";
 import { type List, Sections } from "../../github/sections.ts";
 import type { Fields, Json } from "../json.ts";
-import { type Collection, gapFor, grantName, type Item } from "../model.ts";
+import { type Collection, grantName, type Item, readFailure } from "../model.ts";
 import { FOR_ADMINS, PROTECTION_FIELDS, protectionFromNode, type ProtectionNode } from "../protection.ts";
 import { SETTINGS } from "../settings.ts";
 import { addDefaultGuards } from "./default_guards.ts";
 import { rulesetFromNode, rulesetList, type RulesetNode } from "./ruleset_nodes.ts";
-import type { Reading, Site } from "./site.ts";
+import type { PolicyContext, Reading } from "./context.ts";
 
 export const LABELS: List = { name: "labels", node: "name color description", pageSize: 100 };
 const PROTECTION: List = {
@@ -44,18 +44,18 @@ interface Basics extends Fields {
 
 /** Fills in each reading. A ruleset left with only its id, or no rulesets and no gap, is for REST to read. */
 export async function readBatchedParts(
-  site: Site,
+  policyContext: PolicyContext,
   readings: Reading[],
   onRepos: (count: number) => void,
   withRulesets = true,
 ): Promise<void> {
-  const main = new Sections(site.github);
+  const main = new Sections(policyContext.github);
   // A field that the server lacks, or a scope that the token lacks, fails a whole request. These go in their own.
-  const [recent, access] = [new Sections(site.github), new Sections(site.github)];
+  const [recent, access] = [new Sections(policyContext.github), new Sections(policyContext.github)];
   const rulesets = rulesetList(
     readings.flatMap(({ needs }) => needs.rulesets === "whole" ? [] : [...needs.rulesets.values()]),
   );
-  const isApp = await isInstallation(site.github);
+  const isApp = await isInstallation(policyContext.github);
   let isQueryRefused = false;
 
   for (const reading of readings) {
@@ -75,10 +75,10 @@ export async function readBatchedParts(
       if (!needs.collections.includes(collection)) return;
       sections.addList<Node>(repo, list, ({ nodes, error }) => {
         if (nodes && collection === "branch_protection" && !current.isAdmin) {
-          current.gaps.push(gapFor(collection, FOR_ADMINS));
+          current.gaps.push(readFailure(collection, FOR_ADMINS));
         } else if (nodes) current.items[collection] = new Map(nodes.map(toItem));
         else if (collection !== "rulesets" || /Upgrade to GitHub/i.test(error)) {
-          current.gaps.push(gapFor(collection, error));
+          current.gaps.push(readFailure(collection, error));
         } else isQueryRefused ||= UNKNOWN_TO_SERVER.test(error) || /required scopes/.test(error);
       });
     };
@@ -92,7 +92,7 @@ export async function readBatchedParts(
     collect(
       access,
       "collaborators",
-      site.owner.kind === "user" ? PERSONAL_COLLABORATORS : COLLABORATORS,
+      policyContext.owner.kind === "user" ? PERSONAL_COLLABORATORS : COLLABORATORS,
       (edge: CollaboratorEdge) => [
         edge.node.login.toLowerCase(),
         { value: { permission: directRole(edge) }, isInherited: edge.node.login === repo.owner },
@@ -108,7 +108,7 @@ export async function readBatchedParts(
   await main.read(onRepos);
   if (!isQueryRefused) return void await Promise.all([recent.read(), access.read()]);
   for (const { current } of readings) Object.assign(current, { settings: {}, items: {}, gaps: [] });
-  await readBatchedParts(site, readings, () => {}, false);
+  await readBatchedParts(policyContext, readings, () => {}, false);
 }
 
 export interface LabelNode {
@@ -139,7 +139,7 @@ function addBasics(sections: Sections, { repo, needs, current }: Reading, names:
       ].join(" "),
     take(data: Basics | undefined, error) {
       if (!data || data.databaseId !== repo.id) {
-        return void current.gaps.push(gapFor("settings", error ?? "its name now belongs to another repo"));
+        return void current.gaps.push(readFailure("settings", error ?? "its name now belongs to another repo"));
       }
       Object.assign(current, {
         isRead: true,
@@ -170,7 +170,7 @@ function addSetting(sections: Sections, { repo, current }: Reading, name: string
       else {current.gaps.push(
           UNKNOWN_TO_SERVER.test(error)
             ? { what: name, status: "unavailable", reason: "this server does not have it" }
-            : gapFor(name, error),
+            : readFailure(name, error),
         );}
     },
   });

@@ -7,7 +7,7 @@ import { withCompanions } from "../settings.ts";
 import { readBatchedParts } from "./batched.ts";
 import { readRestParts } from "./per_repo.ts";
 import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
-import { type Needs, orGap, type Site } from "./site.ts";
+import { type Needs, orReadFailure, type PolicyContext } from "./context.ts";
 
 /** Only what is declared is read. */
 export function needsOf({ settings, items, manifestId }: Desired): Needs {
@@ -24,30 +24,38 @@ export function needsOf({ settings, items, manifestId }: Desired): Needs {
 
 /** `isFirstLook`: the repos were listed just now, and the user waits. */
 export async function readCurrent(
-  site: Site,
+  policyContext: PolicyContext,
   wanted: Array<{ repo: Repo; needs: Needs }>,
   isFirstLook: boolean,
 ): Promise<Current[]> {
-  const { ui, signal } = site.github.context;
+  const { ui, signal } = policyContext.github.context;
   const readings = wanted.map(({ repo, needs }) => ({ repo, needs, current: emptyCurrent() }));
   {
     using progress = isFirstLook ? ui.progress(readings.length) : undefined;
-    await readBatchedParts(site, readings, (count) => progress?.advance(count));
+    await readBatchedParts(policyContext, readings, (count) => progress?.advance(count));
   }
   using progress = isFirstLook ? ui.progress(readings.length) : undefined;
   await pMap(readings, async (reading) => {
     signal.throwIfAborted();
-    if (reading.current.isRead) await readRestParts(site, reading, isFirstLook);
+    if (reading.current.isRead) await readRestParts(policyContext, reading, isFirstLook);
     else reading.current.items = {};
     progress?.advance();
   }, { concurrency: LOOKUPS_AT_ONCE });
   return readings.map(({ current }) => current);
 }
 
-export async function readOrganization(site: Site, wanted: Map<string, unknown> | "whole"): Promise<Current> {
+export async function readOrganization(
+  policyContext: PolicyContext,
+  wanted: Map<string, unknown> | "whole",
+): Promise<Current> {
   const current = { ...emptyCurrent(), isRead: true };
-  await orGap(current.gaps, ["rulesets"], async () => {
-    current.items.rulesets = await completeRulesets(site, undefined, await listRulesets(site), wanted);
+  await orReadFailure(current.gaps, ["rulesets"], async () => {
+    current.items.rulesets = await completeRulesets(
+      policyContext,
+      undefined,
+      await listRulesets(policyContext),
+      wanted,
+    );
   });
   return current;
 }

@@ -3,7 +3,7 @@ import { compileGlob } from "../../config/pattern.ts";
 import { type Connection, nodesOf } from "../../github/batch.ts";
 import type { Sections } from "../../github/sections.ts";
 import { covers, type RefPatterns } from "../ref_patterns.ts";
-import type { Reading } from "./site.ts";
+import type { Reading } from "./context.ts";
 
 interface Guards {
   name: string;

@@ -6,9 +6,9 @@ import { equalsIgnoringCase } from "../../ui/text.ts";
 import type { Fields } from "../json.ts";
 import { grantName } from "../model.ts";
 import { checksOf, type NameOf, ROLE_IDS, type Ruleset } from "../ruleset.ts";
-import type { Site } from "./site.ts";
+import type { PolicyContext } from "./context.ts";
 
-interface Entry {
+interface DirectoryEntry {
   id: number;
   name: string;
   base_role?: string | null;
@@ -24,12 +24,12 @@ const roles = z.object({
 
 /** The names and ids of teams, apps, users and roles. Each question goes to GitHub once. */
 export class Directory {
-  readonly #answers = new Map<string, Promise<Entry[]>>();
+  readonly #answers = new Map<string, Promise<DirectoryEntry[]>>();
   readonly #names = new Map<string, string>(
     Object.entries(ROLE_IDS).map(([name, id]) => [`RepositoryRole ${id}`, name]),
   );
 
-  constructor(readonly site: Site) {}
+  constructor(readonly policyContext: PolicyContext) {}
 
   /** Knows what has been resolved or learnt. */
   readonly nameOf: NameOf = (type, id) => this.#names.get(`${type} ${id}`);
@@ -72,7 +72,7 @@ export class Directory {
     if (found) return found.id;
     const names = [...known.map((entry) => entry.name), ...type === "RepositoryRole" ? Object.keys(ROLE_IDS) : []];
     throw new ConfigError(
-      `the policy names the ${KINDS[type]} "${name}", and ${this.site.owner.name} has none that you can see`,
+      `the policy names the ${KINDS[type]} "${name}", and ${this.policyContext.owner.name} has none that you can see`,
       didYouMean(name, names) ?? "Check the name. In a ruleset, id:N stands for what cannot be looked up.",
     );
   }
@@ -100,20 +100,20 @@ export class Directory {
     }
   }
 
-  #byName(type: string, name: string): Promise<Entry[]> {
+  #byName(type: string, name: string): Promise<DirectoryEntry[]> {
     return this.#ask(`${type} ${name}`, type, async () => {
       if (type === "User") return [await this.#user("/users/{username}", { username: name })];
       if (type !== "Integration") return [];
       // To an App's token, a private App is forbidden rather than not found.
-      return await this.site.rest.get("/apps/{app_slug}", { app_slug: name }, team).then(
+      return await this.policyContext.rest.get("/apps/{app_slug}", { app_slug: name }, team).then(
         ({ id, slug }) => [{ id, name: slug }],
         (error) => error instanceof GitHubError && error.status === 403 ? [] : Promise.reject(error),
       );
     });
   }
 
-  #all(type: string): Promise<Entry[]> {
-    const { rest, owner } = this.site;
+  #all(type: string): Promise<DirectoryEntry[]> {
+    const { rest, owner } = this.policyContext;
     const at = { org: owner.name };
     return this.#ask(type, type, async () => {
       if (owner.kind === "user") return [];
@@ -129,12 +129,12 @@ export class Directory {
     });
   }
 
-  async #user(path: string, parameters: Record<string, unknown>): Promise<Entry> {
-    const { id, login } = await this.site.rest.get(path, parameters, user);
+  async #user(path: string, parameters: Record<string, unknown>): Promise<DirectoryEntry> {
+    const { id, login } = await this.policyContext.rest.get(path, parameters, user);
     return { id, name: login };
   }
 
-  #ask(question: string, type: string, read: () => Promise<Entry[]>): Promise<Entry[]> {
+  #ask(question: string, type: string, read: () => Promise<DirectoryEntry[]>): Promise<DirectoryEntry[]> {
     if (!this.#answers.has(question)) {
       const answer = read().then((entries) => {
         for (const { id, name } of entries) this.#names.set(`${type} ${id}`, name);

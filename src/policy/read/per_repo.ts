@@ -4,10 +4,10 @@ import { GitHubError } from "../../github/errors.ts";
 import { REPO } from "../../github/repo.ts";
 import { findRepo } from "../../github/repos.ts";
 import { anyFields, type Fields } from "../json.ts";
-import { type Collection, gapFor, grantName, type Item } from "../model.ts";
+import { type Collection, grantName, type Item, readFailure } from "../model.ts";
 import { applies, SETTINGS } from "../settings.ts";
 import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
-import { orGap, type Reading, type Site } from "./site.ts";
+import { orReadFailure, type PolicyContext, type Reading } from "./context.ts";
 
 const team = z.object({ slug: z.string(), permission: z.string(), access_source: z.string().optional() });
 const invitation = z.object({
@@ -32,7 +32,11 @@ const variable = z.object({ name: z.string(), value: z.string() });
 const VARIABLES_IN_A_PAGE = 30;
 
 /** `isListingFresh`: the security features that came with the repo can be taken as they are. */
-export async function readRestParts(site: Site, reading: Reading, isListingFresh: boolean): Promise<void> {
+export async function readRestParts(
+  policyContext: PolicyContext,
+  reading: Reading,
+  isListingFresh: boolean,
+): Promise<void> {
   const { repo, needs, current } = reading;
   const at = { owner: repo.owner, repo: repo.name };
   const collect = async (
@@ -42,17 +46,18 @@ export async function readRestParts(site: Site, reading: Reading, isListingFresh
     if (!needs.collections.includes(collection) || current.gaps.some(({ what }) => what === collection)) return;
     const known = current.items[collection];
     delete current.items[collection];
-    await orGap(current.gaps, [collection], async () => current.items[collection] = new Map(await read(known)));
+    await orReadFailure(current.gaps, [collection], async () => current.items[collection] = new Map(await read(known)));
   };
 
-  await readSecurity(site, reading, isListingFresh);
-  await readPathSettings(site, reading);
+  await readSecurity(policyContext, reading, isListingFresh);
+  await readPathSettings(policyContext, reading);
   await collect(
     "rulesets",
-    async (known) => completeRulesets(site, repo.name, known ?? await listRulesets(site, repo.name), needs.rulesets),
+    async (known) =>
+      completeRulesets(policyContext, repo.name, known ?? await listRulesets(policyContext, repo.name), needs.rulesets),
   );
   await collect("teams", async () => {
-    const teams = (await site.rest.list(`${REPO}/teams`, at, team)).map((
+    const teams = (await policyContext.rest.list(`${REPO}/teams`, at, team)).map((
       { slug, permission, access_source = "direct" },
     ): [string, Item] => [
       slug.toLowerCase(),
@@ -61,17 +66,19 @@ export async function readRestParts(site: Site, reading: Reading, isListingFresh
     return [...teams, ...teams.filter(([, { isInherited }]) => !isInherited)];
   });
   await collect("collaborators", async (accepted) => {
-    const invited = (await site.rest.list(`${REPO}/invitations`, at, invitation)).flatMap((
+    const invited = (await policyContext.rest.list(`${REPO}/invitations`, at, invitation)).flatMap((
       { id, invitee, permissions, expired },
     ): Array<[string, Item]> =>
-      invitee && !expired ? [[invitee.login.toLowerCase(), { id, value: { permission: grantName(permissions) } }]] : []
+      invitee && !expired
+        ? [[invitee.login.toLowerCase(), { invitationId: id, value: { permission: grantName(permissions) } }]]
+        : []
     );
     return [...invited, ...accepted ?? []];
   });
   await collect(
     "webhooks",
     async () =>
-      (await site.rest.list(`${REPO}/hooks`, at, hook)).map(({ id, active, events, config }) => [
+      (await policyContext.rest.list(`${REPO}/hooks`, at, hook)).map(({ id, active, events, config }) => [
         String(id),
         { id, value: { ...config, insecure_ssl: config.insecure_ssl === "1", events, active } },
       ]),
@@ -79,7 +86,7 @@ export async function readRestParts(site: Site, reading: Reading, isListingFresh
   await collect(
     "variables",
     async () =>
-      (await site.rest.list(`${REPO}/actions/variables`, at, variable, {
+      (await policyContext.rest.list(`${REPO}/actions/variables`, at, variable, {
         key: "variables",
         pageSize: VARIABLES_IN_A_PAGE,
       }))
@@ -88,13 +95,13 @@ export async function readRestParts(site: Site, reading: Reading, isListingFresh
 }
 
 async function readSecurity(
-  { github }: Site,
+  { github }: PolicyContext,
   { repo, needs, current }: Reading,
   isListingFresh: boolean,
 ): Promise<void> {
   const names = needs.settings.filter((name) => SETTINGS[name]!.security);
   if (names.length === 0) return;
-  await orGap(current.gaps, names, async () => {
+  await orReadFailure(current.gaps, names, async () => {
     const features = (isListingFresh && repo.security) || (await findRepo(github, repo.owner, repo.name, []))!.security;
     for (const name of names) {
       const { security, path } = SETTINGS[name]!;
@@ -102,13 +109,13 @@ async function readSecurity(
       else if (path) continue;
       else if (features) {
         current.gaps.push({ what: name, status: "unavailable", reason: "GitHub does not offer it for this repo" });
-      } else current.gaps.push(gapFor(name, "GitHub shows it only to an admin, and only where the plan has it"));
+      } else current.gaps.push(readFailure(name, "GitHub shows it only to an admin, and only where the plan has it"));
     }
   });
 }
 
 /** In the order of the table, since whether one applies depends on those before it. */
-async function readPathSettings(site: Site, { repo, needs, current }: Reading): Promise<void> {
+async function readPathSettings(policyContext: PolicyContext, { repo, needs, current }: Reading): Promise<void> {
   const isOpen = (name: string): boolean =>
     current.settings[name] === undefined && !current.gaps.some(({ what }) => what === name);
   const names = Object.keys(SETTINGS).filter((name) =>
@@ -116,13 +123,13 @@ async function readPathSettings(site: Site, { repo, needs, current }: Reading): 
   );
   for (const [path, here] of Map.groupBy(names, (name) => SETTINGS[name]!.path!)) {
     if (!here.some((name) => applies(name, current.settings))) continue;
-    await orGap(current.gaps, here, async () => {
+    await orReadFailure(current.gaps, here, async () => {
       const isSwitch = !SETTINGS[here[0]!]!.key;
-      const answer = await site.rest.get(REPO + path, { owner: repo.owner, repo: repo.name }, anyFields).catch(
+      const answer = await policyContext.rest.get(REPO + path, { owner: repo.owner, repo: repo.name }, anyFields).catch(
         async (error): Promise<Fields> => {
           // Any route that the token may not see answers 404 too.
           if (!current.isAdmin || !(error instanceof GitHubError) || error.status !== 404) throw error;
-          return isSwitch && await meansOff(site, path) ? { enabled: false } : {};
+          return isSwitch && await meansOff(policyContext, path) ? { enabled: false } : {};
         },
       );
       for (const name of here) current.settings[name] = answer[SETTINGS[name]!.key ?? "enabled"];
@@ -133,14 +140,17 @@ async function readPathSettings(site: Site, { repo, needs, current }: Reading): 
   }
 }
 
-const serverVersions = new WeakMap<Site, Promise<string | undefined>>();
+const serverVersions = new WeakMap<PolicyContext, Promise<string | undefined>>();
 
 /** A 404 is a switch that is off, or a route that an Enterprise Server lacks. */
-async function meansOff(site: Site, path: string): Promise<boolean> {
+async function meansOff(policyContext: PolicyContext, path: string): Promise<boolean> {
   if (path !== "/immutable-releases") return path !== "/private-vulnerability-reporting";
-  if (!serverVersions.has(site)) {
+  if (!serverVersions.has(policyContext)) {
     const meta = z.object({ installed_version: z.string().optional() });
-    serverVersions.set(site, site.rest.get("/meta", {}, meta).then(({ installed_version }) => installed_version));
+    serverVersions.set(
+      policyContext,
+      policyContext.rest.get("/meta", {}, meta).then(({ installed_version }) => installed_version),
+    );
   }
-  return !/^3\.1?\d\./.test(await serverVersions.get(site) ?? "");
+  return !/^3\.1?\d\./.test(await serverVersions.get(policyContext) ?? "");
 }

@@ -3,7 +3,7 @@ import { type Connection, type Listed, nodesOf } from "../../github/batch.ts";
 import type { Repo } from "../../github/repo.ts";
 import type { List, Sections } from "../../github/sections.ts";
 import type { Protections } from "../audit.ts";
-import { type Gap, gapFor } from "../model.ts";
+import { type ReadFailure, readFailure } from "../model.ts";
 import { FOR_ADMINS } from "../protection.ts";
 import type { RefPatterns } from "../ref_patterns.ts";
 
@@ -37,12 +37,12 @@ export function addProtections(
   sections: Sections,
   repo: Repo,
   isApp: boolean,
-): { name: string; protections: Protections; gaps: Gap[] } {
+): { name: string; protections: Protections; gaps: ReadFailure[] } {
   const protections: Protections = {};
-  const gaps: Gap[] = [];
+  const gaps: ReadFailure[] = [];
   // Where the plan has no such thing, there is none to protect the repo.
   const nodesOrGap = <Node>(what: string, { nodes, error }: Listed<Node>): Node[] | undefined => {
-    if (!nodes) gaps.push(gapFor(what, error));
+    if (!nodes) gaps.push(readFailure(what, error));
     return nodes ?? (gaps.at(-1)!.status === "unavailable" ? [] : undefined);
   };
   sections.addList<{ pattern: string; isAdminEnforced: boolean }>(
@@ -66,11 +66,11 @@ export function addProtections(
     repo,
     fields: () => REFS,
     take(data: RefsData | undefined, error = "") {
-      if (!data) return void gaps.push(gapFor("branches and tags", error));
+      if (!data) return void gaps.push(readFailure("branches and tags", error));
       protections.defaultBranch = data.defaultBranchRef?.name;
       protections.tags = nodesOf(data.refs).map(({ name }) => name);
       if (!protections.classicRules) return;
-      if (!isApp && !data.viewerCanAdminister) gaps.push(gapFor("branch_protection", FOR_ADMINS));
+      if (!isApp && !data.viewerCanAdminister) gaps.push(readFailure("branch_protection", FOR_ADMINS));
       else {
         protections.classicOnDefault = data.defaultBranchRef?.branchProtectionRule?.pattern ?? null;
       }

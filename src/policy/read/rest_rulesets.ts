@@ -3,7 +3,7 @@ import { REPO } from "../../github/repo.ts";
 import { anyFields } from "../json.ts";
 import type { Item } from "../model.ts";
 import { type Ruleset, rulesetFromRest } from "../ruleset.ts";
-import type { Site } from "./site.ts";
+import type { PolicyContext } from "./context.ts";
 
 const summary = z.object({
   id: z.number(),
@@ -21,17 +21,17 @@ const whole = summary.extend({
 });
 
 /** The rulesets of a repo, or without one of the organization. */
-function rulesetsPath({ owner }: Site, repo?: string): [string, Record<string, string>] {
+function rulesetsPath({ owner }: PolicyContext, repo?: string): [string, Record<string, string>] {
   return repo === undefined
     ? ["/orgs/{org}/rulesets", { org: owner.name }]
     : [`${REPO}/rulesets`, { owner: owner.name, repo }];
 }
 
 /** Each has only its id and enforcement. */
-export async function listRulesets(site: Site, repo?: string): Promise<Map<string, Item>> {
-  const [path, parameters] = rulesetsPath(site, repo);
+export async function listRulesets(policyContext: PolicyContext, repo?: string): Promise<Map<string, Item>> {
+  const [path, parameters] = rulesetsPath(policyContext, repo);
   const level = repo === undefined ? "Organization" : "Repository";
-  const found = await site.rest.list(
+  const found = await policyContext.rest.list(
     path,
     { ...parameters, ...repo !== undefined && { includes_parents: false } },
     summary,
@@ -43,21 +43,27 @@ export async function listRulesets(site: Site, repo?: string): Promise<Map<strin
   );
 }
 
-export async function readRuleset(site: Site, repo: string | undefined, id: unknown): Promise<Ruleset> {
-  const [path, parameters] = rulesetsPath(site, repo);
-  return rulesetFromRest(await site.rest.get(`${path}/{ruleset_id}`, { ...parameters, ruleset_id: id }, whole));
+export async function readRuleset(
+  policyContext: PolicyContext,
+  repo: string | undefined,
+  id: unknown,
+): Promise<Ruleset> {
+  const [path, parameters] = rulesetsPath(policyContext, repo);
+  return rulesetFromRest(
+    await policyContext.rest.get(`${path}/{ruleset_id}`, { ...parameters, ruleset_id: id }, whole),
+  );
 }
 
 /** Reads in full those that are wanted and not yet known. */
 export async function completeRulesets(
-  site: Site,
+  policyContext: PolicyContext,
   repo: string | undefined,
   items: Map<string, Item>,
   wanted: Map<string, unknown> | "whole",
 ): Promise<Map<string, Item>> {
   for (const [name, item] of items) {
     if (!item.value.rules && (wanted === "whole" || wanted.has(name))) {
-      item.value = await readRuleset(site, repo, item.id);
+      item.value = await readRuleset(policyContext, repo, item.id);
     }
   }
   return items;

@@ -1,7 +1,7 @@
 import { diffLine } from "../../ui/diff.ts";
 import type { Line, Style } from "../../ui/line.ts";
 import { hostOf, shown } from "../diff/words.ts";
-import type { Change, SubjectPlan } from "../model.ts";
+import type { Change, TargetPlan } from "../model.ts";
 
 const NOUNS: Record<Change["kind"], string> = {
   settings: "",
@@ -24,9 +24,9 @@ const MARKS: Record<Change["action"], [Style, string]> = {
   remove: ["red", "-"],
 };
 
-/** Subjects of which the very same is to be said. */
-export interface Entry {
-  subjects: SubjectPlan[];
+/** Targets that have exactly the same lines in the plan. */
+export interface PlanSection {
+  targets: TargetPlan[];
   lines: Line[];
 }
 
@@ -55,7 +55,7 @@ function changeLines(change: Change): Line[] {
   ];
 }
 
-function blocksOf({ changes, gaps, errors, notes }: SubjectPlan): Line[][] {
+function blocksOf({ changes, gaps, errors, notes }: TargetPlan): Line[][] {
   const gapLines = [...Map.groupBy(gaps, ({ status, reason }) => `${status} ${reason}`).values()].map((alike): Line => {
     const { status, reason } = alike[0]!;
     return [
@@ -72,16 +72,16 @@ function blocksOf({ changes, gaps, errors, notes }: SubjectPlan): Line[][] {
 }
 
 /** Says each thing once, with all the repos that it is true of. What most repos share comes first. */
-export function folded(subjects: SubjectPlan[]): Entry[] {
+export function folded(targets: TargetPlan[]): PlanSection[] {
   const blocks = new Map<string, { lines: Line[]; indexes: number[] }>();
-  subjects.forEach((subject, index) => {
+  targets.forEach((target, index) => {
     // What is said of a new repo stays together under its creation.
-    const apart = subject.isOrganization
+    const apart = target.isOrganization
       ? "organization"
-      : subject.changes[0]?.kind === "repository"
-      ? JSON.stringify(subject.changes)
+      : target.changes[0]?.kind === "repository"
+      ? JSON.stringify(target.changes)
       : "";
-    for (const lines of blocksOf(subject)) {
+    for (const lines of blocksOf(target)) {
       const key = apart + JSON.stringify(lines);
       if (!blocks.has(key)) blocks.set(key, { lines, indexes: [] });
       blocks.get(key)!.indexes.push(index);
@@ -89,11 +89,11 @@ export function folded(subjects: SubjectPlan[]): Entry[] {
   });
   return [...Map.groupBy(blocks.values(), ({ indexes }) => indexes.join()).values()]
     .map((shared) => ({
-      subjects: shared[0]!.indexes.map((index) => subjects[index]!),
+      targets: shared[0]!.indexes.map((index) => targets[index]!),
       lines: shared.flatMap(({ lines }) => lines),
     }))
     .sort((a, b) =>
-      Number(!!b.subjects[0]!.isOrganization) - Number(!!a.subjects[0]!.isOrganization) ||
-      b.subjects.length - a.subjects.length
+      Number(!!b.targets[0]!.isOrganization) - Number(!!a.targets[0]!.isOrganization) ||
+      b.targets.length - a.targets.length
     );
 }

@@ -1,11 +1,11 @@
 import type { Line } from "../../ui/line.ts";
 import { counted, namesInBrief } from "../../ui/text.ts";
 import { type Plan, summarize, type Summary } from "../plan.ts";
-import { type Entry, folded } from "./changes.ts";
+import { folded, type PlanSection } from "./changes.ts";
 
-export function heading({ subjects }: Entry, inFull: boolean): string {
-  const names = subjects.map(({ name }) => name);
-  if (subjects[0]!.isOrganization) return `organization ${names[0]}`;
+export function heading({ targets }: PlanSection, inFull: boolean): string {
+  const names = targets.map(({ name }) => name);
+  if (targets[0]!.isOrganization) return `organization ${names[0]}`;
   return names.length === 1 ? `repo ${names[0]}` : `${names.length} repos: ${namesInBrief(names, inFull)}`;
 }
 
@@ -25,7 +25,7 @@ export function summarySentences({ repos, changed, changes, weakening, failed, w
       ? [
         `${
           counted(failed, "repo has", "repos have")
-        } an error, or a part that could not be read. Mend that, or check the token's access.`,
+        } an error, or a part that could not be read. Fix that, or check the token's access.`,
       ]
       : [],
   ];
@@ -37,7 +37,7 @@ export function uncoveredSentence({ uncovered }: Plan, inFull: boolean): string[
 
 export function planLines(plan: Plan, inFull: boolean): Line[] {
   return [
-    ...folded(plan.subjects).flatMap((
+    ...folded(plan.targets).flatMap((
       entry,
     ): Line[] => [[["bold", heading(entry, inFull)]], ...entry.lines.map((line) => ["  ", ...line]), []]),
     ...[...uncoveredSentence(plan, inFull), ...summarySentences(summarize(plan))].map((sentence) => [sentence]),
@@ -45,15 +45,15 @@ export function planLines(plan: Plan, inFull: boolean): Line[] {
 }
 
 export function planDocument(plan: Plan): Record<string, unknown> {
-  const subjects = plan.subjects.map(({ name, isOrganization, changes, gaps, notes, errors }) => (
+  const subjects = plan.targets.map(({ name, isOrganization, changes, gaps, notes, errors }) => (
     {
       name,
       type: isOrganization ? "organization" : "repo",
-      changes: changes.map(({ id: _, remark: __, ...change }) => change),
+      changes: changes.map(({ id: _id, invitationId: _invitation, renamedFrom: _from, remark: _, ...shown }) => shown),
       gaps,
       notes,
       errors,
     }
   ));
-  return { owner: plan.site.owner.name, subjects, uncovered: plan.uncovered, summary: summarize(plan) };
+  return { owner: plan.policyContext.owner.name, subjects, uncovered: plan.uncovered, summary: summarize(plan) };
 }

@@ -7,44 +7,44 @@ import { parseAnswer } from "../../github/client.ts";
 import { REPO, type Repo } from "../../github/repo.ts";
 import { WORKFLOW_HINT } from "../../publish/publish.ts";
 import { UserError } from "../../ui/errors.ts";
-import type { Subject } from "../model.ts";
-import type { Site } from "../read/site.ts";
-import { beginBirth, type Born, type UnfinishedBirth, unfinishedBirth } from "./birth_reminders.ts";
+import type { Target } from "../model.ts";
+import type { PolicyContext } from "../read/context.ts";
+import { beginCreation, type CreatedRepo, type UnfinishedCreation, unfinishedCreation } from "./creation_journal.ts";
 
 const EVERYTHING = ["refs/heads/*:refs/heads/*", "refs/tags/*:refs/tags/*"];
 const ACTIONS = `${REPO}/actions/permissions`;
 
 /** The source is fetched before `create` makes the empty repo, and pushed whole or not at all. */
 export async function migrate(
-  site: Site,
-  subject: Subject,
+  policyContext: PolicyContext,
+  target: Target,
   source: string,
   create: () => Promise<Repo>,
-): Promise<Born> {
-  const git = gitFor(site.github).bare;
+): Promise<CreatedRepo> {
+  const git = gitFor(policyContext.github).bare;
   // A bare clone takes branches and tags, and leaves the refs of pull requests, which GitHub would refuse.
-  const dir = await cloneInto(git, await site.state(), source, ["--bare"]);
+  const dir = await cloneInto(git, await policyContext.state(), source, ["--bare"]);
   const main = await chooseDefaultBranch(
     git,
     dir,
     source,
-    subject.desired.settings.default_branch as string | undefined,
+    target.desired.settings.default_branch as string | undefined,
   );
   const hasWorkflows = (await git.read(dir, ["rev-list", "-1", "--all", "--", ".github/workflows"])).stdout !== "";
-  if (hasWorkflows && await site.reader().lacksWorkflowScope()) {
+  if (hasWorkflows && await policyContext.reader().lacksWorkflowScope()) {
     throw new UserError(`${source} has workflows, which the token may not push`, WORKFLOW_HINT);
   }
 
-  const repo = subject.repo ?? await create();
+  const repo = target.repo ?? await create();
   // GitHub takes any of the branches for the default.
   const settings = {
-    ...subject.desired.birth.settings,
-    ...unfinishedBirth(site, repo.name)?.settings,
+    ...target.desired.creation.settings,
+    ...unfinishedCreation(policyContext, repo.name)?.settings,
     default_branch: main,
   };
   const left = { settings, hasPlaceholder: false };
-  beginBirth(site, repo.name, left);
-  const release = hasWorkflows ? await holdActions(site, repo, left) : undefined;
+  beginCreation(policyContext, repo.name, left);
+  const release = hasWorkflows ? await holdActions(policyContext, repo, left) : undefined;
   try {
     await git.transfer(
       dir,
@@ -52,7 +52,7 @@ export async function migrate(
     );
   } catch (error) {
     await release?.().catch(() =>
-      site.github.context.ui.warn(`Actions stays off in ${repo.name} until a run in this folder finishes it`)
+      policyContext.github.context.ui.warn(`Actions stays off in ${repo.name} until a run in this folder finishes it`)
     );
     throw error;
   }
@@ -77,11 +77,11 @@ async function chooseDefaultBranch(git: Git, dir: string, source: string, wanted
  * off, and adds turning it on again to what is `left`. It gives the way to do that at once.
  */
 async function holdActions(
-  site: Site,
+  policyContext: PolicyContext,
   { owner, name }: Repo,
-  left: UnfinishedBirth,
+  left: UnfinishedCreation,
 ): Promise<(() => Promise<unknown>) | undefined> {
-  const { github } = site;
+  const { github } = policyContext;
   const at = { owner, repo: name };
   const answer = z.object({ enabled: z.boolean(), allowed_actions: z.string().optional() });
   const read = async () => parseAnswer(answer, (await github.get(ACTIONS, at)).data);
@@ -95,7 +95,7 @@ async function holdActions(
     return undefined;
   }
   Object.assign(left.settings, { "actions.enabled": true, "actions.allowed_actions": before.allowed_actions });
-  beginBirth(site, name, left);
+  beginCreation(policyContext, name, left);
   await set({ enabled: false });
   return () => set(before);
 }

@@ -45,7 +45,7 @@ export async function removePlaceholder(github: GitHub, repo: RepoAddress): Prom
       tookEffect: async () => !await readReadme(github, repo),
     });
   } catch (error) {
-    if (!(error instanceof GitHubError) || error.isPassing) throw error;
+    if (!(error instanceof GitHubError) || error.isTransient) throw error;
     github.context.ui.warn(`${repo.name} keeps its placeholder README: ${error.message}`);
   }
 }

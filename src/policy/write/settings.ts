@@ -32,9 +32,9 @@ export function settingWrites(changes: Change[], before: Fields, nodeId?: string
     ...one(
       "default_branch",
       (names, [change]) =>
-        change!.id === undefined ? patch(names) : {
+        change!.renamedFrom === undefined ? patch(names) : {
           route: `POST ${REPO}/branches/{branch}/rename`,
-          at: { branch: change!.id },
+          at: { branch: change!.renamedFrom },
           body: { new_name: change!.after },
         },
     ),

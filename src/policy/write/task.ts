@@ -8,7 +8,7 @@ import { namesInBrief } from "../../ui/text.ts";
 import { pause } from "../../ui/time.ts";
 import { setOptions } from "../files.ts";
 import { fingerprint } from "../json.ts";
-import { type Change, hasFailed, type Subject, type SubjectPlan } from "../model.ts";
+import { type Change, hasFailed, type Target, type TargetPlan } from "../model.ts";
 import type { Planner } from "../planner.ts";
 import { changeTitle } from "../show/changes.ts";
 import type { Write } from "./write.ts";
@@ -27,7 +27,7 @@ export interface Result {
 }
 
 export interface Task {
-  subject: Subject;
+  target: Target;
   /** What was approved. A new repo has none: all that is declared is its plan. */
   approved?: Set<string>;
   /** Sent, and not yet seen. */
@@ -37,10 +37,10 @@ export interface Task {
   result: Result;
 }
 
-export function newTask(subject: Subject, approved?: Set<string>): Task {
-  const { name, isOrganization } = subject;
+export function newTask(target: Target, approved?: Set<string>): Task {
+  const { name, isOrganization } = target;
   return {
-    subject,
+    target,
     approved,
     sent: [],
     refusals: 0,
@@ -48,8 +48,8 @@ export function newTask(subject: Subject, approved?: Set<string>): Task {
   };
 }
 
-export const identity = ({ kind, key, action, before, after, id }: Change): string =>
-  fingerprint({ kind, key, action, before, after, id });
+export const identity = ({ kind, key, action, before, after, id, invitationId, renamedFrom }: Change): string =>
+  fingerprint({ kind, key, action, before, after, id, invitationId, renamedFrom });
 const isSameItem = (a: Change, b: Change): boolean => a.kind === b.kind && a.key === b.key;
 const isGuard = ({ kind }: Change): boolean => kind === "rulesets" || kind === "branch_protection";
 
@@ -58,7 +58,7 @@ export async function writeAndVerify(
   tasks: Task[],
   isDue: (change: Change) => boolean,
 ): Promise<void> {
-  const fresh = await planner.plan(tasks.map(({ subject }) => subject));
+  const fresh = await planner.plan(tasks.map(({ target }) => target));
   for (const [index, task] of tasks.entries()) {
     const plan = fresh[index]!;
     const stranger = task.approved && plan.changes.find((change) => !task.approved!.has(identity(change)));
@@ -73,13 +73,13 @@ export async function writeAndVerify(
   await verify(planner, tasks.filter(({ sent }) => sent.length > 0));
 }
 
-function unknownParts({ gaps }: SubjectPlan): string[] {
+function unknownParts({ gaps }: TargetPlan): string[] {
   return gaps.filter(({ status }) => status === "unknown").map(({ what, reason }) =>
     `${what} could not be read: ${reason}`
   );
 }
 
-async function send(planner: Planner, task: Task, plan: SubjectPlan): Promise<void> {
+async function send(planner: Planner, task: Task, plan: TargetPlan): Promise<void> {
   let hasGuardFailed = false;
   for (const write of writesFor(plan)) {
     const [change] = write.changes as [Change];
@@ -110,33 +110,33 @@ export async function attempt(
     await work();
     return true;
   } catch (error) {
-    planner.site.github.context.signal.throwIfAborted();
+    planner.policyContext.github.context.signal.throwIfAborted();
     const titles = changes.filter(({ kind }) => kind !== "delivery").map(changeTitle);
-    if (error instanceof GitHubError && !error.isPassing) task.refusals++;
+    if (error instanceof GitHubError && !error.isTransient) task.refusals++;
     task.result.errors.push(`${namesInBrief(titles, false)}: ${inOneLine(error)}`);
     return false;
   }
 }
 
 async function sendFiles(
-  { site, options }: Planner,
+  { policyContext, options }: Planner,
   { result }: Task,
-  plan: SubjectPlan,
+  plan: TargetPlan,
   files: SetPlan,
 ): Promise<void> {
-  const url = await deliver(site.reader, plan.repo!, files, setOptions(plan, options));
+  const url = await deliver(policyContext.reader, plan.repo!, files, setOptions(plan, options));
   if (url) result.pulls.push(url);
 }
 
 async function perform(
   planner: Planner,
-  plan: SubjectPlan,
+  plan: TargetPlan,
   { route, mutation, at, body, changes }: Write,
 ): Promise<void> {
-  const { site } = planner;
-  const data = typeof body === "function" ? await body(site) : body;
+  const { policyContext } = planner;
+  const data = typeof body === "function" ? await body(policyContext) : body;
   async function tookEffect(): Promise<boolean> {
-    const [now] = await planner.plan([plan], { forceSecrets: false }) as [SubjectPlan];
+    const [now] = await planner.plan([plan], { forceSecrets: false }) as [TargetPlan];
     if (hasFailed({ gaps: now.gaps.filter((gap) => !plan.gaps.some(({ what }) => what === gap.what)), errors: [] })) {
       throw new UserError(
         "the answer was lost, and it could not be read whether the write took effect",
@@ -147,16 +147,18 @@ async function perform(
     const isUnreadable = changes.some(({ kind, action }) => kind === "webhooks" && action === "update");
     return !isUnreadable && !now.changes.some((left) => changes.some((change) => isSameItem(change, left)));
   }
-  if (mutation) return void await site.github.mutate(mutation, data!, { tookEffect });
-  const known = { owner: site.owner.name, org: site.owner.name, repo: plan.name };
+  if (mutation) return void await policyContext.github.mutate(mutation, data!, { tookEffect });
+  const known = { owner: policyContext.owner.name, org: policyContext.owner.name, repo: plan.name };
   const placeholders = Object.entries(known).filter(([name]) => route!.includes(`{${name}}`));
-  await site.github.write(route!, { ...Object.fromEntries(placeholders), ...at, data }, { tookEffect });
-  if (route!.endsWith("/rename")) await defaultBranchOnceRenamed(site.github, plan.repo!, String(data!.new_name));
+  await policyContext.github.write(route!, { ...Object.fromEntries(placeholders), ...at, data }, { tookEffect });
+  if (route!.endsWith("/rename")) {
+    await defaultBranchOnceRenamed(policyContext.github, plan.repo!, String(data!.new_name));
+  }
 }
 
 /** GitHub can answer 200 and change nothing. It can also be a moment behind, so what is missing is looked for twice. */
 async function verify(planner: Planner, tasks: Task[], isLastLook = false): Promise<void> {
-  const plans = await planner.plan(tasks.map(({ subject }) => subject), { forceSecrets: false });
+  const plans = await planner.plan(tasks.map(({ target }) => target), { forceSecrets: false });
   for (const [index, { result, sent }] of tasks.entries()) {
     const plan = plans[index]!;
     const isUnread = ({ kind, key }: Change) =>
@@ -173,7 +175,7 @@ async function verify(planner: Planner, tasks: Task[], isLastLook = false): Prom
   }
   const late = tasks.filter(({ sent }) => sent.length > 0);
   if (late.length === 0) return;
-  const { github } = planner.site;
+  const { github } = planner.policyContext;
   await pause(2 * github.writeGapMs, github.context.signal);
   await verify(planner, late, true);
 }

@@ -1,7 +1,7 @@
 import type { SetPlan } from "../../files/set_plan.ts";
 import type { Fields } from "../json.ts";
 import type { Change } from "../model.ts";
-import type { Site } from "../read/site.ts";
+import type { PolicyContext } from "../read/context.ts";
 
 /** One request that changes something, as a value. */
 export interface Write {
@@ -14,7 +14,7 @@ export interface Write {
   /** In place of a request: a commit, and perhaps a pull request. */
   files?: SetPlan;
   /** A function is asked at the last moment: for a secret, or for what must be read just before. */
-  body?: Fields | ((site: Site) => Fields | Promise<Fields>);
+  body?: Fields | ((policyContext: PolicyContext) => Fields | Promise<Fields>);
 }
 
 export function secretOf(reference: unknown): string | undefined {

@@ -1,5 +1,5 @@
 import { changedKeys, type Fields } from "../json.ts";
-import { type Change, type Collection, COLLECTIONS, type SubjectPlan } from "../model.ts";
+import { type Change, type Collection, COLLECTIONS, type TargetPlan } from "../model.ts";
 import { protectionInput } from "../protection.ts";
 import { readRuleset } from "../read/rest_rulesets.ts";
 import { REPO } from "../../github/repo.ts";
@@ -17,7 +17,7 @@ export function isArchiving({ kind, key, after }: Change): boolean {
 }
 
 /** The requests that make a plan's changes, in order. Removals come late, after whatever replaces them. */
-export function writesFor(plan: SubjectPlan): Write[] {
+export function writesFor(plan: TargetPlan): Write[] {
   const { changes, current } = plan;
   const of = (kind: Change["kind"]): Change[] => changes.filter((change) => change.kind === kind);
   const settings = settingWrites(of("settings"), current.settings, current.nodeId);
@@ -38,20 +38,20 @@ export function writesFor(plan: SubjectPlan): Write[] {
   ];
 }
 
-export function writeCount(plan: SubjectPlan): number {
+export function writeCount(plan: TargetPlan): number {
   // A saved plan has not looked at its branches yet.
   const unseen = plan.deliveries ? 0 : plan.changes.filter(({ kind }) => kind === "delivery").length;
   return writesFor(plan).reduce((count, { files }) => count + (files?.writes ?? 1), unseen * WRITES_OF_A_PULL_REQUEST);
 }
 
-function topicWrites(changes: Change[], { current }: SubjectPlan): Write[] {
+function topicWrites(changes: Change[], { current }: TargetPlan): Write[] {
   const names = new Set(current.items.topics?.keys());
   for (const { action, key } of changes) action === "add" ? names.add(key) : names.delete(key);
   return changes.length > 0 ? [{ changes, route: `PUT ${REPO}/topics`, body: { names: [...names] } }] : [];
 }
 
-function itemRequest(change: Change, plan: SubjectPlan): Request {
-  const { kind, key, action, id } = change;
+function itemRequest(change: Change, plan: TargetPlan): Request {
+  const { kind, key, action, id, invitationId } = change;
   const after = change.after as Fields;
   const method = { add: "POST", update: "PATCH", remove: "DELETE" }[action];
   const inList = (list: string, item: unknown, body?: Request["body"]): Request =>
@@ -72,9 +72,9 @@ function itemRequest(change: Change, plan: SubjectPlan): Request {
   if (kind === "teams") return grant(`/orgs/{org}/teams/{item}${REPO}`);
   if (kind === "collaborators") {
     const role = String(after?.permission);
-    return id === undefined
+    return invitationId === undefined
       ? grant(`${REPO}/collaborators/{item}`)
-      : inList(`${REPO}/invitations`, id, { permissions: INVITATION_NAMES[role] ?? role });
+      : inList(`${REPO}/invitations`, invitationId, { permissions: INVITATION_NAMES[role] ?? role });
   }
   if (kind === "webhooks") {
     const config = (): Fields => ({
@@ -105,15 +105,15 @@ export function needsSecret(change: Change): boolean {
   return change.kind === "webhooks" && !!after?.secret && (!before?.secret || needsWholeHook(change));
 }
 
-function rulesetRequest({ key, action, id, before, after }: Change, { name, isOrganization }: SubjectPlan): Request {
+function rulesetRequest({ key, action, id, before, after }: Change, { name, isOrganization }: TargetPlan): Request {
   const list = isOrganization ? "/orgs/{org}/rulesets" : `${REPO}/rulesets`;
   if (action === "add") return { route: `POST ${list}`, body: rulesetToRest(key, after as Ruleset) };
   if (action === "remove") return { route: `DELETE ${list}/{item}`, at: { item: id } };
   return {
     route: `PUT ${list}/{item}`,
     at: { item: id },
-    async body(site) {
-      const live = await readRuleset(site, isOrganization ? undefined : name, id);
+    async body(policyContext) {
+      const live = await readRuleset(policyContext, isOrganization ? undefined : name, id);
       // A rule that the plan did not see was not planned away.
       const unseen = Object.entries(live.rules).filter(([type]) => !(before as Ruleset).rules[type]);
       return rulesetToRest(key, {
@@ -124,7 +124,7 @@ function rulesetRequest({ key, action, id, before, after }: Change, { name, isOr
   };
 }
 
-function protectionRequest({ key, action, id, after }: Change, { current }: SubjectPlan): Request {
+function protectionRequest({ key, action, id, after }: Change, { current }: TargetPlan): Request {
   if (action === "remove") return { mutation: "deleteBranchProtectionRule", body: { branchProtectionRuleId: id } };
   const live = current.items.branch_protection?.values().find((rule) => rule.id === id);
   const input = protectionInput(

@@ -10,11 +10,11 @@ import { gitDirsUnder } from "../../git/submodules.ts";
 import { GITLINK, hashWorkFiles, INDEX_ARGS, type IndexEntry, parseIndex, readIndex } from "../../git/trees.ts";
 import { falselyModified } from "../../git/work_files.ts";
 import { openWorktree, otherWorktrees, type Worktree } from "../../git/worktrees.ts";
-import { findChanges, findWorkInRefs, inside } from "../local_work.ts";
-import { readProvenance } from "../provenance.ts";
+import { findChanges, findWorkInRefs, inside } from "../local_work/local_work.ts";
+import { readProvenance } from "../local_work/provenance.ts";
 import { type Finding, isLocalWork } from "../report.ts";
-import type { Servers } from "../server_holdings.ts";
-import type { Upstream } from "../upstream.ts";
+import type { Servers } from "../local_work/server_holdings.ts";
+import type { Upstream } from "../fetch/upstream.ts";
 import {
   hasSubmoduleGitDir,
   inspectNested,
@@ -22,7 +22,7 @@ import {
   strandedWithoutWorkTree,
   submoduleGitDir,
   type WorkTree,
-} from "../work_tree.ts";
+} from "../local_work/work_tree.ts";
 
 export interface Audit {
   /** Absent when GitHub cannot be asked. */

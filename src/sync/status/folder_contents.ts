@@ -6,8 +6,8 @@ import { type Git, records } from "../../git/git.ts";
 import { Repository } from "../../git/repository.ts";
 import type { ChangedFile } from "../../git/status.ts";
 import { byName } from "../../ui/text.ts";
-import { PRUNED } from "../prune.ts";
-import { folderChildren } from "../survey.ts";
+import { PRUNED } from "../workspace/prune.ts";
+import { folderChildren } from "../workspace/scan.ts";
 
 /** What file managers leave in every folder that they show. */
 const LITTER = [".DS_Store", "Thumbs.db", "desktop.ini"];

@@ -4,45 +4,52 @@ import { readStatus } from "../../git/status.ts";
 import { otherWorktrees } from "../../git/worktrees.ts";
 import { fullName } from "../../github/repo.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
-import type { CloneIdentity } from "../identify.ts";
-import type { Entry, Place } from "../placement.ts";
-import { serverRemotes } from "../provenance.ts";
+import type { CloneIdentity } from "../workspace/identify.ts";
+import type { FolderEntry, RepoMatch } from "../workspace/matching.ts";
+import { serverRemotes } from "../local_work/provenance.ts";
 import type { Finding } from "../report.ts";
-import { type Run, upstreamOf } from "../run.ts";
-import { unaskedRemoteNote } from "../unpushed.ts";
-import { inspectWorkTree } from "../work_tree.ts";
+import { type SyncContext, upstreamOf } from "../context.ts";
+import { unaskedRemoteNote } from "../local_work/unpushed.ts";
+import { inspectWorkTree } from "../local_work/work_tree.ts";
 import { type Audit, auditClone } from "./audit.ts";
 import { changesOfItself, ITSELF } from "./folder_contents.ts";
 
 /** What one child of the working folder holds that exists nowhere else. */
-export async function inspectPlace(run: Run, place: Exclude<Place, { kind: "missing" }>): Promise<Finding[]> {
-  const { name } = place.entry;
-  const entry = place.entry.kind === "link" ? await behindLink(run, name) : place.entry;
+export async function inspectMatch(
+  run: SyncContext,
+  match: Exclude<RepoMatch, { kind: "missing" }>,
+): Promise<Finding[]> {
+  const { name } = match.entry;
+  const entry = match.entry.kind === "link" ? await behindLink(run, name) : match.entry;
   const { repository } = entry;
   if (!repository) return entry.kind === "file" || entriesAt(name).length > 0 ? [{ kind: "not-in-git" }] : [];
 
-  const early = await run.headStart?.take(repository);
+  const early = await run.prefetch?.take(repository);
   const files = name === ITSELF ? await changesOfItself(repository, await readStatus(repository)) : early;
   const tree = await inspectWorkTree(repository, { ...run.treeOptions, ignoresUntracked: false }, { files });
-  const isManaged = place.kind === "managed" || place.kind === "renamed";
+  const isManaged = match.kind === "managed" || match.kind === "renamed";
   // A repo that took the name, or that could not be looked up, says nothing about this clone.
   const servers = entry.kind === "replaced" || entry.kind === "unreadable" ? undefined : run.servers;
   const audit: Audit = { servers, fateOf: (inner) => fateOfSubmodule(run, inner) };
   const findings = await auditClone(tree, audit, {
     upstream: entry.kind === "clone" && servers ? upstreamOf(entry) : undefined,
-    defaultBranch: isManaged ? place.repo.defaultBranch || undefined : undefined,
+    defaultBranch: isManaged ? match.repo.defaultBranch || undefined : undefined,
   });
   const fate = tree.refs.ids.size > 0 ? fateOf(run, entry, repository) : [];
   return [...fate, ...findings, ...await besideWorktrees(repository, name)];
 }
 
-async function behindLink({ git, identifier }: Run, name: string): Promise<Entry> {
+async function behindLink({ git, identifier }: SyncContext, name: string): Promise<FolderEntry> {
   const repository = await Repository.openAny(git, name);
   return repository ? { name, ...await identifier.identify(name, repository, () => true) } : { name, kind: "link" };
 }
 
 /** What it means for a clone that GitHub does not show its repo. */
-function fateOf({ listing, servers }: Run, identity: Entry | CloneIdentity, repository: Repository): Finding[] {
+function fateOf(
+  { listing, servers }: SyncContext,
+  identity: FolderEntry | CloneIdentity,
+  repository: Repository,
+): Finding[] {
   if (identity.kind === "foreign") return servers && serverRemotes(repository).length > 0 ? [unaskedRemoteNote()] : [];
   if (identity.kind === "refused") return [{ kind: "unchecked", reason: identity.reason }];
   if (identity.kind !== "gone" && identity.kind !== "replaced") return [];
@@ -57,7 +64,7 @@ function fateOf({ listing, servers }: Run, identity: Entry | CloneIdentity, repo
 }
 
 /** Only the owner's own repos are asked about, and the listing has those that exist. */
-async function fateOfSubmodule(run: Run, repository: Repository): Promise<Finding[]> {
+async function fateOfSubmodule(run: SyncContext, repository: Repository): Promise<Finding[]> {
   const identity = await run.identifier.identifyRemote(
     repository,
     (owner) => equalsIgnoringCase(owner, run.fleet.owner.name),

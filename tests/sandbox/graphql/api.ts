@@ -5,10 +5,10 @@ import { Refusal } from "./connection.ts";
 import { mutationRoot } from "./mutations.ts";
 import { queryRoot, type Viewer } from "./nodes.ts";
 import { schema } from "./schema.ts";
-import { MOST_NODES, possibleNodes } from "./size.ts";
+import { MAX_NODES, possibleNodes } from "./size.ts";
 
 /** GitHub's gateway gives up on a query that asks for more merge states than about this. */
-const MOST_MERGE_STATES = 60;
+const MAX_MERGE_STATES = 60;
 
 const documents = new Map();
 
@@ -37,9 +37,8 @@ export async function serveGraphql(
   const viewer: Viewer = { state, grant, origin: new URL(request.url).origin, mergeStatesRead: 0, afterwards: [] };
   const { document, problems } = checkedDocument(query);
   const size = problems.length > 0 ? 0 : possibleNodes(document, variables);
-  if (size > MOST_NODES) {
-    const message =
-      `This query requests up to ${size} possible nodes which exceeds the maximum limit of ${MOST_NODES}.`;
+  if (size > MAX_NODES) {
+    const message = `This query requests up to ${size} possible nodes which exceeds the maximum limit of ${MAX_NODES}.`;
     violation(`GraphQL: ${message}`);
     return Response.json({ errors: [{ type: "MAX_NODE_LIMIT_EXCEEDED", message }] });
   }
@@ -54,7 +53,7 @@ export async function serveGraphql(
       violation(`GraphQL: ${error.originalError?.stack ?? error.message}`);
     }
   }
-  if (viewer.mergeStatesRead > MOST_MERGE_STATES) return new Response("<html>502 Bad Gateway</html>", { status: 502 });
+  if (viewer.mergeStatesRead > MAX_MERGE_STATES) return new Response("<html>502 Bad Gateway</html>", { status: 502 });
   const shown = errors.map(({ originalError, path, message }) => ({ type: originalError?.type, path, message }));
   return Response.json({ data, ...shown.length > 0 && { errors: shown } });
 }

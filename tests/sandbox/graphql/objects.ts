@@ -1,7 +1,7 @@
 import { typeOfMode } from "../object_store.ts";
 import { connection, Refusal } from "./connection.ts";
 
-const LONGEST_TEXT = 512_000;
+const MAX_TEXT_LENGTH = 512_000;
 
 /** `Repository.object`, for an id or an expression such as `HEAD:README.md`. `pullAt` presents a pull request. */
 export function objectNode({ grant }, repo, expression: string, pullAt) {
@@ -20,8 +20,17 @@ export function objectNode({ grant }, repo, expression: string, pullAt) {
     return { __typename: "Tree", oid, entries: () => [...repo.objects.tree(oid)].map(entry) };
   }
   const isBinary = bytes.includes(0);
-  const text = isBinary ? null : new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes.subarray(0, LONGEST_TEXT));
-  return { __typename: "Blob", oid, byteSize: bytes.length, isBinary, isTruncated: bytes.length > LONGEST_TEXT, text };
+  const text = isBinary
+    ? null
+    : new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes.subarray(0, MAX_TEXT_LENGTH));
+  return {
+    __typename: "Blob",
+    oid,
+    byteSize: bytes.length,
+    isBinary,
+    isTruncated: bytes.length > MAX_TEXT_LENGTH,
+    text,
+  };
 }
 
 export function storedCommitNode(repo, oid: string, pullAt) {

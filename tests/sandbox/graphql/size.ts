@@ -1,6 +1,6 @@
 import { valueFromASTUntyped } from "graphql";
 
-export const MOST_NODES = 500_000;
+export const MAX_NODES = 500_000;
 
 /** How many nodes a query could return. GitHub works this out before it runs one. */
 export function possibleNodes({ definitions }, variables): number {

@@ -1,0 +1,112 @@
+// What the `inherit` commands share.
+import { dirname } from "node:path";
+import { entryAt } from "../config/files.ts";
+import { Part } from "../config/part.ts";
+import { StateFolder } from "../config/state_folder.ts";
+import { Git } from "../git/git.ts";
+import { parseRemoteUrl } from "../git/remote_url.ts";
+import type { Login } from "../github/credentials.ts";
+import { currentHost, isOnHost } from "../github/host.ts";
+import type { Context } from "../ui/context.ts";
+import { ConfigError } from "../ui/errors.ts";
+import { cacheRoot } from "./cache.ts";
+import { compose } from "./compose.ts";
+import { readConfig } from "./config.ts";
+import { CONFIG_NAMES, flattened, type Operation, type Output, type Upstreams } from "./model.ts";
+import { render } from "./render.ts";
+import type { Fetcher } from "./upstream_files.ts";
+import { loadUpstreams } from "./upstreams.ts";
+import { Workspace } from "./workspace.ts";
+
+const TIMEOUT_MS = 300_000;
+
+export interface InheritFlags {
+  config?: string;
+  cacheRoot?: string;
+  /** False with `--no-cache`. */
+  cache?: boolean;
+}
+
+export function configFile({ config }: InheritFlags): string {
+  return config ??
+    (Deno.env.get("COMMON_REPO_CONFIG") || (CONFIG_NAMES.find((name) => entryAt(name)) ?? CONFIG_NAMES[0]));
+}
+
+export function readOperations(file: string, { ui }: Context): Operation[] {
+  if (!entryAt(file)) {
+    throw new ConfigError(`${file} does not exist`, "Make one with `ghorgsync inherit init OWNER/REPO`.");
+  }
+  return readConfig(Part.read(file), (message) => ui.warn(message));
+}
+
+const logins = new Map<string, Promise<Login>>();
+
+/** The token is looked for only when GitHub is about to be asked, and goes to no other host. */
+export function gitToward(url: string, context: Context): Git {
+  return new Git({
+    timeoutMs: TIMEOUT_MS,
+    async credential() {
+      const [host, address] = [currentHost(), parseRemoteUrl(url)];
+      if (address?.transport !== "http" || !isOnHost(host, address.host)) return undefined;
+      const { resolveLogin } = await import("../github/login.ts");
+      if (!logins.has(address.owner)) {
+        logins.set(address.owner, resolveLogin(host, { kind: "organization", name: address.owner }, context));
+      }
+      const token = await (await logins.get(address.owner)!).token();
+      return token === undefined ? undefined : { origin: host.webUrl, token };
+    },
+  }, context);
+}
+
+export class InheritContext implements Fetcher, Disposable {
+  readonly file: string;
+  readonly cacheRoot: string;
+  readonly refetches: boolean;
+  onDisk = (folder: string): string => folder;
+
+  private constructor(
+    flags: InheritFlags,
+    readonly operations: Operation[],
+    readonly state: StateFolder,
+    readonly context: Context,
+  ) {
+    [this.file, this.cacheRoot, this.refetches] = [
+      configFile(flags),
+      cacheRoot(flags.cacheRoot),
+      flags.cache === false,
+    ];
+  }
+
+  static async open(flags: InheritFlags, context: Context): Promise<InheritContext> {
+    const operations = readOperations(configFile(flags), context);
+    return new InheritContext(flags, operations, await StateFolder.lock(context.ui, context.signal), context);
+  }
+
+  gitFor(url = ""): Git {
+    return gitToward(url, this.context);
+  }
+
+  upstreams(operations = this.operations): Promise<Upstreams> {
+    return loadUpstreams(this, operations, dirname(this.file));
+  }
+
+  workspace(root = ".", config = this.file): Workspace {
+    return new Workspace(root, [config, this.cacheRoot]);
+  }
+
+  /** Works everything out, and writes nothing. */
+  async outputs(local: Workspace, target = local, operations = this.operations): Promise<Output[]> {
+    const includes = flattened(operations.filter(({ kind }) => kind !== "repo")).some(({ kind }) => kind === "include");
+    const [upstreams] = await Promise.all([this.upstreams(operations), includes && local.list(this.gitFor())]);
+    return await render(
+      compose(operations, upstreams, local),
+      local,
+      target,
+      (message) => this.context.ui.warn(message),
+    );
+  }
+
+  [Symbol.dispose](): void {
+    this.state[Symbol.dispose]();
+  }
+}

@@ -1,0 +1,105 @@
+// Which repos a policy speaks of, among those that there are and those that there are to be.
+import pMap from "p-map";
+import { type Fleet, type FleetListing, LOOKUPS_AT_ONCE } from "../fleet/fleet.ts";
+import { fullName, type Repo } from "../github/repo.ts";
+import { findRepo } from "../github/repos.ts";
+import { ConfigError } from "../ui/errors.ts";
+import { didYouMean } from "../ui/suggest.ts";
+import { byName, equalsIgnoringCase } from "../ui/text.ts";
+import { desiredBy, faultIn, mergeLayers, namedRepos } from "./layers.ts";
+import {
+  type Desired,
+  type Difference,
+  emptyCurrent,
+  noDifference,
+  type Policy,
+  readFailure,
+  type Target,
+  type TargetPlan,
+} from "./model.ts";
+import { orReadFailure } from "./read/context.ts";
+
+export interface Scope {
+  targets: Target[];
+  /** Repos whose result is known without an API call. */
+  settled: TargetPlan[];
+  /** Selected repos that the policy has nothing to say of. */
+  uncovered: string[];
+}
+
+export async function scopeOf(policy: Policy, fleet: Fleet, listing: FleetListing): Promise<Scope> {
+  const { selection, owner } = fleet;
+  const { flags } = selection;
+  const desiredFor = desiredBy(policy);
+  const named = new Map(namedRepos(policy).map(({ name }) => [name.toLowerCase(), name]));
+  const wanted = new Set(
+    namedRepos(policy).filter(({ isMention }) => !isMention).map(({ name }) => name.toLowerCase()),
+  );
+  const listed = new Set(listing.repos.map(({ name }) => name.toLowerCase()));
+  const scope: Scope = { targets: [], settled: [], uncovered: [] };
+  const settle = (name: string, said: Partial<Difference>): void =>
+    void scope.settled.push({ name, desired: mergeLayers([]), current: emptyCurrent(), ...noDifference(), ...said });
+
+  // What has no id yet belongs to the first shard, and has no traits for a flag to match.
+  const makesNew = (flags.shard?.index ?? 1) === 1 && !flags.topic && !flags.language && !flags.repoLimit;
+  const renamed = new Set<number>();
+  const unlisted: Repo[] = [];
+  await pMap([...named.values()].filter((name) => !listed.has(name.toLowerCase())), async (name) => {
+    const isOurs = makesNew && selection.allowsName(name);
+    const gaps: Difference["gaps"] = [];
+    await orReadFailure(gaps, ["repository"], async () => {
+      const repo = await findRepo(fleet.github, owner.name, name, [404]);
+      if (repo && equalsIgnoringCase(fullName(repo), `${owner.name}/${name}`)) return void unlisted.push(repo);
+      if (repo) renamed.add(repo.id);
+      if (!isOurs) return;
+      const desired = desiredFor({ name, topics: [], language: null, visibility: "private" })!;
+      const suggestion = didYouMean(name, listing.repos.map((other) => other.name), 2);
+      if (repo) {
+        settle(name, { errors: [`it is now ${fullName(repo)}, and is left alone. Change the name in the policy.`] });
+      } else if (!wanted.has(name.toLowerCase())) {
+        settle(name, { errors: ["there is no such repo that you can see"] });
+      } else if (!listing.complete) {
+        gaps.push(readFailure("repository", "the token cannot see every repo, so it may exist"));
+      } else scope.targets.push({ name, desired: fitted(name, desired, policy, "private") });
+      if (!repo && suggestion) fleet.github.context.ui.warn(`${owner.name} has no repo "${name}". ${suggestion}`);
+    });
+    if (isOurs && gaps.length > 0) settle(name, { gaps });
+  }, { concurrency: LOOKUPS_AT_ONCE });
+
+  // An archived repo is looked at only where the policy names it, so that no default can bring back the whole attic.
+  const candidates = [...listing.repos, ...unlisted].filter((repo) =>
+    named.has(repo.name.toLowerCase()) || !(repo.archived || renamed.has(repo.id))
+  );
+  for (const repo of selection.select(candidates)) {
+    const desired = desiredFor(repo);
+    if (desired) {
+      scope.targets.push({ name: repo.name, repo, desired: fitted(repo.name, desired, policy, repo.visibility) });
+    } else scope.uncovered.push(repo.name);
+  }
+  scope.targets.sort(byName);
+  if (policy.organization && speaksForOrganization(fleet)) {
+    scope.targets.unshift({ name: owner.name, isOrganization: true, desired: mergeLayers([policy.organization]) });
+  }
+  return scope;
+}
+
+/** What belongs to the organization reaches every repo, so a run on some of them leaves it alone. */
+export function speaksForOrganization({ selection: { flags }, owner }: Fleet): boolean {
+  const { repo, repos, match, exclude, topic, language, repoLimit, shard } = flags;
+  return owner.kind === "organization" && ![repo, repos, match, exclude, topic, language, repoLimit].some(Boolean) &&
+    (shard?.index ?? 1) === 1;
+}
+
+function fitted(name: string, desired: Desired, { isFreePlan }: Policy, visibility: string): Desired {
+  const fault = faultIn(desired);
+  if (fault) throw new ConfigError(`${name}: ${fault}`, "Its defaults and every group that matches it count too.");
+  const { rulesets, branch_protection, ...others } = desired.items;
+  if (!isFreePlan || (desired.settings.visibility ?? visibility) === "public" || !(rulesets || branch_protection)) {
+    return desired;
+  }
+  return {
+    ...desired,
+    items: others,
+    notes: ["rulesets and protection are left out: a free plan has none for a private repo"],
+  };
+}

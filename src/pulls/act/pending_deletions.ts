@@ -1,0 +1,28 @@
+import { finishDeletion, pendingDeletions } from "../../publish/source_branch.ts";
+import { inOneLine } from "../../ui/errors.ts";
+import type { Picked } from "../select/pick.ts";
+import { label } from "../pull.ts";
+
+/** Deletes the branches that an earlier run was about to. Answers whether nothing failed. */
+export async function finishDeletions(
+  { github, repos }: Picked,
+  { dryRun, asks }: { dryRun: boolean; asks: boolean },
+): Promise<boolean> {
+  const { ui, signal } = github.context;
+  const all = pendingDeletions(github, repos);
+  if (all.length > 0 && (dryRun || asks)) {
+    ui.note(`Left by an earlier run: delete the branch of ${all.map(label).join(", ")}.`);
+    if (dryRun || !await ui.confirm("Do that first?", signal)) return true;
+  }
+  let isWhole = true;
+  for (const due of all) {
+    try {
+      ui.note(`Left by an earlier run, ${label(due)}: ${await finishDeletion(github, due)}.`);
+    } catch (error) {
+      signal.throwIfAborted();
+      ui.warn(`the branch of ${label(due)} could not be deleted: ${inOneLine(error)}`);
+      isWhole = false;
+    }
+  }
+  return isWhole;
+}

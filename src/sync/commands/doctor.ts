@@ -1,0 +1,181 @@
+import { DOTFILE, findDotfile } from "../../config/dotfile_name.ts";
+import { readYamlFile } from "../../config/yaml_file.ts";
+import { defaultSettings, readDotfile, type Settings } from "../../fleet/dotfile.ts";
+import { type FleetFlags, ownerFromEnvironment, ownerFromFlags } from "../../fleet/fleet.ts";
+import { gitFor } from "../../fleet/git_for.ts";
+import { Selection } from "../../fleet/selection.ts";
+import { GitError } from "../../git/errors.ts";
+import { Git } from "../../git/git.ts";
+import { requireGit } from "../../git/version.ts";
+import { type Quota, readTokenInfo, type TokenInfo } from "../../github/account.ts";
+import { GitHub } from "../../github/client.ts";
+import { GitHubError } from "../../github/errors.ts";
+import { currentHost } from "../../github/host.ts";
+import type { Owner, Repo } from "../../github/repo.ts";
+import { listRepos } from "../../github/repos.ts";
+import type { Context } from "../../ui/context.ts";
+import { ExitCode, explain } from "../../ui/errors.ts";
+import { counted } from "../../ui/text.ts";
+import { cloneUrl } from "../fetch/clone.ts";
+
+const NAMES = ["git", "dotfile", "host", "token", "rate limit", "owner", "git access"] as const;
+const GIT_TIMEOUT_S = 30;
+const STYLES = { ok: "green", warning: "yellow", failed: "red", skipped: "gray" } as const;
+
+interface Verdict {
+  status: keyof typeof STYLES;
+  detail: string;
+  remedy?: string;
+}
+
+type Verdicts = Partial<Record<typeof NAMES[number], Verdict>>;
+
+const ok = (detail: string): Verdict => ({ status: "ok", detail });
+const warning = (detail: string, remedy: string): Verdict => ({ status: "warning", detail, remedy });
+
+function failed(error: unknown): Verdict {
+  const { message, hint } = explain(error);
+  return { status: "failed", detail: message, remedy: hint };
+}
+
+export async function doctor(flags: FleetFlags, context: Context): Promise<ExitCode> {
+  const { ui, signal } = context;
+  const dotfile = checkDotfile();
+  const named = ownerFromFlags(flags) ?? dotfile.owner;
+  const { owner, verdict } = named ? { owner: named, verdict: undefined } : checkOwnerVariable();
+  const verdicts: Verdicts = {
+    git: await checkGit(context).catch(failed),
+    dotfile: dotfile.verdict,
+    ...await checkGitHub(owner, dotfile.settings ?? defaultSettings(), context),
+    ...verdict && { owner: verdict },
+  };
+  signal.throwIfAborted();
+
+  const skipped: Verdict = { status: "skipped", detail: "needs the checks above" };
+  const checks = NAMES.map((name) => ({ name, ...verdicts[name] ?? skipped }));
+  for (const { name, status, detail, remedy } of checks) {
+    ui.print(["  ", [STYLES[status], `[${status}]`.padEnd(10)], ["bold", name.padEnd(12)], detail]);
+    if (remedy) ui.print([" ".repeat(24), remedy]);
+  }
+  ui.printJson({ checks });
+  return checks.some(({ status }) => status === "failed") ? ExitCode.failed : ExitCode.done;
+}
+
+async function checkGit(context: Context): Promise<Verdict> {
+  return ok(
+    await requireGit(
+      new Git({ timeoutMs: 1000 * GIT_TIMEOUT_S, credential: () => Promise.resolve(undefined) }, context),
+    ),
+  );
+}
+
+function checkDotfile(): { verdict: Verdict; owner?: Owner; settings?: Settings } {
+  try {
+    const path = findDotfile();
+    if (!path) {
+      return { verdict: warning(`no ${DOTFILE} in this folder`, "Sync needs one: run `ghorgsync init my-org`.") };
+    }
+    const warnings: string[] = [];
+    const { owner, settings } = readDotfile(readYamlFile(path), (message) => warnings.push(message));
+    const verdict = warnings.length > 0 ? warning(warnings.join(" "), "Correct or remove it.") : ok(`${path} is valid`);
+    return { verdict, owner, settings };
+  } catch (error) {
+    return { verdict: failed(error) };
+  }
+}
+
+function checkOwnerVariable(): { verdict?: Verdict; owner?: Owner } {
+  try {
+    return Deno.env.get("GITHUB_ORG")?.trim() ? { owner: ownerFromEnvironment() } : {};
+  } catch (error) {
+    return { verdict: failed(error) };
+  }
+}
+
+/** A failure is reported for the step that caused it, and the later steps are skipped. */
+async function checkGitHub(owner: Owner | undefined, settings: Settings, context: Context): Promise<Verdicts> {
+  let apiUrl: string;
+  try {
+    apiUrl = currentHost().apiUrl;
+  } catch (error) {
+    return { host: failed(error) };
+  }
+  const host = ok(`${apiUrl} answers`);
+  let github: GitHub | undefined;
+  try {
+    github = await GitHub.connect(owner, context);
+    const tokenInfo = await readTokenInfo(github);
+    const isExhausted = tokenInfo.quotas?.core.remaining === 0;
+    return {
+      host,
+      token: checkToken(github, tokenInfo),
+      "rate limit": checkQuotas(tokenInfo),
+      ...!isExhausted && await checkOwner(github, owner, settings).catch((error) => ({ owner: failed(error) })),
+    };
+  } catch (error) {
+    if (error instanceof GitHubError && (error.status === 401 || error.status === 403)) {
+      return { host, token: failed(error) };
+    }
+    if (github && (error instanceof GitHubError || error instanceof Deno.errors.NotCapable)) {
+      return { host: failed(error) };
+    }
+    return { host: { status: "skipped", detail: `${apiUrl} was not asked` }, token: failed(error) };
+  }
+}
+
+function checkToken({ login }: GitHub, { scopes }: TokenInfo): Verdict {
+  if (login.kind === "anonymous") {
+    return warning("none: public repos only", "Set GITHUB_TOKEN, or run `gh auth login`.");
+  }
+  if (!scopes) return ok(`from ${login.source}; it has permissions, not scopes`);
+  const detail = `from ${login.source}; scopes: ${scopes.join(", ") || "none"}`;
+  return scopes.includes("repo") ? ok(detail) : warning(detail, 'Add the "repo" scope to reach private repos.');
+}
+
+function checkQuotas({ quotas }: TokenInfo): Verdict {
+  if (!quotas) return ok("this host has none");
+  // Without a token there is no GraphQL quota at all.
+  const named = Object.entries({ REST: quotas.core, GraphQL: quotas.graphql }).filter((
+    entry,
+  ): entry is [string, Quota] => !!entry[1]?.limit);
+  const detail = named.map(([api, { remaining, limit }]) => `${api} ${remaining} of ${limit} left`).join("; ");
+  const low = named.map(([, quota]) => quota).filter(({ remaining, limit }) => remaining < limit / 10);
+  if (low.length === 0) return ok(detail);
+  const minutes = Math.max(1, Math.ceil((Math.max(...low.map(({ reset }) => reset)) - Date.now() / 1000) / 60));
+  const status = low.some(({ remaining }) => remaining === 0) ? "failed" : "warning";
+  return { status, detail, remedy: `It is renewed in ${counted(minutes, "minute")}.` };
+}
+
+async function checkOwner(github: GitHub, owner: Owner | undefined, settings: Settings): Promise<Verdicts> {
+  if (!owner) {
+    return { owner: { status: "skipped", detail: "none is named", remedy: "Pass --org or --user to check one." } };
+  }
+  const { repos, gaps } = await listRepos(github, owner);
+  const detail = `${owner.name}: ${counted(repos.length, "repo")} visible`;
+  return {
+    owner: gaps.length > 0 ? warning(detail, `Private repos may be missing: ${gaps.join("; ")}.`) : ok(detail),
+    "git access": await checkGitAccess(github, new Selection(owner, settings, {}).select(repos), settings).catch(
+      failed,
+    ),
+  };
+}
+
+/** git has its own certificates, proxy settings and ssh keys, so the API's answer says nothing about it. */
+async function checkGitAccess(github: GitHub, repos: Repo[], settings: Settings): Promise<Verdict> {
+  // Only a private repo shows that the login works too.
+  const repo = repos.find(({ visibility }) => visibility !== "public") ?? repos[0];
+  if (!repo) return { status: "skipped", detail: "there is no repo to try it on" };
+  const url = cloneUrl({ repo, settings });
+  try {
+    await gitFor(github, GIT_TIMEOUT_S).transfer(".", () => ["ls-remote", "--heads", "--", url, repo.defaultBranch]);
+    return ok(`git can read ${url}`);
+  } catch (error) {
+    const { message, hint } = explain(error);
+    const isSilent = error instanceof GitError && error.cause === "timeout";
+    return {
+      status: "failed",
+      detail: `${url}: ${message}`,
+      remedy: isSilent ? "Check the network, and any proxy or firewall." : hint,
+    };
+  }
+}

@@ -1,0 +1,18 @@
+import { type FleetFlags, listFleet, openFleet } from "../../fleet/fleet.ts";
+import type { Context } from "../../ui/context.ts";
+import { ExitCode } from "../../ui/errors.ts";
+
+export async function list(flags: FleetFlags, context: Context): Promise<ExitCode> {
+  const { ui } = context;
+  const fleet = await openFleet(flags, context);
+  const listing = await listFleet(fleet, context);
+  const repos = fleet.selection.select(listing.repos);
+  ui.printAll(repos.map(({ name }) => [name]));
+  ui.printJson({
+    owner: fleet.owner.name,
+    complete: listing.complete,
+    repos: repos.map(({ security: _, ...repo }) => repo),
+    warnings: ui.warnings,
+  });
+  return ExitCode.done;
+}
