@@ -48,8 +48,13 @@ export function namesInBrief(names: string[], inFull: boolean): string {
 
 /** A command for the user to copy, in which each word stays one word. */
 export function shellCommand(...words: string[]): string {
-  const quoted = words.map((word) => /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
-  return `\`${quoted.join(" ")}\``;
+  return shellCommands(words);
+}
+
+/** The same for several, each of which runs if the one before succeeded. */
+export function shellCommands(...commands: string[][]): string {
+  const quoted = (word: string): string => /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  return `\`${commands.map((words) => words.map(quoted).join(" ")).join(" && ")}\``;
 }
 
 /** Markdown in which text is only text. */

@@ -265,3 +265,28 @@ Deno.test("a shallow clone of all branches follows a fast-forward to a branch th
   assert.deepEqual(reported(await world.sync()), ["  repo api [updated]"]);
   assert.equal(world.clone("api").git("rev-list", "--count", "HEAD"), "3");
 });
+
+Deno.test("beside a submodule that upstream removed or replaced, the advice is given and works", {
+  ignore: WINDOWS,
+}, async () => {
+  const { world: made, lib } = await worldWithSubmodule(["renamed", "replaced"]);
+  await using world = made;
+  world.configure("exclude_repos: [shared-lib]\nupdate: current-branch");
+  await cloneWithSubmodules(world, lib);
+  await world.remote("renamed").commit({ ".gitmodules": null, lib: null });
+  await world.remote("replaced").commit({ lib: { submodule: "1".repeat(40) } });
+  await world.run();
+  world.remote("renamed").renameDefaultBranch("trunk");
+  await world.remote("replaced").commit({ ".gitmodules": null, lib: "a file" });
+
+  for (const { findings } of JSON.parse((await world.run(["--json"])).stdout).repos) {
+    await followAdvice(world, findings.find(({ advice }) => advice).advice);
+  }
+  await world.sync();
+
+  assert.deepEqual(
+    { branch: world.clone("renamed").branch, lib: world.clone("replaced").read("lib") },
+    { branch: "trunk", lib: "a file" },
+  );
+  assert.equal(world.folder.read("replaced-lib/lib.txt"), "1\n");
+});

@@ -91,8 +91,8 @@ function fromRenovate(lines: string[]): DependencyUpdate[] | undefined {
   const isCutShort = rows.some((row) => Object.values(row).includes(undefined)) ||
     afterTable?.includes("truncated to here");
   if (isCutShort) return undefined;
-  const updates = rows.map(({ Package = "", PullWithFiles = "", Update }) => {
-    const [from, to, ...more] = PullWithFiles.split(/ (?:->|→) /);
+  const updates = rows.map(({ Package = "", Change = "", Update }) => {
+    const [from, to, ...more] = Change.split(/ (?:->|→) /);
     if (!Package || !from || !to || more.length > 0) return undefined;
     const found = update(Package.split(" ")[0]!, from, to);
     // Its own word counts if it is the larger. Any other word, such as "digest" or "replacement", has no size.

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { entriesAt, entryAt, textAt } from "../../config/files.ts";
 import { records } from "../../git/git.ts";
 import type { Repository } from "../../git/repository.ts";
-import { GITLINK, hashWorkFiles, parentsOf, type TreeChange } from "../../git/trees.ts";
+import { GITLINK, hashWorkFiles, literal, parentsOf, type TreeChange } from "../../git/trees.ts";
 import { checkedOutBytes } from "../../git/work_files.ts";
-import { shellCommand } from "../../ui/text.ts";
+import { shellCommand, shellCommands } from "../../ui/text.ts";
 import type { Finding } from "../report.ts";
 
 /**
@@ -77,17 +77,21 @@ export async function adviceFor(
   const { git, dir } = repository;
   const folders = obstacles.map((path) => path.replace(/\/$/, ""));
   const inTheWay = submodules.filter((path) => folders.some((folder) => `${path}/`.startsWith(`${folder}/`)));
+  const moveAway = (path: string): string[] => {
+    const from = join(dir, path).replace(/[\\/]$/, "");
+    return ["mv", `./${from}`, `./${from.replace(/[\\/]/g, "-")}`];
+  };
   if (inTheWay.length === 0) {
     const leftover = obstacles.find((path) => isLeftoverSubmodule(repository, path));
-    const from = leftover && join(dir, leftover).replace(/[\\/]$/, "");
-    return from &&
-      `it was a submodule; to keep it elsewhere: ${
-        shellCommand("mv", `./${from}`, `./${from.replace(/[\\/]/g, "-")}`)
-      }`;
+    return leftover && `it was a submodule; to keep it elsewhere: ${shellCommand(...moveAway(leftover))}`;
   }
-  const args = ["ls-files", "--others", "--directory"];
   for (const path of inTheWay) {
-    if ((await git.read(join(dir, path), args, { answers: [128] })).stdout !== "") return undefined;
+    // `deinit` refuses a submodule that is off its pointer, and deletes the files that it ignores.
+    const others = await git.read(join(dir, path), ["ls-files", "--others", "--directory"], { answers: [128] });
+    const status = await repository.read(["status", "--porcelain", "--ignore-submodules=none", "--", literal(path)]);
+    if (others.stdout === "" && status === "") continue;
+    const commands = shellCommands(moveAway(path), ["mkdir", `./${join(dir, path)}`]);
+    return `upstream replaced a submodule; to keep it elsewhere: ${commands}`;
   }
   return `upstream replaced a submodule; to take it down: ${
     shellCommand("git", "-C", dir, "submodule", "deinit", "--", ...inTheWay)

@@ -71,6 +71,10 @@ export async function updateClone(upstream: Upstream, report: Report, options: U
   }
   const localWork = await findLocalWork(tree, upstream, options.servers);
   const advice = mode === "current-branch" ? adviceToSwitch(upstream, tree) : undefined;
+  // A removed submodule's folder makes the tree `dirty`, which is reported in place of the drift.
+  if (advice && tree.files.length === 0 && tree.leftovers.length > 0) {
+    localWork.push({ kind: "branch-drift", branch: tree.refs.branch! });
+  }
   report.findings = [...report.findings, ...findings, ...localWork].flatMap((finding): Finding[] =>
     finding.kind !== "branch-drift" || finding.within ? [finding] : wouldSwitch ? [] : [{ ...finding, advice }]
   );
