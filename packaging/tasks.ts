@@ -1,5 +1,6 @@
 import { Command, Option } from "commander";
 import { collect } from "../src/cli/options.ts";
+import { thisProcess } from "../src/cli/process.ts";
 import { explain, UserError } from "../src/ui/errors.ts";
 import { Terminal } from "../src/ui/terminal.ts";
 import { bundle } from "./build.ts";
@@ -25,6 +26,6 @@ tasks.command("docs").option("--check", "fail if a generated file is stale").act
 try {
   await tasks.parseAsync(Deno.args, { from: "user" });
 } catch (error) {
-  new Terminal().error("error:", explain(error));
+  new Terminal(thisProcess().streams, Deno.env).error("error:", explain(error));
   Deno.exit(error instanceof UserError ? error.exitCode : 1);
 }

@@ -62,3 +62,13 @@ Deno.test("the outside world, and each stand-in for the standard library, has on
   assert.deepEqual(holding(/Deno\.Command\("git"/), ["src/git/process.ts"]);
   assert.deepEqual([importing(/@std\/|^jsr:/), holding(/sandbox(?!-)/i)], [[], []]);
 });
+
+Deno.test("nothing below cli/ asks the process for its folder, variables or streams", () => {
+  const asking = having((file) =>
+    /\b(Deno|process)\.(cwd|env|args|exit|stdin|stdout|stderr)\b/.test(sources.get(file))
+  );
+  const onlyForTypes = ["src/ui/terminal.ts", "src/ui/write.ts"];
+
+  assert.deepEqual(foldersOf(asking.filter((file) => !onlyForTypes.includes(file))), ["main.ts", "cli"]);
+  for (const file of onlyForTypes) assert.doesNotMatch(sources.get(file), /(?<!typeof )Deno\.(std|env|cwd)/);
+});

@@ -32,10 +32,10 @@ export function parseDescription(text: string): Description {
   };
 }
 
-export function readDescription(file: string, given: Partial<Description>): Description {
+export function readDescription(cwd: string, file: string, given: Partial<Description>): Description {
   const written = given.title !== undefined && given.body !== undefined
     ? undefined
-    : parseDescription(readContent(file));
+    : parseDescription(readContent(cwd, file));
   if (!(given.title ?? written?.title)) throw new ConfigError(`${file} has no title`, "Write it on the first line.");
   return checked({ title: given.title ?? written!.title, body: given.body ?? written!.body });
 }

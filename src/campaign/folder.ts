@@ -1,5 +1,5 @@
 // A campaign's folder, laid out as turbolift lays it out.
-import { basename, join, resolve } from "node:path";
+import { basename, join } from "node:path";
 import { entryAt } from "../config/files.ts";
 import { Part } from "../config/part.ts";
 import { branchName, fields, oneOf } from "../config/schema.ts";
@@ -29,17 +29,18 @@ export interface Campaign {
   repos: RepoAddress[];
 }
 
-export function openCampaign({ repos: list = REPO_LIST }: Pick<FolderFlags, "repos">, { ui }: Context): Campaign {
-  const branch = branchOfFolder();
-  const host = currentHost();
-  const repos = parseRepoList(readTextFile(list), list).map(({ owner, name, host: named, line }) => {
+export function openCampaign({ repos: list = REPO_LIST }: Pick<FolderFlags, "repos">, context: Context): Campaign {
+  const { cwd, env, ui } = context;
+  const branch = branchOfFolder(context);
+  const host = currentHost(env);
+  const repos = parseRepoList(readTextFile(cwd, list), list).map(({ owner, name, host: named, line }) => {
     if (named && !isOnHost(host, named)) {
       throw new ConfigError(
         `${list}:${line}: ${name} is on ${named}`,
         `One run works on one GitHub. For that one, set GH_HOST=${named}.`,
       );
     }
-    if (owner ?? Deno.env.get("GITHUB_ORG")) return { owner: owner ?? ownerFromEnvironment().name, name };
+    if (owner ?? env.get("GITHUB_ORG")) return { owner: owner ?? ownerFromEnvironment(env).name, name };
     throw new ConfigError(`${list}:${line}: "${name}" has no owner`, "Write owner/name.");
   });
   if (repos.length === 0) ui.warn(`${list} names no repo`);
@@ -49,9 +50,10 @@ export function openCampaign({ repos: list = REPO_LIST }: Pick<FolderFlags, "rep
   };
 }
 
-export function branchOfFolder(): string {
-  if (entryAt(MARKER)) return Part.read(MARKER).parse(marker).branch;
-  if (entryAt(".turbolift")) return basename(resolve(".")).replace(/^(turbolift-)?/, "turbolift-");
+export function branchOfFolder(context: Context): string {
+  const { cwd } = context;
+  if (entryAt(join(cwd, MARKER))) return Part.read(context, MARKER).parse(marker).branch;
+  if (entryAt(join(cwd, ".turbolift"))) return basename(cwd).replace(/^(turbolift-)?/, "turbolift-");
   throw new UsageError(
     "this is not a campaign's folder",
     "Go into one, or make one with `ghorgsync campaign init --name NAME`.",

@@ -47,11 +47,13 @@ export interface Remaking {
 }
 
 /** A binary may write only below the working folder. */
-export function spaceForClones({ ui, signal }: Context): Promise<StateFolder> {
-  const path = join(clonesFolder(Deno.env.toObject()), createHash("sha1").update(Deno.cwd()).digest("hex").slice(0, 8));
+export function spaceForClones(context: Context): Promise<StateFolder> {
+  const path = join(
+    clonesFolder(context.env.toObject()),
+    createHash("sha1").update(context.cwd).digest("hex").slice(0, 8),
+  );
   return StateFolder.lock(
-    ui,
-    signal,
+    context,
     Deno.permissions.querySync({ name: "write", path }).state === "granted" ? path : undefined,
   );
 }

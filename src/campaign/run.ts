@@ -25,7 +25,7 @@ export interface RunFlags extends TargetFlags, PullFlags {
 }
 
 export async function run(argv: string[], flags: RunFlags, context: Context): Promise<ExitCode> {
-  const { ui, signal } = context;
+  const { ui } = context;
   const { branch, message, check, dryRun, interactive } = flags;
   if (interactive) ui.requireTerminal("Leave out --interactive, or pass --dry-run to look first.");
   const pull = specFrom(flags, parseDescription(message));
@@ -58,7 +58,7 @@ export async function run(argv: string[], flags: RunFlags, context: Context): Pr
     nameOf: ({ repo }) => fullName(repo),
     async work({ repo, heads, ended }) {
       const start = (command: string[], dir: string) =>
-        runUserCommand(command, repo, dir, signal, { variables: dryRun ? { DRY_RUN: "true" } : {} });
+        runUserCommand(command, repo, dir, context, { variables: dryRun ? { DRY_RUN: "true" } : {} });
       return await ended ?? await remake(campaign, {
         heads: await heads,
         url: usesSsh ? repo.sshUrl : repo.cloneUrl,

@@ -29,7 +29,9 @@ export async function updatePrs(flags: UpdateFlags, context: Context): Promise<E
   }
   const asks = !flags.yes && !flags.dryRun;
   if (asks) ui.requireTerminal();
-  const wording = flags.amendDescription ? readDescription(flags.description ?? DESCRIPTION, {}) : undefined;
+  const wording = flags.amendDescription
+    ? readDescription(context.cwd, flags.description ?? DESCRIPTION, {})
+    : undefined;
 
   const { github, branch, members } = await findPulls(flags, context);
   const states = await Promise.all(members.map(({ found }) => found.then((one) => one?.pull?.state, () => undefined)));

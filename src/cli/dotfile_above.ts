@@ -4,16 +4,16 @@ import { printable } from "../ui/text.ts";
 const FIRST_FILE = 'for path; do if [ -f "$path" ]; then echo "$path"; exit; fi; done';
 
 /** The nearest dotfile above the working folder. The program may not read there, so the system's shell looks. */
-export function findDotfileAbove(): { folder: string; path: string } | undefined {
+export function findDotfileAbove(cwd: string): { folder: string; path: string } | undefined {
   const isWindows = Deno.build.os === "windows";
   const separator = isWindows ? "\\" : "/";
-  const steps = Deno.cwd().split(separator);
+  const steps = cwd.split(separator);
   // The paths are relative, so no folder's name reaches the shell.
   const names = dotfileNames().filter((name) => /^[\w.-]+$/.test(name));
   const paths = steps.slice(1).flatMap((_, level) => names.map((name) => `..${separator}`.repeat(level + 1) + name));
   const command = isWindows
-    ? new Deno.Command("cmd", { args: ["/d", "/c", `for %f in (${paths.join(" ")}) do @if exist %f echo %f`] })
-    : new Deno.Command("/bin/sh", { args: ["-c", FIRST_FILE, "sh", ...paths] });
+    ? new Deno.Command("cmd", { cwd, args: ["/d", "/c", `for %f in (${paths.join(" ")}) do @if exist %f echo %f`] })
+    : new Deno.Command("/bin/sh", { cwd, args: ["-c", FIRST_FILE, "sh", ...paths] });
   try {
     const found = new TextDecoder().decode(command.outputSync().stdout).split(/\s/)[0]!.split(separator);
     if (found.length < 2) return undefined;
@@ -25,8 +25,8 @@ export function findDotfileAbove(): { folder: string; path: string } | undefined
 }
 
 /** What to do where sync finds no dotfile. */
-export function gateHint(): string {
-  const above = findDotfileAbove();
+export function gateHint(cwd: string): string {
+  const above = findDotfileAbove(cwd);
   return above
     ? `There is one above, ${printable(above.path)}. Run ghorgsync in that folder.`
     : `To keep an organization's clones here, write ${DOTFILE} with \`ghorgsync init NAME\`.`;

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { FleetFlags } from "../fleet/fleet.ts";
 import { isKeyPath } from "../github/app_key.ts";
 import { currentHost } from "../github/host.ts";
-import type { Context } from "../ui/context.ts";
+import type { Context, Env } from "../ui/context.ts";
 import { ExitCode } from "../ui/errors.ts";
 import { findDotfileAbove } from "./dotfile_above.ts";
 import { LAUNCHER_VARIABLE } from "./launcher_variable.ts";
@@ -12,18 +12,21 @@ import { grantable } from "./path_options.ts";
  * Where nothing names an owner, runs this command in the folder of the dotfile above. Undefined if there is none.
  * Deno ties a program's permissions to the folder that it starts in, so the program is started again there.
  */
-export async function runInFolderAbove(flags: FleetFlags, { ui, signal }: Context): Promise<ExitCode | undefined> {
-  const namesOwner = (flags.org ?? flags.user) !== undefined || Deno.env.get("GITHUB_ORG")?.trim();
-  const above = namesOwner ? undefined : findDotfileAbove();
+export async function runInFolderAbove(
+  flags: FleetFlags,
+  { cwd, env, ui, signal }: Context,
+): Promise<ExitCode | undefined> {
+  const namesOwner = (flags.org ?? flags.user) !== undefined || env.get("GITHUB_ORG")?.trim();
+  const above = namesOwner ? undefined : findDotfileAbove(cwd);
   if (!above) return undefined;
   ui.note(`Using ${above.path}`);
 
-  const key = Deno.env.get("GITHUB_APP_PRIVATE_KEY")?.trim();
+  const key = env.get("GITHUB_APP_PRIVATE_KEY")?.trim();
   const [keyFile, listFile] = [key && isKeyPath(key) ? key : undefined, flags.repos].map((path) =>
-    path && resolve(path)
+    path && resolve(cwd, path)
   );
   const child = new Deno.Command(Deno.execPath(), {
-    args: [...Deno.build.standalone ? [] : denoArguments([keyFile, listFile]), ...withList(Deno.args, listFile)],
+    args: [...Deno.build.standalone ? [] : denoArguments(env, [keyFile, listFile]), ...withList(Deno.args, listFile)],
     cwd: above.folder,
     env: { [LAUNCHER_VARIABLE]: String(Deno.pid), ...keyFile && { GITHUB_APP_PRIVATE_KEY: keyFile } },
     signal,
@@ -33,10 +36,10 @@ export async function runInFolderAbove(flags: FleetFlags, { ui, signal }: Contex
 }
 
 /** These commands write nothing. They get the new working folder, and no host or file that this process lacks. */
-function denoArguments(files: Array<string | undefined>): string[] {
+function denoArguments(env: Env, files: Array<string | undefined>): string[] {
   const isGranted = (descriptor: Deno.PermissionDescriptor) =>
     Deno.permissions.querySync(descriptor).state === "granted";
-  const hosts = Object.values(currentHost()).map((url) => new URL(url).hostname).filter((host) =>
+  const hosts = Object.values(currentHost(env)).map((url) => new URL(url).hostname).filter((host) =>
     isGranted({ name: "net", host })
   );
   const readable = files.flatMap((path) => path && isGranted({ name: "read", path }) ? [grantable(path)] : []);

@@ -1,15 +1,17 @@
 import { Argument, Command } from "commander";
 import { ExitCode } from "../ui/errors.ts";
+import type { Streams } from "../ui/terminal.ts";
 import { printable } from "../ui/text.ts";
-import { thisRuntime, versionLine } from "./quick_answers.ts";
+import { write } from "../ui/write.ts";
 import { addCampaignCommands } from "./campaign_commands.ts";
 import { addInheritCommands } from "./inherit_commands.ts";
 import { addPolicyCommands } from "./policy_commands.ts";
 import { addPullCommands } from "./pull_commands.ts";
+import { thisRuntime, versionLine } from "./quick_answers.ts";
 import { addSyncCommands } from "./sync_commands.ts";
 import { examples, type Perform } from "./tree.ts";
 
-export function buildProgram(perform: Perform): Command {
+export function buildProgram(perform: Perform, { stdout, stderr }: Pick<Streams, "stdout" | "stderr"> = Deno): Command {
   const program = new Command("ghorgsync")
     .description("Keep a whole GitHub organization in order. With no command, sync the clones in this folder.")
     .version(versionLine(thisRuntime()), "--version", "print the version")
@@ -18,7 +20,11 @@ export function buildProgram(perform: Perform): Command {
     .enablePositionalOptions()
     .configureHelp({ helpWidth: 80 })
     .showHelpAfterError("Run it with --help for the usage.")
-    .configureOutput({ outputError: (text, write) => write(text.split("\n").map(printable).join("\n")) })
+    .configureOutput({
+      writeOut: (text) => write(stdout, text),
+      writeErr: (text) => write(stderr, text),
+      outputError: (text, print) => print(text.split("\n").map(printable).join("\n")),
+    })
     .exitOverride();
   addSyncCommands(program, perform);
   addPullCommands(program, perform);

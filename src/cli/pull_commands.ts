@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { ActFlags } from "../pulls/commands/act.ts";
 import type { Verb } from "../pulls/act/model.ts";
+import type { ActFlags } from "../pulls/commands/act.ts";
 import { UsageError } from "../ui/errors.ts";
 import {
   collect,

@@ -2,13 +2,16 @@ import { CommanderError } from "commander";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, explain, UserError } from "../ui/errors.ts";
 import { type OutputOptions, Terminal } from "../ui/terminal.ts";
-import { interruption } from "./interruption.ts";
+import { type Process, thisProcess } from "./process.ts";
 import { buildProgram } from "./program.ts";
 
 /** Runs one command line and gives its exit code. */
-export async function run(args: string[]): Promise<ExitCode> {
+export async function run(args: string[], process: Process = thisProcess()): Promise<ExitCode> {
   let exitCode: ExitCode = ExitCode.done;
-  const program = buildProgram(async (flags, work) => void (exitCode = await perform(flags, work)));
+  const program = buildProgram(
+    async (flags, work) => void (exitCode = await perform(flags, work, process)),
+    process.streams,
+  );
   try {
     await program.parseAsync(args, { from: "user" });
     return exitCode;
@@ -18,17 +21,20 @@ export async function run(args: string[]): Promise<ExitCode> {
   }
 }
 
-async function perform(flags: OutputOptions, work: (context: Context) => Promise<ExitCode>): Promise<ExitCode> {
-  const context = { ui: new Terminal(flags), signal: interruption() };
+async function perform(
+  flags: OutputOptions,
+  work: (context: Context) => Promise<ExitCode>,
+  process: Process,
+): Promise<ExitCode> {
+  const { env, streams } = process;
+  const [ui, signal] = [new Terminal(streams, env, flags), process.interruption()];
   try {
-    return await work(context);
+    return await work({ cwd: process.cwd, env, ui, signal });
   } catch (error) {
-    const failure = context.signal.aborted
-      ? { message: "interrupted", hint: "Run it again to finish." }
-      : explain(error);
-    context.ui.error(error instanceof UserError ? error.label : "error:", failure);
-    context.ui.printJson({ error: failure });
-    if (context.signal.aborted) return ExitCode.interrupted;
+    const failure = signal.aborted ? { message: "interrupted", hint: "Run it again to finish." } : explain(error);
+    ui.error(error instanceof UserError ? error.label : "error:", failure);
+    ui.printJson({ error: failure });
+    if (signal.aborted) return ExitCode.interrupted;
     return error instanceof UserError ? error.exitCode : ExitCode.failed;
   }
 }

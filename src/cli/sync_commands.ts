@@ -100,7 +100,9 @@ export function addSyncCommands(program: Command, perform: Perform): void {
 }
 
 async function inFolderAbove(flags: FleetFlags, context: Context): Promise<ExitCode | undefined> {
-  return findDotfile() ? undefined : await (await import("./folder_above.ts")).runInFolderAbove(flags, context);
+  return findDotfile(context.cwd)
+    ? undefined
+    : await (await import("./folder_above.ts")).runInFolderAbove(flags, context);
 }
 
 async function gatedSync([stray]: string[], flags: SyncFlags, context: Context): Promise<ExitCode> {
@@ -113,10 +115,10 @@ async function gatedSync([stray]: string[], flags: SyncFlags, context: Context):
   if (flags.force && !flags.clean && !flags.prune) {
     throw new UsageError("--force and --yes require --clean or --prune", "They skip the question.");
   }
-  if (findDotfile()) return await (await import("../sync/commands/sync.ts")).sync(flags, context);
+  if (findDotfile(context.cwd)) return await (await import("../sync/commands/sync.ts")).sync(flags, context);
   const elsewhere = flags.status ? await inFolderAbove(flags, context) : undefined;
   if (elsewhere !== undefined) return elsewhere;
-  const hint = gateHint();
+  const hint = gateHint(context.cwd);
   context.ui.print([NO_DOTFILE]);
   context.ui.note(hint);
   context.ui.printJson({ repos: [], folders: [], warnings: [NO_DOTFILE, hint] });

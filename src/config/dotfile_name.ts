@@ -9,6 +9,8 @@ export function dotfileNames(): string[] {
 }
 
 /** The dotfile in the working folder, if there is one. */
-export function findDotfile(): string | undefined {
-  return dotfileNames().find((name) => name === DOTFILE ? entryAt(name) : entryAt(name)?.isDirectory === false);
+export function findDotfile(cwd: string): string | undefined {
+  return dotfileNames().find((name) =>
+    name === DOTFILE ? entryAt(`${cwd}/${name}`) : entryAt(`${cwd}/${name}`)?.isDirectory === false
+  );
 }

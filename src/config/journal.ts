@@ -13,37 +13,37 @@ const KEEP_MS = 7 * 86_400_000;
 export class Journal<T> {
   constructor(readonly kind: string, readonly schema: z.ZodType<T>) {}
 
-  keep(key: string, value: T): void {
+  keep(cwd: string, key: string, value: T): void {
     try {
-      storeState(this.#name(key), JSON.stringify({ version: 1, keptAt: Date.now(), value }));
+      storeState(cwd, this.#name(key), JSON.stringify({ version: 1, keptAt: Date.now(), value }));
     } catch {
       // A folder that cannot be written to is no reason to refuse the work.
     }
   }
 
-  drop(key: string): void {
-    const path = join(STATE_FOLDER, this.#name(key));
-    if (entryAt(path) && !entryAt(STATE_FOLDER)?.isSymlink) Deno.removeSync(path);
+  drop(cwd: string, key: string): void {
+    const path = join(cwd, STATE_FOLDER, this.#name(key));
+    if (entryAt(path) && !entryAt(join(cwd, STATE_FOLDER))?.isSymlink) Deno.removeSync(path);
   }
 
-  get(key: string): T | undefined {
-    return this.#read(this.#name(key));
+  get(cwd: string, key: string): T | undefined {
+    return this.#read(cwd, this.#name(key));
   }
 
-  all(): T[] {
-    const names = entriesAt(STATE_FOLDER).map(({ name }) => name).sort();
+  all(cwd: string): T[] {
+    const names = entriesAt(join(cwd, STATE_FOLDER)).map(({ name }) => name).sort();
     return names.filter((name) => name.startsWith(`${this.kind}-`) && name.endsWith(".json"))
-      .flatMap((name) => this.#read(name) ?? []);
+      .flatMap((name) => this.#read(cwd, name) ?? []);
   }
 
   #name(key: string): string {
     return `${this.kind}-${createHash("sha1").update(key).digest("hex").slice(0, 16)}.json`;
   }
 
-  #read(name: string): T | undefined {
+  #read(cwd: string, name: string): T | undefined {
     const stored = z.object({ version: z.literal(1), keptAt: z.number(), value: this.schema });
     try {
-      const { keptAt, value } = stored.parse(JSON.parse(textAt(join(STATE_FOLDER, name)) ?? "null"));
+      const { keptAt, value } = stored.parse(JSON.parse(textAt(join(cwd, STATE_FOLDER, name)) ?? "null"));
       return Date.now() - keptAt < KEEP_MS ? value : undefined;
     } catch {
       return undefined;

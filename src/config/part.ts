@@ -1,35 +1,50 @@
+import { dirname, resolve } from "node:path";
 import { stripComments } from "jsonc-parser";
 import type * as z from "zod";
+import type { Origin } from "../ui/context.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
+import { isInside } from "./repo_path.ts";
 import { readTextFile } from "./text_file.ts";
 import { JSON_FILE, parseYaml, parseYamlDocuments, type YamlFile, type YamlValue } from "./yaml_file.ts";
 
 /** JSON is YAML, but for its comments. */
-function textOf(path: string): string {
-  const text = readTextFile(path);
+function textOf(cwd: string, path: string): string {
+  const text = readTextFile(cwd, path);
   return JSON_FILE.test(path) ? stripComments(text, " ") : text;
 }
 
 /** A place in a file that a person wrote, which may or may not hold a value. Its errors name the line. */
 export class Part {
   private constructor(
+    /** For what the file refers to: other files, and variables. */
+    readonly origin: Origin,
     readonly file: YamlFile,
     readonly path: Array<string | number>,
     readonly value: YamlValue | undefined,
   ) {}
 
-  static read(path: string): Part {
-    return Part.of(textOf(path), path);
+  static read(origin: Origin, path: string): Part {
+    return Part.of(origin, textOf(origin.cwd, path), path);
   }
 
-  static of(text: string, name: string): Part {
+  static of(origin: Origin, text: string, name: string): Part {
     const file = parseYaml(text, name);
-    return new Part(file, [], file.value);
+    return new Part(origin, file, [], file.value);
   }
 
-  static readAll(path: string): Part[] {
-    return parseYamlDocuments(textOf(path), path).map((file) => new Part(file, [], file.value));
+  static readAll(origin: Origin, path: string): Part[] {
+    return parseYamlDocuments(textOf(origin.cwd, path), path).map((file) => new Part(origin, file, [], file.value));
+  }
+
+  /** The absolute path of the file's folder. */
+  get folder(): string {
+    return resolve(this.origin.cwd, dirname(this.file.name));
+  }
+
+  /** What the file may read: the working folder if it lies there, and otherwise its own folder. */
+  get root(): string {
+    return isInside(this.origin.cwd, this.folder) ? this.origin.cwd : this.folder;
   }
 
   get exists(): boolean {
@@ -53,7 +68,7 @@ export class Part {
     const found = typeof value === "object" && value && Object.hasOwn(value, step)
       ? (value as Record<string, YamlValue>)[step]
       : undefined;
-    return new Part(this.file, [...this.path, step], found);
+    return new Part(this.origin, this.file, [...this.path, step], found);
   }
 
   items(): Part[] {

@@ -1,4 +1,4 @@
-import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { isAbsolute, relative, sep } from "node:path";
 import { ConfigError } from "../ui/errors.ts";
 import { entryAt } from "./files.ts";
 import { MAX_PATH_LENGTH } from "./limits.ts";
@@ -44,11 +44,6 @@ export function foldersAbove(path: string): string[] {
 export function isInside(root: string, path: string): boolean {
   const way = relative(root, path);
   return !isAbsolute(way) && !way.split(sep).some((step) => step === ".." || isGitFolder(step));
-}
-
-/** What a config may read: the working folder if it lies there, and otherwise its own folder. */
-export function rootOf(configFile: string): string {
-  return isInside(".", configFile) ? resolve(".") : resolve(dirname(configFile));
 }
 
 /** A path on disk, provided that neither it nor a link on the way leads out of the root or into `.git`. */

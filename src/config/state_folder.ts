@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from "node:path";
+import type { Context } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
-import type { Terminal } from "../ui/terminal.ts";
 import { pause } from "../ui/time.ts";
 import { entriesAt, entryAt, textAt } from "./files.ts";
 
@@ -9,23 +9,23 @@ export const STATE_FOLDER = ".ghorgsync.d";
 const SCRATCH_NAME = /^[\da-f]{8}$/;
 
 /** For a path where we write and delete. A link could lead anywhere, and a repo that we run in may have brought it. */
-export function refuseLink(path: string): void {
-  if (!entryAt(path)?.isSymlink) return;
+export function refuseLink(cwd: string, path: string): void {
+  if (!entryAt(resolve(cwd, path))?.isSymlink) return;
   throw new UserError(`${path} is a symbolic link, and nothing is written through one`, "Remove the link.");
 }
 
 /** Replaces a file of the state folder in one step, so it needs no lock. Only its owner may read it. */
-export function storeState(name: string, text: string): void {
+export function storeState(cwd: string, name: string, text: string): void {
   const folder = dirname(join(STATE_FOLDER, name));
-  [STATE_FOLDER, folder].forEach(refuseLink);
-  Deno.mkdirSync(folder, { recursive: true });
-  ignoreInGit();
-  const draft = join(STATE_FOLDER, `${name}.${crypto.randomUUID().slice(0, 8)}`);
+  for (const path of [STATE_FOLDER, folder]) refuseLink(cwd, path);
+  Deno.mkdirSync(join(cwd, folder), { recursive: true });
+  ignoreInGit(join(cwd, STATE_FOLDER));
+  const draft = join(cwd, STATE_FOLDER, `${name}.${crypto.randomUUID().slice(0, 8)}`);
   Deno.writeTextFileSync(draft, text, { mode: 0o600 });
-  Deno.renameSync(draft, join(STATE_FOLDER, name));
+  Deno.renameSync(draft, join(cwd, STATE_FOLDER, name));
 }
 
-export function ignoreInGit(folder = STATE_FOLDER): void {
+export function ignoreInGit(folder: string): void {
   const ignoreFile = join(folder, ".gitignore");
   if (!entryAt(ignoreFile)?.isSymlink && !textAt(ignoreFile)) Deno.writeTextFileSync(ignoreFile, "*\n");
 }
@@ -41,19 +41,19 @@ export class StateFolder implements Disposable {
   }
 
   /** Waits for any other run here. The system drops the lock when its holder dies, so none is ever stale. */
-  static async lock(ui: Terminal, signal: AbortSignal, folder = STATE_FOLDER): Promise<StateFolder> {
-    refuseLink(folder);
-    const isLinked = entryAt(join(folder, "tmp"))?.isSymlink;
-    const scratch = resolve(folder, isLinked ? "scratch" : "tmp");
-    for (const path of [scratch, join(folder, "lock")]) refuseLink(path);
+  static async lock({ cwd, ui, signal }: Context, folder = STATE_FOLDER): Promise<StateFolder> {
+    refuseLink(cwd, folder);
+    const isLinked = entryAt(resolve(cwd, folder, "tmp"))?.isSymlink;
+    const scratch = resolve(cwd, folder, isLinked ? "scratch" : "tmp");
+    for (const path of [scratch, join(folder, "lock")]) refuseLink(cwd, path);
     if (isLinked) ui.warn(`${join(folder, "tmp")} is a symbolic link, so it is left alone and not used`);
     Deno.mkdirSync(scratch, { recursive: true });
-    const lock = Deno.openSync(join(folder, "lock"), { create: true, write: true });
+    const lock = Deno.openSync(resolve(cwd, folder, "lock"), { create: true, write: true });
     if (!lock.tryLockSync(true)) {
       ui.note("Waiting for another ghorgsync in this folder to finish...");
       while (!lock.tryLockSync(true)) await pause(100, signal);
     }
-    ignoreInGit(folder);
+    ignoreInGit(resolve(cwd, folder));
     const state = new StateFolder(lock, scratch);
     state.#emptyScratch();
     return state;

@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { ConfigError } from "../ui/errors.ts";
 import { formatBytes } from "../ui/text.ts";
 import { MAX_FILE_BYTES } from "./limits.ts";
@@ -6,8 +7,8 @@ import { MAX_FILE_BYTES } from "./limits.ts";
 const NOT_WESTERN = /(?!(.)\1\1)[^\p{ASCII}\s]{3}|[ÂÃ¨]\P{ASCII}/u;
 
 /** Reads a file that a person wrote, however their editor saved it. Lines end in `\n`. */
-export function readTextFile(path: string, maxBytes = MAX_FILE_BYTES, hasComments = true): string {
-  const bytes = readBounded(path, maxBytes);
+export function readTextFile(cwd: string, path: string, maxBytes = MAX_FILE_BYTES, hasComments = true): string {
+  const bytes = readBounded(cwd, path, maxBytes);
   const text = decodeText(bytes);
   if (text === undefined) throw new ConfigError(`${path} is not a text file`, "Save it as UTF-8.");
   const isGuess = !markedEncoding(bytes) && decodeAs("utf-8", bytes) === undefined;
@@ -25,8 +26,8 @@ export function looksWestern(text: string): boolean {
 }
 
 /** The same as `readTextFile` for text that is passed on whole, where a `#` starts no comment. */
-export function readContent(path: string): string {
-  return readTextFile(path, MAX_FILE_BYTES, false);
+export function readContent(cwd: string, path: string): string {
+  return readTextFile(cwd, path, MAX_FILE_BYTES, false);
 }
 
 export function decodeText(bytes: Uint8Array): string | undefined {
@@ -53,11 +54,11 @@ function decodeAs(encoding: string, bytes: Uint8Array): string | undefined {
   }
 }
 
-export function readBounded(path: string, maxBytes = MAX_FILE_BYTES): Uint8Array {
+export function readBounded(cwd: string, path: string, maxBytes = MAX_FILE_BYTES): Uint8Array {
   const buffer = new Uint8Array(maxBytes + 1);
   let length = 0;
   try {
-    using file = Deno.openSync(path);
+    using file = Deno.openSync(resolve(cwd, path));
     for (let read; length < buffer.length && (read = file.readSync(buffer.subarray(length)));) length += read;
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) throw new ConfigError(`${path} does not exist`, "Check the path.");

@@ -35,8 +35,8 @@ const SYNTAX_HINTS: Record<string, string> = {
 };
 const QUOTING_HINT = "Check the indentation, and put text with special characters in single quotes.";
 
-export function readYamlFile(path: string): YamlFile {
-  return parseYaml(readTextFile(path), path);
+export function readYamlFile(cwd: string, path: string): YamlFile {
+  return parseYaml(readTextFile(cwd, path), path);
 }
 
 export function parseYaml(text: string, file: string): YamlFile {

@@ -1,5 +1,5 @@
 // Brings the repos' own versions of files back to the centre.
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { entryAt } from "../config/files.ts";
 import { repoPath } from "../config/repo_path.ts";
 import { type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
@@ -36,7 +36,9 @@ export async function importFiles(flags: ImportFilesFlags, context: Context): Pr
       "For example: --files .github/workflows",
     );
   }
-  if (entryAt(out)) throw new UsageError(`${out} exists already`, "Name a new folder with --out.");
+  if (entryAt(resolve(context.cwd, out))) {
+    throw new UsageError(`${out} exists already`, "Name a new folder with --out.");
+  }
   const fleet = await openFleet(flags, context);
   fleet.github.requireLogin();
   const repos = fleet.selection.select((await listFleet(fleet, context)).repos);
@@ -65,8 +67,8 @@ export async function importFiles(flags: ImportFilesFlags, context: Context): Pr
     versions: [...Map.groupBy(copies, sharedPart).values()].sort((a, b) => b.length - a.length).map((alike) => {
       const { repo, bytes, mode } = alike[0]!;
       const file = join(out, repo, path);
-      Deno.mkdirSync(dirname(file), { recursive: true });
-      Deno.writeFileSync(file, bytes, { mode: mode === Mode.executable ? 0o755 : 0o644 });
+      Deno.mkdirSync(resolve(context.cwd, dirname(file)), { recursive: true });
+      Deno.writeFileSync(resolve(context.cwd, file), bytes, { mode: mode === Mode.executable ? 0o755 : 0o644 });
       return { file, repos: [...new Set(alike.map((copy) => copy.repo))] };
     }),
   }));

@@ -1,7 +1,7 @@
-import { dirname, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { entriesAt } from "../config/files.ts";
 import type { Part } from "../config/part.ts";
-import { confined, joinedPath, repoPath, rootOf } from "../config/repo_path.ts";
+import { confined, joinedPath, repoPath } from "../config/repo_path.ts";
 import { text } from "../config/schema.ts";
 import { isOwnerName, isRepoName } from "../github/repo.ts";
 import { ConfigError } from "../ui/errors.ts";
@@ -21,7 +21,7 @@ export function readSource(part: Part): SourceFile[] | RemoteSource {
   return part.locating(() =>
     written.startsWith("github://")
       ? remoteSource(written)
-      : localSource(rootOf(part.file.name), resolve(dirname(part.file.name), written), written)
+      : localSource(part.root, resolve(part.folder, written), written)
   );
 }
 

@@ -1,8 +1,8 @@
-import { readTokenInfo } from "../github/account.ts";
 import type { StateFolder } from "../config/state_folder.ts";
 import { cloneInto, gitFor } from "../fleet/git_for.ts";
 import { GitError } from "../git/errors.ts";
 import type { Git } from "../git/git.ts";
+import { readTokenInfo } from "../github/account.ts";
 import type { GitHub } from "../github/client.ts";
 import { Lookups } from "../github/lookups.ts";
 import type { Repo } from "../github/repo.ts";

@@ -27,10 +27,10 @@ export async function readCheckout(git: Git, path: string): Promise<Checkout> {
   ], { answers: [1] });
   const settings = new Map(stdout.matchAll(/^(\S+) (.*)$/gm).map(([, key, value]) => [key!, value!]));
   const url = settings.get("remote.origin.url") ?? "";
-  const [address, host] = [parseRemoteUrl(url), currentHost()];
+  const [address, host] = [parseRemoteUrl(url), currentHost(git.context.env)];
   const isOurs = address &&
     (isOnHost(host, address.host) ||
-      (address.transport === "ssh" && isOnHost(host, await resolveSshAlias(address.host))));
+      (address.transport === "ssh" && isOnHost(host, await resolveSshAlias(address.host, git.context))));
   if (!isOurs) {
     throw new UserError(
       `the origin of ${path} is not on ${new URL(host.webUrl).host}`,

@@ -47,6 +47,7 @@ const schema = z.object({
   ignore_untracked: flag.default(false),
   submodules: flag.default(true),
   lfs: flag.default(true),
+  confirm: flag.default(false),
 });
 
 export type Settings = Omit<z.output<typeof schema>, "organization" | "user">;

@@ -4,7 +4,7 @@ import { readYamlFile } from "../config/yaml_file.ts";
 import { GitHub } from "../github/client.ts";
 import { isOwnerName, type Owner, type Repo } from "../github/repo.ts";
 import { findRepo, listRepos } from "../github/repos.ts";
-import type { Context } from "../ui/context.ts";
+import type { Context, Env } from "../ui/context.ts";
 import { UsageError, UserError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
@@ -40,10 +40,17 @@ export async function openFleet(
   context: Context,
   overrides: Partial<Settings> = {},
 ): Promise<Fleet> {
-  const path = findDotfile();
-  const dotfile = path ? readDotfile(readYamlFile(path), (message) => context.ui.warn(message)) : undefined;
-  const owner = ownerFromFlags(flags) ?? dotfile?.owner ?? ownerFromEnvironment();
-  const selection = new Selection(owner, { ...dotfile?.settings ?? defaultSettings(), ...overrides }, flags);
+  const path = findDotfile(context.cwd);
+  const dotfile = path
+    ? readDotfile(readYamlFile(context.cwd, path), (message) => context.ui.warn(message))
+    : undefined;
+  const owner = ownerFromFlags(flags) ?? dotfile?.owner ?? ownerFromEnvironment(context.env);
+  const selection = new Selection(
+    owner,
+    { ...dotfile?.settings ?? defaultSettings(), ...overrides },
+    flags,
+    context.cwd,
+  );
   if (selection.named?.length === 0) context.ui.warn(`${flags.repos} names no repo, so none is selected`);
   return { owner, selection, github: await GitHub.connect(owner, context) };
 }
@@ -99,8 +106,8 @@ export function ownerFromFlags({ org, user }: FleetFlags): Owner | undefined {
   return user === undefined ? undefined : checkedOwner("user", user);
 }
 
-export function ownerFromEnvironment(): Owner {
-  const name = Deno.env.get("GITHUB_ORG")?.trim();
+export function ownerFromEnvironment(env: Env): Owner {
+  const name = env.get("GITHUB_ORG")?.trim();
   if (name) return checkedOwner("organization", name, "GITHUB_ORG: ");
   throw new UsageError(
     "no organization is named",

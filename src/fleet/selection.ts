@@ -26,13 +26,13 @@ export class Selection {
   readonly #dotfileAllowsName: Matcher;
   readonly #flagsAllowName: Matcher;
 
-  constructor(readonly owner: Owner, readonly settings: Settings, readonly flags: SelectionFlags) {
+  constructor(readonly owner: Owner, readonly settings: Settings, readonly flags: SelectionFlags, cwd = ".") {
     const included = matchesAny(settings.include_repos);
     this.excludesName = matchesAny(settings.exclude_repos);
     this.#dotfileAllowsName = (name) =>
       !this.excludesName(name) && (settings.include_repos.length === 0 || included(name));
 
-    this.named = namedRepos(owner, flags);
+    this.named = namedRepos(owner, flags, cwd);
     const isNamed = matchesAny(this.named?.map((name) => name.toLowerCase()) ?? [() => true]);
     const isMatched = matchesAny(asUsage("--match", () => flags.match?.map(compileRegex)) ?? [() => true]);
     const isDropped = matchesAny(asUsage("--exclude", () => flags.exclude?.map(parseNamePattern)) ?? []);
@@ -112,14 +112,14 @@ function hasTraits(repo: Repo, topics: string[], languages: string[]): boolean {
   return hasOneOf(topics, repo.topics) && hasOneOf(languages, repo.language ? [repo.language] : []);
 }
 
-function namedRepos(owner: Owner, { repo, repos }: SelectionFlags): string[] | undefined {
+function namedRepos(owner: Owner, { repo, repos }: SelectionFlags, cwd: string): string[] | undefined {
   if (repo === undefined && repos === undefined) return undefined;
   const fromFlags = (repo ?? []).map((text): RepoName => {
     const parsed = parseRepoName(text);
     if (parsed) return parsed;
     throw new UsageError(`--repo: "${text}" is not a repo name`, "Repeat --repo for several repos, or use --match.");
   });
-  const fromFile = repos === undefined ? [] : parseRepoList(readTextFile(repos), repos);
+  const fromFile = repos === undefined ? [] : parseRepoList(readTextFile(cwd, repos), repos);
   return [...fromFlags, ...fromFile].map(({ name, owner: written }) => {
     if (written === undefined || equalsIgnoringCase(written, owner.name)) return name;
     throw new UsageError(

@@ -3,6 +3,7 @@ import { stripVTControlCharacters } from "node:util";
 import { withoutRepositoryVariables } from "../git/environment.ts";
 import { isolation, supervise } from "../git/supervise.ts";
 import { fullName, type RepoAddress } from "../github/repo.ts";
+import type { Context } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
 import { settledLines } from "../ui/text.ts";
 
@@ -25,14 +26,15 @@ export async function runUserCommand(
   argv: string[],
   repo: RepoAddress,
   dir: string,
-  signal: AbortSignal,
+  context: Context,
   { variables, timeoutMs }: CommandOptions = {},
 ): Promise<CommandResult> {
+  const { signal } = context;
   signal.throwIfAborted();
   const [program = "", ...args] = argv;
-  const cwd = resolve(dir);
+  const cwd = resolve(context.cwd, dir);
   const env = {
-    ...withoutRepositoryVariables(Deno.env.toObject()),
+    ...withoutRepositoryVariables(context.env.toObject()),
     PWD: cwd,
     REPOSITORY: fullName(repo),
     ...variables,

@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { entryAt, textAt } from "../config/files.ts";
 import type { Context } from "../ui/context.ts";
 import { pause } from "../ui/time.ts";
@@ -56,7 +56,7 @@ export class Git {
   /** Shared with each git that derives from this one. */
   #userHeaders: { shared?: Promise<string> } = {};
 
-  constructor(readonly options: GitOptions, readonly context: Context, env = baseEnvironment(Deno.env.toObject())) {
+  constructor(readonly options: GitOptions, readonly context: Context, env = baseEnvironment(context.env.toObject())) {
     this.#env = env;
   }
 
@@ -83,6 +83,11 @@ export class Git {
     return this.with({ config: [["safe.bareRepository", "all"]] });
   }
 
+  /** Where a folder that is named from the working folder, or a path in it, is on disk. */
+  pathOf(dir: string, ...steps: string[]): string {
+    return resolve(this.context.cwd, dir, ...steps);
+  }
+
   /** A command that changes nothing, not even the index. */
   read(dir: string, args: string[], call: Call = {}): Promise<Exit> {
     return this.#run(dir, args, call, { isolated: false, stoppable: true });
@@ -92,7 +97,7 @@ export class Git {
   async change(dir: string, args: string[], call: Call = {}): Promise<Exit> {
     const credential = await this.options.credential();
     // Only a partial clone downloads during a change.
-    const upFront = credential && mayConfigure(dir, /promisor|partialclone/i) &&
+    const upFront = credential && mayConfigure(this.pathOf(dir), /promisor|partialclone/i) &&
       !await this.#userSendsLogin(dir, credential);
     return this.#run(dir, args, call, { isolated: true, stoppable: false, credential, upFront });
   }
@@ -132,7 +137,9 @@ export class Git {
       new TextDecoder().decode((await this.read(where, args, { answers: [1, 128], isBinary: true })).stdoutBytes);
     // One answer serves all the clones that have no such setting of their own.
     const shared = await (this.#userHeaders.shared ??= ask("."));
-    const settings = /^includeif\./m.test(shared) || mayConfigure(dir, /extraheader/i) ? await ask(dir) : shared;
+    const settings = /^includeif\./m.test(shared) || mayConfigure(this.pathOf(dir), /extraheader/i)
+      ? await ask(dir)
+      : shared;
     return settings.matchAll(/^http\.(?:(\S+)\.)?extraheader authorization:/gim).some(([, url]) =>
       url === undefined || url.includes("*") || URL.parse(url)?.origin === origin
     );
@@ -141,7 +148,7 @@ export class Git {
   async #run(dir: string, args: string[], call: Call, manner: Manner): Promise<Exit> {
     const { answers = [], input, isBinary } = call;
     const { isolated, stoppable, credential, upFront } = manner;
-    const { ui, signal } = this.context;
+    const { cwd, ui, signal } = this.context;
     const { timeoutMs } = this.options;
     signal.throwIfAborted();
     const config = [...this.options.config ?? [], ...call.config ?? []];
@@ -156,7 +163,14 @@ export class Git {
     const passedOn = args[0] === "submodule"
       ? [...config, ...credentialSettings(credential)].flatMap((setting) => ["-c", setting.join("=")])
       : [];
-    const launch = { args: ["-C", dir, "--no-optional-locks", ...passedOn, ...args], env, input, isBinary, timeoutMs };
+    const launch = {
+      cwd,
+      args: ["-C", dir, "--no-optional-locks", ...passedOn, ...args],
+      env,
+      input,
+      isBinary,
+      timeoutMs,
+    };
     const exit = await runGit(launch, isolated, stoppable ? signal : undefined);
     ui.debug(`git -C ${dir} ${args.join(" ")} -> exit ${exit.code}`);
     ui.trace(exit.stdout);

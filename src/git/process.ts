@@ -2,6 +2,7 @@ import { UserError } from "../ui/errors.ts";
 import { isolation, supervise } from "./supervise.ts";
 
 export interface Launch {
+  cwd: string;
   args: string[];
   env: Record<string, string>;
   input?: string | Uint8Array;
@@ -38,9 +39,10 @@ export async function runGit(launch: Launch, isolated: boolean, signal?: AbortSi
   };
 }
 
-function spawn({ args, env, input }: Launch, isolated: boolean): Deno.ChildProcess {
+function spawn({ cwd, args, env, input }: Launch, isolated: boolean): Deno.ChildProcess {
   try {
     return new Deno.Command("git", {
+      cwd,
       args,
       env,
       clearEnv: true,

@@ -1,3 +1,5 @@
+import { type Origin, startingIn } from "../ui/context.ts";
+
 export interface RemoteAddress {
   transport: "http" | "ssh" | "git";
   /** Lower case. Over HTTP it includes the port, which tells servers apart; an ssh port says nothing about that. */
@@ -42,10 +44,15 @@ export function resolveRelativeUrl(url: string, parentUrl: string): string {
 }
 
 /** The host that the user's ssh config gives for a name. This reads the config and makes no connection. */
-export async function resolveSshAlias(alias: string): Promise<string> {
+export async function resolveSshAlias(alias: string, origin: Origin): Promise<string> {
   try {
     const signal = AbortSignal.timeout(SSH_TIMEOUT_MS);
-    const { stdout } = await new Deno.Command("ssh", { args: ["-G", "--", alias], stdin: "null", signal }).output();
+    const { stdout } = await new Deno.Command("ssh", {
+      ...startingIn(origin),
+      args: ["-G", "--", alias],
+      stdin: "null",
+      signal,
+    }).output();
     return /^hostname (\S+)/m.exec(new TextDecoder().decode(stdout))?.[1]?.toLowerCase() ?? alias;
   } catch {
     return alias;

@@ -41,11 +41,11 @@ export class Repository {
 
   /** Opens the repository whose top is `dir`. A folder that merely lies inside one gives undefined. */
   static async open(git: Git, dir: string): Promise<Repository | undefined> {
-    const marker = entryAt(join(dir, ".git"));
+    const marker = entryAt(git.pathOf(dir, ".git"));
     if (!marker) return undefined;
-    const linked = marker.isFile ? /^gitdir: (.+)\n$/.exec(textAt(join(dir, ".git")) ?? "")?.[1] : undefined;
-    const gitDir = resolve(dir, linked ?? ".git");
-    const config = plainConfig(dir, gitDir);
+    const linked = marker.isFile ? /^gitdir: (.+)\n$/.exec(textAt(git.pathOf(dir, ".git")) ?? "")?.[1] : undefined;
+    const gitDir = git.pathOf(dir, linked ?? ".git");
+    const config = plainConfig(git.pathOf(dir), gitDir);
     if (config) return new Repository(git, { dir, gitDir, commonDir: gitDir, isPlain: true, isBare: false }, config);
     return await Repository.#ask(git, dir, false);
   }
@@ -54,7 +54,9 @@ export class Repository {
   static async openAny(git: Git, dir: string): Promise<Repository | undefined> {
     const repository = await Repository.open(git, dir);
     if (repository) return repository;
-    const place = entryAt(join(dir, ".git")) ? dir : [dir, join(dir, ".bare")].find(isGitDir);
+    const place = entryAt(git.pathOf(dir, ".git"))
+      ? dir
+      : [dir, join(dir, ".bare")].find((one) => isGitDir(git.pathOf(one)));
     return place === undefined ? undefined : await Repository.#ask(git.bare, place, true);
   }
 
@@ -74,7 +76,13 @@ export class Repository {
       const { stdout } = await git.read(dir, ["rev-parse", kind, "--show-prefix", "--git-dir", "--git-common-dir"]);
       const [isOfKind, prefix, gitDir = "", commonDir = ""] = lines(stdout);
       if (isOfKind !== "true" || prefix !== "") return undefined;
-      const layout = { dir, gitDir: resolve(dir, gitDir), commonDir: resolve(dir, commonDir), isPlain: false, isBare };
+      const layout = {
+        dir,
+        gitDir: git.pathOf(dir, gitDir),
+        commonDir: git.pathOf(dir, commonDir),
+        isPlain: false,
+        isBare,
+      };
       const repository = new Repository(git, layout, new GitConfig([]));
       await repository.reloadConfig();
       return repository;
@@ -87,6 +95,11 @@ export class Repository {
   /** The same repository, reached in another way. */
   through({ git = this.git, ...route }: Route & { git?: Git }): Repository {
     return new Repository(git, this, this.config, { ...this.#route, ...route });
+  }
+
+  /** Where a path of the work tree is on disk. `dir` itself may be relative, as the user would write it. */
+  pathOf(...steps: string[]): string {
+    return this.git.pathOf(this.dir, ...steps);
   }
 
   get remotes(): string[] {
@@ -149,7 +162,7 @@ export class Repository {
   }
 
   async reloadConfig(): Promise<void> {
-    this.config = (this.isPlain ? plainConfig(this.dir, this.gitDir) : undefined) ??
+    this.config = (this.isPlain ? plainConfig(this.pathOf(), this.gitDir) : undefined) ??
       GitConfig.fromListing(await this.read(["config", "--local", "--includes", "--list", "-z"]));
   }
 
@@ -176,7 +189,7 @@ function plainConfig(dir: string, gitDir: string): GitConfig | undefined {
     if (!/^(ref: refs\/\S+|[\da-f]{40})\n$/.test(textAt(join(gitDir, "HEAD")) ?? "")) return undefined;
     const config = GitConfig.fromPlainText(textAt(join(gitDir, "config")) ?? "");
     const unusual = config?.entries.some(([key, value]) =>
-      key.startsWith("extensions.") || (key === "core.worktree" && resolve(gitDir, value) !== resolve(dir))
+      key.startsWith("extensions.") || (key === "core.worktree" && resolve(gitDir, value) !== dir)
     );
     return unusual || config?.isTrue("core.bare") ? undefined : config;
   } catch {

@@ -22,7 +22,7 @@ const URL_HISTORY_LENGTH = 20;
 
 /** The submodules that both `.gitmodules` and the index know. */
 export async function declaredSubmodules(repository: Repository): Promise<DeclaredSubmodule[]> {
-  const file = join(repository.dir, GITMODULES);
+  const file = repository.pathOf(GITMODULES);
   if (!entryAt(file)?.isFile) return [];
   // The file cannot be read while it holds a merge conflict, which is the user's work and no failure.
   const modules = GitConfig.fromPlainText(textAt(file) ?? "") ?? await listConfig(repository, "--file", GITMODULES);
@@ -59,7 +59,7 @@ export async function undeclaredSubmodules(
   declared: DeclaredSubmodule[],
 ): Promise<DeclaredSubmodule[]> {
   const paths = files.filter(({ path, status }) =>
-    status === " M" && !declared.some((one) => one.path === path) && entryAt(join(repository.dir, path, ".git"))
+    status === " M" && !declared.some((one) => one.path === path) && entryAt(repository.pathOf(path, ".git"))
   ).map(({ path }) => path);
   const entries = paths.length > 0 ? await readIndex(repository, paths) : [];
   return entries.filter(({ mode }) => mode === GITLINK).map(({ path, id }) => ({

@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import { entryAt } from "../config/files.ts";
 import { type Git, lines, records } from "./git.ts";
 import type { Repository } from "./repository.ts";
@@ -69,10 +68,10 @@ export async function hashWorkFiles(
   const ids = new Map<string, string>();
   const files: string[] = [];
   for (const path of paths) {
-    const entry = entryAt(join(repository.dir, path));
+    const entry = entryAt(repository.pathOf(path));
     if (entry?.isFile) files.push(path);
     if (entry?.isSymlink) {
-      const input = Deno.readLinkSync(join(repository.dir, path));
+      const input = Deno.readLinkSync(repository.pathOf(path));
       ids.set(path, (await repository.read(["hash-object", "--stdin"], { input })).trim());
     }
   }

@@ -1,5 +1,4 @@
 // The bytes in a work tree, where `git status` is not the whole truth about them.
-import { join } from "node:path";
 import { entryAt } from "../config/files.ts";
 import { type Git, records } from "./git.ts";
 import type { Repository } from "./repository.ts";
@@ -52,19 +51,19 @@ export async function checkedOutBytes(
 }
 
 /** What is at a path of the work tree. Whatever lies behind a link is no part of it. */
-export function workEntry({ dir }: Repository, path: string): Deno.FileInfo | undefined {
-  return parentsOf(path).every((folder) => entryAt(join(dir, folder))?.isDirectory)
-    ? entryAt(join(dir, path))
+export function workEntry(repository: Repository, path: string): Deno.FileInfo | undefined {
+  return parentsOf(path).every((folder) => entryAt(repository.pathOf(folder))?.isDirectory)
+    ? entryAt(repository.pathOf(path))
     : undefined;
 }
 
 /** Removes files, and the folders that this leaves empty. */
 export function removeWorkFiles(repository: Repository, paths: string[]): void {
   const present = paths.filter((path) => workEntry(repository, path));
-  for (const path of present) Deno.removeSync(join(repository.dir, path));
+  for (const path of present) Deno.removeSync(repository.pathOf(path));
   for (const folder of [...new Set(present.flatMap(parentsOf))].sort((a, b) => b.length - a.length)) {
     try {
-      Deno.removeSync(join(repository.dir, folder));
+      Deno.removeSync(repository.pathOf(folder));
     } catch {
       // It still holds something.
     }

@@ -48,7 +48,7 @@ export async function openWorktree(
   { path, isGone }: Worktree,
 ): Promise<Repository | undefined> {
   if (isGone || !unlessOutOfReach(() => entryAt(path))) return undefined;
-  return (await Repository.open(git, relative(".", path) || "."))?.through({ remote });
+  return (await Repository.open(git, relative(git.context.cwd, path) || "."))?.through({ remote });
 }
 
 /** The other work tree that has a branch checked out, or that is rebasing or bisecting it. */

@@ -19,8 +19,8 @@ interface Issued {
 
 /** Logs in as the GitHub App that the environment names, if it names one. */
 export function appLogin(host: Host, installedFor: Owner | undefined, context: Context): Login | undefined {
-  const appId = Deno.env.get("GITHUB_APP_ID")?.trim();
-  const key = Deno.env.get("GITHUB_APP_PRIVATE_KEY")?.trim();
+  const appId = context.env.get("GITHUB_APP_ID")?.trim();
+  const key = context.env.get("GITHUB_APP_PRIVATE_KEY")?.trim();
   if (!appId && !key) return undefined;
   if (!appId || !key) {
     throw new UserError(`${appId ? "GITHUB_APP_PRIVATE_KEY" : "GITHUB_APP_ID"} is not set`, "A GitHub App needs both.");
@@ -30,7 +30,11 @@ export function appLogin(host: Host, installedFor: Owner | undefined, context: C
   }
   const owner = installedFor;
   const source = `GitHub App ${appId}`;
-  const { octokit } = new App({ appId, privateKey: readPrivateKey(key), Octokit: configuredOctokit(host, context) });
+  const { octokit } = new App({
+    appId,
+    privateKey: readPrivateKey(context.cwd, key),
+    Octokit: configuredOctokit(host, context),
+  });
 
   let installation: number | undefined;
   /** An owner that a URL or a file names is taken for an organization, and may be a user. */
@@ -75,9 +79,9 @@ export function appLogin(host: Host, installedFor: Owner | undefined, context: C
   };
 }
 
-function readPrivateKey(textOrPath: string): string {
+function readPrivateKey(cwd: string, textOrPath: string): string {
   const hint = "Set it to the text of the App's .pem file, or to that file's path.";
-  const key = (isKeyPath(textOrPath) ? readTextFile(textOrPath) : textOrPath).replaceAll("\\n", "\n").trim();
+  const key = (isKeyPath(textOrPath) ? readTextFile(cwd, textOrPath) : textOrPath).replaceAll("\\n", "\n").trim();
   if (/^-----BEGIN (RSA )?PRIVATE KEY-----/.test(key)) return key;
   throw new UserError("GITHUB_APP_PRIVATE_KEY is not a private key", hint);
 }

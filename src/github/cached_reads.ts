@@ -22,7 +22,7 @@ export class CachedReads implements Disposable {
   constructor(readonly github: GitHub) {}
 
   async get<T>(path: string, parameters: Parameters, schema: z.ZodType<T>): Promise<T> {
-    const entries = this.#entries ??= load();
+    const entries = this.#entries ??= load(this.github.context.cwd);
     const key = JSON.stringify([this.github.host.apiUrl + path, parameters]);
     const known = entries.get(key);
     const kept = known && schema.safeParse(known.data);
@@ -61,16 +61,18 @@ export class CachedReads implements Disposable {
   [Symbol.dispose](): void {
     const fresh = [...this.#entries ?? []].filter(([, { usedAt }]) => Date.now() - usedAt < KEEP_MS);
     try {
-      if (fresh.length > 0) storeState(FILE, JSON.stringify({ version: 1, entries: Object.fromEntries(fresh) }));
+      if (fresh.length > 0) {
+        storeState(this.github.context.cwd, FILE, JSON.stringify({ version: 1, entries: Object.fromEntries(fresh) }));
+      }
     } catch (error) {
       this.github.context.ui.debug(`the cache was not saved: ${explain(error).message}`);
     }
   }
 }
 
-function load(): Map<string, z.output<typeof entry>> {
+function load(cwd: string): Map<string, z.output<typeof entry>> {
   try {
-    return new Map(Object.entries(stored.parse(JSON.parse(textAt(join(STATE_FOLDER, FILE)) ?? "")).entries));
+    return new Map(Object.entries(stored.parse(JSON.parse(textAt(join(cwd, STATE_FOLDER, FILE)) ?? "")).entries));
   } catch {
     return new Map(); // Whatever is wrong with it, GitHub has the answers.
   }

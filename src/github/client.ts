@@ -60,7 +60,7 @@ export class GitHub {
   }
 
   static async connect(owner: Owner | undefined, context: Context): Promise<GitHub> {
-    const host = currentHost();
+    const host = currentHost(context.env);
     return new GitHub(host, await resolveLogin(host, owner, context), context);
   }
 

@@ -1,3 +1,4 @@
+import type { Env } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
 
 /** One GitHub: where its API and its git repositories are. Only the environment can name it. */
@@ -11,9 +12,9 @@ export interface Host {
 type Environment = Record<string, string | undefined>;
 
 /** Asks for each variable by name, because Windows ignores the case of names and a copy of the environment does not. */
-export function currentHost(): Host {
+export function currentHost(env: Env): Host {
   const names = ["GH_HOST", "GITHUB_API_URL", "GITHUB_GRAPHQL_URL"];
-  return resolveHost(Object.fromEntries(names.map((name) => [name, Deno.env.get(name)])));
+  return resolveHost(Object.fromEntries(names.map((name) => [name, env.get(name)])));
 }
 
 export function resolveHost(env: Environment): Host {

@@ -1,4 +1,4 @@
-import type { Context } from "../ui/context.ts";
+import { type Context, startingIn } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
 import { appLogin } from "./app_login.ts";
 import type { Login } from "./credentials.ts";
@@ -12,8 +12,8 @@ export async function resolveLogin(host: Host, owner: Owner | undefined, context
   const app = appLogin(host, owner, context);
   if (app) return app;
 
-  const variable = ["GITHUB_TOKEN", "GH_TOKEN"].find((name) => Deno.env.get(name)?.trim());
-  const token = variable ? Deno.env.get(variable)!.trim() : await tokenFromGh(host);
+  const variable = ["GITHUB_TOKEN", "GH_TOKEN"].find((name) => context.env.get(name)?.trim());
+  const token = variable ? context.env.get(variable)!.trim() : await tokenFromGh(host, context);
   if (!token) {
     return {
       kind: "anonymous",
@@ -31,9 +31,10 @@ export async function resolveLogin(host: Host, owner: Owner | undefined, context
   return { kind: "token", source, token: () => Promise.resolve(token), renew: () => false };
 }
 
-async function tokenFromGh(host: Host): Promise<string | undefined> {
+async function tokenFromGh(host: Host, context: Context): Promise<string | undefined> {
   try {
     const { success, stdout } = await new Deno.Command("gh", {
+      ...startingIn(context),
       args: ["auth", "token", "--hostname", new URL(host.webUrl).host],
       stdin: "null",
       stderr: "null",

@@ -1,4 +1,4 @@
-import type { Context } from "../ui/context.ts";
+import type { Context, Env } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
 import { counted } from "../ui/text.ts";
 import { pause } from "../ui/time.ts";
@@ -40,11 +40,13 @@ export function timeToCreate(count: number, gapMs: number, isLimited: boolean): 
 
 /** Lets writes through one at a time, inside GitHub's limits. */
 export class Pacer {
-  readonly gapMs = gapFromEnvironment();
+  readonly gapMs: number;
   readonly #history: WriteHistory = { lastWriteAt: -Infinity, createdAt: [] };
   #queue: Promise<unknown> = Promise.resolve();
 
-  constructor(readonly context: Context) {}
+  constructor(readonly context: Context) {
+    this.gapMs = gapFromEnvironment(context.env);
+  }
 
   run<T>(creates: boolean, write: (hasWaitedLong: boolean) => Promise<T>): Promise<T> {
     const result = this.#queue.then(async () => {
@@ -68,8 +70,8 @@ export class Pacer {
   }
 }
 
-function gapFromEnvironment(): number {
-  const text = Deno.env.get("GHORGSYNC_WRITE_DELAY_MS")?.trim();
+function gapFromEnvironment(env: Env): number {
+  const text = env.get("GHORGSYNC_WRITE_DELAY_MS")?.trim();
   if (!text) return DEFAULT_GAP_MS;
   if (/^\d{1,7}$/.test(text)) return Number(text);
   throw new UserError(

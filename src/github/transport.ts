@@ -13,8 +13,6 @@ const REQUEST_TIMEOUT_MS = 30_000;
 
 /** Octokit on our own transport. Its throttling would queue reads, and its waits have no bound. */
 export function configuredOctokit(host: Host, context: Context, login?: Login): typeof Octokit {
-  // Read at the first TLS connection. Deno's default leaves out the certificates that a company installs.
-  if (!Deno.env.has("DENO_TLS_CA_STORE")) Deno.env.set("DENO_TLS_CA_STORE", "mozilla,system");
   const quiet = (): void => {};
   return Octokit.defaults({
     baseUrl: host.apiUrl,
@@ -50,7 +48,7 @@ async function send(
   afterWait?: () => Promise<void>,
 ): Promise<Response> {
   const { ui, signal } = context;
-  const during = kind === "write" ? { ui, signal: new AbortController().signal } : context;
+  const during = kind === "write" ? { ...context, signal: new AbortController().signal } : context;
   let renewed = false;
   for (let attempt = 1;; attempt++) {
     const lastAttempt = attempt >= MAX_ATTEMPTS;

@@ -2,6 +2,7 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { currentHost, isOnHost } from "../github/host.ts";
+import type { Env } from "../ui/context.ts";
 import { ConfigError } from "../ui/errors.ts";
 
 const REMOTE = /^(?:(?:https?|ssh|git):\/\/|(?:[\w.-]+@)?\w[\w.-]+:(?!:|\/\/))[^\s\p{Cc}]+$/u;
@@ -12,9 +13,9 @@ export function isLocal(url: string): boolean {
 }
 
 /** Only git's own transports: `ext::` and the like would start a program. No variable is ever filled in. */
-export function checkedUrl(written: string): string {
+export function checkedUrl(written: string, env: Env): string {
   const url = written.replace(VARIABLE_LOGIN, "");
-  if (url !== written && !isOnHost(currentHost(), URL.parse(url)?.host ?? "")) {
+  if (url !== written && !isOnHost(currentHost(env), URL.parse(url)?.host ?? "")) {
     throw new ConfigError("a variable in a URL is not filled in", "Give git the login through a credential helper.");
   }
   if (isLocal(url) || REMOTE.test(url)) return url;
@@ -29,8 +30,8 @@ export function localPath(url: string, folder: string): string {
 }
 
 /** `owner/repo` stands for that repo on GitHub. */
-export function expanded(uri: string): string {
-  return checkedUrl(/^\w[\w-]*\/[\w.-]+$/.test(uri) ? `${currentHost().webUrl}/${uri}` : uri);
+export function expanded(uri: string, env: Env): string {
+  return checkedUrl(/^\w[\w-]*\/[\w.-]+$/.test(uri) ? `${currentHost(env).webUrl}/${uri}` : uri, env);
 }
 
 /** As in `github.com/owner/repo/path`. */

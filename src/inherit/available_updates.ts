@@ -1,11 +1,11 @@
 // Asks each upstream for its tags.
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import pMap from "p-map";
 import type { Context } from "../ui/context.ts";
 import { inOneLine } from "../ui/errors.ts";
 import { isLocal, localPath, shortName } from "./address.ts";
-import type { RepoOperation } from "./model.ts";
 import { gitToward } from "./context.ts";
+import type { RepoOperation } from "./model.ts";
 import { type Newer, newerThan, versionOf } from "./versions.ts";
 
 const ASKED_AT_ONCE = 8;
@@ -21,7 +21,7 @@ export async function listRefs(
   folder: string,
   context: Context,
 ): Promise<{ tags: string[]; defaultBranch?: string }> {
-  const address = isLocal(url) ? localPath(url, folder) : url;
+  const address = isLocal(url) ? localPath(url, resolve(context.cwd, folder)) : url;
   const { stdout } = await gitToward(url, context).transfer(
     ".",
     () => ["ls-remote", "--symref", "--", address, "HEAD", "refs/tags/*"],

@@ -1,11 +1,12 @@
 // One shallow, bare repository for each URL and ref. An entry appears whole or not at all.
 import { createHash } from "node:crypto";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import * as z from "zod";
 import { entriesAt, entryAt, textAt } from "../config/files.ts";
 import { ignoreInGit, refuseLink, STATE_FOLDER } from "../config/state_folder.ts";
 import { GitError } from "../git/errors.ts";
 import type { Git } from "../git/git.ts";
+import type { Origin } from "../ui/context.ts";
 import { UserError } from "../ui/errors.ts";
 import { redact } from "../ui/text.ts";
 
@@ -26,12 +27,13 @@ export interface CacheEntry extends z.output<typeof record> {
   usedAt: Date;
 }
 
-export function cacheRoot(given: string | undefined): string {
-  const named = given ?? (Deno.env.get("COMMON_REPO_CACHE") || undefined);
-  if (named !== undefined) return named;
+/** As an absolute path. */
+export function cacheRoot(given: string | undefined, { cwd, env }: Origin): string {
+  const named = given ?? (env.get("COMMON_REPO_CACHE") || undefined);
+  if (named !== undefined) return resolve(cwd, named);
   const root = join(STATE_FOLDER, "inherit");
-  [STATE_FOLDER, root].forEach(refuseLink);
-  return root;
+  for (const path of [STATE_FOLDER, root]) refuseLink(cwd, path);
+  return join(cwd, root);
 }
 
 /** Whatever else lies there is not ours. */

@@ -19,7 +19,7 @@ const FIRST_FORMAT = ["include", "exclude", "template", "rename", "template-vars
 const GROUP = /\$(\d)|\$\{(\d+)\}|%\[(\d+)\]s/g;
 
 const repo = fields({
-  url: scalar(checkedUrl),
+  url: text,
   ref: scalar(checkedRef).optional(),
   path: scalar((written) => repoPath(written.replace(/^\//, ""))).nullish(),
   with: anyValue.optional(),
@@ -126,7 +126,8 @@ function checkedRef(written: string): string {
 }
 
 function readRepo(part: Part, value: unknown, inline: Operation[]): RepoOperation {
-  const { url, ref, path } = part.parse(repo, value);
+  const { url: written, ref, path } = part.parse(repo, value);
+  const url = part.at("url").locating(() => checkedUrl(written, part.origin.env));
   if (ref === undefined && !isLocal(url)) {
     throw part.at("ref").error("is required", "Name a tag, a branch or a commit.");
   }

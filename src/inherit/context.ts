@@ -1,5 +1,5 @@
 // What the `inherit` commands share.
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { entryAt } from "../config/files.ts";
 import { Part } from "../config/part.ts";
 import { StateFolder } from "../config/state_folder.ts";
@@ -27,28 +27,29 @@ export interface InheritFlags {
   cache?: boolean;
 }
 
-export function configFile({ config }: InheritFlags): string {
+export function configFile({ config }: InheritFlags, { cwd, env }: Context): string {
   return config ??
-    (Deno.env.get("COMMON_REPO_CONFIG") || (CONFIG_NAMES.find((name) => entryAt(name)) ?? CONFIG_NAMES[0]));
+    (env.get("COMMON_REPO_CONFIG") || (CONFIG_NAMES.find((name) => entryAt(resolve(cwd, name))) ?? CONFIG_NAMES[0]));
 }
 
-export function readOperations(file: string, { ui }: Context): Operation[] {
-  if (!entryAt(file)) {
+export function readOperations(file: string, context: Context): Operation[] {
+  if (!entryAt(resolve(context.cwd, file))) {
     throw new ConfigError(`${file} does not exist`, "Make one with `ghorgsync inherit init OWNER/REPO`.");
   }
-  return readConfig(Part.read(file), (message) => ui.warn(message));
+  return readConfig(Part.read(context, file), (message) => context.ui.warn(message));
 }
 
-const logins = new Map<string, Promise<Login>>();
+const loginsOf = new WeakMap<Context, Map<string, Promise<Login>>>();
 
 /** The token is looked for only when GitHub is about to be asked, and goes to no other host. */
 export function gitToward(url: string, context: Context): Git {
   return new Git({
     timeoutMs: TIMEOUT_MS,
     async credential() {
-      const [host, address] = [currentHost(), parseRemoteUrl(url)];
+      const [host, address] = [currentHost(context.env), parseRemoteUrl(url)];
       if (address?.transport !== "http" || !isOnHost(host, address.host)) return undefined;
       const { resolveLogin } = await import("../github/login.ts");
+      const logins = loginsOf.getOrInsert(context, new Map());
       if (!logins.has(address.owner)) {
         logins.set(address.owner, resolveLogin(host, { kind: "organization", name: address.owner }, context));
       }
@@ -71,15 +72,15 @@ export class InheritContext implements Fetcher, Disposable {
     readonly context: Context,
   ) {
     [this.file, this.cacheRoot, this.refetches] = [
-      configFile(flags),
-      cacheRoot(flags.cacheRoot),
+      configFile(flags, context),
+      cacheRoot(flags.cacheRoot, context),
       flags.cache === false,
     ];
   }
 
   static async open(flags: InheritFlags, context: Context): Promise<InheritContext> {
-    const operations = readOperations(configFile(flags), context);
-    return new InheritContext(flags, operations, await StateFolder.lock(context.ui, context.signal), context);
+    const operations = readOperations(configFile(flags, context), context);
+    return new InheritContext(flags, operations, await StateFolder.lock(context), context);
   }
 
   gitFor(url = ""): Git {
@@ -87,11 +88,11 @@ export class InheritContext implements Fetcher, Disposable {
   }
 
   upstreams(operations = this.operations): Promise<Upstreams> {
-    return loadUpstreams(this, operations, dirname(this.file));
+    return loadUpstreams(this, operations, resolve(this.context.cwd, dirname(this.file)));
   }
 
   workspace(root = ".", config = this.file): Workspace {
-    return new Workspace(root, [config, this.cacheRoot]);
+    return new Workspace(resolve(this.context.cwd, root), [resolve(this.context.cwd, config), this.cacheRoot]);
   }
 
   /** Works everything out, and writes nothing. */

@@ -1,6 +1,6 @@
 import coerce from "semver/functions/coerce.js";
 import satisfies from "semver/functions/satisfies.js";
-import type { Context } from "../ui/context.ts";
+import { type Context, startingIn } from "../ui/context.ts";
 import { flattened, type Operation } from "./model.ts";
 
 const TIMEOUT_MS = 10_000;
@@ -10,12 +10,14 @@ export function toolsIn(operations: Operation[]): Array<[name: string, range: st
 }
 
 /** Warns of each tool that is missing or of another version. It starts them, so it is never given an upstream's list. */
-export async function checkTools(operations: Operation[], { ui, signal }: Context): Promise<void> {
+export async function checkTools(operations: Operation[], context: Context): Promise<void> {
+  const { ui, signal } = context;
   const problems = await Promise.all(
     toolsIn(operations).map(async ([name, range]) => {
       try {
         const stop = AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]);
         const { stdout, stderr } = await new Deno.Command(name, {
+          ...startingIn(context),
           args: [name === "go" ? "version" : "--version"],
           stdin: "null",
           signal: stop,

@@ -35,7 +35,7 @@ export async function filesOf(inherit: Fetcher, url: string, ref: string | undef
     );
   }
   const { dir, commit } = isAsOnDisk
-    ? await snapshotOfFolder(inherit, inherit.onDisk(localPath(url, ".")))
+    ? await snapshotOfFolder(inherit, inherit.onDisk(localPath(url, inherit.context.cwd)))
     : await cached(git, inherit.cacheRoot, url, ref!, inherit.refetches);
   const { entries, bytes } = await gitFiles(git, dir, commit, { withSizes: true }).catch((error) =>
     Promise.reject(

@@ -1,5 +1,5 @@
 // The folder that inherits.
-import { basename, dirname, join, relative, resolve, sep } from "node:path";
+import { basename, dirname, join, relative, sep } from "node:path";
 import { entriesAt, entryAt } from "../config/files.ts";
 import { confined, isAtOrBelow, isInside, joinedPath, repoPath } from "../config/repo_path.ts";
 import { STATE_FOLDER } from "../config/state_folder.ts";
@@ -26,7 +26,7 @@ export class Workspace implements Tree {
 
   /** No upstream may write to `reserved`: it would choose what is fetched, or what git runs there. */
   constructor(root: string, reserved: string[]) {
-    this.root = entryAt(root) ? Deno.realPathSync(root) : resolve(root);
+    this.root = entryAt(root) ? Deno.realPathSync(root) : root;
     const both = (
       path: string,
     ) => [relative(root, path), entryAt(path) && relative(this.root, Deno.realPathSync(path))];

@@ -23,7 +23,7 @@ export async function apply(paths: string[], flags: ApplyFlags, context: Context
   const { ui, signal } = context;
   const asks = !flags.yes && !flags.dryRun;
   if (asks) ui.requireTerminal();
-  const saved = paths.find(isSavedPlan);
+  const saved = paths.find((path) => isSavedPlan(context.cwd, path));
   if (saved && paths.length > 1) throw new UsageError(`${saved} is a saved plan`, "Apply it by itself.");
   using plan = saved ? await openSavedPlan(saved, flags, context) : await planPolicy(paths, flags, context);
   const summary = summarize(plan);
@@ -60,11 +60,11 @@ export async function apply(paths: string[], flags: ApplyFlags, context: Context
     : ExitCode.done;
 }
 
-function checkSecrets({ targets }: Plan, { ui }: Context): void {
+function checkSecrets({ targets }: Plan, { env, ui }: Context): void {
   const references = new Set(
     targets.flatMap(({ changes }) => changes.filter(needsSecret).map(({ after }) => String((after as Fields).secret))),
   );
-  const unset = [...references].filter((reference) => !secretOf(reference)).map((reference) =>
+  const unset = [...references].filter((reference) => !secretOf(reference, env)).map((reference) =>
     reference.slice("env:".length)
   );
   if (unset.length > 0) {
@@ -73,7 +73,7 @@ function checkSecrets({ targets }: Plan, { ui }: Context): void {
       "Set it in the environment.",
     );
   }
-  for (const reference of references) ui.hide(secretOf(reference)!);
+  for (const reference of references) ui.hide(secretOf(reference, env)!);
 }
 
 async function applyAll(

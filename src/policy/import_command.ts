@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import * as z from "zod";
 import { entryAt } from "../config/files.ts";
 import type { FleetFlags } from "../fleet/fleet.ts";
@@ -8,15 +9,15 @@ import { ExitCode, UsageError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { counted, namesInBrief } from "../ui/text.ts";
 import { DEFAULT_POLICY } from "./formats/load.ts";
+import { extractDefaults } from "./import/defaults.ts";
 import { policyText } from "./import/document.ts";
 import { declarable } from "./import/facts.ts";
 import { CLASSIC_RULES, type ClassicRule, mirrorsOf } from "./import/from_protection.ts";
-import { extractDefaults } from "./import/defaults.ts";
 import { COLLECTIONS, type Current, emptyCurrent, readFailure } from "./model.ts";
 import { openPolicyContext } from "./open_context.ts";
+import type { PolicyContext } from "./read/context.ts";
 import { readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
-import type { PolicyContext } from "./read/context.ts";
 import type { Ruleset } from "./ruleset.ts";
 import { SETTINGS } from "./settings.ts";
 import { speaksForOrganization } from "./targets.ts";
@@ -47,7 +48,7 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
     );
   }
   if (out === "-" && flags.json) throw new UsageError("--json and --out - both want stdout", "Name a file.");
-  if (out !== "-" && entryAt(out)) {
+  if (out !== "-" && entryAt(resolve(context.cwd, out))) {
     throw new UsageError(`${out} exists already`, "Name another file with --out, or print it with --out -.");
   }
 
@@ -92,7 +93,7 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   const extracted = extractDefaults(levels);
   const text = policyText(policyContext.owner, extracted, declarable(organization, [], directory.nameOf).facts);
   if (out === "-") ui.printVerbatim(text);
-  else Deno.writeTextFileSync(out, text, { createNew: true });
+  else Deno.writeTextFileSync(resolve(context.cwd, out), text, { createNew: true });
 
   const unknown = [organization, ...currents].flatMap(({ gaps }, index) =>
     gaps.filter(({ status }) => status === "unknown").map((gap) => ({

@@ -30,7 +30,7 @@ export async function openPolicyContext(
     const rest = new CachedReads(fleet.github);
     let lock: Promise<StateFolder> | undefined;
     let held: StateFolder | undefined;
-    const state = () => lock ??= StateFolder.lock(context.ui, context.signal).then((folder) => held = folder);
+    const state = () => lock ??= StateFolder.lock(context).then((folder) => held = folder);
     const reader = (showsProgress?: boolean) => new Reader(fleet.github, state, showsProgress);
     return {
       ...fleet,

@@ -47,6 +47,7 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
   const hasSelection = [flags.repo, flags.repos, flags.match, flags.topic, flags.language].some(Boolean);
   const policy = loadPolicy(paths, {
     owner: flags.org ?? flags.user,
+    origin: context,
     hasSelection,
     warn: (message) => context.ui.warn(message),
   });

@@ -29,8 +29,9 @@ export async function plan(paths: string[], flags: PlanCommandFlags, context: Co
   return failed > 0 ? ExitCode.failed : flags.ci && changes > 0 ? ExitCode.findings : ExitCode.done;
 }
 
-export function validate(paths: string[], { strict }: { strict?: boolean }, { ui }: Context): ExitCode {
-  const policies = loadPolicies(paths, { hasSelection: true, warn: (message) => ui.warn(message) });
+export function validate(paths: string[], { strict }: { strict?: boolean }, context: Context): ExitCode {
+  const { ui } = context;
+  const policies = loadPolicies(paths, { origin: context, hasSelection: true, warn: (message) => ui.warn(message) });
   policies.forEach(checkFilesOffline);
   const repos = policies.flatMap(namedRepos).length;
   const groups = policies.flatMap(partsOf).flatMap((part) => part.groups).length;

@@ -11,9 +11,9 @@ import {
   type Target,
   type TargetPlan,
 } from "./model.ts";
+import { orReadFailure, type PolicyContext } from "./read/context.ts";
 import { needsOf, readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
-import { orReadFailure, type PolicyContext } from "./read/context.ts";
 import type { Ruleset } from "./ruleset.ts";
 
 export type PlanOptions = Omit<DiffOptions, "nameOf" | "baseOf">;

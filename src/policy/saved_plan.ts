@@ -1,4 +1,5 @@
 // A plan in a file. It holds what each repo is to become and the changes that were shown, and no secret.
+import { resolve } from "node:path";
 import * as z from "zod";
 import { entryAt } from "../config/files.ts";
 import { readTextFile } from "../config/text_file.ts";
@@ -73,7 +74,8 @@ function restoreChange({ id, ...change }: Change): Change {
 }
 
 export function savePlan(path: string, { policyContext, planner, targets }: Plan): void {
-  if (entryAt(path) && !isSavedPlan(path)) {
+  const { cwd } = policyContext.github.context;
+  if (entryAt(resolve(cwd, path)) && !isSavedPlan(cwd, path)) {
     throw new UsageError(`${path} exists, and is not a plan`, "Name another file.");
   }
   const changed = targets.filter(({ changes }) => changes.length > 0).map((
@@ -94,18 +96,18 @@ export function savePlan(path: string, { policyContext, planner, targets }: Plan
     plan,
     (_, value) => value instanceof Uint8Array ? storeBlob(value, blobs) : value instanceof Map ? [...value] : value,
   );
-  Deno.writeTextFileSync(path, `${stored.slice(0, -1)},"blobs":${JSON.stringify(blobs)}}\n`);
+  Deno.writeTextFileSync(resolve(cwd, path), `${stored.slice(0, -1)},"blobs":${JSON.stringify(blobs)}}\n`);
 }
 
-export function isSavedPlan(path: string): boolean {
-  if (!entryAt(path) || !Deno.statSync(path).isFile) return false;
-  return new RegExp(`^\\s*\\{\\s*"format":\\s*"${FORMAT}"`).test(readTextFile(path, MAX_BYTES));
+export function isSavedPlan(cwd: string, path: string): boolean {
+  if (!entryAt(resolve(cwd, path)) || !Deno.statSync(resolve(cwd, path)).isFile) return false;
+  return new RegExp(`^\\s*\\{\\s*"format":\\s*"${FORMAT}"`).test(readTextFile(cwd, path, MAX_BYTES));
 }
 
-function readSavedPlan(path: string): z.output<typeof savedPlan> {
+function readSavedPlan(cwd: string, path: string): z.output<typeof savedPlan> {
   let document;
   try {
-    document = JSON.parse(readTextFile(path, MAX_BYTES));
+    document = JSON.parse(readTextFile(cwd, path, MAX_BYTES));
   } catch { /* Reported below, as damage. */ }
   if (document?.version > VERSION) {
     throw new ConfigError(`${path} was saved by a newer ghorgsync`, "Upgrade, or plan again.");
@@ -116,9 +118,9 @@ function readSavedPlan(path: string): z.output<typeof savedPlan> {
 }
 
 export async function openSavedPlan(path: string, flags: PlanFlags, context: Context): Promise<Plan> {
-  const saved = readSavedPlan(path);
+  const saved = readSavedPlan(context.cwd, path);
   const named = flags.org ?? flags.user ?? saved.owner.name;
-  if (saved.host !== currentHost().apiUrl || !equalsIgnoringCase(named, saved.owner.name)) {
+  if (saved.host !== currentHost(context.env).apiUrl || !equalsIgnoringCase(named, saved.owner.name)) {
     throw new UsageError(
       `${path} is a plan for ${saved.owner.name} on ${saved.host}`,
       "Apply it there, or plan again.",

@@ -39,7 +39,7 @@ export async function endBeforeDeletion(
   end: () => Promise<unknown>,
 ): Promise<void> {
   const host = github.host.apiUrl;
-  deletions.keep(`${host} ${pull.id}`, { ...sourceBranch.parse(pull), host, after });
+  deletions.keep(github.context.cwd, `${host} ${pull.id}`, { ...sourceBranch.parse(pull), host, after });
   try {
     await end();
   } catch (error) {
@@ -49,9 +49,9 @@ export async function endBeforeDeletion(
 }
 
 /** Those that an earlier run intended in these repos, and did not get to. */
-export function pendingDeletions({ host }: GitHub, repos: RepoAddress[]): Deletion[] {
+export function pendingDeletions({ host, context }: GitHub, repos: RepoAddress[]): Deletion[] {
   const names = new Set(repos.map((repo) => fullName(repo).toLowerCase()));
-  return deletions.all().filter((due) =>
+  return deletions.all(context.cwd).filter((due) =>
     due.host === host.apiUrl && names.has(`${due.owner}/${due.repo}`.toLowerCase())
   );
 }
@@ -79,8 +79,8 @@ export async function deleteSourceBranch(github: GitHub, pull: SourceBranch): Pr
   }
 }
 
-function forget({ host }: GitHub, { id }: SourceBranch): void {
-  deletions.drop(`${host.apiUrl} ${id}`);
+function forget({ host, context }: GitHub, { id }: SourceBranch): void {
+  deletions.drop(context.cwd, `${host.apiUrl} ${id}`);
 }
 
 async function deleteUnlessNeeded(github: GitHub, pull: SourceBranch): Promise<string> {

@@ -1,7 +1,7 @@
 import { counted } from "../ui/text.ts";
+import type { PullDetail } from "./pull.ts";
 import { type Check, checkLabel } from "./read/checks.ts";
 import { isComputing } from "./read/details.ts";
-import type { PullDetail } from "./pull.ts";
 
 /** Why a pull request is not ready. These are the skip reasons in reports, so their words are fixed. */
 export type BlockerKind =

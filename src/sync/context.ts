@@ -2,13 +2,13 @@ import type { StateFolder } from "../config/state_folder.ts";
 import type { Fleet, FleetListing } from "../fleet/fleet.ts";
 import type { Git } from "../git/git.ts";
 import { Lookups } from "../github/lookups.ts";
-import type { StatusPrefetch } from "./workspace/status_prefetch.ts";
+import { Upstream } from "./fetch/upstream.ts";
+import type { Servers } from "./local_work/server_holdings.ts";
+import type { TreeOptions } from "./local_work/work_tree.ts";
+import type { Mode } from "./wording.ts";
 import type { CloneIdentity, Identifier } from "./workspace/identify.ts";
 import { redirectFor } from "./workspace/renames.ts";
-import type { Servers } from "./local_work/server_holdings.ts";
-import { Upstream } from "./fetch/upstream.ts";
-import type { Mode } from "./wording.ts";
-import type { TreeOptions } from "./local_work/work_tree.ts";
+import type { StatusPrefetch } from "./workspace/status_prefetch.ts";
 
 /** What the work on all repos of one run shares. */
 export interface SyncContext {

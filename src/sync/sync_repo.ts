@@ -1,15 +1,15 @@
 import { fullName, type Repo } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { shellCommand } from "../ui/text.ts";
-import { cloneRepo } from "./fetch/clone.ts";
 import { recordIdentity } from "./clone_records.ts";
+import { type SyncContext, upstreamOf } from "./context.ts";
+import { cloneRepo } from "./fetch/clone.ts";
+import { attempt, type Finding, type Report } from "./report.ts";
+import { inspectMatch } from "./status/inspect.ts";
+import { updateClone } from "./update/update.ts";
 import { identityOf } from "./workspace/identify.ts";
 import type { CloneEntry, FolderEntry, RepoMatch } from "./workspace/matching.ts";
 import { renameFinding, stepsToFollow } from "./workspace/renames.ts";
-import { attempt, type Finding, type Report } from "./report.ts";
-import { type SyncContext, upstreamOf } from "./context.ts";
-import { inspectMatch } from "./status/inspect.ts";
-import { updateClone } from "./update/update.ts";
 
 export function blankReport(match: RepoMatch): Report {
   const folder = "entry" in match ? match.entry.name : match.repo.name;

@@ -15,6 +15,14 @@ export interface OutputOptions {
   json?: boolean;
 }
 
+export interface Streams {
+  stdin: Pick<typeof Deno.stdin, "read" | "isTerminal">;
+  stdout: Stream;
+  stderr: Stream;
+  /** The terminal's width. */
+  columns(): number;
+}
+
 export interface Progress extends Disposable {
   advance(count?: number): void;
   /** For work that is found on the way. */
@@ -29,21 +37,23 @@ export class Terminal {
   readonly verbosity: number;
   readonly json: boolean;
   readonly warnings: string[] = [];
+  readonly #streams: Streams;
   readonly #color: boolean | "always";
   readonly #silence?: "error" | "warn";
   readonly #showsProgress: boolean;
   readonly #secrets = new Set<string>();
   #progress?: { done: number; total: number; unit?: string };
 
-  constructor(options: OutputOptions = {}) {
-    const capable = Deno.env.get("TERM") !== "dumb";
+  constructor(streams: Streams, env: Pick<Deno.Env, "get">, options: OutputOptions = {}) {
+    this.#streams = streams;
+    const capable = env.get("TERM") !== "dumb";
     this.verbosity = options.verbose ?? 0;
     this.json = options.json ?? false;
     this.#silence = options.silence;
     this.#color = options.color === "always"
       ? "always"
-      : capable && options.color !== false && options.color !== "never" && !Deno.env.has("NO_COLOR");
-    this.#showsProgress = capable && options.progress !== false && !this.json && Deno.stdout.isTerminal();
+      : capable && options.color !== false && options.color !== "never" && env.get("NO_COLOR") === undefined;
+    this.#showsProgress = capable && options.progress !== false && !this.json && this.#streams.stdout.isTerminal();
   }
 
   /** Keeps a value out of all later output. */
@@ -53,7 +63,7 @@ export class Terminal {
 
   /** Result lines. With `--json` the document takes their place. */
   print(...lines: Line[]): void {
-    if (!this.json && !this.#silence) this.#writeLines(Deno.stdout, lines);
+    if (!this.json && !this.#silence) this.#writeLines(this.#streams.stdout, lines);
   }
 
   /** For more lines than a call can take as arguments. */
@@ -65,44 +75,47 @@ export class Terminal {
 
   /** What a question is about. The user must see it even when stdout is a document or a file. */
   printForQuestion(...lines: Line[]): void {
-    this.#writeLines(this.json || !Deno.stdout.isTerminal() ? Deno.stderr : Deno.stdout, lines);
+    this.#writeLines(
+      this.json || !this.#streams.stdout.isTerminal() ? this.#streams.stderr : this.#streams.stdout,
+      lines,
+    );
   }
 
   /** A result that the program made itself and that must arrive byte for byte, such as a script. */
   printVerbatim(text: string): void {
-    write(Deno.stdout, text);
+    write(this.#streams.stdout, text);
   }
 
   /** The result as one document, with `--json` only. */
   printJson(document: unknown): void {
-    if (this.json) write(Deno.stdout, printableJson(document, (text) => redact(text, this.#secrets)) + "\n");
+    if (this.json) write(this.#streams.stdout, printableJson(document, (text) => redact(text, this.#secrets)) + "\n");
   }
 
   note(message: string): void {
-    if (!this.#silence) this.#writeLines(Deno.stderr, [[message]]);
+    if (!this.#silence) this.#writeLines(this.#streams.stderr, [[message]]);
   }
 
   warn(message: string): void {
     this.warnings.push(message);
-    if (this.#silence !== "error") this.#writeLines(Deno.stderr, [[["yellow", "warning:"], " ", message]]);
+    if (this.#silence !== "error") this.#writeLines(this.#streams.stderr, [[["yellow", "warning:"], " ", message]]);
   }
 
   error(label: string, { message, hint }: Explanation): void {
     const lines: Line[] = [[["red", label], " ", message]];
     if (hint) lines.push(["  ", hint]);
-    this.#writeLines(Deno.stderr, lines);
+    this.#writeLines(this.#streams.stderr, lines);
   }
 
   /** Shown from `--verbose`: what is asked of git and GitHub. */
   debug(message: string): void {
-    if (this.verbosity >= 1) this.#writeLines(Deno.stderr, [[["gray", `  ${message}`]]]);
+    if (this.verbosity >= 1) this.#writeLines(this.#streams.stderr, [[["gray", `  ${message}`]]]);
   }
 
   /** Shown from a second `--verbose`: what they answered. */
   trace(output: string): void {
     if (this.verbosity < 2) return;
     this.#writeLines(
-      Deno.stderr,
+      this.#streams.stderr,
       settledLines(output.replaceAll("\0", "\n")).map((line) => [UNBROKEN, ["gray", `    ${line}`]]),
     );
   }
@@ -125,7 +138,7 @@ export class Terminal {
   }
 
   get canAsk(): boolean {
-    return Deno.stdin.isTerminal();
+    return this.#streams.stdin.isTerminal();
   }
 
   /** Refuses to go on where a question that is to come could not be asked. */
@@ -142,14 +155,14 @@ export class Terminal {
   async ask(question: string, signal: AbortSignal): Promise<string> {
     signal.throwIfAborted();
     this.#clearProgress();
-    write(Deno.stderr, plainText(this.#safe([`${question} `])));
+    write(this.#streams.stderr, plainText(this.#safe([`${question} `])));
     const buffer = new Uint8Array(1024);
     const interrupted = Promise.withResolvers<null>();
     const stop = (): void => interrupted.resolve(null);
     signal.addEventListener("abort", stop);
-    const length = await Promise.race([Deno.stdin.read(buffer).catch(() => null), interrupted.promise]);
+    const length = await Promise.race([this.#streams.stdin.read(buffer).catch(() => null), interrupted.promise]);
     signal.removeEventListener("abort", stop);
-    if (length === null) write(Deno.stderr, "\n");
+    if (length === null) write(this.#streams.stderr, "\n");
     signal.throwIfAborted();
     return new TextDecoder().decode(buffer.subarray(0, length ?? 0)).trim();
   }
@@ -157,7 +170,7 @@ export class Terminal {
   #writeLines(stream: Stream, lines: Line[]): void {
     if (lines.length === 0) return;
     this.#clearProgress();
-    const columns = stream.isTerminal() ? terminalColumns() : Infinity;
+    const columns = stream.isTerminal() ? this.#streams.columns() : Infinity;
     const rows = lines.flatMap((line) => wrapped(this.#safe(line), columns));
     write(stream, rows.map((row) => this.#painted(stream, row) + "\n").join(""));
     this.#drawProgress();
@@ -177,20 +190,12 @@ export class Terminal {
   }
 
   #clearProgress(): void {
-    if (this.#progress?.total) write(Deno.stdout, CLEAR_LINE);
+    if (this.#progress?.total) write(this.#streams.stdout, CLEAR_LINE);
   }
 
   #drawProgress(): void {
     if (!this.#progress?.total) return;
-    const line = progressLine(this.#progress.done, this.#progress.total, terminalColumns(), this.#progress.unit);
-    write(Deno.stdout, CLEAR_LINE + this.#painted(Deno.stdout, line));
-  }
-}
-
-function terminalColumns(): number {
-  try {
-    return Deno.consoleSize().columns || 80;
-  } catch {
-    return 80;
+    const line = progressLine(this.#progress.done, this.#progress.total, this.#streams.columns(), this.#progress.unit);
+    write(this.#streams.stdout, CLEAR_LINE + this.#painted(this.#streams.stdout, line));
   }
 }

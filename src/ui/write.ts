@@ -1,4 +1,4 @@
-export type Stream = typeof Deno.stdout;
+export type Stream = Pick<typeof Deno.stdout, "writeSync" | "isTerminal">;
 
 export function write(stream: Stream, text: string): void {
   const bytes = new TextEncoder().encode(text);

@@ -43,7 +43,7 @@ Deno.test("a title in another code page is refused, although it starts with #", 
   const file = Deno.makeTempFileSync();
   try {
     Deno.writeFileSync(file, new Uint8Array([0x23, 0x20, 0xcf, 0xf0, 0xe8]));
-    assert.throws(() => readDescription(file, {}), /:1: this is neither UTF-8 nor/);
+    assert.throws(() => readDescription("/", file, {}), /:1: this is neither UTF-8 nor/);
   } finally {
     Deno.removeSync(file);
   }
@@ -119,6 +119,6 @@ Deno.test("a changeset names only what Changesets releases, and sees through cat
     "pnpm-workspace.yaml": "catalog: { left: ^1.0.0 }",
   });
 
-  assert.deepEqual([...readRanges(folder.dir, { members })], [["lib", { left: "^1.0.0" }]]);
+  assert.deepEqual([...readRanges({ cwd: folder.dir, env: Deno.env }, { members })], [["lib", { left: "^1.0.0" }]]);
   folder.remove(".");
 });

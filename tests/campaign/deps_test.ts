@@ -21,6 +21,7 @@ Deno.test("deps never touches the checkout, rehearses without running, and clean
   ignore: WINDOWS,
 }, async () => {
   await using world = await withCheckouts({ api: PROJECT, broken: PROJECT, refused: PROJECT, docs: {} });
+  world.startsProcess = true;
   world.clone("api").write({ "package.json": "my edit", notes: "" }).git("switch", "--quiet", "--create", "mine");
   world.folder.write({
     "repo-updater.config.json": JSON.stringify({

@@ -21,6 +21,7 @@ Deno.test("run clones, changes, checks and opens, and a second run pushes nothin
     empty: { files: null },
     old: { archived: true },
   });
+  world.startsProcess = true;
   const command = [
     "--check",
     "touch by-check; test $REPOSITORY != acme/unchecked",

@@ -111,7 +111,12 @@ Deno.test("refs that are read without git are those that git reads", async () =>
   const clone = world.folder;
   clone.git("init", "--quiet");
   const commits = [clone.commit({ a: "1" }), clone.commit({ a: "2" })];
-  const context = { ui: new Terminal(), signal: new AbortController().signal };
+  const context = {
+    cwd: Deno.cwd(),
+    env: Deno.env,
+    ui: new Terminal(Deno, Deno.env),
+    signal: new AbortController().signal,
+  };
   const repository = await Repository.open(
     new Git({ timeoutMs: 60_000, credential: () => undefined }, context),
     clone.dir,

@@ -27,7 +27,7 @@ Deno.test("which tags are newer", () => {
 });
 
 Deno.test("what a config may not say, and the first format", () => {
-  const read = (text: string) => readConfig(Part.of(text, "c"), () => {});
+  const read = (text: string) => readConfig(Part.of({ cwd: "/", env: Deno.env }, text, "c"), () => {});
   for (
     const [text, message] of [
       ["- repo: { url: https://h/a/b }", /c:1: repo.ref: is required/],

@@ -42,6 +42,7 @@ Deno.test("the printed set grants the working folder, GitHub and loopback, and n
 
 Deno.test("a path outside the working folder is refused in one line that names the way out", async () => {
   await using world = await World.with(["api"]);
+  world.startsProcess = true;
   const file = world.home.write({ "repos.txt": "api\n" }).at("repos.txt").dir;
 
   const { code, stdout, stderr } = await world.run(["--repos", file]);

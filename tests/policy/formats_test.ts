@@ -13,6 +13,7 @@ function load(files: Record<string, string>, path = "") {
   const warnings = [];
   try {
     const policy = loadPolicy([join(folder.dir, path)], {
+      origin: { cwd: Deno.cwd(), env: Deno.env },
       hasSelection: false,
       warn: (message) => warnings.push(message),
     });

@@ -106,7 +106,7 @@ Deno.test("a plan that was saved in format 1 is applied", async () => {
     settings: { has_wiki: false },
     items: { labels: [["bug", { name: "bug" }]] },
     authoritative: [],
-    creation: {},
+    birth: {},
   };
   const changes = [
     {

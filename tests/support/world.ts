@@ -6,11 +6,15 @@ import { Sandbox, type SandboxOptions } from "../sandbox/sandbox.ts";
 import type { NewRepo } from "../sandbox/state.ts";
 import { Clone } from "./clone.ts";
 import { cleanEnvironment, decoded } from "./git.ts";
+import { type Input, runInProcess } from "./in_process.ts";
 import { DENO_ENVIRONMENT, PROGRAM } from "./program.ts";
 
 export const ORG = "acme";
 export const STATE = /^\.ghorgsync\.d$/;
 export const WINDOWS = Deno.build.os === "windows";
+
+/** Deno or commander reads these from the process. */
+const READ_BY_RUNTIME = /^(\w+_PROXY|DENO_(CERT|TLS_\w+)|SSL_CERT_\w+|GHPRMERGE_\w+)$/i;
 
 export type Environment = Record<string, string | undefined>;
 
@@ -23,6 +27,8 @@ export class World implements AsyncDisposable {
   readonly folder: Clone;
   /** What the program is started with. */
   readonly env: Environment;
+  /** Whether `run` starts the program as a user does, under its permissions. */
+  startsProcess = Deno.env.has("GHORGSYNC_TEST_PROCESS");
 
   constructor(options: SandboxOptions = {}) {
     for (const name of ["home", "work", "server"]) Deno.mkdirSync(join(this.root, name));
@@ -111,14 +117,24 @@ export class World implements AsyncDisposable {
     }).spawn();
   }
 
-  /** Runs the program. The sandbox's request log then holds this run alone. */
-  async run(args: string[] = [], env: Environment = {}, options = {}) {
+  /** Runs the program, in this process if that can be. The sandbox's request log then holds this run alone. */
+  async run(args: string[] = [], env: Environment = {}, options: Input & Deno.CommandOptions = {}) {
     this.github.requests = [];
+    const { input, answers, cwd = this.folder.dir, ...forProcess } = options;
+    const variables = this.environment(env);
+    const needsProcess = Object.keys(forProcess).length > 0 ||
+      Object.keys(variables).some((name) => READ_BY_RUNTIME.test(name));
+    if (answers || input !== undefined || !(needsProcess || this.startsProcess)) {
+      return this.#checked(await runInProcess(args, String(cwd), variables, { input, answers }));
+    }
     return await this.finished(this.start(args, env, options));
   }
 
   async finished(child: Deno.ChildProcess) {
-    const result = decoded(await child.output());
+    return this.#checked(decoded(await child.output()));
+  }
+
+  #checked(result: ReturnType<typeof decoded>) {
     const output = result.stdout + result.stderr;
     for (const token of this.github.grants.keys()) {
       assert.ok(!output.includes(token), `a token was printed:\n${output}`);

@@ -51,6 +51,7 @@ Deno.test("below the dotfile, --status, list and exec find it, and sync names it
   await using world = await World.synced({ api: { files: { "src/repos.txt": "web\n" } }, web: {} });
   world.clone("web").write({ "mine.txt": "mine" });
   const dotfile = join(world.folder.dir, ".ghorgsync");
+  world.startsProcess = true;
   const inside = (args, env = {}) => world.run(args, env, { cwd: world.clone("api/src").dir });
 
   const status = await inside(["--status"]);

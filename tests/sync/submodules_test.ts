@@ -162,7 +162,7 @@ Deno.test("a submodule that upstream removes or replaces keeps its folder", asyn
 
   const stdout = await world.sync();
 
-  assert.match(stdout, /by-file \[blocked\].*\n +lib\/\n.*by-folder \[blocked\].*\n +lib\/\n/);
+  assert.match(stdout, /by-file \[blocked\].*\n +lib\/\n.*`mv .*\n.*by-folder \[blocked\].*\n +lib\/\n/);
   assert.match(stdout, /removed \[updated\]\n.*removed \[dirty\][^]*lib\/ is no longer a submodule here/);
   for (const name of Object.keys(replacements)) assert.equal(world.clone(name).read("lib/.env"), "mine");
 });

@@ -6,6 +6,7 @@ import { Part } from "../../config/part.ts";
 import { compileGlob } from "../../config/pattern.ts";
 import { confined, joinedPath } from "../../config/repo_path.ts";
 import { readTextFile } from "../../config/text_file.ts";
+import type { Origin } from "../../ui/context.ts";
 import { parseManifest, type Project } from "./project.ts";
 
 /** The ranges of each released package's `dependencies`, which alone reach its users. */
@@ -22,8 +23,8 @@ const settings = z.object({
 }).catch({});
 
 /** Changesets fails on a package that it does not release: a workspace's root, one without a version, one that it ignores. */
-export function readRanges(dir: string, { members }: Project): Ranges {
-  const valueAt = (path: string) => entryAt(join(dir, path)) && Part.read(join(dir, path));
+export function readRanges({ cwd: dir, env }: Origin, { members }: Project): Ranges {
+  const valueAt = (path: string) => entryAt(join(dir, path)) && Part.read({ cwd: dir, env }, join(dir, path));
   const { ignore = [], privatePackages = true } = settings.parse(valueAt(".changeset/config.json")?.value);
   const root = valueAt("package.json")!;
   const books = [valueAt("pnpm-workspace.yaml"), valueAt(".yarnrc.yml"), root, root.at("workspaces")].map((part) =>
@@ -37,7 +38,7 @@ export function readRanges(dir: string, { members }: Project): Ranges {
   };
   return new Map((members.length > 0 ? members : [""]).flatMap((folder) => {
     const path = joinedPath(folder, "package.json");
-    const { name, version, dependencies, private: isPrivate } = parseManifest(readTextFile(join(dir, path)), path);
+    const { name, version, dependencies, private: isPrivate } = parseManifest(readTextFile(dir, join(dir, path)), path);
     if (!name || !version || (isPrivate && !privatePackages) || ignore.some((glob) => compileGlob(glob)(name))) {
       return [];
     }
@@ -48,8 +49,9 @@ export function readRanges(dir: string, { members }: Project): Ranges {
   }));
 }
 
-export function writeChangeset(dir: string, project: Project, before: Ranges): void {
-  const changed = [...readRanges(dir, project)].flatMap(([name, ranges]) => {
+export function writeChangeset(clone: Origin, project: Project, before: Ranges): void {
+  const dir = clone.cwd;
+  const changed = [...readRanges(clone, project)].flatMap(([name, ranges]) => {
     const old = new Map(Object.entries(before.get(name) ?? {}));
     const lines = Object.entries(ranges).filter(([other, range]) => (old.get(other) ?? range) !== range).map((
       [other, range],

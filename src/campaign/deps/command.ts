@@ -3,6 +3,7 @@ import { type Checkout, readCheckout } from "../../fleet/checkout.ts";
 import { gitFor } from "../../fleet/git_for.ts";
 import { runUserCommand } from "../../fleet/user_command.ts";
 import type { Git } from "../../git/git.ts";
+import { readAccess } from "../../github/access.ts";
 import { Lookups } from "../../github/lookups.ts";
 import { fullName } from "../../github/repo.ts";
 import { ApiSnapshots } from "../../publish/api_snapshots.ts";
@@ -17,7 +18,6 @@ import { connect } from "../folder.ts";
 import { Opening } from "../opening.ts";
 import { type Finding, skipped, workThrough } from "../outcomes.ts";
 import { failureOf, remake, spaceForClones } from "../remake.ts";
-import { readAccess } from "../../github/access.ts";
 import { localGit } from "../steps/work_clone.ts";
 import { readRanges, writeChangeset } from "./changeset.ts";
 import { readConfig, saveBrowser } from "./config.ts";
@@ -39,7 +39,7 @@ const NO_MANIFEST = skipped("it has no package.json");
 
 export async function deps(paths: string[], flags: DepsFlags, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
-  const config = readConfig(flags.config, ui);
+  const config = readConfig(flags.config, context);
   const named = paths.length > 0 ? paths : config.repos;
   if (named.length === 0) {
     throw new UsageError(
@@ -70,7 +70,7 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
   }
 
   const github = await connect(checkouts, context);
-  if (flags.browser !== undefined) saveBrowser(config, flags.browser);
+  if (flags.browser !== undefined) saveBrowser(context.cwd, config, flags.browser);
   using state = await spaceForClones(context);
   const [git, opening, snapshots] = [
     gitFor(github, flags.timeout),
@@ -102,7 +102,7 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
     urls.length > 0 && ui.canAsk && !ui.json &&
     await ui.confirm(`Open ${counted(urls.length, "pull request")} in the browser?`, signal)
   ) {
-    openInBrowser(urls, flags.browser ?? config.browser);
+    openInBrowser(context, urls, flags.browser ?? config.browser);
   }
   return exitCode;
 }
@@ -140,14 +140,15 @@ async function update(
     "node_modules/\n/package-lock.json\n/.yarn/install-state.gz\n/.pnp.*\n",
   );
 
-  const before = changeset && project.usesChangesets ? readRanges(dir, project) : undefined;
+  const clone = { cwd: dir, env: git.context.env };
+  const before = changeset && project.usesChangesets ? readRanges(clone, project) : undefined;
   for (const { argv, folder = "" } of commandsFor(project, minor, workspaces)) {
     const failure = failureOf(
       argv.join(" "),
-      await runUserCommand(argv, checkout, join(dir, folder), git.context.signal, { variables: MANAGER_ENVIRONMENT }),
+      await runUserCommand(argv, checkout, join(dir, folder), git.context, { variables: MANAGER_ENVIRONMENT }),
     );
     if (failure) return failure;
   }
-  if (before) writeChangeset(dir, project, before);
+  if (before) writeChangeset(clone, project, before);
   return undefined;
 }

@@ -28,10 +28,10 @@ export async function clone(
   const { branch, repos } = openCampaign(flags, context);
   const github = await connect(repos, context);
   const [git, lookups] = [gitFor(github, flags.timeout), new Lookups(github)];
-  using state = await StateFolder.lock(context.ui, context.signal);
+  using state = await StateFolder.lock(context);
   const jobs = repos.map((repo) => ({
     repo,
-    access: entryAt(cloneFolder(repo)) ? undefined : early(readAccess(lookups, repo)),
+    access: entryAt(git.pathOf(cloneFolder(repo))) ? undefined : early(readAccess(lookups, repo)),
   }));
 
   const { exitCode } = await workThrough(jobs, {
@@ -57,8 +57,8 @@ export async function clone(
           `${fullName(repo)}: ${branch} exists, and its pull request will hold the commits of ${authors}`,
         );
       }
-      Deno.mkdirSync(dirname(cloneFolder(repo)), { recursive: true });
-      await moveFolder(dir, cloneFolder(repo));
+      Deno.mkdirSync(dirname(git.pathOf(cloneFolder(repo))), { recursive: true });
+      await moveFolder(context.cwd, dir, cloneFolder(repo));
       return fork ? { status: "forked", detail: `to ${fullName(fork)}` } : { status: "cloned" };
     },
   }, context);

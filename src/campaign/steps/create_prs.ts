@@ -1,4 +1,5 @@
 import { readStatus } from "../../git/status.ts";
+import { readAccess } from "../../github/access.ts";
 import { GitHubError } from "../../github/errors.ts";
 import { early } from "../../github/lookups.ts";
 import { fullName } from "../../github/repo.ts";
@@ -10,7 +11,6 @@ import { findPulls } from "../find_pulls.ts";
 import { branchOfFolder, DESCRIPTION, type FolderFlags } from "../folder.ts";
 import { Opening } from "../opening.ts";
 import { skipped, UNCHANGED, workThrough } from "../outcomes.ts";
-import { readAccess } from "../../github/access.ts";
 import { NOT_CLONED } from "./work_clone.ts";
 
 export interface CreateFlags extends FolderFlags, PullFlags {
@@ -21,8 +21,8 @@ export interface CreateFlags extends FolderFlags, PullFlags {
 export async function createPrs(flags: CreateFlags, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
   const { description: file = DESCRIPTION } = flags;
-  branchOfFolder();
-  const spec = specFrom(flags, readDescription(file, flags));
+  branchOfFolder(context);
+  const spec = specFrom(flags, readDescription(context.cwd, file, flags));
   if (isUnwritten(spec) && !flags.yes && !flags.dryRun) {
     if (!ui.canAsk) {
       throw new UsageError(`${file} still says TODO`, "Write the title and the description there, or pass --yes.");

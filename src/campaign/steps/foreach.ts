@@ -19,13 +19,13 @@ export interface ForeachFlags extends FolderFlags {
 }
 
 export async function foreach(argv: string[], flags: ForeachFlags, context: Context): Promise<ExitCode> {
-  const { ui, signal } = context;
+  const { cwd, ui } = context;
   const earlier = Object.values(FOLDERS).find((name) => flags[name]);
-  if (earlier && !entryAt(join(RESULTS, earlier, REPO_LIST))) {
+  if (earlier && !entryAt(join(cwd, RESULTS, earlier, REPO_LIST))) {
     throw new UsageError("there are no results of an earlier foreach", `Run one without --${earlier} first.`);
   }
   const { branch, repos } = openCampaign(earlier ? { repos: join(RESULTS, earlier, REPO_LIST) } : flags, context);
-  using state = await StateFolder.lock(ui, signal);
+  using state = await StateFolder.lock(context);
   const results = state.scratchPath();
   const write = (path: string[], name: string, text: string): void => {
     Deno.mkdirSync(join(results, ...path), { recursive: true });
@@ -37,10 +37,10 @@ export async function foreach(argv: string[], flags: ForeachFlags, context: Cont
     jobs: flags.jobs,
     nameOf: fullName,
     async work(repo) {
-      if (!entryAt(cloneFolder(repo))) return NOT_CLONED;
+      if (!entryAt(join(cwd, cloneFolder(repo)))) return NOT_CLONED;
       const log = (status: keyof typeof FOLDERS, text: string) =>
         write([FOLDERS[status], repo.owner, repo.name], "logs.txt", text);
-      const result = await runUserCommand(argv, repo, cloneFolder(repo), signal).catch((error) => {
+      const result = await runUserCommand(argv, repo, cloneFolder(repo), context).catch((error) => {
         log("failed", `${explain(error).message}\n`);
         throw error;
       });
@@ -60,8 +60,8 @@ export async function foreach(argv: string[], flags: ForeachFlags, context: Cont
   }
   write([], ".gitignore", "*\n");
   // turbolift leaves a link here. Only the link is moved away.
-  if (entryAt(RESULTS)) await moveFolder(RESULTS, state.scratchPath());
-  await moveFolder(results, RESULTS);
+  if (entryAt(join(cwd, RESULTS))) await moveFolder(cwd, RESULTS, state.scratchPath());
+  await moveFolder(cwd, results, RESULTS);
   ui.print([`  Logs are in ${RESULTS}`]);
   return exitCode;
 }

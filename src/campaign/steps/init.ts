@@ -16,16 +16,16 @@ const LIST_HEADER = "# One owner/name or URL on each line. Comment a line out to
 export async function init(flags: TargetFlags & { name: string }, fills: boolean, context: Context): Promise<ExitCode> {
   const { name } = flags;
   const folder = name.replaceAll("/", "-");
-  const at = (file: string): string => join(folder, file);
+  const [at, list] = [(file = ""): string => join(context.cwd, folder, file), join(folder, REPO_LIST)];
   const isCampaign = [MARKER, ".turbolift"].some((file) => entryAt(at(file)));
-  if (!isCampaign && entryAt(folder) && [...Deno.readDirSync(folder)].length > 0) {
+  if (!isCampaign && entryAt(at()) && [...Deno.readDirSync(at())].length > 0) {
     throw new UsageError(`${folder} exists, and is not a campaign's folder`, "Choose another name.");
   }
-  const listed = entryAt(at(REPO_LIST)) ? parseRepoList(readTextFile(at(REPO_LIST)), at(REPO_LIST)).length : 0;
+  const listed = entryAt(at(REPO_LIST)) ? parseRepoList(readTextFile(context.cwd, list), list).length : 0;
   const repos = fills && listed === 0 ? (await chooseTargets(flags, context)).repos.map(fullName) : [];
-  if (fills && listed > 0) context.ui.warn(`${at(REPO_LIST)} names repos already, and is left as it is`);
+  if (fills && listed > 0) context.ui.warn(`${list} names repos already, and is left as it is`);
 
-  Deno.mkdirSync(folder, { recursive: true });
+  Deno.mkdirSync(at(), { recursive: true });
   const files = {
     ...!isCampaign && { [MARKER]: `version: 1\nbranch: ${JSON.stringify(name)}\n` },
     ".gitignore": "work\n",

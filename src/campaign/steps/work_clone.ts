@@ -24,7 +24,7 @@ export class WorkClone {
 
   static async open(git: Git, repo: RepoAddress, branch: string): Promise<WorkClone | undefined> {
     const dir = cloneFolder(repo);
-    if (!entryAt(dir)) return undefined;
+    if (!entryAt(git.pathOf(dir))) return undefined;
     const repository = await Repository.open(git, dir);
     if (!repository) throw new UserError(`${dir} is not a clone`, "Move it away, and run `ghorgsync campaign clone`.");
     return new WorkClone(repository, repo, branch);

@@ -1,7 +1,7 @@
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import type * as z from "zod";
 import type { Part } from "../../config/part.ts";
-import { confined, repoPath, rootOf } from "../../config/repo_path.ts";
+import { confined, repoPath } from "../../config/repo_path.ts";
 import {
   anyValue,
   branchName,
@@ -122,9 +122,8 @@ function contentText(part: Part, format: Format | undefined): string {
 export function readPatches(list: Part): string[] {
   return list.listed().map((part) => {
     const written = part.parse(verbatim);
-    const { name } = part.file;
     return written.includes("\n")
       ? written
-      : part.locating(() => readContent(confined(rootOf(name), resolve(dirname(name), written), written)));
+      : part.locating(() => readContent(part.folder, confined(part.root, resolve(part.folder, written), written)));
   });
 }

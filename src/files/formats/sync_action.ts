@@ -2,7 +2,7 @@
 import { basename, dirname, join, resolve } from "node:path";
 import { entryAt } from "../../config/files.ts";
 import type { Part } from "../../config/part.ts";
-import { confined, isInside, repoPath, rootOf } from "../../config/repo_path.ts";
+import { confined, isInside, repoPath } from "../../config/repo_path.ts";
 import { anyValue, branchName, fields, flag, listOf, text } from "../../config/schema.ts";
 import { readContent } from "../../config/text_file.ts";
 import { localSource } from "../local_source.ts";
@@ -36,10 +36,10 @@ export function isSyncConfig({ value }: Part): boolean {
 
 export function readSyncConfig(document: Part, warn: (message: string) => void): SyncTarget[] {
   // Its paths start at the root of the repo that holds it.
-  const folder = resolve(dirname(document.file.name));
-  const root = basename(folder) === ".github" ? dirname(folder) : rootOf(document.file.name);
+  const { folder, origin } = document;
+  const root = basename(folder) === ".github" ? dirname(folder) : document.root;
   const prefix = `repo-sync/${
-    Deno.env.get("GITHUB_REPOSITORY")?.split("/")[1] ?? basename(root).replace(/[^\w-]+/g, "-")
+    origin.env.get("GITHUB_REPOSITORY")?.split("/")[1] ?? basename(root).replace(/[^\w-]+/g, "-")
   }`;
   return document.entries().flatMap((top) =>
     (top.key === "group"
@@ -79,7 +79,7 @@ function readRule(part: Part, root: string, warn: (message: string) => void): Fi
   const included = new Map<string, string>();
   const loaderAt = (file: string): Loader => (name) => {
     const next = confined(root, resolve(name.startsWith(".") ? dirname(file) : root, name), name);
-    if (!included.has(next)) included.set(next, readContent(next));
+    if (!included.has(next)) included.set(next, readContent(root, next));
     return { text: included.get(next)!, load: loaderAt(next) };
   };
   return part.locating(() => {

@@ -1,4 +1,4 @@
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import type * as z from "zod";
 import { growthMeter } from "../../config/limits.ts";
 import { Part } from "../../config/part.ts";
@@ -86,7 +86,7 @@ function overlaid(base: File | undefined, part: Part): File {
   };
 }
 
-const referenced = new Map<string, unknown>();
+const referencedFiles = new WeakMap<object, Map<string, unknown>>();
 
 /** `@path` is a file beside the config, and may not leave its folder. */
 function contentOf(part: Part, isText = false): unknown {
@@ -94,11 +94,15 @@ function contentOf(part: Part, isText = false): unknown {
   if (Array.isArray(value)) return value.map((line, index) => line === null ? "" : part.at(index).parse(verbatim));
   if (typeof value === "object") return part.typed;
   if (typeof value !== "string" || !/^@[^\n]+$/.test(value)) return String(value);
-  const folder = resolve(dirname(part.file.name));
+  const { folder, origin } = part;
+  const referenced = referencedFiles.getOrInsert(part.file, new Map());
   return part.locating(() => {
     const path = confined(folder, resolve(folder, value.slice(1)), value);
     if (!referenced.has(path)) {
-      referenced.set(path, !isText && /\.(json5?|ya?ml)$/i.test(path) ? Part.read(path).typed : readContent(path));
+      referenced.set(
+        path,
+        !isText && /\.(json5?|ya?ml)$/i.test(path) ? Part.read(origin, path).typed : readContent(folder, path),
+      );
     }
     return referenced.get(path);
   });
@@ -109,8 +113,8 @@ function ruleOf(path: string, file: File, builtIn: Record<string, string>): File
   const added = growthMeter();
   const fill = (text: string): string =>
     template
-      ? withVariables(withEnvironment(text), { ...builtIn, "file.name": path, ...vars }, added)
-      : withEnvironment(text);
+      ? withVariables(withEnvironment(text, part.origin.env), { ...builtIn, "file.name": path, ...vars }, added)
+      : withEnvironment(text, part.origin.env);
   const comments = [
     ...schemaUrl ? [`yaml-language-server: $schema=${schemaUrl}`] : [],
     ...header.flatMap((lines) => lines.replace(/\n$/, "").split("\n")),

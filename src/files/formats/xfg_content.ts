@@ -1,6 +1,7 @@
 // How xfg makes a file's text: layers of the config are merged, variables filled in, and the result written out.
 import { growthMeter } from "../../config/limits.ts";
 import { Document } from "../../config/yaml_library.ts";
+import type { Env } from "../../ui/context.ts";
 import { ConfigError } from "../../ui/errors.ts";
 
 export const STRATEGIES = ["replace", "append", "prepend", "merge"] as const;
@@ -65,7 +66,7 @@ export function mapTexts(value: unknown, change: (text: string) => string): unkn
   return typeof value === "string" ? change(value) : value;
 }
 
-export function withEnvironment(text: string): string {
+export function withEnvironment(text: string, env: Env): string {
   return text.replace(
     /(\$?)\$\{([A-Za-z_][\w.]*)(?::([-?])([^}]{0,4096}))?\}/g,
     (whole, escape, name, operator, rest) => {
@@ -73,7 +74,7 @@ export function withEnvironment(text: string): string {
       if (LOGIN_VARIABLES.test(name)) {
         throw new ConfigError(`\${${name}} would commit your credentials`, `For the text itself, write $\${${name}}.`);
       }
-      const value = Deno.env.get(name) ?? (operator === "-" ? rest : undefined);
+      const value = env.get(name) ?? (operator === "-" ? rest : undefined);
       if (value !== undefined) return value;
       throw new ConfigError(
         `${name} is not set${rest ? `: ${rest}` : ""}`,

@@ -32,7 +32,7 @@ export async function list(flags: InheritFlags & { detailed?: boolean }, context
   const { ui } = context;
   const git = gitToward("", context).bare;
   const entries = [];
-  for (const { hash, url, ref, dir, commit, usedAt } of cacheEntries(cacheRoot(flags.cacheRoot))) {
+  for (const { hash, url, ref, dir, commit, usedAt } of cacheEntries(cacheRoot(flags.cacheRoot, context))) {
     const listing = flags.detailed || ui.json
       ? await git.read(dir, ["ls-tree", "-r", "-z", commit], { answers: [128] })
       : undefined;
@@ -58,14 +58,17 @@ export async function list(flags: InheritFlags & { detailed?: boolean }, context
   return ExitCode.done;
 }
 
-export async function clean(flags: CleanFlags, { ui, signal }: Context): Promise<ExitCode> {
+export async function clean(flags: CleanFlags, context: Context): Promise<ExitCode> {
+  const { ui, signal } = context;
   const age = Math.min(
     flags.all ? -Infinity : Infinity,
     flags.unused ? UNUSED_MS : Infinity,
     flags.olderThan ?? Infinity,
   );
   if (age === Infinity) throw new UsageError("say what to delete", "Pass --all, --unused or --older-than 7d.");
-  const old = cacheEntries(cacheRoot(flags.cacheRoot)).filter(({ usedAt }) => Date.now() - usedAt.getTime() > age);
+  const old = cacheEntries(cacheRoot(flags.cacheRoot, context)).filter(({ usedAt }) =>
+    Date.now() - usedAt.getTime() > age
+  );
   const asks = old.length > 0 && !flags.yes && !flags.dryRun;
   if (asks) ui.requireTerminal();
   ui.printAll(old.map(({ url, ref }) => [`  ${shortName(url)}@${ref}`]), { forQuestion: asks });

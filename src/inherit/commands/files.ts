@@ -1,4 +1,5 @@
 // `inherit apply`, `diff` and `ls`.
+import { resolve } from "node:path";
 import { basename } from "node:path/posix";
 import { entryAt } from "../../config/files.ts";
 import { compilePathGlob } from "../../config/pattern.ts";
@@ -10,8 +11,8 @@ import { asUsage, ExitCode, UsageError, UserError } from "../../ui/errors.ts";
 import type { Line } from "../../ui/line.ts";
 import { tableLines } from "../../ui/table.ts";
 import { counted, formatBytes, namesInBrief } from "../../ui/text.ts";
-import type { Output } from "../model.ts";
 import { InheritContext, type InheritFlags } from "../context.ts";
+import type { Output } from "../model.ts";
 import { checkTools } from "../tools.ts";
 
 export interface ApplyFlags extends InheritFlags {
@@ -72,7 +73,7 @@ export async function apply(flags: ApplyFlags, context: Context): Promise<ExitCo
 }
 
 async function outputsIn(flags: InheritFlags & { workingDir?: string }, context: Context): Promise<Output[]> {
-  if (flags.workingDir !== undefined && !entryAt(flags.workingDir)) {
+  if (flags.workingDir !== undefined && !entryAt(resolve(context.cwd, flags.workingDir))) {
     throw new UsageError(`${flags.workingDir} does not exist`, "Check --working-dir.");
   }
   using inherit = await InheritContext.open(flags, context);

@@ -1,14 +1,14 @@
 // `inherit validate`, `check`, `info` and `tree`.
-import { basename, resolve } from "node:path";
+import { basename } from "node:path";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode } from "../../ui/errors.ts";
 import type { Line } from "../../ui/line.ts";
 import { counted } from "../../ui/text.ts";
 import { shortName } from "../address.ts";
-import { compose } from "../compose.ts";
-import { flattened, type Operation, reposIn, type Upstream } from "../model.ts";
-import { configFile, InheritContext, type InheritFlags, readOperations } from "../context.ts";
 import { type AvailableUpdate, readAvailableUpdates } from "../available_updates.ts";
+import { compose } from "../compose.ts";
+import { configFile, InheritContext, type InheritFlags, readOperations } from "../context.ts";
+import { flattened, type Operation, reposIn, type Upstream } from "../model.ts";
 import { checkTools, toolsIn } from "../tools.ts";
 
 export async function validate(
@@ -17,14 +17,14 @@ export async function validate(
 ): Promise<ExitCode> {
   const { ui } = context;
   using inherit = flags.checkRepos ? await InheritContext.open({ ...flags, cache: false }, context) : undefined;
-  const operations = inherit?.operations ?? readOperations(configFile(flags), context);
+  const operations = inherit?.operations ?? readOperations(configFile(flags, context), context);
   if (inherit) compose(operations, await inherit.upstreams(), inherit.workspace());
-  if (operations.length === 0) ui.warn(`${configFile(flags)} has no operation`);
+  if (operations.length === 0) ui.warn(`${configFile(flags, context)} has no operation`);
   const valid = !flags.strict || ui.warnings.length === 0;
   ui.print([
     valid
-      ? validLine(configFile(flags), operations)
-      : `${configFile(flags)} has ${counted(ui.warnings.length, "warning")}.`,
+      ? validLine(configFile(flags, context), operations)
+      : `${configFile(flags, context)} has ${counted(ui.warnings.length, "warning")}.`,
   ]);
   ui.printJson({ valid, warnings: ui.warnings });
   return valid ? ExitCode.done : ExitCode.failed;
@@ -38,7 +38,7 @@ function validLine(file: string, operations: Operation[]): string {
 
 export async function check(flags: InheritFlags & { updates?: boolean }, context: Context): Promise<ExitCode> {
   const { ui } = context;
-  const file = configFile(flags);
+  const file = configFile(flags, context);
   const operations = readOperations(file, context);
   await checkTools(operations, context);
   const availableUpdates = flags.updates ? await readAvailableUpdates(reposIn(operations), file, context) : [];
@@ -123,7 +123,7 @@ export async function tree(flags: InheritFlags & { depth?: number }, context: Co
       const isLast = index === list.length - 1;
       return [[`${indent}${isLast ? "└──" : "├──"} ${name}`], ...drawn(upstreams, indent + (isLast ? "    " : "│   "))];
     });
-  const root = { name: basename(resolve(".")), upstreams: branches(inherit.operations, flags.depth ?? Infinity) };
+  const root = { name: basename(context.cwd), upstreams: branches(inherit.operations, flags.depth ?? Infinity) };
   context.ui.printAll([[root.name], ...drawn(root.upstreams, "")]);
   context.ui.printJson(root);
   return ExitCode.done;

@@ -1,16 +1,16 @@
 // `inherit init` and `add`.
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { entryAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
 import { readBounded } from "../../config/text_file.ts";
 import { writeAll } from "../../config/write_files.ts";
-import type { Context } from "../../ui/context.ts";
+import { type Context, startingIn } from "../../ui/context.ts";
 import { asUsage, ExitCode, explain, UsageError, UserError } from "../../ui/errors.ts";
 import { expanded, isLocal, localPath, shortName } from "../address.ts";
-import { withRepo } from "../config_edits.ts";
-import { reposIn } from "../model.ts";
-import { configFile, gitToward, type InheritFlags, readOperations } from "../context.ts";
 import { listRefs } from "../available_updates.ts";
+import { withRepo } from "../config_edits.ts";
+import { configFile, gitToward, type InheritFlags, readOperations } from "../context.ts";
+import { reposIn } from "../model.ts";
 import { latestRelease } from "../versions.ts";
 
 const START = new TextEncoder().encode(
@@ -23,8 +23,8 @@ interface Added {
 }
 
 async function locate(uri: string, file: string, context: Context): Promise<Added> {
-  const url = asUsage("the upstream", () => expanded(uri));
-  if (isLocal(url) && !await isFolder(localPath(url, dirname(file)), context)) {
+  const url = asUsage("the upstream", () => expanded(uri, context.env));
+  if (isLocal(url) && !await isFolder(localPath(url, resolve(context.cwd, dirname(file))), context)) {
     throw new UsageError(`${url} does not exist`, "Check the path. It starts from the config's folder.");
   }
   const asked = listRefs(url, dirname(file), context);
@@ -45,8 +45,9 @@ async function isFolder(path: string, context: Context): Promise<boolean> {
   return (await gitToward("", context).read(path, ["version"], { answers: [128] })).code === 0;
 }
 
-function save(file: string, start: Uint8Array, added: Added[], { ui }: Context): ExitCode {
-  writeAll([{ place: entryAt(file) ? Deno.realPathSync(file) : file, bytes: added.reduce(withRepo, start) }]);
+function save(file: string, start: Uint8Array, added: Added[], { cwd, ui }: Context): ExitCode {
+  const path = resolve(cwd, file);
+  writeAll([{ place: entryAt(path) ? Deno.realPathSync(path) : path, bytes: added.reduce(withRepo, start) }]);
   ui.print(...added.map(({ url, ref }) => [`  + ${shortName(url)}${ref ? `@${ref}` : ""}`]), [
     `Wrote ${file}. Next: \`ghorgsync inherit diff\`.`,
   ]);
@@ -60,9 +61,9 @@ export async function init(
   context: Context,
 ): Promise<ExitCode> {
   const { ui, signal } = context;
-  const file = configFile(flags);
+  const file = configFile(flags, context);
   const asks = flags.interactive || uri === undefined;
-  if (entryAt(file) && !flags.force) {
+  if (entryAt(resolve(context.cwd, file)) && !flags.force) {
     throw new UserError(`${file} exists already`, "Add to it with `ghorgsync inherit add`, or pass --force.");
   }
   if (asks) ui.requireTerminal("Name the upstream: ghorgsync inherit init OWNER/REPO");
@@ -71,9 +72,10 @@ export async function init(
     await locate(answer, file, context).then((one) => added.push(one), (error) => ui.error("error:", explain(error)));
   }
   save(file, START, added, context);
-  const hooks = asks ? ["prek", "pre-commit"].find(isInstalled) : undefined;
+  const hooks = asks ? ["prek", "pre-commit"].find((name) => isInstalled(name, context)) : undefined;
   if (hooks && await ui.confirm(`Install this repo's git hooks with ${hooks}?`, signal)) {
     const { success } = await new Deno.Command(hooks, {
+      ...startingIn(context),
       args: ["install"],
       stdout: ui.json ? "null" : "inherit",
       stderr: "inherit",
@@ -83,9 +85,9 @@ export async function init(
   return ExitCode.done;
 }
 
-function isInstalled(program: string): boolean {
+function isInstalled(program: string, context: Context): boolean {
   try {
-    return new Deno.Command(program, { args: ["--version"] }).outputSync().success;
+    return new Deno.Command(program, { ...startingIn(context), args: ["--version"] }).outputSync().success;
   } catch {
     return false;
   }
@@ -93,26 +95,26 @@ function isInstalled(program: string): boolean {
 
 export async function add(uri: string, flags: InheritFlags & { yes?: boolean }, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
-  const file = configFile(flags);
-  if (!entryAt(file)) {
+  const file = configFile(flags, context);
+  if (!entryAt(resolve(context.cwd, file))) {
     if (!flags.yes && !ui.canAsk) {
       throw new UsageError(`${file} does not exist, and there is no terminal to ask on`, "Pass --yes to make it.");
     }
     if (!flags.yes && !await ui.confirm(`${file} does not exist. Make it?`, signal)) return ExitCode.done;
     return save(file, START, [await locate(uri, file, context)], context);
   }
-  const name = shortName(asUsage("the upstream", () => expanded(uri)));
+  const name = shortName(asUsage("the upstream", () => expanded(uri, context.env)));
   if (reposIn(readOperations(file, context)).some(({ url, path }) => shortName(url, path) === name)) {
     ui.print([`${file} has ${name} already.`]);
     ui.printJson({ config: file, added: [], warnings: ui.warnings });
     return ExitCode.done;
   }
-  const { value } = Part.read(file);
+  const { value } = Part.read(context, file);
   if (value !== null && !Array.isArray(value)) {
     throw new UserError(
       `${file} is in the first format, which has no list of operations`,
       'Add it under "upstream" by hand.',
     );
   }
-  return save(file, readBounded(file), [await locate(uri, file, context)], context);
+  return save(file, readBounded(context.cwd, file), [await locate(uri, file, context)], context);
 }

@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { resolve } from "node:path";
 import { compilePathGlob } from "../../config/pattern.ts";
 import { readBounded } from "../../config/text_file.ts";
 import { writeAll } from "../../config/write_files.ts";
@@ -7,10 +8,10 @@ import { asUsage, ExitCode, UserError } from "../../ui/errors.ts";
 import type { Line } from "../../ui/line.ts";
 import { counted } from "../../ui/text.ts";
 import { shortName } from "../address.ts";
-import { type Update, withRefs } from "../config_edits.ts";
-import { type Operation, reposIn } from "../model.ts";
-import { configFile, type InheritFlags, readOperations } from "../context.ts";
 import { readAvailableUpdates } from "../available_updates.ts";
+import { type Update, withRefs } from "../config_edits.ts";
+import { configFile, type InheritFlags, readOperations } from "../context.ts";
+import { type Operation, reposIn } from "../model.ts";
 import { updateLine } from "./inspect.ts";
 
 export interface UpdateFlags extends InheritFlags {
@@ -34,7 +35,7 @@ export async function findUpdates(operations: Operation[], flags: UpdateFlags, c
     filters?.some((matches) => matches(shortName(url, path))) ?? true
   );
   if (filters && repos.length === 0) context.ui.warn("--filter matches no upstream");
-  const availableUpdates = await readAvailableUpdates(repos, configFile(flags), context);
+  const availableUpdates = await readAvailableUpdates(repos, configFile(flags, context), context);
   const choices = availableUpdates.map((available) => ({
     ...available,
     to: flags.latest ? available.latest : available.compatible,
@@ -60,9 +61,9 @@ export async function findUpdates(operations: Operation[], flags: UpdateFlags, c
 
 export async function update(flags: UpdateFlags, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
-  const file = configFile(flags);
+  const file = configFile(flags, context);
   const operations = readOperations(file, context);
-  const before = readBounded(file);
+  const before = readBounded(context.cwd, file);
   const { updates, document, lines, exitCode } = await findUpdates(operations, flags, context);
   const bytes = withRefs(before, updates);
   const asks = updates.length > 0 && !flags.yes && !flags.dryRun;
@@ -70,10 +71,10 @@ export async function update(flags: UpdateFlags, context: Context): Promise<Exit
   if (asks) ui.requireTerminal();
   const writes = updates.length > 0 && !flags.dryRun &&
     (!asks || await ui.confirm(`Change ${counted(updates.length, "ref")}?`, signal));
-  if (writes && Buffer.compare(before, readBounded(file)) !== 0) {
+  if (writes && Buffer.compare(before, readBounded(context.cwd, file)) !== 0) {
     throw new UserError(`${file} has changed meanwhile`, "Run it again.");
   }
-  if (writes) writeAll([{ place: Deno.realPathSync(file), bytes }]);
+  if (writes) writeAll([{ place: Deno.realPathSync(resolve(context.cwd, file)), bytes }]);
   ui.print([
     writes
       ? `Changed ${counted(updates.length, "ref")}. Next: \`ghorgsync inherit diff\`.`

@@ -35,7 +35,7 @@ export interface PullFlags extends UpdateFlags {
 }
 
 export async function updateByPull(flags: PullFlags, context: Context): Promise<ExitCode> {
-  const { ui } = context;
+  const { cwd, ui } = context;
   const { branch = "chore/upstream-sync", title = "chore(deps): update inherited files", message = title } = flags;
   using inherit = await InheritContext.open(flags, context);
   const checkout = await readCheckout(inherit.gitFor(), ".");
@@ -49,22 +49,23 @@ export async function updateByPull(flags: PullFlags, context: Context): Promise<
     "--no-tags",
     ...checkout.cloneOptions,
   ]);
-  const file = join(dir, checkout.prefix, relative(".", inherit.file));
+  const file = join(dir, checkout.prefix, relative(cwd, resolve(cwd, inherit.file)));
   if (!isInside(dir, file) || !entryAt(file)) {
     throw new UserError(`${inherit.file} is not on ${found.base}`, "Commit and push it first.");
   }
   const heads = { ...found, baseTip: (await git.read(dir, ["rev-parse", "HEAD"])).stdout.trim() };
 
   inherit.onDisk = (folder) => {
-    const inClone = join(dir, checkout.prefix, relative(".", folder));
-    if (isInside(dir, inClone)) return confined(dir, inClone, `${relative(".", folder)} on ${found.base}`);
+    const inClone = join(dir, checkout.prefix, relative(cwd, folder));
+    if (isInside(dir, inClone)) return confined(dir, inClone, `${relative(cwd, folder)} on ${found.base}`);
     throw new UserError("it is a folder outside this repo, which a pull request does not read", "Give it a ref.");
   };
-  const read = () => readConfig(Part.of(readTextFile(confined(dir, file, inherit.file)), inherit.file), () => {});
+  const read = () =>
+    readConfig(Part.of(context, readTextFile(cwd, confined(dir, file, inherit.file)), inherit.file), () => {});
   const { updates, document, lines, exitCode } = await findUpdates(read(), flags, context);
   ui.printAll(lines);
   if (updates.length > 0 || flags.forceSync) {
-    writeAll([{ place: file, bytes: withRefs(readBounded(file), updates) }]);
+    writeAll([{ place: file, bytes: withRefs(readBounded(cwd, file), updates) }]);
     const workspace = inherit.workspace(resolve(dir, checkout.prefix), file);
     writeOutputs(await inherit.outputs(workspace, workspace, read()));
   }

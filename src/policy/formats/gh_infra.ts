@@ -127,7 +127,7 @@ function readSettings(spec: Part, layer: Layer): void {
 function readVariable(part: Part): [string, Fields] {
   const { name, value } = part.parse(fields({ name: schema.variableName, value: schema.variableValue }));
   const expanded = value.replace(/\$\{(ENV_\w+)\}/g, (_, variable) => {
-    const found = Deno.env.get(variable);
+    const found = part.origin.env.get(variable);
     if (found !== undefined) return found;
     throw part.error(`${variable} is not set`, "Set it in the environment.");
   });

@@ -1,8 +1,9 @@
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { entriesAt, entryAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
 import { text } from "../../config/schema.ts";
 import { isSyncConfig } from "../../files/formats/sync_action.ts";
+import type { Origin } from "../../ui/context.ts";
 import { ConfigError, UsageError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { checkOffline } from "../layers.ts";
@@ -25,6 +26,7 @@ const FOLDERS: Record<string, Section> = {
 const POLICY_FILE = /^[^.].*\.(ya?ml|json)$/i;
 
 export interface LoadOptions {
+  origin: Origin;
   /** Picks one owner's part of the files. */
   owner?: string;
   /** Whether flags say which repos to work on. A lone ruleset is then for those. */
@@ -34,7 +36,7 @@ export interface LoadOptions {
 
 /** Reads files and folders in any of the formats, each told by its content. Gives one policy for each owner. */
 export function loadPolicies(paths: string[], options: LoadOptions): Policy[] {
-  if (paths.length === 0 && !entryAt(DEFAULT_POLICY)) {
+  if (paths.length === 0 && !entryAt(join(options.origin.cwd, DEFAULT_POLICY))) {
     throw new ConfigError(
       `there is no ${DEFAULT_POLICY} here`,
       "Name a file or a folder, or write one with `ghorgsync import`.",
@@ -64,18 +66,19 @@ export function loadPolicy(paths: string[], options: LoadOptions): Policy {
 }
 
 function readPath(path: string, options: LoadOptions): Policy[] {
-  const entry = entryAt(path);
-  if (!entry || !Deno.statSync(path).isDirectory) {
-    return documentsOf(path).flatMap((document) => readDocument(document, options));
+  const { origin } = options;
+  const exists = (file: string): boolean => !!entryAt(resolve(origin.cwd, file));
+  if (!exists(path) || !Deno.statSync(resolve(origin.cwd, path)).isDirectory) {
+    return documentsOf(origin, path).flatMap((document) => readDocument(document, options));
   }
-  const config = ["config.yml", "config.yaml"].map((name) => join(path, name)).find((file) => entryAt(file));
-  if (config) return [readLayout(path, config, options.warn)];
+  const config = ["config.yml", "config.yaml"].map((name) => join(path, name)).find(exists);
+  if (config) return [readLayout(path, config, options)];
   // Beside our own file may lie the rulesets that it refers to.
-  const files = entryAt(join(path, DEFAULT_POLICY)) ? [join(path, DEFAULT_POLICY)] : filesIn(path);
+  const files = exists(join(path, DEFAULT_POLICY)) ? [join(path, DEFAULT_POLICY)] : filesIn(origin, path);
   if (files.length === 0) {
     throw new ConfigError(`${path} holds no policy`, "It needs .yml or .json files, or a config.yml.");
   }
-  const documents = files.flatMap(documentsOf);
+  const documents = files.flatMap((file) => documentsOf(origin, file));
   // One xfg config can be spread over a folder, with its id in just one of the files.
   const isSpread = documents.length > 1 &&
     documents.filter((one) => one.at("id").exists && !one.at("rules").exists).length === 1 &&
@@ -83,16 +86,16 @@ function readPath(path: string, options: LoadOptions): Policy[] {
   return isSpread ? readXfg(documents, options.warn) : documents.flatMap((document) => readDocument(document, options));
 }
 
-function filesIn(folder: string, pattern = POLICY_FILE): string[] {
-  return entriesAt(folder).filter(({ name, isDirectory }) => !isDirectory && pattern.test(name)).map(({ name }) =>
-    join(folder, name)
-  ).sort();
+function filesIn({ cwd }: Origin, folder: string, pattern = POLICY_FILE): string[] {
+  return entriesAt(resolve(cwd, folder)).filter(({ name, isDirectory }) => !isDirectory && pattern.test(name)).map((
+    { name },
+  ) => join(folder, name)).sort();
 }
 
-function readLayout(folder: string, config: string, warn: Warn): Policy {
-  const yamlIn = (name: string): string[] => filesIn(join(folder, name), /^[^.].*\.ya?ml$/i);
+function readLayout(folder: string, config: string, { origin, warn }: LoadOptions): Policy {
+  const yamlIn = (name: string): string[] => filesIn(origin, join(folder, name), /^[^.].*\.ya?ml$/i);
   for (
-    const { name } of entriesAt(folder).filter(({ name, isDirectory }) =>
+    const { name } of entriesAt(resolve(origin.cwd, folder)).filter(({ name, isDirectory }) =>
       isDirectory && !name.startsWith(".") && !FOLDERS[name]
     )
   ) {
@@ -106,12 +109,12 @@ function readLayout(folder: string, config: string, warn: Warn): Policy {
   }
   const more = Object.entries(FOLDERS).map((
     [name, section],
-  ) => [section, yamlIn(name).map(Part.read).filter(({ value }) => value !== null)]);
-  return readNative(Part.read(config), Object.fromEntries(more), warn);
+  ) => [section, yamlIn(name).map((file) => Part.read(origin, file)).filter(({ value }) => value !== null)]);
+  return readNative(Part.read(origin, config), Object.fromEntries(more), warn);
 }
 
-function documentsOf(path: string): Part[] {
-  const documents = Part.readAll(path);
+function documentsOf(origin: Origin, path: string): Part[] {
+  const documents = Part.readAll(origin, path);
   if (documents.length > 0) return documents;
   throw new ConfigError(`${path} is empty`, "`ghorgsync import` writes a policy to start from.");
 }

@@ -1,7 +1,7 @@
-import { dirname, resolve } from "node:path";
+import { resolve } from "node:path";
 import type * as z from "zod";
 import { Part } from "../../config/part.ts";
-import { confined, rootOf } from "../../config/repo_path.ts";
+import { confined } from "../../config/repo_path.ts";
 import { readNativeFiles } from "../../files/formats/native.ts";
 import { isRepoName } from "../../github/repo.ts";
 import { didYouMean } from "../../ui/suggest.ts";
@@ -164,7 +164,7 @@ class LayerReader {
     // In an export, `source` is the repo that it came from.
     if (source === undefined || "source_type" in own) return own;
     const { source: _, ...exported } = part.locating(() =>
-      Part.read(confined(rootOf(part.file.name), resolve(dirname(part.file.name), source), source))
+      Part.read(part.origin, confined(part.root, resolve(part.folder, source), source))
     ).parse(
       rulesetEntry,
     );

@@ -13,7 +13,7 @@ export function readSyncAction(document: Part, warn: Warn): Policy[] {
       throw part.error(`"${address}" is not a repo`, "Write owner/name, with @branch at the end if you like.");
     }
     const host = parseRemoteUrl(address)?.host;
-    if (host && !isOnHost(currentHost(), host)) return warn(notOnOurHost(part, address)), [];
+    if (host && !isOnHost(currentHost(part.origin.env), host)) return warn(notOnOurHost(part, address)), [];
     return [{
       owner,
       defaults: [],

@@ -75,7 +75,7 @@ export function readXfg(files: Part[], warn: Warn): Policy[] {
     return repo.at("git").parse(listOf(text)).flatMap((url) => {
       const address = parseRemoteUrl(url);
       // `githubHosts` is not heeded: only the environment may choose the host that gets the token.
-      if (!address || !isRepoName(address.name) || !isOnHost(currentHost(), address.host)) {
+      if (!address || !isRepoName(address.name) || !isOnHost(currentHost(repo.origin.env), address.host)) {
         return warn(notOnOurHost(repo, url)), [];
       }
       const shared = readXfgFiles(id, top, levels, { ...address, url });

@@ -5,9 +5,9 @@ import type { Fields, Json } from "../json.ts";
 import { type Collection, grantName, type Item, readFailure } from "../model.ts";
 import { FOR_ADMINS, PROTECTION_FIELDS, protectionFromNode, type ProtectionNode } from "../protection.ts";
 import { SETTINGS } from "../settings.ts";
+import type { PolicyContext, Reading } from "./context.ts";
 import { addDefaultGuards } from "./default_guards.ts";
 import { rulesetFromNode, rulesetList, type RulesetNode } from "./ruleset_nodes.ts";
-import type { PolicyContext, Reading } from "./context.ts";
 
 export const LABELS: List = { name: "labels", node: "name color description", pageSize: 100 };
 const PROTECTION: List = {

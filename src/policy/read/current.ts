@@ -5,9 +5,9 @@ import { COLLECTIONS, type Current, type Desired, emptyCurrent } from "../model.
 import type { Ruleset } from "../ruleset.ts";
 import { withCompanions } from "../settings.ts";
 import { readBatchedParts } from "./batched.ts";
+import { type Needs, orReadFailure, type PolicyContext } from "./context.ts";
 import { readRestParts } from "./per_repo.ts";
 import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
-import { type Needs, orReadFailure, type PolicyContext } from "./context.ts";
 
 /** Only what is declared is read. */
 export function needsOf({ settings, items, manifestId }: Desired): Needs {

@@ -6,8 +6,8 @@ import { findRepo } from "../../github/repos.ts";
 import { anyFields, type Fields } from "../json.ts";
 import { type Collection, grantName, type Item, readFailure } from "../model.ts";
 import { applies, SETTINGS } from "../settings.ts";
-import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
 import { orReadFailure, type PolicyContext, type Reading } from "./context.ts";
+import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
 
 const team = z.object({ slug: z.string(), permission: z.string(), access_source: z.string().optional() });
 const invitation = z.object({

@@ -19,15 +19,15 @@ function keyOf({ github, owner }: PolicyContext, name: string): string {
 }
 
 export function beginCreation(policyContext: PolicyContext, name: string, left: UnfinishedCreation): void {
-  creations.keep(keyOf(policyContext, name), left);
+  creations.keep(policyContext.github.context.cwd, keyOf(policyContext, name), left);
 }
 
 export function unfinishedCreation(policyContext: PolicyContext, name: string): UnfinishedCreation | undefined {
-  return creations.get(keyOf(policyContext, name));
+  return creations.get(policyContext.github.context.cwd, keyOf(policyContext, name));
 }
 
 export function endCreation(policyContext: PolicyContext, name: string): void {
-  creations.drop(keyOf(policyContext, name));
+  creations.drop(policyContext.github.context.cwd, keyOf(policyContext, name));
 }
 
 /** A repo that has just been made, and what is left to do for it. */

@@ -1,6 +1,6 @@
+import { REPO } from "../../github/repo.ts";
 import type { Fields } from "../json.ts";
 import type { Change } from "../model.ts";
-import { REPO } from "../../github/repo.ts";
 import { applies, MESSAGE_PAIRS, SETTINGS, settingsAt } from "../settings.ts";
 import type { Write } from "./write.ts";
 

@@ -1,4 +1,5 @@
 import type { SetPlan } from "../../files/set_plan.ts";
+import type { Env } from "../../ui/context.ts";
 import type { Fields } from "../json.ts";
 import type { Change } from "../model.ts";
 import type { PolicyContext } from "../read/context.ts";
@@ -17,6 +18,6 @@ export interface Write {
   body?: Fields | ((policyContext: PolicyContext) => Fields | Promise<Fields>);
 }
 
-export function secretOf(reference: unknown): string | undefined {
-  return typeof reference === "string" ? Deno.env.get(reference.slice("env:".length)) || undefined : undefined;
+export function secretOf(reference: unknown, env: Env): string | undefined {
+  return typeof reference === "string" ? env.get(reference.slice("env:".length)) || undefined : undefined;
 }

@@ -1,8 +1,9 @@
+import { REPO } from "../../github/repo.ts";
 import { changedKeys, type Fields } from "../json.ts";
 import { type Change, type Collection, COLLECTIONS, type TargetPlan } from "../model.ts";
 import { protectionInput } from "../protection.ts";
+import type { PolicyContext } from "../read/context.ts";
 import { readRuleset } from "../read/rest_rulesets.ts";
-import { REPO } from "../../github/repo.ts";
 import { type Ruleset, rulesetToRest } from "../ruleset.ts";
 import { settingWrites } from "./settings.ts";
 import { secretOf, type Write } from "./write.ts";
@@ -77,20 +78,24 @@ function itemRequest(change: Change, plan: TargetPlan): Request {
       : inList(`${REPO}/invitations`, invitationId, { permissions: INVITATION_NAMES[role] ?? role });
   }
   if (kind === "webhooks") {
-    const config = (): Fields => ({
+    const config = ({ github }: PolicyContext): Fields => ({
       url: after.url,
       content_type: after.content_type,
       insecure_ssl: after.insecure_ssl ? "1" : "0",
-      secret: secretOf(after.secret),
+      secret: secretOf(after.secret, github.context.env),
     });
     if (action === "update" && !needsWholeHook(change)) {
       return {
         route: `PATCH ${REPO}/hooks/{item}/config`,
         at: { item: id },
-        body: () => ({ ...config(), secret: needsSecret(change) ? config().secret : undefined }),
+        body: (policyContext) => ({ ...config(policyContext), ...!needsSecret(change) && { secret: undefined } }),
       };
     }
-    return inList(`${REPO}/hooks`, id, () => ({ events: after.events, active: after.active, config: config() }));
+    return inList(
+      `${REPO}/hooks`,
+      id,
+      (policyContext) => ({ events: after.events, active: after.active, config: config(policyContext) }),
+    );
   }
   return kind === "rulesets" ? rulesetRequest(change, plan) : protectionRequest(change, plan);
 }

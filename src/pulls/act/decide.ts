@@ -1,3 +1,5 @@
+import { type Pull, type PullDetail, shortId } from "../pull.ts";
+import { type Blocker, type BlockerKind, blockersOf, isRequired } from "../readiness.ts";
 import { dependencyBot, hasOthersCommits, RENOVATE_CHECKBOX } from "../updates/bots.ts";
 import { exceeds } from "../updates/bump.ts";
 import { describeUpdates, readUpdates } from "../updates/dependency_updates.ts";
@@ -9,8 +11,6 @@ import {
   skipped,
   type SkipReason,
 } from "./model.ts";
-import { type Pull, type PullDetail, shortId } from "../pull.ts";
-import { type Blocker, type BlockerKind, blockersOf, isRequired } from "../readiness.ts";
 import { isRenovateAtWork, isRequested } from "./updating.ts";
 
 const CHECKS_TO_COME: BlockerKind[] = ["checks pending", "required checks missing"];

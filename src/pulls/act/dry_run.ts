@@ -1,6 +1,6 @@
+import { type PullDetail, shortId } from "../pull.ts";
 import { decide } from "./decide.ts";
 import type { ActionOptions, Outcome, PullStep } from "./model.ts";
-import { type PullDetail, shortId } from "../pull.ts";
 
 /** Foretells what a run would do, for pull requests given in the order of the run. */
 export function dryRunner(options: ActionOptions): (pull: PullDetail, head: string) => Outcome {

@@ -1,8 +1,8 @@
 import type { MergeMethod } from "../../github/branch_rules.ts";
-import type { Bump } from "../updates/bump.ts";
 import type { Pull } from "../pull.ts";
 import type { BlockerKind, ReadinessRules } from "../readiness.ts";
 import type { Similarity } from "../select/similarity.ts";
+import type { Bump } from "../updates/bump.ts";
 
 export type Verb = "merge" | "rebase" | "close";
 

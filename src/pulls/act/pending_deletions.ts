@@ -1,7 +1,7 @@
 import { finishDeletion, pendingDeletions } from "../../publish/source_branch.ts";
 import { inOneLine } from "../../ui/errors.ts";
-import type { Picked } from "../select/pick.ts";
 import { label } from "../pull.ts";
+import type { Picked } from "../select/pick.ts";
 
 /** Deletes the branches that an earlier run was about to. Answers whether nothing failed. */
 export async function finishDeletions(

@@ -4,6 +4,7 @@ import { GitHubError } from "../../github/errors.ts";
 import { deleteSourceBranch, endBeforeDeletion } from "../../publish/source_branch.ts";
 import { inOneLine } from "../../ui/errors.ts";
 import { pause } from "../../ui/time.ts";
+import { type PullDetail, shortId } from "../pull.ts";
 import { checkLabel } from "../read/checks.ts";
 import { decide } from "./decide.ts";
 import {
@@ -14,7 +15,6 @@ import {
   skipped,
   type UpdateWay,
 } from "./model.ts";
-import { type PullDetail, shortId } from "../pull.ts";
 import { PullWrites, refusalOf, Superseded } from "./writes.ts";
 
 export type Write = Exclude<PullStep, { kind: "end" | "wait" }>;

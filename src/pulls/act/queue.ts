@@ -1,10 +1,10 @@
 import type { GitHub } from "../../github/client.ts";
 import { pause } from "../../ui/time.ts";
-import { decide } from "./decide.ts";
+import type { PullDetail } from "../pull.ts";
 import { DETAIL_BATCH, readDetails } from "../read/details.ts";
+import { decide } from "./decide.ts";
 import { type ActionOptions, type Outcome, type PullProgress, skipped } from "./model.ts";
 import { Performer } from "./perform.ts";
-import type { PullDetail } from "../pull.ts";
 import { isOurUpdate } from "./updating.ts";
 
 /** No write rests on a reading older than this. The head is pinned, but checks and reviews change under one head. */

@@ -1,8 +1,8 @@
 import { fullName } from "../../github/repo.ts";
 import type { Line, Style } from "../../ui/line.ts";
-import { type Action, type Candidate, isFailure, type Outcome, type Verb } from "./model.ts";
-import type { Picked } from "../select/pick.ts";
 import { label } from "../pull.ts";
+import type { Picked } from "../select/pick.ts";
+import { type Action, type Candidate, isFailure, type Outcome, type Verb } from "./model.ts";
 
 export interface Result extends Candidate {
   outcome: Outcome;

@@ -1,8 +1,8 @@
 // Follows an update of a branch, from our request to the new head.
+import type { PullDetail } from "../pull.ts";
 import { hasOthersCommits, RENOVATE_CHECKBOX } from "../updates/bots.ts";
 import { readUpdates } from "../updates/dependency_updates.ts";
 import type { PullProgress } from "./model.ts";
-import type { PullDetail } from "../pull.ts";
 
 /** How long a request to Dependabot is taken to be on its way. */
 const REQUEST_LIFETIME_MS = 60 * 60_000;

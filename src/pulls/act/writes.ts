@@ -2,10 +2,10 @@ import type { MergeMethod } from "../../github/branch_rules.ts";
 import type { GitHub } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
 import { UserError } from "../../ui/errors.ts";
-import { RENOVATE_CHECKBOX } from "../updates/bots.ts";
-import { readDetails } from "../read/details.ts";
-import type { UpdateWay } from "./model.ts";
 import type { PullDetail } from "../pull.ts";
+import { readDetails } from "../read/details.ts";
+import { RENOVATE_CHECKBOX } from "../updates/bots.ts";
+import type { UpdateWay } from "./model.ts";
 import { isRequested } from "./updating.ts";
 
 const PULL = "/repos/{owner}/{repo}/pulls/{pull_number}";

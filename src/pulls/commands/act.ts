@@ -2,16 +2,16 @@ import type { MergeMethod } from "../../github/branch_rules.ts";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode } from "../../ui/errors.ts";
 import { counted } from "../../ui/text.ts";
-import type { Bump } from "../updates/bump.ts";
 import { decide, ruledOut } from "../act/decide.ts";
-import { readSettledDetails } from "../read/details.ts";
+import { dryRunner } from "../act/dry_run.ts";
 import { type ActionOptions, type Candidate, isFailure, type Outcome, skipped, type Verb } from "../act/model.ts";
 import { finishDeletions } from "../act/pending_deletions.ts";
-import { pick, type Picked, type PickFlags } from "../select/pick.ts";
-import type { PullDetail } from "../pull.ts";
-import { dryRunner } from "../act/dry_run.ts";
-import { type Result, resultLine, resultsDocument, summaryLines, unreadRepoLines } from "../act/results.ts";
 import { workThrough } from "../act/queue.ts";
+import { type Result, resultLine, resultsDocument, summaryLines, unreadRepoLines } from "../act/results.ts";
+import type { PullDetail } from "../pull.ts";
+import { readSettledDetails } from "../read/details.ts";
+import { pick, type Picked, type PickFlags } from "../select/pick.ts";
+import type { Bump } from "../updates/bump.ts";
 
 export interface ActFlags extends PickFlags {
   dryRun?: boolean;

@@ -4,13 +4,13 @@ import { ExitCode } from "../../ui/errors.ts";
 import type { Line, Part } from "../../ui/line.ts";
 import { tableLines } from "../../ui/table.ts";
 import { counted } from "../../ui/text.ts";
-import { readSettledDetails } from "../read/details.ts";
-import { isBy } from "../select/pick.ts";
-import { label, type PullDetail } from "../pull.ts";
-import { type Blocker, type BlockerKind, blockersOf } from "../readiness.ts";
 import { unreadRepoLines } from "../act/results.ts";
+import { label, type PullDetail } from "../pull.ts";
+import { readSettledDetails } from "../read/details.ts";
 import { scanPulls } from "../read/scan.ts";
 import { isByCopilot, readUnresolvedThreads, type Thread } from "../read/threads.ts";
+import { type Blocker, type BlockerKind, blockersOf } from "../readiness.ts";
+import { isBy } from "../select/pick.ts";
 
 export interface BlockedFlags extends FleetFlags {
   author?: string;

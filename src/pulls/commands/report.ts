@@ -4,12 +4,12 @@ import { ExitCode } from "../../ui/errors.ts";
 import type { Part } from "../../ui/line.ts";
 import { tableLines } from "../../ui/table.ts";
 import { counted } from "../../ui/text.ts";
-import { type Reading, readSettledDetails } from "../read/details.ts";
-import { inScope } from "../select/pick.ts";
-import { label, type Pull, type PullDetail } from "../pull.ts";
-import { type BlockerKind, blockersOf } from "../readiness.ts";
 import { unreadRepoLines } from "../act/results.ts";
+import { label, type Pull, type PullDetail } from "../pull.ts";
+import { type Reading, readSettledDetails } from "../read/details.ts";
 import { scanPulls } from "../read/scan.ts";
+import { type BlockerKind, blockersOf } from "../readiness.ts";
+import { inScope } from "../select/pick.ts";
 
 export interface ReportFlags extends FleetFlags {
   author?: string;

@@ -2,8 +2,8 @@ import { readBatched } from "../../github/batch.ts";
 import type { GitHub } from "../../github/client.ts";
 import { UserError } from "../../ui/errors.ts";
 import type { Pull } from "../pull.ts";
-import { type ActorNode, PULL_FRAGMENT, type PullNode, toPull } from "./pull_node.ts";
 import type { PullAddress } from "../select/pull_url.ts";
+import { type ActorNode, PULL_FRAGMENT, type PullNode, toPull } from "./pull_node.ts";
 import type { PullRepo } from "./scan.ts";
 
 export interface AddressedPull {

@@ -3,6 +3,7 @@ import { branchRules, type MergeSettingsNode, RULES_FIELDS, type RulesNode } fro
 import type { GitHub, GraphqlError } from "../../github/client.ts";
 import { explain } from "../../ui/errors.ts";
 import { pause } from "../../ui/time.ts";
+import type { Pull, PullDetail } from "../pull.ts";
 import {
   CONTEXT_FIELDS,
   type ContextNode,
@@ -11,7 +12,6 @@ import {
   SUITE_FIELDS,
   type SuiteNode,
 } from "./checks.ts";
-import type { Pull, PullDetail } from "../pull.ts";
 import { type ActorNode, loginOf, PULL_FRAGMENT, type PullNode, toPull } from "./pull_node.ts";
 
 export type Reading = { detail: PullDetail; error?: undefined } | { detail?: undefined; error: string };

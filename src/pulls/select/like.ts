@@ -4,9 +4,9 @@ import type { GitHub } from "../../github/client.ts";
 import { UserError } from "../../ui/errors.ts";
 import { tableLines } from "../../ui/table.ts";
 import { counted, equalsIgnoringCase } from "../../ui/text.ts";
-import { readDetails } from "../read/details.ts";
 import type { Candidate } from "../act/model.ts";
 import { label, type Pull, type PullDetail } from "../pull.ts";
+import { readDetails } from "../read/details.ts";
 import { mayBeSimilar, refusal, type Similarity, similarity } from "./similarity.ts";
 
 const CHECK_ACCESS = "Check the token's access, and run again.";

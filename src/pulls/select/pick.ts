@@ -4,12 +4,12 @@ import { currentHost } from "../../github/host.ts";
 import { fullName } from "../../github/repo.ts";
 import type { Context } from "../../ui/context.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
-import { readAddressed } from "../read/addressed.ts";
 import type { Candidate } from "../act/model.ts";
-import { findSimilar, type LikeOptions } from "./like.ts";
 import type { Pull } from "../pull.ts";
-import { parsePullUrl, type PullAddress } from "./pull_url.ts";
+import { readAddressed } from "../read/addressed.ts";
 import { type PullRepo, type Scan, type ScannedRepo, scanPulls } from "../read/scan.ts";
+import { findSimilar, type LikeOptions } from "./like.ts";
+import { parsePullUrl, type PullAddress } from "./pull_url.ts";
 
 export interface PickFlags extends FleetFlags, LikeOptions {
   sourceBranch?: string[];
@@ -37,7 +37,7 @@ export function isBy(pull: Pull, author: string | undefined): boolean {
 
 /** Finds the pull requests that the user means: by URL, by similarity to one, or by branch name. */
 export async function pick(urls: string[], flags: PickFlags, context: Context): Promise<Picked> {
-  const { webUrl } = currentHost();
+  const { webUrl } = currentHost(context.env);
   if (urls.length > 0) return await byUrl(urls.map((url) => parsePullUrl(url, webUrl)), flags, context);
   if (flags.like !== undefined) return await bySimilarity(parsePullUrl(flags.like, webUrl), flags, context);
 

@@ -1,9 +1,9 @@
 import { distance } from "fastest-levenshtein";
 import { equalsIgnoringCase } from "../../ui/text.ts";
+import type { Pull, PullDetail } from "../pull.ts";
 import { dependencyBot, hasOthersCommits, isBot } from "../updates/bots.ts";
 import { largestBump } from "../updates/bump.ts";
 import { type DependencyUpdate, describeUpdates, readUpdates, updateLines } from "../updates/dependency_updates.ts";
-import type { Pull, PullDetail } from "../pull.ts";
 
 export interface PullWithFiles extends PullDetail {
   files: string[];

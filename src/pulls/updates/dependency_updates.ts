@@ -1,6 +1,6 @@
-import { type Bump, bumpBetween, BUMPS, largestBump } from "./bump.ts";
-import { dependencyBot } from "./bots.ts";
 import type { PullDetail } from "../pull.ts";
+import { dependencyBot } from "./bots.ts";
+import { type Bump, bumpBetween, BUMPS, largestBump } from "./bump.ts";
 
 export interface DependencyUpdate {
   name: string;

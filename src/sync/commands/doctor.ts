@@ -40,9 +40,9 @@ function failed(error: unknown): Verdict {
 
 export async function doctor(flags: FleetFlags, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
-  const dotfile = checkDotfile();
+  const dotfile = checkDotfile(context);
   const named = ownerFromFlags(flags) ?? dotfile.owner;
-  const { owner, verdict } = named ? { owner: named, verdict: undefined } : checkOwnerVariable();
+  const { owner, verdict } = named ? { owner: named, verdict: undefined } : checkOwnerVariable(context);
   const verdicts: Verdicts = {
     git: await checkGit(context).catch(failed),
     dotfile: dotfile.verdict,
@@ -69,14 +69,14 @@ async function checkGit(context: Context): Promise<Verdict> {
   );
 }
 
-function checkDotfile(): { verdict: Verdict; owner?: Owner; settings?: Settings } {
+function checkDotfile({ cwd }: Context): { verdict: Verdict; owner?: Owner; settings?: Settings } {
   try {
-    const path = findDotfile();
+    const path = findDotfile(cwd);
     if (!path) {
       return { verdict: warning(`no ${DOTFILE} in this folder`, "Sync needs one: run `ghorgsync init my-org`.") };
     }
     const warnings: string[] = [];
-    const { owner, settings } = readDotfile(readYamlFile(path), (message) => warnings.push(message));
+    const { owner, settings } = readDotfile(readYamlFile(cwd, path), (message) => warnings.push(message));
     const verdict = warnings.length > 0 ? warning(warnings.join(" "), "Correct or remove it.") : ok(`${path} is valid`);
     return { verdict, owner, settings };
   } catch (error) {
@@ -84,9 +84,9 @@ function checkDotfile(): { verdict: Verdict; owner?: Owner; settings?: Settings 
   }
 }
 
-function checkOwnerVariable(): { verdict?: Verdict; owner?: Owner } {
+function checkOwnerVariable({ env }: Context): { verdict?: Verdict; owner?: Owner } {
   try {
-    return Deno.env.get("GITHUB_ORG")?.trim() ? { owner: ownerFromEnvironment() } : {};
+    return env.get("GITHUB_ORG")?.trim() ? { owner: ownerFromEnvironment(env) } : {};
   } catch (error) {
     return { verdict: failed(error) };
   }
@@ -96,7 +96,7 @@ function checkOwnerVariable(): { verdict?: Verdict; owner?: Owner } {
 async function checkGitHub(owner: Owner | undefined, settings: Settings, context: Context): Promise<Verdicts> {
   let apiUrl: string;
   try {
-    apiUrl = currentHost().apiUrl;
+    apiUrl = currentHost(context.env).apiUrl;
   } catch (error) {
     return { host: failed(error) };
   }

@@ -9,8 +9,8 @@ import { ExitCode, explain, type Explanation } from "../../ui/errors.ts";
 import { detailLine, labelLine, outputLine } from "../../ui/labels.ts";
 import type { Line } from "../../ui/line.ts";
 import { counted } from "../../ui/text.ts";
-import { listFromDisk, offlineWarning } from "../workspace/offline.ts";
 import type { RepoMatch } from "../workspace/matching.ts";
+import { listFromDisk, offlineWarning } from "../workspace/offline.ts";
 import { folderChildren, scanFolder, scanWorkspace } from "../workspace/scan.ts";
 
 export interface ExecFlags extends FleetFlags {
@@ -64,7 +64,7 @@ export async function exec(argv: string[], flags: ExecFlags, context: Context): 
 
 async function findClones(fleet: Fleet, context: Context): Promise<SelectedMatch[]> {
   const arriving = early(listFleet(fleet, context));
-  const entries = await scanFolder(gitFor(fleet.github), folderChildren());
+  const entries = await scanFolder(gitFor(fleet.github), folderChildren(context.cwd));
   const { matches } = await arriving.then((listing) => scanWorkspace(fleet, listing, entries), async (error) => {
     const offline = await listFromDisk(fleet, entries, error);
     const filters = fleet.selection.serverFilters;
@@ -86,7 +86,7 @@ async function runIn(
   match: SelectedMatch,
   argv: string[],
   { dryRun, timeout }: ExecFlags,
-  { signal }: Context,
+  context: Context,
 ): Promise<Outcome> {
   const { name } = match.repo;
   if (match.kind === "collision" && match.entry.kind === "unreadable") {
@@ -95,7 +95,7 @@ async function runIn(
   if (match.kind === "missing" || match.kind === "collision") return { name, status: "skipped" };
   if (dryRun) return { name, status: "would-run" };
   try {
-    const result = await runUserCommand(argv, match.repo, match.entry.name, signal, {
+    const result = await runUserCommand(argv, match.repo, match.entry.name, context, {
       timeoutMs: timeout && 1000 * timeout,
     });
     if (result.timedOut) {

@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { DOTFILE, findDotfile } from "../../config/dotfile_name.ts";
 import { readYamlFile } from "../../config/yaml_file.ts";
 import { readDotfile } from "../../fleet/dotfile.ts";
@@ -30,14 +31,14 @@ const OPTIONAL_SETTINGS = `
 # ignore_untracked: false
 `;
 
-export function init(name: string | undefined, flags: FleetFlags, { ui }: Context): ExitCode {
+export function init(name: string | undefined, flags: FleetFlags, { cwd, env, ui }: Context): ExitCode {
   const flagged = ownerFromFlags(flags);
   if (flagged && name !== undefined) throw new UsageError("the owner is named twice", "Give NAME, --org or --user.");
-  const owner = flagged ?? (name === undefined ? ownerFromEnvironment() : checkedOwner("organization", name));
+  const owner = flagged ?? (name === undefined ? ownerFromEnvironment(env) : checkedOwner("organization", name));
 
-  const existing = findDotfile();
+  const existing = findDotfile(cwd);
   if (existing) {
-    const present = readDotfile(readYamlFile(existing), (message) => ui.warn(message)).owner;
+    const present = readDotfile(readYamlFile(cwd, existing), (message) => ui.warn(message)).owner;
     if (present.kind !== owner.kind || !equalsIgnoringCase(present.name, owner.name)) {
       throw new UserError(
         `${existing} already names ${present.kind} ${present.name}`,
@@ -45,7 +46,7 @@ export function init(name: string | undefined, flags: FleetFlags, { ui }: Contex
       );
     }
   } else {
-    Deno.writeTextFileSync(DOTFILE, ownerLine(owner) + OPTIONAL_SETTINGS, { createNew: true });
+    Deno.writeTextFileSync(join(cwd, DOTFILE), ownerLine(owner) + OPTIONAL_SETTINGS, { createNew: true });
   }
   const outcome = existing ? `${existing} already names ${owner.name}.` : `Wrote ${DOTFILE} for ${owner.name}.`;
   ui.print([`${outcome} Run \`ghorgsync\` to clone its repos here.`]);

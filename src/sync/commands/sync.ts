@@ -8,18 +8,18 @@ import { Repository } from "../../git/repository.ts";
 import { requireGit } from "../../git/version.ts";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode, UsageError } from "../../ui/errors.ts";
-import { cleanClone } from "../workspace/clean.ts";
+import { serversOf, type SyncContext, treeOptionsOf } from "../context.ts";
+import { attempt, holdsLocalWork, type Report, summarize } from "../report.ts";
+import { verdictLines, verdictOn } from "../status/verdict.ts";
+import { blankReport, syncRepo } from "../sync_repo.ts";
 import { SKIP_LFS } from "../update/interrupted_checkout.ts";
+import { errorLines, type RenderOptions, reportLines, summaryLines } from "../wording.ts";
+import { cleanClone } from "../workspace/clean.ts";
 import { loadWorkspace } from "../workspace/load.ts";
 import type { CloneEntry, RepoMatch } from "../workspace/matching.ts";
 import { matchesAfter, pruneClones } from "../workspace/prune.ts";
 import { followRenames, renameFinding, stepsToFollow } from "../workspace/renames.ts";
-import { attempt, holdsLocalWork, type Report, summarize } from "../report.ts";
-import { serversOf, type SyncContext, treeOptionsOf } from "../context.ts";
-import { verdictLines, verdictOn } from "../status/verdict.ts";
 import { folderChildren, scanFolder, scanWorkspace, type Workspace } from "../workspace/scan.ts";
-import { blankReport, syncRepo } from "../sync_repo.ts";
-import { errorLines, type RenderOptions, reportLines, summaryLines } from "../wording.ts";
 
 export interface SyncFlags extends FleetFlags {
   clone?: boolean;
@@ -36,7 +36,7 @@ export interface SyncFlags extends FleetFlags {
 }
 
 export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode> {
-  const { ui, signal } = context;
+  const { ui } = context;
   const mode = flags.status ? "status" : flags.clone ? "clone" : "sync";
   const { dryRun = false, force: confirmed = false, alwaysFetch = false, followRenames = false } = flags;
   if ((flags.clean || flags.prune) && !confirmed && !dryRun && !ui.canAsk) {
@@ -49,7 +49,7 @@ export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode
   const render: RenderOptions = { mode, dryRun: dryRun && mode !== "status", verbose: ui.verbosity > 0, updates };
   const git = gitFor(opened.github, flags.timeout).with({ variables: settings.lfs ? {} : SKIP_LFS });
   await requireGit(git);
-  using state = mode === "status" || dryRun ? undefined : await StateFolder.lock(ui, signal);
+  using state = mode === "status" || dryRun ? undefined : await StateFolder.lock(context);
 
   const { fleet, listing, prefetch, isOffline, ...loaded } = await loadWorkspace(opened, git, flags, context);
   const { workspace: unpruned, followed } = followRenames && state
@@ -125,7 +125,7 @@ async function follow(
   return {
     workspace: jobs.length === 0
       ? workspace
-      : await scanWorkspace(fleet, listing, await scanFolder(git, folderChildren())),
+      : await scanWorkspace(fleet, listing, await scanFolder(git, folderChildren(git.context.cwd))),
     followed: new Map(jobs.map(([, report]) => [report.folder, report])),
   };
 }

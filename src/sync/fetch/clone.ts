@@ -10,11 +10,11 @@ import { isLoopback } from "../../github/host.ts";
 import type { Repo } from "../../github/repo.ts";
 import { UserError } from "../../ui/errors.ts";
 import { type Identity, identitySetting } from "../clone_records.ts";
-import { asHookFailure } from "../update/move.ts";
 import { recordSeenOnServer } from "../local_work/provenance.ts";
-import { attempt, noteFailure, type Report } from "../report.ts";
-import { alignAfterMove } from "../update/submodules.ts";
 import type { TreeOptions } from "../local_work/work_tree.ts";
+import { attempt, noteFailure, type Report } from "../report.ts";
+import { asHookFailure } from "../update/move.ts";
+import { alignAfterMove } from "../update/submodules.ts";
 
 export interface CloneJob {
   repo: Repo;
@@ -41,7 +41,7 @@ export async function cloneRepo(git: Git, state: StateFolder, job: CloneJob, rep
     await attempt(report, "submodule", () => alignAfterMove(repository, scope));
   }
   git.context.signal.throwIfAborted();
-  await moveFolder(scratch, job.repo.name);
+  await moveFolder(git.context.cwd, scratch, job.repo.name);
   report.actions.push("cloned");
   if (hookFailure) noteFailure(report, "checkout", hookFailure);
 }

@@ -4,9 +4,9 @@ import type { RemoteRefs } from "../../git/remote_refs.ts";
 import type { Repository } from "../../git/repository.ts";
 import { otherWorktrees } from "../../git/worktrees.ts";
 import { shellCommand } from "../../ui/text.ts";
-import { namesClash } from "./fetch_plan.ts";
-import { nameInTheWay } from "../update/obstacles.ts";
 import type { Finding } from "../report.ts";
+import { nameInTheWay } from "../update/obstacles.ts";
+import { namesClash } from "./fetch_plan.ts";
 
 /** A bare repository that keeps the server's branches as its own, and has no remote-tracking ones. */
 export function isMirror({ isBare, config, remote }: Repository): boolean {

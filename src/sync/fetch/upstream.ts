@@ -6,6 +6,7 @@ import { askForRefs, BRANCHES_AND_TAGS, parseLsRemote, type RemoteRefs } from ".
 import type { Repository } from "../../git/repository.ts";
 import { fetchShallow, isShallow } from "../../git/shallow.ts";
 import type { Repo } from "../../github/repo.ts";
+import type { Finding } from "../report.ts";
 import {
   branchesDiffer,
   branchesFollowed,
@@ -17,7 +18,6 @@ import {
   targetsOfNewTags,
 } from "./fetch_plan.ts";
 import { fetchMirror, isMirror } from "./mirror.ts";
-import type { Finding } from "../report.ts";
 
 // Each flag overrides a setting that could delete local refs, or let a submodule fail the fetch.
 export const SAFE_FETCH = ["fetch", "--progress", "--no-prune-tags", "--no-recurse-submodules", "--refmap="];

@@ -2,11 +2,11 @@ import { countStashes } from "../../git/history.ts";
 import type { Refs } from "../../git/refs.ts";
 import type { Repository } from "../../git/repository.ts";
 import { countChangedLines } from "../../git/status.ts";
-import { findDivergence } from "../update/divergence.ts";
+import type { Upstream } from "../fetch/upstream.ts";
 import type { Finding } from "../report.ts";
+import { findDivergence } from "../update/divergence.ts";
 import type { Servers } from "./server_holdings.ts";
 import { findUnpushed, type UnpushedOptions } from "./unpushed.ts";
-import type { Upstream } from "../fetch/upstream.ts";
 import { allTrees, pathWithin, type WorkTree } from "./work_tree.ts";
 
 /** Whether moving the tree could harm or disturb what the user is doing in it. */

@@ -84,7 +84,7 @@ const seenFile = (repoId: number): string => join("seen", String(repoId));
 
 /** Tags, and a bare repository's branches, have no reflog. For them, the ids that a sync has seen on the server. */
 function seenOnServer(repository: Repository, repoId = recordedIdentity(repository)?.id): Set<string> {
-  const [version, ...ids] = (repoId && textAt(join(STATE_FOLDER, seenFile(repoId))) || "").split("\n");
+  const [version, ...ids] = (repoId && textAt(repository.git.pathOf(STATE_FOLDER, seenFile(repoId))) || "").split("\n");
   return new Set(version === "1" ? ids.filter((id) => /^[\da-f]{40,64}$/.test(id)) : []);
 }
 
@@ -98,5 +98,5 @@ export function recordSeenOnServer(repository: Repository, repoId: number, refs:
     ...kept(TAGS, (name) => server?.tags.get(name)?.id),
     ...repository.isBare ? kept(HEADS, (name) => server?.branches.get(name)) : [],
   ]);
-  if (!ids.isSubsetOf(known)) storeState(seenFile(repoId), ["1", ...ids, ""].join("\n"));
+  if (!ids.isSubsetOf(known)) storeState(repository.git.context.cwd, seenFile(repoId), ["1", ...ids, ""].join("\n"));
 }

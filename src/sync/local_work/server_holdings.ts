@@ -4,8 +4,8 @@ import { presentCommits } from "../../git/history.ts";
 import { HEADS, type Refs, REMOTES, under } from "../../git/refs.ts";
 import type { Repository } from "../../git/repository.ts";
 import type { Lookups } from "../../github/lookups.ts";
-import { serverRemotes } from "./provenance.ts";
 import type { Upstream } from "../fetch/upstream.ts";
+import { serverRemotes } from "./provenance.ts";
 
 export const PULLS = "refs/pull/";
 

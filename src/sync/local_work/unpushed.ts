@@ -2,8 +2,9 @@ import { commitsOutside, peelToCommits, presentCommits } from "../../git/history
 import { HEADS, lastKnownDefault, type Refs, TAGS, under } from "../../git/refs.ts";
 import type { Repository } from "../../git/repository.ts";
 import { explain } from "../../ui/errors.ts";
-import { readProvenance, serverRemotes, trackingLog } from "./provenance.ts";
+import type { Upstream } from "../fetch/upstream.ts";
 import type { Finding, RefType } from "../report.ts";
+import { readProvenance, serverRemotes, trackingLog } from "./provenance.ts";
 import {
   commitsOfPulls,
   PULLS,
@@ -12,7 +13,6 @@ import {
   stillOnMovedBranches,
   trackedOnServers,
 } from "./server_holdings.ts";
-import type { Upstream } from "../fetch/upstream.ts";
 
 /** Refs that git or the server fills, and those that have a finding of their own. */
 const NOT_THE_USERS = /^refs\/(heads|tags|remotes|pull|prefetch|bisect|rewritten)\/|^refs\/stash$/;

@@ -111,9 +111,9 @@ export async function inspectSubmodule(
 ): Promise<Submodule> {
   const declared = { ...submodule, updates: submodule.updates && options.updatesSubmodules };
   const dir = join(parent.dir, declared.path);
-  if (!entryAt(dir)?.isDirectory) return { ...declared, state: "removed" };
+  if (!entryAt(parent.pathOf(declared.path))?.isDirectory) return { ...declared, state: "removed" };
   const repository = await Repository.open(parent.git, dir);
-  if (!repository && entriesAt(dir).length > 0) return { ...declared, state: "occupied" };
+  if (!repository && entriesAt(parent.pathOf(declared.path)).length > 0) return { ...declared, state: "occupied" };
   if (!repository) return await inspectWithoutWorkTree(parent, declared);
   // Cloned, but its first checkout never finished.
   if (repository.gitDirNames()?.includes("index") === false) return { ...declared, state: "absent" };

@@ -10,11 +10,10 @@ import { gitDirsUnder } from "../../git/submodules.ts";
 import { GITLINK, hashWorkFiles, INDEX_ARGS, type IndexEntry, parseIndex, readIndex } from "../../git/trees.ts";
 import { falselyModified } from "../../git/work_files.ts";
 import { openWorktree, otherWorktrees, type Worktree } from "../../git/worktrees.ts";
+import type { Upstream } from "../fetch/upstream.ts";
 import { findChanges, findWorkInRefs, inside } from "../local_work/local_work.ts";
 import { readProvenance } from "../local_work/provenance.ts";
-import { type Finding, isLocalWork } from "../report.ts";
 import type { Servers } from "../local_work/server_holdings.ts";
-import type { Upstream } from "../fetch/upstream.ts";
 import {
   hasSubmoduleGitDir,
   inspectNested,
@@ -23,6 +22,7 @@ import {
   submoduleGitDir,
   type WorkTree,
 } from "../local_work/work_tree.ts";
+import { type Finding, isLocalWork } from "../report.ts";
 
 export interface Audit {
   /** Absent when GitHub cannot be asked. */
@@ -80,7 +80,7 @@ async function auditWorkTree(
   for (const path of [...undeclared, ...tree.leftovers].map(({ path }) => path.replace(/\/$/, ""))) {
     const found = await Repository.open(repository.git, join(repository.dir, path));
     if (found) nested.set(path, await inspectNested(found, tree.options));
-    else if (undeclared.some((one) => one.path === path) && entriesAt(join(repository.dir, path)).length > 0) {
+    else if (undeclared.some((one) => one.path === path) && entriesAt(repository.pathOf(path)).length > 0) {
       rest.push([{ kind: "not-in-git", within: path }]);
     } else if (!await holdsOnlyStoredFiles(repository, path)) withWork.add(path);
   }
@@ -102,7 +102,7 @@ async function auditWorkTree(
 /** For the folder that a moved submodule leaves behind. Its git directory now serves the new one, and still has its files. */
 async function holdsOnlyStoredFiles(parent: Repository, path: string): Promise<boolean> {
   const filesUnder = (folder: string): string[] =>
-    entriesAt(join(parent.dir, folder)).filter(({ name }) => name !== ".git").flatMap(({ name, isDirectory }) =>
+    entriesAt(parent.pathOf(folder)).filter(({ name }) => name !== ".git").flatMap(({ name, isDirectory }) =>
       isDirectory ? filesUnder(`${folder}/${name}`) : [`${folder}/${name}`]
     );
   const ids = await hashWorkFiles(parent, filesUnder(path), ["--no-filters"]);
@@ -146,7 +146,7 @@ async function auditGitDirs(tree: WorkTree, audited: Set<string>, { servers, fat
       : await headsInDoubt(repository, refs.head, await strandedWithoutWorkTree(repository) > 0);
     const inRefs = await findWorkInRefs(repository, refs, { servers, isThorough: true, heads });
     findings.push(
-      inside(declared?.path ?? relative(parent.dir, gitDir), [
+      inside(declared?.path ?? relative(parent.pathOf(), gitDir), [
         ...await fateOf(repository),
         ...inRefs.filter(({ kind }) => kind !== "diverged"),
       ]),

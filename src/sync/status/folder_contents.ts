@@ -1,6 +1,6 @@
 // What `--status` looks at: all that the working folder holds, and not only what a sync would.
-import { entriesAt, entryAt } from "../../config/files.ts";
 import { DOTFILE, findDotfile } from "../../config/dotfile_name.ts";
+import { entriesAt, entryAt } from "../../config/files.ts";
 import { STATE_FOLDER } from "../../config/state_folder.ts";
 import { type Git, records } from "../../git/git.ts";
 import { Repository } from "../../git/repository.ts";
@@ -17,13 +17,15 @@ export const ITSELF = ".";
 export async function folderContents(git: Git): Promise<Deno.DirEntry[]> {
   const itself = await Repository.open(git, ITSELF);
   const tracked = itself ? await trackedChildren(itself) : new Set();
-  const ours = [DOTFILE, findDotfile(), STATE_FOLDER];
-  return folderChildren().flatMap((child) => {
+  const ours = [DOTFILE, findDotfile(git.context.cwd), STATE_FOLDER];
+  return folderChildren(git.context.cwd).flatMap((child) => {
     const { name, isDirectory } = child;
     if (name === ".git" && itself) return [{ ...child, name: ITSELF, isDirectory: true }];
-    if (ours.includes(name) || LITTER.includes(name) || (tracked.has(name) && !entryAt(`${name}/.git`))) return [];
-    if (name !== PRUNED || !isDirectory || entryAt(`${PRUNED}/.git`)) return [child];
-    return entriesAt(PRUNED).filter((inner) => !LITTER.includes(inner.name)).sort(byName)
+    if (ours.includes(name) || LITTER.includes(name) || (tracked.has(name) && !entryAt(git.pathOf(name, ".git")))) {
+      return [];
+    }
+    if (name !== PRUNED || !isDirectory || entryAt(git.pathOf(PRUNED, ".git"))) return [child];
+    return entriesAt(git.pathOf(PRUNED)).filter((inner) => !LITTER.includes(inner.name)).sort(byName)
       .map((inner) => ({ ...inner, name: `${PRUNED}/${inner.name}` }));
   });
 }

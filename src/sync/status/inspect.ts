@@ -4,13 +4,13 @@ import { readStatus } from "../../git/status.ts";
 import { otherWorktrees } from "../../git/worktrees.ts";
 import { fullName } from "../../github/repo.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
-import type { CloneIdentity } from "../workspace/identify.ts";
-import type { FolderEntry, RepoMatch } from "../workspace/matching.ts";
-import { serverRemotes } from "../local_work/provenance.ts";
-import type { Finding } from "../report.ts";
 import { type SyncContext, upstreamOf } from "../context.ts";
+import { serverRemotes } from "../local_work/provenance.ts";
 import { unaskedRemoteNote } from "../local_work/unpushed.ts";
 import { inspectWorkTree } from "../local_work/work_tree.ts";
+import type { Finding } from "../report.ts";
+import type { CloneIdentity } from "../workspace/identify.ts";
+import type { FolderEntry, RepoMatch } from "../workspace/matching.ts";
 import { type Audit, auditClone } from "./audit.ts";
 import { changesOfItself, ITSELF } from "./folder_contents.ts";
 
@@ -22,7 +22,9 @@ export async function inspectMatch(
   const { name } = match.entry;
   const entry = match.entry.kind === "link" ? await behindLink(run, name) : match.entry;
   const { repository } = entry;
-  if (!repository) return entry.kind === "file" || entriesAt(name).length > 0 ? [{ kind: "not-in-git" }] : [];
+  if (!repository) {
+    return entry.kind === "file" || entriesAt(run.git.pathOf(name)).length > 0 ? [{ kind: "not-in-git" }] : [];
+  }
 
   const early = await run.prefetch?.take(repository);
   const files = name === ITSELF ? await changesOfItself(repository, await readStatus(repository)) : early;
@@ -36,7 +38,7 @@ export async function inspectMatch(
     defaultBranch: isManaged ? match.repo.defaultBranch || undefined : undefined,
   });
   const fate = tree.refs.ids.size > 0 ? fateOf(run, entry, repository) : [];
-  return [...fate, ...findings, ...await besideWorktrees(repository, name)];
+  return [...fate, ...findings, ...await besideWorktrees(repository, run.git.pathOf(name))];
 }
 
 async function behindLink({ git, identifier }: SyncContext, name: string): Promise<FolderEntry> {

@@ -1,6 +1,5 @@
-import { createHash } from "node:crypto";
 import { Buffer } from "node:buffer";
-import { join } from "node:path";
+import { createHash } from "node:crypto";
 import type { Repository } from "../../git/repository.ts";
 import { readStatus } from "../../git/status.ts";
 import { readIndex, type TreeChange } from "../../git/trees.ts";
@@ -21,7 +20,7 @@ export async function followAttributes(repository: Repository, changes: TreeChan
   for (const { path, id } of await readIndex(repository)) {
     if (!modified.has(path) || !workEntry(repository, path)?.isFile) continue;
     const blob = Buffer.from((await git.read(dir, ["cat-file", "blob", id], { isBinary: true })).stdoutBytes);
-    if (isConversionOf(blob, Buffer.from(Deno.readFileSync(join(dir, path))))) stale.push(path);
+    if (isConversionOf(blob, Buffer.from(Deno.readFileSync(repository.pathOf(path))))) stale.push(path);
   }
   removeWorkFiles(repository, stale);
   await restoreWorkFiles(repository, stale);

@@ -4,9 +4,9 @@ import type { Repository } from "../../git/repository.ts";
 import { diffCommits } from "../../git/trees.ts";
 import { worktreeUsing } from "../../git/worktrees.ts";
 import { namesInBrief, shellCommand } from "../../ui/text.ts";
-import { untrackedInTheWay } from "./obstacles.ts";
 import { trackingLog } from "../local_work/provenance.ts";
 import type { Finding } from "../report.ts";
+import { untrackedInTheWay } from "./obstacles.ts";
 
 /** The remote branch that a local one follows: the configured one, or else its namesake. */
 export function upstreamBranch(

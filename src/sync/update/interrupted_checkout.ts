@@ -1,6 +1,5 @@
 // A checkout that dies half way, in an LFS filter or on a full disk, leaves files that look like the user's edits.
 import { Buffer } from "node:buffer";
-import { join } from "node:path";
 import { GitError } from "../../git/errors.ts";
 import { hasCommit } from "../../git/history.ts";
 import type { Repository } from "../../git/repository.ts";
@@ -124,7 +123,7 @@ async function identifyFiles(repository: Repository, changes: TreeChange[]): Pro
 
 async function isCutShort(repository: Repository, { path, before, after }: TreeChange): Promise<boolean> {
   if (!after?.mode.startsWith("100") || !workEntry(repository, path)?.isFile) return false;
-  const bytes = Deno.readFileSync(join(repository.dir, path));
+  const bytes = Deno.readFileSync(repository.pathOf(path));
   const starts = async (entry: TreeEntry | undefined): Promise<boolean> => {
     const whole = entry && await checkedOutBytes(repository.git, repository.dir, path, entry.id);
     return whole !== undefined && Buffer.compare(whole.subarray(0, bytes.length), bytes) === 0;

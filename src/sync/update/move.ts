@@ -6,13 +6,13 @@ import { diffCommits, GITLINK, type TreeChange } from "../../git/trees.ts";
 import { falselyModified, removeWorkFiles, restoreWorkFiles } from "../../git/work_files.ts";
 import { UserError } from "../../ui/errors.ts";
 import { pause } from "../../ui/time.ts";
-import { followAttributes } from "./attribute_changes.ts";
 import { type Move, recordedMove, recordMove } from "../clone_records.ts";
-import { recordUnwritten } from "./interrupted_checkout.ts";
-import { adviceFor, filteredInTheWay, untrackedInTheWay } from "./obstacles.ts";
+import { SAFE_FETCH } from "../fetch/upstream.ts";
 import { FROM_SERVER } from "../local_work/provenance.ts";
 import type { Finding } from "../report.ts";
-import { SAFE_FETCH } from "../fetch/upstream.ts";
+import { followAttributes } from "./attribute_changes.ts";
+import { recordUnwritten } from "./interrupted_checkout.ts";
+import { adviceFor, filteredInTheWay, untrackedInTheWay } from "./obstacles.ts";
 
 const SAFE_SWITCH = ["switch", "--quiet", "--no-overwrite-ignore", "--no-recurse-submodules", "--no-guess"];
 const SAFE_MERGE = ["merge", "--quiet", "--ff-only", "--no-overwrite-ignore", "--no-autostash", "--no-squash"];

@@ -20,14 +20,12 @@ export function untrackedInTheWay(repository: Repository, changes: TreeChange[])
 
   const holdsUntracked = (path: string, isDirectory: boolean): boolean =>
     isDirectory
-      ? entriesAt(join(repository.dir, path)).some((child) =>
-        holdsUntracked(`${path}/${child.name}`, child.isDirectory)
-      )
+      ? entriesAt(repository.pathOf(path)).some((child) => holdsUntracked(`${path}/${child.name}`, child.isDirectory))
       : !trackedFiles.has(fold(path));
 
   function obstacleTo(path: string, isSubmodule: boolean): string | undefined {
     for (const step of [...parentsOf(path), path]) {
-      const entry = entryAt(join(repository.dir, step));
+      const entry = entryAt(repository.pathOf(step));
       if (!entry) return undefined;
       if (!entry.isDirectory) return holdsUntracked(step, false) ? step : undefined;
       const isReplaced = step === path ? !isSubmodule : submodules.has(fold(step));
@@ -55,13 +53,13 @@ export async function filteredInTheWay(repository: Repository, changes: TreeChan
   for (let index = 0; index < fields.length; index += 3) {
     const [path = "", , filter = ""] = fields.slice(index, index + 3);
     const mayStrip = !["unspecified", "unset", "set", "lfs"].includes(filter);
-    if (mayStrip && entryAt(join(repository.dir, path))?.isFile) filtered.push(path);
+    if (mayStrip && entryAt(repository.pathOf(path))?.isFile) filtered.push(path);
   }
   const unfiltered = await hashWorkFiles(repository, filtered, ["--no-filters"]);
   const found: string[] = [];
   for (const path of filtered.filter((path) => unfiltered.get(path) !== leaving.get(path))) {
     const recoverable = await checkedOutBytes(repository.git, repository.dir, path, leaving.get(path)!);
-    if (!recoverable || Buffer.compare(recoverable, Deno.readFileSync(join(repository.dir, path))) !== 0) {
+    if (!recoverable || Buffer.compare(recoverable, Deno.readFileSync(repository.pathOf(path))) !== 0) {
       found.push(path);
     }
   }
@@ -99,8 +97,8 @@ export async function adviceFor(
 }
 
 /** git keeps the folder of a submodule that a commit removes, and it shows as untracked from then on. */
-export function isLeftoverSubmodule({ dir }: Repository, path: string): boolean {
-  const link = join(dir, path, ".git");
+export function isLeftoverSubmodule(repository: Repository, path: string): boolean {
+  const link = repository.pathOf(path, ".git");
   return path.endsWith("/") && !!entryAt(link)?.isFile && !!textAt(link)?.includes("/modules/");
 }
 

@@ -9,9 +9,6 @@ import { declaredSubmodules, formerUrls } from "../../git/submodules.ts";
 import { literal } from "../../git/trees.ts";
 import { explain, UserError } from "../../ui/errors.ts";
 import { recordedMove, recordFetched, recordMove } from "../clone_records.ts";
-import { repairCheckout, undoFirstCheckout } from "./interrupted_checkout.ts";
-import { asHookFailure, moveWorkTree } from "./move.ts";
-import type { Finding } from "../report.ts";
 import { REF_IN_THE_WAY, SAFE_FETCH } from "../fetch/upstream.ts";
 import {
   inspectSubmodule,
@@ -23,6 +20,9 @@ import {
   type TreeOptions,
   type WorkTree,
 } from "../local_work/work_tree.ts";
+import type { Finding } from "../report.ts";
+import { repairCheckout, undoFirstCheckout } from "./interrupted_checkout.ts";
+import { asHookFailure, moveWorkTree } from "./move.ts";
 
 /** Where in a clone the work is, and where it reports. */
 export interface Scope {
@@ -137,7 +137,7 @@ async function cloneSubmodule(
   { name, path, pointer }: Submodule,
   { depth }: TreeOptions,
 ): Promise<UserError | undefined> {
-  const [dir, gitDir] = [join(parent.dir, path), submoduleGitDir(parent, name)];
+  const [dir, gitDir] = [parent.pathOf(path), submoduleGitDir(parent, name)];
   const isNew = unlessOutOfReach(() => !entryAt(gitDir));
   if (entriesAt(dir).length > 0) throw new UserError("files have appeared in its folder", "Run again.");
   const shallow = depth && isShallow(parent) ? [`--depth=${depth}`] : [];

@@ -4,12 +4,14 @@ import { HEADS, readRefs } from "../../git/refs.ts";
 import type { ChangedFile } from "../../git/status.ts";
 import { openWorktree, otherWorktrees } from "../../git/worktrees.ts";
 import { type Move, recordedMove } from "../clone_records.ts";
-import { repairCheckout } from "./interrupted_checkout.ts";
+import type { Upstream } from "../fetch/upstream.ts";
 import { findChanges, findLocalWork, inside, isBusy } from "../local_work/local_work.ts";
-import { advanceBranch, awaitOrphanedMove, checkMove, type MoveResult, moveWorkTree } from "./move.ts";
 import { recordSeenOnServer } from "../local_work/provenance.ts";
-import { type Action, attempt, type Finding, noteFailure, type Report } from "../report.ts";
 import type { Servers } from "../local_work/server_holdings.ts";
+import { inspectWorkTree, type TreeOptions, type WorkTree } from "../local_work/work_tree.ts";
+import { type Action, attempt, type Finding, noteFailure, type Report } from "../report.ts";
+import { repairCheckout } from "./interrupted_checkout.ts";
+import { advanceBranch, awaitOrphanedMove, checkMove, type MoveResult, moveWorkTree } from "./move.ts";
 import { alignAfterMove, alignSubmodules, submodulesNeedWork } from "./submodules.ts";
 import {
   adviceToSwitch,
@@ -20,8 +22,6 @@ import {
   targetOf,
   worktreesLeftBehind,
 } from "./update_plan.ts";
-import type { Upstream } from "../fetch/upstream.ts";
-import { inspectWorkTree, type TreeOptions, type WorkTree } from "../local_work/work_tree.ts";
 
 export interface UpdateOptions extends TreeOptions {
   mode: UpdateMode;

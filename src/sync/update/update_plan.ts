@@ -4,14 +4,14 @@ import { HEADS, type Refs, REMOTES, under } from "../../git/refs.ts";
 import { type Worktree, worktreeUsing } from "../../git/worktrees.ts";
 import { shellCommand } from "../../ui/text.ts";
 import type { Move } from "../clone_records.ts";
+import { namesClash } from "../fetch/fetch_plan.ts";
+import type { Upstream } from "../fetch/upstream.ts";
+import { isBusy } from "../local_work/local_work.ts";
+import type { WorkTree } from "../local_work/work_tree.ts";
+import type { Action, Finding, Lag } from "../report.ts";
 import { decideStep } from "./decide.ts";
 import { upstreamBranch } from "./divergence.ts";
-import { namesClash } from "../fetch/fetch_plan.ts";
-import { isBusy } from "../local_work/local_work.ts";
 import { nameInTheWay } from "./obstacles.ts";
-import type { Action, Finding, Lag } from "../report.ts";
-import type { Upstream } from "../fetch/upstream.ts";
-import type { WorkTree } from "../local_work/work_tree.ts";
 
 /** A local branch, and the commit that the server has for it. */
 export interface Target {

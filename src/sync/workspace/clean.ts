@@ -5,9 +5,9 @@ import { isGitDir, type Repository } from "../../git/repository.ts";
 import { parentsOf } from "../../git/trees.ts";
 import { removeWorkFiles } from "../../git/work_files.ts";
 import type { Context } from "../../ui/context.ts";
+import { detailLine, labelLine } from "../../ui/labels.ts";
 import { formatBytes } from "../../ui/text.ts";
 import type { Cleanup, Report } from "../report.ts";
-import { detailLine, labelLine } from "../../ui/labels.ts";
 
 export interface CleanOptions {
   dryRun: boolean;
@@ -51,7 +51,7 @@ export async function cleanClone(
 async function ignoredFiles(repository: Repository): Promise<Map<string, number>> {
   const verdicts = new Map<string, boolean>();
   const isRepository = (folder: string): boolean => {
-    const dir = join(repository.dir, folder);
+    const dir = repository.pathOf(folder);
     if (!verdicts.has(folder)) verdicts.set(folder, !!entryAt(join(dir, ".git")) || isGitDir(dir));
     return verdicts.get(folder)!;
   };
@@ -59,7 +59,7 @@ async function ignoredFiles(repository: Repository): Promise<Map<string, number>
   for (
     const path of records(await repository.read(["ls-files", "-z", "--others", "--ignored", "--exclude-standard"]))
   ) {
-    const entry = entryAt(join(repository.dir, path));
+    const entry = entryAt(repository.pathOf(path));
     if (entry && !entry.isDirectory && !parentsOf(path).some(isRepository)) files.set(path, entry.size);
   }
   return files;

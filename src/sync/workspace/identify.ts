@@ -132,7 +132,7 @@ export class Identifier {
     if (transport === "http") return this.#httpHosts.has(host);
     if (this.#sshHosts.has(host)) return true;
     if (transport !== "ssh") return false;
-    if (!this.#aliases.has(host)) this.#aliases.set(host, resolveSshAlias(host));
+    if (!this.#aliases.has(host)) this.#aliases.set(host, resolveSshAlias(host, this.github.context));
     const real = await this.#aliases.get(host)!;
     // An alias can live in a config that only git's ssh command reads. Then its name must tell: `github.com-work`.
     return this.#sshHosts.has(real) || (real === host && /^github(\.com)?([-_][^.]*)?$/.test(host));

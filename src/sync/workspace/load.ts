@@ -4,10 +4,10 @@ import type { Git } from "../../git/git.ts";
 import { early } from "../../github/lookups.ts";
 import type { Context } from "../../ui/context.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
-import { StatusPrefetch } from "./status_prefetch.ts";
-import { listFromDisk, offlineWarning } from "./offline.ts";
 import { folderContents } from "../status/folder_contents.ts";
+import { listFromDisk, offlineWarning } from "./offline.ts";
 import { folderChildren, scanFolder, scanWorkspace, type Workspace } from "./scan.ts";
+import { StatusPrefetch } from "./status_prefetch.ts";
 
 interface LoadFlags {
   status?: boolean;
@@ -32,7 +32,7 @@ export async function loadWorkspace(
   flags: LoadFlags,
   context: Context,
 ): Promise<LoadedWorkspace> {
-  const children = flags.status ? await folderContents(git) : folderChildren();
+  const children = flags.status ? await folderContents(git) : folderChildren(context.cwd);
   const expectedCount = children.filter(({ name, isDirectory }) => isDirectory && !name.startsWith(".")).length;
   // These two have something to say about a named repo that is gone, as long as its folder is here.
   const mayBeGone = (name: string): boolean =>

@@ -9,7 +9,8 @@ import { UserError } from "../../ui/errors.ts";
 /** Moves a clone's folder, and keeps its linked work trees attached. `onMoved` runs even if that then fails. */
 export async function moveClone(repository: Repository, from: string, to: string, onMoved: () => void): Promise<void> {
   const worktrees = (await otherWorktrees(repository)).filter(({ isGone }) => !isGone);
-  const [before, after] = [from, to].map((folder) => `${Deno.realPathSync(".").replaceAll("\\", "/")}/${folder}/`);
+  const { cwd } = repository.git.context;
+  const [before, after] = [from, to].map((folder) => `${Deno.realPathSync(cwd).replaceAll("\\", "/")}/${folder}/`);
   const isSplit = worktrees.some(({ path }) => !path.startsWith(before!));
   if (unlessOutOfReach(() => mixesWorktreesAndSubmodules(repository, isSplit))) {
     throw new UserError(
@@ -17,14 +18,18 @@ export async function moveClone(repository: Repository, from: string, to: string
       "Remove that work tree with `git worktree remove`, and run again.",
     );
   }
-  await moveFolder(from, to);
+  await moveFolder(cwd, from, to);
   onMoved();
   if (worktrees.length === 0 && repository.gitDir === repository.commonDir) return;
   // Work trees and their repository know each other by absolute path.
   const paths = worktrees.filter(({ isMain }) => !isMain).map(({ path }) =>
     path.startsWith(before!) ? after + path.slice(before!.length) : path
   );
-  await repository.git.change(join(to, relative(from, repository.dir)), ["worktree", "repair", ...paths]);
+  await repository.git.change(join(to, relative(join(cwd, from), repository.pathOf())), [
+    "worktree",
+    "repair",
+    ...paths,
+  ]);
 }
 
 /** `git worktree repair` fixes neither. A work tree that moves with the clone keeps its submodules. */

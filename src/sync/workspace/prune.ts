@@ -1,4 +1,4 @@
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { entryAt } from "../../config/files.ts";
 import { refuseLink } from "../../config/state_folder.ts";
 import type { Fleet, FleetListing } from "../../fleet/fleet.ts";
@@ -8,9 +8,9 @@ import type { Context } from "../../ui/context.ts";
 import { UserError } from "../../ui/errors.ts";
 import { labelLine } from "../../ui/labels.ts";
 import { counted, equalsIgnoringCase, namesInBrief } from "../../ui/text.ts";
-import { moveClone } from "./move_clone.ts";
-import type { FolderEntry, RepoMatch } from "./matching.ts";
 import { attempt, type Report } from "../report.ts";
+import type { FolderEntry, RepoMatch } from "./matching.ts";
+import { moveClone } from "./move_clone.ts";
 
 export const PRUNED = ".pruned";
 
@@ -29,7 +29,7 @@ export async function pruneClones(
   { fleet, listing, git }: { fleet: Fleet; listing: FleetListing; git: Git },
   matches: RepoMatch[],
   { dryRun, confirmed }: PruneOptions,
-  { ui, signal }: Context,
+  { cwd, ui, signal }: Context,
 ): Promise<Report[]> {
   const all = matches.flatMap((match) => "entry" in match ? candidateIn(match.kind, match.entry, fleet) ?? [] : []);
   const { kept = [], moved = [] } = Object.groupBy(
@@ -41,8 +41,8 @@ export async function pruneClones(
     ui.warn(`not pruned, since they may only be hidden from you: ${names} (${listing.doubt})`);
   }
   if (moved.length === 0) return [];
-  refuseLink(PRUNED);
-  if (entryAt(PRUNED)?.isFile || entryAt(join(PRUNED, ".git"))) {
+  refuseLink(cwd, PRUNED);
+  if (entryAt(join(cwd, PRUNED))?.isFile || entryAt(join(cwd, PRUNED, ".git"))) {
     throw new UserError(`${PRUNED} is a file or a clone, and --prune needs it for a folder`, "Move it away.");
   }
 
@@ -58,7 +58,7 @@ export async function pruneClones(
   for (const { name, reason } of moved) {
     signal.throwIfAborted();
     const report: Report = { type: "folder", name, folder: name, actions: [], findings: [], errors: [] };
-    const to = freePlaceFor(name);
+    const to = freePlaceFor(cwd, name);
     const done = (): void => void Object.assign(report, { actions: ["pruned"], pruned: { reason, to } });
     if (dryRun) done();
     else await attempt(report, "prune", () => moveAside(git, name, to, done));
@@ -92,19 +92,19 @@ function candidateIn(match: RepoMatch["kind"], entry: FolderEntry, { owner, sele
   return { name, reason: selection.includes({ ...repo, archived: false }) ? "archived" : "excluded" };
 }
 
-function freePlaceFor(name: string): string {
+function freePlaceFor(cwd: string, name: string): string {
   let path = `${PRUNED}/${name}`;
-  for (let number = 2; entryAt(path); number++) path = `${PRUNED}/${name}-${number}`;
+  for (let number = 2; entryAt(join(cwd, path)); number++) path = `${PRUNED}/${name}-${number}`;
   return path;
 }
 
 async function moveAside(git: Git, name: string, to: string, onMoved: () => void): Promise<void> {
   // Opened anew, since an earlier move may have taken the repository that it is a work tree of.
   const repository = await Repository.openAny(git, name);
-  const link = entryAt(join(name, ".git"))?.isFile ? Deno.readTextFileSync(join(name, ".git")) : "";
+  const link = entryAt(git.pathOf(name, ".git"))?.isFile ? Deno.readTextFileSync(git.pathOf(name, ".git")) : "";
   if (!repository || link.startsWith("gitdir: ..")) {
-    throw new UserError(`its git directory would not be found from ${resolve(to)}`, "Move it by hand.");
+    throw new UserError(`its git directory would not be found from ${git.pathOf(to)}`, "Move it by hand.");
   }
-  Deno.mkdirSync(PRUNED, { recursive: true });
+  Deno.mkdirSync(git.pathOf(PRUNED), { recursive: true });
   await moveClone(repository, name, to, onMoved);
 }

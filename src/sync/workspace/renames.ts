@@ -5,10 +5,10 @@ import { fullName } from "../../github/repo.ts";
 import { UserError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { recordIdentity } from "../clone_records.ts";
-import { identityOf } from "./identify.ts";
-import { moveClone } from "./move_clone.ts";
-import type { CloneEntry } from "./matching.ts";
 import { type Action, attempt, type Finding, type Report } from "../report.ts";
+import { identityOf } from "./identify.ts";
+import type { CloneEntry } from "./matching.ts";
+import { moveClone } from "./move_clone.ts";
 
 type Clone = Pick<CloneEntry, "origin" | "repo" | "repository">;
 
@@ -46,12 +46,13 @@ function presentUrl({ origin, repo }: Clone): string {
 /** Follows the renames one at a time. Where one repo took another's name, the folder that frees it goes first. */
 export async function followRenames(jobs: Array<[CloneEntry, Report]>, webUrl: string): Promise<void> {
   const waiting = [...jobs];
+  const isTaken = ({ repository, repo }: CloneEntry): boolean => !!entryAt(repository.git.pathOf(repo.name));
   while (waiting.length > 0) {
-    const free = waiting.findIndex(([entry]) => !entry.underFormerName || !entryAt(entry.repo.name));
+    const free = waiting.findIndex(([entry]) => !entry.underFormerName || !isTaken(entry));
     const [entry, report] = waiting.splice(Math.max(free, 0), 1)[0]!;
     await attempt(report, "rename", async () => {
       // The remote is fixed before the folder moves: until then its old name shows that work is left.
-      if (entry.underFormerName && entryAt(entry.repo.name)) {
+      if (entry.underFormerName && isTaken(entry)) {
         throw new UserError(`${entry.repo.name} is in the way of ${entry.name}`, "Move it away and run again.");
       }
       if (hasStaleRemote(entry)) await fixRemote(entry, webUrl, report);

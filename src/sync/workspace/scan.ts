@@ -29,8 +29,8 @@ export interface ScanOptions {
   isOffline?: boolean;
 }
 
-export function folderChildren(): Deno.DirEntry[] {
-  return entriesAt(".").sort(byName);
+export function folderChildren(cwd: string): Deno.DirEntry[] {
+  return entriesAt(cwd).sort(byName);
 }
 
 /** Opens each child of the working folder. Every clone is `foreign` until it is identified. */

@@ -1,7 +1,7 @@
+import type { Fleet } from "../../fleet/fleet.ts";
 import { parseRemoteUrl } from "../../git/remote_url.ts";
 import type { Repository } from "../../git/repository.ts";
 import { type ChangedFile, readStatus } from "../../git/status.ts";
-import type { Fleet } from "../../fleet/fleet.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import type { FolderEntry } from "./matching.ts";
 
