@@ -1,4 +1,5 @@
 import { readContent } from "../config/text_file.ts";
+import type { WriteFlags } from "../fleet/approval.ts";
 import type { PullRequestSpec } from "../publish/pull_spec.ts";
 import { ConfigError, UsageError } from "../ui/errors.ts";
 
@@ -11,7 +12,7 @@ export const TEMPLATE =
 
 export type Description = Pick<PullRequestSpec, "title" | "body">;
 
-export interface PullFlags extends Partial<Description> {
+export interface PullFlags extends Partial<Description>, WriteFlags {
   draft?: boolean;
   labels?: string[];
   reviewers?: string[];
@@ -19,7 +20,6 @@ export interface PullFlags extends Partial<Description> {
   mergeMethod?: PullRequestSpec["mergeMethod"];
   /** In milliseconds. */
   sleep?: number;
-  dryRun?: boolean;
 }
 
 /** The title is the first line that holds more than `#` and spaces. */

@@ -1,5 +1,9 @@
+import { isDeepStrictEqual } from "node:util";
 import { compileGlob } from "../config/pattern.ts";
 import { joinedPath, repoPath } from "../config/repo_path.ts";
+import { willAsk } from "../fleet/approval.ts";
+import { isWrite, type Write } from "../fleet/batch.ts";
+import type { Outcome } from "../fleet/outcome.ts";
 import type { GitHub } from "../github/client.ts";
 import { early, Lookups } from "../github/lookups.ts";
 import { fullName, type Repo } from "../github/repo.ts";
@@ -8,21 +12,19 @@ import { ApiSnapshots } from "../publish/api_snapshots.ts";
 import { Committer } from "../publish/commit.ts";
 import { type Heads, NoBase, readHeads } from "../publish/heads.ts";
 import { isLfsPointer } from "../publish/lfs.ts";
-import { findRoute, type Proposal } from "../publish/publish.ts";
+import { propose, sendOnLatestBase } from "../publish/propose.ts";
 import type { PullRequestSpec } from "../publish/pull_spec.ts";
-import type { Route } from "../publish/route.ts";
 import { blobId, type Edit, type FileEntry, isFile, Mode, type Snapshot } from "../publish/snapshot.ts";
 import type { Context } from "../ui/context.ts";
 import { unifiedDiff } from "../ui/diff.ts";
-import { asUsage, type ExitCode, UsageError } from "../ui/errors.ts";
+import { asUsage, type ExitCode, UsageError, UserError } from "../ui/errors.ts";
+import { runCampaign, UNCHANGED } from "./batch.ts";
 import { parseDescription, type PullFlags, specFrom } from "./description.ts";
 import { Opening } from "./opening.ts";
-import { type Finding, UNCHANGED, workThrough } from "./outcomes.ts";
-import { endedPull, noChange, send, settled } from "./propose.ts";
+import { endedPull, proposalQuestion, toWrite } from "./proposal.ts";
 import { replacer } from "./replace.ts";
 import { chooseTargets, type TargetFlags } from "./targets.ts";
 
-const ATTEMPTS = 3;
 /** What was read longer ago than this is read again before it is written. */
 const FRESH_MS = 60_000;
 
@@ -37,10 +39,15 @@ export interface EditFlags extends TargetFlags, PullFlags {
   base?: string[];
 }
 
+interface Change {
+  edit: Edit;
+  diff(): string[];
+}
+
 interface Planned {
-  proposal: Proposal;
-  route: Route;
-  diff: string[];
+  baseTip?: string;
+  opensPull?: boolean;
+  work: Outcome | Write;
 }
 
 export async function edit(flags: EditFlags, context: Context): Promise<ExitCode> {
@@ -49,42 +56,46 @@ export async function edit(flags: EditFlags, context: Context): Promise<ExitCode
     throw new UsageError("say where the commits go, in one way", "Pass --branch NAME for pull requests, or --push.");
   }
   const pull = specFrom(flags, parseDescription(flags.message));
-  const plan = planner(flags, pull);
+  const makePlan = planner(flags, pull);
   const { github, repos } = await chooseTargets(flags, context);
   github.requireLogin();
   const [snapshots, opening] = [freshSnapshots(github, true), new Opening(github, flags.sleep)];
-  const jobs = repos.map((repo) => ({ repo, first: early(plan(snapshots, repo)) }));
+  const jobs = repos.map((repo) => ({ repo, first: early(makePlan(snapshots, opening, repo)) }));
   const due = (await Promise.all(jobs.map(({ first }) => first.catch(() => undefined)))).filter((one) =>
-    one && "route" in one && one.route.kind === "afresh"
+    one?.opensPull
   );
   const readAt = performance.now();
   if (!dryRun) opening.announce(due.length, pull);
 
-  const { exitCode } = await workThrough(jobs, {
-    branch,
-    jobs: 1,
-    nameOf: ({ repo }) => fullName(repo),
-    async work({ repo, first }) {
-      let planned = await first;
-      if ("route" in planned && !dryRun && performance.now() - readAt > FRESH_MS) {
-        planned = await plan(freshSnapshots(github), repo);
-      }
-      for (let attempt = 1; "route" in planned; attempt++) {
-        const { proposal, proposal: { heads }, route, diff } = planned;
-        const verdict = settled(proposal, route);
-        if (verdict || dryRun) return verdict ?? { status: "changed", diff };
-        try {
-          return await send(opening, new Committer(github, heads, proposal.message), proposal, route);
-        } catch (error) {
-          planned = await plan(freshSnapshots(github), repo);
-          if (attempt === ATTEMPTS || ("route" in planned && planned.proposal.heads.baseTip === heads.baseTip)) {
-            throw error;
+  const { exitCode } = await runCampaign(
+    jobs,
+    {
+      branch,
+      jobs: 1,
+      nameOf: ({ repo }) => fullName(repo),
+      question: proposalQuestion,
+      async decide({ repo, first }) {
+        const planned = await first;
+        const { work: shown } = planned;
+        if (!isWrite(shown)) return shown;
+        const replan = () => makePlan(freshSnapshots(github), opening, repo);
+        async function send({ work }: Planned): Promise<Outcome> {
+          if (!isWrite(work)) return work;
+          if (willAsk(flags) && !isDeepStrictEqual(await work.preview(), await (shown as Write).preview())) {
+            throw new UserError("its files have changed since the diff was shown", "Run it again.");
           }
+          return await work.run!();
         }
-      }
-      return planned;
+        return {
+          preview: shown.preview,
+          run: async () =>
+            sendOnLatestBase(performance.now() - readAt > FRESH_MS ? await replan() : planned, send, replan),
+        };
+      },
     },
-  }, context);
+    flags,
+    context,
+  );
   return exitCode;
 }
 
@@ -92,11 +103,11 @@ function freshSnapshots(github: GitHub, showsProgress = false): ApiSnapshots {
   return new ApiSnapshots(new Lookups(github, showsProgress));
 }
 
-/** Checks the flags. The planner gives a finding for a repo that needs no change. */
+/** Checks the flags. */
 function planner(
   flags: EditFlags,
   pull: PullRequestSpec,
-): (snapshots: ApiSnapshots, repo: Repo) => Promise<Planned | Finding> {
+): (snapshots: ApiSnapshots, opening: Opening, repo: Repo) => Promise<Planned> {
   const { branch, message } = flags;
   const replace = asUsage("--find and --replace", () => replacer(flags.find, flags.replace));
   const globs = asUsage(
@@ -104,10 +115,11 @@ function planner(
     () => flags.path.map((glob) => repoPath(glob).split("/").map((step) => step === "**" ? step : compileGlob(step))),
   );
 
-  return async (snapshots, repo) => {
+  return async (snapshots, opening, repo) => {
     const ended = await endedPull(snapshots.lookups, repo, flags);
-    if (ended) return ended;
+    if (ended) return { work: ended };
     let searched: Heads | undefined;
+    let changes: Change[] = [];
     for (const base of flags.base ?? [undefined]) {
       const heads = await readHeads(snapshots.lookups, repo, [base], branch).catch((error) =>
         error instanceof NoBase ? undefined : Promise.reject(error)
@@ -117,17 +129,20 @@ function planner(
       const snapshot = snapshots.at(repo, heads.baseTip);
       const files = new Map((await Promise.all(globs.map((steps) => filesMatching(snapshot, "", steps)))).flat());
       if (files.size === 0) continue;
-      const changes = (await Promise.all([...files].map(([path, before]) => edited(snapshot, path, before, replace))))
-        .flat();
-      if (changes.length === 0) break;
-      const proposal = { heads, branch, message, pull, again: flags.again, edits: changes.map(({ edit }) => edit) };
-      return {
-        proposal,
-        route: await findRoute(snapshots, proposal),
-        diff: flags.dryRun ? changes.flatMap(({ diff }) => diff()) : [],
-      };
+      changes = (await Promise.all([...files].map(([path, before]) => edited(snapshot, path, before, replace)))).flat();
+      break;
     }
-    return searched ? await noChange(snapshots.lookups, searched, branch) : UNCHANGED;
+    if (!searched) return { work: UNCHANGED };
+    const { base, baseTip } = searched;
+    const edits = changes.map(({ edit }) => edit);
+    const committer = new Committer(snapshots.lookups.github, searched, message);
+    const decision = await propose(
+      snapshots,
+      { heads: searched, edits, branch, message, pull, again: flags.again },
+      committer,
+    );
+    const work = toWrite(decision, { opening, branch, base, diff: () => changes.flatMap(({ diff }) => diff()) });
+    return { baseTip, opensPull: decision.action === "open", work };
   };
 }
 
@@ -157,7 +172,7 @@ async function edited(
   path: string,
   before: FileEntry,
   replace: (text: string) => string,
-): Promise<Array<{ edit: Edit; diff(): string[] }>> {
+): Promise<Change[]> {
   const stored = await snapshot.bytes(before.oid);
   const decoded = isLfsPointer(stored) ? undefined : decodeExactly(stored);
   const text = decoded && replace(decoded.text);

@@ -1,9 +1,10 @@
 // A campaign's pull requests: those of its folder, or those from a branch in the selected repos.
 import { gitFor } from "../fleet/git_for.ts";
+import { type Outcome, skipped } from "../fleet/outcome.ts";
 import type { GitHub } from "../github/client.ts";
 import { early, Lookups } from "../github/lookups.ts";
 import type { RepoAddress } from "../github/repo.ts";
-import { type OwnPull, readOwnPull } from "../publish/heads.ts";
+import { type BranchPull, describeForeign, readBranchPulls } from "../publish/branch_pulls.ts";
 import type { Context } from "../ui/context.ts";
 import { connect, type FolderFlags, openCampaign } from "./folder.ts";
 import { WorkClone } from "./steps/work_clone.ts";
@@ -15,8 +16,8 @@ export interface FindFlags extends FolderFlags, TargetFlags {
 
 export interface Member {
   repo: RepoAddress;
-  /** Nothing, for a repo of the folder that is not cloned. */
-  found: Promise<{ clone?: WorkClone; pull?: OwnPull } | undefined>;
+  /** Nothing, for a repo of the folder that is not cloned. `foreign` is someone else's, from a branch of the same name. */
+  found: Promise<{ clone?: WorkClone; pull?: BranchPull; foreign?: BranchPull } | undefined>;
 }
 
 export interface Members {
@@ -24,6 +25,10 @@ export interface Members {
   lookups: Lookups;
   branch: string;
   members: Member[];
+}
+
+export function foreignPull({ url }: BranchPull): Outcome {
+  return { ...skipped("the pull request from its branch is someone else's"), url };
 }
 
 export async function findPulls(flags: FindFlags, context: Context): Promise<Members> {
@@ -39,11 +44,13 @@ export async function findPulls(flags: FindFlags, context: Context): Promise<Mem
     found: early((async () => {
       const clone = campaign && await WorkClone.open(git, repo, branch);
       if (campaign && !clone) return undefined;
-      return { clone, pull: await readOwnPull(lookups, repo, branch, clone?.headOwner) };
+      const { own, foreign } = await readBranchPulls(lookups, repo, branch, clone?.headOwner);
+      return { clone, pull: own, foreign };
     })()),
   }));
   using progress = context.ui.progress(members.length);
-  await Promise.allSettled(members.map(({ found }) => found.finally(() => progress.advance())));
+  const all = await Promise.all(members.map(({ found }) => found.catch(() => {}).finally(() => progress.advance())));
   context.signal.throwIfAborted();
+  for (const one of all) if (one?.foreign) context.ui.warn(`${describeForeign(one.foreign)}, so it is left alone`);
   return { github, lookups, branch, members };
 }

@@ -1,8 +1,8 @@
 // The pace at which pull requests are opened.
 import type { GitHub } from "../github/client.ts";
 import { timeToCreate } from "../github/pacer.ts";
-import { hasFollowUp } from "../publish/pull.ts";
 import type { PullRequestSpec } from "../publish/pull_spec.ts";
+import { hasFollowUp } from "../publish/upsert_pull.ts";
 import { counted } from "../ui/text.ts";
 import { pause } from "../ui/time.ts";
 

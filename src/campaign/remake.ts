@@ -3,22 +3,21 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { StateFolder } from "../config/state_folder.ts";
 import { clonesFolder } from "../config/user_folders.ts";
-import { cloneInto } from "../fleet/git_for.ts";
+import { approve } from "../fleet/approval.ts";
+import { isWrite, type Write } from "../fleet/batch.ts";
+import { DECLINED, type Outcome } from "../fleet/outcome.ts";
 import { type CommandResult, outputLines } from "../fleet/user_command.ts";
 import type { Git } from "../git/git.ts";
-import { GitHubError } from "../github/errors.ts";
 import { fullName } from "../github/repo.ts";
 import type { ApiSnapshots } from "../publish/api_snapshots.ts";
-import { fallbackIdentity, GitCommitter, stageAll } from "../publish/git_commit.ts";
-import { type Heads, readOwnPull } from "../publish/heads.ts";
-import { findRoute } from "../publish/publish.ts";
 import type { PullRequestSpec } from "../publish/pull_spec.ts";
+import { type CloneSource, ScratchClone } from "../publish/scratch_clone.ts";
 import type { Context } from "../ui/context.ts";
 import { diffLine } from "../ui/diff.ts";
+import type { Line } from "../ui/line.ts";
 import type { Opening } from "./opening.ts";
-import { type Finding, skipped } from "./outcomes.ts";
 import { readPatch } from "./patch.ts";
-import { noChange, send, settled } from "./propose.ts";
+import { toWrite } from "./proposal.ts";
 
 const LAST_LINES_SHOWN = 20;
 
@@ -31,19 +30,17 @@ export interface CampaignContext {
   message: string;
   pull: PullRequestSpec;
   again?: boolean;
-  dryRun?: boolean;
+  /** Whether the diffs will be looked at. */
+  showsDiffs?: boolean;
   interactive?: boolean;
   /** A branch whose pull request GitHub refuses is deleted again. */
   cleansUp?: boolean;
 }
 
-export interface Remaking {
-  heads: Heads;
-  url: string;
-  cloneOptions?: string[];
-  /** Each gives a finding to end the repo's turn. */
-  change(dir: string): Promise<Finding | undefined>;
-  check?(dir: string): Promise<Finding | undefined>;
+export interface Remaking extends CloneSource {
+  /** Each gives an outcome to end the repo's turn. */
+  change(dir: string): Promise<Outcome | undefined>;
+  check?(dir: string): Promise<Outcome | undefined>;
 }
 
 /** A binary may write only below the working folder. */
@@ -58,7 +55,7 @@ export function spaceForClones(context: Context): Promise<StateFolder> {
   );
 }
 
-export function failureOf(what: string, result: CommandResult): Finding | undefined {
+export function failureOf(what: string, result: CommandResult): Outcome | undefined {
   return result.exitCode === 0 ? undefined : {
     status: "failed",
     detail: `${what} exited with ${result.exitCode}`,
@@ -66,59 +63,34 @@ export function failureOf(what: string, result: CommandResult): Finding | undefi
   };
 }
 
-export async function remake(campaign: CampaignContext, job: Remaking): Promise<Finding> {
-  const { baseTip, base } = job.heads;
-  const dir = await cloneInto(campaign.git, campaign.state, job.url, [
-    "--origin=origin",
-    "--depth=1",
-    "--no-tags",
-    ...job.cloneOptions ?? [],
-    ...baseTip ? [`--branch=${base}`] : [],
-  ]);
+/** The clone is kept until its write is made or dropped, so that what is pushed is what was shown. */
+export async function remake(campaign: CampaignContext, job: Remaking): Promise<Outcome | Write> {
+  const clone = await ScratchClone.open(campaign.git, campaign.state, job);
+  let decision: Outcome | Write | undefined;
   try {
-    return await inClone(campaign, job, dir);
+    decision = await inClone(campaign, job, clone);
+    return isWrite(decision) ? { ...decision, release: () => clone.remove() } : decision;
   } finally {
-    await Deno.remove(dir, { recursive: true }).catch(() => {});
+    if (!decision || !isWrite(decision)) await clone.remove();
   }
 }
 
-async function inClone(campaign: CampaignContext, job: Remaking, dir: string): Promise<Finding> {
-  const { git, git: { context: { ui, signal } }, branch, message, pull } = campaign;
-  // A pull request needs a base, so an empty repo is given an empty commit.
-  if (!job.heads.baseTip) {
-    await git.change(dir, ["commit", "--quiet", "--allow-empty", "--message=Start"], {
-      config: await fallbackIdentity(git, dir),
-    });
-  }
-  const heads = { ...job.heads, baseTip: (await git.read(dir, ["rev-parse", "HEAD"])).stdout.trim() };
+async function inClone(campaign: CampaignContext, job: Remaking, clone: ScratchClone): Promise<Outcome | Write> {
+  const { git, snapshots, opening, branch, message, pull, again, cleansUp, showsDiffs, interactive } = campaign;
+  const { dir, heads } = clone;
   const ended = await job.change(dir);
   if (ended) return ended;
-  const edits = await stageAll(git, dir, heads.baseTip);
-  if (edits.length === 0) return await noChange(campaign.snapshots.lookups, heads, branch);
+  const edits = await clone.stage();
+  const decision = await clone.propose(snapshots, { edits, branch, message, pull, again, cleansUp });
+  const diff = showsDiffs && edits.length > 0 ? await readPatch(git, dir, ["--cached", heads.baseTip!, "--"]) : [];
+  const write = toWrite(decision, { opening, branch, base: heads.base, diff: () => diff });
+  if (!isWrite(write)) return write;
+  const failure = edits.length > 0 ? await job.check?.(dir) : undefined;
+  if (failure || !interactive) return failure ?? write;
 
-  const proposal = { heads, edits, branch, message, pull, again: campaign.again };
-  const route = await findRoute(campaign.snapshots, proposal);
-  const diff = campaign.dryRun || campaign.interactive
-    ? await readPatch(git, dir, ["--cached", heads.baseTip, "--"])
-    : [];
-  const verdict = settled(proposal, route) ?? await job.check?.(dir);
-  if (verdict || campaign.dryRun) return verdict ?? { status: "changed", diff };
-  if (campaign.interactive) {
-    ui.printAll([[["bold", fullName(heads.repo)]], ...diff.map(diffLine)], { forQuestion: true });
-    if (!await ui.confirm("Propose this change?", signal)) return skipped("the answer was no");
-  }
-
-  const writer = new GitCommitter(git, dir, heads, message);
-  if (!job.heads.baseTip) await writer.pushBase();
-  try {
-    return await send(campaign.opening, writer, proposal, route);
-  } catch (error) {
-    if (
-      campaign.cleansUp && error instanceof GitHubError && !error.isUncertain &&
-      (await readOwnPull(campaign.snapshots.lookups, heads.repo, branch))?.state !== "OPEN"
-    ) {
-      await writer.takeBack(branch);
-    }
-    throw error;
-  }
+  const preview = [[["bold", fullName(heads.repo)]] as Line, ...diff.map(diffLine)];
+  const question = decision.action === "close"
+    ? `Close ${decision.pull!.url}, because ${decision.reason}?`
+    : "Propose this change?";
+  return await approve({ confirm: true }, git.context, question, preview) ? write : DECLINED;
 }

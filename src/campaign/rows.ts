@@ -1,15 +1,15 @@
 // How the pull request of each of a campaign's repos stands.
 import { fullName } from "../github/repo.ts";
-import type { OwnPull } from "../publish/heads.ts";
+import type { BranchPull } from "../publish/branch_pulls.ts";
 import type { Context } from "../ui/context.ts";
 import { explain, type Explanation } from "../ui/errors.ts";
+import { outcomeLines } from "./batch.ts";
 import type { Member } from "./find_pulls.ts";
-import { outcomeLines } from "./outcomes.ts";
 
 export interface Row {
   repo: string;
-  state: OwnPull["state"] | "SKIPPED" | "NONE" | "UNKNOWN";
-  pull?: OwnPull;
+  state: BranchPull["state"] | "SKIPPED" | "NONE" | "UNKNOWN";
+  pull?: BranchPull;
   error?: Explanation;
 }
 

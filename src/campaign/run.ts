@@ -1,3 +1,4 @@
+import { willAsk } from "../fleet/approval.ts";
 import { gitFor } from "../fleet/git_for.ts";
 import { inShell, runUserCommand } from "../fleet/user_command.ts";
 import { early, Lookups } from "../github/lookups.ts";
@@ -6,10 +7,10 @@ import { ApiSnapshots } from "../publish/api_snapshots.ts";
 import { readHeads } from "../publish/heads.ts";
 import type { Context } from "../ui/context.ts";
 import type { ExitCode } from "../ui/errors.ts";
+import { runCampaign } from "./batch.ts";
 import { parseDescription, type PullFlags, specFrom } from "./description.ts";
 import { Opening } from "./opening.ts";
-import { workThrough } from "./outcomes.ts";
-import { endedPull } from "./propose.ts";
+import { endedPull, proposalQuestion } from "./proposal.ts";
 import { failureOf, remake, spaceForClones } from "./remake.ts";
 import { chooseTargets, type TargetFlags } from "./targets.ts";
 
@@ -42,7 +43,7 @@ export async function run(argv: string[], flags: RunFlags, context: Context): Pr
     message,
     pull,
     again: flags.again,
-    dryRun,
+    showsDiffs: dryRun || interactive || willAsk(flags),
     interactive,
   };
   if (!dryRun) opening.announce(repos.length, pull);
@@ -52,21 +53,28 @@ export async function run(argv: string[], flags: RunFlags, context: Context): Pr
     heads: early(readHeads(snapshots.lookups, repo, flags.base ?? [undefined], branch)),
     ended: early(endedPull(snapshots.lookups, repo, flags)),
   }));
-  const { exitCode } = await workThrough(jobs, {
-    branch,
-    jobs: interactive ? 1 : flags.jobs,
-    nameOf: ({ repo }) => fullName(repo),
-    async work({ repo, heads, ended }) {
-      const start = (command: string[], dir: string) =>
-        runUserCommand(command, repo, dir, context, { variables: dryRun ? { DRY_RUN: "true" } : {} });
-      return await ended ?? await remake(campaign, {
-        heads: await heads,
-        url: usesSsh ? repo.sshUrl : repo.cloneUrl,
-        change: async (dir) => failureOf("the command", await start(argv, dir)),
-        check: async (dir) =>
-          check === undefined ? undefined : failureOf("the check", await start(inShell(check), dir)),
-      });
+  const { exitCode } = await runCampaign(
+    jobs,
+    {
+      branch,
+      jobs: interactive ? 1 : flags.jobs,
+      nameOf: ({ repo }) => fullName(repo),
+      question: proposalQuestion,
+      async decide({ repo, heads, ended }) {
+        const start = (command: string[], dir: string) =>
+          runUserCommand(command, repo, dir, context, { variables: dryRun ? { DRY_RUN: "true" } : {} });
+        return await ended ?? await remake(campaign, {
+          heads: await heads,
+          url: usesSsh ? repo.sshUrl : repo.cloneUrl,
+          change: async (dir) => failureOf("the command", await start(argv, dir)),
+          check: async (dir) =>
+            check === undefined ? undefined : failureOf("the check", await start(inShell(check), dir)),
+        });
+      },
+      // --interactive has asked about each already.
     },
-  }, context);
+    { ...flags, yes: flags.yes || interactive },
+    context,
+  );
   return exitCode;
 }

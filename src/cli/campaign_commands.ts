@@ -2,16 +2,18 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Context } from "../ui/context.ts";
 import { type ExitCode, UsageError } from "../ui/errors.ts";
 import {
+  ASKS_ANYWAY,
   branch,
   collect,
   commaList,
-  dryRun,
   duration,
   jobsOption,
   outputOptions,
   SELECTION_KEYS,
   selectionOptions,
   timeoutOption,
+  type WriteHelp,
+  writeOptions,
 } from "./options.ts";
 import { mergeMethodOption, mergeOptions } from "./pull_commands.ts";
 import { examples, type Perform } from "./tree.ts";
@@ -29,14 +31,9 @@ export function addCampaignCommands(program: Command, perform: Perform): void {
     "ghorgsync campaign init --name bump-node --topic service",
     "ghorgsync campaign run --branch fmt --message 'Run gofmt' -- gofmt -w .",
   );
-  const add = (
-    name: string,
-    description: string,
-    example: string,
-    configure: (command: Command) => Command,
-    work: Work,
-  ): void => {
+  const add: Add = (name, description, example, configure, work, writes = {}) => {
     const command = configure(campaign.command(name).description(description));
+    if (writes) writeOptions(command, writes);
     examples(outputOptions(command), `ghorgsync campaign ${name} ${example}`.trim())
       .action(() => perform(command.opts(), (context) => work(command.opts(), context, command.args)));
   };
@@ -51,6 +48,8 @@ type Add = (
   example: string,
   configure: (command: Command) => Command,
   work: Work,
+  /** False for a command that only reads. */
+  writes?: WriteHelp | false,
 ) => void;
 
 function addSteps(add: Add): void {
@@ -66,7 +65,7 @@ function addSteps(add: Add): void {
     "clone",
     "clone the repos into work/, and start the branch",
     "",
-    (command) => folderOptions(command.option("--fork", "fork each repo, even where you may push").addOption(dryRun())),
+    (command) => folderOptions(command.option("--fork", "fork each repo, even where you may push")),
     async (flags, context) => (await import("../campaign/steps/clone.ts")).clone(flags, context),
   );
   add(
@@ -87,6 +86,7 @@ function addSteps(add: Add): void {
     "",
     folderOptions,
     async (flags, context) => (await import("../campaign/steps/changes.ts")).diff(flags, context),
+    false,
   );
   add(
     "commit",
@@ -99,25 +99,15 @@ function addSteps(add: Add): void {
     "create-prs",
     "push, and open the pull requests that are missing",
     "--draft --sleep 30s",
-    (command) =>
-      pullOptions(
-        folderOptions(
-          command.addOption(description()).option("--yes", "go on even if it still says TODO").addOption(dryRun()),
-        ),
-      ),
+    (command) => pullOptions(folderOptions(command.addOption(description()))),
     async (flags, context) => (await import("../campaign/steps/create_prs.ts")).createPrs(flags, context),
+    { yes: "do not ask, even if it still says TODO" },
   );
 }
 
 /** These work in a campaign's folder, or anywhere with --branch. */
 function addFollowing(add: Add): void {
-  const following = (
-    name: string,
-    summary: string,
-    example: string,
-    configure: (command: Command) => Command,
-    work: Work,
-  ) =>
+  const following: Add = (name, summary, example, configure, work, writes) =>
     add(
       name,
       summary,
@@ -143,6 +133,7 @@ function addFollowing(add: Add): void {
           "Name another list with --repos, or select repos and pass --branch.",
         );
       },
+      writes,
     );
   following(
     "pr-status",
@@ -150,6 +141,7 @@ function addFollowing(add: Add): void {
     "--list",
     (command) => command.option("--list", "also list each, with its reviews and checks"),
     async (flags, context) => (await import("../campaign/pr_status.ts")).prStatus(flags, context),
+    false,
   );
   following(
     "update-prs",
@@ -159,18 +151,15 @@ function addFollowing(add: Add): void {
       command.addOption(new Option("--push", "push new commits").conflicts("branch"))
         .option("--amend-description", "replace the title and the description")
         .option("--close", "close them, and keep the branches")
-        .addOption(description()).option("--yes", "do not ask").addOption(dryRun()),
+        .addOption(description()),
     async (flags, context) => (await import("../campaign/update_prs.ts")).updatePrs(flags, context),
+    ASKS_ANYWAY,
   );
   following(
     "merge",
     "merge the pull requests that are ready, as `pr merge` does",
     "--wait 20m",
-    (command) =>
-      mergeOptions(command).addOption(dryRun()).option("--confirm", "show that first, and ask").option(
-        "--yes",
-        "do not ask",
-      ),
+    mergeOptions,
     async (flags, context) => (await import("../campaign/merge.ts")).merge(flags, context),
   );
 }
@@ -189,10 +178,10 @@ function addOneStep(add: Add): void {
           message(),
         ).addOption(base()).addOption(again())
           .option("--check <command>", "a shell command that must pass after the change")
-          .addOption(new Option("--interactive", "show each diff, and ask").conflicts("dryRun"))
-          .option("--dry-run", "run the command and show the diffs; push nothing"),
+          .addOption(new Option("--interactive", "show each diff, and ask").conflicts(["dryRun", "yes"])),
       ))),
     async (flags, context, argv) => (await import("../campaign/run.ts")).run(argv, flags, context),
+    { dryRun: "run the command and show the diffs; push nothing" },
   );
   add(
     "edit",
@@ -205,10 +194,10 @@ function addOneStep(add: Add): void {
           .requiredOption("--replace <text>", "$1 and ${name} are groups; $$ is a dollar")
           .option("--branch <name>", "the branch of the pull requests", branch)
           .option("--push", "instead, commit straight to the base")
-          .addOption(message()).addOption(base()).addOption(again())
-          .option("--dry-run", "show the diffs, and change nothing"),
+          .addOption(message()).addOption(base()).addOption(again()),
       )),
     async (flags, context) => (await import("../campaign/edit.ts")).edit(flags, context),
+    { dryRun: "show the diffs, and change nothing" },
   );
   add(
     "deps",
@@ -217,7 +206,6 @@ function addOneStep(add: Add): void {
     (command) =>
       pullOptions(gitOptions(
         command.argument("[path...]", "checkouts (default: those in the config file)")
-          .option("-n, --dry-run", "show the steps, and run none")
           .option("-m, --minor", "no new major versions")
           .option("-c, --config <file>", "default: ./repo-updater.config.json, then ~/.config/repo-updater/config.json")
           .option("-b, --browser <program>", "open the pull requests with this, now and later")
@@ -227,6 +215,7 @@ function addOneStep(add: Add): void {
         4,
       )),
     async (flags, context, paths) => (await import("../campaign/deps/command.ts")).deps(paths, flags, context),
+    { dryRun: "show the steps, and run none", confirm: "run them, show the diffs, and ask", short: { dryRun: "-n" } },
   );
 }
 

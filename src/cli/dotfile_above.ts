@@ -1,10 +1,11 @@
 import { DOTFILE, dotfileNames } from "../config/dotfile_name.ts";
+import { MAX_FILE_BYTES } from "../config/limits.ts";
 import { printable } from "../ui/text.ts";
 
 const FIRST_FILE = 'for path; do if [ -f "$path" ]; then echo "$path"; exit; fi; done';
 
 /** The nearest dotfile above the working folder. The program may not read there, so the system's shell looks. */
-export function findDotfileAbove(cwd: string): { folder: string; path: string } | undefined {
+export function findDotfileAbove(cwd: string): { folder: string; path: string; relative: string } | undefined {
   const isWindows = Deno.build.os === "windows";
   const separator = isWindows ? "\\" : "/";
   const steps = cwd.split(separator);
@@ -18,10 +19,18 @@ export function findDotfileAbove(cwd: string): { folder: string; path: string } 
     const found = new TextDecoder().decode(command.outputSync().stdout).split(/\s/)[0]!.split(separator);
     if (found.length < 2) return undefined;
     const folder = steps.slice(0, 1 - found.length).join(separator) + separator;
-    return { folder, path: folder + found.at(-1) };
+    return { folder, path: folder + found.at(-1), relative: found.join(separator) };
   } catch {
     return undefined; // There is no shell.
   }
+}
+
+/** For a dotfile that the program may not read. Empty if the shell cannot either. */
+export function readWithShell(cwd: string, relative: string): Uint8Array {
+  const [program, ...args] = Deno.build.os === "windows"
+    ? ["cmd", "/d", "/c", `type ${relative}`]
+    : ["/bin/sh", "-c", `head -c ${MAX_FILE_BYTES} "$0"`, relative];
+  return new Deno.Command(program!, { cwd, args }).outputSync().stdout;
 }
 
 /** What to do where sync finds no dotfile. */

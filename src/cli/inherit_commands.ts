@@ -1,10 +1,18 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Context } from "../ui/context.ts";
 import { type ExitCode, UsageError } from "../ui/errors.ts";
-import { branch, collect, dryRun, outputOptions, wholeNumber } from "./options.ts";
+import {
+  ASKS_ANYWAY,
+  branch,
+  collect,
+  outputOptions,
+  seconds,
+  wholeNumber,
+  type WriteHelp,
+  writeOptions,
+} from "./options.ts";
 import { allCommands, commandPath, examples, type Perform } from "./tree.ts";
 
-const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
 const PULL_KEYS = ["branch", "title", "message", "forceSync"];
 
 // deno-lint-ignore no-explicit-any -- commander does not know the flags' types
@@ -22,7 +30,8 @@ export function addInheritCommands(program: Command, perform: Perform): void {
   });
   for (const option of volumeOptions()) inherit.addOption(option.hideHelp());
   inherit.addOption(new Option("--verbose").argParser((_, count: number = 0) => count + 1).hideHelp());
-  const finish = (command: Command, example: string, work: Work): void => {
+  const finish = (command: Command, example: string, work: Work, writes?: WriteHelp): void => {
+    if (writes) writeOptions(command, writes);
     outputOptions(command);
     for (const option of volumeOptions()) command.addOption(option);
     examples(command, [...commandPath(command), example].join(" ").trim()).action(() => {
@@ -56,21 +65,22 @@ export function addInheritCommands(program: Command, perform: Perform): void {
       .option("-f, --force", "replace a config that is there"),
     "my-org/shared-config",
     async (flags, context, [uri]) => (await setup()).init(uri, flags, context),
+    {},
   );
   finish(
-    configured("add", "add an upstream, at its latest version").argument("<upstream>", "a URL, a path, or owner/repo")
-      .option("-y, --yes", "make a config if there is none"),
+    configured("add", "add an upstream, at its latest version").argument("<upstream>", "a URL, a path, or owner/repo"),
     "my-org/ci-templates",
     async (flags, context, [uri]) => (await setup()).add(uri!, flags, context),
+    { yes: "do not ask, and make a config if there is none", short: { yes: "-y" } },
   );
   finish(
     fetching("apply", "write the inherited files: all of them, or none")
       .option("-o, --output <folder>", "write there instead")
-      .addOption(dryRun("-n, --dry-run"))
       .option("-f, --force", "overwrite uncommitted edits too")
       .option("--no-cache", "fetch every upstream again"),
     "--dry-run",
     async (flags, context) => (await files()).apply(flags, context),
+    { short: { dryRun: "-n" } },
   );
   finish(
     fetching("diff", "show what apply would change; exit 1 if anything").option(
@@ -104,8 +114,6 @@ export function addInheritCommands(program: Command, perform: Perform): void {
       .addOption(new Option("--compatible", "only versions that promise no break (default)").conflicts("latest"))
       .option("--latest", "new major versions too")
       .option("--filter <glob>", "only upstreams such as github.com/my-org/*; repeatable", collect)
-      .option("--yes", "do not ask")
-      .addOption(dryRun())
       .optionsGroup("As a pull request:")
       .option("--pr", "propose the new refs and files, and leave this checkout alone")
       .option("--branch <name>", "default: chore/upstream-sync", branch)
@@ -118,6 +126,7 @@ export function addInheritCommands(program: Command, perform: Perform): void {
       if (PULL_KEYS.some((key) => key in flags)) throw new UsageError("that flag is about a pull request", "Add --pr.");
       return (await import("../inherit/commands/update.ts")).update(flags, context);
     },
+    { confirm: "show that first, and ask (default without --pr)" },
   );
   finish(
     fetching("validate", "check the config, offline").option(
@@ -158,11 +167,10 @@ export function addInheritCommands(program: Command, perform: Perform): void {
     inCache("clean", "delete from the cache").alias("clear")
       .option("--all", "everything")
       .option("--unused", "what has not been used for 30 days")
-      .option("--older-than <duration>", "or for this long (1h, 7d, 2w)", age)
-      .addOption(dryRun())
-      .option("--yes", "do not ask"),
+      .option("--older-than <duration>", "or for this long (1h, 7d, 2w)", age),
     "--older-than 7d",
     async (flags, context) => (await cacheCommands()).clean({ ...cache.opts(), ...flags }, context),
+    ASKS_ANYWAY,
   );
 }
 
@@ -174,9 +182,8 @@ function volumeOptions(): Option[] {
   ];
 }
 
-/** In milliseconds. */
+/** In milliseconds. A plain number could be meant as days, and would delete the whole cache as seconds. */
 function age(text: string): number {
-  const [, count, unit] = /^(\d{1,9}) ?(s|m|h|d|w|(?:sec|second|min|minute|hour|day|week)s?)$/.exec(text) ?? [];
-  if (unit) return 1000 * Number(count) * UNIT_SECONDS[unit[0]!]!;
-  throw new InvalidArgumentError("Give a time such as 1h, 30d or 2weeks.");
+  if (/^\d+$/.test(text)) throw new InvalidArgumentError("Give a unit, as in 1h, 30d or 2weeks.");
+  return 1000 * seconds(0, Infinity)(text);
 }

@@ -18,13 +18,26 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
   };
 }
 
-/** `90s`, `20m`, `1h30m` or plain seconds, in milliseconds. */
+const UNIT_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
+const DURATION_PART = /(\d{1,9}) ?((?:sec|second|min|minute|hour|day|week)s?|[smhdw]|$)/gy;
+/** A timer cannot be set much further ahead. */
+const MAX_WAIT_SECONDS = 14 * 86_400;
+
+/** Reads `90s`, `20m`, `1h30m`, `7d`, `2weeks` or plain seconds, and gives seconds. */
+export function seconds(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const parts = [...text.matchAll(DURATION_PART)];
+    const total = parts.reduce((sum, [, count, unit]) => sum + Number(count) * UNIT_SECONDS[unit![0] ?? "s"]!, 0);
+    const isWhole = text !== "" && parts.map(([part]) => part).join("") === text;
+    if (isWhole && total >= least && total <= most) return total;
+    const limit = isWhole ? ` It must be from ${least}s to ${most / 3600}h.` : "";
+    throw new InvalidArgumentError(`Give a time such as 90s, 20m or 1h30m.${limit}`);
+  };
+}
+
+/** A time to wait, in milliseconds. */
 export function duration(text: string): number {
-  const [whole, hours = 0, minutes = 0, seconds = 0] = /^(?:(\d{1,2})h)?(?:(\d{1,4})m)?(?:(\d{1,5})s?)?$/.exec(text) ??
-    [];
-  const milliseconds = 1000 * (3600 * Number(hours) + 60 * Number(minutes) + Number(seconds));
-  if (whole && milliseconds > 0) return milliseconds;
-  throw new InvalidArgumentError("Give a time such as 90s, 20m or 1h30m.");
+  return 1000 * seconds(1, MAX_WAIT_SECONDS)(text);
 }
 
 export function branch(text: string): string {
@@ -69,9 +82,26 @@ export function outputOptions(command: Command): Command {
     .option("--no-progress", "no progress bar");
 }
 
-export function dryRun(flags = "--dry-run"): Option {
-  return new Option(flags, "show what would be done, and change nothing");
+export interface WriteHelp {
+  dryRun?: string;
+  confirm?: string;
+  yes?: string;
+  /** Letters that the tool which this command replaces has for them. */
+  short?: { dryRun?: string; yes?: string };
 }
+
+/** Every command that writes takes these. `guards.ts` knows such a command by them. */
+export function writeOptions(command: Command, help: WriteHelp = {}): Command {
+  const flag = (long: string, short?: string): string => short ? `${short}, ${long}` : long;
+  return command
+    .optionsGroup("Before it writes:")
+    .option(flag("--dry-run", help.short?.dryRun), help.dryRun ?? "show what would be done, and change nothing")
+    .option("--confirm", help.confirm ?? "show that first, and ask")
+    .option(flag("--yes", help.short?.yes), help.yes ?? "do not ask")
+    .option("--max-failures <n>", "start nothing new after N failures", wholeNumber(1, 1_000_000));
+}
+
+export const ASKS_ANYWAY: WriteHelp = { confirm: "show that first, and ask (default)" };
 
 export function jobsOption(defaultJobs: number): Option {
   return new Option("--jobs <n>", "repos to work on at once").argParser(wholeNumber(1, MAX_JOBS)).default(defaultJobs);
@@ -79,6 +109,6 @@ export function jobsOption(defaultJobs: number): Option {
 
 /** Without a description it is about git, and has a default. */
 export function timeoutOption(description?: string): Option {
-  const option = new Option("--timeout <seconds>", description ?? "end a git that is silent this long");
-  return option.argParser(wholeNumber(1, 86_400)).default(description ? undefined : 300);
+  const option = new Option("--timeout <duration>", description ?? "end a git that is silent this long");
+  return option.argParser(seconds(1, 86_400)).default(description ? undefined : 300, "5m");
 }

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { branch, collect, commaList, dryRun, outputOptions, selectionOptions } from "./options.ts";
+import { ASKS_ANYWAY, branch, collect, commaList, outputOptions, selectionOptions, writeOptions } from "./options.ts";
 import { examples, type Perform } from "./tree.ts";
 
 const PATHS = "policy files or folders (default: policy.yml)";
@@ -20,8 +20,6 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
     "show the plan, ask, and make GitHub match the policy",
     `${PATHS}, or a saved plan`,
   )
-    .addOption(dryRun())
-    .option("--yes", "do not ask")
     .addOption(new Option("--auto-approve", "the same as --yes").implies({ yes: true }))
     .option("--allow-weakening", "also make the changes that leave a repo less protected")
     .action((paths, flags) =>
@@ -67,6 +65,8 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
       perform(flags, async (context) => (await import("../policy/plan_command.ts")).validate(paths, flags, context))
     );
 
+  writeOptions(apply, ASKS_ANYWAY);
+  writeOptions(importing);
   for (const command of [plan, apply, importing, audit]) outputOptions(selectionOptions(command));
   examples(plan, "ghorgsync plan", "ghorgsync plan config/ --format markdown --out plan.json");
   examples(apply, "ghorgsync apply --repo api", "ghorgsync apply plan.json --yes");

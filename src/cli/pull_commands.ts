@@ -1,16 +1,16 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Verb } from "../pulls/act/model.ts";
-import type { ActFlags } from "../pulls/commands/act.ts";
 import { UsageError } from "../ui/errors.ts";
 import {
   collect,
   commaList,
-  dryRun,
   duration,
   outputOptions,
+  seconds,
   SELECTION_KEYS,
   selectionOptions,
   wholeNumber,
+  writeOptions,
 } from "./options.ts";
 import { examples, type Perform } from "./tree.ts";
 
@@ -59,7 +59,8 @@ export function addPullCommands(program: Command, perform: Perform): void {
     .option("--recreate", "have the bot start afresh, which discards other people's commits");
   const close = actingCommand(pr, "close", "close pull requests, ready or not", perform).addOption(deleteOption());
 
-  for (const command of [merge, rebase, close]) outputOptions(selectionOptions(command));
+  const help = { confirm: "show that first, and ask (--like always does)" };
+  for (const command of [merge, rebase, close]) outputOptions(selectionOptions(writeOptions(command, help)));
   examples(
     merge,
     "ghorgsync pr merge --source-branch dependabot/ --max-bump minor --wait 20m",
@@ -87,7 +88,7 @@ export function mergeOptions(command: Command): Command {
       ]),
     )
     .addOption(
-      new Option("--min-merge-delay <seconds>", "the least time between two merges").argParser(wholeNumber(0, 86_400))
+      new Option("--min-merge-delay <duration>", "the least time between two merges").argParser(seconds(0, 86_400))
         .env("GHPRMERGE_MIN_MERGE_DELAY"),
     )
     .addOption(deleteOption());
@@ -116,24 +117,18 @@ function actingCommand(pr: Command, verb: Verb, description: string, perform: Pe
       new Option("--max-bump <size>", "only dependency updates up to this size").choices(["patch", "minor", "major"]),
     )
     .optionsGroup("Options:")
-    .addOption(dryRun())
-    .option("--confirm", "show that first, and ask (--like always does)")
-    .option("--yes", "do not ask")
     .action((urls, flags, command) =>
       perform(flags, async (context) => {
-        checkPicking(urls, flags, command);
+        checkPicking(urls, command);
         return (await import("../pulls/commands/act.ts")).act(verb, urls, flags, context);
       })
     );
 }
 
-function checkPicking(urls: string[], flags: ActFlags, command: Command): void {
+function checkPicking(urls: string[], command: Command): void {
   const isGiven = (key: string): boolean => command.getOptionValueSource(key) === "cli";
   if ([urls.length > 0, isGiven("sourceBranch"), isGiven("like")].filter(Boolean).length !== 1) {
     throw new UsageError("say which pull requests, in one way", "Give URLs, or --source-branch TEXT, or --like URL.");
-  }
-  if (flags.sourceBranch?.some((text) => text.trim() === "")) {
-    throw new UsageError("an empty --source-branch would match every branch", "Give a part of the branch name.");
   }
   if (!isGiven("like") && ["threshold", "override"].some(isGiven)) {
     throw new UsageError("--threshold and --override require --like", "Add --like URL, or leave them out.");

@@ -1,17 +1,26 @@
-import { CommanderError } from "commander";
+import { type Command, CommanderError } from "commander";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, explain, UserError } from "../ui/errors.ts";
 import { type OutputOptions, Terminal } from "../ui/terminal.ts";
+import { guard } from "./guards.ts";
 import { type Process, thisProcess } from "./process.ts";
 import { buildProgram } from "./program.ts";
+
+type Work = (context: Context) => Promise<ExitCode>;
 
 /** Runs one command line and gives its exit code. */
 export async function run(args: string[], process: Process = thisProcess()): Promise<ExitCode> {
   let exitCode: ExitCode = ExitCode.done;
+  let command: Command;
+  const guarded = (work: Work): Work => async (context) => {
+    await guard(command, args, context);
+    return await work(context);
+  };
   const program = buildProgram(
-    async (flags, work) => void (exitCode = await perform(flags, work, process)),
+    async (flags, work) => void (exitCode = await perform(flags, guarded(work), process)),
     process.streams,
   );
+  program.hook("preAction", (_, called) => void (command = called));
   try {
     await program.parseAsync(args, { from: "user" });
     return exitCode;
@@ -23,7 +32,7 @@ export async function run(args: string[], process: Process = thisProcess()): Pro
 
 async function perform(
   flags: OutputOptions,
-  work: (context: Context) => Promise<ExitCode>,
+  work: Work,
   process: Process,
 ): Promise<ExitCode> {
   const { env, streams } = process;

@@ -6,7 +6,7 @@ import type { SyncFlags } from "../sync/commands/sync.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, UsageError } from "../ui/errors.ts";
 import { gateHint } from "./dotfile_above.ts";
-import { dryRun, jobsOption, outputOptions, ownerOptions, selectionOptions, timeoutOption } from "./options.ts";
+import { jobsOption, outputOptions, ownerOptions, selectionOptions, timeoutOption, writeOptions } from "./options.ts";
 import { NO_DOTFILE } from "./quick_answers.ts";
 import { examples, type Perform } from "./tree.ts";
 
@@ -23,7 +23,6 @@ export function addSyncCommands(program: Command, perform: Perform): void {
     .addOption(
       new Option("--update <mode>", "what follows the fetch").choices(UPDATE_MODES).conflicts(["status", "clone"]),
     )
-    .addOption(dryRun())
     .option("--clean", "then delete git-ignored files, asking for each repo")
     .addOption(
       new Option("--prune", "move clones of deleted, archived and excluded repos to .pruned/, after asking").conflicts([
@@ -32,7 +31,6 @@ export function addSyncCommands(program: Command, perform: Perform): void {
       ]),
     )
     .option("--force", "with --clean or --prune: do not ask")
-    .addOption(new Option("--yes", "the same as --force").implies({ force: true }))
     .option("--follow-renames", "move renamed repos' folders and mend their remotes")
     .option("--always-fetch", "run git fetch even where the server has no news")
     .addOption(jobsOption(24))
@@ -40,7 +38,7 @@ export function addSyncCommands(program: Command, perform: Perform): void {
     .allowExcessArguments()
     .action((flags, { args }) => perform(flags, (context) => gatedSync(args, flags, context)));
   examples(
-    outputOptions(selectionOptions(sync)),
+    outputOptions(selectionOptions(writeOptions(sync))),
     "ghorgsync",
     "ghorgsync --status",
     "ghorgsync --topic backend --dry-run",
@@ -52,7 +50,7 @@ export function addSyncCommands(program: Command, perform: Perform): void {
     .action((name, flags) =>
       perform(flags, async (context) => (await import("../sync/commands/init.ts")).init(name, flags, context))
     );
-  examples(outputOptions(ownerOptions(init)), "ghorgsync init my-org", "ghorgsync init --user octocat");
+  examples(outputOptions(ownerOptions(writeOptions(init))), "ghorgsync init my-org", "ghorgsync init --user octocat");
 
   const list = program.command("list")
     .description("print the selected repos")
@@ -71,7 +69,6 @@ export function addSyncCommands(program: Command, perform: Perform): void {
     .usage("[options] -- <command...>")
     .argument("<command...>", "the program and its arguments")
     .passThroughOptions()
-    .option("--dry-run", "show where it would run")
     .addOption(jobsOption(8))
     .addOption(timeoutOption("end a command that is silent this long"))
     .action((argv, flags) =>
@@ -82,7 +79,7 @@ export function addSyncCommands(program: Command, perform: Perform): void {
       )
     );
   examples(
-    outputOptions(selectionOptions(exec)),
+    outputOptions(selectionOptions(writeOptions(exec, { dryRun: "show where it would run" }))),
     "ghorgsync exec -- git log -1 --oneline",
     "ghorgsync exec --language Go -- sh -c 'go vet ./... && go test ./...'",
   );
@@ -113,7 +110,10 @@ async function gatedSync([stray]: string[], flags: SyncFlags, context: Context):
     );
   }
   if (flags.force && !flags.clean && !flags.prune) {
-    throw new UsageError("--force and --yes require --clean or --prune", "They skip the question.");
+    throw new UsageError(
+      "--force skips the questions that require --clean or --prune",
+      "Add one of them, or leave it out.",
+    );
   }
   if (findDotfile(context.cwd)) return await (await import("../sync/commands/sync.ts")).sync(flags, context);
   const elsewhere = flags.status ? await inFolderAbove(flags, context) : undefined;

@@ -2,6 +2,7 @@
 import { dirname, join, resolve } from "node:path";
 import { entryAt } from "../config/files.ts";
 import { repoPath } from "../config/repo_path.ts";
+import { approveFiles, type WriteFlags } from "../fleet/approval.ts";
 import { type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
 import { Lookups } from "../github/lookups.ts";
 import { decodeExactly } from "../merge/encoding.ts";
@@ -15,7 +16,7 @@ import type { Line } from "../ui/line.ts";
 import { counted, namesInBrief } from "../ui/text.ts";
 import { withEmptyRegions } from "./regions.ts";
 
-export interface ImportFilesFlags extends FleetFlags {
+export interface ImportFilesFlags extends FleetFlags, WriteFlags {
   files: string[];
   out?: string;
 }
@@ -60,6 +61,7 @@ export async function importFiles(flags: ImportFilesFlags, context: Context): Pr
   }));
 
   fleet.github.refuseIfCutOff();
+  const writes: Array<{ path: string; bytes: Uint8Array; mode: string }> = [];
   const files = [...Map.groupBy(all.flat(), ({ path }) => path)].sort(([a], [b]) => a < b ? -1 : 1).map((
     [path, copies],
   ) => ({
@@ -67,8 +69,7 @@ export async function importFiles(flags: ImportFilesFlags, context: Context): Pr
     versions: [...Map.groupBy(copies, sharedPart).values()].sort((a, b) => b.length - a.length).map((alike) => {
       const { repo, bytes, mode } = alike[0]!;
       const file = join(out, repo, path);
-      Deno.mkdirSync(resolve(context.cwd, dirname(file)), { recursive: true });
-      Deno.writeFileSync(resolve(context.cwd, file), bytes, { mode: mode === Mode.executable ? 0o755 : 0o644 });
+      writes.push({ path: file, bytes, mode });
       return { file, repos: [...new Set(alike.map((copy) => copy.repo))] };
     }),
   }));
@@ -87,7 +88,12 @@ export async function importFiles(flags: ImportFilesFlags, context: Context): Pr
       counted(files.length, "file")
     }, from ${counted(repos.length, "repo")}.`],
   ]);
-  ui.printJson({ owner: fleet.owner.name, files, errors, warnings: ui.warnings });
+  const written = await approveFiles(flags, context, writes);
+  for (const { path, bytes, mode } of written ? writes : []) {
+    Deno.mkdirSync(resolve(context.cwd, dirname(path)), { recursive: true });
+    Deno.writeFileSync(resolve(context.cwd, path), bytes, { mode: mode === Mode.executable ? 0o755 : 0o644 });
+  }
+  ui.printJson({ owner: fleet.owner.name, files, written, errors, warnings: ui.warnings });
   return errors.length > 0 ? ExitCode.failed : ExitCode.done;
 }
 

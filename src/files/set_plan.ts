@@ -1,16 +1,9 @@
 // Looks at one set of files in one repo, and decides.
 import type { Repo } from "../github/repo.ts";
 import { decodeExactly } from "../merge/encoding.ts";
+import { Committer } from "../publish/commit.ts";
 import { readHeads } from "../publish/heads.ts";
-import {
-  findRoute,
-  type Proposal,
-  stalePullRequest,
-  touchesWorkflows,
-  WORKFLOW_HINT,
-  writesNeeded,
-} from "../publish/publish.ts";
-import type { Route } from "../publish/route.ts";
+import { type Decision, propose, touchesWorkflows, WORKFLOW_HINT } from "../publish/propose.ts";
 import { type Edit, EMPTY_SNAPSHOT, type Snapshot } from "../publish/snapshot.ts";
 import { unifiedDiff } from "../ui/diff.ts";
 import { formatBytes, namesInBrief } from "../ui/text.ts";
@@ -42,7 +35,9 @@ export interface SetPlan {
   errors: string[];
   /** Why the wiki cannot be reached. */
   unavailable?: string;
-  way?: { proposal: Proposal; route: Route } | { wiki: Wiki };
+  /** The commit that the edits were made on. */
+  baseTip?: string;
+  way?: { decision: Decision } | { wiki: Wiki };
 }
 
 /** Without a repo, it plans for one that is yet to be made. */
@@ -65,6 +60,7 @@ export async function planSet(
       ...plan,
       errors,
       writes: edits.length > 0 ? 1 : 0,
+      baseTip: wiki?.snapshot.commit,
       way: wiki && { wiki },
       edits: await Promise.all(edits.map((edit) => shown(edit, snapshot))),
     };
@@ -77,37 +73,35 @@ export async function planSet(
   const snapshot = reader.snapshots.at(repo, heads.baseTip);
   const { edits, errors } = await editsFor(set, snapshot, noDelete);
   plan.errors = errors;
-  if (edits.length === 0) {
-    const leftover = errors.length === 0 && await stalePullRequest(reader.lookups, heads, branch);
-    return leftover
-      ? { ...plan, notes: [`no file is to change, but the pull request from ${branch} is still open`] }
-      : plan;
-  }
+  if (edits.length === 0 && errors.length > 0) return plan;
 
   const named = [...new Set([...heads.begunWith ?? [], ...edits.map(({ path }) => path)])].sort().map((path) => ({
     path,
   }));
-  const proposal: Proposal = {
+  const message = messageFor(delivery, named);
+  const decision = await propose(reader.snapshots, {
     heads,
     edits,
     branch: heads.begunWith && !repo.fork ? undefined : branch,
-    message: messageFor(delivery, named),
+    message,
     pull: pullFor(delivery, edits),
-  };
-  const route = await findRoute(reader.snapshots, proposal);
-  const writes = writesNeeded(proposal, route);
-  if (route.kind === "blocked") {
+    reasonToKeep: () => noDelete ? "--no-delete is given" : undefined,
+  }, new Committer(reader.github, heads, message));
+  const { action, pull, reason, dropped, writes } = decision;
+  if (action === "none") {
+    if (pull) plan.notes.push(`no file is to change, but the pull request from ${branch} is still open: ${reason}`);
+  } else if (action === "blocked") {
     plan.errors.push(
-      `the branch ${branch} is left as it is: ${route.reason}. Merge or close its pull request, or delete it.`,
+      `the branch ${branch} is left as it is: ${reason}. Merge or close its pull request, or delete it.`,
     );
-  } else if (route.kind === "declined") {
+  } else if (action === "declined") {
     plan.notes.push(`the pull request from ${branch} was closed. Reopen it, or delete the branch to get a new one.`);
-  } else if (writes === 0) plan.notes.push(`files wait in the open pull request from ${branch}`);
+  } else if (action === "current") plan.notes.push(`files wait in the open pull request from ${branch}`);
   else if (touchesWorkflows(edits) && await reader.lacksWorkflowScope()) {
     plan.errors.push(`its files are left as they are. ${WORKFLOW_HINT}`);
   } else {
-    if (route.kind === "afresh" && route.dropped?.length) {
-      plan.notes.push(`its pull request will no longer change ${namesInBrief(route.dropped, false)}`);
+    if (dropped?.length) {
+      plan.notes.push(`its pull request will no longer change ${namesInBrief(dropped, false)}`);
     }
     const isWhole = new Set(set.files.filter(({ bytes }) => bytes).map(({ path }) => path));
     const described = edits.map(async (edit): Promise<ShownEdit> => {
@@ -120,7 +114,7 @@ export async function planSet(
       ]);
       return { ...plain, provenance };
     });
-    return { ...plan, writes, way: { proposal, route }, edits: await Promise.all(described) };
+    return { ...plan, writes, baseTip: heads.baseTip, way: { decision }, edits: await Promise.all(described) };
   }
   return plan;
 }

@@ -16,6 +16,8 @@ export interface CommandResult {
 }
 
 export interface CommandOptions {
+  /** In place of the user's environment. */
+  env?: Record<string, string>;
   variables?: Record<string, string>;
   /** It is ended after this long without output. */
   timeoutMs?: number;
@@ -27,14 +29,14 @@ export async function runUserCommand(
   repo: RepoAddress,
   dir: string,
   context: Context,
-  { variables, timeoutMs }: CommandOptions = {},
+  { env: given = context.env.toObject(), variables, timeoutMs }: CommandOptions = {},
 ): Promise<CommandResult> {
   const { signal } = context;
   signal.throwIfAborted();
   const [program = "", ...args] = argv;
   const cwd = resolve(context.cwd, dir);
   const env = {
-    ...withoutRepositoryVariables(context.env.toObject()),
+    ...withoutRepositoryVariables(given),
     PWD: cwd,
     REPOSITORY: fullName(repo),
     ...variables,

@@ -102,18 +102,19 @@ export class Git {
     return this.#run(dir, args, call, { isolated: true, stoppable: false, credential, upFront });
   }
 
-  /** A download, which is safe to stop and to repeat. `args` is asked for again at each attempt. */
+  /** A download or a push, which is safe to stop and to repeat. `args` is asked for again at each attempt. */
   async transfer(dir: string, args: () => string[], call: Call = {}): Promise<Exit> {
     let isHeaderRefused = false;
     for (let attempt = 1;; attempt++) {
       const credential = await this.options.credential();
       const upFront = credential && !isHeaderRefused && !await this.#userSendsLogin(dir, credential);
+      const words = args();
       try {
-        return await this.#run(dir, args(), call, { isolated: true, stoppable: true, credential, upFront });
+        return await this.#run(dir, words, call, { isolated: true, stoppable: true, credential, upFront });
       } catch (error) {
         if (!(error instanceof GitError)) throw error;
-        if (error.cause === "access" && credential) {
-          // A token may list a repo that only the user's own git credentials can read.
+        if (error.cause === "access" && credential && words[0] !== "push") {
+          // A token may list a repo that only the user's own git credentials can read. They are never used to write.
           return await this.#run(dir, args(), call, { isolated: true, stoppable: true }).catch(() =>
             Promise.reject(error)
           );

@@ -1,5 +1,6 @@
 import coerce from "semver/functions/coerce.js";
 import satisfies from "semver/functions/satisfies.js";
+import { withoutLogin } from "../github/login_variables.ts";
 import { type Context, startingIn } from "../ui/context.ts";
 import { flattened, type Operation } from "./model.ts";
 
@@ -18,6 +19,7 @@ export async function checkTools(operations: Operation[], context: Context): Pro
         const stop = AbortSignal.any([signal, AbortSignal.timeout(TIMEOUT_MS)]);
         const { stdout, stderr } = await new Deno.Command(name, {
           ...startingIn(context),
+          env: withoutLogin(context.env.toObject()),
           args: [name === "go" ? "version" : "--version"],
           stdin: "null",
           signal: stop,

@@ -1,28 +1,32 @@
+import { alwaysAsking, NOTHING_WRITTEN, willAsk, type WriteFlags } from "../fleet/approval.ts";
+import { type Result, runBatch } from "../fleet/batch.ts";
+import { DECLINED, exitCodeOf, isFailure, type Outcome } from "../fleet/outcome.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, inOneLine, UsageError, UserError } from "../ui/errors.ts";
 import type { Line } from "../ui/line.ts";
 import { counted } from "../ui/text.ts";
 import type { Fields } from "./json.ts";
-import { hasFailed } from "./model.ts";
+import { hasFailed, type TargetPlan } from "./model.ts";
 import { type Plan, type PlanFlags, planPolicy, summarize } from "./plan.ts";
 import { isSavedPlan, openSavedPlan } from "./saved_plan.ts";
 import { planDocument, planLines } from "./show/plan.ts";
 import { applyPlan } from "./write/apply_plan.ts";
 import { type PendingOperation, pendingOperations } from "./write/pending.ts";
-import type { Result } from "./write/task.ts";
+import type { TaskResult } from "./write/task.ts";
 import { secretOf } from "./write/write.ts";
 import { needsSecret } from "./write/writes.ts";
 
-export interface ApplyFlags extends PlanFlags {
-  dryRun?: boolean;
-  yes?: boolean;
+export interface ApplyFlags extends PlanFlags, WriteFlags {
   allowWeakening?: boolean;
 }
 
-export async function apply(paths: string[], flags: ApplyFlags, context: Context): Promise<ExitCode> {
-  const { ui, signal } = context;
-  const asks = !flags.yes && !flags.dryRun;
-  if (asks) ui.requireTerminal();
+type Item = PendingOperation | TargetPlan;
+type Applied = Outcome & Partial<TaskResult>;
+
+export async function apply(paths: string[], given: ApplyFlags, context: Context): Promise<ExitCode> {
+  const { ui } = context;
+  const flags = alwaysAsking(given, context);
+  const asks = willAsk(flags);
   const saved = paths.find((path) => isSavedPlan(context.cwd, path));
   if (saved && paths.length > 1) throw new UsageError(`${saved} is a saved plan`, "Apply it by itself.");
   using plan = saved ? await openSavedPlan(saved, flags, context) : await planPolicy(paths, flags, context);
@@ -40,24 +44,21 @@ export async function apply(paths: string[], flags: ApplyFlags, context: Context
   ui.printAll(pending.map(({ name, what }) => [`Left by an earlier run in ${name}: ${what}.`]), {
     forQuestion: asks,
   });
-  const due = summary.changes + pending.length;
-  const isApproved = due > 0 && !flags.dryRun &&
-    (flags.yes || await ui.confirm(`Apply ${counted(due, "change")}?`, signal));
-  const results = isApproved ? await applyAll(plan, pending, context) : [];
-  if (due > 0 && !isApproved) ui.print(["Nothing was written."]);
+  const items = [...pending, ...plan.targets.filter(({ changes }) => changes.length > 0)];
+  const question = `Apply ${counted(summary.changes + pending.length, "change")}?`;
+  const results = flags.dryRun ? [] : await applyAll(plan, items, question, flags, context);
+  if (flags.dryRun && items.length > 0) ui.print([NOTHING_WRITTEN]);
 
-  const listed = results.map(({ name, isOrganization, applied, errors, isRefused, pulls }) => ({
-    name,
-    type: isOrganization ? "organization" : "repo",
-    status: isRefused ? "refused" : errors.length > 0 ? "failed" : "applied",
-    applied: applied.map(({ kind, key, action }) => ({ kind, key, action })),
-    errors,
-    pulls,
+  const listed = results.filter(({ outcome }) => outcome.status !== "finished").map(({ item, outcome }) => ({
+    name: item.name,
+    type: typeOf(item),
+    status: outcome.status,
+    applied: (outcome.applied ?? []).map(({ kind, key, action }) => ({ kind, key, action })),
+    errors: outcome.errors ?? [],
+    pulls: outcome.pulls ?? [],
   }));
   ui.printJson({ ...planDocument(plan), results: listed, warnings: ui.warnings });
-  return plan.targets.some(hasFailed) || results.some(({ errors }) => errors.length > 0)
-    ? ExitCode.failed
-    : ExitCode.done;
+  return plan.targets.some(hasFailed) ? ExitCode.failed : exitCodeOf(results);
 }
 
 function checkSecrets({ targets }: Plan, { env, ui }: Context): void {
@@ -76,51 +77,68 @@ function checkSecrets({ targets }: Plan, { env, ui }: Context): void {
   for (const reference of references) ui.hide(secretOf(reference, env)!);
 }
 
+/** Gives nothing if the answer was no. */
 async function applyAll(
-  { planner, targets }: Plan,
-  pending: PendingOperation[],
-  { ui, signal }: Context,
-): Promise<Result[]> {
-  const due = targets.filter(({ changes }) => changes.length > 0);
-  const results: Result[] = [];
-  const label = (
-    { name, isOrganization }: Result,
-  ): Line => [isOrganization ? "  organization " : "  repo ", ["bold", name], " "];
-  ui.print([]);
-  for (const { name, what, finish } of pending) {
-    const { fate, errors } = await finish().catch((error) => {
-      signal.throwIfAborted();
-      return { fate: "", errors: [`${what}: ${inOneLine(error)}`] };
-    });
-    const result = { name, applied: [], errors, pulls: [] };
-    if (errors.length > 0) results.push(result);
-    else ui.print([...label(result), ["green", "[finished]"], ` ${fate}`]);
-  }
-  {
-    using progress = ui.progress(due.length);
-    await applyPlan(planner, due, (result) => {
-      results.push(result);
-      if (result.applied.length > 0) {
+  { planner }: Plan,
+  items: Item[],
+  question: string,
+  flags: ApplyFlags,
+  context: Context,
+): Promise<Array<Result<Item, Applied>>> {
+  const { ui, signal } = context;
+  const label = (item: Item): Line => [`  ${typeOf(item)} `, ["bold", item.name], " "];
+  const results = await runBatch<Item, Applied>(
+    {
+      items,
+      // The plan has been shown as a whole.
+      decide: () => ({ preview: () => ({ status: "planned" }) }),
+      ask: () => ({ question }),
+      async writeTogether(due, { end, failuresLeft }) {
+        ui.print([]);
+        for (const item of due) {
+          if (!("finish" in item) || failuresLeft() <= 0) continue;
+          const { fate, errors } = await item.finish().catch((error) => {
+            signal.throwIfAborted();
+            return { fate: "", errors: [`${item.what}: ${inOneLine(error)}`] };
+          });
+          end(item, errors.length > 0 ? outcomeOf({ errors }) : { status: "finished", detail: fate });
+        }
+        const plans = due.filter((item) => "changes" in item);
+        await applyPlan(planner, plans, failuresLeft, (plan, result) => end(plan, outcomeOf(result)));
+      },
+      show({ item, outcome: { status, detail, applied = [], pulls = [] } }) {
+        if (status === "finished") ui.print([...label(item), ["green", "[finished]"], ` ${detail}`]);
+        if (applied.length === 0) return;
         ui.print([
-          ...label(result),
+          ...label(item),
           ["green", "[applied]"],
-          ` ${[counted(result.applied.length, "change"), ...result.pulls].join("  ")}`,
+          ` ${[counted(applied.length, "change"), ...pulls].join("  ")}`,
         ]);
-      }
-      progress.advance();
-    });
-  }
-  const failed = results.filter(({ errors }) => errors.length > 0);
-  ui.printAll(
-    failed.flatMap((result) =>
-      result.errors.map((
-        error,
-      ): Line => [...label(result), ["red", result.isRefused ? "[refused]" : "[failed]"], ` ${error}`])
-    ),
+      },
+    },
+    flags,
+    context,
   );
-  const applied = results.reduce((count, result) => count + result.applied.length, 0);
-  ui.print([], [
-    `Applied ${counted(applied, "change")}.${failed.length > 0 ? ` ${counted(failed.length, "repo")} failed.` : ""}`,
+  if (results.every(({ outcome }) => outcome === DECLINED)) return [];
+
+  const failures = results.filter(({ outcome }) => isFailure(outcome));
+  const applied = counted(results.flatMap(({ outcome }) => outcome.applied ?? []).length, "change");
+  ui.printAll([
+    ...failures.flatMap(({ item, outcome: { status, errors = [] } }) =>
+      errors.map((error): Line => [...label(item), ["red", `[${status}]`], ` ${error}`])
+    ),
+    [],
+    [`Applied ${applied}.${failures.length > 0 ? ` ${counted(failures.length, "repo")} failed.` : ""}`],
   ]);
   return results;
+}
+
+function outcomeOf(result: Partial<TaskResult>): Applied {
+  const [message] = result.errors ?? [];
+  if (message === undefined) return { ...result, status: "applied" };
+  return { ...result, status: result.isRefused ? "refused" : "failed", error: { message } };
+}
+
+function typeOf(item: Item): "organization" | "repo" {
+  return "isOrganization" in item && item.isOrganization ? "organization" : "repo";
 }

@@ -119,9 +119,14 @@ function changesOf({ set, edits, way }: SetPlan): Change[] {
     provenance,
     weakens: [],
   }));
+  const decision = way && "decision" in way ? way.decision : undefined;
+  if (decision?.action === "close") {
+    const details = [`close #${decision.pull!.number}, because ${decision.reason}`];
+    return [{ kind: "pull_request", key: branch, action: "remove", details, weakens: [] }];
+  }
   if (set.isWiki || files.length === 0) return files;
 
-  const isEmpty = way && "proposal" in way && way.route.kind === "push";
+  const isEmpty = decision?.action === "push";
   const fate = merge === "now" ? ", merged at once past any rule" : merge ? ", with auto-merge" : "";
   const how = via === "push" || isEmpty
     ? `by push to ${base ?? "the default branch"}${via === "push" ? "" : ", since the repo is empty"}`

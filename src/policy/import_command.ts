@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import * as z from "zod";
 import { entryAt } from "../config/files.ts";
+import { approveFiles, type WriteFlags } from "../fleet/approval.ts";
 import type { FleetFlags } from "../fleet/fleet.ts";
 import type { Repo } from "../github/repo.ts";
 import { Sections } from "../github/sections.ts";
@@ -22,7 +23,7 @@ import type { Ruleset } from "./ruleset.ts";
 import { SETTINGS } from "./settings.ts";
 import { speaksForOrganization } from "./targets.ts";
 
-export interface ImportFlags extends FleetFlags {
+export interface ImportFlags extends FleetFlags, WriteFlags {
   out?: string;
   only?: string[];
   rulesetsFromProtection?: boolean;
@@ -93,7 +94,8 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   const extracted = extractDefaults(levels);
   const text = policyText(policyContext.owner, extracted, declarable(organization, [], directory.nameOf).facts);
   if (out === "-") ui.printVerbatim(text);
-  else Deno.writeTextFileSync(resolve(context.cwd, out), text, { createNew: true });
+  const written = out !== "-" && await approveFiles(flags, context, [{ path: out, text }]);
+  if (written) Deno.writeTextFileSync(resolve(context.cwd, out), text, { createNew: true });
 
   const unknown = [organization, ...currents].flatMap(({ gaps }, index) =>
     gaps.filter(({ status }) => status === "unknown").map((gap) => ({
@@ -107,7 +109,7 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   if (/^ *(- \{ .*)?url: /m.test(text)) {
     ui.warn("the policy holds the URLs of webhooks, and some services put a password in those");
   }
-  if (out !== "-") {
+  if (written) {
     ui.print([
       `Wrote ${out}: ${counted(repos.length, "repo")}, ${
         counted(extracted.groups.size, "group")
@@ -116,6 +118,7 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   }
   ui.printJson({
     owner: policyContext.owner.name,
+    written,
     file: out,
     repos: repos.length,
     groups: extracted.groups.size,

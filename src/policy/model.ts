@@ -134,7 +134,15 @@ export interface Current {
   gaps: ReadFailure[];
 }
 
-export const CHANGE_KINDS = [...COLLECTIONS, "settings", "repository", "files", "wiki", "delivery"] as const;
+export const CHANGE_KINDS = [
+  ...COLLECTIONS,
+  "settings",
+  "repository",
+  "files",
+  "wiki",
+  "delivery",
+  "pull_request",
+] as const;
 
 export interface Change {
   kind: typeof CHANGE_KINDS[number];

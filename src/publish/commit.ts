@@ -28,7 +28,8 @@ export class Committer {
     this.#at = { owner: heads.repo.owner, repo: heads.repo.name };
   }
 
-  async append(branch: string, tip: string, edits: Edit[]): Promise<string> {
+  async append(branch: string, tip: string | undefined, edits: Edit[]): Promise<string> {
+    if (tip === undefined) return await this.#begin(edits);
     if (!canBeSigned(edits)) return await this.#moveTo(branch, tip, await this.#loose(tip, edits), false);
     const [headline, ...body] = withTrailers(this.message, edits).split("\n");
     let seen: string | undefined;
@@ -65,7 +66,7 @@ export class Committer {
   }
 
   /** An empty repo takes nothing but a single plain file. The rest follows in a second commit. */
-  async begin(edits: Edit[]): Promise<void> {
+  async #begin(edits: Edit[]): Promise<string> {
     const { base } = this.heads;
     const first = edits.find(({ after }) => after!.mode === Mode.file) ?? edits[0]!;
     const rest = edits.filter((edit) => edit !== first || edit.after!.mode !== Mode.file);
@@ -76,7 +77,7 @@ export class Committer {
       tookEffect: async () => !!(seen = (await this.#tip(base))?.oid),
     });
     const tip = reply ? parseAnswer(z.object({ commit: z.object({ sha: z.string() }) }), reply.data).commit.sha : seen!;
-    if (rest.length > 0) await this.append(base, tip, rest);
+    return rest.length > 0 ? await this.append(base, tip, rest) : tip;
   }
 
   async #moveTo(branch: string, from: string | undefined, commit: string, force: boolean): Promise<string> {

@@ -4,7 +4,7 @@ import { type Git, lines, records } from "../git/git.ts";
 import { push } from "../git/push.ts";
 import { UserError } from "../ui/errors.ts";
 import type { Heads } from "./heads.ts";
-import type { BranchWriter } from "./publish.ts";
+import type { BranchWriter } from "./propose.ts";
 import { withTrailers } from "./records.ts";
 import { type FileChange, isFile } from "./snapshot.ts";
 
@@ -79,9 +79,17 @@ export async function fallbackIdentity(git: Git, dir: string): Promise<ConfigOve
 export class GitCommitter implements BranchWriter<FileChange> {
   #made?: string;
 
-  constructor(readonly git: Git, readonly dir: string, readonly heads: Heads, readonly message: string) {}
+  /** With `pushesBase`, the repo is empty, and first gets the commit that its clone was started with. */
+  constructor(
+    readonly git: Git,
+    readonly dir: string,
+    readonly heads: Heads,
+    readonly message: string,
+    readonly pushesBase: boolean,
+  ) {}
 
   async startAfresh(branch: string, edits: FileChange[]): Promise<string> {
+    if (this.pushesBase) await this.#push(this.heads.base, undefined, this.heads.baseTip!);
     this.#made = await this.#commit(this.heads.baseTip!, edits);
     await this.#push(branch, this.heads.branchTip, this.#made);
     return this.#made;
@@ -92,11 +100,6 @@ export class GitCommitter implements BranchWriter<FileChange> {
     const commit = await this.#commit(tip, edits);
     await this.#push(branch, tip, commit);
     return commit;
-  }
-
-  /** Gives an empty repo the commit that its clone was started with. */
-  async pushBase(): Promise<void> {
-    await this.#push(this.heads.base, undefined, this.heads.baseTip!);
   }
 
   /** Deletes a branch that it has made, unless that has moved. */

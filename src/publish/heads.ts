@@ -3,7 +3,7 @@ import { type Connection, nodesOf } from "../github/batch.ts";
 import type { Lookups } from "../github/lookups.ts";
 import type { Repo, RepoAddress } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
-import { equalsIgnoringCase } from "../ui/text.ts";
+import { type BranchPull, readBranchPulls } from "./branch_pulls.ts";
 import { countOf, type Records, recordsIn, TO_BE_CONTINUED } from "./records.ts";
 
 const MAX_COMMITS = 50;
@@ -19,22 +19,6 @@ export interface Heads {
   begunWith?: string[];
 }
 
-export interface OwnPull {
-  id: string;
-  number: number;
-  url: string;
-  state: "OPEN" | "CLOSED" | "MERGED";
-  title: string;
-  body: string;
-  headRefOid: string;
-  baseRefName: string;
-  autoMergeRequest?: object | null;
-  closedAt?: string | null;
-  mergeable?: string;
-  /** It is the first line of a commit of ours. */
-  isTitleOurs?: boolean;
-}
-
 export interface BranchCommit {
   /** Empty for a person's commit. */
   records: Records;
@@ -46,8 +30,8 @@ export interface BranchCommit {
 export interface Branch {
   /** Those that the base lacks, oldest first. */
   commits: BranchCommit[];
-  /** The open one, or else the latest. */
-  pull?: OwnPull;
+  /** The open one, or else the latest, whoever opened it. */
+  pull?: BranchPull;
 }
 
 type Ref = { name: string; target: { oid: string; message?: string } } | null;
@@ -107,13 +91,13 @@ export class NoBase extends UserError {}
 
 export async function readBranch(lookups: Lookups, heads: Heads, branch: string): Promise<Branch> {
   type Data = { ref: { compare: { aheadBy: number; commits: Connection<CommitNode> } | null } | null };
-  const [{ ref }, pull] = await Promise.all([
+  const [{ ref }, { current: pull }] = await Promise.all([
     lookups.askCostly<Data>(heads.repo, (variable) => {
       const [base, tip] = [variable("String!", `refs/heads/${heads.base}`), variable("String!", heads.branchTip)];
       return `ref(qualifiedName: ${base}) { compare(headRef: ${tip}) { aheadBy commits(first: ${MAX_COMMITS}) {
         nodes { message authoredDate committedDate changedFilesIfAvailable parents { totalCount } } } } }`;
     }),
-    readOwnPull(lookups, heads.repo, branch),
+    readBranchPulls(lookups, heads.repo, branch),
   ]);
   const commits = nodesOf(ref?.compare?.commits).map(({ message, changedFilesIfAvailable: changed, ...commit }) => {
     const records = recordsIn(message);
@@ -127,24 +111,4 @@ export async function readBranch(lookups: Lookups, heads: Heads, branch: string)
       { ...pull, isTitleOurs: commits.some(({ records, headline }) => records.size > 0 && headline === pull.title) },
     commits: isWhole ? commits : [...commits, { records: new Map(), isUntouched: false, headline: "" }],
   };
-}
-
-/** The open one from this branch, whatever its base, or else the latest. A fork's branch of the same name is somebody else's. */
-export async function readOwnPull(
-  lookups: Lookups,
-  repo: RepoAddress,
-  branch: string,
-  headOwner?: string,
-): Promise<OwnPull | undefined> {
-  type Node = OwnPull & { isCrossRepository: boolean; headRepositoryOwner: { login: string } | null };
-  const { pullRequests } = await lookups.ask<{ pullRequests: Connection<Node> }>(repo, (variable) => {
-    const name = variable("String!", branch);
-    return `pullRequests(first: 10, headRefName: ${name}, orderBy: { field: CREATED_AT, direction: DESC }) { nodes {
-      id number url state title body headRefOid baseRefName closedAt mergeable autoMergeRequest { enabledAt }
-      isCrossRepository headRepositoryOwner { login } } }`;
-  });
-  const own = nodesOf(pullRequests).filter((pull) =>
-    headOwner ? equalsIgnoringCase(pull.headRepositoryOwner?.login ?? "", headOwner) : !pull.isCrossRepository
-  );
-  return own.find(({ state }) => state === "OPEN") ?? own[0];
 }

@@ -1,6 +1,7 @@
 import type { ChangedFile } from "../git/status.ts";
 import { detailLine, INDENT, labelLine } from "../ui/labels.ts";
 import type { Line, Style } from "../ui/line.ts";
+import { type Count, summaryLines } from "../ui/summary.ts";
 import { counted } from "../ui/text.ts";
 import type { Finding, RefType, Report, Summary } from "./report.ts";
 
@@ -172,8 +173,8 @@ function shortened(lines: Line[], { verbose }: RenderOptions): Line[] {
   ];
 }
 
-export function summaryLines(summary: Summary, { mode, dryRun }: RenderOptions): Line[] {
-  const counts: Array<[label: string, count: number, style: Style]> = [
+export function syncSummaryLines(summary: Summary, { mode, dryRun }: RenderOptions): Line[] {
+  const counts: Count[] = [
     ["cloned", summary.cloned, "green"],
     ["updated", summary.updated, "green"],
     ["dirty", summary.dirty, "yellow"],
@@ -183,10 +184,6 @@ export function summaryLines(summary: Summary, { mode, dryRun }: RenderOptions):
     ["errors", summary.errors, "red"],
   ];
   const shown = counts.filter(([label]) => mode !== "status" || label === "dirty" || label === "branch-drift");
-  const parts = shown.flatMap(([label, count, style]): Line => {
-    const text = `${label}: ${count}`;
-    return [" | ", count > 0 ? [style, text] : text];
-  });
   const notice: Line[] = dryRun ? [[], ["Dry run: nothing was changed."]] : [];
-  return [...notice, [], [["bold", "Summary:"]], [`  total: ${summary.total}`, ...parts]];
+  return [...notice, ...summaryLines([["total", summary.total], ...shown])];
 }

@@ -1,13 +1,13 @@
 // `campaign deps` with the real package managers. They are installed from npm first, so it has a task of its own.
 import assert from "node:assert/strict";
 import { delimiter, join } from "node:path";
+import { NCU_PACKAGE as NCU } from "../../src/campaign/deps/recipes.ts";
 import { CampaignWorld } from "../support/campaign.ts";
 import { decoded } from "../support/git.ts";
 import { PROJECT } from "../support/program.ts";
 import { Registry } from "../support/registry.ts";
 
 const TOOLS = join(PROJECT, "dist", "package-managers");
-const NCU = "npm-check-updates@19.6.2";
 const PACKAGES = {
   npm: NCU,
   pnpm: "pnpm@10.34.10",

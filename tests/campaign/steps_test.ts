@@ -236,7 +236,7 @@ Deno.test("pr-status for 200 repos takes at most 10 requests", async () => {
   for (let index = 0; index < 200; index++) {
     const repo = await world.github.addRepo("acme", `repo-${index}`, { like: seed });
     repo.setTip("bump", head);
-    repo.pulls.push(new HostedPull(repo, { branch: "bump" }));
+    repo.pulls.push(new HostedPull(repo, { branch: "bump", author: "octocat" }));
     world.work(repo.name).write({
       ".git/HEAD": "ref: refs/heads/bump\n",
       ".git/config": "",

@@ -33,7 +33,7 @@ async function proposedCampaign() {
   return world;
 }
 
-async function withUpstream() {
+export async function withUpstream() {
   const world = new InheritWorld();
   const first = await world.release("base", { version: "1" });
   await world.release("base", { version: "2" }, undefined, "v1.1.0");
@@ -134,6 +134,12 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
     return run(world.forAll({ files: TWO_FILES }), "apply --yes");
   },
 
+  async "apply: a pull request that is no longer needed"() {
+    const world = await reposWith({ api: { a: "0\n" } });
+    await world.forAll({ files: [{ path: "a", content: "1\n" }] }).sync("apply", "--yes");
+    return run(world.forAll({ files: [{ path: "a", content: "0\n" }] }), "apply --yes");
+  },
+
   async "apply: a program by push, and a wiki page"() {
     const world = await reposWith({ api: {} });
     await world.github.addWiki(world.remote("api"), { "Home.md": "Hello\n" });
@@ -186,11 +192,14 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
   },
 
   async "campaign update-prs --close"() {
-    return run(await PullWorld.having({ api: { branch: "bump" } }), "campaign update-prs --yes --close --branch bump");
+    return run(
+      await PullWorld.having({ api: { branch: "bump", author: "octocat" } }),
+      "campaign update-prs --yes --close --branch bump",
+    );
   },
 
   async "campaign merge"() {
-    const world = await PullWorld.having({ api: { branch: "bump" } });
+    const world = await PullWorld.having({ api: { branch: "bump", author: "octocat" } });
     return run(world, "campaign merge --branch bump --delete-source-branch");
   },
 

@@ -133,6 +133,7 @@ Deno.test("a branch that people have amended, built on or aimed elsewhere is lef
   for (const name of ["built", "closed"]) await pullOf(name).push({ mine: "" });
   pullOf("closed").end("CLOSED");
   await world.remote("moved").commit({}, { branch: pullOf("moved").base = "develop" });
+  for (const name of ["done", "armed"]) await pullOf(name).push({ mine: "" });
   for (const name of ["done", "armed"]) await world.remote(name).commit({ a: "2" });
 
   const { changes, said } = await world.forAll(sharing({ a: "2" })).command("plan");

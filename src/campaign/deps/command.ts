@@ -1,9 +1,12 @@
 import { join } from "node:path";
+import { willAsk } from "../../fleet/approval.ts";
 import { type Checkout, readCheckout } from "../../fleet/checkout.ts";
 import { gitFor } from "../../fleet/git_for.ts";
+import { type Outcome, skipped } from "../../fleet/outcome.ts";
 import { runUserCommand } from "../../fleet/user_command.ts";
 import type { Git } from "../../git/git.ts";
 import { readAccess } from "../../github/access.ts";
+import { withoutLogin } from "../../github/login_variables.ts";
 import { Lookups } from "../../github/lookups.ts";
 import { fullName } from "../../github/repo.ts";
 import { ApiSnapshots } from "../../publish/api_snapshots.ts";
@@ -13,10 +16,11 @@ import { openInBrowser } from "../../ui/browser.ts";
 import type { Context } from "../../ui/context.ts";
 import { type ExitCode, UsageError, UserError } from "../../ui/errors.ts";
 import { counted } from "../../ui/text.ts";
+import { runCampaign } from "../batch.ts";
 import { type PullFlags, specFrom } from "../description.ts";
 import { connect } from "../folder.ts";
 import { Opening } from "../opening.ts";
-import { type Finding, skipped, workThrough } from "../outcomes.ts";
+import { proposalQuestion } from "../proposal.ts";
 import { failureOf, remake, spaceForClones } from "../remake.ts";
 import { localGit } from "../steps/work_clone.ts";
 import { readRanges, writeChangeset } from "./changeset.ts";
@@ -61,45 +65,67 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
   }
   const [checkouts, { branch, jobs }] = [[...found.values()], flags];
   if (flags.dryRun) {
-    return (await workThrough(checkouts, {
-      branch,
-      jobs,
-      nameOf: fullName,
-      work: (checkout) => foresee(local, checkout, flags),
-    }, context)).exitCode;
+    return (await runCampaign(
+      checkouts,
+      {
+        branch,
+        jobs,
+        nameOf: fullName,
+        decide: (checkout) => foresee(local, checkout, flags),
+      },
+      flags,
+      context,
+    )).exitCode;
   }
 
   const github = await connect(checkouts, context);
-  if (flags.browser !== undefined) saveBrowser(context.cwd, config, flags.browser);
+  const env = withoutLogin(context.env.toObject(), await github.login.token());
   using state = await spaceForClones(context);
   const [git, opening, snapshots] = [
     gitFor(github, flags.timeout),
     new Opening(github, flags.sleep),
     new ApiSnapshots(new Lookups(github)),
   ];
-  const campaign = { git, state, opening, snapshots, branch, pull, message: `dep updates ${today}`, cleansUp: true };
-  opening.announce(checkouts.length, pull);
-  const { outcomes, exitCode } = await workThrough(checkouts, {
+  const campaign = {
+    git,
+    state,
+    opening,
+    snapshots,
     branch,
-    jobs,
-    nameOf: fullName,
-    async work(checkout) {
-      const repo = await readAccess(snapshots.lookups, checkout);
-      if (repo.archived || repo.isEmpty) return skipped(repo.archived ? "it is archived" : "it is empty");
-      const heads = await readHeads(snapshots.lookups, repo, [undefined], branch);
-      return await remake(campaign, {
-        heads,
-        url: checkout.url,
-        cloneOptions: checkout.cloneOptions,
-        change: (dir) => update(git, dir, checkout, flags),
-      });
+    pull,
+    message: `dep updates ${today}`,
+    cleansUp: true,
+    showsDiffs: willAsk(flags),
+  };
+  opening.announce(checkouts.length, pull);
+  const { outcomes, isDeclined, exitCode } = await runCampaign(
+    checkouts,
+    {
+      branch,
+      jobs,
+      nameOf: fullName,
+      question: proposalQuestion,
+      async decide(checkout) {
+        const repo = await readAccess(snapshots.lookups, checkout);
+        if (repo.archived || repo.isEmpty) return skipped(repo.archived ? "it is archived" : "it is empty");
+        const heads = await readHeads(snapshots.lookups, repo, [undefined], branch);
+        return await remake(campaign, {
+          heads,
+          url: checkout.url,
+          cloneOptions: checkout.cloneOptions,
+          change: (dir) => update(git, dir, checkout, env, flags),
+        });
+      },
     },
-  }, context);
+    flags,
+    context,
+  );
 
-  const urls = outcomes.flatMap(({ url, status }) => url && status !== "skipped" ? [url] : []);
+  if (flags.browser !== undefined && !isDeclined) saveBrowser(context.cwd, config, flags.browser);
+  const urls = outcomes.flatMap(({ url, status }) => url && status !== "skipped" && status !== "closed" ? [url] : []);
   if (urls.length > 0) ui.printAll([[], [["bold", "Pull requests:"]], ...urls.map((url) => [`  ${url}`])]);
   if (
-    urls.length > 0 && ui.canAsk && !ui.json &&
+    urls.length > 0 && ui.canAsk && !flags.yes && !ui.json &&
     await ui.confirm(`Open ${counted(urls.length, "pull request")} in the browser?`, signal)
   ) {
     openInBrowser(context, urls, flags.browser ?? config.browser);
@@ -111,7 +137,7 @@ async function foresee(
   git: Git,
   { path }: Checkout,
   { minor = false, workspaces, changeset, branch }: DepsFlags,
-): Promise<Finding> {
+): Promise<Outcome> {
   const project = await readProject(await gitSnapshot(git, path, "HEAD"));
   if (!project) return NO_MANIFEST;
   const steps = [
@@ -129,8 +155,9 @@ async function update(
   git: Git,
   dir: string,
   checkout: Checkout,
+  env: Record<string, string>,
   { minor = false, workspaces, changeset }: DepsFlags,
-): Promise<Finding | undefined> {
+): Promise<Outcome | undefined> {
   const project = await readProject(await gitSnapshot(git, dir, "HEAD"));
   if (!project) return NO_MANIFEST;
   // What an install leaves behind is no part of the change, even where the repo forgot to ignore it.
@@ -145,7 +172,7 @@ async function update(
   for (const { argv, folder = "" } of commandsFor(project, minor, workspaces)) {
     const failure = failureOf(
       argv.join(" "),
-      await runUserCommand(argv, checkout, join(dir, folder), git.context, { variables: MANAGER_ENVIRONMENT }),
+      await runUserCommand(argv, checkout, join(dir, folder), git.context, { env, variables: MANAGER_ENVIRONMENT }),
     );
     if (failure) return failure;
   }

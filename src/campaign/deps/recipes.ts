@@ -14,7 +14,9 @@ export const MANAGER_ENVIRONMENT = {
   YARN_ENABLE_IMMUTABLE_INSTALLS: "false",
 };
 
-const NCU = "npx --yes npm-check-updates --upgrade";
+/** Pinned, since it runs in every repo: a new release of it must not reach them unseen. */
+export const NCU_PACKAGE = "npm-check-updates@19.6.2";
+const NCU = `npx --yes ${NCU_PACKAGE} --upgrade`;
 
 export function commandsFor(
   { manager, members, hasPnpmWorkspace }: Project,

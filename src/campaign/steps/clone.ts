@@ -1,88 +1,75 @@
 import { dirname } from "node:path";
-import * as z from "zod";
 import { entryAt } from "../../config/files.ts";
 import { moveFolder } from "../../config/move_folder.ts";
 import { StateFolder } from "../../config/state_folder.ts";
+import type { WriteFlags } from "../../fleet/approval.ts";
 import { cloneInto, gitFor } from "../../fleet/git_for.ts";
+import { skipped } from "../../fleet/outcome.ts";
 import { type Git, lines } from "../../git/git.ts";
 import { readRefs } from "../../git/refs.ts";
 import { Repository } from "../../git/repository.ts";
-import { type Access, readAccess } from "../../github/access.ts";
-import { type GitHub, parseAnswer } from "../../github/client.ts";
+import { readAccess } from "../../github/access.ts";
 import { forkOnceReady } from "../../github/delays.ts";
 import { early, Lookups } from "../../github/lookups.ts";
-import { fullName, REPO, type Repo } from "../../github/repo.ts";
+import { fullName, type Repo } from "../../github/repo.ts";
+import { forkRepo } from "../../publish/fork.ts";
 import type { Context } from "../../ui/context.ts";
 import { type ExitCode, UserError } from "../../ui/errors.ts";
-import { namesInBrief } from "../../ui/text.ts";
+import { counted, namesInBrief } from "../../ui/text.ts";
+import { runCampaign, UNCHANGED } from "../batch.ts";
 import { cloneFolder, connect, type FolderFlags, openCampaign } from "../folder.ts";
-import { skipped, UNCHANGED, workThrough } from "../outcomes.ts";
-
-const known = z.object({ id: z.number() }).nullish();
-const forkAnswer = z.object({ name: z.string(), owner: z.object({ login: z.string() }), parent: known, source: known });
 
 export async function clone(
-  flags: FolderFlags & { fork?: boolean; dryRun?: boolean },
+  flags: FolderFlags & WriteFlags & { fork?: boolean },
   context: Context,
 ): Promise<ExitCode> {
   const { branch, repos } = openCampaign(flags, context);
   const github = await connect(repos, context);
   const [git, lookups] = [gitFor(github, flags.timeout), new Lookups(github)];
-  using state = await StateFolder.lock(context);
+  using state = flags.dryRun ? undefined : await StateFolder.lock(context);
   const jobs = repos.map((repo) => ({
     repo,
     access: entryAt(git.pathOf(cloneFolder(repo))) ? undefined : early(readAccess(lookups, repo)),
   }));
 
-  const { exitCode } = await workThrough(jobs, {
-    branch,
-    jobs: flags.jobs,
-    nameOf: ({ repo }) => fullName(repo),
-    async work({ repo, access }) {
-      const found = await access;
-      if (!found) return UNCHANGED;
-      if (found.archived || found.isEmpty) return skipped(found.archived ? "it is archived" : "it is empty");
-      if (found.defaultBranch === branch) {
-        throw new UserError(`${branch} is its default branch`, "Give the campaign another name.");
-      }
-      const forks = flags.fork || !found.canPush;
-      if (flags.dryRun) return { status: forks ? "would fork" : "would clone" };
-
-      const fork = forks ? await forkOf(github, found) : undefined;
-      const dir = await cloneInto(git, state, found.cloneUrl, [`--origin=${fork ? "upstream" : "origin"}`]);
-      if (fork) await addFork(git, dir, fork, branch);
-      const authors = await startBranch(git, dir, branch);
-      if (authors) {
-        context.ui.warn(
-          `${fullName(repo)}: ${branch} exists, and its pull request will hold the commits of ${authors}`,
-        );
-      }
-      Deno.mkdirSync(dirname(git.pathOf(cloneFolder(repo))), { recursive: true });
-      await moveFolder(context.cwd, dir, cloneFolder(repo));
-      return fork ? { status: "forked", detail: `to ${fullName(fork)}` } : { status: "cloned" };
+  const { exitCode } = await runCampaign(
+    jobs,
+    {
+      branch,
+      jobs: flags.jobs,
+      nameOf: ({ repo }) => fullName(repo),
+      question: (count) => `Clone ${counted(count, "repo")}?`,
+      async decide({ repo, access }) {
+        const found = await access;
+        if (!found) return UNCHANGED;
+        if (found.archived || found.isEmpty) return skipped(found.archived ? "it is archived" : "it is empty");
+        if (found.defaultBranch === branch) {
+          throw new UserError(`${branch} is its default branch`, "Give the campaign another name.");
+        }
+        const forks = flags.fork || !found.canPush;
+        return {
+          preview: () => ({ status: forks ? "would fork" : "would clone" }),
+          async run() {
+            const fork = forks ? await forkOnceReady(github, await forkRepo(github, found)) : undefined;
+            const dir = await cloneInto(git, state!, found.cloneUrl, [`--origin=${fork ? "upstream" : "origin"}`]);
+            if (fork) await addFork(git, dir, fork, branch);
+            const authors = await startBranch(git, dir, branch);
+            if (authors) {
+              context.ui.warn(
+                `${fullName(repo)}: ${branch} exists, and its pull request will hold the commits of ${authors}`,
+              );
+            }
+            Deno.mkdirSync(dirname(git.pathOf(cloneFolder(repo))), { recursive: true });
+            await moveFolder(context.cwd, dir, cloneFolder(repo));
+            return fork ? { status: "forked", detail: `to ${fullName(fork)}` } : { status: "cloned" };
+          },
+        };
+      },
     },
-  }, context);
-  return exitCode;
-}
-
-/** Asked again, GitHub gives the fork that there is, under whatever name it has. */
-async function forkOf(github: GitHub, parent: Access): Promise<Repo> {
-  const reply = await github.write(`POST ${REPO}/forks`, {
-    owner: parent.owner,
-    repo: parent.name,
-    data: { default_branch_only: true },
-  }, {
-    creates: true,
-    tookEffect: () => Promise.resolve(false),
-  });
-  const { name, owner: { login: owner }, ...origins } = parseAnswer(forkAnswer, reply?.data);
-  if (origins.parent?.id === parent.id || origins.source?.id === parent.id) {
-    return await forkOnceReady(github, { owner, name });
-  }
-  throw new UserError(
-    `${owner}/${name} is not a fork of it`,
-    "An account can have one fork in a network, and none of its own repo.",
+    flags,
+    context,
   );
+  return exitCode;
 }
 
 async function addFork(git: Git, dir: string, fork: Repo, branch: string): Promise<void> {

@@ -1,21 +1,23 @@
+import { skipped } from "../../fleet/outcome.ts";
 import { readStatus } from "../../git/status.ts";
 import { readAccess } from "../../github/access.ts";
 import { GitHubError } from "../../github/errors.ts";
 import { early } from "../../github/lookups.ts";
 import { fullName } from "../../github/repo.ts";
-import { PullKeeper } from "../../publish/pull.ts";
+import { UNFINISHED, WITHDRAWN } from "../../publish/marks.ts";
+import { upsertPullRequest } from "../../publish/upsert_pull.ts";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode, UsageError } from "../../ui/errors.ts";
+import { counted } from "../../ui/text.ts";
+import { runCampaign, UNCHANGED } from "../batch.ts";
 import { isUnwritten, type PullFlags, readDescription, specFrom } from "../description.ts";
-import { findPulls } from "../find_pulls.ts";
+import { findPulls, foreignPull } from "../find_pulls.ts";
 import { branchOfFolder, DESCRIPTION, type FolderFlags } from "../folder.ts";
 import { Opening } from "../opening.ts";
-import { skipped, UNCHANGED, workThrough } from "../outcomes.ts";
 import { NOT_CLONED } from "./work_clone.ts";
 
 export interface CreateFlags extends FolderFlags, PullFlags {
   description?: string;
-  yes?: boolean;
 }
 
 export async function createPrs(flags: CreateFlags, context: Context): Promise<ExitCode> {
@@ -35,42 +37,63 @@ export async function createPrs(flags: CreateFlags, context: Context): Promise<E
   const { github, lookups, branch, members } = await findPulls(flags, context);
   const jobs = members.map((member) => ({ ...member, access: early(readAccess(lookups, member.repo)) }));
   const opening = new Opening(github, flags.sleep);
-  const lacking = await Promise.all(members.map(({ found }) => found.then((one) => one && !one.pull, () => false)));
+  const lacking = await Promise.all(
+    members.map(({ found }) => found.then((one) => one && !one.pull && !one.foreign, () => false)),
+  );
   opening.announce(lacking.filter(Boolean).length, spec);
 
-  const { exitCode } = await workThrough(jobs, {
-    branch,
-    jobs: flags.jobs,
-    nameOf: ({ repo }) => fullName(repo),
-    async work({ found, access }) {
-      const { clone, pull } = await found ?? {};
-      if (!clone) return NOT_CLONED;
-      const [tip, loose] = [await clone.tip(), await readStatus(clone.repository)];
-      const detail = loose.length > 0 ? "some changes are not committed" : undefined;
-      if (!tip) return { ...UNCHANGED, detail };
-      const open = pull?.state === "OPEN" ? pull : undefined;
-      if (pull && !open && await clone.isSettledBy(pull, tip)) {
-        return { ...skipped(`its pull request is ${pull.state.toLowerCase()}`), url: pull.url };
-      }
-      if (flags.dryRun) {
-        return {
-          status: !open ? "would open" : open.headRefOid === tip.oid ? "unchanged" : "would push",
-          detail,
-          url: open?.url,
-        };
-      }
+  const { exitCode } = await runCampaign(
+    jobs,
+    {
+      branch,
+      jobs: flags.jobs,
+      nameOf: ({ repo }) => fullName(repo),
+      question: (count) => `Push to ${counted(count, "repo")}, and open the pull requests that are missing?`,
+      async decide({ found, access }) {
+        const { clone, pull, foreign } = await found ?? {};
+        if (!clone) return NOT_CLONED;
+        const [tip, loose] = [await clone.tip(), await readStatus(clone.repository)];
+        const detail = loose.length > 0 ? "some changes are not committed" : undefined;
+        if (!tip) return { ...UNCHANGED, detail };
+        if (foreign) return foreignPull(foreign);
+        const open = pull?.state === "OPEN" ? pull : undefined;
+        if (pull && !open && !pull.body.includes(WITHDRAWN) && await clone.isSettledBy(pull, tip)) {
+          return { ...skipped(`its pull request is ${pull.state.toLowerCase()}`), url: pull.url };
+        }
+        const isPushed = open?.headRefOid === tip.oid;
+        if (isPushed && !open.body.includes(UNFINISHED)) return { ...UNCHANGED, detail, url: open.url };
 
-      const repo = await access;
-      const keeper = new PullKeeper(github, { repo, base: repo.defaultBranch, branch, headOwner: clone.headOwner });
-      const send = async () => {
-        const isSent = open?.headRefOid !== tip.oid && await clone.push();
-        const { url } = await keeper.ensure(spec, open, tip.oid);
-        return { status: !open ? "opened" : isSent ? "updated" : "unchanged", detail, url };
-      };
-      return await (open ? send() : opening.inTurn(send)).catch((error) =>
-        error instanceof GitHubError && /No commits between/.test(error.message) ? UNCHANGED : Promise.reject(error)
-      );
+        const send = async () => {
+          const repo = await access;
+          const isSent = !isPushed && await clone.push();
+          const upsert = {
+            repo,
+            base: repo.defaultBranch,
+            branch,
+            headOwner: clone.headOwner,
+            open,
+            mayMerge: tip.oid,
+          };
+          const url = await upsertPullRequest(github, spec, upsert);
+          return { status: !open ? "opened" : isSent ? "updated" : "unchanged", detail, url };
+        };
+        return {
+          preview: () => ({
+            status: !open ? "would open" : isPushed ? "unchanged" : "would push",
+            detail,
+            url: open?.url,
+          }),
+          run: () =>
+            (open ? send() : opening.inTurn(send)).catch((error) =>
+              error instanceof GitHubError && /No commits between/.test(error.message)
+                ? UNCHANGED
+                : Promise.reject(error)
+            ),
+        };
+      },
     },
-  }, context);
+    flags,
+    context,
+  );
   return exitCode;
 }

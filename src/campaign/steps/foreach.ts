@@ -2,18 +2,21 @@ import { join } from "node:path";
 import { entryAt } from "../../config/files.ts";
 import { moveFolder } from "../../config/move_folder.ts";
 import { StateFolder } from "../../config/state_folder.ts";
+import type { WriteFlags } from "../../fleet/approval.ts";
+import type { Outcome } from "../../fleet/outcome.ts";
 import { outputLines, runUserCommand } from "../../fleet/user_command.ts";
-import { fullName } from "../../github/repo.ts";
+import { fullName, type RepoAddress } from "../../github/repo.ts";
 import type { Context } from "../../ui/context.ts";
 import { type ExitCode, explain, UsageError } from "../../ui/errors.ts";
+import { counted, shellCommand } from "../../ui/text.ts";
+import { runCampaign } from "../batch.ts";
 import { cloneFolder, type FolderFlags, openCampaign, REPO_LIST } from "../folder.ts";
-import { workThrough } from "../outcomes.ts";
 import { NOT_CLONED } from "./work_clone.ts";
 
 const RESULTS = ".turbolift_previous_results";
 const FOLDERS = { ok: "successful", failed: "failed" } as const;
 
-export interface ForeachFlags extends FolderFlags {
+export interface ForeachFlags extends FolderFlags, WriteFlags {
   successful?: boolean;
   failed?: boolean;
 }
@@ -25,35 +28,46 @@ export async function foreach(argv: string[], flags: ForeachFlags, context: Cont
     throw new UsageError("there are no results of an earlier foreach", `Run one without --${earlier} first.`);
   }
   const { branch, repos } = openCampaign(earlier ? { repos: join(RESULTS, earlier, REPO_LIST) } : flags, context);
-  using state = await StateFolder.lock(context);
-  const results = state.scratchPath();
+  using state = flags.dryRun ? undefined : await StateFolder.lock(context);
+  const results = state?.scratchPath() ?? "";
   const write = (path: string[], name: string, text: string): void => {
     Deno.mkdirSync(join(results, ...path), { recursive: true });
     Deno.writeTextFileSync(join(results, ...path, name), text);
   };
 
-  const { outcomes, exitCode } = await workThrough(repos, {
-    branch,
-    jobs: flags.jobs,
-    nameOf: fullName,
-    async work(repo) {
-      if (!entryAt(join(cwd, cloneFolder(repo)))) return NOT_CLONED;
-      const log = (status: keyof typeof FOLDERS, text: string) =>
-        write([FOLDERS[status], repo.owner, repo.name], "logs.txt", text);
-      const result = await runUserCommand(argv, repo, cloneFolder(repo), context).catch((error) => {
-        log("failed", `${explain(error).message}\n`);
-        throw error;
-      });
-      const status = result.exitCode === 0 ? "ok" : "failed";
-      log(status, result.stdout + result.stderr);
-      return {
-        status,
-        output: outputLines(result),
-        detail: status === "ok" ? undefined : `exit code ${result.exitCode}`,
-      };
-    },
-  }, context);
+  async function runIn(repo: RepoAddress): Promise<Outcome> {
+    const log = (status: keyof typeof FOLDERS, text: string) =>
+      write([FOLDERS[status], repo.owner, repo.name], "logs.txt", text);
+    const result = await runUserCommand(argv, repo, cloneFolder(repo), context).catch((error) => {
+      log("failed", `${explain(error).message}\n`);
+      throw error;
+    });
+    const status = result.exitCode === 0 ? "ok" : "failed";
+    log(status, result.stdout + result.stderr);
+    return {
+      status,
+      output: outputLines(result),
+      detail: status === "ok" ? undefined : `exit code ${result.exitCode}`,
+    };
+  }
 
+  const { outcomes, isDeclined, exitCode } = await runCampaign(
+    repos,
+    {
+      branch,
+      jobs: flags.jobs,
+      nameOf: fullName,
+      question: (count) => `Run ${shellCommand(...argv)} in ${counted(count, "repo")}?`,
+      decide: (repo) =>
+        entryAt(join(cwd, cloneFolder(repo)))
+          ? { preview: () => ({ status: "would run" }), run: () => runIn(repo) }
+          : NOT_CLONED,
+    },
+    flags,
+    context,
+  );
+
+  if (!state || isDeclined) return exitCode;
   for (const [status, folder] of Object.entries(FOLDERS)) {
     const names = outcomes.filter((outcome) => outcome.status === status).map(({ repo }) => `${repo}\n`);
     write([folder], REPO_LIST, `# The repos where this was ${folder}:\n# ${JSON.stringify(argv)}\n${names.join("")}`);

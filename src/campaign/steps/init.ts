@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { entryAt } from "../../config/files.ts";
 import { readTextFile } from "../../config/text_file.ts";
+import { approveFiles, type WriteFlags } from "../../fleet/approval.ts";
 import { parseRepoList } from "../../fleet/names.ts";
 import { fullName } from "../../github/repo.ts";
 import type { Context } from "../../ui/context.ts";
@@ -13,7 +14,11 @@ import { chooseTargets, type TargetFlags } from "../targets.ts";
 const LIST_HEADER = "# One owner/name or URL on each line. Comment a line out to leave that repo for later.\n";
 
 /** It writes only what is missing, and a list of repos only where there is none. */
-export async function init(flags: TargetFlags & { name: string }, fills: boolean, context: Context): Promise<ExitCode> {
+export async function init(
+  flags: TargetFlags & WriteFlags & { name: string },
+  fills: boolean,
+  context: Context,
+): Promise<ExitCode> {
   const { name } = flags;
   const folder = name.replaceAll("/", "-");
   const [at, list] = [(file = ""): string => join(context.cwd, folder, file), join(folder, REPO_LIST)];
@@ -25,21 +30,27 @@ export async function init(flags: TargetFlags & { name: string }, fills: boolean
   const repos = fills && listed === 0 ? (await chooseTargets(flags, context)).repos.map(fullName) : [];
   if (fills && listed > 0) context.ui.warn(`${list} names repos already, and is left as it is`);
 
-  Deno.mkdirSync(at(), { recursive: true });
   const files = {
     ...!isCampaign && { [MARKER]: `version: 1\nbranch: ${JSON.stringify(name)}\n` },
     ".gitignore": "work\n",
     [DESCRIPTION]: TEMPLATE,
     [REPO_LIST]: LIST_HEADER,
   };
-  for (const [file, text] of Object.entries(files)) if (!entryAt(at(file))) Deno.writeTextFileSync(at(file), text);
-  Deno.mkdirSync(at("work"), { recursive: true });
-  if (repos.length > 0) Deno.writeTextFileSync(at(REPO_LIST), `\n${repos.join("\n")}\n`, { append: true });
-
+  const missing = Object.entries(files).filter(([file]) => !entryAt(at(file)));
+  const names = repos.length > 0 ? `\n${repos.join("\n")}\n` : "";
+  const shown = [...new Set([...missing.map(([file]) => file), ...names ? [REPO_LIST] : []])]
+    .map((file) => ({ path: join(folder, file), text: file === REPO_LIST ? names.trimStart() : undefined }));
+  const written = await approveFiles(flags, context, shown);
   const count = listed + repos.length;
+  const document = { folder, repos: count, written, warnings: context.ui.warnings };
+  if (!written) return context.ui.printJson(document), ExitCode.done;
+
+  Deno.mkdirSync(at("work"), { recursive: true });
+  for (const [file, text] of missing) Deno.writeTextFileSync(at(file), text);
+  if (names) Deno.writeTextFileSync(at(REPO_LIST), names, { append: true });
   context.ui.print([`The campaign is in ${folder}, with ${counted(count, "repo")} in ${REPO_LIST}.`], [
     `Next: cd ${folder}, ${count > 0 ? "" : `fill in ${REPO_LIST}, `}and run \`ghorgsync campaign clone\`.`,
   ]);
-  context.ui.printJson({ folder, repos: count, warnings: context.ui.warnings });
+  context.ui.printJson(document);
   return ExitCode.done;
 }

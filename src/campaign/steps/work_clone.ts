@@ -1,18 +1,18 @@
 // A repo's clone under `work/`.
 import { entryAt } from "../../config/files.ts";
+import { type Outcome, skipped } from "../../fleet/outcome.ts";
 import { Git } from "../../git/git.ts";
 import { push } from "../../git/push.ts";
 import { parseRemoteUrl } from "../../git/remote_url.ts";
 import { Repository } from "../../git/repository.ts";
 import type { RepoAddress } from "../../github/repo.ts";
-import type { OwnPull } from "../../publish/heads.ts";
+import type { BranchPull } from "../../publish/branch_pulls.ts";
 import type { Context } from "../../ui/context.ts";
 import { UserError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { cloneFolder, type FolderFlags } from "../folder.ts";
-import { type Finding, skipped } from "../outcomes.ts";
 
-export const NOT_CLONED: Finding = skipped("it is not cloned");
+export const NOT_CLONED: Outcome = skipped("it is not cloned");
 
 /** For work on disk, which needs no token. */
 export function localGit({ timeout }: Pick<FolderFlags, "timeout">, context: Context): Git {
@@ -70,7 +70,7 @@ export class WorkClone {
   }
 
   /** Whether a pull request that has ended was about all that the branch has. */
-  async isSettledBy(pull: OwnPull, tip: { oid: string; madeAt: number }): Promise<boolean> {
+  async isSettledBy(pull: BranchPull, tip: { oid: string; madeAt: number }): Promise<boolean> {
     if (pull.headRefOid === tip.oid) return true;
     const { repository, repository: { git, dir } } = this;
     const remote = this.headOwner ? "upstream" : "origin";

@@ -1,6 +1,7 @@
 // How xfg makes a file's text: layers of the config are merged, variables filled in, and the result written out.
 import { growthMeter } from "../../config/limits.ts";
 import { Document } from "../../config/yaml_library.ts";
+import { isLoginVariable } from "../../github/login_variables.ts";
 import type { Env } from "../../ui/context.ts";
 import { ConfigError } from "../../ui/errors.ts";
 
@@ -10,7 +11,6 @@ export type Strategy = typeof STRATEGIES[number];
 type Mapping = Record<string, unknown>;
 
 const DIRECTIVES = ["$arrayMerge", "$values", "$matchBy"];
-const LOGIN_VARIABLES = /^(GITHUB_TOKEN|GH_(ENTERPRISE_)?TOKEN|GITHUB_APP_PRIVATE_KEY)$/i;
 
 const isMapping = (value: unknown): value is Mapping =>
   typeof value === "object" && value !== null && !Array.isArray(value);
@@ -71,7 +71,7 @@ export function withEnvironment(text: string, env: Env): string {
     /(\$?)\$\{([A-Za-z_][\w.]*)(?::([-?])([^}]{0,4096}))?\}/g,
     (whole, escape, name, operator, rest) => {
       if (escape) return whole.slice(1);
-      if (LOGIN_VARIABLES.test(name)) {
+      if (isLoginVariable(name)) {
         throw new ConfigError(`\${${name}} would commit your credentials`, `For the text itself, write $\${${name}}.`);
       }
       const value = env.get(name) ?? (operator === "-" ? rest : undefined);

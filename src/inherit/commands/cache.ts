@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { entriesAt, entryAt } from "../../config/files.ts";
+import { alwaysAsking, approve, willAsk, type WriteFlags } from "../../fleet/approval.ts";
 import { records } from "../../git/git.ts";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode, UsageError } from "../../ui/errors.ts";
@@ -11,13 +12,11 @@ import { gitToward, type InheritFlags } from "../context.ts";
 
 const UNUSED_MS = 30 * 86_400_000;
 
-export interface CleanFlags extends InheritFlags {
+export interface CleanFlags extends InheritFlags, WriteFlags {
   all?: boolean;
   unused?: boolean;
   /** In milliseconds. */
   olderThan?: number;
-  dryRun?: boolean;
-  yes?: boolean;
 }
 
 function sizeOf(dir: string): number {
@@ -59,7 +58,7 @@ export async function list(flags: InheritFlags & { detailed?: boolean }, context
 }
 
 export async function clean(flags: CleanFlags, context: Context): Promise<ExitCode> {
-  const { ui, signal } = context;
+  const { ui } = context;
   const age = Math.min(
     flags.all ? -Infinity : Infinity,
     flags.unused ? UNUSED_MS : Infinity,
@@ -69,11 +68,10 @@ export async function clean(flags: CleanFlags, context: Context): Promise<ExitCo
   const old = cacheEntries(cacheRoot(flags.cacheRoot, context)).filter(({ usedAt }) =>
     Date.now() - usedAt.getTime() > age
   );
-  const asks = old.length > 0 && !flags.yes && !flags.dryRun;
-  if (asks) ui.requireTerminal();
-  ui.printAll(old.map(({ url, ref }) => [`  ${shortName(url)}@${ref}`]), { forQuestion: asks });
+  const asking = old.length > 0 ? alwaysAsking(flags, context) : { dryRun: flags.dryRun };
+  ui.printAll(old.map(({ url, ref }) => [`  ${shortName(url)}@${ref}`]), { forQuestion: willAsk(asking) });
   const count = counted(old.length, "entry", "entries");
-  const deletes = !flags.dryRun && (!asks || await ui.confirm(`Delete ${count}?`, signal));
+  const deletes = await approve(asking, context, `Delete ${count}?`);
   for (const { dir } of deletes ? old : []) {
     // Without its record, what is left of an entry is fetched afresh.
     Deno.removeSync(join(dir, RECORD));

@@ -1,9 +1,11 @@
 // `inherit apply`, `diff` and `ls`.
 import { resolve } from "node:path";
 import { basename } from "node:path/posix";
+import { isDeepStrictEqual } from "node:util";
 import { entryAt } from "../../config/files.ts";
 import { compilePathGlob } from "../../config/pattern.ts";
 import { writeAll } from "../../config/write_files.ts";
+import { approve, willAsk, type WriteFlags } from "../../fleet/approval.ts";
 import { decodeExactly } from "../../merge/encoding.ts";
 import type { Context } from "../../ui/context.ts";
 import { diffLine, unifiedDiff } from "../../ui/diff.ts";
@@ -15,9 +17,8 @@ import { InheritContext, type InheritFlags } from "../context.ts";
 import type { Output } from "../model.ts";
 import { checkTools } from "../tools.ts";
 
-export interface ApplyFlags extends InheritFlags {
+export interface ApplyFlags extends InheritFlags, WriteFlags {
   output?: string;
-  dryRun?: boolean;
   force?: boolean;
 }
 
@@ -58,7 +59,7 @@ export async function apply(flags: ApplyFlags, context: Context): Promise<ExitCo
   const atRisk = flags.force
     ? []
     : await target.uncommitted(inherit.gitFor(), changed.filter(({ before }) => before).map(({ place }) => place));
-  if (flags.dryRun || atRisk.length === 0) ui.printAll(changed.map(changeLine));
+  if (flags.dryRun || atRisk.length === 0) ui.printAll(changed.map(changeLine), { forQuestion: willAsk(flags) });
   if (atRisk.length > 0) {
     throw new UserError(
       `nothing was written, because git could not bring back what is in ${namesInBrief(atRisk, ui.verbosity > 0)}`,
@@ -66,9 +67,20 @@ export async function apply(flags: ApplyFlags, context: Context): Promise<ExitCo
     );
   }
   context.signal.throwIfAborted();
-  if (!flags.dryRun) writeOutputs(changed);
-  ui.print([`${flags.dryRun ? "Would apply" : "Applied"}: ${totals(outputs)}.`]);
-  ui.printJson({ files: outputs.map((one) => ({ path: one.path, status: statusOf(one) })), warnings: ui.warnings });
+  const writes = changed.length === 0
+    ? !flags.dryRun
+    : await approve(flags, context, `Write ${counted(changed.length, "file")}?`);
+  // The question may have stood for a long time.
+  const edited = writes && willAsk(flags) &&
+    changed.find(({ place, before }) => !isDeepStrictEqual(target.read(place), before));
+  if (edited) throw new UserError(`nothing was written, because ${edited.path} has changed meanwhile`, "Run it again.");
+  if (writes) writeOutputs(changed);
+  ui.print([`${writes ? "Applied" : "Would apply"}: ${totals(outputs)}.`]);
+  ui.printJson({
+    files: outputs.map((one) => ({ path: one.path, status: statusOf(one) })),
+    written: writes,
+    warnings: ui.warnings,
+  });
   return ExitCode.done;
 }
 

@@ -1,9 +1,11 @@
 // `inherit init` and `add`.
+import { Buffer } from "node:buffer";
 import { dirname, resolve } from "node:path";
 import { entryAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
-import { readBounded } from "../../config/text_file.ts";
+import { decodeText, readBounded } from "../../config/text_file.ts";
 import { writeAll } from "../../config/write_files.ts";
+import { approveFiles, type WriteFlags } from "../../fleet/approval.ts";
 import { type Context, startingIn } from "../../ui/context.ts";
 import { asUsage, ExitCode, explain, UsageError, UserError } from "../../ui/errors.ts";
 import { expanded, isLocal, localPath, shortName } from "../address.ts";
@@ -45,19 +47,28 @@ async function isFolder(path: string, context: Context): Promise<boolean> {
   return (await gitToward("", context).read(path, ["version"], { answers: [128] })).code === 0;
 }
 
-function save(file: string, start: Uint8Array, added: Added[], { cwd, ui }: Context): ExitCode {
-  const path = resolve(cwd, file);
-  writeAll([{ place: entryAt(path) ? Deno.realPathSync(path) : path, bytes: added.reduce(withRepo, start) }]);
-  ui.print(...added.map(({ url, ref }) => [`  + ${shortName(url)}${ref ? `@${ref}` : ""}`]), [
-    `Wrote ${file}. Next: \`ghorgsync inherit diff\`.`,
-  ]);
-  ui.printJson({ config: file, added, warnings: ui.warnings });
-  return ExitCode.done;
+/** Answers whether it was written. `before` is what `added` is appended to, if the config is not a new one. */
+async function save(file: string, added: Added[], flags: WriteFlags, context: Context, before?: Uint8Array) {
+  const { cwd, ui } = context;
+  const bytes = added.reduce(withRepo, before ?? START);
+  const written = await approveFiles(flags, context, [{ path: file, text: decodeText(bytes) }]);
+  if (written) {
+    if (before && Buffer.compare(before, readBounded(cwd, file)) !== 0) {
+      throw new UserError(`${file} has changed meanwhile`, "Run it again.");
+    }
+    const path = resolve(cwd, file);
+    writeAll([{ place: entryAt(path) ? Deno.realPathSync(path) : path, bytes }]);
+    ui.print(...added.map(({ url, ref }) => [`  + ${shortName(url)}${ref ? `@${ref}` : ""}`]), [
+      `Wrote ${file}. Next: \`ghorgsync inherit diff\`.`,
+    ]);
+  }
+  ui.printJson({ config: file, added, written, warnings: ui.warnings });
+  return written;
 }
 
 export async function init(
   uri: string | undefined,
-  flags: InheritFlags & { interactive?: boolean; force?: boolean },
+  flags: InheritFlags & WriteFlags & { interactive?: boolean; force?: boolean },
   context: Context,
 ): Promise<ExitCode> {
   const { ui, signal } = context;
@@ -71,8 +82,9 @@ export async function init(
   for (let answer; asks && (answer = await ui.ask("An upstream (a URL or owner/repo; none to finish):", signal));) {
     await locate(answer, file, context).then((one) => added.push(one), (error) => ui.error("error:", explain(error)));
   }
-  save(file, START, added, context);
-  const hooks = asks ? ["prek", "pre-commit"].find((name) => isInstalled(name, context)) : undefined;
+  const hooks = await save(file, added, flags, context) && asks
+    ? ["prek", "pre-commit"].find((name) => isInstalled(name, context))
+    : undefined;
   if (hooks && await ui.confirm(`Install this repo's git hooks with ${hooks}?`, signal)) {
     const { success } = await new Deno.Command(hooks, {
       ...startingIn(context),
@@ -93,15 +105,18 @@ function isInstalled(program: string, context: Context): boolean {
   }
 }
 
-export async function add(uri: string, flags: InheritFlags & { yes?: boolean }, context: Context): Promise<ExitCode> {
+export async function add(uri: string, flags: InheritFlags & WriteFlags, context: Context): Promise<ExitCode> {
   const { ui, signal } = context;
   const file = configFile(flags, context);
   if (!entryAt(resolve(context.cwd, file))) {
-    if (!flags.yes && !ui.canAsk) {
+    // A dry run writes nothing, and --confirm asks later.
+    const asks = !flags.yes && !flags.dryRun && !flags.confirm;
+    if (asks && !ui.canAsk) {
       throw new UsageError(`${file} does not exist, and there is no terminal to ask on`, "Pass --yes to make it.");
     }
-    if (!flags.yes && !await ui.confirm(`${file} does not exist. Make it?`, signal)) return ExitCode.done;
-    return save(file, START, [await locate(uri, file, context)], context);
+    if (asks && !await ui.confirm(`${file} does not exist. Make it?`, signal)) return ExitCode.done;
+    await save(file, [await locate(uri, file, context)], flags, context);
+    return ExitCode.done;
   }
   const name = shortName(asUsage("the upstream", () => expanded(uri, context.env)));
   if (reposIn(readOperations(file, context)).some(({ url, path }) => shortName(url, path) === name)) {
@@ -116,5 +131,6 @@ export async function add(uri: string, flags: InheritFlags & { yes?: boolean }, 
       'Add it under "upstream" by hand.',
     );
   }
-  return save(file, readBounded(context.cwd, file), [await locate(uri, file, context)], context);
+  await save(file, [await locate(uri, file, context)], flags, context, readBounded(context.cwd, file));
+  return ExitCode.done;
 }

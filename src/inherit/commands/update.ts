@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { compilePathGlob } from "../../config/pattern.ts";
 import { readBounded } from "../../config/text_file.ts";
 import { writeAll } from "../../config/write_files.ts";
+import { approve, NOTHING_WRITTEN, willAsk, type WriteFlags } from "../../fleet/approval.ts";
 import type { Context } from "../../ui/context.ts";
 import { asUsage, ExitCode, UserError } from "../../ui/errors.ts";
 import type { Line } from "../../ui/line.ts";
@@ -14,11 +15,9 @@ import { configFile, type InheritFlags, readOperations } from "../context.ts";
 import { type Operation, reposIn } from "../model.ts";
 import { updateLine } from "./inspect.ts";
 
-export interface UpdateFlags extends InheritFlags {
+export interface UpdateFlags extends InheritFlags, WriteFlags {
   latest?: boolean;
   filter?: string[];
-  yes?: boolean;
-  dryRun?: boolean;
 }
 
 export interface Updates {
@@ -27,6 +26,10 @@ export interface Updates {
   document: object;
   lines: Line[];
   exitCode: ExitCode;
+  /** Those that need `--latest`. */
+  heldBack: Update[];
+  /** Why there may be updates besides these. */
+  doubt?: string;
 }
 
 export async function findUpdates(operations: Operation[], flags: UpdateFlags, context: Context): Promise<Updates> {
@@ -54,23 +57,29 @@ export async function findUpdates(operations: Operation[], flags: UpdateFlags, c
   return {
     updates,
     lines,
+    heldBack: choices.flatMap(({ repo, name, latest, to }) =>
+      latest && latest !== to ? [{ repo, name, to: latest }] : []
+    ),
+    doubt: errors.length > 0
+      ? "an upstream could not be read"
+      : repos.length < reposIn(operations).length
+      ? "--filter leaves out an upstream"
+      : undefined,
     document: { updates: updates.map(({ name, repo, to }) => ({ name, from: repo.ref, to })), errors },
     exitCode: errors.length > 0 ? ExitCode.failed : ExitCode.done,
   };
 }
 
 export async function update(flags: UpdateFlags, context: Context): Promise<ExitCode> {
-  const { ui, signal } = context;
+  const { ui } = context;
   const file = configFile(flags, context);
   const operations = readOperations(file, context);
   const before = readBounded(context.cwd, file);
   const { updates, document, lines, exitCode } = await findUpdates(operations, flags, context);
   const bytes = withRefs(before, updates);
-  const asks = updates.length > 0 && !flags.yes && !flags.dryRun;
-  ui.printAll(lines, { forQuestion: asks });
-  if (asks) ui.requireTerminal();
-  const writes = updates.length > 0 && !flags.dryRun &&
-    (!asks || await ui.confirm(`Change ${counted(updates.length, "ref")}?`, signal));
+  const asking = { ...flags, confirm: true };
+  ui.printAll(lines, { forQuestion: updates.length > 0 && willAsk(asking) });
+  const writes = updates.length > 0 && await approve(asking, context, `Change ${counted(updates.length, "ref")}?`);
   if (writes && Buffer.compare(before, readBounded(context.cwd, file)) !== 0) {
     throw new UserError(`${file} has changed meanwhile`, "Run it again.");
   }
@@ -79,7 +88,7 @@ export async function update(flags: UpdateFlags, context: Context): Promise<Exit
     writes
       ? `Changed ${counted(updates.length, "ref")}. Next: \`ghorgsync inherit diff\`.`
       : updates.length > 0
-      ? "Nothing was written."
+      ? NOTHING_WRITTEN
       : "No ref to change.",
   ]);
   ui.printJson({ ...document, written: writes, warnings: ui.warnings });

@@ -5,16 +5,17 @@ import { Part } from "../../config/part.ts";
 import { confined, isInside } from "../../config/repo_path.ts";
 import { readBounded, readTextFile } from "../../config/text_file.ts";
 import { writeAll } from "../../config/write_files.ts";
+import { approve, willAsk } from "../../fleet/approval.ts";
 import { readCheckout } from "../../fleet/checkout.ts";
-import { cloneInto, gitFor } from "../../fleet/git_for.ts";
+import { gitFor } from "../../fleet/git_for.ts";
 import { readAccess } from "../../github/access.ts";
 import { GitHub } from "../../github/client.ts";
 import { Lookups } from "../../github/lookups.ts";
 import type { RepoAddress } from "../../github/repo.ts";
 import { ApiSnapshots } from "../../publish/api_snapshots.ts";
-import { GitCommitter, stageAll } from "../../publish/git_commit.ts";
 import { readHeads } from "../../publish/heads.ts";
-import { blockedBranch, findRoute, publishWith, writesNeeded } from "../../publish/publish.ts";
+import { blockedBranch } from "../../publish/propose.ts";
+import { ScratchClone } from "../../publish/scratch_clone.ts";
 import type { Context } from "../../ui/context.ts";
 import { type ExitCode, UserError } from "../../ui/errors.ts";
 import { codeSpan } from "../../ui/text.ts";
@@ -24,6 +25,15 @@ import { InheritContext } from "../context.ts";
 import { writeOutputs } from "./files.ts";
 import { findUpdates, type UpdateFlags } from "./update.ts";
 
+const STATUSES = {
+  none: "unchanged",
+  current: "current",
+  declined: "closed",
+  open: "opened",
+  update: "updated",
+  push: "pushed",
+  close: "withdrawn",
+} as const;
 const LABEL = "dependencies";
 const MAX_LISTED = 100;
 
@@ -43,17 +53,12 @@ export async function updateByPull(flags: PullFlags, context: Context): Promise<
   github.requireLogin();
   const [git, snapshots] = [gitFor(github), new ApiSnapshots(new Lookups(github))];
   const found = await readHeads(snapshots.lookups, await readAccess(snapshots.lookups, checkout), [undefined], branch);
-  const dir = await cloneInto(git, inherit.state, checkout.url, [
-    "--origin=origin",
-    "--depth=1",
-    "--no-tags",
-    ...checkout.cloneOptions,
-  ]);
+  const clone = await ScratchClone.open(git, inherit.state, { ...checkout, heads: found });
+  const { dir } = clone;
   const file = join(dir, checkout.prefix, relative(cwd, resolve(cwd, inherit.file)));
   if (!isInside(dir, file) || !entryAt(file)) {
     throw new UserError(`${inherit.file} is not on ${found.base}`, "Commit and push it first.");
   }
-  const heads = { ...found, baseTip: (await git.read(dir, ["rev-parse", "HEAD"])).stdout.trim() };
 
   inherit.onDisk = (folder) => {
     const inClone = join(dir, checkout.prefix, relative(cwd, folder));
@@ -62,42 +67,40 @@ export async function updateByPull(flags: PullFlags, context: Context): Promise<
   };
   const read = () =>
     readConfig(Part.of(context, readTextFile(cwd, confined(dir, file, inherit.file)), inherit.file), () => {});
-  const { updates, document, lines, exitCode } = await findUpdates(read(), flags, context);
-  ui.printAll(lines);
+  const { updates, document, lines, exitCode, heldBack, doubt } = await findUpdates(read(), flags, context);
+  const forQuestion = willAsk(flags);
+  ui.printAll(lines, { forQuestion });
   if (updates.length > 0 || flags.forceSync) {
     writeAll([{ place: file, bytes: withRefs(readBounded(cwd, file), updates) }]);
     const workspace = inherit.workspace(resolve(dir, checkout.prefix), file);
     writeOutputs(await inherit.outputs(workspace, workspace, read()));
   }
-  const edits = await stageAll(git, dir, heads.baseTip);
+  const edits = await clone.stage();
   const files = edits.map(({ path }) => path);
-  ui.printAll(files.map((path) => [`  ~ ${path}`]));
+  ui.printAll(files.map((path) => [`  ~ ${path}`]), { forQuestion });
 
-  let [status, url]: [string, string | undefined] = ["unchanged", undefined];
-  if (edits.length > 0) {
-    const pull = {
-      title,
-      body: bodyOf(updates, files),
-      labels: await hasLabel(snapshots.lookups, checkout) ? [LABEL] : [],
-    };
-    const proposal = { heads, edits, branch, message, pull };
-    const route = await findRoute(snapshots, proposal);
-    if (route.kind === "blocked") throw blockedBranch(branch, route.reason);
-    url = "pull" in route ? route.pull?.url : undefined;
-    status = route.kind === "declined"
-      ? "closed"
-      : writesNeeded(proposal, route) === 0
-      ? "current"
-      : flags.dryRun
-      ? "would change"
-      : url
-      ? "updated"
-      : "opened";
-    if (status === "updated" || status === "opened") {
-      url = await publishWith(github, new GitCommitter(git, dir, heads, message), proposal, route);
-    }
-  }
-  ui.print([edits.length === 0 ? "Nothing to propose." : `Pull request [${status}] ${url ?? `from ${branch}`}`]);
+  const labels = edits.length > 0 && await hasLabel(snapshots.lookups, checkout) ? [LABEL] : [];
+  const configPath = relative(dir, file).replaceAll("\\", "/");
+  const { action, pull, reason, writes, send } = await clone.propose(snapshots, {
+    edits,
+    branch,
+    message,
+    pull: { title, body: bodyOf(updates, files), labels },
+    reasonToKeep({ body }, paths) {
+      if (heldBack.some((update) => body.includes(updateFrom(update)))) return "its version may need --latest";
+      return doubt ??
+        (flags.forceSync || paths.includes(configPath) ? undefined : "only --force-sync compares its files");
+    },
+  });
+  if (action === "blocked") throw blockedBranch(branch, reason!);
+  const question = action === "close" ? `Close ${pull!.url}, because ${reason}?` : `Propose this from ${branch}?`;
+  const sends = writes > 0 && await approve(flags, context, question);
+  const url = sends ? await send() : pull?.url;
+  const status = sends || writes === 0 ? STATUSES[action] : action === "close" ? "would withdraw" : "would change";
+  if (edits.length === 0) ui.print(["Nothing to propose."]);
+  if (action !== "none") {
+    ui.print([`Pull request [${status}] ${url ?? `from ${branch}`}${reason ? `: ${reason}` : ""}`]);
+  } else if (pull) ui.warn(`${pull.url} is still open: ${reason}`);
   ui.printJson({ ...document, files, status, url, warnings: ui.warnings });
   return exitCode;
 }
@@ -110,8 +113,12 @@ async function hasLabel(lookups: Lookups, repo: RepoAddress): Promise<boolean> {
   return await asked.then(({ label }) => !!label, () => false);
 }
 
+function updateFrom({ name, repo }: Update): string {
+  return `${codeSpan(name)}: ${codeSpan(repo.ref!)} to`;
+}
+
 function bodyOf(updates: Update[], files: string[]): string {
-  const refs = updates.map(({ name, repo, to }) => `- ${codeSpan(name)}: ${codeSpan(repo.ref!)} to ${codeSpan(to)}\n`)
+  const refs = updates.map((update) => `- ${updateFrom(update)} ${codeSpan(update.to)}\n`)
     .join("");
   const listed = files.slice(0, MAX_LISTED).map((path) => `- ${codeSpan(path)}\n`).join("");
   return `${refs && `Upstreams:\n\n${refs}\n`}Files:\n\n${listed}${

@@ -7,6 +7,7 @@ const NOUNS: Record<Change["kind"], string> = {
   settings: "",
   repository: "",
   delivery: "",
+  pull_request: "pull request from",
   files: "file",
   wiki: "wiki page",
   topics: "topic",

@@ -3,7 +3,7 @@ import type { TargetPlan } from "../model.ts";
 import type { Planner } from "../planner.ts";
 import { createRepo } from "./creation.ts";
 import { setUp } from "./set_up.ts";
-import { attempt, identity, newTask, type Result, type Task, writeAndVerify } from "./task.ts";
+import { attempt, identity, newTask, type Task, type TaskResult, writeAndVerify } from "./task.ts";
 import { isArchiving, writeCount } from "./writes.ts";
 
 interface Started extends Task {
@@ -18,11 +18,14 @@ const WRITES_AT_ONCE = 30;
 export async function applyPlan(
   planner: Planner,
   plans: TargetPlan[],
-  onResult: (result: Result) => void,
+  failuresLeft: () => number,
+  onResult: (plan: TargetPlan, result: TaskResult) => void,
 ): Promise<void> {
-  for (let next = 0; next < plans.length;) {
+  for (let next = 0; next < plans.length && failuresLeft() > 0;) {
     const tasks: Started[] = [];
-    for (let writes = 0; next < plans.length && tasks.length < REPOS_AT_ONCE && writes < WRITES_AT_ONCE; next++) {
+    // A round's failures are known only at its end, so it takes no more repos than may still fail.
+    const [first, size] = [next, Math.min(REPOS_AT_ONCE, failuresLeft())];
+    for (let writes = 0; next < plans.length && tasks.length < size && writes < WRITES_AT_ONCE; next++) {
       writes += writeCount(plans[next]!);
       tasks.push(await start(planner, plans[next]!));
     }
@@ -30,8 +33,8 @@ export async function applyPlan(
     await writeAndVerify(planner, open(), (change) => !isArchiving(change));
     // An archived repo takes no more writes, so that waits until all else is known to have taken.
     await writeAndVerify(planner, open().filter(({ target }) => target.desired.settings.archived), isArchiving);
-    for (const { result, lesser } of tasks) {
-      onResult({ ...result, errors: [...new Set([...lesser, ...result.errors])] });
+    for (const [index, { result, lesser }] of tasks.entries()) {
+      onResult(plans[first + index]!, { ...result, errors: [...new Set([...lesser, ...result.errors])] });
     }
   }
 }

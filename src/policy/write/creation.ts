@@ -1,13 +1,12 @@
 // How a repo comes to be: created, forked or migrated.
-import * as z from "zod";
 import { parseRemoteUrl } from "../../git/remote_url.ts";
 import { viewerLogin } from "../../github/account.ts";
-import { parseAnswer, type Reply } from "../../github/client.ts";
 import { forkOnceReady, waitFor } from "../../github/delays.ts";
 import { GitHubError } from "../../github/errors.ts";
 import { isOnHost } from "../../github/host.ts";
-import { REPO, type Repo } from "../../github/repo.ts";
+import type { Repo } from "../../github/repo.ts";
 import { findRepo } from "../../github/repos.ts";
+import { forkRepo } from "../../publish/fork.ts";
 import { UserError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import type { Target } from "../model.ts";
@@ -36,19 +35,15 @@ function find({ github, owner }: PolicyContext, name: string): Promise<Repo | un
 }
 
 /** Sends the write that makes a repo. Where that is refused, the name may yet go to a repo that is not ours to set up. */
-async function announce(
+async function journaled<T>(
   policyContext: PolicyContext,
   name: string,
   left: UnfinishedCreation,
-  route: string,
-  parameters: Record<string, unknown>,
-): Promise<Reply | undefined> {
+  write: () => Promise<T>,
+): Promise<T> {
   beginCreation(policyContext, name, left);
   try {
-    return await policyContext.github.write(route, parameters, {
-      creates: true,
-      tookEffect: async () => !!await find(policyContext, name),
-    });
+    return await write();
   } catch (error) {
     if (error instanceof GitHubError && !error.isUncertain) endCreation(policyContext, name);
     throw error;
@@ -70,7 +65,8 @@ async function create(
   const [route, at] = isOrganization
     ? ["POST /orgs/{org}/repos", { org: policyContext.owner.name }]
     : ["POST /user/repos", {}];
-  await announce(policyContext, name, left, route, { ...at, data });
+  const options = { creates: true, tookEffect: async () => !!await find(policyContext, name) };
+  await journaled(policyContext, name, left, () => policyContext.github.write(route, { ...at, data }, options));
   return await waitFor(policyContext.github, "making the repo", () => find(policyContext, name));
 }
 
@@ -88,14 +84,14 @@ async function fork(
       "Write source in place of upstream, to migrate it.",
     );
   }
-  const [parentOwner, parent] = address ? [address.owner, address.name] : upstream.split("/");
-  const data = { name, ...owner.kind === "organization" && { organization: owner.name } };
-  const reply = await announce(policyContext, name, left, `POST ${REPO}/forks`, {
-    owner: parentOwner,
-    repo: parent,
-    data,
-  });
-  const made = reply ? parseAnswer(z.object({ name: z.string() }), reply.data).name : name;
+  const [parentOwner = "", parent = ""] = address ? [address.owner, address.name] : upstream.split("/");
+  const into = { owner: owner.name, name, isOrganization: owner.kind === "organization" };
+  const { name: made } = await journaled(
+    policyContext,
+    name,
+    left,
+    () => forkRepo(github, { owner: parentOwner, name: parent }, into),
+  );
   if (!equalsIgnoringCase(made, name)) {
     endCreation(policyContext, name);
     throw new UserError(

@@ -5,7 +5,7 @@ import { type Git, lines } from "../../git/git.ts";
 import { HEADS } from "../../git/refs.ts";
 import { parseAnswer } from "../../github/client.ts";
 import { REPO, type Repo } from "../../github/repo.ts";
-import { WORKFLOW_HINT } from "../../publish/publish.ts";
+import { WORKFLOW_HINT } from "../../publish/propose.ts";
 import { UserError } from "../../ui/errors.ts";
 import type { Target } from "../model.ts";
 import type { PolicyContext } from "../read/context.ts";

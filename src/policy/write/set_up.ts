@@ -4,14 +4,14 @@ import type { Target } from "../model.ts";
 import type { Planner } from "../planner.ts";
 import { beginCreation, endCreation, type UnfinishedCreation } from "./creation_journal.ts";
 import { removePlaceholder } from "./placeholder.ts";
-import { newTask, type Result, writeAndVerify } from "./task.ts";
+import { newTask, type TaskResult, writeAndVerify } from "./task.ts";
 
 /** Gives a new repo what only a new repo gets. Where the policy has its own value for a setting, that counts. */
 export async function setUp(
   planner: Planner,
   { name, repo, desired }: Target,
   left: UnfinishedCreation,
-): Promise<Result> {
+): Promise<TaskResult> {
   const { policyContext } = planner;
   if (left.hasPlaceholder) await removePlaceholder(policyContext.github, repo!);
   beginCreation(policyContext, name, { ...left, hasPlaceholder: false });

@@ -14,9 +14,7 @@ import { changeTitle } from "../show/changes.ts";
 import type { Write } from "./write.ts";
 import { writesFor } from "./writes.ts";
 
-export interface Result {
-  name: string;
-  isOrganization?: boolean;
+export interface TaskResult {
   /** Written, and seen to have taken. */
   applied: Change[];
   errors: string[];
@@ -34,17 +32,16 @@ export interface Task {
   sent: Change[];
   /** How many of its errors are refusals, which another run would meet again. */
   refusals: number;
-  result: Result;
+  result: TaskResult;
 }
 
 export function newTask(target: Target, approved?: Set<string>): Task {
-  const { name, isOrganization } = target;
   return {
     target,
     approved,
     sent: [],
     refusals: 0,
-    result: { name, isOrganization, applied: [], errors: [], pulls: [] },
+    result: { applied: [], errors: [], pulls: [] },
   };
 }
 

@@ -5,26 +5,26 @@ import { exceeds } from "../updates/bump.ts";
 import { describeUpdates, readUpdates } from "../updates/dependency_updates.ts";
 import {
   type ActionOptions,
-  type Outcome,
+  type PullOutcome,
   type PullProgress,
   type PullStep,
-  skipped,
+  skippedFor,
   type SkipReason,
 } from "./model.ts";
 import { isRenovateAtWork, isRequested } from "./updating.ts";
 
 const CHECKS_TO_COME: BlockerKind[] = ["checks pending", "required checks missing"];
 
-const end = (outcome: Outcome): PullStep => ({ kind: "end", outcome });
-const skip = (skipReason: SkipReason, reason: string): PullStep => end(skipped(skipReason, reason));
+const end = (outcome: PullOutcome): PullStep => ({ kind: "end", outcome });
+const skip = (skipReason: SkipReason, reason: string): PullStep => end(skippedFor(skipReason, reason));
 
 /** Why a pull request is passed over, as far as a scan can tell. */
-export function ruledOut(pull: Pull, { verb, includeForks }: ActionOptions): Outcome | undefined {
-  if (pull.state !== "OPEN") return skipped("not open", `it is already ${pull.state.toLowerCase()}`);
+export function ruledOut(pull: Pull, { verb, includeForks }: ActionOptions): PullOutcome | undefined {
+  if (pull.state !== "OPEN") return skippedFor("not open", `it is already ${pull.state.toLowerCase()}`);
   if (pull.isFromFork && !includeForks) {
-    return skipped("fork", `it comes from ${pull.headRepo ?? "a fork"}; see --include-forks`);
+    return skippedFor("fork", `it comes from ${pull.headRepo ?? "a fork"}; see --include-forks`);
   }
-  return pull.isDraft && verb === "merge" ? skipped("draft PR", "it is a draft") : undefined;
+  return pull.isDraft && verb === "merge" ? skippedFor("draft PR", "it is a draft") : undefined;
 }
 
 /** The next thing to do with a pull request. */
@@ -40,19 +40,21 @@ export function decide(pull: PullDetail, options: ActionOptions, progress: PullP
     : decideMerge(pull, options, progress, now);
 }
 
-function bumpRefusal(pull: PullDetail, { maxBump }: ActionOptions): Outcome | undefined {
+function bumpRefusal(pull: PullDetail, { maxBump }: ActionOptions): PullOutcome | undefined {
   if (!maxBump) return undefined;
   if (pull.isFromFork || hasOthersCommits(pull)) {
-    return skipped("bump unreadable", "it may hold more than the bot's own commits");
+    return skippedFor("bump unreadable", "it may hold more than the bot's own commits");
   }
   const updates = dependencyBot(pull) && readUpdates(pull);
   if (!updates) {
-    return skipped("bump unreadable", "it is no Dependabot or Renovate update whose versions can all be read");
+    return skippedFor("bump unreadable", "it is no Dependabot or Renovate update whose versions can all be read");
   }
   const larger = updates.filter(({ bump }) => bump && exceeds(bump, maxBump));
-  if (larger.length > 0) return skipped("bump too large", `more than ${maxBump}: ${describeUpdates(larger)}`);
+  if (larger.length > 0) return skippedFor("bump too large", `more than ${maxBump}: ${describeUpdates(larger)}`);
   const unknown = updates.filter(({ bump }) => !bump);
-  return unknown.length > 0 ? skipped("bump unreadable", `of no clear size: ${describeUpdates(unknown)}`) : undefined;
+  return unknown.length > 0
+    ? skippedFor("bump unreadable", `of no clear size: ${describeUpdates(unknown)}`)
+    : undefined;
 }
 
 function decideRebase(
@@ -61,9 +63,9 @@ function decideRebase(
   { updating, updated }: PullProgress,
   now: number,
 ): PullStep {
-  if (updated) return end({ action: "rebased", reason: `it is now at ${shortId(pull.head)}` });
+  if (updated) return end({ status: "rebased", detail: `it is now at ${shortId(pull.head)}` });
   if (updating) {
-    const outcome: Outcome = { action: "rebase requested", reason: `by ${updating}; it has not happened yet` };
+    const outcome: PullOutcome = { status: "rebase requested", detail: `by ${updating}; it has not happened yet` };
     return updating === "update-branch" ? { kind: "wait", brief: true, outcome } : end(outcome);
   }
   if (pull.isQueued) return skip("already queued", "a push would take it out of the merge queue");
@@ -74,7 +76,7 @@ function decideRebase(
   if (stop) return skip(stop.kind, stop.text);
   if (!conflict && !only("branch behind default")) return skip("up to date", `it has all of ${pull.baseBranch}`);
   const unknown = only("merge state unknown");
-  if (unknown) return { kind: "wait", brief: true, outcome: skipped(unknown.kind, unknown.text) };
+  if (unknown) return { kind: "wait", brief: true, outcome: skippedFor(unknown.kind, unknown.text) };
   const step = updateStep(pull, options);
   return step.kind === "update" && isRequested(pull, step.way, now)
     ? skip("rebase already requested", `by ${step.way}`)
@@ -99,7 +101,7 @@ function decideMerge(pull: PullDetail, options: ActionOptions, progress: PullPro
   if (pull.isQueued) return skip("already queued", "it is in the merge queue");
   if (progress.updating) {
     const reason = `the update by ${progress.updating} has not arrived`;
-    return { kind: "wait", brief: false, outcome: skipped("branch behind default", reason) };
+    return { kind: "wait", brief: false, outcome: skippedFor("branch behind default", reason) };
   }
   const found = blockersOf(pull, { ...options, expectedChecks: progress.expectedChecks }, now);
   const has = (...kinds: BlockerKind[]): Blocker | undefined => found.find(({ kind }) => kinds.includes(kind));
@@ -107,7 +109,7 @@ function decideMerge(pull: PullDetail, options: ActionOptions, progress: PullPro
   const isLastApproval = pull.rules.requiredApprovals - pull.approvals <= 1 && (waits || !has(...CHECKS_TO_COME)) &&
     !awaitsThread(pull);
   const mayApprove = options.approve && isLastApproval && !pull.isOwn && !pull.hasOwnApproval &&
-    progress.approvalRefusal === undefined;
+    !progress.isApproved && progress.approvalRefusal === undefined;
   const usesAutoMerge = options.auto && canAutoMerge(pull, found);
 
   const canPass = ({ kind }: Blocker): boolean =>
@@ -116,10 +118,10 @@ function decideMerge(pull: PullDetail, options: ActionOptions, progress: PullPro
     (kind === "review required" && !!(mayApprove || usesAutoMerge));
   const stop = found.find((blocker) => !canPass(blocker));
   if (stop) {
-    const outcome = skipped(stop.kind, stop.text + remark(stop, pull, options, progress));
+    const outcome = skippedFor(stop.kind, stop.text + remark(stop, pull, options, progress));
     // GitHub's verdict trails an approval or a finished check by a moment.
-    const mayTrail = (stop.kind === "review required" && progress.approvalRefusal === "") ||
-      (stop.kind === "blocked by branch rules" && (waits || progress.approvalRefusal === ""));
+    const mayTrail = (stop.kind === "review required" && progress.isApproved) ||
+      (stop.kind === "blocked by branch rules" && (waits || progress.isApproved));
     return mayTrail ? { kind: "wait", brief: true, outcome } : end(outcome);
   }
 
@@ -130,14 +132,14 @@ function decideMerge(pull: PullDetail, options: ActionOptions, progress: PullPro
     return skip("merge method not allowed", `it allows ${pull.rules.methods.join(" and ") || "none"}`);
   }
   const unknown = has("merge state unknown");
-  if (unknown) return { kind: "wait", brief: !waits, outcome: skipped(unknown.kind, unknown.text) };
+  if (unknown) return { kind: "wait", brief: !waits, outcome: skippedFor(unknown.kind, unknown.text) };
   if (has("branch behind default")) return updateStep(pull, options);
   const toCome = has(...CHECKS_TO_COME);
   if (toCome && waits) {
     return {
       kind: "wait",
       brief: false,
-      outcome: skipped(progress.updated ? "branch updated, awaiting checks" : toCome.kind, toCome.text),
+      outcome: skippedFor(progress.updated ? "branch updated, awaiting checks" : toCome.kind, toCome.text),
     };
   }
   // Approving comes last, so that nothing is approved that then fails its checks.

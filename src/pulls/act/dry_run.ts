@@ -1,9 +1,9 @@
 import { type PullDetail, shortId } from "../pull.ts";
 import { decide } from "./decide.ts";
-import type { ActionOptions, Outcome, PullStep } from "./model.ts";
+import type { ActionOptions, PullOutcome, PullStep } from "./model.ts";
 
 /** Foretells what a run would do, for pull requests given in the order of the run. */
-export function dryRunner(options: ActionOptions): (pull: PullDetail, head: string) => Outcome {
+export function dryRunner(options: ActionOptions): (pull: PullDetail, head: string) => PullOutcome {
   const mergedInto = new Set<string>();
   return (pull, head) => {
     const base = `${pull.owner}/${pull.repo}:${pull.baseBranch}`;
@@ -11,7 +11,7 @@ export function dryRunner(options: ActionOptions): (pull: PullDetail, head: stri
     const step = decide(foreseen, options, { head }, Date.now());
     if (step.kind === "end" || (step.kind === "wait" && step.brief)) return step.outcome;
     if (options.verb === "merge" && step.kind !== "enqueue" && step.kind !== "auto-merge") mergedInto.add(base);
-    return { action: `would ${options.verb}`, reason: describe(step, pull, options) };
+    return { status: `would ${options.verb}`, detail: describe(step, pull, options) };
   };
 }
 
@@ -33,7 +33,7 @@ function describe(
     case "update":
       return verb === "rebase" ? `by ${step.way}` : `after ${step.way}, if its checks then pass`;
     case "wait":
-      return `after waiting for: ${step.outcome.reason}`;
+      return `after waiting for: ${step.outcome.detail}`;
     case "close":
       return `at ${shortId(pull.head)}${andBranch}`;
   }

@@ -1,3 +1,4 @@
+import type { Outcome } from "../../fleet/outcome.ts";
 import type { MergeMethod } from "../../github/branch_rules.ts";
 import type { Pull } from "../pull.ts";
 import type { BlockerKind, ReadinessRules } from "../readiness.ts";
@@ -45,8 +46,7 @@ export type SkipReason =
   | "branch updated, awaiting checks"
   | "up to date"
   | "branch edited"
-  | "rebase already requested"
-  | "declined";
+  | "rebase already requested";
 
 export type Action =
   | "merged"
@@ -55,15 +55,13 @@ export type Action =
   | "rebased"
   | "rebase requested"
   | "closed"
-  | `would ${Verb}`
-  | `${Verb} failed`;
+  | `would ${Verb}`;
 
-/** `failed`: the action itself worked, but what was to follow it did not. */
-export type Outcome = { action: Action; reason: string; failed?: boolean } | {
-  action: "skip";
-  skipReason: SkipReason;
-  reason: string;
-};
+export interface PullOutcome extends Outcome {
+  status: Action | "skipped" | "failed";
+  detail: string;
+  skipReason?: SkipReason;
+}
 
 /** How a branch gets updated. A bot stops maintaining a branch that someone else has committed to, so it is asked. */
 export type UpdateWay = "update-branch" | "@dependabot rebase" | "@dependabot recreate" | "Renovate checkbox";
@@ -76,24 +74,21 @@ export interface PullProgress {
   updating?: UpdateWay;
   updated?: boolean;
   expectedChecks?: string[];
-  /** Set once an approval was tried: empty, or why GitHub refused it. */
+  isApproved?: boolean;
+  /** Why GitHub refused our approval. */
   approvalRefusal?: string;
 }
 
 export type PullStep =
-  | { kind: "end"; outcome: Outcome }
+  | { kind: "end"; outcome: PullOutcome }
   /** `brief`: only for GitHub to catch up, not for checks to run. `outcome` applies if time runs out. */
-  | { kind: "wait"; brief: boolean; outcome: Outcome }
+  | { kind: "wait"; brief: boolean; outcome: PullOutcome }
   | { kind: "merge" | "auto-merge"; method: MergeMethod }
   | { kind: "update"; way: UpdateWay }
   | { kind: "enqueue" | "approve" | "close" };
 
-export function skipped(skipReason: SkipReason, reason: string): Outcome {
-  return { action: "skip", skipReason, reason };
-}
-
 /** A failed read is a failure too, although the pull request is only skipped. */
-export function isFailure(outcome: Outcome): boolean {
-  if (outcome.action !== "skip") return outcome.failed ?? outcome.action.endsWith(" failed");
-  return outcome.skipReason === "API error" || outcome.skipReason === "checks unreadable";
+export function skippedFor(skipReason: SkipReason, detail: string): PullOutcome {
+  const isUnread = skipReason === "API error" || skipReason === "checks unreadable";
+  return { status: "skipped", skipReason, detail, ...isUnread && { error: { message: detail } } };
 }

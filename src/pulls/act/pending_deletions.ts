@@ -1,3 +1,4 @@
+import { approve, willAsk, type WriteFlags } from "../../fleet/approval.ts";
 import { finishDeletion, pendingDeletions } from "../../publish/source_branch.ts";
 import { inOneLine } from "../../ui/errors.ts";
 import { label } from "../pull.ts";
@@ -6,13 +7,13 @@ import type { Picked } from "../select/pick.ts";
 /** Deletes the branches that an earlier run was about to. Answers whether nothing failed. */
 export async function finishDeletions(
   { github, repos }: Picked,
-  { dryRun, asks }: { dryRun: boolean; asks: boolean },
+  flags: WriteFlags,
 ): Promise<boolean> {
   const { ui, signal } = github.context;
   const all = pendingDeletions(github, repos);
-  if (all.length > 0 && (dryRun || asks)) {
+  if (all.length > 0 && (flags.dryRun || willAsk(flags))) {
     ui.note(`Left by an earlier run: delete the branch of ${all.map(label).join(", ")}.`);
-    if (dryRun || !await ui.confirm("Do that first?", signal)) return true;
+    if (!await approve(flags, github.context, "Do that first?")) return true;
   }
   let isWhole = true;
   for (const due of all) {

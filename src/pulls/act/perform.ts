@@ -1,23 +1,23 @@
 import { isInstallation } from "../../github/account.ts";
 import type { GitHub } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
-import { deleteSourceBranch, endBeforeDeletion } from "../../publish/source_branch.ts";
-import { inOneLine } from "../../ui/errors.ts";
+import { type BranchFate, closePull, enableAutoMerge, enqueuePull, mergePull } from "../../publish/pull_writes.ts";
+import { explain, inOneLine } from "../../ui/errors.ts";
 import { pause } from "../../ui/time.ts";
 import { type PullDetail, shortId } from "../pull.ts";
 import { checkLabel } from "../read/checks.ts";
 import { decide } from "./decide.ts";
 import {
   type ActionOptions,
-  type Outcome,
+  type PullOutcome,
   type PullProgress,
   type PullStep,
-  skipped,
+  skippedFor,
   type UpdateWay,
 } from "./model.ts";
 import { PullWrites, refusalOf, Superseded } from "./writes.ts";
 
-export type Write = Exclude<PullStep, { kind: "end" | "wait" }>;
+type WriteStep = Exclude<PullStep, { kind: "end" | "wait" }>;
 
 const MERGE_ATTEMPTS = 3;
 
@@ -36,7 +36,7 @@ export class Performer {
   }
 
   /** Gives the outcome, or undefined if the pull request must be read again and has further to go. */
-  async perform(step: Write, pull: PullDetail, progress: PullProgress): Promise<Outcome | undefined> {
+  async perform(step: WriteStep, pull: PullDetail, progress: PullProgress): Promise<PullOutcome | undefined> {
     try {
       return await this.#write(step, pull, progress);
     } catch (error) {
@@ -44,7 +44,7 @@ export class Performer {
       if (error instanceof Superseded) return undefined;
       const refusal = refusalOf(error);
       if (refusal === "head moved") {
-        return skipped("head moved", `${shortId(pull.head)} was checked, and is no longer its head`);
+        return skippedFor("head moved", `${shortId(pull.head)} was checked, and is no longer its head`);
       }
       if (refusal === "base moved") {
         this.#baseMoves.set(pull.id, (this.#baseMoves.get(pull.id) ?? 0) + 1);
@@ -55,34 +55,41 @@ export class Performer {
         return undefined;
       }
       const advice = 'It changes a workflow: give the token the "workflow" scope, or the App the Workflows permission.';
-      return this.#failed(refusal === "workflow scope" ? advice : inOneLine(error));
+      return { status: "failed", detail: refusal === "workflow scope" ? advice : inOneLine(error) };
     }
   }
 
-  async #write(step: Write, pull: PullDetail, progress: PullProgress): Promise<Outcome | undefined> {
+  async #write(step: WriteStep, pull: PullDetail, progress: PullProgress): Promise<PullOutcome | undefined> {
     const writes = new PullWrites(
       this.github,
       pull,
       (now) => decide(now, this.options, progress, Date.now()).kind === step.kind,
     );
-    const approved = progress.approvalRefusal === "" ? "approved, then " : "";
+    const { github, options: { deleteBranch } } = this;
+    const { recheck } = writes;
+    const approved = progress.isApproved ? "approved, then " : "";
     switch (step.kind) {
       case "merge": {
-        const merge = () => writes.merge(step.method).finally(() => this.#lastMergeAt = performance.now());
-        return await this.#end("merged", `${approved}${step.method} of ${shortId(pull.head)}`, pull, merge);
+        const isGitHubsJob = pull.deletesBranchOnMerge && !pull.isFromFork;
+        const branch = await mergePull(github, pull, step.method, {
+          recheck,
+          deleteBranch: deleteBranch && !isGitHubsJob,
+        })
+          .finally(() => this.#lastMergeAt = performance.now());
+        return ended("merged", `${approved}${step.method} of ${shortId(pull.head)}`, branch);
       }
       case "close":
-        return await this.#end("closed", `at ${shortId(pull.head)}`, pull, () => writes.close());
+        return ended("closed", `at ${shortId(pull.head)}`, await closePull(github, pull, { recheck, deleteBranch }));
       // Neither of these is a merge yet, and deleting the branch now would close the pull request.
       case "enqueue":
-        await writes.enqueue();
-        return { action: "queued", reason: `${approved}handed to the merge queue; not merged yet` };
+        await enqueuePull(github, pull, { recheck });
+        return { status: "queued", detail: `${approved}handed to the merge queue; not merged yet` };
       case "auto-merge":
-        await writes.enableAutoMerge(step.method);
-        return { action: "auto-merge on", reason: `${approved}left for GitHub to merge; not merged yet` };
+        await enableAutoMerge(github, pull, step.method, { recheck });
+        return { status: "auto-merge on", detail: `${approved}left for GitHub to merge; not merged yet` };
       case "approve":
         await writes.approve();
-        progress.approvalRefusal = "";
+        progress.isApproved = true;
         return undefined;
       case "update":
         await this.#warnOfInstallationToken(step.way);
@@ -91,26 +98,6 @@ export class Performer {
         progress.expectedChecks = [...progress.expectedChecks ?? [], ...checksToRepeat(pull)];
         return undefined;
     }
-  }
-
-  async #end(
-    action: "merged" | "closed",
-    reason: string,
-    pull: PullDetail,
-    write: () => Promise<void>,
-  ): Promise<Outcome> {
-    const isGitHubsJob = action === "merged" && pull.deletesBranchOnMerge && !pull.isFromFork;
-    if (!this.options.deleteBranch || isGitHubsJob) return await write().then(() => ({ action, reason }));
-    await endBeforeDeletion(this.github, pull, action === "merged" ? "MERGED" : "CLOSED", write);
-    try {
-      return { action, reason: `${reason}; ${await deleteSourceBranch(this.github, pull)}` };
-    } catch (error) {
-      return { action, reason: `${reason}; its branch could not be deleted: ${inOneLine(error)}`, failed: true };
-    }
-  }
-
-  #failed(reason: string): Outcome {
-    return { action: `${this.options.verb} failed`, reason };
   }
 
   async #warnOfInstallationToken(way: UpdateWay): Promise<void> {
@@ -122,6 +109,11 @@ export class Performer {
     this.#warnings.add(warning);
     this.github.context.ui.warn(warning);
   }
+}
+
+function ended(status: "merged" | "closed", detail: string, { fate, error }: BranchFate): PullOutcome {
+  if (!error) return { status, detail: fate ? `${detail}; ${fate}` : detail };
+  return { status, detail: `${detail}; its branch could not be deleted: ${inOneLine(error)}`, error: explain(error) };
 }
 
 /** A skipped job, or a workflow that has no job yet, may not come back under the same name. */

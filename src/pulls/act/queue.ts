@@ -3,7 +3,7 @@ import { pause } from "../../ui/time.ts";
 import type { PullDetail } from "../pull.ts";
 import { DETAIL_BATCH, readDetails } from "../read/details.ts";
 import { decide } from "./decide.ts";
-import { type ActionOptions, type Outcome, type PullProgress, skipped } from "./model.ts";
+import { type ActionOptions, type PullOutcome, type PullProgress, skippedFor } from "./model.ts";
 import { Performer } from "./perform.ts";
 import { isOurUpdate } from "./updating.ts";
 
@@ -18,7 +18,7 @@ export interface QueuedPull {
   head: string;
   /** When `pull` was read, by `performance.now`. */
   readAt: number;
-  onEnd(outcome: Outcome): void;
+  onEnd(outcome: PullOutcome): void;
 }
 
 interface Active extends QueuedPull {
@@ -32,7 +32,12 @@ interface Active extends QueuedPull {
  * Takes each pull request to its end: one write at a time, and one pull request at a time in each repo. It goes round
  * the repos, so that one request reads again all that a write or a wait has left in doubt.
  */
-export async function workThrough(github: GitHub, tasks: QueuedPull[], options: ActionOptions): Promise<void> {
+export async function workThrough(
+  github: GitHub,
+  tasks: QueuedPull[],
+  options: ActionOptions,
+  isStopped: () => boolean,
+): Promise<void> {
   const { signal } = github.context;
   const performer = new Performer(github, options);
   const active = tasks.map((task): Active => ({ ...task, progress: { head: task.head }, deadlines: {} }));
@@ -43,6 +48,12 @@ export async function workThrough(github: GitHub, tasks: QueuedPull[], options: 
     let hasAdvanced = false;
     for (const [index, queue] of queues.entries()) {
       const task = queue[0]!;
+      // An update that is under way is seen to its end, unless a merge would follow.
+      if (isStopped() && !(options.verb === "rebase" && (task.progress.updating || task.progress.updated))) {
+        hasAdvanced = true;
+        queue.length = 0;
+        continue;
+      }
       await performer.awaitTurn();
       signal.throwIfAborted();
       if (isStale(task)) {
@@ -92,9 +103,9 @@ async function advance(
   task: Active,
   options: ActionOptions,
   performer: Performer,
-): Promise<{ outcome?: Outcome; wrote: boolean }> {
+): Promise<{ outcome?: PullOutcome; wrote: boolean }> {
   const { pull, progress, deadlines, error } = task;
-  if (error !== undefined) return { outcome: skipped("API error", error), wrote: false };
+  if (error !== undefined) return { outcome: skippedFor("API error", error), wrote: false };
   const step = decide(pull, options, progress, Date.now());
   if (step.kind === "end") return { outcome: step.outcome, wrote: false };
 
@@ -107,7 +118,7 @@ async function advance(
   }
   if (step.kind === "update" && progress.updated && now >= deadlines.long) {
     return {
-      outcome: skipped("branch behind default", `${pull.baseBranch} moved on again after the update`),
+      outcome: skippedFor("branch behind default", `${pull.baseBranch} moved on again after the update`),
       wrote: false,
     };
   }

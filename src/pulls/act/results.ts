@@ -1,12 +1,13 @@
+import type { Result } from "../../fleet/batch.ts";
+import { DECLINED, isFailure, STOPPED } from "../../fleet/outcome.ts";
 import { fullName } from "../../github/repo.ts";
 import type { Line, Style } from "../../ui/line.ts";
+import { type Count, summaryLines } from "../../ui/summary.ts";
 import { label } from "../pull.ts";
 import type { Picked } from "../select/pick.ts";
-import { type Action, type Candidate, isFailure, type Outcome, type Verb } from "./model.ts";
+import type { Action, Candidate, PullOutcome, Verb } from "./model.ts";
 
-export interface Result extends Candidate {
-  outcome: Outcome;
-}
+export type PullResult = Result<Candidate, PullOutcome>;
 
 export interface RunFacts {
   verb: Verb;
@@ -22,13 +23,20 @@ const NAMES: Record<Verb, Action[]> = {
   close: ["closed"],
 };
 
-function actionOf(outcome: Outcome): string {
-  return outcome.action === "skip" ? `skip: ${outcome.skipReason}` : outcome.action;
+function skipReasonOf({ outcome }: PullResult): string | undefined {
+  return outcome === DECLINED ? "declined" : outcome === STOPPED ? "too many failures" : outcome.skipReason;
 }
 
-export function resultLine({ pull, outcome }: Result): Line {
-  const style: Style = isFailure(outcome) ? "red" : outcome.action === "skip" ? "yellow" : "green";
-  return ["  ", ["bold", label(pull)], " ", [style, `[${actionOf(outcome)}]`], ` ${outcome.reason}`];
+function actionOf(result: PullResult, verb: Verb): string {
+  const { status } = result.outcome;
+  return status === "skipped" ? `skip: ${skipReasonOf(result)}` : status === "failed" ? `${verb} failed` : status;
+}
+
+export function resultLine(result: PullResult, verb: Verb): Line {
+  const { item, outcome } = result;
+  const style: Style = isFailure(outcome) ? "red" : outcome.status === "skipped" ? "yellow" : "green";
+  const detail = outcome.detail ?? outcome.error?.message;
+  return ["  ", ["bold", label(item.pull)], " ", [style, `[${actionOf(result, verb)}]`], ` ${detail}`];
 }
 
 export function unreadRepoLines(repos: Array<{ name: string; error?: string }>): Line[] {
@@ -37,34 +45,37 @@ export function unreadRepoLines(repos: Array<{ name: string; error?: string }>):
   );
 }
 
-function count(results: Result[], action: Outcome["action"]): number {
-  return results.filter(({ outcome }) => outcome.action === action).length;
+function count(results: PullResult[], status: PullOutcome["status"]): number {
+  return results.filter(({ outcome }) => outcome.status === status).length;
 }
 
-export function summaryLines({ repos }: Picked, results: Result[], { verb, dryRun }: RunFacts): Line[] {
+export function pullSummaryLines({ repos }: Picked, results: PullResult[], { verb, dryRun }: RunFacts): Line[] {
   const [main, ...lesser] = dryRun ? [`would ${verb}` as const] : NAMES[verb];
-  const counts = [
+  return summaryLines([
     ["repos", repos.length],
     ["pull requests", results.length],
     ...[main!, ...lesser.filter((action) => count(results, action) > 0)].map((
       action,
-    ) => [action, count(results, action)]),
-    ["skipped", results.filter(({ outcome }) => outcome.action === "skip" && !isFailure(outcome)).length],
+    ): Count => [action, count(results, action)]),
+    ["skipped", results.filter(({ outcome }) => outcome.status === "skipped" && !isFailure(outcome)).length],
     [
       "failed",
       results.filter(({ outcome }) => isFailure(outcome)).length +
       repos.filter(({ error }) => error !== undefined).length,
     ],
-  ];
-  return [[], [["bold", "Summary:"]], [`  ${counts.map(([name, number]) => `${name}: ${number}`).join(" | ")}`]];
+  ]);
 }
 
 /** The document of ghprmerge, with fields added for what it cannot do. */
-export function resultsDocument({ owner, repos, beyondLimit }: Picked, results: Result[], facts: RunFacts): unknown {
+export function resultsDocument(
+  { owner, repos, beyondLimit }: Picked,
+  results: PullResult[],
+  facts: RunFacts,
+): unknown {
   const { verb, repoLimit } = facts;
-  const byRepo = Map.groupBy(results, ({ pull }) => `${pull.owner}/${pull.repo}`);
+  const byRepo = Map.groupBy(results, ({ item: { pull } }) => `${pull.owner}/${pull.repo}`);
   const skips = Map.groupBy(
-    results.flatMap(({ outcome }) => outcome.action === "skip" ? [outcome.skipReason] : []),
+    results.flatMap((result) => skipReasonOf(result) ?? []),
     (reason) => reason,
   );
   const repositories = [
@@ -74,10 +85,11 @@ export function resultsDocument({ owner, repos, beyondLimit }: Picked, results: 
     name: repo.name,
     full_name: fullName(repo),
     default_branch: repo.defaultBranch,
-    pull_requests: (byRepo.get(fullName(repo)) ?? []).map(pullDocument),
+    pull_requests: (byRepo.get(fullName(repo)) ?? []).map((result) => pullDocument(result, verb)),
     ...skipReason && { skipped: true, skip_reason: skipReason },
   }));
   const reposSkipped = repositories.filter((repo) => "skipped" in repo).length;
+  const failedTo = (one: Verb): number => one === verb ? count(results, "failed") : 0;
   const ifAny = (action: Action): number | undefined => count(results, action) || undefined;
   return {
     metadata: {
@@ -98,34 +110,35 @@ export function resultsDocument({ owner, repos, beyondLimit }: Picked, results: 
       repos_skipped: reposSkipped,
       candidates_found: results.length,
       merged_success: count(results, "merged"),
-      merge_failed: count(results, "merge failed"),
+      merge_failed: failedTo("merge"),
       rebased_success: count(results, "rebased"),
-      rebase_failed: count(results, "rebase failed"),
+      rebase_failed: failedTo("rebase"),
       closed_success: count(results, "closed"),
-      close_failed: count(results, "close failed"),
+      close_failed: failedTo("close"),
       would_merge: ifAny("would merge"),
       would_rebase: ifAny("would rebase"),
       would_close: ifAny("would close"),
       queued: ifAny("queued"),
       auto_merge_on: ifAny("auto-merge on"),
       rebase_requested: ifAny("rebase requested"),
-      skipped: count(results, "skip"),
+      skipped: count(results, "skipped"),
       ...skips.size > 0 &&
         { skipped_by_reason: Object.fromEntries([...skips].map(([reason, all]) => [reason, all.length])) },
     },
   };
 }
 
-function pullDocument({ pull, outcome, similarity }: Result): unknown {
+function pullDocument(result: PullResult, verb: Verb): unknown {
+  const { item: { pull, similarity }, outcome } = result;
   return {
     number: pull.number,
     url: pull.url,
     head_branch: pull.headBranch,
     title: pull.title,
     head_repo_full_name: pull.headRepo,
-    action: actionOf(outcome),
-    reason: outcome.reason,
-    skip_reason: outcome.action === "skip" ? outcome.skipReason : undefined,
+    action: actionOf(result, verb),
+    reason: outcome.detail,
+    skip_reason: skipReasonOf(result),
     match: similarity,
   };
 }

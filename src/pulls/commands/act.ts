@@ -1,22 +1,23 @@
+import { alwaysAsking, willAsk, type WriteFlags } from "../../fleet/approval.ts";
+import { runBatch } from "../../fleet/batch.ts";
+import { isFailure } from "../../fleet/outcome.ts";
 import type { MergeMethod } from "../../github/branch_rules.ts";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode } from "../../ui/errors.ts";
+import { detailLine } from "../../ui/labels.ts";
 import { counted } from "../../ui/text.ts";
 import { decide, ruledOut } from "../act/decide.ts";
 import { dryRunner } from "../act/dry_run.ts";
-import { type ActionOptions, type Candidate, isFailure, type Outcome, skipped, type Verb } from "../act/model.ts";
+import { type ActionOptions, type Candidate, type PullOutcome, skippedFor, type Verb } from "../act/model.ts";
 import { finishDeletions } from "../act/pending_deletions.ts";
 import { workThrough } from "../act/queue.ts";
-import { type Result, resultLine, resultsDocument, summaryLines, unreadRepoLines } from "../act/results.ts";
+import { pullSummaryLines, resultLine, resultsDocument, unreadRepoLines } from "../act/results.ts";
 import type { PullDetail } from "../pull.ts";
 import { readSettledDetails } from "../read/details.ts";
 import { pick, type Picked, type PickFlags } from "../select/pick.ts";
 import type { Bump } from "../updates/bump.ts";
 
-export interface ActFlags extends PickFlags {
-  dryRun?: boolean;
-  confirm?: boolean;
-  yes?: boolean;
+export interface ActFlags extends PickFlags, WriteFlags {
   includeForks?: boolean;
   maxBump?: Bump;
   deleteSourceBranch?: boolean;
@@ -31,23 +32,15 @@ export interface ActFlags extends PickFlags {
   minMergeDelay?: number;
 }
 
-/** A candidate that has been read. */
-interface Examined {
-  candidate: Candidate;
-  detail: PullDetail;
-}
-
 const FIX_WAIT_MS = 5 * 60_000;
 
 /** `pr merge`, `pr rebase` and `pr close`. */
-export async function act(verb: Verb, urls: string[], flags: ActFlags, context: Context): Promise<ExitCode> {
-  const { ui, signal } = context;
-  const dryRun = flags.dryRun ?? false;
-  const asks = (flags.confirm || flags.like !== undefined) && !flags.yes && !dryRun;
-  if (asks) ui.requireTerminal();
+export async function act(verb: Verb, urls: string[], given: ActFlags, context: Context): Promise<ExitCode> {
+  const { ui } = context;
+  const flags = given.like === undefined ? given : alwaysAsking(given, context);
   const facts = {
     verb,
-    dryRun,
+    dryRun: flags.dryRun ?? false,
     sourceBranches: flags.sourceBranch ?? [],
     repoLimit: flags.repoLimit,
     startedAt: new Date(),
@@ -55,53 +48,40 @@ export async function act(verb: Verb, urls: string[], flags: ActFlags, context: 
   const options = optionsFrom(verb, flags);
   const picked = await pick(urls, flags, context);
 
-  const hasFinished = !options.deleteBranch || await finishDeletions(picked, { dryRun, asks });
-  const outcomes = new Map<Candidate, Outcome>();
-  const end = (candidate: Candidate, outcome: Outcome): void => {
-    outcomes.set(candidate, outcome);
-    if (!isFailure(outcome)) ui.print(resultLine({ ...candidate, outcome }));
-  };
-  let readAt = performance.now();
-  let examined = await examine(picked, options, end);
+  const hasFinished = !options.deleteBranch || await finishDeletions(picked, flags);
+  const readAt = willAsk(flags) ? -Infinity : performance.now();
+  const { ended, details } = await examine(picked, options);
+  const foresee = dryRunner(options);
+  const unordered = await runBatch<Candidate, PullOutcome>(
+    {
+      items: [...ended.keys(), ...details.keys()],
+      unit: "pull",
+      decide: (candidate) =>
+        ended.get(candidate) ?? { preview: () => foresee(details.get(candidate)!, candidate.pull.head) },
+      ask: (previews) => ({
+        preview: [...previews.flatMap((one) => [resultLine(one, verb), detailLine(one.item.pull.title)]), []],
+        question: `${verb[0]!.toUpperCase()}${verb.slice(1)} ${counted(previews.length, "pull request")}?`,
+      }),
+      writeTogether(due, { end, failuresLeft }) {
+        const tasks = due.map((candidate) => {
+          const onEnd = (outcome: PullOutcome): void => end(candidate, outcome);
+          return { pull: details.get(candidate)!, head: candidate.pull.head, readAt, onEnd };
+        });
+        return workThrough(picked.github, tasks, options, () => failuresLeft() <= 0);
+      },
+      show: (result) => void (isFailure(result.outcome) || ui.print(resultLine(result, verb))),
+    },
+    flags,
+    context,
+  );
 
-  if (dryRun || asks) {
-    const foresee = dryRunner(options);
-    const foreseen = examined.map(({ candidate, detail }) => ({
-      ...candidate,
-      outcome: foresee(detail, candidate.pull.head),
-    }));
-    examined = examined.filter(({ candidate }, index) => {
-      const { outcome } = foreseen[index]!;
-      if (dryRun || outcome.action === "skip") end(candidate, outcome);
-      return !outcomes.has(candidate);
-    });
-    if (examined.length > 0) {
-      ui.printForQuestion(...foreseen.filter(({ outcome }) => outcome.action !== "skip").map(resultLine), []);
-      const question = `${verb[0]!.toUpperCase()}${verb.slice(1)} ${counted(examined.length, "pull request")}?`;
-      if (!await ui.confirm(question, signal)) {
-        for (const { candidate } of examined.splice(0)) {
-          outcomes.set(candidate, skipped("declined", "the answer was no"));
-        }
-      }
-      readAt = -Infinity;
-    }
-  }
-
-  {
-    using progress = ui.progress(examined.length, "pull");
-    const tasks = examined.map(({ candidate, detail }) => {
-      const onEnd = (outcome: Outcome): void => (end(candidate, outcome), progress.advance());
-      return { pull: detail, head: candidate.pull.head, readAt, onEnd };
-    });
-    await workThrough(picked.github, tasks, options);
-  }
-
-  const results = picked.candidates.map((candidate): Result => ({ ...candidate, outcome: outcomes.get(candidate)! }));
+  const resultOf = new Map(unordered.map((result) => [result.item, result]));
+  const results = picked.candidates.map((candidate) => resultOf.get(candidate)!);
   const failures = [
     ...unreadRepoLines(picked.repos),
-    ...results.filter(({ outcome }) => isFailure(outcome)).map(resultLine),
+    ...results.filter(({ outcome }) => isFailure(outcome)).map((result) => resultLine(result, verb)),
   ];
-  ui.print(...failures, ...summaryLines(picked, results, facts));
+  ui.printAll([...failures, ...pullSummaryLines(picked, results, facts)]);
   ui.printJson(resultsDocument(picked, results, facts));
   return failures.length > 0 || !hasFinished ? ExitCode.failed : ExitCode.done;
 }
@@ -119,25 +99,24 @@ function optionsFrom(verb: Verb, flags: ActFlags): ActionOptions {
   };
 }
 
-/** Reads the candidates that a scan does not rule out, and ends the others. */
+/** Reads the candidates that a scan does not rule out. The others, and those that cannot be read, have `ended`. */
 async function examine(
   { github, candidates }: Picked,
   options: ActionOptions,
-  end: (candidate: Candidate, outcome: Outcome) => void,
-): Promise<Examined[]> {
-  const open = candidates.filter((candidate) => {
-    const outcome = candidate.error === undefined
-      ? ruledOut(candidate.pull, options)
-      : skipped("API error", candidate.error);
-    if (outcome) end(candidate, outcome);
-    return !outcome;
-  });
+): Promise<{ ended: Map<Candidate, PullOutcome>; details: Map<Candidate, PullDetail> }> {
+  const [ended, details] = [new Map<Candidate, PullOutcome>(), new Map<Candidate, PullDetail>()];
+  for (const candidate of candidates) {
+    const { pull, error } = candidate;
+    const outcome = error === undefined ? ruledOut(pull, options) : skippedFor("API error", error);
+    if (outcome) ended.set(candidate, outcome);
+  }
+  const open = candidates.filter((candidate) => !ended.has(candidate));
   const waitsOnState = (detail: PullDetail): boolean =>
     decide(detail, options, { head: detail.head }, Date.now()).kind === "wait";
   const readings = await readSettledDetails(github, open.map(({ pull }) => pull), waitsOnState);
-  return open.flatMap((candidate, index) => {
-    const { detail, error } = readings[index]!;
-    if (!detail) end(candidate, skipped("API error", error));
-    return detail ? [{ candidate, detail }] : [];
-  });
+  for (const [index, { detail, error }] of readings.entries()) {
+    if (detail) details.set(open[index]!, detail);
+    else ended.set(open[index]!, skippedFor("API error", error));
+  }
+  return { ended, details };
 }

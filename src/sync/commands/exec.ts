@@ -1,65 +1,76 @@
+import type { WriteFlags } from "../../fleet/approval.ts";
+import { type Result, runBatch, type Write } from "../../fleet/batch.ts";
 import { type Fleet, type FleetFlags, listFleet, openFleet } from "../../fleet/fleet.ts";
 import { gitFor } from "../../fleet/git_for.ts";
-import { runEach } from "../../fleet/run_each.ts";
+import { exitCodeOf, type Outcome } from "../../fleet/outcome.ts";
 import { type CommandResult, outputLines, runUserCommand } from "../../fleet/user_command.ts";
 import { GitHubError } from "../../github/errors.ts";
 import { early } from "../../github/lookups.ts";
 import type { Context } from "../../ui/context.ts";
-import { ExitCode, explain, type Explanation } from "../../ui/errors.ts";
+import type { ExitCode } from "../../ui/errors.ts";
 import { detailLine, labelLine, outputLine } from "../../ui/labels.ts";
 import type { Line } from "../../ui/line.ts";
-import { counted } from "../../ui/text.ts";
+import { failureSection, summaryLines } from "../../ui/summary.ts";
+import { counted, shellCommand } from "../../ui/text.ts";
 import type { RepoMatch } from "../workspace/matching.ts";
 import { listFromDisk, offlineWarning } from "../workspace/offline.ts";
 import { folderChildren, scanFolder, scanWorkspace } from "../workspace/scan.ts";
 
-export interface ExecFlags extends FleetFlags {
-  dryRun?: boolean;
+export interface ExecFlags extends FleetFlags, WriteFlags {
   jobs: number;
   timeout?: number;
 }
 
-interface Outcome extends Partial<CommandResult> {
-  name: string;
-  status: "ok" | "failed" | "skipped" | "would-run";
-  error?: Explanation;
-}
-
+type ExecOutcome = Outcome & Partial<CommandResult>;
 type SelectedMatch = Extract<RepoMatch, { repo: unknown }>;
+
+const NO_CLONE: Outcome = { status: "skipped" };
 
 export async function exec(argv: string[], flags: ExecFlags, context: Context): Promise<ExitCode> {
   const { ui } = context;
   const fleet = await openFleet(flags, context);
   const matches = await findClones(fleet, context);
 
-  const outcomes = await runEach(matches, {
-    jobs: flags.jobs,
-    work: (match) => runIn(match, argv, flags, context),
-    show(outcome) {
-      if (outcome.status === "skipped" || (outcome.error && !outcome.timedOut)) return;
-      const output = outputLines(outcome);
-      if (output.length > 0 || outcome.status === "would-run" || ui.verbosity > 0) ui.print(headline(outcome));
-      for (const line of output) ui.print(outputLine(line));
-      if (!ui.json) outcome.stdout = outcome.stderr = undefined;
+  const results = await runBatch<SelectedMatch, ExecOutcome>(
+    {
+      items: matches,
+      jobs: flags.jobs,
+      decide: (match) => decide(match, argv, flags, context),
+      ask: (previews) => ({
+        preview: previews.map(headline),
+        question: `Run ${shellCommand(...argv)} in ${counted(previews.length, "repo")}?`,
+      }),
+      show(result) {
+        const { outcome } = result;
+        if (outcome.status === "skipped" || (outcome.error && !outcome.timedOut)) return;
+        const output = outputLines(outcome);
+        if (output.length > 0 || outcome.status === "would-run" || ui.verbosity > 0) ui.print(headline(result));
+        ui.printAll(output.map(outputLine));
+        if (!ui.json) outcome.stdout = outcome.stderr = undefined;
+      },
     },
-  }, context);
+    flags,
+    context,
+  );
 
-  const having = (status: Outcome["status"]): Outcome[] => outcomes.filter((outcome) => outcome.status === status);
-  const [failed, skipped] = [having("failed"), having("skipped")];
-  if (skipped.length > 0) {
-    const names = skipped.slice(0, 5).map(({ name }) => name).join(", ") + (skipped.length > 5 ? ", ..." : "");
-    ui.warn(`skipped ${counted(skipped.length, "repo")} with no clone here: ${names}`);
+  const uncloned = results.filter(({ outcome }) => outcome === NO_CLONE).map(({ item }) => item.repo.name);
+  if (uncloned.length > 0) {
+    const names = uncloned.slice(0, 5).join(", ") + (uncloned.length > 5 ? ", ..." : "");
+    ui.warn(`skipped ${counted(uncloned.length, "repo")} with no clone here: ${names}`);
   }
-  if (failed.length > 0) ui.print([], [["bold", "Failed:"]]);
-  for (const outcome of failed) {
-    ui.print(headline(outcome), ...outcome.error?.hint ? [detailLine(outcome.error.hint)] : []);
-  }
-
-  const summary = { total: outcomes.length, ok: having("ok").length, failed: failed.length, skipped: skipped.length };
-  const counts = Object.entries(summary).map(([label, count]) => `${label}: ${count}`);
-  ui.print([], [["bold", "Summary:"]], [`  ${counts.join(" | ")}`]);
-  ui.printJson({ owner: fleet.owner.name, command: argv, repos: outcomes, summary, warnings: ui.warnings });
-  return failed.length > 0 ? ExitCode.failed : ExitCode.done;
+  const having = (status: string) => results.filter(({ outcome }) => outcome.status === status);
+  const failures = having("failed").flatMap((result) => {
+    const hint = result.outcome.error?.hint;
+    return [headline(result), ...hint ? [detailLine(hint)] : []];
+  });
+  const summary = {
+    total: results.length,
+    ...Object.fromEntries(["ok", "failed", "skipped"].map((status) => [status, having(status).length])),
+  };
+  ui.printAll([...failureSection(failures), ...summaryLines(Object.entries(summary))]);
+  const repos = results.map(({ item, outcome }) => ({ name: item.repo.name, ...outcome }));
+  ui.printJson({ owner: fleet.owner.name, command: argv, repos, summary, warnings: ui.warnings });
+  return exitCodeOf(results);
 }
 
 async function findClones(fleet: Fleet, context: Context): Promise<SelectedMatch[]> {
@@ -82,37 +93,30 @@ async function findClones(fleet: Fleet, context: Context): Promise<SelectedMatch
   return matches.filter((match) => "repo" in match);
 }
 
-async function runIn(
+function decide(
   match: SelectedMatch,
   argv: string[],
-  { dryRun, timeout }: ExecFlags,
+  { timeout }: ExecFlags,
   context: Context,
-): Promise<Outcome> {
-  const { name } = match.repo;
+): ExecOutcome | Write<ExecOutcome> {
   if (match.kind === "collision" && match.entry.kind === "unreadable") {
-    return { name, status: "failed", error: match.entry.error };
+    return { status: "failed", error: match.entry.error };
   }
-  if (match.kind === "missing" || match.kind === "collision") return { name, status: "skipped" };
-  if (dryRun) return { name, status: "would-run" };
-  try {
-    const result = await runUserCommand(argv, match.repo, match.entry.name, context, {
-      timeoutMs: timeout && 1000 * timeout,
-    });
-    if (result.timedOut) {
-      const error = {
-        message: `it was silent for ${timeout} s and was ended`,
-        hint: "Give a longer --timeout if it needs one.",
-      };
-      return { name, status: "failed", ...result, error };
-    }
-    return { name, status: result.exitCode === 0 ? "ok" : "failed", ...result };
-  } catch (error) {
-    return { name, status: "failed", error: explain(error) };
-  }
+  if (match.kind === "missing" || match.kind === "collision") return NO_CLONE;
+  return {
+    preview: () => ({ status: "would-run" }),
+    async run() {
+      const timeoutMs = timeout && 1000 * timeout;
+      const result = await runUserCommand(argv, match.repo, match.entry.name, context, { timeoutMs });
+      const error = result.timedOut &&
+        { message: `it was silent for ${timeout} s and was ended`, hint: "Give a longer --timeout if it needs one." };
+      return { status: result.exitCode === 0 && !error ? "ok" : "failed", ...result, error };
+    },
+  };
 }
 
-function headline({ name, status, exitCode, error }: Outcome): Line {
-  const subject = { type: "repo", name } as const;
+function headline({ item, outcome: { status, exitCode, error } }: Result<SelectedMatch, ExecOutcome>): Line {
+  const subject = { type: "repo", name: item.repo.name } as const;
   if (status === "failed") return labelLine(subject, "red", "failed", error?.message ?? `exit code ${exitCode}`);
   return labelLine(subject, "green", status === "ok" ? "ok" : "would run");
 }

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { DOTFILE, findDotfile } from "../../config/dotfile_name.ts";
 import { readYamlFile } from "../../config/yaml_file.ts";
+import { approveFiles, type WriteFlags } from "../../fleet/approval.ts";
 import { readDotfile } from "../../fleet/dotfile.ts";
 import { checkedOwner, type FleetFlags, ownerFromEnvironment, ownerFromFlags } from "../../fleet/fleet.ts";
 import type { Owner } from "../../github/repo.ts";
@@ -29,9 +30,17 @@ const OPTIONAL_SETTINGS = `
 # How to update them: default-branch, current-branch or fetch-only
 # update: default-branch
 # ignore_untracked: false
+
+# Whether every command shows what it would write, and asks:
+# confirm: false
 `;
 
-export function init(name: string | undefined, flags: FleetFlags, { cwd, env, ui }: Context): ExitCode {
+export async function init(
+  name: string | undefined,
+  flags: FleetFlags & WriteFlags,
+  context: Context,
+): Promise<ExitCode> {
+  const { cwd, env, ui } = context;
   const flagged = ownerFromFlags(flags);
   if (flagged && name !== undefined) throw new UsageError("the owner is named twice", "Give NAME, --org or --user.");
   const owner = flagged ?? (name === undefined ? ownerFromEnvironment(env) : checkedOwner("organization", name));
@@ -46,7 +55,12 @@ export function init(name: string | undefined, flags: FleetFlags, { cwd, env, ui
       );
     }
   } else {
-    Deno.writeTextFileSync(join(cwd, DOTFILE), ownerLine(owner) + OPTIONAL_SETTINGS, { createNew: true });
+    const text = ownerLine(owner) + OPTIONAL_SETTINGS;
+    if (!await approveFiles(flags, context, [{ path: DOTFILE, text }])) {
+      ui.printJson({ file: DOTFILE, owner: owner.name, created: false });
+      return ExitCode.done;
+    }
+    Deno.writeTextFileSync(join(cwd, DOTFILE), text, { createNew: true });
   }
   const outcome = existing ? `${existing} already names ${owner.name}.` : `Wrote ${DOTFILE} for ${owner.name}.`;
   ui.print([`${outcome} Run \`ghorgsync\` to clone its repos here.`]);

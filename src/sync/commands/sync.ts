@@ -1,19 +1,23 @@
 import { StateFolder } from "../../config/state_folder.ts";
 import type { UpdateMode } from "../../config/update_modes.ts";
+import { approve, willAsk, type WriteFlags } from "../../fleet/approval.ts";
+import { runBatch } from "../../fleet/batch.ts";
 import { type Fleet, type FleetFlags, type FleetListing, openFleet } from "../../fleet/fleet.ts";
 import { gitFor } from "../../fleet/git_for.ts";
-import { runEach } from "../../fleet/run_each.ts";
+import { exitCodeOf, type Outcome, STOPPED } from "../../fleet/outcome.ts";
 import type { Git } from "../../git/git.ts";
 import { Repository } from "../../git/repository.ts";
 import { requireGit } from "../../git/version.ts";
 import type { Context } from "../../ui/context.ts";
-import { ExitCode, UsageError } from "../../ui/errors.ts";
+import { type ExitCode, UsageError } from "../../ui/errors.ts";
+import type { Line } from "../../ui/line.ts";
+import { counted } from "../../ui/text.ts";
 import { serversOf, type SyncContext, treeOptionsOf } from "../context.ts";
 import { attempt, holdsLocalWork, type Report, summarize } from "../report.ts";
-import { verdictLines, verdictOn } from "../status/verdict.ts";
+import { type Verdict, verdictLines, verdictOn } from "../status/verdict.ts";
 import { blankReport, syncRepo } from "../sync_repo.ts";
 import { SKIP_LFS } from "../update/interrupted_checkout.ts";
-import { errorLines, type RenderOptions, reportLines, summaryLines } from "../wording.ts";
+import { errorLines, type RenderOptions, reportLines, syncSummaryLines } from "../wording.ts";
 import { cleanClone } from "../workspace/clean.ts";
 import { loadWorkspace } from "../workspace/load.ts";
 import type { CloneEntry, RepoMatch } from "../workspace/matching.ts";
@@ -21,14 +25,13 @@ import { matchesAfter, pruneClones } from "../workspace/prune.ts";
 import { followRenames, renameFinding, stepsToFollow } from "../workspace/renames.ts";
 import { folderChildren, scanFolder, scanWorkspace, type Workspace } from "../workspace/scan.ts";
 
-export interface SyncFlags extends FleetFlags {
+export interface SyncFlags extends FleetFlags, WriteFlags {
   clone?: boolean;
   status?: boolean;
   clean?: boolean;
   prune?: boolean;
   update?: UpdateMode;
   force?: boolean;
-  dryRun?: boolean;
   followRenames?: boolean;
   alwaysFetch?: boolean;
   jobs: number;
@@ -37,29 +40,69 @@ export interface SyncFlags extends FleetFlags {
 
 export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode> {
   const { ui } = context;
-  const mode = flags.status ? "status" : flags.clone ? "clone" : "sync";
-  const { dryRun = false, force: confirmed = false, alwaysFetch = false, followRenames = false } = flags;
-  if ((flags.clean || flags.prune) && !confirmed && !dryRun && !ui.canAsk) {
+  if ((flags.clean || flags.prune) && !flags.force && !flags.yes && !flags.dryRun && !ui.canAsk) {
     const asker = flags.clean ? "--clean asks before it deletes" : "--prune asks before it moves";
     throw new UsageError(`${asker}, and there is no terminal`, "Pass --yes (or --force).");
   }
-  const opened = await openFleet(flags, context, flags.update ? { update: flags.update } : {});
-  const { settings } = opened.selection;
-  const updates = mode === "sync" && settings.update !== "fetch-only";
-  const render: RenderOptions = { mode, dryRun: dryRun && mode !== "status", verbose: ui.verbosity > 0, updates };
-  const git = gitFor(opened.github, flags.timeout).with({ variables: settings.lfs ? {} : SKIP_LFS });
+  const fleet = await openFleet(flags, context, flags.update ? { update: flags.update } : {});
+  const git = gitFor(fleet.github, flags.timeout).with({ variables: fleet.selection.settings.lfs ? {} : SKIP_LFS });
   await requireGit(git);
+  if (!willAsk(flags)) return finish(await syncAll(fleet, git, flags, (lines) => ui.printAll(lines)), context);
+
+  // Renames and pruning change what there is to sync, so the whole run is tried first, and not repo by repo.
+  const trial = await syncAll(
+    fleet,
+    git,
+    { ...flags, dryRun: true, clean: false },
+    (lines) => ui.printAll(lines, { forQuestion: true }),
+  );
+  const question = `Fetch ${counted(summarize(trial.reports).total, "repo")}, and do what is shown?`;
+  const isApproved = await approve(flags, context, question, trial.reports.flatMap(errorLines));
+  if (!isApproved) return finish(trial, context);
+  return finish(
+    await syncAll(fleet, git, { ...flags, confirm: false }, (lines) => ui.printAll(lines), trial.listing),
+    context,
+  );
+}
+
+interface Synced {
+  owner: string;
+  listing: FleetListing;
+  reports: Report[];
+  render: RenderOptions;
+  verdict?: Verdict;
+}
+
+async function syncAll(
+  opened: Fleet,
+  git: Git,
+  flags: SyncFlags,
+  print: (lines: Line[]) => void,
+  knownListing?: FleetListing,
+): Promise<Synced> {
+  const { context } = git;
+  const mode = flags.status ? "status" : flags.clone ? "clone" : "sync";
+  const { dryRun = false, alwaysFetch = false, followRenames = false } = flags;
+  const updates = mode === "sync" && opened.selection.settings.update !== "fetch-only";
+  const verbose = context.ui.verbosity > 0;
+  const render: RenderOptions = { mode, dryRun: dryRun && mode !== "status", verbose, updates };
+  // Pruning and cleaning ask questions of their own.
+  const asking = { dryRun, confirm: true, yes: flags.force || flags.yes };
   using state = mode === "status" || dryRun ? undefined : await StateFolder.lock(context);
 
-  const { fleet, listing, prefetch, isOffline, ...loaded } = await loadWorkspace(opened, git, flags, context);
+  const { fleet, listing, prefetch, isOffline, ...loaded } = await loadWorkspace(
+    opened,
+    git,
+    flags,
+    context,
+    knownListing,
+  );
   const { workspace: unpruned, followed } = followRenames && state
     ? await follow(fleet, git, listing, loaded.workspace)
     : { workspace: loaded.workspace, followed: new Map<string, Report>() };
   if (render.verbose) announce(unpruned, context);
-  const pruned = flags.prune
-    ? await pruneClones({ fleet, listing, git }, unpruned.matches, { dryRun, confirmed }, context)
-    : [];
-  for (const report of pruned) ui.printAll(reportLines(report, render));
+  const pruned = flags.prune ? await pruneClones({ fleet, listing, git }, unpruned.matches, asking, context) : [];
+  print(pruned.flatMap((report) => reportLines(report, render)));
   const workspace = { ...unpruned, matches: matchesAfter(pruned, unpruned.matches) };
 
   const { identifier, unidentified, leftOut } = workspace;
@@ -68,36 +111,58 @@ export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode
     servers: isOffline ? undefined : serversOf(fleet, identifier),
     treeOptions: treeOptionsOf(fleet, identifier),
   };
-  const synced = await runEach(workspace.matches, {
-    jobs: flags.jobs,
-    counts: (match) => mode === "clone" ? match.kind === "missing" : "repo" in match,
-    async work(match) {
-      const report = blankReport(match);
-      const { actions, findings, errors } = (match.kind !== "collision" && followed.get(report.folder)) || report;
-      Object.assign(report, { actions, findings, errors });
-      await syncRepo(run, match, report);
-      return report;
+  const items = workspace.matches.map((match) => {
+    const report = blankReport(match);
+    const { actions, findings, errors } = (match.kind !== "collision" && followed.get(report.folder)) || report;
+    return { match, report: { ...report, actions, findings, errors } };
+  });
+  const results = await runBatch(
+    {
+      items,
+      jobs: flags.jobs,
+      counts: ({ match }) => mode === "clone" ? match.kind === "missing" : "repo" in match,
+      decide({ match, report }) {
+        // Without the state folder, the same code changes nothing.
+        const work = () => syncRepo(run, match, report).then(() => outcomeOf(report));
+        return { preview: work, run: work };
+      },
+      show({ item: { report }, outcome }) {
+        if (outcome.error && report.errors.length === 0) report.errors.push({ kind: "status-error", ...outcome.error });
+        const lines = reportLines(report, render);
+        const isQuiet = lines.length + report.errors.length === 0 && mode === "sync" && report.type === "repo";
+        print(isQuiet && verbose ? [[["gray", `  ${report.name} is already up to date`]]] : lines);
+      },
     },
-    show(report) {
-      const lines = reportLines(report, render);
-      const isQuiet = lines.length + report.errors.length === 0 && mode === "sync" && report.type === "repo";
-      ui.printAll(isQuiet && render.verbose ? [[["gray", `  ${report.name} is already up to date`]]] : lines);
-    },
-  }, context);
-  if (flags.clean) await cleanAll(git, workspace.matches, synced, flags, context);
+    flags,
+    context,
+  );
+  const { stopped = [], done = [] } = Object.groupBy(
+    results,
+    ({ outcome }) => outcome === STOPPED ? "stopped" : "done",
+  );
+  for (const { item } of stopped) item.report.findings.push({ kind: "unchecked", reason: STOPPED.detail! });
+  if (flags.clean && stopped.length === 0) await cleanAll(git, done.map(({ item }) => item), asking);
 
-  const reports = [...pruned, ...synced];
+  const reports = [...pruned, ...items.map(({ report }) => report)];
+  const verdict = mode === "status" ? verdictOn(reports, { isOffline, leftOut }, verbose) : undefined;
+  return { owner: fleet.owner.name, listing, reports, render, verdict };
+}
+
+function outcomeOf({ errors: [error] }: Report): Outcome {
+  return { status: error ? "failed" : "ok", error };
+}
+
+function finish({ owner, listing, reports, render, verdict }: Synced, { ui }: Context): ExitCode {
   const summary = summarize(reports);
-  const verdict = mode === "status" ? verdictOn(reports, { isOffline, leftOut }, render.verbose) : undefined;
   ui.printAll([
     ...reports.flatMap(errorLines),
     ...verdict ? verdictLines(verdict) : [],
-    ...summaryLines(summary, render),
+    ...syncSummaryLines(summary, render),
   ]);
   const asJson = (report: Report) => ({ ...report, type: undefined, localWork: holdsLocalWork(report) });
   ui.printJson({
-    owner: fleet.owner.name,
-    mode,
+    owner,
+    mode: render.mode,
     dryRun: render.dryRun,
     complete: listing.complete,
     repos: reports.filter(({ type }) => type === "repo").map(asJson),
@@ -106,7 +171,7 @@ export async function sync(flags: SyncFlags, context: Context): Promise<ExitCode
     summary,
     warnings: ui.warnings,
   });
-  return reports.some(({ errors }) => errors.length > 0) ? ExitCode.failed : ExitCode.done;
+  return exitCodeOf(reports.map((report) => ({ outcome: outcomeOf(report) })));
 }
 
 /** Follows renames and looks again. `followed` has what was done, by the folder's name afterwards. */
@@ -140,21 +205,18 @@ function announce({ known, matches }: Workspace, { ui }: Context): void {
 
 async function cleanAll(
   git: Git,
-  matches: RepoMatch[],
-  reports: Report[],
-  flags: SyncFlags,
-  context: Context,
+  items: Array<{ match: RepoMatch; report: Report }>,
+  flags: WriteFlags,
 ): Promise<void> {
-  const options = { dryRun: flags.dryRun ?? false, confirmed: flags.force ?? false };
-  using progress = context.ui.progress(reports.length);
-  for (const [index, report] of reports.entries()) {
+  using progress = git.context.ui.progress(items.length);
+  for (const { match, report } of items) {
     progress.advance();
-    const isFresh = report.actions.includes("cloned") && !options.dryRun;
-    if (matches[index]?.kind !== "managed" && !isFresh) continue;
+    const isFresh = report.actions.includes("cloned") && !flags.dryRun;
+    if (match.kind !== "managed" && !isFresh) continue;
     await attempt(report, "cleanup", async () => {
       const repository = await Repository.open(git, report.folder);
-      if (repository) await cleanClone(repository, report, options, context);
+      if (repository) await cleanClone(repository, report, flags, git.context);
     });
-    context.signal.throwIfAborted();
+    git.context.signal.throwIfAborted();
   }
 }

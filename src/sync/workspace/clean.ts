@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { entryAt } from "../../config/files.ts";
+import { approve, willAsk, type WriteFlags } from "../../fleet/approval.ts";
 import { records } from "../../git/git.ts";
 import { isGitDir, type Repository } from "../../git/repository.ts";
 import { parentsOf } from "../../git/trees.ts";
@@ -9,19 +10,14 @@ import { detailLine, labelLine } from "../../ui/labels.ts";
 import { formatBytes } from "../../ui/text.ts";
 import type { Cleanup, Report } from "../report.ts";
 
-export interface CleanOptions {
-  dryRun: boolean;
-  confirmed: boolean;
-}
-
 /** Deletes a clone's ignored files, once the user has agreed. */
 export async function cleanClone(
   repository: Repository,
   report: Report,
-  options: CleanOptions,
+  options: WriteFlags,
   context: Context,
 ): Promise<void> {
-  const { ui, signal } = context;
+  const { ui } = context;
   let files = await ignoredFiles(repository);
   if (files.size === 0) return;
   const cleanup: Cleanup = report.cleanup = {
@@ -34,8 +30,8 @@ export async function cleanClone(
   if (ui.verbosity > 0) ui.printAll([...files.keys()].map(detailLine));
   if (options.dryRun) return;
 
-  if (!options.confirmed) {
-    if (!await ui.confirm(`  repo ${report.name} cleanup: remove this ignored content?`, signal)) {
+  if (willAsk(options)) {
+    if (!await approve(options, context, `  repo ${report.name} cleanup: remove this ignored content?`)) {
       return ui.print([["yellow", "  cleanup [cancelled]"]]);
     }
     // The question may have stood for a long time: delete only what was counted and is still ignored.

@@ -31,13 +31,14 @@ export async function loadWorkspace(
   git: Git,
   flags: LoadFlags,
   context: Context,
+  known?: FleetListing,
 ): Promise<LoadedWorkspace> {
   const children = flags.status ? await folderContents(git) : folderChildren(context.cwd);
   const expectedCount = children.filter(({ name, isDirectory }) => isDirectory && !name.startsWith(".")).length;
   // These two have something to say about a named repo that is gone, as long as its folder is here.
   const mayBeGone = (name: string): boolean =>
     !!(flags.status || flags.prune) && children.some((child) => equalsIgnoringCase(basename(child.name), name));
-  const arriving = early(listFleet(fleet, context, expectedCount, mayBeGone));
+  const arriving = known ? Promise.resolve(known) : early(listFleet(fleet, context, expectedCount, mayBeGone));
   const entries = await scanFolder(git, children);
   const prefetch = new StatusPrefetch(flags.clone ? [] : entries, fleet, flags.jobs);
   const found = await arriving.then((listing) => ({ fleet, listing }), async (error) => {

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { entryAt } from "../../config/files.ts";
 import { refuseLink } from "../../config/state_folder.ts";
+import { approve, type WriteFlags } from "../../fleet/approval.ts";
 import type { Fleet, FleetListing } from "../../fleet/fleet.ts";
 import type { Git } from "../../git/git.ts";
 import { Repository } from "../../git/repository.ts";
@@ -14,11 +15,6 @@ import { moveClone } from "./move_clone.ts";
 
 export const PRUNED = ".pruned";
 
-export interface PruneOptions {
-  dryRun: boolean;
-  confirmed: boolean;
-}
-
 interface Candidate {
   name: string;
   reason: "deleted" | "archived" | "excluded";
@@ -28,9 +24,10 @@ interface Candidate {
 export async function pruneClones(
   { fleet, listing, git }: { fleet: Fleet; listing: FleetListing; git: Git },
   matches: RepoMatch[],
-  { dryRun, confirmed }: PruneOptions,
-  { cwd, ui, signal }: Context,
+  flags: WriteFlags,
+  context: Context,
 ): Promise<Report[]> {
+  const { cwd, ui, signal } = context;
   const all = matches.flatMap((match) => "entry" in match ? candidateIn(match.kind, match.entry, fleet) ?? [] : []);
   const { kept = [], moved = [] } = Object.groupBy(
     all,
@@ -46,13 +43,12 @@ export async function pruneClones(
     throw new UserError(`${PRUNED} is a file or a clone, and --prune needs it for a folder`, "Move it away.");
   }
 
-  if (!dryRun && !confirmed) {
-    const lines = moved.map(({ name, reason }) => labelLine({ type: "folder", name }, "yellow", reason));
-    ui.printAll(lines, { forQuestion: true });
-    if (!await ui.confirm(`Move ${counted(moved.length, "folder")} to ${PRUNED}/?`, signal)) {
-      ui.print([["yellow", "  prune [cancelled]"]]);
-      return [];
-    }
+  const lines = moved.map(({ name, reason }) => labelLine({ type: "folder", name }, "yellow", reason));
+  if (
+    !flags.dryRun && !await approve(flags, context, `Move ${counted(moved.length, "folder")} to ${PRUNED}/?`, lines)
+  ) {
+    ui.print([["yellow", "  prune [cancelled]"]]);
+    return [];
   }
   const reports: Report[] = [];
   for (const { name, reason } of moved) {
@@ -60,7 +56,7 @@ export async function pruneClones(
     const report: Report = { type: "folder", name, folder: name, actions: [], findings: [], errors: [] };
     const to = freePlaceFor(cwd, name);
     const done = (): void => void Object.assign(report, { actions: ["pruned"], pruned: { reason, to } });
-    if (dryRun) done();
+    if (flags.dryRun) done();
     else await attempt(report, "prune", () => moveAside(git, name, to, done));
     reports.push(report);
   }

@@ -1,0 +1,24 @@
+// The comments that we leave in a pull request's description. They are all that we store about it.
+
+/** Our part of a description, with a digest of the edits that it describes. */
+export const OUR_PART = /<!-- ghorgsync (\w+) -->[^]*<!-- \/ghorgsync -->/;
+/** A new description holds this until its labels, reviewers and auto-merge are set, so the next run can finish that. */
+export const UNFINISHED = "<!-- ghorgsync: unfinished -->";
+/** We closed it because its change was no longer wanted, so nobody has declined that change. */
+export const WITHDRAWN = "<!-- ghorgsync: withdrawn -->";
+/** It stays ours although its description was replaced. */
+const REWORDED = "<!-- ghorgsync: reworded -->";
+
+export function hasMark(body: string): boolean {
+  return /<!-- ghorgsync(:| \w+ -->)/.test(body);
+}
+
+export function ourPart(digest: string, text: string): string {
+  return `<!-- ghorgsync ${digest} -->\n${text}\n<!-- /ghorgsync -->`;
+}
+
+/** A new description in place of `old`, with the marks that later runs need. */
+export function reworded(old: string, text: string): string {
+  const mark = old.includes(UNFINISHED) ? UNFINISHED : hasMark(old) && REWORDED;
+  return [text, mark].filter(Boolean).join("\n\n");
+}

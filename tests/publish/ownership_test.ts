@@ -1,0 +1,185 @@
+// Which pull requests and logins a command may use, and what becomes of a pull request that is no longer needed.
+import assert from "node:assert/strict";
+import { withUpstream } from "../faults/scenarios.ts";
+import { HostedPull } from "../sandbox/hosted_pull.ts";
+import { CampaignWorld, shell } from "../support/campaign.ts";
+import { BRANCH, reposWith } from "../support/files.ts";
+import { CONFIG } from "../support/inherit.ts";
+import { ORG, WINDOWS } from "../support/world.ts";
+
+const RUN = "run --branch bump -m Bump";
+const statesOf = (repo) => repo.pulls.map(({ state }) => state);
+
+Deno.test("a colleague's pull request from a branch named like the campaign's is named, and left alone", async () => {
+  await using world = await CampaignWorld.cloned({ api: {} });
+  world.work("api").commit({ mine: "" });
+  const pull = await HostedPull.open(world.remote("api"), { branch: "bump", author: "hubot" });
+  const head = pull.head;
+  const lines = [
+    "merge",
+    "create-prs",
+    "pr-status",
+    ...["close", "push", "amend-description"].map((what) => `update-prs --yes --${what}`),
+  ];
+
+  for (const line of [...lines, "merge --branch bump", "update-prs --yes --close --branch bump"]) {
+    const { code, stderr } = await world.campaign(line);
+    assert.deepEqual({ line, code, writes: [...world.github.writes, ...world.pushes] }, { line, code: 0, writes: [] });
+    assert.match(stderr, /api\/pull\/1 is by hubot/);
+  }
+  assert.match((await world.campaign(RUN, shell("touch a"))).said.api, /api\/pull\/1 is by hubot/);
+  assert.deepEqual({ state: pull.state, head: pull.head, title: pull.title }, {
+    state: "OPEN",
+    head,
+    title: "Change 1",
+  });
+});
+
+Deno.test(
+  "our mark makes a teammate's pull request the campaign's, after a rewording too",
+  { ignore: WINDOWS },
+  async () => {
+    await using world = (await CampaignWorld.having({ api: {} })).listing([]);
+    await world.passes(RUN, shell("touch a"));
+    const [pull] = world.remote("api").pulls;
+    pull.author = "hubot";
+
+    assert.deepEqual(await world.passes("update-prs --yes --amend-description --branch bump"), { api: "amended" });
+    assert.deepEqual(await world.passes("update-prs --yes --amend-description --branch bump"), { api: "unchanged" });
+    assert.deepEqual(await world.passes("update-prs --yes --close --branch bump"), { api: "closed" });
+    assert.deepEqual({ state: pull.state, title: pull.title }, { state: "CLOSED", title: "Bump it" });
+  },
+);
+
+Deno.test(
+  "someone else's old pull request from that branch name does not make run skip the repo",
+  { ignore: WINDOWS },
+  async () => {
+    await using world = await CampaignWorld.having({ closed: {}, merged: {} });
+    for (const repo of world.github.repos) {
+      (await HostedPull.open(repo, { branch: "bump", author: "hubot" })).end(repo.name.toUpperCase());
+    }
+    world.remote("closed").git("update-ref", "-d", "refs/heads/bump");
+
+    assert.deepEqual(await world.passes(RUN, shell("touch a")), { closed: "opened", merged: "opened" });
+  },
+);
+
+Deno.test("a personal git login reads where the token may not, and never pushes", { ignore: WINDOWS }, async () => {
+  await using world = await CampaignWorld.having({ api: { visibility: "private" } });
+  const helper = world.script("login", `echo username=octocat; echo password=${world.token}`);
+  world.home.write({ ".gitconfig": `[credential]\nhelper = ${helper}\n` });
+  const GITHUB_TOKEN = world.github.issueToken({ user: "octocat", owners: [ORG], lesserRole: "READ" });
+
+  const { code, said } = await world.campaign(RUN, shell("touch a"), { GITHUB_TOKEN });
+
+  assert.deepEqual({ code, branches: world.remote("api").refs("heads") }, { code: 1, branches: ["main"] });
+  assert.match(said.api, /denied/);
+});
+
+Deno.test(
+  "deps gives the package manager no login under any name, and pins its own tool",
+  { ignore: WINDOWS },
+  async () => {
+    await using world = await CampaignWorld.having({ api: { files: { "package.json": "{}" } } });
+    await world.cloneAll();
+    for (const program of ["npm", "npx"]) world.script(program, '{ echo "$*"; env; } >> ~/seen');
+    const others = Object.fromEntries(
+      ["GH_TOKEN", "GH_ENTERPRISE_TOKEN", "GITHUB_ENTERPRISE_TOKEN"].map((name) => [name, "other"]),
+    );
+
+    await world.passes("deps api", [], {
+      ...others,
+      ALIAS: `token ${world.token}`,
+      NODE_AUTH_TOKEN: "for-the-registry",
+    });
+
+    const seen = world.home.read("seen");
+    assert.deepEqual(
+      seen.split("\n").filter((line) => /^(GH|GITHUB)_\w*TOKEN/.test(line) || line.includes(world.token)),
+      [],
+    );
+    assert.match(seen, /^--yes npm-check-updates@\d+\.\d+\.\d+ --upgrade[^]*NODE_AUTH_TOKEN=for-the-registry/);
+  },
+);
+
+Deno.test("a shared file that is reverted closes our pull request with a reason, unless a person has committed", async () => {
+  await using world = await reposWith({ api: { a: "old" }, built: { a: "old" } });
+  const share = (content: string) => world.forAll({ files: [{ path: "a", content }] });
+  await share("new").converge();
+  await world.remote("built").pulls[0].push({ mine: "" });
+
+  assert.deepEqual((await share("old").command("plan --no-delete")).changes, {});
+  const { changes, said } = await world.command("plan --out plan.json");
+  assert.deepEqual(changes, { api: [`remove pull_request ${BRANCH}`] });
+  assert.match(said.built, /still open: a person has committed to it/);
+  await world.sync("apply", "plan.json", "--yes");
+  assert.deepEqual(world.github.repos.map(statesOf), [["CLOSED"], ["OPEN"]]);
+  assert.match(world.remote("api").pulls[0].comments[0].body, /no longer needed/);
+  assert.deepEqual(await world.converge(), []);
+
+  await share("new").converge();
+  assert.deepEqual(
+    statesOf(world.remote("api")),
+    ["CLOSED", "OPEN"],
+    "we closed it, so nobody has declined the change",
+  );
+});
+
+Deno.test(
+  "a campaign that no longer changes a repo closes its pull request, and can open another",
+  { ignore: WINDOWS },
+  async () => {
+    await using world = await CampaignWorld.having({ api: {} });
+    const edit = "edit --branch bump -m Bump --path README.md --replace API --find";
+    const table = [
+      [RUN, shell("touch a"), "opened"],
+      [`${RUN} --dry-run`, shell("true"), "would close"],
+      [RUN, shell("true"), "closed"],
+      [RUN, shell("touch a"), "opened"],
+      [edit, ["nothing"], "closed"],
+      [edit, ["api"], "opened"],
+    ];
+    for (const [line, rest, api] of table) assert.deepEqual(await world.passes(line, rest), { api }, line);
+
+    assert.deepEqual(statesOf(world.remote("api")), ["CLOSED", "CLOSED", "OPEN"]);
+  },
+);
+
+Deno.test("inherit update --pr closes its pull request once the version is gone, but not on a partial look", async () => {
+  const { world: made, config } = await withUpstream();
+  await using world = made;
+  const app = await world.github.addRepo(ORG, "app", { files: { [CONFIG]: config } });
+  await world.cloneAll([app]);
+  const update = async (...flags: string[]) => {
+    const { stdout } = await world.run(["inherit", "update", "--pr", "--json", ...flags], {}, {
+      cwd: world.clone("app").dir,
+    });
+    return JSON.parse(stdout).status;
+  };
+  assert.equal(await update(), "opened");
+  assert.equal(await update("--filter", "other/*"), "unchanged");
+  world.github.inject("git", /base/, () => new Response(null, { status: 400 }), 1);
+  assert.equal(await update(), "unchanged");
+  world.remote("base").git("tag", "--delete", "v1.1.0");
+
+  assert.deepEqual([await update("--dry-run"), statesOf(app)], ["would withdraw", ["OPEN"]]);
+  assert.deepEqual([await update(), statesOf(app)], ["withdrawn", ["CLOSED"]]);
+
+  await world.release("base", { version: "3" }, undefined, "v2.0.0");
+  assert.deepEqual([await update("--latest"), await update(), statesOf(app)], ["opened", "unchanged", [
+    "CLOSED",
+    "OPEN",
+  ]]);
+});
+
+Deno.test("edit --confirm writes no other diff than the one that it showed", async () => {
+  await using world = await CampaignWorld.having({ api: { files: { a: "old\n" } } });
+  const answers = [() => world.remote("api").commit({ a: "old\nold\n" }).then(() => "y")];
+
+  const args = "campaign edit --push -m Bump --path a --find old --replace new --confirm".split(" ");
+  const { code, stdout } = await world.run(args, {}, { answers });
+
+  assert.deepEqual({ code, text: world.remote("api").file("a") }, { code: 1, text: "old\nold\n" });
+  assert.match(stdout, /changed since the diff was shown/);
+});
