@@ -73,6 +73,41 @@ Deno.test("a person's change matches only their own, under --threshold and --ove
   assert.match(reasons.own, /cannot approve your own/);
 });
 
+Deno.test("another bot's update matches only the same package and version, and each match shows its title", async () => {
+  const steward = (name, from, to) => ({
+    author: "scala-steward",
+    title: `Update ${name} to ${to}`,
+    body: `Updates [org.example:${name}](https://example.com) from \`${from}\` to \`${to}\`\n\nlabels: commit-count:1`,
+    files: { "build.sbt": `${name} ${to}\n` },
+  });
+  await using world = await PullWorld.having({
+    api: steward("cats-core", "2.9.0", "2.9.1"),
+    same: { ...steward("cats-core", "2.8.0", "2.9.1"), title: "Update cats-core to 2.9.1 in main" },
+    "major-to-same": steward("cats-core", "1.6.0", "2.9.1"),
+    "other-version": steward("cats-core", "2.9.0", "3.0.0"),
+    "other-package": steward("zio", "2.0.0", "2.1.0"),
+  });
+
+  const { code, stdout } = await world.run(["pr", "merge", "--like", world.url("api"), "--threshold", "0", "--yes"]);
+
+  assert.deepEqual({ code, merged: world.inState("MERGED") }, { code: 0, merged: ["api#1", "same#1"] });
+  assert.match(stdout, /same#1 +0\.9\d .*same author +Update cats-core to 2\.9\.1 in main\n/);
+});
+
+Deno.test("under equal titles, the bodies tell a person's updates apart", async () => {
+  const deps = (body) => ({ author: "octocat", title: "Update dependencies", body, files: { "package.json": body } });
+  await using world = await PullWorld.having({
+    api: deps("Moves lodash to 4.17.21."),
+    same: deps("Moves lodash to 4.17.21."),
+    "other-version": deps("Moves lodash to 5.0.0."),
+    "other-package": deps("Moves axios to 4.17.21."),
+  });
+
+  await world.pr(`close --like ${world.url("api")} --yes`);
+
+  assert.deepEqual(world.inState("CLOSED"), ["api#1", "same#1"]);
+});
+
 Deno.test("a refused approval stops only what still needs one, and --fix updates first", async () => {
   await using world = await PullWorld.having({
     api: lodash(),

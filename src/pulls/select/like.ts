@@ -51,7 +51,7 @@ export async function findSimilar(
 
   const row = (
     { pull, similarity }: Candidate,
-  ) => [["bold", label(pull)] as const, similarity!.score.toFixed(2), similarity!.reason];
+  ) => [["bold", label(pull)] as const, similarity!.score.toFixed(2), similarity!.reason, pull.title];
   ui.print([["bold", label(source)], ` ${source.title}`], [[
     "gray",
     `by ${source.author}; --override ${overrideCode(source)}`,

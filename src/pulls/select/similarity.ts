@@ -2,8 +2,9 @@ import { distance } from "fastest-levenshtein";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import type { Pull, PullDetail } from "../pull.ts";
 import { dependencyBot, hasOthersCommits, isBot } from "../updates/bots.ts";
-import { largestBump } from "../updates/bump.ts";
+import { changesMajor } from "../updates/bump.ts";
 import { type DependencyUpdate, describeUpdates, readUpdates, updateLines } from "../updates/dependency_updates.ts";
+import { otherMention } from "../updates/mentions.ts";
 
 export interface PullWithFiles extends PullDetail {
   files: string[];
@@ -32,7 +33,7 @@ export function refusal(source: PullDetail, other: PullDetail): string | undefin
   if (wanted && found) {
     if (targets(wanted) !== targets(found)) return `it updates ${describeUpdates(found)}`;
     const isMajor = (updates: DependencyUpdate[]): boolean =>
-      largestBump(updates.map(({ bump }) => bump ?? "patch")) === "major";
+      updates.some(({ from, to, bump }) => bump === "major" || changesMajor(from, to));
     return isMajor(found) && !isMajor(wanted) ? `there it is a major update: ${describeUpdates(found)}` : undefined;
   }
   if (wanted || found) return found ? `it updates ${describeUpdates(found)}` : "it names no such update";
@@ -44,7 +45,9 @@ export function refusal(source: PullDetail, other: PullDetail): string | undefin
 }
 
 export function similarity(source: PullWithFiles, other: PullWithFiles): Similarity {
-  const refused = refusal(source, other);
+  // What Dependabot and Renovate write is read whole. Anyone else can name a package anywhere.
+  const isFreeText = !dependencyBot(source) || !dependencyBot(other);
+  const refused = refusal(source, other) ?? (isFreeText ? otherMention(source, other) : undefined);
   if (refused) return { score: 0, reason: refused };
   const author = Number(equalsIgnoringCase(source.author, other.author));
   const updates = readUpdates(other);

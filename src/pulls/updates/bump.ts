@@ -1,21 +1,70 @@
 export const BUMPS = ["patch", "minor", "major"] as const;
 export type Bump = typeof BUMPS[number];
 
-const VERSION = /^(?:[~^=>]{1,2} ?)?v?(\d{1,9}(?:\.\d{1,14}){0,4})([-+][\w.+-]*|\.[A-Z][A-Za-z]+)?$/;
+interface Version {
+  /** Empty for a bare version. */
+  operator: string;
+  numbers: number[];
+  suffix: string;
+}
+
+const VERSION = /^(?:(\^|~[>=]?|>=?|={1,3}) ?)?v?(\d{1,9}(?:\.\d{1,14}){0,4})([-+][\w.+-]*|\.[A-Z][A-Za-z]+)?$/;
+const DIGEST = /^[\da-f]{7,}$/;
+/** The second half is Go's pseudo-version, which names a commit before a release. */
+const PRE_RELEASE =
+  /^[-.](?:(?:alpha|beta|rc|cr|m|milestone|pre|preview|dev|snapshot|next|canary|nightly)(?![a-z])|(?:0\.)?\d{14}-)/i;
+const CALENDAR = /^(?:19|20)\d\d(?:\d\d){0,2}$/;
+
+function parseVersion(text: string): Version | undefined {
+  const [, operator = "", numbers, suffix = ""] = DIGEST.test(text) ? [] : VERSION.exec(text) ?? [];
+  return numbers ? { operator, numbers: numbers.split(".").map(Number), suffix } : undefined;
+}
 
 /**
  * The size of a step between two versions, by the position that changes, as the bots count it.
- * Undefined for all that is not plainly a step up: digests, ranges with two bounds, pre-releases and downgrades.
+ * Undefined for all that is not plainly a step up: digests, ranges with several bounds, wildcards, another operator
+ * or variant, pre-releases, downgrades, and dates within a year.
  */
 export function bumpBetween(from: string, to: string): Bump | undefined {
-  const [before, after] = [from, to].map((text) => /^[\da-f]{7,}$/.test(text) ? null : VERSION.exec(text));
-  if (!before || !after || (after[2] !== undefined && after[2] !== before[2])) return undefined;
-  const [older, newer] = [before, after].map((match) => match[1]!.split(".").map(Number)) as [number[], number[]];
-  for (let position = 0; position < Math.max(older.length, newer.length); position++) {
-    const step = (newer[position] ?? 0) - (older[position] ?? 0);
-    if (step !== 0) return step < 0 ? undefined : BUMPS[Math.max(0, 2 - position)];
+  const [before, after] = [parseVersion(from), parseVersion(to)];
+  // If both read the same, what changed is something else, such as the digest behind a tag.
+  if (!before || !after || from === to || !keepsOperator(before, after) || !keepsVariant(before, after)) {
+    return undefined;
   }
-  return "patch";
+  const length = Math.max(before.numbers.length, after.numbers.length);
+  const steps = Array.from({ length }, (_, at) => (after.numbers[at] ?? 0) - (before.numbers[at] ?? 0));
+  const changed = steps.findIndex((step) => step !== 0);
+  if (changed < 0 ? before.suffix !== after.suffix : steps[changed]! < 0) return undefined;
+  if (changed > 0 && CALENDAR.test(String(before.numbers[0]))) return undefined;
+  return BUMPS[2 - Math.min(2, changed < 0 ? 2 : changed, freedPosition(before, after))];
+}
+
+/** Another operator admits other versions, whatever the numbers say. A pin only narrows. */
+function keepsOperator(before: Version, after: Version): boolean {
+  const isPin = /^[~^]$/.test(before.operator) && /^=*$/.test(after.operator) && after.numbers.length >= 3;
+  return before.operator === after.operator || isPin;
+}
+
+/** A suffix such as `-alpine` or `-android` selects a build. Only a pre-release's may go. */
+function keepsVariant(before: Version, after: Version): boolean {
+  return PRE_RELEASE.test(before.suffix) ? after.suffix === "" : before.suffix === after.suffix;
+}
+
+/** A shorter version leaves a position free: the tag `v4` follows 4.1, and `~> 1.2` admits 1.9. */
+function freedPosition(before: Version, { operator, numbers }: Version): number {
+  if (numbers.length >= before.numbers.length) return Infinity;
+  return operator.startsWith("~") ? numbers.length - 1 : numbers.length;
+}
+
+/** Whether the first number changes. This can be told of many versions that have no size. */
+export function changesMajor(from: string, to: string): boolean {
+  const [before, after] = [from, to].map((text) => DIGEST.test(text) ? undefined : /\d+/.exec(text)?.[0]);
+  return before !== undefined && after !== undefined && before !== after;
+}
+
+/** `^1.2` and `v1.2` as `1.2`. */
+export function withoutOperator(version: string): string {
+  return version.replace(/^[~^=>]{0,3} ?v?(?=\d)/, "");
 }
 
 /** The largest of some bumps. One that is unknown makes the whole unknown. */
