@@ -69,7 +69,7 @@ Deno.test("a version is sized whole, wherever a bot writes it", () => {
 });
 
 Deno.test("Dependabot's usual titles keep their size", () => {
-  const body = "Bumps [a](u) from 1.0.0 to 1.0.1. **This update includes a security fix.**";
+  const body = "Bumps [a](u) from 1.0.0 to 1.0.1. **This one fixes a flaw.**";
   const tails = [
     "",
     " in /my app/v2.0",
@@ -84,10 +84,10 @@ Deno.test("Dependabot's usual titles keep their size", () => {
   }
   const both = "Updates `a` from 1.0.0 to 1.0.1\nUpdates `b` from 2.0.0 to 2.0.1";
   const groups = [
-    ["Bump a and b in /web", "Bumps [a](u) and b. These dependencies needed to be updated together."],
+    ["Bump a and b in /web", "Bumps [a](u) and b. These dependencies go together."],
     ["Bump a and b", "Bumps a to 1.0.1 and updates ancestor dependency b. These dependencies go together."],
     ["Bump a and 1 other", ""],
-    ["Update requirements for a and b", "Updates the requirements on a and b to permit the latest version."],
+    ["Update requirements for a and b", "Updates the requirements on a and b to permit a newer one."],
     ["Bump org.acme dependency set from 1.0.0 to 1.0.1", "Bumps `org.acme` dependency set from 1.0.0 to 1.0.1."],
     ["Bump a across 2 directories", "Bumps a across 2 directories:\n\n- `/x`: 1.0.0 → 1.0.1\n- `/y`: 1.0.0 → 1.0.1"],
     [
@@ -111,12 +111,12 @@ Deno.test("one part of Dependabot's text that is read never covers for another",
     [[title, "Bumps b to 1.7.2, 2.8.0"]],
     [[title, "Pinned b at 2.0.0."]],
     [[title, "Also b: 1.0.0 → 2.0.0"]],
-    [[title, "Bumps a and b. These dependencies needed to be updated together."]],
+    [[title, "Bumps a and b. These dependencies go together."]],
     [[title, table("Dependency | Old | New", "b | 1.0.0 | 2.0.0")]],
     [[title, `Updates \`b\` from 1.0.0 to 1.0.1${" ".repeat(5000)}|| 2.0.0`]],
-    [[spread, `${small}...\n\n_Description has been truncated_`]],
+    [[spread, `${small}...\n\n_It has been truncated_`]],
     [[spread, `${small}<details>\nUpdates \`a\` from 1.0.0 to 2.0.0`]],
-    [[spread, `${small}_Description has been truncated_`, `x\n\n${small}`], "patch"],
+    [[spread, `${small}_It has been truncated_`, `x\n\n${small}`], "patch"],
     [[title, "Updated [b](u) from 1.0.0 to 2.0.0."], "major"],
     [[title, "Updates `b` from 1.0.0 to 2.0.0 <details>notes</details>"], "major"],
     [[title, "Bumps a across 2 directories:\n- `/x`: 1.0.0 → 1.0.1\n- `/y`: 0.9.0 → 1.0.1"], "major"],
@@ -209,6 +209,8 @@ Deno.test("another package or version scores 0 in any phrasing, and the same one
     "Update to NEW\nThis is about NAME.",
     "Update NAME\nFixed in NEW.",
     "Weekly maintenance\nUpdates `NAME` from **OLD** to **NEW**.",
+    "Automated change\n- NAME NEW",
+    "Update the client for NAME to NEW",
     "Fix the build\n- NAME==NEW",
     "Update dependencies\n- NAME NEW",
     "Update dependencies\n| Name | Old | New |\n|-|-|-|\n| NAME | OLD | NEW |",
@@ -242,6 +244,11 @@ Deno.test("packages and versions without a dotted number are told apart too", ()
     ["Update lodash", "Update lodash and axios"],
     ["Remove lodash", "Remove axios"],
     ["Fix vulnerability in lodash", "Fix vulnerability in axios"],
+    ["Add lodash 4.0", "Remove lodash 4.0"],
+    ["Update a to 1.0", 'Revert "Update a to 1.0"'],
+    ["Update pin to 1.0", "Update use to 1.0"],
+    ["Update a to 1.0 RC1", "Update a to 1.0 RC2"],
+    ["Update tzdata 20240101", "Update tzdata 20250101"],
     ["Use Node 20", "Use Node 22"],
     ["Move to JDK-17", "Move to JDK-21"],
     ["Update AWS SDK to 2", "Update Azure SDK to 2"],
@@ -314,7 +321,7 @@ Deno.test("--max-bump patch merges no requirement that admits more than a patch"
   const requirement = (from, to) =>
     dependabot("lib", "1", "2", {
       title: `Update acme/lib requirement from ${from} to ${to}`,
-      body: "Updates the requirements on [acme/lib](https://example.com) to permit the latest version.",
+      body: "Updates the requirements on [acme/lib](https://example.com) to permit a newer one.",
     });
   await using world = await PullWorld.having({
     small: requirement("^3.5.0", "^3.5.1"),

@@ -15,6 +15,7 @@ import {
   MANIFEST,
   PLACES,
   PROSE,
+  UNDO_VERB,
 } from "./vocabulary.ts";
 
 type Described = Pick<PullDetail, "repo" | "title" | "body"> & { files: string[] };
@@ -43,6 +44,8 @@ interface Mentions {
   /** Words that may be names. One side may have more of them, but not others in their place. */
   titleWords: string[];
   bodyWords: string[];
+  /** Whether the title takes out what it names. */
+  isRemoval?: boolean;
 }
 
 const DOTTED = /\d\.[\dx*]|^[~^=<>!]*v\d|^[~^=<>![]+\d/;
@@ -65,6 +68,7 @@ export function otherMention(source: Described, other: Described): string | unde
     const [extra, missing] = [lacking(found[part], wanted[part]), lacking(wanted[part], found[part])];
     if (extra && missing) return `it names ${extra}, not ${missing}`;
   }
+  if (wanted.isRemoval !== found.isRemoval) return "only one of the two is a removal or a revert";
 
   const isMajor = ({ from, to }: Target): boolean => from !== undefined && changesMajor(from, to);
   const major = found.targets.find(isMajor);
@@ -88,7 +92,8 @@ function topicOf(pulls: Described[]): Topic {
   const files = pulls.flatMap((pull) => pull.files);
   const hasVersion = tokens.some(({ kind }) => kind === "version");
   if (hasVersion || words.some(isDependencyWord) || files.some((path) => MANIFEST.test(path))) return "dependencies";
-  return words.some(isUpdateWord) && !files.every((path) => PROSE.test(path)) ? "some update" : "other";
+  const isUpdate = words.some(isUpdateWord) || pulls.some(({ body }) => /\b(?:bump|upgrad|updat)/i.test(body));
+  return isUpdate && !files.every((path) => PROSE.test(path)) ? "some update" : "other";
 }
 
 function isDependencyWord(word: string): boolean {
@@ -116,7 +121,7 @@ function readMentions({ repo, title, body }: Described, topic: Topic): Mentions 
   const readBody = (sentences: Token[][]): Target[] =>
     sentences.flatMap((tokens) => {
       const repeatsTitle = textsOf(tokens, "version").some((version) => told.has(version));
-      return targetsIn(tokens, repeatsTitle ? [] : textsOf(tokens, "name"), isVague && isUpdate);
+      return targetsIn(tokens, repeatsTitle ? [] : textsOf(tokens, "name"), isUpdate && told.size === 0);
     }).filter(({ names, to, isExplicit }) =>
       (isExplicit || isVague || topic === "some update") && (names.length > 0 || !told.has(to))
     );
@@ -137,8 +142,11 @@ function readMentions({ repo, title, body }: Described, topic: Topic): Mentions 
   const versioned = new Set(targets.flatMap(({ names }) => names.length > 0 ? [...names, repo.toLowerCase()] : []));
   const unversioned = (names: string[]): string[] => withoutRepo(names).filter((name) => !versioned.has(name));
   const objects = objectsIn(heading);
+  // What follows a title's version tells where or why.
+  const lead = heading.slice(0, heading.findIndex(({ kind }) => kind === "version") + 1 || undefined);
   // "Update dependencies" leaves it to the body to say which, in any words.
-  const isGeneric = isVague && isUpdate && objects.length === 0 && inBody.every(({ names }) => names.length === 0);
+  const isGeneric = isVague && (isUpdate || titleNames.length === 0) && objects.length === 0 &&
+    inBody.every(({ names }) => names.length === 0);
   const namesIn = (tokens: Token[]): string[] => {
     if (tokens.length === 1 || tokens.some(({ text }) => DEPENDENCY_NOUN.test(text))) return textsOf(tokens, "name");
     return isVague || tokens.some(({ text }) => BUMP_VERB.test(text)) ? objectsIn(tokens) : [];
@@ -146,7 +154,8 @@ function readMentions({ repo, title, body }: Described, topic: Topic): Mentions 
   return {
     targets,
     packages: unversioned(isGeneric ? textsOf(sentences.flat(), "name") : objects),
-    titleWords: inTitle.length === 0 ? withoutRepo([...titleNames, ...kindsIn(heading)]) : [],
+    titleWords: withoutRepo([...textsOf(lead, "name"), ...kindsIn(lead)]).filter((word) => !word.startsWith("/")),
+    isRemoval: heading.some(({ text }) => UNDO_VERB.test(text)),
     bodyWords: unversioned(sentences.flatMap(namesIn)),
   };
 }
@@ -198,7 +207,11 @@ function tokenize(sentence: string, isTitle: boolean): Token[] {
     const { text: previous = "", kind } = tokens.at(-1) ?? {};
     const isAtArrow = previous === "→" || next === "→";
     const isLedTo = isAtArrow || /^(?:to|from|version|ver|v)$/.test(previous);
-    if (isReference) return !/[#@/]/.test(word) && (isAtArrow || (isLedTo && hasVerb));
+    if (isReference) {
+      const isTarget = isLedTo || (isTitle && kind === "name" && !word.includes("-"));
+      return !/[#@/]/.test(word) && (isAtArrow || (isTarget && hasVerb));
+    }
+    if (kind === "version" && /^(?:rc|beta|alpha|m|sp)[.-]?\d/.test(word)) return true;
     if (/^[~^=<>!]+$/.test(word)) return /^v?\d/.test(next);
     if (CHANNELS.has(word) && previous === "to") return hasVerb && !/^v?\d/.test(next);
     if (/^\d+$/.test(word)) {
@@ -216,7 +229,12 @@ function tokenize(sentence: string, isTitle: boolean): Token[] {
       const end = endOfVersion(words, at);
       tokens.push({ kind: "version", text: words.slice(at, end).join(" ").replace(/^[~^]?v?(?=\d)/, "") });
       at = end - 1;
-    } else tokens.push({ kind: isReference ? "break" : kindOf(word), text: word });
+    } else {
+      // A package can be called anything: "Update pin to 2.0".
+      const isObject = isTitle && tokens.at(-1)?.kind === "verb" && /^(?:to|from)$/.test(words[at + 1] ?? "") &&
+        (word === "a" || !FILLERS.has(word));
+      tokens.push({ kind: isReference ? "break" : isObject ? "name" : kindOf(word), text: word });
+    }
     hasVerb ||= tokens.at(-1)!.kind === "verb";
   }
   return tokens;
@@ -252,6 +270,8 @@ function targetsIn(tokens: Token[], fallback: string[], takesPlaces: boolean): T
   let from: string | undefined;
   let hasVerb = false;
   let isPlace = false;
+  // "- lodash 4.17.21" has nothing to say but that.
+  const isListItem = tokens.every(({ kind }) => kind !== "break");
   for (const [at, { kind, text }] of tokens.entries()) {
     const [previous = "", next = ""] = [tokens[at - 1]?.text, tokens[at + 1]?.text];
     if (kind === "verb") {
@@ -265,12 +285,14 @@ function targetsIn(tokens: Token[], fallback: string[], takesPlaces: boolean): T
       if (!isPlace) names.push(text);
     } else if (kind === "version" && (!PLACES.has(previous) || (takesPlaces && targets.length === 0))) {
       const isLeadingTo = /^(?:to|→|:)$/.test(next) && tokens[at + 2]?.kind === "version";
-      if (previous === "from" || isLeadingTo) {
+      if (previous === "from" || previous === "was" || isLeadingTo) {
         from = text;
         continue;
       }
       if (names.length === 0 && targets.length === 0) names = fallback;
-      targets.push({ names, from, to: text, isExplicit: hasVerb || from !== undefined || /^(?:to|→)$/.test(previous) });
+      const isExplicit = hasVerb || from !== undefined || /^(?:to|→)$/.test(previous) ||
+        (isListItem && DOTTED.test(text));
+      targets.push({ names, from, to: text, isExplicit });
       [names, from] = [[], undefined];
     }
   }

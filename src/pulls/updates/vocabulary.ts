@@ -11,6 +11,8 @@ export const BUMP_VERB = /^(?:bump(?:s|ed|ing)?|(?:up|down)grad(?:e[sd]?|ing)|(?
 export const CHANGE_VERB =
   /^(?:(?:updat|us|mov|migrat|remov|replac|requir|rais)(?:e[sd]?|ing)|(?:add|install|switch|adopt)(?:e?s|ed|ing)?|drop(?:s|ped)?)$/;
 
+export const UNDO_VERB = /^(?:remov(?:e[sd]?|ing)|drop(?:s|ped)?|revert(?:s|ed)?|unpin|uninstall)$/;
+
 /** A title with one of these is about dependencies, whatever its files are. */
 export const DEPENDENCY_NOUN = /^(?:deps?|dependenc(?:y|ies)|packages|librar(?:y|ies)|vulnerabilit(?:y|ies))$/;
 
