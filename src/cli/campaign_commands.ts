@@ -8,6 +8,7 @@ import {
   commaList,
   duration,
   jobsOption,
+  nonEmptyList,
   outputOptions,
   SELECTION_KEYS,
   selectionOptions,
@@ -167,7 +168,7 @@ function addFollowing(add: Add): void {
 function addOneStep(add: Add): void {
   const base = () =>
     new Option("--base <list>", "branches to start from, in order of preference (default: the default branch)")
-      .argParser((text, earlier?: string[]) => commaList(text, earlier).map(branch));
+      .argParser((text, earlier?: string[]) => nonEmptyList(text, earlier).map(branch));
   add(
     "run",
     "clone, run a command, commit, push and open pull requests",

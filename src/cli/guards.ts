@@ -27,7 +27,7 @@ function refuseEmptyValues(command: Command, runsUserCommand: boolean): void {
   for (const option of command.options) {
     const key = option.attributeName();
     const value = command.getOptionValue(key);
-    const isEmpty = Array.isArray(value) ? value.length === 0 || value.some(isBlank) : isBlank(value);
+    const isEmpty = Array.isArray(value) ? value.some(isBlank) : isBlank(value);
     if (!isEmpty || MAY_BE_EMPTY.includes(key)) continue;
     const name = command.getOptionValueSource(key) === "env" ? option.envVar : option.long;
     const danger = key === "sourceBranch" ? ", and would match every branch" : "";

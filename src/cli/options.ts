@@ -11,6 +11,12 @@ export function commaList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...text.split(",").map((item) => item.trim()).filter(Boolean)];
 }
 
+/** For a list that narrows, where an empty one would take everything. */
+export function nonEmptyList(text: string, earlier: string[] = []): string[] {
+  if (commaList(text).length > 0) return commaList(text, earlier);
+  throw new InvalidArgumentError("It is empty. If it comes from a variable, check that it is set.");
+}
+
 export function wholeNumber(least: number, most: number): (text: string) => number {
   return (text) => {
     if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);

@@ -1,5 +1,13 @@
 import { type Command, Option } from "commander";
-import { ASKS_ANYWAY, branch, collect, commaList, outputOptions, selectionOptions, writeOptions } from "./options.ts";
+import {
+  ASKS_ANYWAY,
+  branch,
+  collect,
+  nonEmptyList,
+  outputOptions,
+  selectionOptions,
+  writeOptions,
+} from "./options.ts";
 import { examples, type Perform } from "./tree.ts";
 
 const PATHS = "policy files or folders (default: policy.yml)";
@@ -32,7 +40,7 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
     .option(
       "--only <parts>",
       "just these, split by commas: settings, security, actions, topics, labels, teams, collaborators, webhooks, variables, rulesets, branch_protection, org_rulesets",
-      commaList,
+      nonEmptyList,
     )
     .option("--rulesets-from-protection", "add a draft ruleset that mirrors each classic protection rule")
     .addOption(

@@ -3,8 +3,8 @@ import type { Verb } from "../pulls/act/model.ts";
 import { UsageError } from "../ui/errors.ts";
 import {
   collect,
-  commaList,
   duration,
+  nonEmptyList,
   outputOptions,
   seconds,
   SELECTION_KEYS,
@@ -24,7 +24,11 @@ export function addPullCommands(program: Command, perform: Perform): void {
 
   const report = pr.command("report")
     .description("group the open pull requests by branch name")
-    .option("--source-branch-prefix <list>", "only branches that start with one of these, split by commas", commaList)
+    .option(
+      "--source-branch-prefix <list>",
+      "only branches that start with one of these, split by commas",
+      nonEmptyList,
+    )
     .addOption(
       new Option("--min-group-size <n>", "leave out smaller groups").argParser(wholeNumber(1, 1_000_000)).default(2)
         .env("GHPRMERGE_MIN_GROUP_SIZE"),

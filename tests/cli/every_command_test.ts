@@ -191,7 +191,7 @@ for (const [row, [prepare]] of Object.entries(READERS)) {
 
     const { code, stderr } = await world.run(argumentsOf(row));
 
-    const findings = { "audit": 3, "inherit diff": 1 };
+    const findings = { "inherit diff": 1 };
     assert.deepEqual({ code, writes: world.github.writes }, { code: findings[row] ?? 0, writes: [] }, stderr);
     assert.deepEqual(stateOf(world), before);
   });
@@ -217,7 +217,7 @@ Deno.test("an empty value is wrong usage in every flag but those for text", asyn
 
 Deno.test("every duration takes 90s, 20m and 1h, and a released number of seconds", () => {
   const options = [...COMMANDS.values()].flatMap(({ options }) => options)
-    .filter(({ flags }) => /<(duration|seconds|time|minutes|ms)>|timeout|delay|wait|sleep|older/.test(flags));
+    .filter(({ flags }) => /<(duration|seconds|time|minutes|ms)>|timeout|delay|wait|sleep|-older/.test(flags));
   assert.ok(options.length > 5);
   for (const { flags, long, parseArg } of options) {
     const inSeconds = ["90s", "20m", "1h", "1h30m"].map((text) => parseArg(text) / parseArg("1s"));
