@@ -32,7 +32,7 @@ export function foreignPull({ url }: BranchPull): Outcome {
 }
 
 export async function findPulls(flags: FindFlags, context: Context): Promise<Members> {
-  const campaign = flags.branch === undefined ? openCampaign(flags, context) : undefined;
+  const campaign = flags.branch === undefined ? await openCampaign(flags, context) : undefined;
   const branch = campaign?.branch ?? flags.branch!;
   const { github, repos } = campaign
     ? { ...campaign, github: await connect(campaign.repos, context) }

@@ -3,11 +3,10 @@ import { basename, join } from "node:path";
 import { entryAt } from "../config/files.ts";
 import { Part } from "../config/part.ts";
 import { branchName, fields, oneOf } from "../config/schema.ts";
-import { readTextFile } from "../config/text_file.ts";
 import { ownerFromEnvironment } from "../fleet/fleet.ts";
-import { parseRepoList } from "../fleet/names.ts";
+import { readRepoList } from "../fleet/lists/read.ts";
+import { located, requireOurHost } from "../fleet/reference.ts";
 import { GitHub } from "../github/client.ts";
-import { currentHost, isOnHost } from "../github/host.ts";
 import { fullName, type RepoAddress } from "../github/repo.ts";
 import type { Context } from "../ui/context.ts";
 import { ConfigError, UsageError } from "../ui/errors.ts";
@@ -29,21 +28,21 @@ export interface Campaign {
   repos: RepoAddress[];
 }
 
-export function openCampaign({ repos: list = REPO_LIST }: Pick<FolderFlags, "repos">, context: Context): Campaign {
-  const { cwd, env, ui } = context;
+export async function openCampaign(flags: Pick<FolderFlags, "repos">, context: Context): Promise<Campaign> {
+  const { env, ui } = context;
   const branch = branchOfFolder(context);
-  const host = currentHost(env);
-  const repos = parseRepoList(readTextFile(cwd, list), list).map(({ owner, name, host: named, line }) => {
-    if (named && !isOnHost(host, named)) {
-      throw new ConfigError(
-        `${list}:${line}: ${name} is on ${named}`,
-        `One run works on one GitHub. For that one, set GH_HOST=${named}.`,
-      );
-    }
-    if (owner ?? env.get("GITHUB_ORG")) return { owner: owner ?? ownerFromEnvironment(env).name, name };
-    throw new ConfigError(`${list}:${line}: "${name}" has no owner`, "Write owner/name.");
-  });
-  if (repos.length === 0) ui.warn(`${list} names no repo`);
+  const { file, repos: listed } = await readRepoList(flags.repos ?? REPO_LIST, context);
+  const hasDefaultOwner = !!env.get("GITHUB_ORG");
+  const hasHeader = listed[0]?.mayBeHeader && (!hasDefaultOwner || listed.slice(1).every(({ owner }) => owner));
+  const repos = listed.slice(hasHeader ? 1 : 0).map((repo) =>
+    located(() => `${file}:${repo.line}`, () => {
+      const { owner, name } = repo;
+      requireOurHost(repo, context);
+      if (owner ?? hasDefaultOwner) return { owner: owner ?? ownerFromEnvironment(env).name, name };
+      throw new ConfigError(`"${name}" has no owner`, "Write owner/name, or set GITHUB_ORG.");
+    })
+  );
+  if (repos.length === 0) ui.warn(`${file} names no repo`);
   return {
     branch,
     repos: [...Map.groupBy(repos, (repo) => fullName(repo).toLowerCase()).values()].map(([first]) => first!),

@@ -1,3 +1,4 @@
+import { inForce } from "../fleet/filters.ts";
 import { type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
 import type { GitHub } from "../github/client.ts";
 import type { Repo } from "../github/repo.ts";
@@ -25,9 +26,16 @@ export async function chooseTargets(flags: TargetFlags, context: Context): Promi
       `GitHub searches at most ${MAX_REPOS_SEARCHED} repos, so it may have missed some of these ${repos.length}`,
     );
   }
+  const searched = inForce<Repo>(
+    found && {
+      label: `--search ${flags.search}`,
+      keeps: ({ id }) => found.has(id),
+      advice: () => "Try the query on GitHub, which searches only default branches, by whole words.",
+    },
+  );
   return {
     github,
-    repos: selection.select(repos.filter(({ id, archived }) => !archived && (found?.has(id) ?? true))),
+    repos: selection.select(repos.filter(({ archived }) => !archived), searched),
     usesSsh: selection.settings.protocol === "ssh",
   };
 }

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import type { FleetFlags } from "../fleet/fleet.ts";
+import { isStdin } from "../fleet/lists/stdin.ts";
 import { isKeyPath } from "../github/app_key.ts";
 import { currentHost } from "../github/host.ts";
 import type { Context, Env } from "../ui/context.ts";
@@ -22,9 +23,9 @@ export async function runInFolderAbove(
   ui.note(`Using ${above.path}`);
 
   const key = env.get("GITHUB_APP_PRIVATE_KEY")?.trim();
-  const [keyFile, listFile] = [key && isKeyPath(key) ? key : undefined, flags.repos].map((path) =>
-    path && resolve(cwd, path)
-  );
+  const keyFile = key && isKeyPath(key) ? resolve(cwd, key) : undefined;
+  // The new process inherits stdin, which nothing has read yet.
+  const listFile = flags.repos && !isStdin(flags.repos) ? resolve(cwd, flags.repos) : undefined;
   const child = new Deno.Command(Deno.execPath(), {
     args: [...Deno.build.standalone ? [] : denoArguments(env, [keyFile, listFile]), ...withList(Deno.args, listFile)],
     cwd: above.folder,

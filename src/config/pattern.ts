@@ -24,6 +24,13 @@ export function compilePattern(source: string, isByLine = false): RE2JS {
   return compiled(source, isByLine);
 }
 
+/** An expression's atoms and operators, without flags such as `(?i)`. The opening of a group is one token. */
+export function tokensOf(source: string): string[] {
+  return source.match(new RegExp(String.raw`\(\?(?:P?<\w+>|[a-zA-Z-]*[:)])|${TOKEN.source}`, "gs"))?.filter((token) =>
+    !/^\(\?.*\)$/.test(token)
+  ) ?? [];
+}
+
 function refuseLong(source: string): void {
   if (source.length <= MAX_PATTERN_LENGTH) return;
   throw new ConfigError(`a pattern is longer than ${MAX_PATTERN_LENGTH} characters`, "Split it into several.");

@@ -1,8 +1,9 @@
 import type { Git } from "../git/git.ts";
-import { parseRemoteUrl, resolveSshAlias } from "../git/remote_url.ts";
-import { currentHost, isOnHost } from "../github/host.ts";
+import { parseRemoteUrl } from "../git/remote_url.ts";
+import { currentHost } from "../github/host.ts";
 import type { RepoAddress } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
+import { isOnOurHost } from "./reference.ts";
 
 /** A checkout of the user's, as far as it takes to work in a fresh clone of it instead. */
 export interface Checkout extends RepoAddress {
@@ -28,10 +29,7 @@ export async function readCheckout(git: Git, path: string): Promise<Checkout> {
   const settings = new Map(stdout.matchAll(/^(\S+) (.*)$/gm).map(([, key, value]) => [key!, value!]));
   const url = settings.get("remote.origin.url") ?? "";
   const [address, host] = [parseRemoteUrl(url), currentHost(git.context.env)];
-  const isOurs = address &&
-    (isOnHost(host, address.host) ||
-      (address.transport === "ssh" && isOnHost(host, await resolveSshAlias(address.host, git.context))));
-  if (!isOurs) {
+  if (!address || !isOnOurHost({ host: address.host, isSsh: address.transport === "ssh" }, git.context)) {
     throw new UserError(
       `the origin of ${path} is not on ${new URL(host.webUrl).host}`,
       "Check the remote, and GH_HOST.",

@@ -1,10 +1,12 @@
 import * as z from "zod";
-import { flag, listOf, oneOf, readSettings, scalar, wholeNumber } from "../config/schema.ts";
+import { flag, listOf, oneOf, readSettings, scalar, text, wholeNumber } from "../config/schema.ts";
 import { UPDATE_MODES } from "../config/update_modes.ts";
 import type { YamlFile } from "../config/yaml_file.ts";
 import { isOwnerName, type Owner } from "../github/repo.ts";
+import type { Origin } from "../ui/context.ts";
 import { ConfigError } from "../ui/errors.ts";
-import { parseNamePattern } from "./names.ts";
+import { type NamePattern, parseLanguage, parseNamePattern, parseTopic } from "./names.ts";
+import { located, ownName } from "./reference.ts";
 
 export const ownerName = scalar((text) => {
   if (text === "" || isOwnerName(text)) return text;
@@ -19,16 +21,6 @@ const cloneFilter = scalar((text) => {
   throw new ConfigError(`"${text}" is not a clone filter`, "Write blob:none, blob:limit=1m or tree:0.");
 });
 
-const topic = scalar((text) => {
-  if (/^[\w.-]+$/.test(text)) return text;
-  throw new ConfigError(`"${text}" is not a topic`, "Write several topics as [one, two].");
-});
-
-const language = scalar((text) => {
-  if (/^[^,“”‘’]+$/.test(text)) return text;
-  throw new ConfigError(`"${text}" is not a language`, "Write several languages as [Go, Rust].");
-});
-
 const schema = z.object({
   organization: ownerName.optional(),
   user: ownerName.optional(),
@@ -36,10 +28,10 @@ const schema = z.object({
   include_private: flag.default(true),
   include_archived: flag.default(false),
   include_forks: flag.default(true),
-  include_repos: listOf(scalar(parseNamePattern)).default([]),
-  exclude_repos: listOf(scalar(parseNamePattern)).default([]),
-  topics: listOf(topic).default([]),
-  languages: listOf(language).default([]),
+  include_repos: listOf(text).default([]),
+  exclude_repos: listOf(text).default([]),
+  topics: listOf(scalar(parseTopic)).default([]),
+  languages: listOf(scalar(parseLanguage)).default([]),
   protocol: oneOf("https", "ssh").default("https"),
   clone_filter: cloneFilter.optional(),
   clone_depth: wholeNumber.optional(),
@@ -50,7 +42,11 @@ const schema = z.object({
   confirm: flag.default(false),
 });
 
-export type Settings = Omit<z.output<typeof schema>, "organization" | "user">;
+type PatternKey = "include_repos" | "exclude_repos";
+
+export type Settings =
+  & Omit<z.output<typeof schema>, "organization" | "user" | PatternKey>
+  & Record<PatternKey, NamePattern[]>;
 
 export interface Dotfile {
   owner: Owner;
@@ -61,7 +57,8 @@ export function defaultSettings(): Settings {
   return schema.parse({});
 }
 
-export function readDotfile(file: YamlFile, warn: (message: string) => void): Dotfile {
+/** With `origin`, the host of each URL in it is checked too. */
+export function readDotfile(file: YamlFile, warn: (message: string) => void, origin?: Origin): Dotfile {
   const { organization, user, ...settings } = readSettings(file, schema, warn);
   if (organization && user) {
     throw new ConfigError(`${file.where(["user"])}: organization and user are mutually exclusive`, "Keep one of them.");
@@ -79,5 +76,21 @@ export function readDotfile(file: YamlFile, warn: (message: string) => void): Do
       "Set one of them to true.",
     );
   }
-  return { owner: { kind: organization ? "organization" : "user", name }, settings };
+  const patterns = (key: PatternKey): NamePattern[] =>
+    settings[key].map((entry) => {
+      const where = (): string => {
+        // Empty items are gone from `settings`, so its indexes are not the file's.
+        const items = [(file.value as Record<string, unknown>)[key]].flat();
+        return `${file.where([key, items.findIndex((item) => String(item).trim() === entry)])}: ${key}`;
+      };
+      return located(where, () =>
+        parseNamePattern(entry, {
+          nameOf: (reference) => ownName(reference, name, origin),
+          warn: (message) => warn(`${where()}: ${message}`),
+        }));
+    });
+  return {
+    owner: { kind: organization ? "organization" : "user", name },
+    settings: { ...settings, include_repos: patterns("include_repos"), exclude_repos: patterns("exclude_repos") },
+  };
 }

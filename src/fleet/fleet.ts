@@ -8,7 +8,7 @@ import type { Context, Env } from "../ui/context.ts";
 import { UsageError, UserError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
-import { defaultSettings, readDotfile, type Settings } from "./dotfile.ts";
+import { defaultSettings, type Dotfile, readDotfile, type Settings } from "./dotfile.ts";
 import { Selection, type SelectionFlags } from "./selection.ts";
 
 export interface FleetFlags extends SelectionFlags {
@@ -40,19 +40,31 @@ export async function openFleet(
   context: Context,
   overrides: Partial<Settings> = {},
 ): Promise<Fleet> {
-  const path = findDotfile(context.cwd);
-  const dotfile = path
-    ? readDotfile(readYamlFile(context.cwd, path), (message) => context.ui.warn(message))
-    : undefined;
+  const warn = warnOnce(context);
+  const dotfile = dotfileHere(context);
   const owner = ownerFromFlags(flags) ?? dotfile?.owner ?? ownerFromEnvironment(context.env);
-  const selection = new Selection(
-    owner,
-    { ...dotfile?.settings ?? defaultSettings(), ...overrides },
-    flags,
-    context.cwd,
-  );
-  if (selection.named?.length === 0) context.ui.warn(`${flags.repos} names no repo, so none is selected`);
+  const list = flags.repos === undefined
+    ? undefined
+    : await (await import("./lists/read.ts")).readRepoList(flags.repos, context, warn);
+  const settings = { ...dotfile?.settings ?? defaultSettings(), ...overrides };
+  const selection = new Selection(owner, settings, flags, { list, origin: context, warn });
+  if (selection.named?.length === 0) warn(`${list?.file} names no repo, so none is selected`);
   return { owner, selection, github: await GitHub.connect(owner, context) };
+}
+
+/** The owner that a bare name belongs to. */
+export function currentOwner(flags: FleetFlags, context: Context): Owner {
+  return ownerFromFlags(flags) ?? dotfileHere(context)?.owner ?? ownerFromEnvironment(context.env);
+}
+
+function dotfileHere(context: Context): Dotfile | undefined {
+  const path = findDotfile(context.cwd);
+  return path ? readDotfile(readYamlFile(context.cwd, path), warnOnce(context), context) : undefined;
+}
+
+/** A command may read its input twice, as when the owner turns out to be a user. */
+function warnOnce({ ui }: Context): (message: string) => void {
+  return (message) => void (ui.warnings.includes(message) || ui.warn(message));
 }
 
 /** Lists the owner's repos. A repo asked for by name that does not exist is an error, unless it `mayBeNew`. */
@@ -67,17 +79,15 @@ export async function listFleet(
   for (const gap of gaps) ui.warn(`the list may be incomplete, without private repos: ${gap}`);
 
   const known = new Map(listing.repos.map((repo) => [repo.name.toLowerCase(), repo]));
-  await pMap(fleet.selection.named ?? [], async (name) => {
-    if (!known.has(name.toLowerCase()) && mayBeNew(name)) return;
-    const repo = known.get(name.toLowerCase()) ?? await confirmUnlisted(fleet, name, listing.repos);
-    known.set(name.toLowerCase(), repo);
-    if (!fleet.selection.includes(repo)) {
-      ui.warn(`${repo.name} is left out: ${repo.archived ? "it is archived" : "the dotfile's filters exclude it"}`);
-    }
+  const unlisted = fleet.selection.named?.filter((name) => !known.has(name.toLowerCase())) ?? [];
+  await pMap(unlisted.filter((name) => name !== fleet.selection.mayBeHeader && !mayBeNew(name)), async (name) => {
+    known.set(name.toLowerCase(), await confirmUnlisted(fleet, name, listing.repos));
   }, { concurrency: LOOKUPS_AT_ONCE });
+  const repos = [...known.values()].sort(byName);
+  fleet.selection.learn(repos);
   const unknownReach = listing.hasUnknownReach ? "GitHub does not tell which repos this token may see" : undefined;
   return {
-    repos: [...known.values()].sort(byName),
+    repos,
     complete: gaps.length === 0,
     doubt: listing.gaps[0] ?? unknownReach,
   };

@@ -1,10 +1,25 @@
-import { compileRegex, type Matcher } from "../config/pattern.ts";
-import { readTextFile } from "../config/text_file.ts";
-import { fullName, type Owner, type Repo } from "../github/repo.ts";
-import { asUsage, UsageError } from "../ui/errors.ts";
-import { equalsIgnoringCase } from "../ui/text.ts";
+import { DOTFILE } from "../config/dotfile_name.ts";
+import type { Matcher } from "../config/pattern.ts";
+import type { Owner, Repo } from "../github/repo.ts";
+import type { Origin } from "../ui/context.ts";
+import { asUsage } from "../ui/errors.ts";
+import { didYouMean } from "../ui/suggest.ts";
 import type { Settings } from "./dotfile.ts";
-import { matchesAny, parseNamePattern, parseRepoList, parseRepoName, type RepoName } from "./names.ts";
+import {
+  excludeFilter,
+  type Filter,
+  includeFilter,
+  inForce,
+  labelOf,
+  languageFilter,
+  type NameFilter,
+  passes,
+  topicFilter,
+  whyEmpty,
+} from "./filters.ts";
+import type { RepoList } from "./lists/read.ts";
+import { matchesAny, type NamePattern, parseLanguage, parseNamePattern, parseNameRegex, parseTopic } from "./names.ts";
+import { ownName, type RepoReference, requireReference } from "./reference.ts";
 
 export interface SelectionFlags {
   repo?: string[];
@@ -17,56 +32,130 @@ export interface SelectionFlags {
   shard?: { index: number; count: number };
 }
 
+export interface SelectionInput {
+  /** What `--repos` holds. */
+  list?: RepoList;
+  /** Tells the host that URLs must have. */
+  origin?: Origin;
+  /** It drops a message that it has given before. */
+  warn?: (message: string) => void;
+}
+
 /** Which repos a command works on: those that the dotfile includes, narrowed by the flags. */
 export class Selection {
   /** The repos asked for one by one, if any were. */
   readonly named?: string[];
+  /** The first line of the list, where that is a column's name unless the owner has such a repo. */
+  readonly mayBeHeader?: string;
   /** Whether `exclude_repos` covers a name. */
   readonly excludesName: Matcher;
-  readonly #dotfileAllowsName: Matcher;
-  readonly #flagsAllowName: Matcher;
+  readonly #input: SelectionInput;
+  readonly #excluded: NamePattern[];
+  readonly #flagNames: NameFilter[];
+  readonly #flagTraits: Filter<Repo>[];
+  readonly #shard: Filter<Repo>[];
+  readonly #dotfileNames: NameFilter[];
+  readonly #dotfile: Filter<Repo>[];
+  #listed?: Repo[];
+  #isExplained = false;
 
-  constructor(readonly owner: Owner, readonly settings: Settings, readonly flags: SelectionFlags, cwd = ".") {
-    const included = matchesAny(settings.include_repos);
+  constructor(
+    readonly owner: Owner,
+    readonly settings: Settings,
+    readonly flags: SelectionFlags,
+    input: SelectionInput = {},
+  ) {
+    this.#input = input;
+    const { list, origin, warn } = input;
+    const nameOf = (reference: RepoReference): string => ownName(reference, owner.name, origin);
+    const read = <T>(flag: string, values: string[] = [], parse: (text: string) => T): T[] =>
+      asUsage(flag, () => values.map(parse));
+    const reader = (flag: string) => ({ nameOf, warn: (message: string) => warn?.(`${flag}: ${message}`) });
+
+    this.named = (flags.repo || list) && [
+      ...read(
+        "--repo",
+        flags.repo,
+        (text) => nameOf(requireReference(text, "Repeat --repo for several repos, or use --match.")),
+      ),
+      ...list?.repos.map((repo) => asUsage(`${list.file}:${repo.line}`, () => nameOf(repo))) ?? [],
+    ];
+    this.mayBeHeader = list?.repos[0]?.mayBeHeader ? list.repos[0].name : undefined;
+    const matched = read("--match", flags.match, (text) => parseNameRegex(text, reader("--match")));
+    this.#excluded = read("--exclude", flags.exclude, (text) => parseNamePattern(text, reader("--exclude")));
+    this.#flagNames = inForce(
+      this.named && includeFilter(list ? "--repos" : "--repo", this.named.map((name) => name.toLowerCase())),
+      flags.match && includeFilter(labelOf("--match", flags.match), matched, flags.match),
+      flags.exclude && excludeFilter(labelOf("--exclude", flags.exclude), this.#excluded),
+    );
+    const repeat = (flag: string): string => `Give one, and repeat ${flag} for repos that have any of several.`;
+    this.#flagTraits = inForce<Repo>(
+      topicFilter("--topic", read("--topic", flags.topic, (text) => parseTopic(text, repeat("--topic")))),
+      languageFilter(
+        "--language",
+        read("--language", flags.language, (text) => parseLanguage(text, repeat("--language"))),
+      ),
+    );
+    this.#shard = inForce(flags.shard && shardFilter(flags.shard));
+
     this.excludesName = matchesAny(settings.exclude_repos);
-    this.#dotfileAllowsName = (name) =>
-      !this.excludesName(name) && (settings.include_repos.length === 0 || included(name));
-
-    this.named = namedRepos(owner, flags, cwd);
-    const isNamed = matchesAny(this.named?.map((name) => name.toLowerCase()) ?? [() => true]);
-    const isMatched = matchesAny(asUsage("--match", () => flags.match?.map(compileRegex)) ?? [() => true]);
-    const isDropped = matchesAny(asUsage("--exclude", () => flags.exclude?.map(parseNamePattern)) ?? []);
-    this.#flagsAllowName = (name) => isNamed(name) && isMatched(name) && !isDropped(name);
+    this.#dotfileNames = inForce(
+      settings.include_repos.length > 0 && includeFilter(`${DOTFILE}'s include_repos`, settings.include_repos),
+      settings.exclude_repos.length > 0 && excludeFilter(`${DOTFILE}'s exclude_repos`, settings.exclude_repos),
+    );
+    this.#dotfile = [...this.#dotfileNames, ...traitFilters(settings)];
   }
 
   /** Whether a repo of this name could be selected. */
   allowsName(name: string): boolean {
-    return this.#dotfileAllowsName(name) && this.#flagsAllowName(name);
+    return passes([...this.#dotfileNames, ...this.#flagNames])({ name });
   }
 
   /** Whether the dotfile includes a repo. */
   includes(repo: Repo): boolean {
-    const { settings } = this;
-    return (repo.visibility === "public" ? settings.include_public : settings.include_private) &&
-      (settings.include_archived || !repo.archived) &&
-      (settings.include_forks || !repo.fork) &&
-      hasTraits(repo, settings.topics, settings.languages) &&
-      this.#dotfileAllowsName(repo.name);
+    return passes(this.#dotfile)(repo);
   }
 
-  select(repos: Repo[]): Repo[] {
-    const { repoLimit, shard } = this.flags;
+  /** Takes note of all the repos that there are, and names the input that they show to have no effect. */
+  learn(listed: Repo[]): void {
+    this.#listed = listed;
+    const { list, warn } = this.#input;
+    const known = new Map(listed.map((repo) => [repo.name.toLowerCase(), repo]));
+    if (this.mayBeHeader && known.has(this.mayBeHeader.toLowerCase())) {
+      warn?.(`${list?.file}: "${this.mayBeHeader}" is read as the repo of that name. If it is a header, remove it.`);
+    }
+    for (const name of this.#excluded.filter((name) => typeof name === "string").filter((name) => !known.has(name))) {
+      // Without a close name it may be a folder's, or that of a repo still to be made.
+      const suggestion = didYouMean(name, listed.map((repo) => repo.name));
+      if (suggestion) warn?.(`--exclude: ${this.owner.name} has no repo "${name}". ${suggestion}`);
+    }
+    // One that is asked for and is not there is about to be made, or is a folder to report on.
+    this.#isExplained = this.named?.some((name) => name !== this.mayBeHeader && !known.has(name.toLowerCase())) ??
+      false;
+  }
+
+  /**
+   * The selected ones among `repos`, from which a command may have dropped the archived ones. `more` is the command's
+   * own filters. If none is left, a warning says why.
+   */
+  select(repos: Repo[], more: Filter<Repo>[] = []): Repo[] {
+    const selected = this.selectQuietly(repos.filter(passes(more)));
+    if (this.#input.warn && (this.named || selected.length === 0)) {
+      this.#explain(repos, more, selected.length === 0, this.#input.warn);
+    }
+    return selected;
+  }
+
+  /** The same without a warning, for a command that has other work to do. */
+  selectQuietly(repos: Repo[]): Repo[] {
     // The limit comes first, so that the shards together make up the run without --shard.
-    return this.#matching(repos).slice(0, repoLimit || undefined)
-      .filter((repo) => !shard || repo.id % shard.count === shard.index - 1);
+    return this.#matching(repos).slice(0, this.flags.repoLimit || undefined).filter(passes(this.#shard));
   }
 
   /** Whether the flags leave a folder in, whatever the dotfile says. Without its repo, only its name can tell. */
   flagsAllow(name: string, repo?: Repo): boolean {
-    const { topic = [], language = [], shard } = this.flags;
-    if (!this.#flagsAllowName(name)) return false;
-    if (!repo) return topic.length + language.length === 0 && !shard;
-    return hasTraits(repo, topic, language) && (!shard || repo.id % shard.count === shard.index - 1);
+    const others = [...this.#flagTraits, ...this.#shard];
+    return passes(this.#flagNames)({ name }) && (repo ? passes(others)(repo) : others.length === 0);
   }
 
   /** The filters in force that take GitHub's facts about each repo. */
@@ -89,8 +178,8 @@ export class Selection {
   /** This selection without those filters. */
   byNameAlone(): Selection {
     const open = { include_public: true, include_private: true, include_forks: true, topics: [], languages: [] };
-    const { match, exclude } = this.flags;
-    return new Selection(this.owner, { ...this.settings, ...open }, { repo: this.named, match, exclude });
+    const { repo, match, exclude } = this.flags;
+    return new Selection(this.owner, { ...this.settings, ...open }, { repo, match, exclude }, this.#input);
   }
 
   /** The repos that only `--repo-limit` leaves out. */
@@ -99,32 +188,59 @@ export class Selection {
   }
 
   #matching(repos: Repo[]): Repo[] {
-    const { topic = [], language = [] } = this.flags;
-    return repos.filter((repo) =>
-      this.includes(repo) && this.#flagsAllowName(repo.name) && hasTraits(repo, topic, language)
-    );
+    return repos.filter(passes([...this.#flagNames, ...this.#flagTraits, ...this.#dotfile]));
+  }
+
+  #explain(offered: Repo[], more: Filter<Repo>[], isEmpty: boolean, warn: (message: string) => void): void {
+    const all = this.#listed ?? offered;
+    const ids = new Set(offered.map(({ id }) => id));
+    const active: Filter<Repo> = {
+      label: "the rule for archived repos",
+      keeps: ({ id, archived }) => !archived || ids.has(id),
+      advice: () => "This command passes over them.",
+    };
+    const standing = [active, ...this.#dotfile];
+    const isNamed = matchesAny(this.named?.map((name) => name.toLowerCase()) ?? []);
+    const named = all.filter(({ name }) => isNamed(name));
+    const leftOut = named.filter((repo) => !passes(standing)(repo));
+    for (const repo of leftOut) {
+      const { label } = standing.find(({ keeps }) => !keeps(repo))!;
+      warn(
+        `${repo.name} is left out: ${repo.archived ? "it is archived" : `the dotfile's filters exclude it (${label})`}`,
+      );
+    }
+    if (!isEmpty || this.#isExplained || (this.named && leftOut.length === named.length)) return;
+    this.#isExplained = true;
+
+    const first = new Set(this.#matching(offered.filter(passes(more))).slice(0, this.flags.repoLimit || undefined));
+    const limit = { label: "--repo-limit", keeps: (repo: Repo) => first.has(repo), advice: () => "Raise it." };
+    const filters = [...this.#flagNames, ...this.#flagTraits, ...more, ...standing];
+    const why = whyEmpty(all, filters, "repo") ?? whyEmpty(all, [...filters, limit, ...this.#shard], "repo");
+    if (why) warn(`no repo is selected: ${why}`);
   }
 }
 
-function hasTraits(repo: Repo, topics: string[], languages: string[]): boolean {
-  const hasOneOf = (wanted: string[], present: string[]): boolean =>
-    wanted.length === 0 || wanted.some((one) => present.some((other) => equalsIgnoringCase(one, other)));
-  return hasOneOf(topics, repo.topics) && hasOneOf(languages, repo.language ? [repo.language] : []);
+function shardFilter({ index, count }: NonNullable<SelectionFlags["shard"]>): Filter<Repo> {
+  return {
+    label: `--shard ${index}/${count}`,
+    keeps: ({ id }) => id % count === index - 1,
+    advice: () => "The other shards have them: with few repos, use fewer shards.",
+  };
 }
 
-function namedRepos(owner: Owner, { repo, repos }: SelectionFlags, cwd: string): string[] | undefined {
-  if (repo === undefined && repos === undefined) return undefined;
-  const fromFlags = (repo ?? []).map((text): RepoName => {
-    const parsed = parseRepoName(text);
-    if (parsed) return parsed;
-    throw new UsageError(`--repo: "${text}" is not a repo name`, "Repeat --repo for several repos, or use --match.");
-  });
-  const fromFile = repos === undefined ? [] : parseRepoList(readTextFile(cwd, repos), repos);
-  return [...fromFlags, ...fromFile].map(({ name, owner: written }) => {
-    if (written === undefined || equalsIgnoringCase(written, owner.name)) return name;
-    throw new UsageError(
-      `${fullName({ owner: written, name })} does not belong to ${owner.name}`,
-      "One run works on one owner. Choose it with --org or --user.",
-    );
-  });
+function traitFilters(settings: Settings): Filter<Repo>[] {
+  const unless = (kind: "public" | "private" | "forks" | "archived", isOfKind: (repo: Repo) => boolean) =>
+    !settings[`include_${kind}`] && {
+      label: `include_${kind}: false`,
+      keeps: (repo: Repo) => !isOfKind(repo),
+      advice: () => `Set include_${kind}: true in ${DOTFILE}.`,
+    };
+  return inForce<Repo>(
+    topicFilter(`${DOTFILE}'s topics:`, settings.topics),
+    languageFilter(`${DOTFILE}'s languages:`, settings.languages),
+    unless("public", ({ visibility }) => visibility === "public"),
+    unless("private", ({ visibility }) => visibility !== "public"),
+    unless("forks", ({ fork }) => fork),
+    unless("archived", ({ archived }) => archived),
+  );
 }

@@ -46,15 +46,25 @@ export function resolveRelativeUrl(url: string, parentUrl: string): string {
 /** The host that the user's ssh config gives for a name. This reads the config and makes no connection. */
 export async function resolveSshAlias(alias: string, origin: Origin): Promise<string> {
   try {
-    const signal = AbortSignal.timeout(SSH_TIMEOUT_MS);
-    const { stdout } = await new Deno.Command("ssh", {
-      ...startingIn(origin),
-      args: ["-G", "--", alias],
-      stdin: "null",
-      signal,
-    }).output();
-    return /^hostname (\S+)/m.exec(new TextDecoder().decode(stdout))?.[1]?.toLowerCase() ?? alias;
+    return hostNameIn(await sshConfig(alias, origin, AbortSignal.timeout(SSH_TIMEOUT_MS)).output()) ?? alias;
   } catch {
     return alias;
   }
+}
+
+/** The same for the readers of flags and files, which cannot wait. */
+export function resolveSshAliasSync(alias: string, origin: Origin): string {
+  try {
+    return hostNameIn(sshConfig(alias, origin).outputSync()) ?? alias;
+  } catch {
+    return alias;
+  }
+}
+
+function sshConfig(alias: string, origin: Origin, signal?: AbortSignal): Deno.Command {
+  return new Deno.Command("ssh", { ...startingIn(origin), args: ["-G", "--", alias], stdin: "null", signal });
+}
+
+function hostNameIn({ stdout }: Deno.CommandOutput): string | undefined {
+  return /^hostname (\S+)/m.exec(new TextDecoder().decode(stdout))?.[1]?.toLowerCase();
 }

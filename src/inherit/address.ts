@@ -1,6 +1,8 @@
 // Where an upstream is, and whether its config may point there.
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { parseReference } from "../fleet/reference.ts";
+import { parseRemoteUrl } from "../git/remote_url.ts";
 import { currentHost, isOnHost } from "../github/host.ts";
 import type { Env } from "../ui/context.ts";
 import { ConfigError } from "../ui/errors.ts";
@@ -29,9 +31,19 @@ export function localPath(url: string, folder: string): string {
   return url.startsWith("file:") ? fileURLToPath(url) : resolve(folder, url);
 }
 
-/** `owner/repo` stands for that repo on GitHub. */
-export function expanded(uri: string, env: Env): string {
-  return checkedUrl(/^\w[\w-]*\/[\w.-]+$/.test(uri) ? `${currentHost(env).webUrl}/${uri}` : uri, env);
+/** The URL to clone for what a person typed. `owner/repo`, or the URL of a page on GitHub, stands for that repo. */
+export function expanded(uri: string, env: Env, warn?: (message: string) => void): string {
+  const { host, isSsh, owner, name, page } = (isLocal(uri) ? undefined : parseReference(uri)) ?? {};
+  const isCloneUrl = REMOTE.test(uri) && parseRemoteUrl(uri)?.host === host && !/[?#]/.test(uri);
+  if (!owner || isSsh || (host && isCloneUrl)) return checkedUrl(uri, env);
+  const ours = currentHost(env);
+  const site = !host || isOnHost(ours, host) ? ours.webUrl : host === "github.com" ? "https://github.com" : undefined;
+  // Elsewhere a repo can be deeper than owner/name, so its path stays whole.
+  if (!site) return checkedUrl((uri.includes("://") ? uri : `https://${uri}`).replace(/(\/-\/|[?#]).*/s, ""), env);
+  if (/^(tree|blob|commit|releases\/tag)\//.test(page ?? "")) {
+    warn?.(`"${page}" in the URL is not used. To follow a ref or a folder, set ref or path in the config.`);
+  }
+  return `${site}/${owner}/${name}`;
 }
 
 /** As in `github.com/owner/repo/path`. */

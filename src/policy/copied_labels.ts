@@ -1,3 +1,4 @@
+import { requireReference } from "../fleet/reference.ts";
 import { Sections } from "../github/sections.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { layersOf } from "./layers.ts";
@@ -6,7 +7,7 @@ import { labelItem, type LabelNode, LABELS } from "./read/batched.ts";
 import type { PolicyContext } from "./read/context.ts";
 
 /** Puts the labels of each `labels_from` repo beneath that layer's own. */
-export async function copyLabels({ github }: PolicyContext, policy: Policy): Promise<void> {
+export async function copyLabels({ github, owner: ours }: PolicyContext, policy: Policy): Promise<void> {
   const sections = new Sections(github);
   const faults: string[] = [];
   for (
@@ -15,7 +16,7 @@ export async function copyLabels({ github }: PolicyContext, policy: Policy): Pro
       ({ labelsFrom }) => labelsFrom!,
     )
   ) {
-    const [owner = "", name = ""] = source.split("/");
+    const { owner = ours.name, name } = requireReference(source);
     sections.addList<LabelNode>({ owner, name }, LABELS, ({ nodes, error }) => {
       if (!nodes) return void faults.push(`the labels of ${source} cannot be read: ${error}`);
       for (const { items } of layers) {

@@ -1,7 +1,18 @@
 import { wantedSets } from "../files/wanted.ts";
-import { matchesAny } from "../fleet/names.ts";
+import {
+  excludeFilter,
+  type Filter,
+  includeFilter,
+  inForce,
+  labelOf,
+  languageFilter,
+  passes,
+  suggestAmong,
+  topicFilter,
+  whyEmpty,
+} from "../fleet/filters.ts";
+import { located, ownName } from "../fleet/reference.ts";
 import { ConfigError } from "../ui/errors.ts";
-import { equalsIgnoringCase } from "../ui/text.ts";
 import { type Fields, same } from "./json.ts";
 import {
   COLLECTIONS,
@@ -82,6 +93,7 @@ export function desiredBy(policy: Policy): (traits: Traits) => Desired | undefin
   );
   const grouped = parts.filter(({ groups }) => groups.some(({ match }) => match));
   const order = new Map(parts.map((part, index) => [part, index]));
+  const matchers = new Map<Match, (traits: Traits) => boolean>();
 
   function once(traits: Traits): Desired | undefined {
     const named = entries.get(traits.name.toLowerCase()) ?? [];
@@ -89,7 +101,9 @@ export function desiredBy(policy: Policy): (traits: Traits) => Desired | undefin
       order.get(a)! - order.get(b)!
     );
     const layers = concerned.flatMap((part) => {
-      const matched = part.groups.filter(({ match }) => match && matches(match, traits)).map(({ layer }) => layer);
+      const matched = part.groups.filter(({ match }) =>
+        match && matchers.getOrInsertComputed(match, () => passes(filtersOf(match)))(traits)
+      ).map(({ layer }) => layer);
       const own = named.filter((entry) => entry.part === part).flatMap(({ repo }) => repo.layers);
       return matched.length + own.length > 0 ? [...part.defaults, ...matched, ...own] : [];
     });
@@ -117,11 +131,34 @@ function traitsAfter(now: Traits, { items, authoritative, settings }: Desired): 
   return { ...now, topics, visibility: String(settings.visibility ?? now.visibility) };
 }
 
-function matches({ repos, exclude, topics, languages, visibility }: Match, traits: Traits): boolean {
-  return (!repos || matchesAny(repos)(traits.name)) && !(exclude && matchesAny(exclude)(traits.name)) &&
-    (topics?.some((topic) => traits.topics.includes(topic)) ?? true) &&
-    (languages?.some((language) => equalsIgnoringCase(language, traits.language ?? "")) ?? true) &&
-    (visibility?.includes(traits.visibility) ?? true);
+/** An empty list matches no repo, where a missing one matches all. */
+function filtersOf({ repos, exclude, topics, languages, visibility }: Match): Filter<Traits>[] {
+  const none = (key: string) => ({
+    label: `${key}: []`,
+    keeps: () => false,
+    advice: () => "Fill it in, or remove it.",
+  });
+  return inForce<Traits>(
+    repos && includeFilter("repos", repos),
+    topics && (topicFilter("topics:", topics) || none("topics")),
+    languages && (languageFilter("languages:", languages) || none("languages")),
+    visibility && {
+      label: labelOf("visibility:", visibility),
+      keeps: (traits) => visibility.includes(traits.visibility),
+      advice: (all) => suggestAmong([], all.map((traits) => traits.visibility), "visibilities"),
+    },
+    exclude && excludeFilter("exclude", exclude),
+  );
+}
+
+/** A warning for each group that matches none of these repos, as they are or as the policy will leave them. */
+export function idleGroups(policy: Policy, repos: Traits[], planned: Array<[Traits, Desired]>): string[] {
+  const after = planned.map(([now, desired]) => traitsAfter(now, desired));
+  return partsOf(policy).flatMap(({ groups }) => groups).flatMap(({ name, match }) => {
+    const filters = filtersOf(match ?? {});
+    const why = !after.some(passes(filters)) && whyEmpty(repos, filters, "repo");
+    return why ? [`the group ${name} matches no repo: ${why}`] : [];
+  });
 }
 
 /** What is wrong with the merged layers of a repo, whatever GitHub has. */
@@ -141,6 +178,13 @@ export function faultIn({ settings, items }: Desired): string | undefined {
     return "two webhooks have the same URL and events";
   }
   return contradiction(settings);
+}
+
+/** Refuses a policy that writes another owner before one of its repos. */
+export function checkOwner(policy: Policy, owner: string): void {
+  for (const { reference, where } of partsOf(policy).flatMap(({ assumedOwner }) => assumedOwner ?? [])) {
+    located(() => where, () => ownName(reference, owner, undefined));
+  }
 }
 
 export function checkOffline(policy: Policy): void {

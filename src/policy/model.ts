@@ -3,6 +3,7 @@ import type { FileLayer, WantedSet } from "../files/model.ts";
 import type { Provenance } from "../files/provenance.ts";
 import type { SetPlan } from "../files/set_plan.ts";
 import type { NamePattern } from "../fleet/names.ts";
+import type { RepoReference } from "../fleet/reference.ts";
 import type { Repo } from "../github/repo.ts";
 import type { Fields, Json } from "./json.ts";
 
@@ -71,6 +72,8 @@ export interface NamedRepo {
 
 export interface Policy {
   owner?: string;
+  /** A file without an owner may write one before a repo. That does not choose the owner, but must match it. */
+  assumedOwner?: { reference: RepoReference; where: string };
   isPersonal?: boolean;
   /** A free plan has no rulesets or protection for private repos. */
   isFreePlan?: boolean;

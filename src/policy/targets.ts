@@ -6,7 +6,7 @@ import { findRepo } from "../github/repos.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
-import { desiredBy, faultIn, mergeLayers, namedRepos } from "./layers.ts";
+import { checkOwner, desiredBy, faultIn, idleGroups, mergeLayers, namedRepos, type Traits } from "./layers.ts";
 import {
   type Desired,
   type Difference,
@@ -30,6 +30,7 @@ export interface Scope {
 export async function scopeOf(policy: Policy, fleet: Fleet, listing: FleetListing): Promise<Scope> {
   const { selection, owner } = fleet;
   const { flags } = selection;
+  checkOwner(policy, owner.name);
   const desiredFor = desiredBy(policy);
   const named = new Map(namedRepos(policy).map(({ name }) => [name.toLowerCase(), name]));
   const wanted = new Set(
@@ -52,7 +53,7 @@ export async function scopeOf(policy: Policy, fleet: Fleet, listing: FleetListin
       if (repo && equalsIgnoringCase(fullName(repo), `${owner.name}/${name}`)) return void unlisted.push(repo);
       if (repo) renamed.add(repo.id);
       if (!isOurs) return;
-      const desired = desiredFor({ name, topics: [], language: null, visibility: "private" })!;
+      const desired = desiredFor(newRepo(name))!;
       const suggestion = didYouMean(name, listing.repos.map((other) => other.name), 2);
       if (repo) {
         settle(name, { errors: [`it is now ${fullName(repo)}, and is left alone. Change the name in the policy.`] });
@@ -70,17 +71,28 @@ export async function scopeOf(policy: Policy, fleet: Fleet, listing: FleetListin
   const candidates = [...listing.repos, ...unlisted].filter((repo) =>
     named.has(repo.name.toLowerCase()) || !(repo.archived || renamed.has(repo.id))
   );
-  for (const repo of selection.select(candidates)) {
+  // A run that makes a repo has work to do, though none that exists is selected.
+  const hasWork = scope.targets.length + scope.settled.length > 0;
+  for (const repo of hasWork ? selection.selectQuietly(candidates) : selection.select(candidates)) {
     const desired = desiredFor(repo);
     if (desired) {
       scope.targets.push({ name: repo.name, repo, desired: fitted(repo.name, desired, policy, repo.visibility) });
     } else scope.uncovered.push(repo.name);
   }
   scope.targets.sort(byName);
+  // A run on a few repos does not work out what the policy makes of the others, which a group may then match.
+  if (scope.targets.length + scope.uncovered.length >= candidates.length) {
+    const planned = scope.targets.map(({ name, repo, desired }): [Traits, Desired] => [repo ?? newRepo(name), desired]);
+    for (const warning of idleGroups(policy, candidates, planned)) fleet.github.context.ui.warn(warning);
+  }
   if (policy.organization && speaksForOrganization(fleet)) {
     scope.targets.unshift({ name: owner.name, isOrganization: true, desired: mergeLayers([policy.organization]) });
   }
   return scope;
+}
+
+function newRepo(name: string): Traits {
+  return { name, topics: [], language: null, visibility: "private" };
 }
 
 /** What belongs to the organization reaches every repo, so a run on some of them leaves it alone. */

@@ -31,6 +31,7 @@ export interface Progress extends Disposable {
 
 const CLEAR_LINE = "\r\x1b[2K";
 const SHORTEST_SECRET = 8;
+const CHUNK_BYTES = 65_536;
 
 /** Everything the program shows or asks. Results go to stdout, diagnostics to stderr. */
 export class Terminal {
@@ -42,6 +43,7 @@ export class Terminal {
   readonly #silence?: "error" | "warn";
   readonly #showsProgress: boolean;
   readonly #secrets = new Set<string>();
+  #input?: Promise<Uint8Array>;
   #progress?: { done: number; total: number; unit?: string };
 
   constructor(streams: Streams, env: Pick<Deno.Env, "get">, options: OutputOptions = {}) {
@@ -157,14 +159,40 @@ export class Terminal {
     this.#clearProgress();
     write(this.#streams.stderr, plainText(this.#safe([`${question} `])));
     const buffer = new Uint8Array(1024);
-    const interrupted = Promise.withResolvers<null>();
-    const stop = (): void => interrupted.resolve(null);
-    signal.addEventListener("abort", stop);
-    const length = await Promise.race([this.#streams.stdin.read(buffer).catch(() => null), interrupted.promise]);
-    signal.removeEventListener("abort", stop);
+    const length = await this.#read(buffer, signal).catch(() => null);
     if (length === null) write(this.#streams.stderr, "\n");
     signal.throwIfAborted();
     return new TextDecoder().decode(buffer.subarray(0, length ?? 0)).trim();
+  }
+
+  /** All of stdin, or its start if that is more than `maxBytes` already. A second call gives the same. */
+  readInput(maxBytes: number, signal: AbortSignal): Promise<Uint8Array> {
+    return this.#input ??= (async () => {
+      if (this.canAsk) this.note(`Reading stdin. End it with ${Deno.build.os === "windows" ? "Ctrl-Z" : "Ctrl-D"}.`);
+      const buffer = new Uint8Array(maxBytes + 1);
+      let length = 0;
+      for (
+        let read;
+        length < buffer.length && (read = await this.#read(buffer.subarray(length, length + CHUNK_BYTES), signal));
+      ) {
+        length += read;
+      }
+      signal.throwIfAborted();
+      return buffer.subarray(0, length);
+    })();
+  }
+
+  /** Null at the end of the input, and on Ctrl-C. */
+  async #read(buffer: Uint8Array, signal: AbortSignal): Promise<number | null> {
+    if (signal.aborted) return null;
+    const interrupted = Promise.withResolvers<null>();
+    const stop = (): void => interrupted.resolve(null);
+    signal.addEventListener("abort", stop);
+    try {
+      return await Promise.race([this.#streams.stdin.read(buffer), interrupted.promise]);
+    } finally {
+      signal.removeEventListener("abort", stop);
+    }
   }
 
   #writeLines(stream: Stream, lines: Line[]): void {

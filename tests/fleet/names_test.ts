@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { compileGlob } from "../../src/config/pattern.ts";
 import { repoPath } from "../../src/config/repo_path.ts";
-import { parseRepoList } from "../../src/fleet/names.ts";
+import { parseRepoList } from "../../src/fleet/lists/read.ts";
 import { isOwnerName, isRepoName } from "../../src/github/repo.ts";
 import { QUICK, soupOf, unlessRefused } from "../support/seed.ts";
 
@@ -27,9 +27,10 @@ Deno.test("a list gives each repo and its line, in any spelling and among any co
         one.name ? one.before + one.spelling.replace("O/N", `${one.owner}/${one.name}`) + one.after : one
       );
       const expected = entries.flatMap(({ owner, name, spelling }, index) =>
-        name ? [{ ...spelling.includes("host") && { host: "host.test" }, owner, name, line: index + 1 }] : []
+        name ? [[spelling.includes("host") ? "host.test" : undefined, owner, name, index + 1]] : []
       );
-      assert.deepEqual(parseRepoList(text.join("\n"), "list"), expected);
+      const repos = parseRepoList(text.join("\n"), "list", assert.fail);
+      assert.deepEqual(repos.map(({ host, owner, name, line }) => [host, owner, name, line]), expected);
     }),
     QUICK,
   );
@@ -38,7 +39,7 @@ Deno.test("a list gives each repo and its line, in any spelling and among any co
 Deno.test("no list gives a name, and no path a place, that could lead out of its folder", async () => {
   await fc.assert(
     fc.property(soupOf("a", "/", "/", ".", "..", ".git", ".GIT", "\\", ":", "@", "https://", "\n", " "), (text) => {
-      for (const { owner = "a", name } of unlessRefused(() => parseRepoList(text, "list")) ?? []) {
+      for (const { owner = "a", name } of unlessRefused(() => parseRepoList(text, "list", () => {})) ?? []) {
         assert.ok(isOwnerName(owner) && isRepoName(name));
       }
       const path = unlessRefused(() => repoPath(text));

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { parseYaml } from "../../src/config/yaml_file.ts";
 import { readDotfile } from "../../src/fleet/dotfile.ts";
-import { parseRepoList } from "../../src/fleet/names.ts";
 import { Selection } from "../../src/fleet/selection.ts";
 import { reported, World } from "../support/world.ts";
 
@@ -49,17 +48,6 @@ Deno.test("the dotfile's filters and the flags select these repos", () => {
     const names = new Selection(owner, settings, flags).select(repos).map(({ name }) => name);
     assert.equal(names.join(" "), expected, `${text} ${JSON.stringify(flags)}`);
   }
-});
-
-Deno.test("a repo list takes names, URLs, comments and stray spaces", () => {
-  const text = "# ours\n api \n\nacme/web # the site\nhttps://github.com/acme/a.js.git/\ngit@github.com:acme/cli.git";
-  assert.deepEqual(parseRepoList(text, "f").map(({ owner, name }) => `${owner} ${name}`), [
-    "undefined api",
-    "acme web",
-    "acme a.js",
-    "acme cli",
-  ]);
-  assert.throws(() => parseRepoList("api\napi, web", "repos.txt"), /repos.txt:2: "api, web" is not a repo name/);
 });
 
 Deno.test("list and sync take the selection flags, and only sync needs the dotfile", async () => {

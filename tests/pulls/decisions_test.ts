@@ -6,7 +6,6 @@ import { bumpBetween } from "../../src/pulls/updates/bump.ts";
 import { currentChecks } from "../../src/pulls/read/checks.ts";
 import { decide } from "../../src/pulls/act/decide.ts";
 import { readUpdates } from "../../src/pulls/updates/dependency_updates.ts";
-import { parsePullUrl } from "../../src/pulls/select/pull_url.ts";
 import { isOurUpdate } from "../../src/pulls/act/updating.ts";
 import { QUICK, soupOf } from "../support/seed.ts";
 
@@ -241,31 +240,6 @@ Deno.test("a new head is adopted only if it is the update that was asked for", (
       JSON.stringify(after),
     );
   }
-});
-
-Deno.test("the forms of a pull request's URL", () => {
-  for (const tail of ["", "/", "/files", "/commits", "/files/diff", "?w=1", "#issuecomment-1"]) {
-    assert.deepEqual(parsePullUrl(`https://github.com/acme/a.js/pull/123${tail}`, "https://github.com"), {
-      owner: "acme",
-      repo: "a.js",
-      number: 123,
-    });
-  }
-  assert.equal(parsePullUrl("www.github.com/acme/api/pull/1", "https://github.com").number, 1);
-  for (
-    const text of [
-      "acme/api#1",
-      "https://github.com/acme/api/issues/1",
-      "https://github.com/acme/api/pull/1x",
-      "https://github.com/a/b/pull/99999999999",
-    ]
-  ) {
-    assert.throws(() => parsePullUrl(text, "https://github.com"), /is not the URL/);
-  }
-  assert.throws(
-    () => parsePullUrl("https://github.com@git.example/acme/api/pull/1", "https://github.com"),
-    /is not on github.com/,
-  );
 });
 
 Deno.test("durations, and the pace of writes", () => {

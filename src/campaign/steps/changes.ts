@@ -68,7 +68,7 @@ async function inEachClone(
   context: Context,
   decide: (clone: WorkClone) => Promise<Outcome | Write>,
 ): Promise<ExitCode> {
-  const { branch, repos } = openCampaign(flags, context);
+  const { branch, repos } = await openCampaign(flags, context);
   const git = localGit(flags, context);
   const { exitCode } = await runCampaign(
     repos,

@@ -23,7 +23,7 @@ export async function clone(
   flags: FolderFlags & WriteFlags & { fork?: boolean },
   context: Context,
 ): Promise<ExitCode> {
-  const { branch, repos } = openCampaign(flags, context);
+  const { branch, repos } = await openCampaign(flags, context);
   const github = await connect(repos, context);
   const [git, lookups] = [gitFor(github, flags.timeout), new Lookups(github)];
   using state = flags.dryRun ? undefined : await StateFolder.lock(context);

@@ -27,7 +27,7 @@ export async function foreach(argv: string[], flags: ForeachFlags, context: Cont
   if (earlier && !entryAt(join(cwd, RESULTS, earlier, REPO_LIST))) {
     throw new UsageError("there are no results of an earlier foreach", `Run one without --${earlier} first.`);
   }
-  const { branch, repos } = openCampaign(earlier ? { repos: join(RESULTS, earlier, REPO_LIST) } : flags, context);
+  const { branch, repos } = await openCampaign(earlier ? { repos: join(RESULTS, earlier, REPO_LIST) } : flags, context);
   using state = flags.dryRun ? undefined : await StateFolder.lock(context);
   const results = state?.scratchPath() ?? "";
   const write = (path: string[], name: string, text: string): void => {

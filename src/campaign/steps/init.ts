@@ -1,8 +1,7 @@
 import { join } from "node:path";
 import { entryAt } from "../../config/files.ts";
-import { readTextFile } from "../../config/text_file.ts";
 import { approveFiles, type WriteFlags } from "../../fleet/approval.ts";
-import { parseRepoList } from "../../fleet/names.ts";
+import { readRepoList } from "../../fleet/lists/read.ts";
 import { fullName } from "../../github/repo.ts";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode, UsageError } from "../../ui/errors.ts";
@@ -26,7 +25,7 @@ export async function init(
   if (!isCampaign && entryAt(at()) && [...Deno.readDirSync(at())].length > 0) {
     throw new UsageError(`${folder} exists, and is not a campaign's folder`, "Choose another name.");
   }
-  const listed = entryAt(at(REPO_LIST)) ? parseRepoList(readTextFile(context.cwd, list), list).length : 0;
+  const listed = entryAt(at(REPO_LIST)) ? (await readRepoList(list, context)).repos.length : 0;
   const repos = fills && listed === 0 ? (await chooseTargets(flags, context)).repos.map(fullName) : [];
   if (fills && listed > 0) context.ui.warn(`${list} names repos already, and is left as it is`);
 

@@ -25,7 +25,7 @@ interface Added {
 }
 
 async function locate(uri: string, file: string, context: Context): Promise<Added> {
-  const url = asUsage("the upstream", () => expanded(uri, context.env));
+  const url = asUsage("the upstream", () => expanded(uri, context.env, (message) => context.ui.warn(message)));
   if (isLocal(url) && !await isFolder(localPath(url, resolve(context.cwd, dirname(file))), context)) {
     throw new UsageError(`${url} does not exist`, "Check the path. It starts from the config's folder.");
   }

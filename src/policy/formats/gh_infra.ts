@@ -2,10 +2,10 @@ import type { Part } from "../../config/part.ts";
 import { fields, flag, listOf, oneOf, text } from "../../config/schema.ts";
 import { readFileSet } from "../../files/formats/gh_infra.ts";
 import { ownerName } from "../../fleet/dotfile.ts";
-import { isRepoName } from "../../github/repo.ts";
 import { type Fields, isFields } from "../json.ts";
 import { emptyLayer, type Layer, type NamedRepo, type Policy } from "../model.ts";
 import * as schema from "./native_schema.ts";
+import { OwnRepos } from "./own_repos.ts";
 import { rulesetEntry } from "./ruleset_schema.ts";
 import { finishedRuleset, keyed, labelItems, readRenamed, type Warn, warnUnsupported } from "./shared.ts";
 
@@ -47,6 +47,8 @@ export function readGhInfra(document: Part, warn: Warn): Policy[] {
   document.at("apiVersion").parse(oneOf("gh-infra/v1"));
   const kind = document.at("kind").parse(oneOf("Repository", "RepositorySet", "File", "FileSet"));
   const owner = document.at("metadata").at("owner").parse(ownerName);
+  const repos = new OwnRepos(owner, warn);
+  const named = (name: Part, layers: Layer[]): NamedRepo => ({ name: repos.name(name), where: name.where, layers });
   if (kind === "File" || kind === "FileSet") {
     const targets = readFileSet(document, owner, kind === "FileSet", warn);
     const repositories = targets.map(([name, layer]) => ({
@@ -65,11 +67,6 @@ export function readGhInfra(document: Part, warn: Warn): Policy[] {
     )
     : [named(metadata.at("name"), [readLayer(document, warn)])];
   return [{ owner, defaults: [], groups: [], repositories }];
-}
-
-function named(name: Part, layers: Layer[]): NamedRepo {
-  if (isRepoName(name.parse(text))) return { name: name.parse(text), where: name.where, layers };
-  throw name.error("this is not a repo name", "Write the name alone, without the owner.");
 }
 
 function readLayer(holder: Part, warn: Warn): Layer {

@@ -3,6 +3,7 @@ import { entriesAt, entryAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
 import { text } from "../../config/schema.ts";
 import { isSyncConfig } from "../../files/formats/sync_action.ts";
+import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
 import type { Origin } from "../../ui/context.ts";
 import { ConfigError, UsageError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
@@ -136,11 +137,11 @@ function readExportedRuleset(document: Part, { hasSelection, warn }: LoadOptions
     finishedRuleset(document, entry, forOrganization, warn),
   ]]);
   const layer = { ...emptyLayer(), items: { rulesets } };
-  const [owner, name] = entry.source?.split("/") ?? [];
+  const { owner, name, ...place } = parseReference(entry.source ?? "") ?? {};
   const blank = { defaults: [], groups: [], repositories: [] };
   if (forOrganization) return { ...blank, organization: layer };
   if (hasSelection) return { ...blank, groups: [{ name: document.file.name, match: {}, layer }] };
-  if (owner && name) {
+  if (owner && name && isOnOurHost(place, document.origin)) {
     return {
       ...blank,
       owner,

@@ -3,13 +3,14 @@ import type * as z from "zod";
 import { Part } from "../../config/part.ts";
 import { confined } from "../../config/repo_path.ts";
 import { readNativeFiles } from "../../files/formats/native.ts";
-import { isRepoName } from "../../github/repo.ts";
+import { requireOurHost, requireReference } from "../../fleet/reference.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import type { Fields } from "../json.ts";
 import { emptyLayer, type Group, type Layer, type NamedRepo, type Policy } from "../model.ts";
 import { SETTINGS } from "../settings.ts";
 import { BUILTIN_RULESETS } from "./builtin_rulesets.ts";
 import * as schema from "./native_schema.ts";
+import { OwnRepos } from "./own_repos.ts";
 import { type RulesetEntry, rulesetEntry } from "./ruleset_schema.ts";
 import { finishedRuleset, keyed, labelItems, type Warn, warnUnsupported } from "./shared.ts";
 
@@ -58,17 +59,24 @@ export function readNative(file: Part, more: Partial<Record<Section, Part[]>>, w
     warn,
   );
 
+  const repos = new OwnRepos(top.organization || top.user, warn);
+  const patternsIn = (match: Part) => ({
+    repos: repos.patterns(match.at("repos")),
+    exclude: repos.patterns(match.at("exclude")),
+  });
   const groups = new Map(
     [...defined("groups", schema.groups, top.groups)].map(([name, { part, entry }]): [string, Group] => [
       name,
-      { name, match: entry?.match, layer: reader.layer(part, entry ?? {}) },
+      {
+        name,
+        match: entry?.match && { ...entry.match, ...patternsIn(part.at("match")) },
+        layer: reader.layer(part, entry ?? {}),
+      },
     ]),
   );
   const repositories = [...defined("repositories", schema.repositories, top.repositories)].map(
-    ([name, { part, entry }]): NamedRepo => {
-      if (!isRepoName(name)) {
-        throw part.error(`"${name}" is not a repo name`, "Write the name alone, without the owner.");
-      }
+    ([written, { part, entry }]): NamedRepo => {
+      const name = repos.name(part, written);
       if (entry?.upstream && entry.source) {
         throw part.error(
           "upstream and source are mutually exclusive",
@@ -88,6 +96,7 @@ export function readNative(file: Part, more: Partial<Record<Section, Part[]>>, w
   const ofOrganization = top.org_rulesets && reader.rulesets(file.at("org_rulesets"), top.org_rulesets, true);
   return {
     owner: top.organization || top.user,
+    assumedOwner: repos.assumedOwner,
     isPersonal: !!top.user,
     isFreePlan: top.subscription === "free",
     defaults: [
@@ -105,6 +114,12 @@ function lookUp<T>(known: Map<string, T>, name: string, what: string, part: Part
   const found = known.get(name);
   if (found) return found;
   throw part.error(`there is no ${what} "${name}"`, didYouMean(name, known.keys()) ?? `Define it under ${what}s.`);
+}
+
+/** It may be another owner's, but not another host's. */
+function labelSource(part: Part, written: string): string {
+  part.locating(() => requireOurHost(requireReference(written), part.origin));
+  return written;
 }
 
 class LayerReader {
@@ -127,7 +142,7 @@ class LayerReader {
       settings: Object.fromEntries(settings.filter(([, value]) => value !== undefined && value !== null)),
       reconcile: entry.reconcile,
       files: readNativeFiles(part, entry),
-      labelsFrom: entry.labels_from,
+      labelsFrom: entry.labels_from === undefined ? undefined : labelSource(part.at("labels_from"), entry.labels_from),
       creation: { license_template: entry.license_template ?? undefined },
       items: {
         topics: entry.topics && new Map(entry.topics.map((name) => [name, {}])),

@@ -16,8 +16,8 @@ import {
 } from "../../config/schema.ts";
 import { filesShape } from "../../files/formats/native.ts";
 import { ownerName } from "../../fleet/dotfile.ts";
-import { parseNamePattern } from "../../fleet/names.ts";
-import { parseRemoteUrl } from "../../git/remote_url.ts";
+import { parseLanguage } from "../../fleet/names.ts";
+import { parseReference } from "../../fleet/reference.ts";
 import { isLoopback } from "../../github/host.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import type { Json } from "../json.ts";
@@ -117,8 +117,8 @@ const webhook = fields({
 export type WebhookEntry = z.output<typeof webhook>;
 
 export const upstream = scalar((written) => {
-  if (/^[\w.-]+\/[\w.-]+$/.test(written) || parseRemoteUrl(written)) return written;
-  throw new ConfigError(`"${written}" is not a repo to fork`, "Write owner/name, or its clone URL.");
+  if (parseReference(written)?.owner) return written;
+  throw new ConfigError(`"${written}" is not a repo to fork`, "Write owner/name, or its URL.");
 });
 
 export const source = scalar((written) => {
@@ -143,7 +143,7 @@ const layerShape = {
   ...settingsShape("") as Record<never, never>,
   ...unsupported,
   ...filesShape,
-  labels_from: matching(/^[\w.-]+\/[\w.-]+$/, "a repo", "Write owner/name.").optional(),
+  labels_from: text.optional(),
   license_template: text.nullish(),
   topics: listOf(topic).optional(),
   labels: listOf(label).optional(),
@@ -158,14 +158,14 @@ const layerShape = {
 const layer = fields(layerShape);
 export type LayerEntry = z.output<typeof layer>;
 
-const patterns = listOf(scalar(parseNamePattern)).optional();
+const patterns = listOf(text).optional();
 const match = byShape(
   oneOf("all").transform(() => ({})),
   fields({
     repos: patterns,
     exclude: patterns,
     topics: listOf(topic).optional(),
-    languages: listOf(text).optional(),
+    languages: listOf(scalar(parseLanguage)).optional(),
     visibility: listOf(oneOf("public", "private", "internal")).optional(),
   }),
 );

@@ -3,9 +3,8 @@ import type { Part } from "../../config/part.ts";
 import { fields, flag, listOf, text } from "../../config/schema.ts";
 import { readXfgFiles } from "../../files/formats/xfg.ts";
 import type { Tracked } from "../../files/model.ts";
-import { parseRemoteUrl } from "../../git/remote_url.ts";
+import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
 import { currentHost, isOnHost } from "../../github/host.ts";
-import { isRepoName } from "../../github/repo.ts";
 import { type Fields, isFields, type Json, snakeCased } from "../json.ts";
 import { mergeLayers } from "../layers.ts";
 import { emptyLayer, type Layer, type Policy } from "../model.ts";
@@ -73,12 +72,12 @@ export function readXfg(files: Part[], warn: Warn): Policy[] {
     const layers = [root, ...readLevels([top("settings"), ...levels.map((level) => level.at("settings"))], id, warn)];
 
     return repo.at("git").parse(listOf(text)).flatMap((url) => {
-      const address = parseRemoteUrl(url);
+      const { owner, name, ...place } = parseReference(url) ?? {};
       // `githubHosts` is not heeded: only the environment may choose the host that gets the token.
-      if (!address || !isRepoName(address.name) || !isOnHost(currentHost(repo.origin.env), address.host)) {
-        return warn(notOnOurHost(repo, url)), [];
-      }
-      const shared = readXfgFiles(id, top, levels, { ...address, url });
+      if (!owner || !name || !isOnOurHost(place, repo.origin)) return warn(notOnOurHost(repo, url)), [];
+      const ours = currentHost(repo.origin.env);
+      const host = place.host && isOnHost(ours, place.host) ? place.host : new URL(ours.webUrl).host;
+      const shared = readXfgFiles(id, top, levels, { host, owner, name, url });
       // A config of settings alone has no say over the files that the manifest lists.
       const hasFiles = top("files").exists || shared.rules.length > 0 || !top("settings").exists;
       const tracked = { ...hasFiles && shared.tracked, ...trackedSettings(layers) };
@@ -88,10 +87,10 @@ export function readXfg(files: Part[], warn: Warn): Policy[] {
         files: Object.keys(tracked).length > 0 ? [{ ...shared, tracked }] : [],
       };
       return [{
-        owner: address.owner,
+        owner,
         defaults: [],
         groups: [],
-        repositories: [{ name: address.name, where: repo.where, layers: [...layers, last] }],
+        repositories: [{ name, where: repo.where, layers: [...layers, last] }],
       }];
     });
   });

@@ -1,9 +1,8 @@
 // How a repo comes to be: created, forked or migrated.
-import { parseRemoteUrl } from "../../git/remote_url.ts";
+import { isOnOurHost, requireReference } from "../../fleet/reference.ts";
 import { viewerLogin } from "../../github/account.ts";
 import { forkOnceReady, waitFor } from "../../github/delays.ts";
 import { GitHubError } from "../../github/errors.ts";
-import { isOnHost } from "../../github/host.ts";
 import type { Repo } from "../../github/repo.ts";
 import { findRepo } from "../../github/repos.ts";
 import { forkRepo } from "../../publish/fork.ts";
@@ -77,14 +76,13 @@ async function fork(
   left: UnfinishedCreation,
 ): Promise<Repo> {
   const { github, owner } = policyContext;
-  const address = parseRemoteUrl(upstream);
-  if (address && !isOnHost(github.host, address.host)) {
+  const { owner: parentOwner, name: parent, ...place } = requireReference(upstream);
+  if (!isOnOurHost(place, github.context)) {
     throw new UserError(
       `${upstream} is on another host, and cannot be forked`,
       "Write source in place of upstream, to migrate it.",
     );
   }
-  const [parentOwner = "", parent = ""] = address ? [address.owner, address.name] : upstream.split("/");
   const into = { owner: owner.name, name, isOrganization: owner.kind === "organization" };
   const { name: made } = await journaled(
     policyContext,

@@ -10,7 +10,7 @@ import { readSettledDetails } from "../read/details.ts";
 import { scanPulls } from "../read/scan.ts";
 import { isByCopilot, readUnresolvedThreads, type Thread } from "../read/threads.ts";
 import { type Blocker, type BlockerKind, blockersOf } from "../readiness.ts";
-import { isBy } from "../select/pick.ts";
+import { authorFilter, selectPulls } from "../select/filters.ts";
 
 export interface BlockedFlags extends FleetFlags {
   author?: string;
@@ -45,7 +45,7 @@ export async function blocked(flags: BlockedFlags, context: Context): Promise<Ex
   const scannedAt = new Date();
   const fleet = await openFleet(flags, context);
   const { repos } = await scanPulls(fleet, context);
-  const open = repos.flatMap(({ pulls }) => pulls).filter((pull) => isBy(pull, flags.author));
+  const open = selectPulls(repos, [authorFilter(flags.author)], context);
   const pulls = open.filter(({ isDraft }) => flags.includeDrafts || !isDraft);
   const readings = await readSettledDetails(fleet.github, pulls);
   const discussed = readings.flatMap(({ detail }) => detail?.threadCount ? [detail] : []);

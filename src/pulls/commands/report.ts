@@ -9,7 +9,7 @@ import { label, type Pull, type PullDetail } from "../pull.ts";
 import { type Reading, readSettledDetails } from "../read/details.ts";
 import { scanPulls } from "../read/scan.ts";
 import { type BlockerKind, blockersOf } from "../readiness.ts";
-import { inScope } from "../select/pick.ts";
+import { authorFilter, branchFilter, scopeFilters, selectPulls } from "../select/filters.ts";
 
 export interface ReportFlags extends FleetFlags {
   author?: string;
@@ -38,7 +38,17 @@ export async function report(flags: ReportFlags, context: Context): Promise<Exit
   const { ui } = context;
   const fleet = await openFleet(flags, context);
   const { repos } = await scanPulls(fleet, context);
-  const groups = groupByBranch(repos.flatMap((repo) => inScope(repo, flags.author)), flags);
+  const selected = selectPulls(repos, [
+    branchFilter("--source-branch-prefix", flags.sourceBranchPrefix, "startsWith"),
+    authorFilter(flags.author),
+    ...scopeFilters(repos),
+    !flags.includeForks &&
+    { label: "the rule for forks", keeps: ({ isFromFork }) => !isFromFork, advice: () => "Pass --include-forks." },
+  ], context);
+  const groups = groupByBranch(selected, flags.minGroupSize);
+  if (selected.length > 0 && groups.length === 0) {
+    ui.warn(`no pull request is selected: --min-group-size ${flags.minGroupSize} leaves out every branch. Try 1.`);
+  }
 
   const isBrief = flags.verbosity === "brief" && !ui.json;
   const pulls = isBrief ? [] : groups.flatMap(([, members]) => members);
@@ -72,15 +82,8 @@ export async function report(flags: ReportFlags, context: Context): Promise<Exit
 }
 
 /** The largest group first, then by name. */
-function groupByBranch(
-  pulls: Pull[],
-  { includeForks, sourceBranchPrefix, minGroupSize }: ReportFlags,
-): Array<[string, Pull[]]> {
-  const wanted = pulls.filter(({ isFromFork, headBranch }) =>
-    (includeForks || !isFromFork) &&
-    (!sourceBranchPrefix?.length || sourceBranchPrefix.some((prefix) => headBranch.startsWith(prefix)))
-  );
-  return [...Map.groupBy(wanted, ({ headBranch }) => headBranch)]
+function groupByBranch(pulls: Pull[], minGroupSize: number): Array<[string, Pull[]]> {
+  return [...Map.groupBy(pulls, ({ headBranch }) => headBranch)]
     .filter(([, members]) => members.length >= minGroupSize)
     .sort(([a, aMembers], [b, bMembers]) => bMembers.length - aMembers.length || (a < b ? -1 : 1));
 }

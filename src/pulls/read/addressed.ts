@@ -37,7 +37,7 @@ export async function readAddressed(github: GitHub, addresses: PullAddress[]): P
     if (!data?.pullRequest) {
       throw new UserError(
         `cannot read ${owner}/${repo}#${number}: ${errors[0]?.message}`,
-        "Check the URL and the token's access.",
+        "Check the repo, the number and the token's access.",
       );
     }
     return {

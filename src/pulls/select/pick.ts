@@ -1,15 +1,15 @@
-import { type FleetFlags, openFleet, ownerFromFlags } from "../../fleet/fleet.ts";
+import { currentOwner, type FleetFlags, openFleet, ownerFromFlags } from "../../fleet/fleet.ts";
 import { GitHub } from "../../github/client.ts";
-import { currentHost } from "../../github/host.ts";
 import { fullName } from "../../github/repo.ts";
 import type { Context } from "../../ui/context.ts";
+import { UsageError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import type { Candidate } from "../act/model.ts";
-import type { Pull } from "../pull.ts";
 import { readAddressed } from "../read/addressed.ts";
-import { type PullRepo, type Scan, type ScannedRepo, scanPulls } from "../read/scan.ts";
+import { type PullRepo, type Scan, scanPulls } from "../read/scan.ts";
+import { authorFilter, branchFilter, scopeFilters, selectPulls } from "./filters.ts";
 import { findSimilar, type LikeOptions } from "./like.ts";
-import { parsePullUrl, type PullAddress } from "./pull_url.ts";
+import { parsePullReference, type PullReference } from "./pull_url.ts";
 
 export interface PickFlags extends FleetFlags, LikeOptions {
   sourceBranch?: string[];
@@ -26,33 +26,34 @@ export interface Picked {
   candidates: Candidate[];
 }
 
-/** The pull requests that a scan offers: no drafts, into the default branch, and by `author` if one is given. */
-export function inScope({ pulls, defaultBranch }: ScannedRepo, author: string | undefined): Pull[] {
-  return pulls.filter((pull) => !pull.isDraft && pull.baseBranch === defaultBranch && isBy(pull, author));
-}
-
-export function isBy(pull: Pull, author: string | undefined): boolean {
-  return !author || equalsIgnoringCase(pull.author, author.replace(/^app\/(.+)/, "$1[bot]"));
-}
-
-/** Finds the pull requests that the user means: by URL, by similarity to one, or by branch name. */
+/** Finds the pull requests that the user means: by address, by similarity to one, or by branch name. */
 export async function pick(urls: string[], flags: PickFlags, context: Context): Promise<Picked> {
-  const { webUrl } = currentHost(context.env);
-  if (urls.length > 0) return await byUrl(urls.map((url) => parsePullUrl(url, webUrl)), flags, context);
-  if (flags.like !== undefined) return await bySimilarity(parsePullUrl(flags.like, webUrl), flags, context);
+  if (urls.length > 0) return await byAddress(urls.map((url) => parsePullReference(url, context)), flags, context);
+  if (flags.like !== undefined) return await bySimilarity(parsePullReference(flags.like, context), flags, context);
 
   const fleet = await openFleet(flags, context);
   const scan = await scanPulls(fleet, context);
   const patterns = flags.sourceBranch ?? [];
-  const pulls = scan.repos.flatMap((repo) => {
-    const open = inScope(repo, flags.author);
-    return [...new Set(patterns.flatMap((pattern) => open.filter(({ headBranch }) => headBranch.includes(pattern))))];
-  });
+  const filters = [branchFilter("--source-branch", patterns, "includes"), authorFilter(flags.author)];
+  const selected = selectPulls(scan.repos, [...filters, ...scopeFilters(scan.repos)], context);
+  // Within a repo, the order of the flags is the order of work.
+  const pulls = [...Map.groupBy(selected, ({ repo }) => repo).values()].flatMap((
+    open,
+  ) => [...new Set(patterns.flatMap((pattern) => open.filter(({ headBranch }) => headBranch.includes(pattern))))]);
   return { ...scan, github: fleet.github, owner: fleet.owner.name, candidates: pulls.map((pull) => ({ pull })) };
 }
 
-async function byUrl(addresses: PullAddress[], flags: PickFlags, context: Context): Promise<Picked> {
-  const owner = ownerFromFlags(flags) ?? { kind: "organization", name: addresses[0]!.owner };
+async function byAddress(references: PullReference[], flags: PickFlags, context: Context): Promise<Picked> {
+  const named = references.every(({ owner }) => owner) ? ownerFromFlags(flags) : currentOwner(flags, context);
+  const addresses = references.map((reference) => ({ ...reference, owner: reference.owner ?? named!.name }));
+  const owner = named ?? { kind: "organization", name: addresses[0]!.owner };
+  for (const address of ownerFromFlags(flags) ? addresses : []) {
+    if (equalsIgnoringCase(address.owner, owner.name)) continue;
+    const message = `${address.owner}/${address.repo}#${address.number} does not belong to ${owner.name}`;
+    // A whole URL leaves no doubt, and the flag may be there to choose an App's installation.
+    if (!address.isUrl) throw new UsageError(message, "Correct it, or leave out --org and --user.");
+    context.ui.warn(message);
+  }
   const github = await GitHub.connect(owner, context);
   const found = await readAddressed(github, addresses);
   const repos = new Map(found.map(({ repo }) => [fullName(repo), repo]));
@@ -66,15 +67,17 @@ async function byUrl(addresses: PullAddress[], flags: PickFlags, context: Contex
   };
 }
 
-async function bySimilarity(address: PullAddress, flags: PickFlags, context: Context): Promise<Picked> {
-  const isOwnerNamed = ownerFromFlags(flags) !== undefined;
-  const fleet = await openFleet(isOwnerNamed ? flags : { ...flags, org: address.owner }, context);
+/** The example may be another owner's. */
+async function bySimilarity(reference: PullReference, flags: PickFlags, context: Context): Promise<Picked> {
+  const isOwnerNamed = ownerFromFlags(flags) !== undefined || reference.owner === undefined;
+  const fleet = await openFleet(isOwnerNamed ? flags : { ...flags, org: reference.owner }, context);
   const { github } = fleet;
+  const address = { ...reference, owner: reference.owner ?? fleet.owner.name };
   const source = (await readAddressed(github, [address]))[0]!;
   const owner = isOwnerNamed ? fleet.owner : { kind: source.ownerKind, name: source.repo.owner };
   const scan: Scan = await scanPulls({ ...fleet, owner }, context);
 
-  const open = scan.repos.flatMap((repo) => inScope(repo, flags.author));
+  const open = selectPulls(scan.repos, [authorFilter(flags.author), ...scopeFilters(scan.repos)], context);
   const alike = await findSimilar(github, source.pull, open, flags);
   // The selection binds the source as well: it may be no more than the example.
   const isSourceSelected = scan.repos.some((repo) => fullName(repo) === fullName(source.repo));

@@ -1,4 +1,6 @@
-import { isOwnerName, isRepoName } from "../../github/repo.ts";
+import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
+import { currentHost } from "../../github/host.ts";
+import type { Origin } from "../../ui/context.ts";
 import { UsageError } from "../../ui/errors.ts";
 
 export interface PullAddress {
@@ -7,17 +9,32 @@ export interface PullAddress {
   number: number;
 }
 
-/** Takes a URL as it is copied from any tab of a pull request. A URL cannot choose the host that gets the token. */
-export function parsePullUrl(text: string, webUrl: string): PullAddress {
-  const url = URL.parse(text.includes("://") ? text.trim() : `https://${text.trim()}`);
-  const [, owner = "", repo = "", number] =
-    /^\/([^/]+)\/([^/]+)\/pull\/([1-9]\d{0,8})(?:\/|$)/.exec(url?.pathname ?? "") ?? [];
-  if (!url || !number || !isOwnerName(owner) || !isRepoName(repo)) {
-    throw new UsageError(`"${text}" is not the URL of a pull request`, `Write it like ${webUrl}/OWNER/REPO/pull/123.`);
+/** A pull request as a person named it. `api#1` has no owner. */
+export interface PullReference extends Omit<PullAddress, "owner"> {
+  owner?: string;
+  isUrl: boolean;
+}
+
+/** Takes `api#1`, `acme/api#1`, or a URL from any tab or from the API. A URL cannot choose the host that gets the token. */
+export function parsePullReference(text: string, origin: Origin): PullReference {
+  const { webUrl } = currentHost(origin.env);
+  const [, before = "", afterHash] = /^([^#]+)#([1-9]\d{0,8})$/.exec(text.trim()) ?? [];
+  const short = parseReference(before);
+  const reference = short && !short.page ? short : parseReference(text);
+  const number = reference?.page === undefined
+    ? afterHash
+    : /^pulls?\/([1-9]\d{0,8})(?:\/|\.diff$|\.patch$|$)/i.exec(reference.page)?.[1];
+  if (!reference || !number) {
+    throw new UsageError(
+      `"${text}" is not the URL of a pull request, or REPO#NUMBER`,
+      `Write it like api#123, OWNER/api#123 or ${webUrl}/OWNER/api/pull/123.`,
+    );
   }
-  const { host } = new URL(webUrl);
-  if (url.host.replace(/^www\./, "") !== host) {
-    throw new UsageError(`${text} is not on ${host}`, `To work on that host, set GH_HOST=${url.host}.`);
+  if (!isOnOurHost(reference, origin)) {
+    throw new UsageError(
+      `${text} is not on ${new URL(webUrl).host}`,
+      `To work on that host, set GH_HOST=${reference.host}.`,
+    );
   }
-  return { owner, repo, number: Number(number) };
+  return { owner: reference.owner, repo: reference.name, number: Number(number), isUrl: !!reference.host };
 }

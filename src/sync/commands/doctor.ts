@@ -69,14 +69,14 @@ async function checkGit(context: Context): Promise<Verdict> {
   );
 }
 
-function checkDotfile({ cwd }: Context): { verdict: Verdict; owner?: Owner; settings?: Settings } {
+function checkDotfile({ cwd, env }: Context): { verdict: Verdict; owner?: Owner; settings?: Settings } {
   try {
     const path = findDotfile(cwd);
     if (!path) {
       return { verdict: warning(`no ${DOTFILE} in this folder`, "Sync needs one: run `ghorgsync init my-org`.") };
     }
     const warnings: string[] = [];
-    const { owner, settings } = readDotfile(readYamlFile(cwd, path), (message) => warnings.push(message));
+    const { owner, settings } = readDotfile(readYamlFile(cwd, path), (message) => warnings.push(message), { cwd, env });
     const verdict = warnings.length > 0 ? warning(warnings.join(" "), "Correct or remove it.") : ok(`${path} is valid`);
     return { verdict, owner, settings };
   } catch (error) {
