@@ -4,7 +4,7 @@ import { entryAt } from "../config/files.ts";
 import { Part } from "../config/part.ts";
 import { branchName, fields, oneOf } from "../config/schema.ts";
 import { ownerFromEnvironment } from "../fleet/fleet.ts";
-import { readRepoList } from "../fleet/lists/read.ts";
+import { readRepoList, type RepoList } from "../fleet/lists/read.ts";
 import { located, requireOurHost } from "../fleet/reference.ts";
 import { GitHub } from "../github/client.ts";
 import { fullName, type RepoAddress } from "../github/repo.ts";
@@ -31,22 +31,26 @@ export interface Campaign {
 export async function openCampaign(flags: Pick<FolderFlags, "repos">, context: Context): Promise<Campaign> {
   const { env, ui } = context;
   const branch = branchOfFolder(context);
-  const { file, repos: listed } = await readRepoList(flags.repos ?? REPO_LIST, context);
-  const hasDefaultOwner = !!env.get("GITHUB_ORG");
-  const hasHeader = listed[0]?.mayBeHeader && (!hasDefaultOwner || listed.slice(1).every(({ owner }) => owner));
-  const repos = listed.slice(hasHeader ? 1 : 0).map((repo) =>
-    located(() => `${file}:${repo.line}`, () => {
-      const { owner, name } = repo;
-      requireOurHost(repo, context);
-      if (owner ?? hasDefaultOwner) return { owner: owner ?? ownerFromEnvironment(env).name, name };
-      throw new ConfigError(`"${name}" has no owner`, "Write owner/name, or set GITHUB_ORG.");
-    })
-  );
+  const { file, repos: listed } = await readCampaignList(flags.repos ?? REPO_LIST, context);
+  const repos = listed.map(({ owner, name, line }) => {
+    if (owner ?? env.get("GITHUB_ORG")) return { owner: owner ?? ownerFromEnvironment(env).name, name };
+    throw new ConfigError(`${file}:${line}: "${name}" has no owner`, "Write owner/name, or set GITHUB_ORG.");
+  });
   if (repos.length === 0) ui.warn(`${file} names no repo`);
   return {
     branch,
     repos: [...Map.groupBy(repos, (repo) => fullName(repo).toLowerCase()).values()].map(([first]) => first!),
   };
+}
+
+/** Its repos may have several owners, but one host. */
+export async function readCampaignList(path: string, context: Context): Promise<RepoList> {
+  const { file, repos } = await readRepoList(path, context);
+  for (const repo of repos) located(() => `${file}:${repo.line}`, () => requireOurHost(repo, context));
+  // Only among other bare names can a first line such as `repo` be a repo.
+  const hasBareNames = context.env.get("GITHUB_ORG") &&
+    (repos.length === 1 || repos.slice(1).some(({ owner }) => !owner));
+  return { file, repos: repos.slice(repos[0]?.mayBeHeader && !hasBareNames ? 1 : 0) };
 }
 
 export function branchOfFolder(context: Context): string {

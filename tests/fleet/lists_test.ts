@@ -22,8 +22,9 @@ const rest = (name) => ({
   name,
   full_name: `acme/${name}`,
   owner: { login: "acme", url: "https://api.github.com/users/acme" },
-  html_url: `https://github.com/acme/${name}`,
-  url: `https://api.github.com/repos/acme/${name}`,
+  html_url: `https://git.example:8443/acme/${name}`,
+  url: `https://git.example:8443/api/v3/repos/acme/${name}`,
+  git_url: `git://git.example/acme/${name}.git`,
   ssh_url: `git@github.com:acme/${name}.git`,
   organization: { login: "acme" },
   parent: { full_name: "globex/other" },
@@ -49,6 +50,7 @@ Deno.test("each format gives the same two repos", () => {
     "sep=;\nowner;name;stars\nacme;api;1,5\nowner;name;stars\nacme;web;2",
     "name,repo,url\nPayments,acme/api,https://pay.example\nSite,acme/web,",
     "| Repo | Notes |\n|---|---|\n| acme/api | a, b |\n| acme/web | |",
+    "```text\nacme/api\nacme/web\n```",
     "Repo name\nacme/api\nacme/web",
   ];
   for (const text of table) {

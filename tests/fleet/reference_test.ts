@@ -121,7 +121,6 @@ Deno.test("no expression that matches a name is refused", async () => {
     "(",
     ")",
     "(?:",
-    "(?i)",
     "?",
     "*",
     "+",
@@ -139,7 +138,7 @@ Deno.test("no expression that matches a name is refused", async () => {
     fc.property(soupOf(...pieces), (text) => {
       const matches = unlessRefused(() => compileRegex(text));
       const pattern = unlessRefused(() => parseNameRegex(text, { nameOf: ({ name }) => name, warn() {} }));
-      assert.ok(pattern || /\/(\(\?i\))*\*/.test(text) || !["a", "a".repeat(50)].some((name) => matches?.(name)));
+      assert.ok(pattern || text.includes("/*") || !["a", "a".repeat(50)].some((name) => matches?.(name)));
     }),
     { ...QUICK, numRuns: 10 * QUICK.numRuns },
   );

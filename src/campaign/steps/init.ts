@@ -7,7 +7,7 @@ import type { Context } from "../../ui/context.ts";
 import { ExitCode, UsageError } from "../../ui/errors.ts";
 import { counted } from "../../ui/text.ts";
 import { TEMPLATE } from "../description.ts";
-import { DESCRIPTION, MARKER, REPO_LIST } from "../folder.ts";
+import { DESCRIPTION, MARKER, readCampaignList, REPO_LIST } from "../folder.ts";
 import { chooseTargets, type TargetFlags } from "../targets.ts";
 
 const LIST_HEADER = "# One owner/name or URL on each line. Comment a line out to leave that repo for later.\n";
@@ -25,7 +25,7 @@ export async function init(
   if (!isCampaign && entryAt(at()) && [...Deno.readDirSync(at())].length > 0) {
     throw new UsageError(`${folder} exists, and is not a campaign's folder`, "Choose another name.");
   }
-  const listed = entryAt(at(REPO_LIST)) ? (await readRepoList(list, context)).repos.length : 0;
+  const listed = entryAt(at(REPO_LIST)) ? (await readCampaignList(list, context)).repos.length : 0;
   const repos = fills && listed === 0 ? (await chooseTargets(flags, context)).repos.map(fullName) : [];
   if (fills && listed > 0) context.ui.warn(`${list} names repos already, and is left as it is`);
 

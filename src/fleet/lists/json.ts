@@ -67,5 +67,5 @@ function membersOf(node: Node | undefined): Map<string, Node> {
 /** A string, or the login of an account. */
 function textOf(node: Node | undefined): string | undefined {
   const { type, value } = membersOf(node).get("login") ?? node ?? {};
-  return type === "string" ? value : undefined;
+  return type === "string" ? value.trim() : undefined;
 }

@@ -29,7 +29,8 @@ export async function readRepoList(
 }
 
 export function parseRepoList(written: string, file: string, warn: (message: string) => void): ListedRepo[] {
-  const text = stripVTControlCharacters(written).replaceAll("\u200b", "");
+  // What comes along from a terminal or from Markdown.
+  const text = stripVTControlCharacters(written).replaceAll("\u200b", "").replace(/^```\w*$/gm, "");
   const first = text.split("\n").find((line) => /^\s*[^\s#]/.test(line) && !/^\s*\/\/\s/.test(line)) ?? "";
   return /^\s*[[{]/.test(first) ? parseJsonList(text, file) : parseTextList(text, file, warn);
 }

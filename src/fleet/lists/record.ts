@@ -50,7 +50,7 @@ export function repoOfRecord(fields: Array<readonly [key: string, value: string]
   if (!best) {
     throw new ConfigError("this entry names no repo", "Give it a name, a nameWithOwner, a repo or a url.");
   }
-  const other = others.find((one) => !isSameRepo(best, one) || (rank(one) === 0 && one.host !== best.host));
+  const other = others.find((one) => !isSameRepo(best, one) || (rank(one) === 0 && hostName(one) !== hostName(best)));
   if (other) {
     const [first, second] = [best, other].map(({ host, owner, name }) => [host, owner, name].filter(Boolean).join("/"));
     throw new ConfigError(`this entry names both ${first} and ${second}`, "Keep one repo in each entry.");
@@ -62,6 +62,11 @@ export function repoOfRecord(fields: Array<readonly [key: string, value: string]
     `the owner "${owner}" is not a GitHub account name`,
     "If that field is not the repo's owner on GitHub, rename it.",
   );
+}
+
+/** Without the port, which a `git://` URL does not share with the web pages. */
+function hostName({ host }: RepoReference): string | undefined {
+  return host?.replace(/:\d+$/, "");
 }
 
 /** A terminal's table cuts a long name short, and the rest could be anything. */

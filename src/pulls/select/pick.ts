@@ -1,3 +1,4 @@
+import { inForce, passes } from "../../fleet/filters.ts";
 import { currentOwner, type FleetFlags, openFleet, ownerFromFlags } from "../../fleet/fleet.ts";
 import { GitHub } from "../../github/client.ts";
 import { fullName } from "../../github/repo.ts";
@@ -77,14 +78,15 @@ async function bySimilarity(reference: PullReference, flags: PickFlags, context:
   const owner = isOwnerNamed ? fleet.owner : { kind: source.ownerKind, name: source.repo.owner };
   const scan: Scan = await scanPulls({ ...fleet, owner }, context);
 
-  const open = selectPulls(scan.repos, [authorFilter(flags.author), ...scopeFilters(scan.repos)], context);
+  const filters = inForce(authorFilter(flags.author), ...scopeFilters(scan.repos));
+  const open = scan.repos.flatMap(({ pulls }) => pulls).filter(passes(filters));
   const alike = await findSimilar(github, source.pull, open, flags);
   // The selection binds the source as well: it may be no more than the example.
   const isSourceSelected = scan.repos.some((repo) => fullName(repo) === fullName(source.repo));
-  return {
-    ...scan,
-    github,
-    owner: owner.name,
-    candidates: alike.filter(({ pull }) => isSourceSelected || pull.id !== source.pull.id),
-  };
+  const candidates = alike.filter(({ pull }) => isSourceSelected || pull.id !== source.pull.id);
+  if (candidates.length === 0) {
+    const like = { label: `--like ${flags.like}`, keeps: () => false, advice: () => "None makes the same change." };
+    selectPulls(scan.repos, open.length > 0 ? [like] : filters, context);
+  }
+  return { ...scan, github, owner: owner.name, candidates };
 }
