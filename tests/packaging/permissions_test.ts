@@ -53,12 +53,12 @@ Deno.test("a path outside the working folder is refused in one line that names t
 
 Deno.test("a device file is refused in one line too", { ignore: Deno.build.os !== "linux" }, async () => {
   await using world = await World.with(["api"]);
-  const program = underDeno(ENTRY, permissionFlags({ read: ["/dev/stdin"] }));
+  const program = underDeno(ENTRY, permissionFlags({ read: ["/dev/fd/0"] }));
 
-  const { code, stderr } = await world.run(["--repos", "/dev/stdin"], {}, /\.[jt]s$/.test(ENTRY) ? { program } : {});
+  const { code, stderr } = await world.run(["--repos", "/dev/fd/0"], {}, /\.[jt]s$/.test(ENTRY) ? { program } : {});
 
   assert.equal(code, 1);
-  assert.match(stderr, /^error: ghorgsync may not (open|read) \/dev\/stdin: .*\n$/);
+  assert.match(stderr, /^error: ghorgsync may not (open|read) \/dev\/fd\/0: .*\n$/);
 });
 
 Deno.test("a host outside the set is refused in one line, before any connection", async () => {

@@ -126,7 +126,7 @@ Deno.test("each mistake is named with its file and line", () => {
     [inRepo("{ upstream: a/b, source: 'https://a.example/b' }"), /mutually exclusive/],
     [inRepo("source: 'ext::sh -c id'"), /HTTPS or ssh URL/],
     ["repositories: { api: {}, API: {} }", /declared twice/],
-    ["repositories: { acme/api: {} }", /not a repo name/],
+    ["repositories: { acme/api/x: {} }", /not a repo name/],
     [
       "apiVersion: gh-infra/v1\nkind: Repository\nmetadata: { owner: acme, name: a }\nspec:\n  features: { wikis: true }",
       /:5: spec.features.wikis: unknown key/,

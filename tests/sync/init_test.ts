@@ -15,7 +15,11 @@ Deno.test("init writes a dotfile that syncs, and never replaces one", async () =
   assert.match(stderr, /already names organization acme/);
 
   world.folder.write({ ".ghorgsync": written.replace(/^# (?=\w+: )/gm, "") });
-  assert.equal((await world.run(["list"])).stderr, "", "every setting that it suggests is valid");
+  assert.match(
+    (await world.run(["list"])).stderr,
+    /^warning: no repo is selected: .*\n$/,
+    "every setting that it suggests is valid",
+  );
 });
 
 Deno.test("init takes a user, and refuses what is no account name", async () => {

@@ -72,11 +72,13 @@ export function readXfg(files: Part[], warn: Warn): Policy[] {
     const layers = [root, ...readLevels([top("settings"), ...levels.map((level) => level.at("settings"))], id, warn)];
 
     return repo.at("git").parse(listOf(text)).flatMap((url) => {
-      const { owner, name, ...place } = parseReference(url) ?? {};
+      const { owner, name, host: written, isSsh } = parseReference(url) ?? {};
       // `githubHosts` is not heeded: only the environment may choose the host that gets the token.
-      if (!owner || !name || !isOnOurHost(place, repo.origin)) return warn(notOnOurHost(repo, url)), [];
+      if (!owner || !name || !isOnOurHost({ host: written, isSsh }, repo.origin)) {
+        return warn(notOnOurHost(repo, url)), [];
+      }
       const ours = currentHost(repo.origin.env);
-      const host = place.host && isOnHost(ours, place.host) ? place.host : new URL(ours.webUrl).host;
+      const host = written && isOnHost(ours, written) ? written : new URL(ours.webUrl).host;
       const shared = readXfgFiles(id, top, levels, { host, owner, name, url });
       // A config of settings alone has no say over the files that the manifest lists.
       const hasFiles = top("files").exists || shared.rules.length > 0 || !top("settings").exists;
