@@ -247,7 +247,7 @@ function gitOptions(command: Command, jobs = 16): Command {
 }
 
 function folderOptions(command: Command): Command {
-  return gitOptions(command.option("--repos <file>", "the list of repos (default: repos.txt)"));
+  return gitOptions(command.option("--repos <file>", "the list of repos; - for stdin (default: repos.txt)"));
 }
 
 function targetOptions(command: Command): Command {

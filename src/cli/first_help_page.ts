@@ -41,7 +41,7 @@ Options of sync:
   --prune               move clones of deleted, archived and excluded repos to
                         .pruned/, after asking
   --force               with --clean or --prune: do not ask
-  --follow-renames      move renamed repos' folders and mend their remotes
+  --follow-renames      move renamed repos' folders and fix their remotes
   --always-fetch        run git fetch even where the server has no news
   --jobs <n>            repos to work on at once (default: 24)
   --timeout <duration>  end a git that is silent this long (default: 5m)
@@ -57,10 +57,11 @@ Owner (default: from .ghorgsync, then GITHUB_ORG):
   --user <name>         a personal account
 
 Selection (narrows what .ghorgsync includes):
-  --repo <name>         this repo; repeatable
-  --repos <file>        the repos listed in a file, one on each line
+  --repo <name>         this name, owner/name or URL; repeatable
+  --repos <file>        the repos in a list (names, gh's output, JSON or CSV); -
+                        for stdin
   --match <regex>       repos whose name matches; repeatable
-  --exclude <pattern>   not this name or regex; repeatable
+  --exclude <pattern>   not this repo or regex; repeatable
   --topic <topic>       repos with this topic; repeatable
   --language <name>     repos mainly in this language; repeatable
   --repo-limit <n>      the first N repos by name; 0 for all

@@ -69,10 +69,10 @@ export const SELECTION_KEYS = ["repo", "repos", "match", "exclude", "topic", "la
 export function selectionOptions(command: Command): Command {
   return ownerOptions(command)
     .optionsGroup("Selection (narrows what .ghorgsync includes):")
-    .option("--repo <name>", "this repo; repeatable", collect)
-    .option("--repos <file>", "the repos listed in a file, one on each line")
+    .option("--repo <name>", "this name, owner/name or URL; repeatable", collect)
+    .option("--repos <file>", "the repos in a list (names, gh's output, JSON or CSV); - for stdin")
     .option("--match <regex>", "repos whose name matches; repeatable", collect)
-    .option("--exclude <pattern>", "not this name or regex; repeatable", collect)
+    .option("--exclude <pattern>", "not this repo or regex; repeatable", collect)
     .option("--topic <topic>", "repos with this topic; repeatable", collect)
     .option("--language <name>", "repos mainly in this language; repeatable", collect)
     .option("--repo-limit <n>", "the first N repos by name; 0 for all", wholeNumber(0, 1_000_000))

@@ -109,10 +109,10 @@ export function mergeMethodOption(): Option {
 function actingCommand(pr: Command, verb: Verb, description: string, perform: Perform): Command {
   return pr.command(verb)
     .description(description)
-    .argument("[url...]", "exactly these pull requests")
+    .argument("[url...]", "exactly these pull requests: URLs, or as in api#1")
     .optionsGroup("Which pull requests (URLs, --source-branch or --like):")
     .option("--source-branch <text>", "those whose branch name holds this text; repeatable", collect)
-    .option("--like <url>", "those that make the same change as this one")
+    .option("--like <url>", "those that make the same change as this URL or api#1")
     .option("--threshold <score>", "with --like: the least score, from 0 to 1", score, 0.8)
     .option("--override <code>", "with --like: go on only if the source still has this code")
     .addOption(authorOption())
@@ -132,7 +132,10 @@ function actingCommand(pr: Command, verb: Verb, description: string, perform: Pe
 function checkPicking(urls: string[], command: Command): void {
   const isGiven = (key: string): boolean => command.getOptionValueSource(key) === "cli";
   if ([urls.length > 0, isGiven("sourceBranch"), isGiven("like")].filter(Boolean).length !== 1) {
-    throw new UsageError("say which pull requests, in one way", "Give URLs, or --source-branch TEXT, or --like URL.");
+    throw new UsageError(
+      "say which pull requests, in one way",
+      "Give URLs or names such as api#1, or --source-branch TEXT, or --like URL.",
+    );
   }
   if (!isGiven("like") && ["threshold", "override"].some(isGiven)) {
     throw new UsageError("--threshold and --override require --like", "Add --like URL, or leave them out.");

@@ -31,7 +31,7 @@ export function addSyncCommands(program: Command, perform: Perform): void {
       ]),
     )
     .option("--force", "with --clean or --prune: do not ask")
-    .option("--follow-renames", "move renamed repos' folders and mend their remotes")
+    .option("--follow-renames", "move renamed repos' folders and fix their remotes")
     .option("--always-fetch", "run git fetch even where the server has no news")
     .addOption(jobsOption(24))
     .addOption(timeoutOption())

@@ -37,13 +37,13 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
     gaps,
   }));
   if (speaksForOrganization(policyContext)) {
-    const { items, gaps } = await readOrganization(policyContext, new Map());
+    const { items, gaps, isForbidden } = await readOrganization(policyContext, new Map());
     const rulesets = [...items.rulesets ?? []].map(([name, { value }]) => ({
       name,
       enforcement: String(value.enforcement),
     }));
     // Even to list them takes the right to change them, which an auditor should not need.
-    if (gaps[0]?.status === "unknown" && /answered 40[34]/.test(gaps[0].reason)) {
+    if (gaps[0]?.status === "unknown" && isForbidden) {
       gaps[0] = { what: "rulesets", status: "unavailable", reason: "this token sees only those that reach a repo" };
       const inherited = readings.flatMap(({ protections }) => protections.rulesets ?? []).filter(({ isOwn }) => !isOwn);
       rulesets.push(...new Map(inherited.map((ruleset) => [ruleset.name, ruleset])).values());

@@ -215,6 +215,25 @@ Deno.test("an empty value is wrong usage in every flag but those for text", asyn
   }
 });
 
+Deno.test("every command that selects refuses another host's repo, and says which filter left nothing", async () => {
+  for (const name of [...COMMANDS.keys()].filter((name) => has(name, "--repos"))) {
+    await using world = await (has(name, "--topic") ? plain() : listed());
+    world.folder.write({
+      "policy.yml": "groups: { all: { match: all } }",
+      "list.txt": "https://gitlab.example/acme/api",
+    });
+
+    const { code, stderr } = await world.run(
+      argumentsOf(name, "--repos", "list.txt", ...name in WRITERS ? ["--yes"] : []),
+    );
+    assert.deepEqual({ name, isRefused: code > 0, writes: world.github.writes }, { name, isRefused: true, writes: [] });
+    assert.match(stderr, /list\.txt:1: api is on gitlab\.example/, name);
+    if (!has(name, "--topic")) continue;
+    const empty = await world.run(argumentsOf(name, "--topic", "sevrice", ...name in WRITERS ? ["--dry-run"] : []));
+    assert.match(empty.stderr, /no repo is selected: --topic sevrice/, name);
+  }
+});
+
 Deno.test("every duration takes 90s, 20m and 1h, and a released number of seconds", () => {
   const options = [...COMMANDS.values()].flatMap(({ options }) => options)
     .filter(({ flags }) => /<(duration|seconds|time|minutes|ms)>|timeout|delay|wait|sleep|-older/.test(flags));

@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { entryAt } from "../../config/files.ts";
 import { approveFiles, type WriteFlags } from "../../fleet/approval.ts";
-import { readRepoList } from "../../fleet/lists/read.ts";
 import { fullName } from "../../github/repo.ts";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode, UsageError } from "../../ui/errors.ts";

@@ -36,14 +36,19 @@ export interface Reading {
   current: Current;
 }
 
-/** Runs a read. If GitHub refuses or fails, that is a gap in each of `what`. */
-export async function orReadFailure(gaps: ReadFailure[], what: string[], read: () => Promise<unknown>): Promise<void> {
+/** Runs a read. If GitHub refuses or fails, that is a gap in each of `what`, and it gives the error. */
+export async function orReadFailure(
+  gaps: ReadFailure[],
+  what: string[],
+  read: () => Promise<unknown>,
+): Promise<GitHubError | undefined> {
   try {
-    await read();
+    return void await read();
   } catch (error) {
     if (!(error instanceof GitHubError)) throw error;
     // Without the path, the same reason reads the same for every repo.
     const reason = (error.isTransient ? inOneLine(error) : error.message).replace(/ to GET \S+:/, ":");
     gaps.push(...what.map((name) => readFailure(name, reason)));
+    return error;
   }
 }

@@ -47,9 +47,9 @@ export async function readCurrent(
 export async function readOrganization(
   policyContext: PolicyContext,
   wanted: Map<string, unknown> | "whole",
-): Promise<Current> {
+): Promise<Current & { isForbidden: boolean }> {
   const current = { ...emptyCurrent(), isRead: true };
-  await orReadFailure(current.gaps, ["rulesets"], async () => {
+  const error = await orReadFailure(current.gaps, ["rulesets"], async () => {
     current.items.rulesets = await completeRulesets(
       policyContext,
       undefined,
@@ -57,5 +57,5 @@ export async function readOrganization(
       wanted,
     );
   });
-  return current;
+  return { ...current, isForbidden: error?.status === 403 || error?.status === 404 };
 }

@@ -76,7 +76,7 @@ async function fork(
   left: UnfinishedCreation,
 ): Promise<Repo> {
   const { github, owner } = policyContext;
-  const { owner: parentOwner, name: parent, ...place } = requireReference(upstream);
+  const { owner: parentOwner = owner.name, name: parent, ...place } = requireReference(upstream);
   if (!isOnOurHost(place, github.context)) {
     throw new UserError(
       `${upstream} is on another host, and cannot be forked`,
