@@ -218,10 +218,8 @@ Deno.test("an empty value is wrong usage in every flag but those for text", asyn
 Deno.test("every command that selects refuses another host's repo, and says which filter left nothing", async () => {
   for (const name of [...COMMANDS.keys()].filter((name) => has(name, "--repos"))) {
     await using world = await (has(name, "--topic") ? plain() : listed());
-    world.folder.write({
-      "policy.yml": "groups: { all: { match: all } }",
-      "list.txt": "https://gitlab.example/acme/api",
-    });
+    world.folder.write({ "list.txt": "https://gitlab.example/acme/api" });
+    if (name !== "import") world.folder.write({ "policy.yml": "groups: { all: { match: all } }" });
 
     const { code, stderr } = await world.run(
       argumentsOf(name, "--repos", "list.txt", ...name in WRITERS ? ["--yes"] : []),
