@@ -30,9 +30,9 @@ export const UNCHANGED: Outcome = { status: "unchanged" };
 /** Failures come last, and make the exit code 1. */
 export async function runCampaign<Item>(
   items: Item[],
-  { branch, jobs, nameOf, decide, question }: CampaignBatch<NoInfer<Item>>,
   flags: WriteFlags,
   context: Context,
+  { branch, jobs, nameOf, decide, question }: CampaignBatch<NoInfer<Item>>,
 ): Promise<{ outcomes: RepoOutcome[]; isDeclined: boolean; exitCode: ExitCode }> {
   const { ui } = context;
   const inFull = ui.verbosity > 0;
@@ -41,23 +41,19 @@ export async function runCampaign<Item>(
     QUIET.includes(outcome.status) && !outcome.output?.length && !outcome.detail && !inFull
       ? []
       : outcomeLines(outcome);
-  const results = await runBatch(
-    {
-      items,
-      jobs,
-      decide: (item) =>
-        Promise.try(decide, item).catch((error) =>
-          error instanceof NoBase ? skipped(error.message) : Promise.reject(error)
-        ),
-      ask: question && ((previews) => ({
-        preview: [...previews.map(named).flatMap(linesOf), ...foldedDiffs(previews.map(named), inFull), []],
-        question: question(previews.length),
-      })),
-      show: (result) => ui.printAll(isFailure(result.outcome) ? [] : linesOf(named(result))),
-    },
-    flags,
-    context,
-  );
+  const results = await runBatch(flags, context, {
+    items,
+    jobs,
+    decide: (item) =>
+      Promise.try(decide, item).catch((error) =>
+        error instanceof NoBase ? skipped(error.message) : Promise.reject(error)
+      ),
+    ask: question && ((previews) => ({
+      preview: [...previews.map(named).flatMap(linesOf), ...foldedDiffs(previews.map(named), inFull), []],
+      question: question(previews.length),
+    })),
+    show: (result) => ui.printAll(isFailure(result.outcome) ? [] : linesOf(named(result))),
+  });
 
   const outcomes = results.map(named);
   const failures = outcomes.filter(isFailure);

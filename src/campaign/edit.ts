@@ -67,35 +67,30 @@ export async function edit(flags: EditFlags, context: Context): Promise<ExitCode
   const readAt = performance.now();
   if (!dryRun) opening.announce(due.length, pull);
 
-  const { exitCode } = await runCampaign(
-    jobs,
-    {
-      branch,
-      jobs: 1,
-      nameOf: ({ repo }) => fullName(repo),
-      question: proposalQuestion,
-      async decide({ repo, first }) {
-        const planned = await first;
-        const { work: shown } = planned;
-        if (!isWrite(shown)) return shown;
-        const replan = () => makePlan(freshSnapshots(github), opening, repo);
-        async function send({ work }: Planned): Promise<Outcome> {
-          if (!isWrite(work)) return work;
-          if (willAsk(flags) && !isDeepStrictEqual(await work.preview(), await (shown as Write).preview())) {
-            throw new UserError("its files have changed since the diff was shown", "Run it again.");
-          }
-          return await work.run!();
+  const { exitCode } = await runCampaign(jobs, flags, context, {
+    branch,
+    jobs: 1,
+    nameOf: ({ repo }) => fullName(repo),
+    question: proposalQuestion,
+    async decide({ repo, first }) {
+      const planned = await first;
+      const { work: shown } = planned;
+      if (!isWrite(shown)) return shown;
+      const replan = () => makePlan(freshSnapshots(github), opening, repo);
+      async function send({ work }: Planned): Promise<Outcome> {
+        if (!isWrite(work)) return work;
+        if (willAsk(flags) && !isDeepStrictEqual(await work.preview(), await (shown as Write).preview())) {
+          throw new UserError("its files have changed since the diff was shown", "Run it again.");
         }
-        return {
-          preview: shown.preview,
-          run: async () =>
-            sendOnLatestBase(performance.now() - readAt > FRESH_MS ? await replan() : planned, send, replan),
-        };
-      },
+        return await work.run!();
+      }
+      return {
+        preview: shown.preview,
+        run: async () =>
+          sendOnLatestBase(performance.now() - readAt > FRESH_MS ? await replan() : planned, send, replan),
+      };
     },
-    flags,
-    context,
-  );
+  });
   return exitCode;
 }
 
@@ -120,6 +115,7 @@ function planner(
     if (ended) return { work: ended };
     let searched: Heads | undefined;
     let changes: Change[] = [];
+    let files = new Map<string, FileEntry>();
     for (const base of flags.base ?? [undefined]) {
       const heads = await readHeads(snapshots.lookups, repo, [base], branch).catch((error) =>
         error instanceof NoBase ? undefined : Promise.reject(error)
@@ -127,7 +123,7 @@ function planner(
       if (!heads) continue;
       searched = heads;
       const snapshot = snapshots.at(repo, heads.baseTip);
-      const files = new Map((await Promise.all(globs.map((steps) => filesMatching(snapshot, "", steps)))).flat());
+      files = new Map((await Promise.all(globs.map((steps) => filesMatching(snapshot, "", steps)))).flat());
       if (files.size === 0) continue;
       changes = (await Promise.all([...files].map(([path, before]) => edited(snapshot, path, before, replace)))).flat();
       break;
@@ -136,11 +132,11 @@ function planner(
     const { base, baseTip } = searched;
     const edits = changes.map(({ edit }) => edit);
     const committer = new Committer(snapshots.lookups.github, searched, message);
-    const decision = await propose(
-      snapshots,
-      { heads: searched, edits, branch, message, pull, again: flags.again },
-      committer,
-    );
+    const decision = await propose(snapshots, {
+      ...{ heads: searched, edits, branch, message, pull, again: flags.again },
+      reasonToKeep: (_, paths) =>
+        paths.every((path) => files.has(path)) ? undefined : "--path does not cover its files",
+    }, committer);
     const work = toWrite(decision, { opening, branch, base, diff: () => changes.flatMap(({ diff }) => diff()) });
     return { baseTip, opensPull: decision.action === "open", work };
   };

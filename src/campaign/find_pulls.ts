@@ -4,7 +4,7 @@ import { type Outcome, skipped } from "../fleet/outcome.ts";
 import type { GitHub } from "../github/client.ts";
 import { early, Lookups } from "../github/lookups.ts";
 import type { RepoAddress } from "../github/repo.ts";
-import { type BranchPull, describeForeign, readBranchPulls } from "../publish/branch_pulls.ts";
+import { type BranchPull, type BranchPulls, describeForeign, readBranchPulls } from "../publish/branch_pulls.ts";
 import type { Context } from "../ui/context.ts";
 import { connect, type FolderFlags, openCampaign } from "./folder.ts";
 import { WorkClone } from "./steps/work_clone.ts";
@@ -16,8 +16,8 @@ export interface FindFlags extends FolderFlags, TargetFlags {
 
 export interface Member {
   repo: RepoAddress;
-  /** Nothing, for a repo of the folder that is not cloned. `foreign` is someone else's, from a branch of the same name. */
-  found: Promise<{ clone?: WorkClone; pull?: BranchPull; foreign?: BranchPull } | undefined>;
+  /** Nothing, for a repo of the folder that is not cloned. `pull` is the campaign's own. */
+  found: Promise<{ clone?: WorkClone; pull?: BranchPull } & Omit<BranchPulls, "own"> | undefined>;
 }
 
 export interface Members {
@@ -44,8 +44,8 @@ export async function findPulls(flags: FindFlags, context: Context): Promise<Mem
     found: early((async () => {
       const clone = campaign && await WorkClone.open(git, repo, branch);
       if (campaign && !clone) return undefined;
-      const { own, foreign } = await readBranchPulls(lookups, repo, branch, clone?.headOwner);
-      return { clone, pull: own, foreign };
+      const { own, ...others } = await readBranchPulls(lookups, repo, branch, clone?.headOwner);
+      return { clone, pull: own, ...others };
     })()),
   }));
   using progress = context.ui.progress(members.length);

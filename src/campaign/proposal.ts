@@ -46,7 +46,10 @@ export function toWrite(
       return { preview, run: () => send().then(() => ({ status: "pushed", detail: `to ${base}` })) };
     case "update": {
       const detail = dropped?.length ? `it no longer changes ${namesInBrief(dropped, false)}` : undefined;
-      return { preview, run: async () => ({ status: "updated", detail, url: await send() }) };
+      return {
+        preview: () => ({ ...preview(), detail }),
+        run: async () => ({ status: "updated", detail, url: await send() }),
+      };
     }
     case "open":
       return { preview, run: async () => ({ status: "opened", url: await opening.inTurn(send) }) };

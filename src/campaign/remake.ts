@@ -35,6 +35,8 @@ export interface CampaignContext {
   interactive?: boolean;
   /** A branch whose pull request GitHub refuses is deleted again. */
   cleansUp?: boolean;
+  /** Why an open pull request may still be wanted where this run changes nothing. */
+  doubt?: string;
 }
 
 export interface Remaking extends CloneSource {
@@ -81,7 +83,15 @@ async function inClone(campaign: CampaignContext, job: Remaking, clone: ScratchC
   const ended = await job.change(dir);
   if (ended) return ended;
   const edits = await clone.stage();
-  const decision = await clone.propose(snapshots, { edits, branch, message, pull, again, cleansUp });
+  const decision = await clone.propose(snapshots, {
+    edits,
+    branch,
+    message,
+    pull,
+    again,
+    cleansUp,
+    reasonToKeep: () => campaign.doubt,
+  });
   const diff = showsDiffs && edits.length > 0 ? await readPatch(git, dir, ["--cached", heads.baseTip!, "--"]) : [];
   const write = toWrite(decision, { opening, branch, base: heads.base, diff: () => diff });
   if (!isWrite(write)) return write;

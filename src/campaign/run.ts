@@ -53,28 +53,24 @@ export async function run(argv: string[], flags: RunFlags, context: Context): Pr
     heads: early(readHeads(snapshots.lookups, repo, flags.base ?? [undefined], branch)),
     ended: early(endedPull(snapshots.lookups, repo, flags)),
   }));
-  const { exitCode } = await runCampaign(
-    jobs,
-    {
-      branch,
-      jobs: interactive ? 1 : flags.jobs,
-      nameOf: ({ repo }) => fullName(repo),
-      question: proposalQuestion,
-      async decide({ repo, heads, ended }) {
-        const start = (command: string[], dir: string) =>
-          runUserCommand(command, repo, dir, context, { variables: dryRun ? { DRY_RUN: "true" } : {} });
-        return await ended ?? await remake(campaign, {
-          heads: await heads,
-          url: usesSsh ? repo.sshUrl : repo.cloneUrl,
-          change: async (dir) => failureOf("the command", await start(argv, dir)),
-          check: async (dir) =>
-            check === undefined ? undefined : failureOf("the check", await start(inShell(check), dir)),
-        });
-      },
-      // --interactive has asked about each already.
+  // --interactive asks about each, so there is no question about all.
+  const { exitCode } = await runCampaign(jobs, { ...flags, yes: flags.yes || interactive }, context, {
+    branch,
+    jobs: interactive ? 1 : flags.jobs,
+    nameOf: ({ repo }) => fullName(repo),
+    question: proposalQuestion,
+    async decide({ repo, heads, ended }) {
+      const start = (command: string[], dir: string) =>
+        runUserCommand(command, repo, dir, context, { variables: dryRun ? { DRY_RUN: "true" } : {} });
+      return await ended ?? await remake(campaign, {
+        heads: await heads,
+        url: usesSsh ? repo.sshUrl : repo.cloneUrl,
+        change: async (dir) => failureOf("the command", await start(argv, dir)),
+        check: async (dir) =>
+          check === undefined ? undefined : failureOf("the check", await start(inShell(check), dir)),
+      });
     },
-    { ...flags, yes: flags.yes || interactive },
-    context,
-  );
+    // --interactive has asked about each already.
+  });
   return exitCode;
 }

@@ -1,7 +1,7 @@
 import { alwaysAsking, type WriteFlags } from "../fleet/approval.ts";
 import { skipped } from "../fleet/outcome.ts";
 import { fullName } from "../github/repo.ts";
-import { reworded } from "../publish/marks.ts";
+import { reworded, WITHDRAWN, withoutPassingMarks } from "../publish/marks.ts";
 import { closePull, editPull, targetOf } from "../publish/pull_writes.ts";
 import type { Context } from "../ui/context.ts";
 import { type ExitCode, UsageError } from "../ui/errors.ts";
@@ -33,39 +33,39 @@ export async function updatePrs(given: UpdateFlags, context: Context): Promise<E
     : undefined;
 
   const { github, branch, members } = await findPulls(flags, context);
-  const { exitCode } = await runCampaign(
-    members,
-    {
-      branch,
-      jobs: flags.jobs,
-      nameOf: ({ repo }) => fullName(repo),
-      question: (count) => `${ACTIONS[action].question} ${counted(count, "open pull request")} from ${branch}?`,
-      async decide({ repo, found }) {
-        const one = await found;
-        if (!one) return NOT_CLONED;
-        const { clone, pull, foreign } = one;
-        if (foreign && pull?.state !== "OPEN") return foreignPull(foreign);
-        if (!pull) return UNCHANGED;
-        const { url, state } = pull;
-        if (state !== "OPEN") return { ...skipped(`its pull request is ${state.toLowerCase()}`), url };
-        const body = reworded(pull.body, wording?.body ?? "");
-        const isCurrent = action === "push"
-          ? pull.headRefOid === (await clone!.tip())?.oid
-          : wording?.title === pull.title && body === pull.body;
-        if (isCurrent) return { ...UNCHANGED, url };
-        return {
-          preview: () => ({ status: ACTIONS[action].would, url }),
-          async run() {
-            if (action === "push") return { status: await clone!.push() ? "updated" : "unchanged", url };
-            const target = targetOf(repo, branch, pull);
-            await (wording ? editPull(github, target, { title: wording.title, body }) : closePull(github, target));
-            return { status: wording ? "amended" : "closed", url };
-          },
-        };
-      },
+  const { exitCode } = await runCampaign(members, flags, context, {
+    branch,
+    jobs: flags.jobs,
+    nameOf: ({ repo }) => fullName(repo),
+    question: (count) => `${ACTIONS[action].question} ${counted(count, "open pull request")} from ${branch}?`,
+    async decide({ repo, found }) {
+      const one = await found;
+      if (!one) return NOT_CLONED;
+      const { clone, pull, foreign } = one;
+      if (foreign && pull?.state !== "OPEN") return foreignPull(foreign);
+      if (!pull) return UNCHANGED;
+      const { url, state } = pull;
+      if (state !== "OPEN") return { ...skipped(`its pull request is ${state.toLowerCase()}`), url };
+      const body = reworded(pull.body, wording?.body ?? "");
+      const isCurrent = action === "push"
+        ? pull.headRefOid === (await clone!.tip())?.oid
+        : wording?.title === pull.title && body === pull.body;
+      if (isCurrent) return { ...UNCHANGED, url };
+      return {
+        basis: action === "push" ? () => clone!.tip() : undefined,
+        preview: () => ({ status: ACTIONS[action].would, url }),
+        async run() {
+          if (action === "push") return { status: await clone!.push() ? "updated" : "unchanged", url };
+          // It may have been reopened after we withdrew it. This time it is declined.
+          const unmarked = pull.body.includes(WITHDRAWN) ? withoutPassingMarks(pull.body) : undefined;
+          const target = targetOf(repo, branch, pull);
+          await (wording
+            ? editPull(github, target, { title: wording.title, body })
+            : closePull(github, target, { body: unmarked }));
+          return { status: wording ? "amended" : "closed", url };
+        },
+      };
     },
-    flags,
-    context,
-  );
+  });
   return exitCode;
 }

@@ -12,24 +12,28 @@ const EMPTY_HINT = "Give it a value, or leave it out. If it comes from a variabl
 /** `words` are all that followed the program's name. */
 export async function guard(command: Command, words: string[], context: Context): Promise<void> {
   const runsUserCommand = command.registeredArguments[0]?.name() === "command";
-  refuseEmptyValues(command, runsUserCommand);
+  const takesWriteFlags = command.options.some(({ long }) => long === "--confirm");
+  refuseEmptyValues(command, runsUserCommand, takesWriteFlags);
   if (runsUserCommand) warnOfMisplacedFlags(command, words.slice(commandPath(command).length - 1), context);
 
   const flags = command.opts();
-  const writes = command.options.some(({ long }) => long === "--confirm") && !flags.status && flags.out !== "-";
+  const writes = takesWriteFlags && !flags.status && flags.out !== "-";
   const asks = writes && !flags.yes && !flags.dryRun && (flags.confirm || await dotfileAsks(context));
   command.setOptionValue("confirm", asks);
   if (asks) context.ui.requireTerminal();
 }
 
-function refuseEmptyValues(command: Command, runsUserCommand: boolean): void {
+function refuseEmptyValues(command: Command, runsUserCommand: boolean, writes: boolean): void {
   const isBlank = (value: unknown): boolean => typeof value === "string" && value.trim() === "";
   for (const option of command.options) {
     const key = option.attributeName();
     const value = command.getOptionValue(key);
     const isEmpty = Array.isArray(value) ? value.some(isBlank) : isBlank(value);
     if (!isEmpty || MAY_BE_EMPTY.includes(key)) continue;
-    const name = command.getOptionValueSource(key) === "env" ? option.envVar : option.long;
+    const isVariable = command.getOptionValueSource(key) === "env";
+    // A workflow's unset input arrives as an empty variable, which does no harm to a report.
+    if (isVariable && !writes) continue;
+    const name = isVariable ? option.envVar : option.long;
     const danger = key === "sourceBranch" ? ", and would match every branch" : "";
     throw new UsageError(`${name} is empty${danger}`, EMPTY_HINT);
   }

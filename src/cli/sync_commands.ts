@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { DOTFILE, findDotfile } from "../config/dotfile_name.ts";
 import { UPDATE_MODES } from "../config/update_modes.ts";
 import type { FleetFlags } from "../fleet/fleet.ts";
-import type { SyncFlags } from "../sync/commands/sync.ts";
+import type { SyncFlags } from "../sync/sync_all.ts";
 import type { Context } from "../ui/context.ts";
 import { ExitCode, UsageError } from "../ui/errors.ts";
 import { gateHint } from "./dotfile_above.ts";

@@ -25,7 +25,7 @@ export type RemoteFiles = (source: RemoteSource) => SourceFile[] | undefined;
 type Piece = FileRule & { file: SourceFile; root: string };
 
 export function wantedSets(layers: FileLayer[], repo: RepoAddress, remote: RemoteFiles): WantedSet[] {
-  return [...Map.groupBy(layers, ({ id }) => id)].flatMap(([id, same]): WantedSet[] => {
+  const sets = [...Map.groupBy(layers, ({ id }) => id)].map(([id, same]): WantedSet => {
     const vars = Object.assign({}, ...same.map((layer) => layer.vars));
     const { pieces, folders } = expanded(same.flatMap(({ rules }) => rules), remote);
     const files = new Map(
@@ -37,10 +37,12 @@ export function wantedSets(layers: FileLayer[], repo: RepoAddress, remote: Remot
     }
     const { isWiki, tracked } = same.at(-1)!;
     const delivery = Object.assign({ ...DEFAULT_DELIVERY }, ...same.map((layer) => defined(layer.delivery ?? {})));
-    return files.size + folders.length > 0 || tracked
-      ? [{ id, isWiki, delivery, files: [...files.values()], folders, tracked }]
-      : [];
+    return { id, isWiki, delivery, files: [...files.values()], folders, tracked };
   });
+  const filled = sets.filter(({ files, folders, tracked }) => files.length + folders.length > 0 || tracked);
+  // Once the last file is gone from the policy, its pull request may still be open.
+  const emptied = sets.find(({ isWiki, delivery }) => !isWiki && delivery.via === "pull_request");
+  return emptied && filled.every(({ isWiki }) => isWiki) ? [emptied, ...filled] : filled;
 }
 
 function defined<T extends object>(fields: T): Partial<T> {

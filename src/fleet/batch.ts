@@ -1,6 +1,8 @@
 // The one loop over repos or pull requests: decide, show, ask, write.
+import { isDeepStrictEqual } from "node:util";
 import pMap from "p-map";
 import type { Context } from "../ui/context.ts";
+import { UserError } from "../ui/errors.ts";
 import type { Line } from "../ui/line.ts";
 import { counted } from "../ui/text.ts";
 import { approve, NOTHING_WRITTEN, willAsk, type WriteFlags } from "./approval.ts";
@@ -12,6 +14,8 @@ export interface Write<Own extends Outcome = Outcome> {
   preview(): Own | Promise<Own>;
   /** Absent if the batch has `writeTogether`. */
   run?(): Promise<Own>;
+  /** What the preview rests on, if that can change while the question stands. The write then fails. */
+  basis?(): Promise<unknown>;
   /** Frees what was prepared, whether or not it was written. */
   release?(): Promise<void>;
 }
@@ -43,7 +47,7 @@ export interface Batch<Item, Own extends Outcome = Outcome> {
   /** For writes that share their reads or take turns, and so cannot be made item by item. */
   writeTogether?(items: Item[], tracker: Tracker<Item, Own>): Promise<void>;
   /** Called for each result that the command gave, in the order of the items unless they are written together. */
-  show(result: Result<Item, Own>): void;
+  show?(result: Result<Item, Own>): void;
 }
 
 interface Job<Item> {
@@ -51,6 +55,7 @@ interface Job<Item> {
   outcome?: Outcome;
   write?: Write;
   preview?: Outcome;
+  basis?: unknown;
 }
 
 export function isWrite<Own extends Outcome>(decision: Own | Write<Own>): decision is Write<Own> {
@@ -59,9 +64,9 @@ export function isWrite<Own extends Outcome>(decision: Own | Write<Own>): decisi
 
 /** Gives a result for each item. After Ctrl-C it starts no more, waits for the rest, and throws. */
 export async function runBatch<Item, Own extends Outcome = Outcome>(
-  batch: Batch<Item, Own>,
   flags: WriteFlags,
   context: Context,
+  batch: Batch<Item, Own>,
 ): Promise<Array<Result<Item, Own>>> {
   const { ui, signal } = context;
   const { dryRun, maxFailures = Infinity } = flags;
@@ -93,7 +98,7 @@ export async function runBatch<Item, Own extends Outcome = Outcome>(
       if (counts(job)) progress.advance();
       for (done.add(job); done.has(list[shown]); shown++) {
         const next = list[shown]!;
-        if (next.outcome) batch.show(resultOf(next, next.outcome));
+        if (next.outcome) batch.show?.(resultOf(next, next.outcome));
       }
     }, { concurrency: batch.jobs ?? 1 });
     signal.throwIfAborted();
@@ -104,8 +109,14 @@ export async function runBatch<Item, Own extends Outcome = Outcome>(
     if (!isWrite(decision)) return decision;
     job.write = decision;
     if (!dryRun && !willAsk(flags)) return failuresLeft() > 0 ? await decision.run?.() : undefined;
+    if (!dryRun) job.basis = await decision.basis?.();
     const preview = job.preview = await decision.preview();
     return dryRun || preview.status === "skipped" || isFailure(preview) ? preview : undefined;
+  }
+
+  async function runApproved({ write, basis }: Job<Item>): Promise<Outcome> {
+    if (isDeepStrictEqual(await write!.basis?.(), basis)) return await write!.run!();
+    throw new UserError("it has changed since it was shown", "Run it again.");
   }
 
   async function write(due: Array<Job<Item>>): Promise<void> {
@@ -114,14 +125,14 @@ export async function runBatch<Item, Own extends Outcome = Outcome>(
       for (const job of due) job.outcome = DECLINED;
       return ui.print([NOTHING_WRITTEN]);
     }
-    if (!batch.writeTogether) return await forEach(due, (job) => job.write!.run!());
+    if (!batch.writeTogether) return await forEach(due, runApproved);
     const jobOf = new Map(due.map((job) => [job.item, job]));
     using progress = ui.progress(due.length, batch.unit);
     await batch.writeTogether([...jobOf.keys()], {
       failuresLeft,
       end(item, outcome) {
         end(jobOf.get(item)!, outcome);
-        batch.show({ item, outcome });
+        batch.show?.({ item, outcome });
         progress.advance();
       },
     });

@@ -107,13 +107,23 @@ export class Git {
     let isHeaderRefused = false;
     for (let attempt = 1;; attempt++) {
       const credential = await this.options.credential();
-      const upFront = credential && !isHeaderRefused && !await this.#userSendsLogin(dir, credential);
       const words = args();
+      const isPush = words[0] === "push";
+      const hasOwnLogin = credential && await this.#userSendsLogin(dir, credential);
+      const upFront = credential && !isHeaderRefused && (isPush || !hasOwnLogin);
+      // A push is made with the token alone. An empty value clears the user's headers.
+      const cleared: ConfigOverride[] = isPush && hasOwnLogin ? [[`http.${credential.origin}/.extraHeader`, ""]] : [];
+      const config = [...call.config ?? [], ...cleared];
       try {
-        return await this.#run(dir, words, call, { isolated: true, stoppable: true, credential, upFront });
+        return await this.#run(dir, words, { ...call, config }, {
+          isolated: true,
+          stoppable: true,
+          credential,
+          upFront,
+        });
       } catch (error) {
         if (!(error instanceof GitError)) throw error;
-        if (error.cause === "access" && credential && words[0] !== "push") {
+        if (error.cause === "access" && credential && !isPush) {
           // A token may list a repo that only the user's own git credentials can read. They are never used to write.
           return await this.#run(dir, args(), call, { isolated: true, stoppable: true }).catch(() =>
             Promise.reject(error)

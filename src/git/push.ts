@@ -23,7 +23,11 @@ export async function push(
     "origin",
     refspec,
   ];
-  const { code, stdout, stderr } = await git.transfer(dir, () => args, { answers: [1], config });
+  const { code, stdout, stderr } = await git.transfer(dir, () => args, { answers: [1], config }).catch((error) => {
+    if (!(error instanceof GitError && error.cause === "access")) throw error;
+    const hint = "Use a token that may write the repo's contents. Your own git login is never used in its place.";
+    throw new GitError(error.message, hint, error.cause, error.stderr);
+  });
   if (code === 0) return /^=\t/m.test(stdout) ? "current" : "sent";
   if (/\t\[rejected\]/.test(stdout)) return "behind";
   const reason = /\t\[remote rejected\] \((.*)\)$/m.exec(stdout)?.[1];

@@ -87,38 +87,34 @@ async function applyAll(
 ): Promise<Array<Result<Item, Applied>>> {
   const { ui, signal } = context;
   const label = (item: Item): Line => [`  ${typeOf(item)} `, ["bold", item.name], " "];
-  const results = await runBatch<Item, Applied>(
-    {
-      items,
-      // The plan has been shown as a whole.
-      decide: () => ({ preview: () => ({ status: "planned" }) }),
-      ask: () => ({ question }),
-      async writeTogether(due, { end, failuresLeft }) {
-        ui.print([]);
-        for (const item of due) {
-          if (!("finish" in item) || failuresLeft() <= 0) continue;
-          const { fate, errors } = await item.finish().catch((error) => {
-            signal.throwIfAborted();
-            return { fate: "", errors: [`${item.what}: ${inOneLine(error)}`] };
-          });
-          end(item, errors.length > 0 ? outcomeOf({ errors }) : { status: "finished", detail: fate });
-        }
-        const plans = due.filter((item) => "changes" in item);
-        await applyPlan(planner, plans, failuresLeft, (plan, result) => end(plan, outcomeOf(result)));
-      },
-      show({ item, outcome: { status, detail, applied = [], pulls = [] } }) {
-        if (status === "finished") ui.print([...label(item), ["green", "[finished]"], ` ${detail}`]);
-        if (applied.length === 0) return;
-        ui.print([
-          ...label(item),
-          ["green", "[applied]"],
-          ` ${[counted(applied.length, "change"), ...pulls].join("  ")}`,
-        ]);
-      },
+  const results = await runBatch<Item, Applied>(flags, context, {
+    items,
+    // The plan has been shown as a whole.
+    decide: () => ({ preview: () => ({ status: "planned" }) }),
+    ask: () => ({ question }),
+    async writeTogether(due, { end, failuresLeft }) {
+      ui.print([]);
+      for (const item of due) {
+        if (!("finish" in item) || failuresLeft() <= 0) continue;
+        const { fate, errors } = await item.finish().catch((error) => {
+          signal.throwIfAborted();
+          return { fate: "", errors: [`${item.what}: ${inOneLine(error)}`] };
+        });
+        end(item, errors.length > 0 ? outcomeOf({ errors }) : { status: "finished", detail: fate });
+      }
+      const plans = due.filter((item) => "changes" in item);
+      await applyPlan(planner, plans, failuresLeft, (plan, result) => end(plan, outcomeOf(result)));
     },
-    flags,
-    context,
-  );
+    show({ item, outcome: { status, detail, applied = [], pulls = [] } }) {
+      if (status === "finished") ui.print([...label(item), ["green", "[finished]"], ` ${detail}`]);
+      if (applied.length === 0) return;
+      ui.print([
+        ...label(item),
+        ["green", "[applied]"],
+        ` ${[counted(applied.length, "change"), ...pulls].join("  ")}`,
+      ]);
+    },
+  });
   if (results.every(({ outcome }) => outcome === DECLINED)) return [];
 
   const failures = results.filter(({ outcome }) => isFailure(outcome));

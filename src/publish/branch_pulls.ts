@@ -1,6 +1,7 @@
 // The pull requests from a branch, and which of them are ours.
 import { type Connection, nodesOf } from "../github/batch.ts";
-import type { Lookups } from "../github/lookups.ts";
+import type { GitHub } from "../github/client.ts";
+import { Lookups } from "../github/lookups.ts";
 import type { RepoAddress } from "../github/repo.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
 import { hasMark } from "./marks.ts";
@@ -61,6 +62,26 @@ export async function readBranchPulls(
     own: openOrLatest(pulls.filter(({ isOurs }) => isOurs)),
     foreign: pulls.find(({ state, isOurs }) => state === "OPEN" && !isOurs),
   };
+}
+
+export interface PullState extends Pick<BranchPull, "state" | "headRefOid" | "body" | "autoMergeRequest"> {
+  isInMergeQueue: boolean;
+  comments: Pick<Connection<{ body: string }>, "nodes">;
+}
+
+/** One pull request as it is now, with its latest comments. */
+export async function readPullState(
+  github: GitHub,
+  { owner, repo, number }: { owner: string; repo: string; number: number },
+): Promise<PullState> {
+  const { pullRequest } = await new Lookups(github).ask<{ pullRequest: PullState }>(
+    { owner, name: repo },
+    (variable) =>
+      `pullRequest(number: ${variable("Int!", number)}) {
+        state headRefOid body isInMergeQueue autoMergeRequest { enabledAt } comments(last: 10) { nodes { body } }
+      }`,
+  );
+  return pullRequest;
 }
 
 export function describeForeign({ url, author }: BranchPull): string {

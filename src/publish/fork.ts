@@ -25,8 +25,7 @@ export async function forkRepo(
   });
   if (!reply) return into!;
   const { name, owner: { login: owner }, ...origins } = parseAnswer(answer, reply.data);
-  const ids = [origins.parent, origins.source].flatMap((origin) => origin?.id ?? []);
-  if (ids.some((id) => id === (parent.id ?? id))) return { owner, name };
+  if (parent.id === undefined || [origins.parent?.id, origins.source?.id].includes(parent.id)) return { owner, name };
   throw new UserError(
     `${owner}/${name} is not a fork of it`,
     "An account can have one fork in a network, and none of its own repo.",

@@ -17,6 +17,11 @@ export function ourPart(digest: string, text: string): string {
   return `<!-- ghorgsync ${digest} -->\n${text}\n<!-- /ghorgsync -->`;
 }
 
+/** A description as it should be once its pull request is open and complete. */
+export function withoutPassingMarks(body: string): string {
+  return body.replace(new RegExp(`(\\r?\\n){0,2}(${UNFINISHED}|${WITHDRAWN})`, "g"), "");
+}
+
 /** A new description in place of `old`, with the marks that later runs need. */
 export function reworded(old: string, text: string): string {
   const mark = old.includes(UNFINISHED) ? UNFINISHED : hasMark(old) && REWORDED;

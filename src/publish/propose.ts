@@ -5,10 +5,10 @@ import { GitHubError } from "../github/errors.ts";
 import type { Lookups } from "../github/lookups.ts";
 import { UserError } from "../ui/errors.ts";
 import type { ApiSnapshots } from "./api_snapshots.ts";
-import { type BranchPull, readBranchPulls } from "./branch_pulls.ts";
+import { type BranchPull, describeForeign, readBranchPulls, readPullState } from "./branch_pulls.ts";
 import { canBeSigned } from "./commit.ts";
 import { type Heads, readBranch } from "./heads.ts";
-import { OUR_PART, ourPart, UNFINISHED } from "./marks.ts";
+import { OUR_PART, ourPart, withoutPassingMarks } from "./marks.ts";
 import type { PullRequestSpec } from "./pull_spec.ts";
 import { targetOf } from "./pull_writes.ts";
 import { ALL, recordOf, withTrailers } from "./records.ts";
@@ -80,6 +80,7 @@ export async function propose<E extends FileChange>(
   const pull = route.kind === "push" ? undefined : route.pull;
   const writes = writesNeeded(proposal, route);
   if (writes === 0) return { action: "current", pull, ...NO_WRITES };
+  if (pull && !pull.isOurs) return { action: "blocked", reason: describeForeign(pull), ...NO_WRITES };
   return {
     action: route.kind === "push" ? "push" : pull ? "update" : "open",
     pull,
@@ -180,7 +181,8 @@ function writesNeeded(proposal: Proposal<FileChange>, route: OpenRoute<FileChang
   if (route.kind === "push") return commit;
   if (!route.pull) return commit + (hasFollowUp(proposal.pull) ? 3 : 1);
   const merge = Number(proposal.pull.merge === "now" && (route.kind === "afresh" || route.isAllOurs));
-  return commit + merge + Number(route.pull.body.includes(UNFINISHED) || !!rewritten(proposal, route.pull));
+  return commit + merge +
+    Number(withoutPassingMarks(route.pull.body) !== route.pull.body || !!rewritten(proposal, route.pull));
 }
 
 async function send<E extends FileChange>(
@@ -190,6 +192,12 @@ async function send<E extends FileChange>(
   route: OpenRoute<E>,
 ): Promise<string | undefined> {
   const { heads: { repo, base, baseTip, branchTip }, edits, branch = "" } = proposal;
+  const open = route.kind === "push" ? undefined : route.pull;
+  // A question may have stood for a long time, and a commit on the branch of an ended pull request goes nowhere.
+  const state = open && (await readPullState(lookups.github, targetOf(repo, branch, open))).state;
+  if (open && state !== "OPEN") {
+    throw new UserError(`${open.url} has just been ${state!.toLowerCase()}`, "Run it again.");
+  }
   // Only a branch that is all ours may be merged without a person.
   let mayMerge: string | undefined;
   try {
@@ -200,7 +208,6 @@ async function send<E extends FileChange>(
   } catch (error) {
     throw explained(error, proposal, route);
   }
-  const { pull: open } = route;
   const spec = { ...proposal.pull, body: ourPart(digest(proposal), proposal.pull.body) };
   try {
     const upsert = { repo, base, branch, open, mayMerge, rewritten: open && rewritten(proposal, open) };

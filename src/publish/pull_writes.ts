@@ -1,10 +1,9 @@
 // The writes that merge, close or edit a pull request, for every command.
 import type { MergeMethod } from "../github/branch_rules.ts";
 import type { GitHub, WriteOptions } from "../github/client.ts";
-import { Lookups } from "../github/lookups.ts";
 import { REPO, type RepoAddress } from "../github/repo.ts";
 import { inOneLine, UserError } from "../ui/errors.ts";
-import type { BranchPull } from "./branch_pulls.ts";
+import { type BranchPull, type PullState, readPullState } from "./branch_pulls.ts";
 import { deleteSourceBranch, endBeforeDeletion, type SourceBranch } from "./source_branch.ts";
 
 export const PULL = `${REPO}/pulls/{pull_number}`;
@@ -21,13 +20,6 @@ export interface EndOptions {
 
 /** What became of the branch, if it was to be deleted. The pull request has ended even if that failed. */
 export type BranchFate = { fate: string; error?: undefined } | { fate?: undefined; error?: unknown };
-
-interface PullState {
-  state: BranchPull["state"];
-  headRefOid: string;
-  isInMergeQueue: boolean;
-  autoMergeRequest: object | null;
-}
 
 export function targetOf({ owner, name }: RepoAddress, headBranch: string, pull: BranchPull): PullTarget {
   return { id: pull.id, owner, repo: name, number: pull.number, headBranch, head: pull.headRefOid };
@@ -109,14 +101,7 @@ async function end(
 }
 
 function shows(github: GitHub, pull: PullTarget, test: (now: PullState) => boolean): () => Promise<boolean> {
-  return () =>
-    new Lookups(github).ask<{ pullRequest: PullState }>(
-      { owner: pull.owner, name: pull.repo },
-      (variable) =>
-        `pullRequest(number: ${variable("Int!", pull.number)}) {
-          state headRefOid isInMergeQueue autoMergeRequest { enabledAt }
-        }`,
-    ).then(({ pullRequest }) => test(pullRequest), (error) => Promise.reject(unknownEffect(inOneLine(error))));
+  return () => readPullState(github, pull).then(test, (error) => Promise.reject(unknownEffect(inOneLine(error))));
 }
 
 export function unknownEffect(cause: string): UserError {

@@ -46,11 +46,9 @@ export function routeByPull<E extends FileChange>(edits: E[], facts: BranchFacts
   if (open && open.baseRefName !== facts.base) {
     return { kind: "blocked", reason: `its pull request is for ${open.baseRefName}` };
   }
-  const written = writtenOn(facts);
-  // Our commits on the branch mark its pull request as ours too.
-  const foreign = open && !open.isOurs && written.size === 0 ? describeForeign(open) : undefined;
-  if (commits.length === 0) return foreign ? { kind: "blocked", reason: foreign } : { kind: "afresh", pull: open };
+  if (commits.length === 0) return { kind: "afresh", pull: open };
 
+  const written = writtenOn(facts);
   const isSame = sameRecords(written, recordsOf(edits));
   const isAllOurs = commits.every(({ isUntouched }) => isUntouched) &&
     [...onBranch].every(([path, entry]) => !written.has(path) || written.get(path) === recordOf(entry));
@@ -70,7 +68,8 @@ export function routeByPull<E extends FileChange>(edits: E[], facts: BranchFacts
     ? []
     : edits.filter(({ path, after }) => ![recordOf(onBranch.get(path)), written.get(path)].includes(recordOf(after)));
   if ((written.size === 0 && (due.length > 0 || !open)) || (written.has(ALL) && !isSame)) {
-    return { kind: "blocked", reason: `it holds commits that are not ours${foreign ? ` (${foreign})` : ""}` };
+    const whose = open && !open.isOurs ? ` (${describeForeign(open)})` : "";
+    return { kind: "blocked", reason: `it holds commits that are not ours${whose}` };
   }
   if (withdrawn[0]) {
     return { kind: "blocked", reason: `people have built on our change to ${withdrawn[0]}, which is no longer wanted` };

@@ -4,10 +4,10 @@ import { Journal } from "../config/journal.ts";
 import { readBatched } from "../github/batch.ts";
 import type { GitHub } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
-import { Lookups } from "../github/lookups.ts";
 import { fullName, type RepoAddress } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { counted } from "../ui/text.ts";
+import { readPullState } from "./branch_pulls.ts";
 
 const sourceBranch = z.object({
   /** The pull request's. */
@@ -57,11 +57,7 @@ export function pendingDeletions({ host, context }: GitHub, repos: RepoAddress[]
 }
 
 export async function finishDeletion(github: GitHub, due: Deletion): Promise<string> {
-  const { pullRequest } = await new Lookups(github).ask<{ pullRequest: { state: string } }>(
-    { owner: due.owner, name: due.repo },
-    (variable) => `pullRequest(number: ${variable("Int!", due.number)}) { state }`,
-  );
-  if (pullRequest.state === due.after) return await deleteSourceBranch(github, due);
+  if ((await readPullState(github, due)).state === due.after) return await deleteSourceBranch(github, due);
   forget(github, due);
   return `its branch is kept: it was not ${due.after.toLowerCase()}`;
 }

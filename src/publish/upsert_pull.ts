@@ -6,7 +6,7 @@ import { Lookups } from "../github/lookups.ts";
 import { REPO } from "../github/repo.ts";
 import { UserError } from "../ui/errors.ts";
 import { type BranchPull, describeForeign, readBranchPulls } from "./branch_pulls.ts";
-import { UNFINISHED } from "./marks.ts";
+import { UNFINISHED, withoutPassingMarks } from "./marks.ts";
 import { mergeNow, mergeWhenReady } from "./own_merge.ts";
 import type { PullRequestLocation, PullRequestSpec } from "./pull_spec.ts";
 import { editPull, MAY_REPEAT, PULL, pullAddress, type PullTarget, targetOf } from "./pull_writes.ts";
@@ -42,7 +42,7 @@ export async function upsertPullRequest(github: GitHub, spec: PullRequestSpec, u
     await ifAllowed(mergeWhenReady(github, target, base, spec));
   }
   const { title, body } = rewritten ?? pull;
-  const finished = body.replace(new RegExp(`\\s*${UNFINISHED}`), "");
+  const finished = withoutPassingMarks(body);
   if (title !== pull.title || finished !== pull.body) await editPull(github, target, { title, body: finished });
   if (mayMerge && spec.merge === "now") await mergeNow(github, target, base, spec);
   return pull.url;

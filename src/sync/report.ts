@@ -1,3 +1,4 @@
+import type { Outcome } from "../fleet/outcome.ts";
 import type { ChangedFile, LineCounts } from "../git/status.ts";
 import { explain, type Explanation } from "../ui/errors.ts";
 
@@ -151,4 +152,8 @@ export function summarize(reports: Report[]): Summary {
     excludedButPresent: count(reports, (report) => hasFinding(report, "excluded-but-present")),
     errors: count(reports, (report) => report.errors.length > 0 || hasFinding(report, "collision")),
   };
+}
+
+export function outcomeOf({ errors: [error] }: Report): Outcome {
+  return { status: error ? "failed" : "ok", error };
 }

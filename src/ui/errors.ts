@@ -55,7 +55,10 @@ function clipped(message: string): string {
 
 /** The message and its hint, for a list of failures. */
 export function inOneLine(error: unknown): string {
-  const { message, hint } = explain(error);
+  return joinedWithHint(explain(error));
+}
+
+export function joinedWithHint({ message, hint }: Explanation): string {
   return hint && !message.endsWith(hint) ? `${message.replace(/\.$/, "")}. ${hint}` : message;
 }
 

@@ -65,17 +65,12 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
   }
   const [checkouts, { branch, jobs }] = [[...found.values()], flags];
   if (flags.dryRun) {
-    return (await runCampaign(
-      checkouts,
-      {
-        branch,
-        jobs,
-        nameOf: fullName,
-        decide: (checkout) => foresee(local, checkout, flags),
-      },
-      flags,
-      context,
-    )).exitCode;
+    return (await runCampaign(checkouts, flags, context, {
+      branch,
+      jobs,
+      nameOf: fullName,
+      decide: (checkout) => foresee(local, checkout, flags),
+    })).exitCode;
   }
 
   const github = await connect(checkouts, context);
@@ -95,31 +90,31 @@ export async function deps(paths: string[], flags: DepsFlags, context: Context):
     pull,
     message: `dep updates ${today}`,
     cleansUp: true,
+    doubt: flags.minor
+      ? "--minor leaves out major versions"
+      : flags.workspaces
+      ? undefined
+      : "--no-workspaces is given",
     showsDiffs: willAsk(flags),
   };
   opening.announce(checkouts.length, pull);
-  const { outcomes, isDeclined, exitCode } = await runCampaign(
-    checkouts,
-    {
-      branch,
-      jobs,
-      nameOf: fullName,
-      question: proposalQuestion,
-      async decide(checkout) {
-        const repo = await readAccess(snapshots.lookups, checkout);
-        if (repo.archived || repo.isEmpty) return skipped(repo.archived ? "it is archived" : "it is empty");
-        const heads = await readHeads(snapshots.lookups, repo, [undefined], branch);
-        return await remake(campaign, {
-          heads,
-          url: checkout.url,
-          cloneOptions: checkout.cloneOptions,
-          change: (dir) => update(git, dir, checkout, env, flags),
-        });
-      },
+  const { outcomes, isDeclined, exitCode } = await runCampaign(checkouts, flags, context, {
+    branch,
+    jobs,
+    nameOf: fullName,
+    question: proposalQuestion,
+    async decide(checkout) {
+      const repo = await readAccess(snapshots.lookups, checkout);
+      if (repo.archived || repo.isEmpty) return skipped(repo.archived ? "it is archived" : "it is empty");
+      const heads = await readHeads(snapshots.lookups, repo, [undefined], branch);
+      return await remake(campaign, {
+        heads,
+        url: checkout.url,
+        cloneOptions: checkout.cloneOptions,
+        change: (dir) => update(git, dir, checkout, env, flags),
+      });
     },
-    flags,
-    context,
-  );
+  });
 
   if (flags.browser !== undefined && !isDeclined) saveBrowser(context.cwd, config, flags.browser);
   const urls = outcomes.flatMap(({ url, status }) => url && status !== "skipped" && status !== "closed" ? [url] : []);

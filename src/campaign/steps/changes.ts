@@ -27,6 +27,7 @@ export function commit(flags: FolderFlags & WriteFlags & { message: string }, co
     }
     return files.length === 0 ? { ...UNCHANGED, detail: await ignoredByUser(repository) } : {
       preview: () => ({ status: "would commit", detail: namesInBrief(files.map(({ path }) => path), false) }),
+      basis: () => readStatus(repository),
       async run() {
         const staged = await stageAll(repository.git, repository.dir, "HEAD", []);
         const warning = await ignoredByUser(repository);
@@ -70,21 +71,16 @@ async function inEachClone(
 ): Promise<ExitCode> {
   const { branch, repos } = await openCampaign(flags, context);
   const git = localGit(flags, context);
-  const { exitCode } = await runCampaign(
-    repos,
-    {
-      branch,
-      jobs: flags.jobs,
-      nameOf: fullName,
-      question: (count) => `Commit in ${counted(count, "repo")}?`,
-      async decide(repo) {
-        const clone = await WorkClone.open(git, repo, branch);
-        await clone?.requireOnBranch();
-        return clone ? await decide(clone) : NOT_CLONED;
-      },
+  const { exitCode } = await runCampaign(repos, flags, context, {
+    branch,
+    jobs: flags.jobs,
+    nameOf: fullName,
+    question: (count) => `Commit in ${counted(count, "repo")}?`,
+    async decide(repo) {
+      const clone = await WorkClone.open(git, repo, branch);
+      await clone?.requireOnBranch();
+      return clone ? await decide(clone) : NOT_CLONED;
     },
-    flags,
-    context,
-  );
+  });
   return exitCode;
 }

@@ -32,43 +32,38 @@ export async function clone(
     access: entryAt(git.pathOf(cloneFolder(repo))) ? undefined : early(readAccess(lookups, repo)),
   }));
 
-  const { exitCode } = await runCampaign(
-    jobs,
-    {
-      branch,
-      jobs: flags.jobs,
-      nameOf: ({ repo }) => fullName(repo),
-      question: (count) => `Clone ${counted(count, "repo")}?`,
-      async decide({ repo, access }) {
-        const found = await access;
-        if (!found) return UNCHANGED;
-        if (found.archived || found.isEmpty) return skipped(found.archived ? "it is archived" : "it is empty");
-        if (found.defaultBranch === branch) {
-          throw new UserError(`${branch} is its default branch`, "Give the campaign another name.");
-        }
-        const forks = flags.fork || !found.canPush;
-        return {
-          preview: () => ({ status: forks ? "would fork" : "would clone" }),
-          async run() {
-            const fork = forks ? await forkOnceReady(github, await forkRepo(github, found)) : undefined;
-            const dir = await cloneInto(git, state!, found.cloneUrl, [`--origin=${fork ? "upstream" : "origin"}`]);
-            if (fork) await addFork(git, dir, fork, branch);
-            const authors = await startBranch(git, dir, branch);
-            if (authors) {
-              context.ui.warn(
-                `${fullName(repo)}: ${branch} exists, and its pull request will hold the commits of ${authors}`,
-              );
-            }
-            Deno.mkdirSync(dirname(git.pathOf(cloneFolder(repo))), { recursive: true });
-            await moveFolder(context.cwd, dir, cloneFolder(repo));
-            return fork ? { status: "forked", detail: `to ${fullName(fork)}` } : { status: "cloned" };
-          },
-        };
-      },
+  const { exitCode } = await runCampaign(jobs, flags, context, {
+    branch,
+    jobs: flags.jobs,
+    nameOf: ({ repo }) => fullName(repo),
+    question: (count) => `Clone ${counted(count, "repo")}?`,
+    async decide({ repo, access }) {
+      const found = await access;
+      if (!found) return UNCHANGED;
+      if (found.archived || found.isEmpty) return skipped(found.archived ? "it is archived" : "it is empty");
+      if (found.defaultBranch === branch) {
+        throw new UserError(`${branch} is its default branch`, "Give the campaign another name.");
+      }
+      const forks = flags.fork || !found.canPush;
+      return {
+        preview: () => ({ status: forks ? "would fork" : "would clone" }),
+        async run() {
+          const fork = forks ? await forkOnceReady(github, await forkRepo(github, found)) : undefined;
+          const dir = await cloneInto(git, state!, found.cloneUrl, [`--origin=${fork ? "upstream" : "origin"}`]);
+          if (fork) await addFork(git, dir, fork, branch);
+          const authors = await startBranch(git, dir, branch);
+          if (authors) {
+            context.ui.warn(
+              `${fullName(repo)}: ${branch} exists, and its pull request will hold the commits of ${authors}`,
+            );
+          }
+          Deno.mkdirSync(dirname(git.pathOf(cloneFolder(repo))), { recursive: true });
+          await moveFolder(context.cwd, dir, cloneFolder(repo));
+          return fork ? { status: "forked", detail: `to ${fullName(fork)}` } : { status: "cloned" };
+        },
+      };
     },
-    flags,
-    context,
-  );
+  });
   return exitCode;
 }
 

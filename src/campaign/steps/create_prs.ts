@@ -42,58 +42,54 @@ export async function createPrs(flags: CreateFlags, context: Context): Promise<E
   );
   opening.announce(lacking.filter(Boolean).length, spec);
 
-  const { exitCode } = await runCampaign(
-    jobs,
-    {
-      branch,
-      jobs: flags.jobs,
-      nameOf: ({ repo }) => fullName(repo),
-      question: (count) => `Push to ${counted(count, "repo")}, and open the pull requests that are missing?`,
-      async decide({ found, access }) {
-        const { clone, pull, foreign } = await found ?? {};
-        if (!clone) return NOT_CLONED;
-        const [tip, loose] = [await clone.tip(), await readStatus(clone.repository)];
-        const detail = loose.length > 0 ? "some changes are not committed" : undefined;
-        if (!tip) return { ...UNCHANGED, detail };
-        if (foreign) return foreignPull(foreign);
-        const open = pull?.state === "OPEN" ? pull : undefined;
-        if (pull && !open && !pull.body.includes(WITHDRAWN) && await clone.isSettledBy(pull, tip)) {
-          return { ...skipped(`its pull request is ${pull.state.toLowerCase()}`), url: pull.url };
-        }
-        const isPushed = open?.headRefOid === tip.oid;
-        if (isPushed && !open.body.includes(UNFINISHED)) return { ...UNCHANGED, detail, url: open.url };
+  const { exitCode } = await runCampaign(jobs, flags, context, {
+    branch,
+    jobs: flags.jobs,
+    nameOf: ({ repo }) => fullName(repo),
+    question: (count) => `Push to ${counted(count, "repo")}, and open the pull requests that are missing?`,
+    async decide({ found, access }) {
+      const { clone, pull, foreign, current } = await found ?? {};
+      if (!clone) return NOT_CLONED;
+      const [tip, loose] = [await clone.tip(), await readStatus(clone.repository)];
+      const detail = loose.length > 0 ? "some changes are not committed" : undefined;
+      if (!tip) return { ...UNCHANGED, detail };
+      if (foreign) return foreignPull(foreign);
+      const open = pull?.state === "OPEN" ? pull : undefined;
+      // One that a teammate opened for these very commits has settled them too.
+      const ended = open ? undefined : current?.headRefOid === tip.oid ? current : pull;
+      if (ended && !ended.body.includes(WITHDRAWN) && await clone.isSettledBy(ended, tip)) {
+        return { ...skipped(`its pull request is ${ended.state.toLowerCase()}`), url: ended.url };
+      }
+      const isPushed = open?.headRefOid === tip.oid;
+      if (isPushed && !open.body.includes(UNFINISHED)) return { ...UNCHANGED, detail, url: open.url };
 
-        const send = async () => {
-          const repo = await access;
-          const isSent = !isPushed && await clone.push();
-          const upsert = {
-            repo,
-            base: repo.defaultBranch,
-            branch,
-            headOwner: clone.headOwner,
-            open,
-            mayMerge: tip.oid,
-          };
-          const url = await upsertPullRequest(github, spec, upsert);
-          return { status: !open ? "opened" : isSent ? "updated" : "unchanged", detail, url };
+      const send = async () => {
+        const repo = await access;
+        const isSent = !isPushed && await clone.push();
+        const upsert = {
+          repo,
+          base: repo.defaultBranch,
+          branch,
+          headOwner: clone.headOwner,
+          open,
+          mayMerge: tip.oid,
         };
-        return {
-          preview: () => ({
-            status: !open ? "would open" : isPushed ? "unchanged" : "would push",
-            detail,
-            url: open?.url,
-          }),
-          run: () =>
-            (open ? send() : opening.inTurn(send)).catch((error) =>
-              error instanceof GitHubError && /No commits between/.test(error.message)
-                ? UNCHANGED
-                : Promise.reject(error)
-            ),
-        };
-      },
+        const url = await upsertPullRequest(github, spec, upsert);
+        return { status: !open ? "opened" : isSent ? "updated" : "unchanged", detail, url };
+      };
+      return {
+        basis: () => clone.tip(),
+        preview: () => ({
+          status: !open ? "would open" : isPushed ? "unchanged" : "would push",
+          detail,
+          url: open?.url,
+        }),
+        run: () =>
+          (open ? send() : opening.inTurn(send)).catch((error) =>
+            error instanceof GitHubError && /No commits between/.test(error.message) ? UNCHANGED : Promise.reject(error)
+          ),
+      };
     },
-    flags,
-    context,
-  );
+  });
   return exitCode;
 }

@@ -3,7 +3,7 @@ import { entryAt } from "../../config/files.ts";
 import { moveFolder } from "../../config/move_folder.ts";
 import { StateFolder } from "../../config/state_folder.ts";
 import type { WriteFlags } from "../../fleet/approval.ts";
-import type { Outcome } from "../../fleet/outcome.ts";
+import { type Outcome, STOPPED } from "../../fleet/outcome.ts";
 import { outputLines, runUserCommand } from "../../fleet/user_command.ts";
 import { fullName, type RepoAddress } from "../../github/repo.ts";
 import type { Context } from "../../ui/context.ts";
@@ -51,25 +51,23 @@ export async function foreach(argv: string[], flags: ForeachFlags, context: Cont
     };
   }
 
-  const { outcomes, isDeclined, exitCode } = await runCampaign(
-    repos,
-    {
-      branch,
-      jobs: flags.jobs,
-      nameOf: fullName,
-      question: (count) => `Run ${shellCommand(...argv)} in ${counted(count, "repo")}?`,
-      decide: (repo) =>
-        entryAt(join(cwd, cloneFolder(repo)))
-          ? { preview: () => ({ status: "would run" }), run: () => runIn(repo) }
-          : NOT_CLONED,
-    },
-    flags,
-    context,
-  );
+  const { outcomes, isDeclined, exitCode } = await runCampaign(repos, flags, context, {
+    branch,
+    jobs: flags.jobs,
+    nameOf: fullName,
+    question: (count) => `Run ${shellCommand(...argv)} in ${counted(count, "repo")}?`,
+    decide: (repo) =>
+      entryAt(join(cwd, cloneFolder(repo)))
+        ? { preview: () => ({ status: "would run" }), run: () => runIn(repo) }
+        : NOT_CLONED,
+  });
 
   if (!state || isDeclined) return exitCode;
+  // `--failed` must come back to the repos that `--max-failures` stopped before.
   for (const [status, folder] of Object.entries(FOLDERS)) {
-    const names = outcomes.filter((outcome) => outcome.status === status).map(({ repo }) => `${repo}\n`);
+    const names = outcomes.filter((outcome) =>
+      (outcome.detail === STOPPED.detail ? "failed" : outcome.status) === status
+    ).map(({ repo }) => `${repo}\n`);
     write([folder], REPO_LIST, `# The repos where this was ${folder}:\n# ${JSON.stringify(argv)}\n${names.join("")}`);
   }
   write([], ".gitignore", "*\n");

@@ -34,6 +34,8 @@ const STATUSES = {
   push: "pushed",
   close: "withdrawn",
 } as const;
+/** The heading under which a description lists new versions. */
+const UPSTREAMS = "Upstreams:";
 const LABEL = "dependencies";
 const MAX_LISTED = 100;
 
@@ -80,16 +82,15 @@ export async function updateByPull(flags: PullFlags, context: Context): Promise<
   ui.printAll(files.map((path) => [`  ~ ${path}`]), { forQuestion });
 
   const labels = edits.length > 0 && await hasLabel(snapshots.lookups, checkout) ? [LABEL] : [];
-  const configPath = relative(dir, file).replaceAll("\\", "/");
   const { action, pull, reason, writes, send } = await clone.propose(snapshots, {
     edits,
     branch,
     message,
     pull: { title, body: bodyOf(updates, files), labels },
-    reasonToKeep({ body }, paths) {
+    reasonToKeep({ body }) {
       if (heldBack.some((update) => body.includes(updateFrom(update)))) return "its version may need --latest";
       return doubt ??
-        (flags.forceSync || paths.includes(configPath) ? undefined : "only --force-sync compares its files");
+        (flags.forceSync || body.includes(UPSTREAMS) ? undefined : "only --force-sync compares its files");
     },
   });
   if (action === "blocked") throw blockedBranch(branch, reason!);
@@ -121,7 +122,7 @@ function bodyOf(updates: Update[], files: string[]): string {
   const refs = updates.map((update) => `- ${updateFrom(update)} ${codeSpan(update.to)}\n`)
     .join("");
   const listed = files.slice(0, MAX_LISTED).map((path) => `- ${codeSpan(path)}\n`).join("");
-  return `${refs && `Upstreams:\n\n${refs}\n`}Files:\n\n${listed}${
+  return `${refs && `${UPSTREAMS}\n\n${refs}\n`}Files:\n\n${listed}${
     files.length > MAX_LISTED ? `- and ${files.length - MAX_LISTED} more\n` : ""
   }`;
 }

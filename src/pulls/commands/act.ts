@@ -52,28 +52,24 @@ export async function act(verb: Verb, urls: string[], given: ActFlags, context: 
   const readAt = willAsk(flags) ? -Infinity : performance.now();
   const { ended, details } = await examine(picked, options);
   const foresee = dryRunner(options);
-  const unordered = await runBatch<Candidate, PullOutcome>(
-    {
-      items: [...ended.keys(), ...details.keys()],
-      unit: "pull",
-      decide: (candidate) =>
-        ended.get(candidate) ?? { preview: () => foresee(details.get(candidate)!, candidate.pull.head) },
-      ask: (previews) => ({
-        preview: [...previews.flatMap((one) => [resultLine(one, verb), detailLine(one.item.pull.title)]), []],
-        question: `${verb[0]!.toUpperCase()}${verb.slice(1)} ${counted(previews.length, "pull request")}?`,
-      }),
-      writeTogether(due, { end, failuresLeft }) {
-        const tasks = due.map((candidate) => {
-          const onEnd = (outcome: PullOutcome): void => end(candidate, outcome);
-          return { pull: details.get(candidate)!, head: candidate.pull.head, readAt, onEnd };
-        });
-        return workThrough(picked.github, tasks, options, () => failuresLeft() <= 0);
-      },
-      show: (result) => void (isFailure(result.outcome) || ui.print(resultLine(result, verb))),
+  const unordered = await runBatch<Candidate, PullOutcome>(flags, context, {
+    items: [...ended.keys(), ...details.keys()],
+    unit: "pull",
+    decide: (candidate) =>
+      ended.get(candidate) ?? { preview: () => foresee(details.get(candidate)!, candidate.pull.head) },
+    ask: (previews) => ({
+      preview: [...previews.flatMap((one) => [resultLine(one, verb), detailLine(one.item.pull.title)]), []],
+      question: `${verb[0]!.toUpperCase()}${verb.slice(1)} ${counted(previews.length, "pull request")}?`,
+    }),
+    writeTogether(due, { end, failuresLeft }) {
+      const tasks = due.map((candidate) => {
+        const onEnd = (outcome: PullOutcome): void => end(candidate, outcome);
+        return { pull: details.get(candidate)!, head: candidate.pull.head, readAt, onEnd };
+      });
+      return workThrough(picked.github, tasks, options, () => failuresLeft() <= 0);
     },
-    flags,
-    context,
-  );
+    show: (result) => void (isFailure(result.outcome) || ui.print(resultLine(result, verb))),
+  });
 
   const resultOf = new Map(unordered.map((result) => [result.item, result]));
   const results = picked.candidates.map((candidate) => resultOf.get(candidate)!);

@@ -31,27 +31,23 @@ export async function exec(argv: string[], flags: ExecFlags, context: Context): 
   const fleet = await openFleet(flags, context);
   const matches = await findClones(fleet, context);
 
-  const results = await runBatch<SelectedMatch, ExecOutcome>(
-    {
-      items: matches,
-      jobs: flags.jobs,
-      decide: (match) => decide(match, argv, flags, context),
-      ask: (previews) => ({
-        preview: previews.map(headline),
-        question: `Run ${shellCommand(...argv)} in ${counted(previews.length, "repo")}?`,
-      }),
-      show(result) {
-        const { outcome } = result;
-        if (outcome.status === "skipped" || (outcome.error && !outcome.timedOut)) return;
-        const output = outputLines(outcome);
-        if (output.length > 0 || outcome.status === "would-run" || ui.verbosity > 0) ui.print(headline(result));
-        ui.printAll(output.map(outputLine));
-        if (!ui.json) outcome.stdout = outcome.stderr = undefined;
-      },
+  const results = await runBatch<SelectedMatch, ExecOutcome>(flags, context, {
+    items: matches,
+    jobs: flags.jobs,
+    decide: (match) => decide(match, argv, flags, context),
+    ask: (previews) => ({
+      preview: previews.map(headline),
+      question: `Run ${shellCommand(...argv)} in ${counted(previews.length, "repo")}?`,
+    }),
+    show(result) {
+      const { outcome } = result;
+      if (outcome.status === "skipped" || (outcome.error && !outcome.timedOut)) return;
+      const output = outputLines(outcome);
+      if (output.length > 0 || outcome.status === "would-run" || ui.verbosity > 0) ui.print(headline(result));
+      ui.printAll(output.map(outputLine));
+      if (!ui.json) outcome.stdout = outcome.stderr = undefined;
     },
-    flags,
-    context,
-  );
+  });
 
   const uncloned = results.filter(({ outcome }) => outcome === NO_CLONE).map(({ item }) => item.repo.name);
   if (uncloned.length > 0) {

@@ -5,8 +5,8 @@ import { records } from "../../git/git.ts";
 import { isGitDir, type Repository } from "../../git/repository.ts";
 import { parentsOf } from "../../git/trees.ts";
 import { removeWorkFiles } from "../../git/work_files.ts";
-import type { Context } from "../../ui/context.ts";
 import { detailLine, labelLine } from "../../ui/labels.ts";
+import type { Line } from "../../ui/line.ts";
 import { formatBytes } from "../../ui/text.ts";
 import type { Cleanup, Report } from "../report.ts";
 
@@ -15,8 +15,9 @@ export async function cleanClone(
   repository: Repository,
   report: Report,
   options: WriteFlags,
-  context: Context,
+  print: (lines: Line[]) => void,
 ): Promise<void> {
+  const { context } = repository.git;
   const { ui } = context;
   let files = await ignoredFiles(repository);
   if (files.size === 0) return;
@@ -26,8 +27,8 @@ export async function cleanClone(
     removed: false,
   };
   const amount = `${cleanup.files} files, ${formatBytes(cleanup.bytes)}`;
-  ui.print(labelLine(report, "yellow", `cleanup: ${amount} would be removed${options.dryRun ? " (dry-run)" : ""}`));
-  if (ui.verbosity > 0) ui.printAll([...files.keys()].map(detailLine));
+  print([labelLine(report, "yellow", `cleanup: ${amount} would be removed${options.dryRun ? " (dry-run)" : ""}`)]);
+  if (ui.verbosity > 0) print([...files.keys()].map(detailLine));
   if (options.dryRun) return;
 
   if (willAsk(options)) {

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { entryAt } from "../../config/files.ts";
 import { refuseLink } from "../../config/state_folder.ts";
 import { approve, type WriteFlags } from "../../fleet/approval.ts";
+import { runBatch } from "../../fleet/batch.ts";
 import type { Fleet, FleetListing } from "../../fleet/fleet.ts";
 import type { Git } from "../../git/git.ts";
 import { Repository } from "../../git/repository.ts";
@@ -9,7 +10,7 @@ import type { Context } from "../../ui/context.ts";
 import { UserError } from "../../ui/errors.ts";
 import { labelLine } from "../../ui/labels.ts";
 import { counted, equalsIgnoringCase, namesInBrief } from "../../ui/text.ts";
-import { attempt, type Report } from "../report.ts";
+import { attempt, outcomeOf, type Report } from "../report.ts";
 import type { FolderEntry, RepoMatch } from "./matching.ts";
 import { moveClone } from "./move_clone.ts";
 
@@ -27,7 +28,7 @@ export async function pruneClones(
   flags: WriteFlags,
   context: Context,
 ): Promise<Report[]> {
-  const { cwd, ui, signal } = context;
+  const { cwd, ui } = context;
   const all = matches.flatMap((match) => "entry" in match ? candidateIn(match.kind, match.entry, fleet) ?? [] : []);
   const { kept = [], moved = [] } = Object.groupBy(
     all,
@@ -51,15 +52,19 @@ export async function pruneClones(
     return [];
   }
   const reports: Report[] = [];
-  for (const { name, reason } of moved) {
-    signal.throwIfAborted();
-    const report: Report = { type: "folder", name, folder: name, actions: [], findings: [], errors: [] };
-    const to = freePlaceFor(cwd, name);
-    const done = (): void => void Object.assign(report, { actions: ["pruned"], pruned: { reason, to } });
-    if (flags.dryRun) done();
-    else await attempt(report, "prune", () => moveAside(git, name, to, done));
-    reports.push(report);
-  }
+  await runBatch({ maxFailures: flags.maxFailures }, context, {
+    items: moved,
+    unit: "folder",
+    async decide({ name, reason }) {
+      const report: Report = { type: "folder", name, folder: name, actions: [], findings: [], errors: [] };
+      const to = freePlaceFor(cwd, name);
+      const done = (): void => void Object.assign(report, { actions: ["pruned"], pruned: { reason, to } });
+      if (flags.dryRun) done();
+      else await attempt(report, "prune", () => moveAside(git, name, to, done));
+      reports.push(report);
+      return outcomeOf(report);
+    },
+  });
   return reports;
 }
 
