@@ -1,3 +1,0 @@
-import { takeShare } from "./share.ts";
-
-await takeShare(3);
