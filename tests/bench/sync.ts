@@ -9,7 +9,7 @@ const FILES = 30;
 
 export async function organization(count: number, secure: boolean) {
   const tls = secure ? await makeCertificates() : undefined;
-  const world = new World({ tls, checkResponses: false });
+  const world = new World({ tls, checkResponses: false, alwaysStartsGit: true });
   delete world.env.GIT_TEMPLATE_DIR;
   if (tls) {
     // Both sides load the machine's real certificates too, as they would for github.com.

@@ -3,7 +3,9 @@ import { join } from "node:path";
 import { encodePacket, FLUSH } from "../../src/git/packet_lines.ts";
 import { git, PIPED, withInput } from "../support/git.ts";
 import { canPush } from "./access.ts";
+import type { HostedRepo } from "./hosted_repo.ts";
 import { serveLfs } from "./lfs.ts";
+import { hasPlainConfig, listRefs } from "./ls_refs.ts";
 import { canSee, type State } from "./state.ts";
 
 export const GIT_PATH =
@@ -13,7 +15,12 @@ export const GIT_PATH =
 const HTTP_BACKEND = join(git(".", ["--exec-path"], Deno.env.toObject()), "git-http-backend");
 
 /** git's smart HTTP protocol behind GitHub's access rules. */
-export async function serveGit(request: Request, body: Uint8Array, state: State): Promise<Response> {
+export async function serveGit(
+  request: Request,
+  body: Uint8Array,
+  state: State,
+  alwaysStartsGit = false,
+): Promise<Response> {
   const url = new URL(request.url);
   const [, owner, name, endpoint] = GIT_PATH.exec(url.pathname)!;
   if (request.headers.get("authorization")?.includes(",")) return text(400, 'Duplicate header: "Authorization"');
@@ -55,7 +62,7 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
     HTTP_GIT_PROTOCOL: request.headers.get("git-protocol") ?? "",
   };
   const isFirstPush = isPush && served.isEmpty;
-  const { stdout } = await withInput(new Deno.Command(HTTP_BACKEND, { ...PIPED, env }), body);
+  const stdout = await (alwaysStartsGit ? startBackend(env, body) : backendOutput(served, env, body));
   if (isFirstPush && !repo.isEmpty && !repo.tip()) {
     const first = /refs\/heads\/([^\0\s]+)/.exec(new TextDecoder().decode(body))?.[1];
     repo.setDefaultBranch(first && repo.tip(first) ? first : repo.refs("heads")[0]);
@@ -68,6 +75,26 @@ export async function serveGit(request: Request, body: Uint8Array, state: State)
   const status = parseInt(headers.get("status") ?? "200");
   headers.delete("status");
   return new Response(stdout.subarray(end + 4), { status, headers });
+}
+
+async function startBackend(env: Record<string, string>, body: Uint8Array): Promise<Uint8Array> {
+  return (await withInput(new Deno.Command(HTTP_BACKEND, { ...PIPED, env }), body)).stdout;
+}
+
+/** What git has said that it can do. In protocol version 2, that depends on its config alone. */
+let capabilities: Uint8Array | undefined;
+
+/** What `git http-backend` prints. It is started only where that is not known already. */
+async function backendOutput(repo: HostedRepo, env: Record<string, string>, body: Uint8Array): Promise<Uint8Array> {
+  if (env.HTTP_GIT_PROTOCOL !== "version=2") return await startBackend(env, body);
+  const line = `${env.REQUEST_METHOD} ${env.PATH_INFO.split(".git/")[1]}?${env.QUERY_STRING}`;
+  if (line === "GET info/refs?service=git-upload-pack" && hasPlainConfig(repo)) {
+    const output = capabilities ?? await startBackend(env, body);
+    if (/version 2\n.*0000$/s.test(new TextDecoder().decode(output))) capabilities = output;
+    return output;
+  }
+  const isQuestion = line === "POST git-upload-pack?" && env.CONTENT_TYPE === "application/x-git-upload-pack-request";
+  return (isQuestion && listRefs(repo, body)) || await startBackend(env, body);
 }
 
 /** GitHub answers 200 here, so git never asks for a login. */

@@ -6,6 +6,8 @@ import { nextId } from "./ids.ts";
 import { ObjectStore } from "./object_store.ts";
 import { newRuleset } from "./rulesets.ts";
 
+export const BARE_CONFIG = "[core]\nbare = true\n[uploadpack]\nallowFilter = true\nallowAnySHA1InWant = true\n";
+
 /** Content, a deletion, a submodule's pointer, a symbolic link, or a program. */
 export type FileChange = string | Uint8Array | null | { submodule: string } | { link: string } | { executable: string };
 
@@ -116,10 +118,7 @@ export class HostedRepo implements RepoSettings {
     // The least that git accepts as a bare repository, written without starting it.
     for (const folder of ["objects", "refs"]) Deno.mkdirSync(join(this.dir, folder), { recursive: true });
     Deno.writeTextFileSync(join(this.dir, "HEAD"), `ref: refs/heads/${this.defaultBranch}\n`);
-    Deno.writeTextFileSync(
-      join(this.dir, "config"),
-      "[core]\nbare = true\n[uploadpack]\nallowFilter = true\nallowAnySHA1InWant = true\n",
-    );
+    Deno.writeTextFileSync(join(this.dir, "config"), BARE_CONFIG);
   }
 
   get fullName() {

@@ -30,6 +30,8 @@ export interface SandboxOptions {
   tls?: Certificates;
   /** Off for the benchmark, where the sandbox shares the processor with what is measured. */
   checkResponses?: boolean;
+  /** Has git answer even what the sandbox could without starting it. */
+  alwaysStartsGit?: boolean;
 }
 
 /** A stand-in for GitHub on loopback, laid out like an Enterprise Server. */
@@ -118,7 +120,9 @@ export class Sandbox extends State {
   async #route(seen: Seen, request: Request, body: Uint8Array): Promise<Response> {
     const { pathname } = new URL(request.url);
     try {
-      if (GIT_PATH.test(pathname) && seen.kind !== "api") return await serveGit(request, body, this);
+      if (GIT_PATH.test(pathname) && seen.kind !== "api") {
+        return await serveGit(request, body, this, this.options.alwaysStartsGit);
+      }
       if (pathname.startsWith(LFS_STORAGE)) return serveLfsObject(request, this);
       const violation = (problem: string) => void this.violations.push(problem);
       // Loading the schema takes a moment that most tests can do without.
