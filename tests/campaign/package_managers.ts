@@ -68,6 +68,7 @@ function projectsFor(manager: string) {
 async function tryManager(manager: string) {
   await using registry = new Registry();
   await using world = await CampaignWorld.having({});
+  world.startsProcess = true;
   const release = (version: string) =>
     ["left", "@acme/right", "own"].forEach((name) =>
       registry.publish({ name, version, scripts: { postinstall: `touch ${world.home.dir}/ran-${version}` } })

@@ -32,6 +32,7 @@ function filesWithToken(world: World): string[] {
 async function undisturbed(name: string) {
   const { world, args, cwd = world.folder.dir } = await SCENARIOS[name]();
   await using _ = world;
+  world.startsProcess = true;
   const before = endState(world);
   const { code, stdout, stderr } = await world.run(args, {}, { cwd });
   assert.equal(code, 0, stdout + stderr);
@@ -43,6 +44,8 @@ async function undisturbed(name: string) {
 async function strike(name: string, fault: string, at: number, expected): Promise<string[]> {
   const { world, args, cwd = world.folder.dir } = await SCENARIOS[name]();
   await using _ = world;
+  // The second run must find what the first has left, and where that is depends on the permissions.
+  world.startsProcess = true;
   const exposed: string[] = [];
   let [count, struck, output] = [0, "", ""];
   const child = world.start(args, {}, { cwd });

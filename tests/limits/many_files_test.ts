@@ -5,6 +5,8 @@ const FILES = 130_000;
 
 Deno.test("--verbose lists more untracked files than a call can take as arguments", async () => {
   await using world = await World.synced(["api"]);
+  // The limit is that of the program's own stack.
+  world.startsProcess = true;
   const folder = world.clone("api/many").write({ first: "" });
   for (let index = 1; index < FILES; index++) Deno.writeFileSync(`${folder.dir}/${index}`, new Uint8Array());
 

@@ -35,6 +35,7 @@ function scratch() {
 async function behavesAsShipped(program: string[], env = {}) {
   {
     await using world = await World.with({ api: { visibility: "private" }, web: {} });
+    world.startsProcess = true;
     const outside = world.home.write({ "my, repos.txt": "api\n" }).at("my, repos.txt").dir;
     world.folder.write({ "deno.json": "not JSON", "package.json": "not JSON" });
     const ghorgsync = (...args) => world.run(args, env, { program });

@@ -53,6 +53,7 @@ Deno.test("a path outside the working folder is refused in one line that names t
 
 Deno.test("a device file is refused in one line too", { ignore: Deno.build.os !== "linux" }, async () => {
   await using world = await World.with(["api"]);
+  world.startsProcess = true;
   const program = underDeno(ENTRY, permissionFlags({ read: ["/dev/fd/0"] }));
 
   const { code, stderr } = await world.run(["--repos", "/dev/fd/0"], {}, /\.[jt]s$/.test(ENTRY) ? { program } : {});
@@ -63,6 +64,7 @@ Deno.test("a device file is refused in one line too", { ignore: Deno.build.os !=
 
 Deno.test("a host outside the set is refused in one line, before any connection", async () => {
   await using setup = await enterpriseWorld(["api"]);
+  setup.world.startsProcess = true;
 
   const { code, stderr } = await setup.world.run(["list"]);
 

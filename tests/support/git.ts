@@ -37,10 +37,14 @@ export function git(cwd: string, args: string[], env: Record<string, string>): s
   return checked(args, tryGit(cwd, args, env));
 }
 
-export async function withInput(command: Deno.Command, input: string | Uint8Array): Promise<Deno.CommandOutput> {
-  const child = command.spawn();
+export function feed(child: Deno.ChildProcess, input: string | Uint8Array) {
   const bytes = typeof input === "string" ? new TextEncoder().encode(input) : input;
   ReadableStream.from([bytes]).pipeTo(child.stdin).catch(() => {});
+}
+
+export async function withInput(command: Deno.Command, input: string | Uint8Array): Promise<Deno.CommandOutput> {
+  const child = command.spawn();
+  feed(child, input);
   return await child.output();
 }
 

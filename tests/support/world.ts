@@ -5,7 +5,7 @@ import type { HostedRepo } from "../sandbox/hosted_repo.ts";
 import { Sandbox, type SandboxOptions } from "../sandbox/sandbox.ts";
 import type { NewRepo } from "../sandbox/state.ts";
 import { Clone } from "./clone.ts";
-import { cleanEnvironment, decoded } from "./git.ts";
+import { cleanEnvironment, decoded, feed } from "./git.ts";
 import { type Input, runInProcess } from "./in_process.ts";
 import { DENO_ENVIRONMENT, PROGRAM } from "./program.ts";
 
@@ -124,10 +124,15 @@ export class World implements AsyncDisposable {
     const variables = this.environment(env);
     const needsProcess = Object.keys(forProcess).length > 0 ||
       Object.keys(variables).some((name) => READ_BY_RUNTIME.test(name));
-    if (answers || input !== undefined || !(needsProcess || this.startsProcess)) {
+    // A process cannot be given a terminal on every system.
+    assert.ok(!(answers && needsProcess), "`answers` works in this process only, and this run needs one of its own");
+    if (answers || !(needsProcess || this.startsProcess)) {
       return this.#checked(await runInProcess(args, String(cwd), variables, { input, answers }));
     }
-    return await this.finished(this.start(args, env, options));
+    if (input === undefined) return await this.finished(this.start(args, env, options));
+    const child = this.start(args, env, { ...forProcess, cwd, stdin: "piped" });
+    feed(child, input);
+    return await this.finished(child);
   }
 
   async finished(child: Deno.ChildProcess) {

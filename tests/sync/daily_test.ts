@@ -81,6 +81,7 @@ Deno.test("submodules: false sets none up, and lfs: false leaves pointers", asyn
 
 Deno.test("--prune moves the clones of deleted, archived and excluded repos, and --status looks there", async () => {
   await using world = await World.synced(["archived", "deleted", "excluded", "kept", "reused", "sold"]);
+  world.startsProcess = true;
   world.remote("archived").archived = true;
   for (const name of ["deleted", "reused"]) world.github.remove(world.remote(name));
   await world.github.addRepo("acme", "reused", { files: { "second.txt": "" } });

@@ -16,6 +16,7 @@ Deno.test("an empty repo is no error, and is checked out once it has a commit", 
 
 Deno.test("a default branch that is open in another work tree is left alone, and that tree is named", async () => {
   await using world = await World.synced(["api"]);
+  world.startsProcess = true;
   const [api, other] = [world.clone("api"), world.home.at("other")];
   const before = api.head;
   api.git("switch", "-qc", "topic");
@@ -37,6 +38,7 @@ Deno.test("a default branch that is open in another work tree is left alone, and
 
 Deno.test("a clone whose .git is a file is synced like any other", async () => {
   await using world = await World.with(["linked", "separate"]);
+  world.startsProcess = true;
   const url = (name) => world.github.urlOf(`acme/${name}`);
   await world.folder.online(
     "clone",

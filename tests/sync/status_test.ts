@@ -4,6 +4,7 @@ import { reported, WINDOWS, World } from "../support/world.ts";
 Deno.test("--status finds every kind of work that exists nowhere else, and changes no byte", async () => {
   const names = ["archived", "clean", "dirty", "drift", "hidden", "stashed", "unpushed", "worktree"];
   await using world = await World.synced(names);
+  world.startsProcess = true;
   await world.github.addRepo("acme", "missing");
   await world.remote("clean").commit({ "news.txt": "news" });
   world.remote("archived").archived = true;
