@@ -1,10 +1,22 @@
 import { createRequire } from "node:module";
 import { Ajv } from "ajv";
 
-// The package's own entry point would load every edition of the description, hundreds of megabytes.
-const load = (edition: string) => createRequire(import.meta.url)(`@octokit/openapi/generated/${edition}.json`);
+/** The package's own entry point would load every edition of the description, hundreds of megabytes. */
+function load(edition: string) {
+  const file = createRequire(import.meta.url).resolve(`@octokit/openapi/generated/${edition}.json`);
+  const { paths, components: { examples: _, ...components } } = JSON.parse(Deno.readTextFileSync(file));
+  return { paths, components };
+}
+
 const editions = { "api.github.com": load("api.github.com") };
-const ajv = new Ajv({ strict: false, validateFormats: false, validateSchema: false, allErrors: true });
+// Most validators run a few times only, so tidying their code would cost more than it saves.
+const ajv = new Ajv({
+  strict: false,
+  validateFormats: false,
+  validateSchema: false,
+  allErrors: true,
+  code: { optimize: false },
+});
 const validators = new Map();
 
 function resolved(description, node) {

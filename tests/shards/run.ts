@@ -1,5 +1,5 @@
 // Runs the tests in several processes. Deno starts a program by forking, which takes longer the more memory the parent
-// holds, and the suite starts thousands: `deno test --parallel`, which is one large process, takes twice the time.
+// holds, and the suite starts thousands. `deno test --parallel` would be one large process.
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";

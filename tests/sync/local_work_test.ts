@@ -100,6 +100,7 @@ const PAUSES = {
 for (const layout of ["inside the clone", "outside the working folder"]) {
   Deno.test(`a paused operation with a clean tree is left paused, its git directory ${layout}`, async () => {
     await using world = await World.synced(Object.keys(PAUSES));
+    world.startsProcess ||= layout === "outside the working folder";
     const gitDir = (name) => layout === "inside the clone" ? world.clone(name).at(".git") : world.home.at(name);
     for (const [name, [, pause]] of Object.entries(PAUSES)) {
       const clone = world.clone(name);
