@@ -1,8 +1,10 @@
+import { Buffer } from "node:buffer";
 import { resolve } from "node:path";
 import { ConfigError } from "../ui/errors.ts";
 import { formatBytes } from "../ui/text.ts";
 import { MAX_FILE_BYTES } from "./limits.ts";
 
+const CHUNK_BYTES = 64 * 1024;
 // What another code page, or damaged UTF-8, looks like when it is read as Windows-1252.
 const NOT_WESTERN = /(?!(.)\1\1)[^\p{ASCII}\s]{3}|[ÂÃ¨]\P{ASCII}/u;
 
@@ -55,11 +57,14 @@ function decodeAs(encoding: string, bytes: Uint8Array): string | undefined {
 }
 
 export function readBounded(cwd: string, path: string, maxBytes = MAX_FILE_BYTES): Uint8Array {
-  const buffer = new Uint8Array(maxBytes + 1);
+  const chunks: Uint8Array[] = [];
   let length = 0;
   try {
     using file = Deno.openSync(resolve(cwd, path));
-    for (let read; length < buffer.length && (read = file.readSync(buffer.subarray(length)));) length += read;
+    const buffer = new Uint8Array(CHUNK_BYTES);
+    for (let read; length <= maxBytes && (read = file.readSync(buffer)); length += read) {
+      chunks.push(buffer.slice(0, read));
+    }
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) throw new ConfigError(`${path} does not exist`, "Check the path.");
     if (error instanceof Deno.errors.IsADirectory) throw new ConfigError(`${path} is a folder`, "It must be a file.");
@@ -71,5 +76,5 @@ export function readBounded(cwd: string, path: string, maxBytes = MAX_FILE_BYTES
   if (length > maxBytes) {
     throw new ConfigError(`${path} is larger than ${formatBytes(maxBytes)}`, "Check that it is the right file.");
   }
-  return buffer.subarray(0, length);
+  return new Uint8Array(Buffer.concat(chunks));
 }

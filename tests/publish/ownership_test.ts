@@ -74,7 +74,12 @@ Deno.test("a personal git login reads where the token may not, and never pushes"
   const { code, said } = await world.campaign(RUN, shell("touch a"), { GITHUB_TOKEN });
 
   assert.deepEqual({ code, branches: world.remote("api").refs("heads") }, { code: 1, branches: ["main"] });
-  assert.match(said.api, /denied/);
+  assert.match(said.api, /denied.*\n.*may write/);
+
+  const header = `Authorization: Basic ${btoa(`octocat:${world.token}`)}`;
+  world.home.write({ ".gitconfig": `[http "${world.github.origin}/"]\nextraHeader = ${header}\n` });
+  assert.deepEqual((await world.campaign(RUN, shell("touch a"), { GITHUB_TOKEN })).statuses, { api: "failed" });
+  assert.deepEqual(await world.passes(RUN, shell("touch a")), { api: "opened" });
 });
 
 Deno.test(
@@ -124,6 +129,8 @@ Deno.test("a shared file that is reverted closes our pull request with a reason,
     ["CLOSED", "OPEN"],
     "we closed it, so nobody has declined the change",
   );
+  await world.forAll({ files: [] }).converge();
+  assert.deepEqual(statesOf(world.remote("api")), ["CLOSED", "CLOSED"]);
 });
 
 Deno.test(
@@ -137,6 +144,8 @@ Deno.test(
       [`${RUN} --dry-run`, shell("true"), "would close"],
       [RUN, shell("true"), "closed"],
       [RUN, shell("touch a"), "opened"],
+      [edit, ["nothing"], "unchanged"],
+      [edit, ["api"], "updated"],
       [edit, ["nothing"], "closed"],
       [edit, ["api"], "opened"],
     ];
@@ -182,4 +191,76 @@ Deno.test("edit --confirm writes no other diff than the one that it showed", asy
 
   assert.deepEqual({ code, text: world.remote("api").file("a") }, { code: 1, text: "old\nold\n" });
   assert.match(stdout, /changed since the diff was shown/);
+});
+
+Deno.test("someone else's pull request for our commits is not rewritten, and a teammate's is not opened again", {
+  ignore: WINDOWS,
+}, async () => {
+  await using world = await CampaignWorld.cloned({ api: {} });
+  world.work("api").commit({ a: "" });
+  await world.passes("create-prs");
+  Object.assign(world.remote("api").pulls[0], { author: "hubot" }).end("CLOSED");
+  assert.deepEqual(await world.passes("create-prs"), { api: "skipped" });
+
+  await world.passes("run --branch other -m Other", shell("touch b"));
+  const pull = Object.assign(world.remote("api").pulls[1], { author: "hubot", body: "Mine" });
+  const head = pull.head;
+  const { said } = await world.campaign("run --branch other -m Other", shell("touch c"));
+  assert.match(said.api, /pull\/2 is by hubot/);
+  assert.equal(pull.head, head);
+});
+
+Deno.test(
+  "a pull request that we withdrew, and a person reopened and closed, counts as declined",
+  { ignore: WINDOWS },
+  async () => {
+    await using world = await CampaignWorld.having({ api: {} });
+    for (const line of ["touch a", "true"]) await world.passes(RUN, shell(line));
+    const [pull] = world.remote("api").pulls;
+    pull.state = "OPEN";
+    assert.deepEqual(await world.passes(RUN, shell("true")), { api: "unchanged" });
+    await world.passes(RUN, shell("touch a"));
+    pull.end("CLOSED");
+
+    assert.deepEqual(await world.passes(RUN, shell("touch a")), { api: "skipped" });
+  },
+);
+
+Deno.test("what changes while the question stands is not written", { ignore: WINDOWS }, async () => {
+  await using world = await CampaignWorld.cloned({ api: {} });
+  const clone = world.work("api").write({ a: "" });
+  async function failsAfter(line: string, meanwhile: () => unknown, rest: string[] = []) {
+    const answers = [() => (meanwhile(), "y")];
+    const { code, stdout } = await world.run(["campaign", ...line.split(" "), "--confirm", ...rest], {}, { answers });
+    assert.deepEqual({ line, code, pushes: world.pushes }, { line, code: 1, pushes: [] }, stdout);
+  }
+
+  await failsAfter("commit -m Bump", () => clone.write({ secret: "" }));
+  assert.equal(clone.head, world.remote("api").tip());
+  clone.commit({ a: "1" });
+  await failsAfter("create-prs", () => clone.commit({ a: "2" }));
+  await world.passes(RUN, shell("touch a"));
+  await failsAfter(RUN, () => world.remote("api").pulls[0].end("MERGED"), shell("touch b"));
+});
+
+Deno.test(
+  "foreach --failed comes back to the repos that --max-failures stopped before",
+  { ignore: WINDOWS },
+  async () => {
+    await using world = await CampaignWorld.cloned({ api: {}, web: {} });
+    await world.campaign("foreach --max-failures 1 --jobs 1", shell("false"));
+
+    assert.deepEqual(await world.passes("foreach --failed", shell("true")), { api: "ok", web: "ok" });
+  },
+);
+
+Deno.test("sync --confirm shows what --clean --force would delete", async () => {
+  await using world = await CampaignWorld.having({ api: { files: { ".gitignore": "*.env\n" } } });
+  await world.cloneAll();
+  world.clone("api").write({ "x.env": "secret" });
+
+  const { stderr } = await world.run(["--clean", "--force", "--confirm"], {}, { answers: ["n"] });
+
+  assert.match(stderr, /api \[cleanup: 1 files[^]*\[y\/N\]/);
+  assert.equal(world.clone("api").read("x.env"), "secret");
 });
