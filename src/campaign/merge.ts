@@ -18,7 +18,8 @@ export async function merge(flags: FindFlags & ActFlags, context: Context): Prom
     ? await act("merge", urls, { ...flags, includeForks: true }, context)
     : ExitCode.done;
   if (urls.length === 0) {
-    ui.print([`No pull request from ${branch} is open.`]);
+    const hasForeign = rows.some(({ foreign }) => foreign);
+    ui.print([`No pull request from ${branch} is open${hasForeign ? " that is the campaign's" : ""}.`]);
     ui.printJson({ repositories: [] });
   }
   if (ui.json) { for (const { repo, error } of rows) if (error) ui.warn(`${repo}: ${error.message}`); }

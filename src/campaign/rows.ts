@@ -10,13 +10,20 @@ export interface Row {
   repo: string;
   state: BranchPull["state"] | "SKIPPED" | "NONE" | "UNKNOWN";
   pull?: BranchPull;
+  /** The address of someone else's pull request from the branch. */
+  foreign?: string;
   error?: Explanation;
 }
 
 export function rowsOf(members: Member[]): Promise<Row[]> {
   return Promise.all(members.map(({ repo, found }) =>
     found.then(
-      (one): Row => ({ repo: fullName(repo), state: one ? one.pull?.state ?? "NONE" : "SKIPPED", pull: one?.pull }),
+      (one): Row => ({
+        repo: fullName(repo),
+        state: one ? one.pull?.state ?? "NONE" : "SKIPPED",
+        pull: one?.pull,
+        foreign: one?.foreign?.url,
+      }),
       (error): Row => ({ repo: fullName(repo), state: "UNKNOWN", error: explain(error) }),
     )
   ));

@@ -7,6 +7,7 @@ import { commandPath } from "./tree.ts";
 
 /** Text, where an empty value is a choice. Any other flag would quietly vanish with an unset `"$VARIABLE"`. */
 const MAY_BE_EMPTY = ["find", "replace", "title", "body", "message", "labels", "reviewers"];
+const ORDER_HINT = "Put ghorgsync's flags first, then --, then the command.";
 const EMPTY_HINT = "Give it a value, or leave it out. If it comes from a variable, check that it is set.";
 
 /** `words` are all that followed the program's name. */
@@ -53,7 +54,11 @@ function warnOfMisplacedFlags(command: Command, words: string[], { ui }: Context
   }
   for (const word of own.slice(start + 1).filter(optionOf)) {
     const { long } = optionOf(word)!;
+    // As in `npm init --yes`, it would answer our question for the user.
+    if (long === "--yes" && !command.args.includes(word)) {
+      throw new UsageError(`--yes comes after the command, and could be meant for ${own[start]}`, ORDER_HINT);
+    }
     const taker = command.args.includes(word) ? `goes to ${own[start]}` : `is taken by ghorgsync, not by ${own[start]}`;
-    ui.warn(`${long} comes after the command, and ${taker}. Put ghorgsync's flags first, then --, then the command.`);
+    ui.warn(`${long} comes after the command, and ${taker}. ${ORDER_HINT}`);
   }
 }

@@ -88,6 +88,8 @@ export interface WantedFile {
 
 /** A set for one repo, with every source read and every template filled. */
 export interface WantedSet {
+  /** Set if it only stands for the pull request that these files had before they were delivered by push. */
+  pushedPaths?: string[];
   id: string;
   isWiki?: boolean;
   delivery: Delivery;

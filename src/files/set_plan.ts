@@ -85,7 +85,10 @@ export async function planSet(
     branch: heads.begunWith && !repo.fork ? undefined : branch,
     message,
     pull: pullFor(delivery, edits),
-    reasonToKeep: () => noDelete ? "--no-delete is given" : undefined,
+    reasonToKeep(_, paths) {
+      if (noDelete) return "--no-delete is given";
+      return paths.every((path) => set.pushedPaths?.includes(path) ?? true) ? undefined : "it changes other files";
+    },
   }, new Committer(reader.github, heads, message));
   const { action, pull, reason, dropped, writes } = decision;
   if (action === "none") {

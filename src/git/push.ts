@@ -5,14 +5,21 @@ import type { Git } from "./git.ts";
 /** `behind`: the remote branch is not where it was expected, or has commits that would be lost. */
 export type Pushed = "sent" | "current" | "behind";
 
+/** Keeps a push on its HTTPS address, and so on the token. The user's config may reroute pushes to ssh and their own key. */
+export function withoutRewrites(url: string): ConfigOverride[] {
+  return /^https?:/.test(url) ? [[`url.${url}.pushInsteadOf`, url]] : [];
+}
+
 /** Pushes one ref to `origin`. A refusal by the server or by a hook is thrown, with its reason. */
 export async function push(
   git: Git,
   dir: string,
   refspec: string,
   options: string[],
-  config?: ConfigOverride[],
+  overrides: ConfigOverride[] = [],
 ): Promise<Pushed> {
+  const url = (await git.read(dir, ["config", "--get", "remote.origin.url"], { answers: [1] })).stdout.trim();
+  const config = [...overrides, ...withoutRewrites(url)];
   const args = [
     "push",
     "--porcelain",

@@ -14,8 +14,11 @@ export function withoutLogin(env: Record<string, string>, token?: string): Recor
   const entries = Object.entries(env);
   const secrets = [token ?? "", ...entries.filter(([name]) => isLoginVariable(name)).map(([, value]) => value.trim())]
     .filter(({ length }) => length >= MIN_SECRET_LENGTH);
+  // A header for git holds it encoded.
+  const holdsLogin = (value: string): boolean =>
+    /authorization: *\w/i.test(value) || secrets.some((secret) => value.includes(secret));
   return Object.fromEntries(
     entries.filter(([name]) => !isLoginVariable(name) && !/^GITHUB_APP_ID$/i.test(name))
-      .map(([name, value]) => [name, secrets.some((secret) => value.includes(secret)) ? "" : value]),
+      .map(([name, value]) => [name, holdsLogin(value) ? "" : value]),
   );
 }

@@ -1,6 +1,6 @@
 // Where shared files join a policy's plan.
 import pMap from "p-map";
-import type { Delivery, RemoteSource, SourceFile } from "../files/model.ts";
+import type { Delivery, RemoteSource, SourceFile, WantedSet } from "../files/model.ts";
 import { addressOf, readRemoteSource } from "../files/remote_source.ts";
 import { planSet, type SetOptions, type SetPlan, type ShownEdit } from "../files/set_plan.ts";
 import { wantedSets } from "../files/wanted.ts";
@@ -69,7 +69,7 @@ export function setOptions({ desired }: Target, options: SetOptions): SetOptions
 export async function planFiles(policyContext: PolicyContext, plans: TargetPlan[], options: SetOptions): Promise<void> {
   const reader = policyContext.reader(options.isForShowing);
   const jobs = plans.filter(({ isSkipped }) => !isSkipped).flatMap((plan) =>
-    (plan.desired.fileSets ?? []).map((set) => ({ plan, set }))
+    withFormerPulls(plan).map((set) => ({ plan, set }))
   );
   const outcomes = new Map<typeof jobs[number], SetPlan | UserError>();
   async function look(job: typeof jobs[number]): Promise<void> {
@@ -102,6 +102,19 @@ export async function planFiles(policyContext: PolicyContext, plans: TargetPlan[
       if (changes.length > 0) (plan.deliveries ??= []).push({ changes, plan: outcome });
     }
   }
+}
+
+/** A pull request from before the switch to pushes could still merge an old version of the files. */
+function withFormerPulls({ desired: { fileSets = [] }, repo }: TargetPlan): WantedSet[] {
+  const own = fileSets.filter(({ isWiki }) => !isWiki);
+  const former = [...Map.groupBy(own, ({ delivery }) => delivery.branch)].flatMap(([branch, sets]): WantedSet[] => {
+    const { id, delivery } = sets[0]!;
+    const isFree = sets.every(({ delivery }) => delivery.via === "push" && delivery.base !== branch);
+    if (!isFree || !repo || branch === repo.defaultBranch) return [];
+    const pushedPaths = sets.flatMap(({ files }) => files.map(({ path }) => path));
+    return [{ id, delivery: { ...delivery, via: "pull_request" }, files: [], folders: [], pushedPaths }];
+  });
+  return [...former, ...fileSets];
 }
 
 function changesOf({ set, edits, way }: SetPlan): Change[] {

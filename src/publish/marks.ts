@@ -9,8 +9,14 @@ export const WITHDRAWN = "<!-- ghorgsync: withdrawn -->";
 /** It stays ours although its description was replaced. */
 const REWORDED = "<!-- ghorgsync: reworded -->";
 
+/** Ours are on a line of their own. One in a code block, a quote or a sentence is only being talked about. */
 export function hasMark(body: string): boolean {
-  return /<!-- ghorgsync(:| \w+ -->)/.test(body);
+  let fence: string | undefined;
+  return body.split(/\r?\n/).some((line) => {
+    const found = /^ {0,3}(`{3,}|~{3,})/.exec(line)?.[1];
+    if (found) fence = !fence ? found : found.startsWith(fence) ? undefined : fence;
+    return !fence && /^<!-- ghorgsync:? \w+ -->\s*$/.test(line);
+  });
 }
 
 export function ourPart(digest: string, text: string): string {

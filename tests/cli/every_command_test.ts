@@ -255,6 +255,7 @@ Deno.test("one of our flags after a command that has no -- before it gets a warn
     ["exec -- echo --dry-run", /^$/],
     ["exec --repo api echo -- --repo", /^$/],
     ["campaign run --branch b -m Text true --dry-run", /--dry-run comes after the command, and is taken by ghorgsync/],
+    ["campaign run --branch b -m Text npm init --yes", /^error: --yes comes after the command/],
     ["campaign run --branch b -m Text -- true --dry-run", /^$/],
   ];
   for (const [line, warning] of table) assert.match((await world.run(line.split(" "))).stderr, warning, line);

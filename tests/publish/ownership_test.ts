@@ -1,9 +1,10 @@
 // Which pull requests and logins a command may use, and what becomes of a pull request that is no longer needed.
 import assert from "node:assert/strict";
+import { hasMark, ourPart, UNFINISHED } from "../../src/publish/marks.ts";
 import { withUpstream } from "../faults/scenarios.ts";
 import { HostedPull } from "../sandbox/hosted_pull.ts";
 import { CampaignWorld, shell } from "../support/campaign.ts";
-import { BRANCH, reposWith } from "../support/files.ts";
+import { BRANCH, BY_PUSH, reposWith } from "../support/files.ts";
 import { CONFIG } from "../support/inherit.ts";
 import { ORG, WINDOWS } from "../support/world.ts";
 
@@ -76,6 +77,12 @@ Deno.test("a personal git login reads where the token may not, and never pushes"
   assert.deepEqual({ code, branches: world.remote("api").refs("heads") }, { code: 1, branches: ["main"] });
   assert.match(said.api, /denied.*\n.*may write/);
 
+  for (const key of ["insteadOf", "pushInsteadOf"]) {
+    // The repo's folder on the server stands for any way in that needs no token.
+    const folder = world.remote("api").dir.replace(/\.git$/, "");
+    world.home.write({ ".gitconfig": `[url "${folder}"]\n${key} = ${world.github.origin}/acme/api\n` });
+    assert.match((await world.campaign(RUN, shell("touch a"), { GITHUB_TOKEN })).said.api, /denied/, key);
+  }
   const header = `Authorization: Basic ${btoa(`octocat:${world.token}`)}`;
   world.home.write({ ".gitconfig": `[http "${world.github.origin}/"]\nextraHeader = ${header}\n` });
   assert.deepEqual((await world.campaign(RUN, shell("touch a"), { GITHUB_TOKEN })).statuses, { api: "failed" });
@@ -96,12 +103,15 @@ Deno.test(
     await world.passes("deps api", [], {
       ...others,
       ALIAS: `token ${world.token}`,
+      HEADER: `Authorization: Basic ${btoa(world.token)}`,
       NODE_AUTH_TOKEN: "for-the-registry",
     });
 
     const seen = world.home.read("seen");
     assert.deepEqual(
-      seen.split("\n").filter((line) => /^(GH|GITHUB)_\w*TOKEN/.test(line) || line.includes(world.token)),
+      seen.split("\n").filter((line) =>
+        /^(GH|GITHUB)_\w*TOKEN/.test(line) || line.includes(world.token) || line.includes(btoa(world.token))
+      ),
       [],
     );
     assert.match(seen, /^--yes npm-check-updates@\d+\.\d+\.\d+ --upgrade[^]*NODE_AUTH_TOKEN=for-the-registry/);
@@ -263,4 +273,38 @@ Deno.test("sync --confirm shows what --clean --force would delete", async () => 
 
   assert.match(stderr, /api \[cleanup: 1 files[^]*\[y\/N\]/);
   assert.equal(world.clone("api").read("x.env"), "secret");
+});
+
+Deno.test("a mark counts only on a line of its own, outside code", () => {
+  const part = ourPart("abc123", "Text\n```\nan open fence");
+  const ours = [part, `Above\r\n\r\n${part.replaceAll("\n", "\r\n")}`, `\`\`\`\ncode\n\`\`\`\n\n${UNFINISHED}`];
+  const quoted = [
+    `See \`${UNFINISHED}\``,
+    `> ${UNFINISHED}`,
+    `    ${UNFINISHED}`,
+    `~~~\n${part}\n~~~`,
+    `\`\`\`\`md\n\`\`\`\n${UNFINISHED}`,
+  ];
+
+  assert.deepEqual([...ours, ...quoted].filter(hasMark), ours);
+});
+
+Deno.test("files that go by push now close their own pull request, and no other", async () => {
+  await using world = await reposWith({ api: {}, web: {} });
+  const files = (path: string) => ({ files: [{ path, content: "1" }] });
+  await world.policy({ repositories: { api: files("a"), web: files("other") } }).converge();
+
+  await world.forAll(files("a"), BY_PUSH).converge();
+
+  assert.deepEqual(world.github.repos.map(statesOf), [["CLOSED"], ["OPEN"]]);
+  assert.equal(world.remote("api").file("a"), "1");
+});
+
+Deno.test("a misspelt confirm is named even where the dotfile has no other use", async () => {
+  await using world = await CampaignWorld.cloned({ api: {} });
+  world.configure("confrim: true");
+
+  for (const line of ["commit -m Bump", "merge --branch bump"]) {
+    assert.equal((await world.campaign(line)).stderr.match(/confrim.*Did you mean "confirm"/g)?.length, 1, line);
+  }
 });

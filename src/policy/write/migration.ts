@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { cloneInto, gitFor } from "../../fleet/git_for.ts";
 import { type Git, lines } from "../../git/git.ts";
+import { withoutRewrites } from "../../git/push.ts";
 import { HEADS } from "../../git/refs.ts";
 import { parseAnswer } from "../../github/client.ts";
 import { REPO, type Repo } from "../../github/repo.ts";
@@ -49,6 +50,7 @@ export async function migrate(
     await git.transfer(
       dir,
       () => ["push", "--atomic", "--no-verify", "--progress", "--", repo.cloneUrl, ...EVERYTHING],
+      { config: withoutRewrites(repo.cloneUrl) },
     );
   } catch (error) {
     await release?.().catch(() =>
