@@ -59,6 +59,20 @@ Deno.test("each format gives the same two repos", () => {
   }
 });
 
+Deno.test("a field that names the host counts as a URL's host does", () => {
+  for (
+    const [text, host] of [
+      ["name,host\napi,gitlab.example", "gitlab.example"],
+      ["Host name;repo\nGit.Example:8443;acme/api", "git.example:8443"],
+      ["name,server_url\napi,https://www.github.com/", "github.com"],
+      ["url,host\nhttps://github.com/acme/api,api.github.com", "github.com"],
+      ["name,host\napi,", undefined],
+      ['[{"name":"api","hostname":"gitlab.example"}]', "gitlab.example"],
+      ['{"host":"gitlab.example","repos":["api"]}', "gitlab.example"],
+    ]
+  ) assert.deepEqual(read(text).repos.map((repo) => [repo.name, repo.host]), [["api", host]], text);
+});
+
 Deno.test("what is not read is named in a warning", () => {
   for (
     const [text, expected] of [
@@ -92,6 +106,10 @@ Deno.test("a list that is ambiguous or damaged is refused at its line", () => {
       ["name,url\napi,https://github.com/acme/web", /^f:2: this entry names both/],
       ['[\n{"name":"api"},\n{"id":1}]', /^f:3: this entry names no repo/],
       ['[{"name":"api"},\n{"name":"we', /^f:2: invalid JSON/],
+      ["url,host\nhttps://github.com/acme/api,gitlab.example", /^f:2: this entry names both/],
+      ["url,host\ngit@gitlab.example:acme/api,github.com", /^f:2: this entry names both/],
+      ["name,host\napi,our own", /^f:2: "our own" is not a host name/],
+      ["name  notes  host\napi  gitlab.example", /^f:2: this row has 2 cells/],
       ['{"message":"Not Found"}', /^f:1: this entry names no repo/],
       ["[".repeat(100_000), /nested more than 64/],
     ]

@@ -42,17 +42,20 @@ Deno.test("a version is sized whole, wherever a bot writes it", () => {
     ["[1.2.3, 2.0)", "[1.2.4, 3.0)"],
     ["1.2.3", "1.2.*"],
     ["1.2.3", "1.+"],
-    ["~1.2.3", "^1.2.4"],
-    ["1.2.3", "^1.2.4"],
-    ["==1.2.3", ">=1.2.4"],
+    ["~1.2.3", "^1.2.4", "major"],
+    ["1.2.3", "^1.2.4", "major"],
+    ["==1.2.3", ">=1.2.4", "major"],
     ["<1.2.3", "<1.2.4"],
-    ["3.1.1-alpine", "3.1.2"],
+    ["3.1.1-alpine", "3.1.2", "major"],
     ["31.1.0-android", "31.1.1-jre"],
-    ["2.0.0-rc.1", "2.0.0"],
-    ["1.0.0-beta", "1.0.1-beta"],
+    ["2.0.0-rc.1", "2.0.0", "major"],
+    ["1.0.0-beta", "1.0.1-beta", "major"],
     ["1.2.3", "1.2.4rc1"],
     ["1.2.3", "1!1.2.4"],
-    ["2024.1.1", "2024.1.30"],
+    ["2024.1.1", "2024.1.30", "major"],
+    ["2024.7.4", "2024.2.2"],
+    ["1.2.3", ">=1.2.3"],
+    ["3.12-slim", "3.12"],
     ["3.12-slim", "3.12-slim"],
   ];
   for (const [from, to, size] of cases) {
@@ -79,7 +82,7 @@ Deno.test("Dependabot's usual titles keep their size", () => {
     " [security]",
     " (#12)",
   ];
-  for (const start of ["Bump", "build(deps-dev): bump", "[Security] Bump", "⬆️ Bump"]) {
+  for (const start of ["Bump", "build(deps-dev): bump", "[Security] Bump", "⬆️ Bump", "deps:", "[deps]"]) {
     for (const tail of tails) assert.equal(byDependabot(`${start} a from 1.0.0 to 1.0.1${tail}`, body), "patch", tail);
   }
   const both = "Updates `a` from 1.0.0 to 1.0.1\nUpdates `b` from 2.0.0 to 2.0.1";
@@ -110,6 +113,14 @@ Deno.test("one part of Dependabot's text that is read never covers for another",
     [[`${title} in /web and b from 1.0.0 to 2.0.0`]],
     [[title, "Bumps b to 1.7.2, 2.8.0"]],
     [[title, "Pinned b at 2.0.0."]],
+    [[title, "Pinned a at 2.0.0."]],
+    [[title, "Pinned a at 1.0.1 and b at 2.0.0."]],
+    [[title, "Pinned [a](u) at 1.0.1."], "patch"],
+    [[title, "Updated [a](u) from 1.0.0 to 1.0.1."], "patch"],
+    [["deps: a from 0.9.0 to 1.0.1", small]],
+    [["deps: b from 1.0.0 to 1.0.1", small]],
+    [["deps: a from 1.0.0 to 1.0.1 and b to 2.0.0", small]],
+    [["deps: a to 1.0.1", small], "patch"],
     [[title, "Also b: 1.0.0 → 2.0.0"]],
     [[title, "Bumps a and b. These dependencies go together."]],
     [[title, table("Dependency | Old | New", "b | 1.0.0 | 2.0.0")]],
@@ -135,12 +146,14 @@ Deno.test("every column and row of Renovate's table counts, and so does its titl
     ["Update all non-major dependencies (main)", usual, "patch"],
     ["Update a Docker tag to v1.2.4", table("Package | Change", "a | `1.2.3-alpine` → `1.2.4-alpine`"), "patch"],
     ["Update a", table("Datasource | Package | Change | [Age](u)", `npm | a | ${small} | [![age](u)](u)`), "patch"],
+    ["Update dependency a to v1.1.x", table("Package | Change", "a | `1.0.0` -> `1.1.0`"), "minor"],
+    ["Update dependency a to v2.x", usual, "major"],
     ["Update dependency a to v2", usual, "major"],
     ["Update all (major)", usual, "major"],
     ["Update a", table("Package | Kind | Change", `a | major | ${small}`), "major"],
     ["Update a", table("Package | Change | Locked", `a | ${small} | 1.0.0 -> 2.0.0`), "major"],
     ["Update all", `${usual}\n${table("Manager | Package | Change", "npm | b | `1.0.0` -> `2.0.0`")}`, "major"],
-    ["Update a", table("Package | Change | Current value | New value", `a | ${small} | ~1.0.0 | ^1.0.1`)],
+    ["Update a", table("Package | Change | Current value | New value", `a | ${small} | ~1.0.0 | ^1.0.1`), "major"],
     ["Update a", table("Package | Update type | Change", `a | digest | ${small}`)],
     ["Replace a with b", table("Package | Change", `[a](u) → [b](u) | ${small}`)],
     ["Update all", `${usual}\n${table("Image | Tags", "b | `1` -> `2`")}`],
@@ -250,6 +263,13 @@ Deno.test("packages and versions without a dotted number are told apart too", ()
     ["Update a to 1.0 RC1", "Update a to 1.0 RC2"],
     ["Update tzdata 20240101", "Update tzdata 20250101"],
     ["Use Node 20", "Use Node 22"],
+    ["Use Node 20 workflows", "Use Node 22 workflows"],
+    ["Node 20 tests", "Node 22 tests"],
+    ["Update Node (22 LTS)", "Update Node (24 LTS)"],
+    ["Move from Node 18 to Node 22", "Move from Node 18 to Node 24"],
+    ["Copy from template 2.0 to src", "Copy from template 3.0 to src"],
+    ["Add lodash 4.0 to shop 2.0", "Add lodash 5.0 to shop 2.0"],
+    ["Fix vulnerability in request", "Fix vulnerability in requests"],
     ["Move to JDK-17", "Move to JDK-21"],
     ["Update AWS SDK to 2", "Update Azure SDK to 2"],
     ["Update docker to 27", "Update gem to 27"],
@@ -271,6 +291,23 @@ Deno.test("packages and versions without a dotted number are told apart too", ()
 Deno.test("a person's equal changes match, whatever else differs between repos", () => {
   const pairs = [
     ["Fix typo\nNoticed in v1.2.3, see #12.", "Fix typo\nNoticed in v4.5.6, see #345.", "README.md"],
+    ["Move from Node 18 to Node 22", "Move from Node 20 to Node 22"],
+    ["Move to Node 22 from Node 18", "Move to Node 22 from Node 20"],
+    ["Spring Boot 3.1 → Spring Boot 3.3", "Spring Boot 3.2 → Spring Boot 3.3"],
+    ["Sync 3 files from template", "Sync 2 files from template"],
+    ["chore: reformat 1 file", "chore: reformat 12 files"],
+    ["Add a header to 3 files", "Add a header to 5 files"],
+    ["Pin GitHub Actions (1 workflow)", "Pin GitHub Actions (5 workflows)"],
+    ["Update CI\nChanged 3 files.", "Update CI\nChanged 5 files."],
+    ["Update CI\nFiles changed: 3", "Update CI\nFiles changed: 5"],
+    ["Update CI\nCoverage is 81.5%.", "Update CI\nCoverage is 77.2%."],
+    ["Update CI\nRaises coverage to 81.5 % in 3.2s", "Update CI\nRaises coverage to 77.2 % in 4.1s"],
+    ["Fix typo", "Fix typos"],
+    ["Fix broken policy", "Fix broken policies"],
+    ["Update CI workflow", "Update CI workflows"],
+    ["Bump certifi from 2024.2.2 to 2024.7.4", "Bump certifi from 2024.6.2 to 2024.7.4"],
+    ["Bump a from ^1.2.3 to ^1.2.4", "Bump a from ~1.2.3 to ^1.2.4"],
+    ["Bump a from 2.0.0-rc.1 to 2.0.0", "Bump a from 2.0.0-rc.2 to 2.0.0"],
     ["Fix 2 typos", "Fix 3 typos", "README.md"],
     ["Update license header", "Update license headers", "main.c"],
     ["OPS-12: Add CODEOWNERS", "OPS-345: Add CODEOWNERS", "CODEOWNERS"],
@@ -285,6 +322,32 @@ Deno.test("a person's equal changes match, whatever else differs between repos",
     ["Update dependencies\nCloses #1", "Update dependencies\nCloses #2"],
   ];
   for (const [one, other, file] of pairs) assert.ok(scoreOf(one, other, file) >= 0.8, other);
+});
+
+Deno.test("a downgrade matches only a downgrade", () => {
+  const phrasings = [
+    "Upgrade lodash from OLD to NEW",
+    "Upgrade from OLD to NEW",
+    "Move from Node OLD to Node NEW",
+    "Move to Node NEW from Node OLD",
+    "Update lodash to NEW\nUpdates lodash from OLD to NEW.",
+    "pre-commit autoupdate\n- black: vOLD → vNEW",
+  ];
+  const steps = [["4.1.0", "4.10.0", "4.2.0"], ["4.0", "4.10", "4.1"], ["2.0.0-rc.1", "2.0.0", "2.0.0-rc.2"]];
+  const pairs = [
+    ...phrasings.flatMap((phrasing) =>
+      steps.map(([older, newer, to]) =>
+        [older, newer].map((from) => phrasing.replace("OLD", from).replaceAll("NEW", to))
+      )
+    ),
+    ["Upgrade from 1.2.0 to 1.3.0", "Downgrade from 1.4.0 to 1.3.0"],
+    ["Upgrade lodash to 4.2.0", "Downgrade lodash to 4.2.0"],
+    ["Upgrade lodash", "Downgrade lodash"],
+    ["Fix the build\nUpgrades lodash to 4.2.0.", "Fix the build\nDowngrades lodash to 4.2.0."],
+  ];
+  for (const [up, down] of pairs) assert.deepEqual([scoreOf(up, down), scoreOf(down, down)], [0, 1], down);
+  assert.equal(scoreOf("Bump a from 4.3.0 to 4.2.0", "Bump a from 4.4.0 to 4.2.0"), 1);
+  assert.equal(scoreOf("Bump a from 2024.2.2 to 2024.7.4", "Bump a from 2023.7.22 to 2024.7.4"), 0);
 });
 
 Deno.test("no text of GitHub's largest size is slow to read", () => {
@@ -304,6 +367,8 @@ Deno.test("no text of GitHub's largest size is slow to read", () => {
     "to 1 ",
     ".",
     "1 to ",
+    "files: 1",
+    "a from 1",
   ];
   for (const piece of pieces) {
     const started = performance.now();

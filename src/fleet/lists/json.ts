@@ -4,7 +4,7 @@ import { MAX_DEPTH } from "../../config/limits.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import { lineAt } from "../../ui/text.ts";
 import { located } from "../reference.ts";
-import { type ListedRepo, repoOfRecord } from "./record.ts";
+import { kindOf, type ListedRepo, repoOfRecord } from "./record.ts";
 
 /** Keys under which an answer has its repos, or an issue or a search result has its repo. */
 const HOLDERS = ["repos", "repositories", "repository", "repo", "items", "nodes", "edges", "node", "data"];
@@ -17,14 +17,16 @@ export function parseJsonList(written: string, file: string): ListedRepo[] {
   const repos: ListedRepo[] = [];
   let [line, counted] = [1, 0];
 
-  function visit(node: Node, inherited: string | undefined, depth: number): void {
+  function visit(node: Node, inherited: string | undefined, outerHosts: string[], depth: number): void {
     if (depth > MAX_DEPTH) throw tooDeep(file);
-    if (node.type === "array") return node.children?.forEach((child) => visit(child, inherited, depth + 1));
+    if (node.type === "array") return node.children?.forEach((child) => visit(child, inherited, outerHosts, depth + 1));
     const members = membersOf(node);
     const owner = textOf(members.get("owner")) ?? inherited;
+    const hosts = [...members].filter(([key]) => kindOf(key) === "host").map(([, value]) => textOf(value) ?? "")
+      .concat(outerHosts);
     const holders = [...HOLDERS, ...ACCOUNTS.filter((key) => !textOf(members.get(key)) && !members.has("name"))]
       .flatMap((key) => members.get(key) ?? []).filter(({ children }) => children);
-    if (holders[0]) return visit(holders[0], owner, depth + 1);
+    if (holders[0]) return visit(holders[0], owner, hosts, depth + 1);
 
     // Nodes come in the file's order, so the lines are counted once.
     line += lineAt(text.slice(counted, node.offset), node.offset - counted) - 1;
@@ -32,9 +34,10 @@ export function parseJsonList(written: string, file: string): ListedRepo[] {
     const fields = node.type === "string"
       ? [["repo", String(node.value)] as const]
       : [...members].map(([key, value]) => [key, textOf(value) ?? ""] as const);
-    repos.push({ ...located(() => `${file}:${line}`, () => repoOfRecord([...fields, ["owner", owner ?? ""]])), line });
+    const outer = [["owner", owner ?? ""] as const, ...outerHosts.map((host) => ["host", host] as const)];
+    repos.push({ ...located(() => `${file}:${line}`, () => repoOfRecord([...fields, ...outer])), line });
   }
-  visit(treeOf(text, file), undefined, 0);
+  visit(treeOf(text, file), undefined, [], 0);
   return repos;
 }
 

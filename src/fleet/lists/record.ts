@@ -10,13 +10,14 @@ export interface ListedRepo extends RepoReference {
   mayBeHeader?: true;
 }
 
-type FieldKind = "repo" | "url" | "name" | "owner";
+type FieldKind = "repo" | "url" | "name" | "owner" | "host";
 
 const FIELDS: Array<[FieldKind, RegExp]> = [
   ["repo", /^(namewithowner|fullname|nwo|owner(name|repo)|(github)?repo(s|sitory|sitories)?(name|fullname|slug)?)$/],
   ["url", /^((html|web|clone|ssh|git|github|repo|repository)?url|link)$/],
   ["name", /^name$/],
   ["owner", /^(owner(login)?|org|organi[sz]ation)$/],
+  ["host", /^(git|github|gh|repo|repository)?(host|server|forge)(name|url)?$/],
 ];
 
 /** `nameWithOwner`, `full_name` and `Repo name` are all known. */
@@ -27,7 +28,7 @@ export function kindOf(key: string): FieldKind | undefined {
 }
 
 export function namesRepo(key: string): boolean {
-  return (kindOf(key) ?? "owner") !== "owner";
+  return ["repo", "url", "name"].includes(kindOf(key) ?? "");
 }
 
 export function isSameRepo(a: RepoReference, b: RepoReference): boolean {
@@ -55,13 +56,23 @@ export function repoOfRecord(fields: Array<readonly [key: string, value: string]
     const [first, second] = [best, other].map(({ host, owner, name }) => [host, owner, name].filter(Boolean).join("/"));
     throw new ConfigError(`this entry names both ${first} and ${second}`, "Keep one repo in each entry.");
   }
+  const repo = values("host").reduce(withHost, best);
   const [owner] = values("owner");
-  if (best.owner || owner === undefined) return best;
-  if (isOwnerName(owner)) return { ...best, owner };
+  if (repo.owner || owner === undefined) return repo;
+  if (isOwnerName(owner)) return { ...repo, owner };
   throw new ConfigError(
     `the owner "${owner}" is not a GitHub account name`,
     "If that field is not the repo's owner on GitHub, rename it.",
   );
+}
+
+/** The host is read as part of a URL, so `www.` and `api.` mean what they do there. */
+function withHost(repo: RepoReference, written: string): RepoReference {
+  const place = parseReference(`https://${written.replace(/^\w+:\/\//, "").split("/")[0]}/repos/owner/name`);
+  const hint = "If that field is not the host of the repo, rename it.";
+  if (!place) throw new ConfigError(`"${written}" is not a host name`, hint);
+  if (!repo.host || hostName(repo) === hostName(place)) return { host: place.host, ...repo };
+  throw new ConfigError(`this entry names both ${repo.host} and ${place.host}`, hint);
 }
 
 /** Without the port, which a `git://` URL does not share with the web pages. */

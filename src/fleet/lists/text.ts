@@ -1,7 +1,7 @@
 // A list that is not JSON: one repo on each line, or a table with or without a header.
 import { ConfigError } from "../../ui/errors.ts";
 import { located, parseReference, type RepoReference, requireReference } from "../reference.ts";
-import { isSameRepo, type ListedRepo, namesRepo, repoOfRecord, wholeReference } from "./record.ts";
+import { isSameRepo, kindOf, type ListedRepo, namesRepo, repoOfRecord, wholeReference } from "./record.ts";
 import { cellsOf, type Delimiter, delimiterOf, isComment, type Row, rowsOf } from "./rows.ts";
 
 type Warn = (message: string) => void;
@@ -72,12 +72,13 @@ function at(file: string, line: number, read: () => RepoReference): ListedRepo {
 
 function belowHeader([header, ...rows]: Row[], delimiter: Delimiter, file: string): ListedRepo[] {
   const keys = header?.cells ?? [];
+  const isFirstEnough = namesRepo(keys[0] ?? "") && !keys.some((key) => kindOf(key) === "host");
   // Joined files repeat their header.
   return rows.filter(({ cells }) => cells.join() !== keys.join()).map(({ line, cells }) =>
     at(file, line, () => {
       // Between spaces an empty cell leaves no trace, so only the first is sure to be in its column.
       const isShifted = delimiter === "  " ? cells.length !== keys.length : cells.slice(keys.length).some(Boolean);
-      if (isShifted && !(delimiter === "  " && namesRepo(keys[0]!))) {
+      if (isShifted && !(delimiter === "  " && isFirstEnough)) {
         throw new ConfigError(
           `this row has ${cells.length} cells, and the header has ${keys.length}`,
           "Put quotes around a cell that holds the delimiter.",

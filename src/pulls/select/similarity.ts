@@ -2,7 +2,7 @@ import { distance } from "fastest-levenshtein";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import type { Pull, PullDetail } from "../pull.ts";
 import { dependencyBot, hasOthersCommits, isBot } from "../updates/bots.ts";
-import { changesMajor } from "../updates/bump.ts";
+import { bumpBetween, changesMajor, goesDown } from "../updates/bump.ts";
 import { type DependencyUpdate, describeUpdates, readUpdates, updateLines } from "../updates/dependency_updates.ts";
 import { otherMention } from "../updates/mentions.ts";
 
@@ -32,8 +32,14 @@ export function refusal(source: PullDetail, other: PullDetail): string | undefin
   const [wanted, found] = [readUpdates(source), readUpdates(other)];
   if (wanted && found) {
     if (targets(wanted) !== targets(found)) return `it updates ${describeUpdates(found)}`;
+    const lowered = new Set(wanted.filter(({ from, to }) => goesDown(from, to)).map(({ name }) => name.toLowerCase()));
+    const down = found.filter(({ name, from, to }) => goesDown(from, to) && !lowered.has(name.toLowerCase()));
+    if (down.length > 0) return `there it is a downgrade: ${describeUpdates(down)}`;
+    // A step of no clear size is major only for --max-bump. Here the first number or the bot's own word must say so.
     const isMajor = (updates: DependencyUpdate[]): boolean =>
-      updates.some(({ from, to, bump }) => bump === "major" || changesMajor(from, to));
+      updates.some(({ from, to, bump }) =>
+        changesMajor(from, to) || (bump === "major" && bumpBetween(from, to) !== bump)
+      );
     return isMajor(found) && !isMajor(wanted) ? `there it is a major update: ${describeUpdates(found)}` : undefined;
   }
   if (wanted || found) return found ? `it updates ${describeUpdates(found)}` : "it names no such update";

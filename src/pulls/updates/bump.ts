@@ -22,20 +22,21 @@ function parseVersion(text: string): Version | undefined {
 
 /**
  * The size of a step between two versions, by the position that changes, as the bots count it.
- * Undefined for all that is not plainly a step up: digests, ranges with several bounds, wildcards, another operator
- * or variant, pre-releases, downgrades, and dates within a year.
+ * A step up of no clear size counts as major: another operator, a suffix that goes, or a date within a year.
+ * Undefined for all that is not plainly a step up: digests, ranges with several bounds, wildcards, a new suffix,
+ * and downgrades.
  */
 export function bumpBetween(from: string, to: string): Bump | undefined {
   const [before, after] = [parseVersion(from), parseVersion(to)];
   // If both read the same, what changed is something else, such as the digest behind a tag.
-  if (!before || !after || from === to || !keepsOperator(before, after) || !keepsVariant(before, after)) {
-    return undefined;
-  }
+  if (!before || !after || from === to || (after.suffix && after.suffix !== before.suffix)) return undefined;
   const length = Math.max(before.numbers.length, after.numbers.length);
   const steps = Array.from({ length }, (_, at) => (after.numbers[at] ?? 0) - (before.numbers[at] ?? 0));
   const changed = steps.findIndex((step) => step !== 0);
-  if (changed < 0 ? before.suffix !== after.suffix : steps[changed]! < 0) return undefined;
-  if (changed > 0 && CALENDAR.test(String(before.numbers[0]))) return undefined;
+  if (changed < 0 && PRE_RELEASE.test(before.suffix) && !after.suffix) return "major";
+  const isAlike = keepsOperator(before, after) && keepsVariant(before, after);
+  if (changed < 0 ? !isAlike : steps[changed]! < 0) return undefined;
+  if (!isAlike || (changed > 0 && CALENDAR.test(String(before.numbers[0])))) return "major";
   return BUMPS[2 - Math.min(2, changed < 0 ? 2 : changed, freedPosition(before, after))];
 }
 
@@ -60,6 +61,21 @@ function freedPosition(before: Version, { operator, numbers }: Version): number 
 export function changesMajor(from: string, to: string): boolean {
   const [before, after] = [from, to].map((text) => DIGEST.test(text) ? undefined : /\d+/.exec(text)?.[0]);
   return before !== undefined && after !== undefined && before !== after;
+}
+
+/** Whether `to` is the older one. Digests and ranges have no order. */
+export function goesDown(from: string, to: string): boolean {
+  const [before, after] = [withoutOperator(from), withoutOperator(to)];
+  const hasOrder = (text: string): boolean => /^\d[\w.+-]*$/.test(text) && (!DIGEST.test(text) || CALENDAR.test(text));
+  if (!hasOrder(before) || !hasOrder(after) || abbreviates(after, before)) return false;
+  return abbreviates(before, after)
+    ? PRE_RELEASE.test(after.slice(before.length))
+    : before.localeCompare(after, "en", { numeric: true }) > 0;
+}
+
+/** `2` stands for 2.1.0 and `1.23` for 1.23-alpine, in either case. */
+export function abbreviates(short: string, version: string): boolean {
+  return version.toLowerCase().startsWith(short.toLowerCase()) && !/\d/.test(version.charAt(short.length));
 }
 
 /** `^1.2` and `v1.2` as `1.2`. */

@@ -3,11 +3,13 @@ import { bumpBetween, BUMPS, largestBump, withoutOperator } from "./bump.ts";
 import { isCutShort, ownLines, plain, tableRows } from "./markdown.ts";
 import { type DependencyUpdate, NAMES_TARGET, type Phrase, readPhrase, update } from "./phrases.ts";
 
+type Claim = Pick<DependencyUpdate, "name"> & Partial<DependencyUpdate>;
+
 /** What some text tells. All but `updates` must be borne out by updates that are read elsewhere. */
 interface Reading {
   updates?: DependencyUpdate[];
-  /** Packages that are named without both of their versions. */
-  named?: Array<{ name: string; to?: string }>;
+  /** Packages that are named without both of their versions, or outside the template. */
+  named?: Claim[];
   /** A title counts packages. A body counts one package twice if it has two versions. */
   packageCount?: number;
   updateCount?: number;
@@ -17,6 +19,8 @@ interface Reading {
 /** A full stop, a folder or group, or a tag such as `[security]`: nothing that could belong to the version. */
 const HARMLESS_TAIL = /^(?:$|\.(?: |$)| (?:in|across) | \*\*This | [[(][a-z#]| - autoclosed| [^\p{ASCII}]+$)/iu;
 const SENTENCE = /^(?:Bumps|Updates|Updated|Removes|Pinned) /;
+/** A repo's own prefix can take the verb's place: "deps: a from 1.0 to 1.1". */
+const WITHOUT_VERB = /(?<!\S)\S+ (?:requirement )?(?:from|to) (?=[^a-z]|v\d)/i;
 const TWO_VERSIONS = /\d\S{0,80} (?:to|→|->|\|) [~^=<>![( ]{0,4}v?\d/;
 
 /** The title, the body and the commits each tell of the update. Any of them can understate it, so all count. */
@@ -34,10 +38,10 @@ export function readDependabot(
   const updates = readings.flatMap((reading) => reading.updates ?? []);
   const byName = Map.groupBy(updates, ({ name }) => name.toLowerCase());
   const targets = new Set(updates.flatMap(({ name, to }) => [keyOf({ name }), keyOf({ name, to })]));
-  const distinct = new Set(updates.map((found) => `${keyOf(found)} ${found.from}`));
+  const distinct = new Set(updates.map(keyOf));
   const isBorneOut = ({ named = [], packageCount = 0, updateCount = 0, isUnread }: Reading): boolean =>
     !isUnread && packageCount <= byName.size && updateCount <= distinct.size &&
-    named.every((claim) => targets.has(keyOf(claim)));
+    named.every((claim) => targets.has(keyOf(claim)) || distinct.has(keyOf(claim)));
   if (!readings.every(isBorneOut)) return undefined;
 
   // Packages are counted by name, so the count does not show that another directory's update of one was cut off.
@@ -52,8 +56,8 @@ export function readDependabot(
   return updates;
 }
 
-function keyOf({ name, to = "" }: { name: string; to?: string }): string {
-  return `${name.toLowerCase()} ${withoutOperator(to)}`;
+function keyOf({ name, from = "", to = "" }: Claim): string {
+  return `${name.toLowerCase()} ${withoutOperator(to)} ${from}`;
 }
 
 function unquoted(scalar: string): string {
@@ -76,10 +80,12 @@ function readTitle(title: string): Reading {
   if (phrase) return fromPhrase(phrase);
   const list = /\b(?:bump|update requirements for) (.*)/i.exec(title)?.[1]?.split(/ (?:in|across) | [[(]/)[0] ?? "";
   const others = /^\S+ and (\d+) others?$/.exec(list)?.[1];
+  const bare = readPhrase(title.replace(WITHOUT_VERB, "bump $&"));
+  const { updates = [], named = [], isUnread } = bare ? fromPhrase(bare) : {};
   return {
     packageCount: others ? Number(others) + 1 : countIn(title),
-    named: / and /.test(list) ? namesIn(list) : [],
-    isUnread: NAMES_TARGET.test(title) || / from \S*\d/.test(title),
+    named: [...updates, ...named, ...namesIn(/ and /.test(list) ? list : "")],
+    isUnread: isUnread ?? (NAMES_TARGET.test(title) || / from \S*\d/.test(title)),
   };
 }
 
@@ -98,6 +104,8 @@ function readBody(lines: string[]): Reading[] {
 }
 
 function readSentence(line: string): Reading {
+  const pin = /^Pinned (\S+) at (\S*[^\s.])\.?$/.exec(line);
+  if (pin) return { named: [{ name: pin[1]!, to: pin[2] }] };
   if (/^(?:Removes|Pinned) /.test(line)) return { isUnread: true };
   const [, name, to, ancestors] = /^Bumps (\S+) to (\S+) and updates ancestor dependenc\w+ (.*)/.exec(line) ?? [];
   if (name) return { named: [{ name, to }, ...namesIn(ancestors!)] };

@@ -1,4 +1,5 @@
 // The little Markdown that the bots write. No line is shortened, since its end may be what matters.
+import { QUANTITY } from "./vocabulary.ts";
 
 /** A table's row, by heading. */
 export type Row = Record<string, string | undefined>;
@@ -54,4 +55,27 @@ export function tableRows(lines: string[], headings: string[], isUpdate: RegExp)
     } else if (isUpdate.test(line)) return undefined;
   }
   return rows;
+}
+
+export function withoutComments(body: string): string {
+  return body.split("<!--").map((part, at) => at === 0 ? part : part.split("-->").slice(1).join("")).join("");
+}
+
+/** The words of a sentence, without markup and quantities, and with `a@1` as "a to 1". */
+export function splitWords(sentence: string): string[] {
+  return sentence
+    .replace(/<\/?[a-z][^<>]{0,200}>|https?:\/\/|\*\*|^[-*+] |^\d+\. /g, " ")
+    .replace(QUANTITY, " ")
+    .replace(/→|⇒|➡|-{1,2}>|=>/g, " → ")
+    .replace(/(?:(?<=[\w\]])(?:@|==)|(?<=[a-z]):)(?=[v~^]?\d|[\da-f]{7})/gi, " to ")
+    .replace(/(?<=[a-z\]])(?=[<>~!]=?\d)/gi, " ")
+    .replace(/:(?= |$)/g, " :")
+    .split(/[\s()"“”]+/)
+    .map((word) =>
+      word.replace(
+        /^[[_'*]{1,3}(?=\p{L})|(?<=[\p{L}\d])[\]_'*.,;!?]{1,4}$/gu,
+        (mark) => mark.startsWith(".*") ? ".*" : "",
+      )
+    )
+    .filter((word) => /[\p{L}\d]|^[~^=<>!|\\:→-]+$/u.test(word));
 }

@@ -1,7 +1,7 @@
 // The packages and versions in free text. Two texts that differ in nothing else look alike, and are other changes.
 import type { PullDetail } from "../pull.ts";
-import { changesMajor } from "./bump.ts";
-import { cellsOf, ownLines, plain } from "./markdown.ts";
+import { changesMajor, goesDown } from "./bump.ts";
+import { cellsOf, ownLines, plain, splitWords, withoutComments } from "./markdown.ts";
 import { endOfVersion } from "./phrases.ts";
 import {
   BREAKS,
@@ -11,10 +11,13 @@ import {
   COUNTERS,
   DEPENDENCY_NOUN,
   FILLERS,
+  isDependencyWord,
+  isUpdateWord,
   KINDS,
   MANIFEST,
   PLACES,
   PROSE,
+  singular,
   UNDO_VERB,
 } from "./vocabulary.ts";
 
@@ -35,6 +38,7 @@ interface Target {
   to: string;
   /** Whether the sentence says that it moves, and does not just have a version in it. */
   isExplicit: boolean;
+  verb: string;
 }
 
 interface Mentions {
@@ -44,14 +48,13 @@ interface Mentions {
   /** Words that may be names. One side may have more of them, but not others in their place. */
   titleWords: string[];
   bodyWords: string[];
-  /** Whether the title takes out what it names. */
+  /** Whether the title takes out or back what it names. */
   isRemoval?: boolean;
 }
 
 const DOTTED = /\d\.[\dx*]|^[~^=<>!]*v\d|^[~^=<>![]+\d/;
 /** Differs between repos for the same change: a ticket, a date, a commit, a person, a link to a discussion or a run. */
-const REFERENCE =
-  /#\d|^@[\w-]+$|^\d{4}-\d\d-\d\d|^(?=[a-f]*\d)[\da-f]{7,64}$|%$|\/(?:issues|pull|runs|commit|browse)\/\w/;
+const REFERENCE = /#\d|^@[\w-]+$|^\d{4}-\d\d-\d\d|^(?=[a-f]*\d)[\da-f]{7,64}$|\/(?:issues|pull|runs|commit|browse)\/\w/;
 const TICKET = /^(?!CVE-)[A-Z]{2,10}-\d+$/;
 
 /** Why the text of `other` is about another package or version than that of `source`, if it is. */
@@ -59,7 +62,7 @@ export function otherMention(source: Described, other: Described): string | unde
   const topic = topicOf([source, other]);
   const [wanted, found] = [readMentions(source, topic), readMentions(other, topic)];
 
-  for (const listOf of [pairs, ({ packages }: Mentions) => packages]) {
+  for (const listOf of [({ targets }: Mentions) => pairs(targets), ({ packages }: Mentions) => packages]) {
     const [extra, missing] = [lacking(listOf(found), listOf(wanted)), lacking(listOf(wanted), listOf(found))];
     if (extra) return `it names ${extra}`;
     if (missing) return `it does not name ${missing}`;
@@ -68,7 +71,9 @@ export function otherMention(source: Described, other: Described): string | unde
     const [extra, missing] = [lacking(found[part], wanted[part]), lacking(wanted[part], found[part])];
     if (extra && missing) return `it names ${extra}, not ${missing}`;
   }
-  if (wanted.isRemoval !== found.isRemoval) return "only one of the two is a removal or a revert";
+  if (wanted.isRemoval !== found.isRemoval) return "only one of the two is a removal, a revert or a downgrade";
+  const down = lacking(pairs(found.targets.filter(isDown)), pairs(wanted.targets.filter(isDown)));
+  if (down) return `there it is a downgrade: ${down}`;
 
   const isMajor = ({ from, to }: Target): boolean => from !== undefined && changesMajor(from, to);
   const major = found.targets.find(isMajor);
@@ -77,7 +82,11 @@ export function otherMention(source: Described, other: Described): string | unde
     : undefined;
 }
 
-function pairs({ targets }: Mentions): string[] {
+function isDown({ verb, from = "", to }: Target): boolean {
+  return verb.startsWith("downgrad") || goesDown(from, to);
+}
+
+function pairs(targets: Target[]): string[] {
   return targets.flatMap(({ names, to }) => names.length > 0 ? names.map((name) => `${name} ${to}`) : [to]);
 }
 
@@ -91,17 +100,11 @@ function topicOf(pulls: Described[]): Topic {
   const words = tokens.map(({ text }) => text);
   const files = pulls.flatMap((pull) => pull.files);
   const hasVersion = tokens.some(({ kind }) => kind === "version");
-  if (hasVersion || words.some(isDependencyWord) || files.some((path) => MANIFEST.test(path))) return "dependencies";
+  if (hasVersion || words.some(isDependencyWord) || files.some((path) => MANIFEST.test(path))) {
+    return "dependencies";
+  }
   const isUpdate = words.some(isUpdateWord) || pulls.some(({ body }) => /\b(?:bump|upgrad|updat)/i.test(body));
   return isUpdate && !files.every((path) => PROSE.test(path)) ? "some update" : "other";
-}
-
-function isDependencyWord(word: string): boolean {
-  return BUMP_VERB.test(word) || DEPENDENCY_NOUN.test(word);
-}
-
-function isUpdateWord(word: string): boolean {
-  return isDependencyWord(word) || word.startsWith("updat");
 }
 
 function readMentions({ repo, title, body }: Described, topic: Topic): Mentions {
@@ -135,12 +138,13 @@ function readMentions({ repo, title, body }: Described, topic: Topic): Mentions 
   if (topic !== "dependencies") {
     // Here a name is more likely an ordinary noun, which can be plural or not.
     const nouns = (parts: Token[][]): string[] =>
-      topic === "other" ? [] : withoutRepo(parts.flatMap(objectsIn)).map((name) => name.replace(/s$/, ""));
+      topic === "other" ? [] : withoutRepo(parts.flatMap(objectsIn)).map((name) => singular(name, false));
     return { targets, packages: [], titleWords: nouns([heading]), bodyWords: nouns(sentences) };
   }
 
   const versioned = new Set(targets.flatMap(({ names }) => names.length > 0 ? [...names, repo.toLowerCase()] : []));
-  const unversioned = (names: string[]): string[] => withoutRepo(names).filter((name) => !versioned.has(name));
+  const unversioned = (names: string[]): string[] =>
+    withoutRepo(names).filter((name) => !versioned.has(name)).map((name) => singular(name, true));
   const objects = objectsIn(heading);
   // What follows a title's version tells where or why.
   const lead = heading.slice(0, heading.findIndex(({ kind }) => kind === "version") + 1 || undefined);
@@ -148,14 +152,18 @@ function readMentions({ repo, title, body }: Described, topic: Topic): Mentions 
   const isGeneric = isVague && (isUpdate || titleNames.length === 0) && objects.length === 0 &&
     inBody.every(({ names }) => names.length === 0);
   const namesIn = (tokens: Token[]): string[] => {
-    if (tokens.length === 1 || tokens.some(({ text }) => DEPENDENCY_NOUN.test(text))) return textsOf(tokens, "name");
+    if (tokens.length === 1 || tokens.some(({ text }) => DEPENDENCY_NOUN.test(text))) {
+      return textsOf(tokens, "name");
+    }
     return isVague || tokens.some(({ text }) => BUMP_VERB.test(text)) ? objectsIn(tokens) : [];
   };
+  const mayNamePackage = isUpdate || heading.some(({ kind }) => kind === "verb" || kind === "version");
   return {
     targets,
     packages: unversioned(isGeneric ? textsOf(sentences.flat(), "name") : objects),
-    titleWords: withoutRepo([...textsOf(lead, "name"), ...kindsIn(lead)]).filter((word) => !word.startsWith("/")),
-    isRemoval: heading.some(({ text }) => UNDO_VERB.test(text)),
+    titleWords: withoutRepo([...textsOf(lead, "name"), ...kindsIn(lead)]).filter((word) => !word.startsWith("/"))
+      .map((word) => singular(word, mayNamePackage)),
+    isRemoval: heading.some(({ text }) => UNDO_VERB.test(text) || (text === "downgrade" && inTitle.length === 0)),
     bodyWords: unversioned(sentences.flatMap(namesIn)),
   };
 }
@@ -163,10 +171,6 @@ function readMentions({ repo, title, body }: Described, topic: Topic): Mentions 
 /** A conventional commit's type says nothing, but its scope can be a package: `chore(lodash): bump to 4.1`. */
 function readTitle(title: string): Token[] {
   return tokenize(plain(title).replace(/^(?:build|ci|test|docs|style|perf)(?=[(!:])/i, ""), true);
-}
-
-function withoutComments(body: string): string {
-  return body.split("<!--").map((part, at) => at === 0 ? part : part.split("-->").slice(1).join("")).join("");
 }
 
 function kindsIn(tokens: Token[]): string[] {
@@ -179,22 +183,6 @@ function sentencesIn(lines: string[]): Token[][] {
     .filter((line) => !line.startsWith("labels: "))
     .flatMap((line) => line.startsWith("|") ? [cellsOf(line).join(" : ")] : line.split(/(?<=[.!?;]) /))
     .map((sentence) => tokenize(sentence, false));
-}
-
-function splitWords(sentence: string): string[] {
-  return sentence
-    .replace(/<\/?[a-z][^<>]{0,200}>|https?:\/\/|\*\*|^[-*+] |^\d+\. /g, " ")
-    .replace(/→|⇒|➡|-{1,2}>|=>/g, " → ")
-    .replace(/(?:(?<=[\w\]])(?:@|==)|(?<=[a-z]):)(?=[v~^]?\d|[\da-f]{7})/gi, " to ")
-    .replace(/(?<=[a-z\]])(?=[<>~!]=?\d)/gi, " ")
-    .replace(/:(?= |$)/g, " :")
-    .split(/[\s()"“”]+/)
-    .map((word) => word.replace(/^[[_'*]{1,3}(?=\p{L})|(?<=[\p{L}\d])[\]_'*.,;!?]{1,4}$/gu, keepWildcard))
-    .filter((word) => /[\p{L}\d]|^[~^=<>!|\\:→-]+$/u.test(word));
-}
-
-function keepWildcard(punctuation: string): string {
-  return punctuation.startsWith(".*") ? ".*" : "";
 }
 
 function tokenize(sentence: string, isTitle: boolean): Token[] {
@@ -268,31 +256,36 @@ function targetsIn(tokens: Token[], fallback: string[], takesPlaces: boolean): T
   const targets: Target[] = [];
   let names: string[] = [];
   let from: string | undefined;
-  let hasVerb = false;
-  let isPlace = false;
+  let [verb, lead, isPlace] = ["", "", false];
+  const ahead = tokens.flatMap(({ kind }, at) => kind === "version" ? [at] : []).reverse();
   // "- lodash 4.17.21" has nothing to say but that.
   const isListItem = tokens.every(({ kind }) => kind !== "break");
   for (const [at, { kind, text }] of tokens.entries()) {
     const [previous = "", next = ""] = [tokens[at - 1]?.text, tokens[at + 1]?.text];
+    if (kind === "version") ahead.pop();
     if (kind === "verb") {
       // What comes before the first verb is a prefix or the sentence's subject.
-      if (!hasVerb) names = [];
-      [hasVerb, isPlace] = [true, false];
+      if (!verb) names = [];
+      [verb, lead, isPlace] = [text, "", false];
     } else if (kind === "break") {
-      isPlace = PLACES.has(text) && names.length > 0;
-      if (!hasVerb && !/^(?:to|from|→|at)$/.test(text) && !isPlace) names = [];
+      [lead, isPlace] = [text, PLACES.has(text) && names.length > 0];
+      if (!verb && !/^(?:to|from|→|at)$/.test(text) && !isPlace) names = [];
     } else if (kind === "name") {
       if (!isPlace) names.push(text);
     } else if (kind === "version" && (!PLACES.has(previous) || (takesPlaces && targets.length === 0))) {
-      const isLeadingTo = /^(?:to|→|:)$/.test(next) && tokens[at + 2]?.kind === "version";
-      if (previous === "from" || previous === "was" || isLeadingTo) {
+      // A name can stand before both versions: "Node 18 to Node 22", "to Node 22 from Node 18".
+      const beforeNext = tokens[(ahead.at(-1) ?? 0) - 1];
+      const isNamedAgain = beforeNext?.kind === "name" && (lead === "from" || beforeNext.text === previous);
+      const isLeadingTo = /^(?:to|→|:)$/.test(next) && (ahead.at(-1) === at + 2 || (isNamedAgain && next !== ":"));
+      const isTrailing = lead === "from" && previous === targets.at(-1)?.names.at(-1);
+      if (previous === "from" || previous === "was" || isLeadingTo || isTrailing) {
         from = text;
         continue;
       }
       if (names.length === 0 && targets.length === 0) names = fallback;
-      const isExplicit = hasVerb || from !== undefined || /^(?:to|→)$/.test(previous) ||
+      const isExplicit = verb !== "" || from !== undefined || /^(?:to|→)$/.test(previous) ||
         (isListItem && DOTTED.test(text));
-      targets.push({ names, from, to: text, isExplicit });
+      targets.push({ names, from, to: text, isExplicit, verb });
       [names, from] = [[], undefined];
     }
   }

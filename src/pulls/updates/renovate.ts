@@ -1,5 +1,5 @@
 import type { PullDetail } from "../pull.ts";
-import { type Bump, bumpBetween, BUMPS, largestBump, withoutOperator } from "./bump.ts";
+import { abbreviates, type Bump, bumpBetween, BUMPS, largestBump, withoutOperator } from "./bump.ts";
 import { ownLines, plain, type Row, tableRows } from "./markdown.ts";
 import { type DependencyUpdate, endOfVersion, NAMES_TARGET, update } from "./phrases.ts";
 
@@ -46,15 +46,12 @@ function sizeInCell(heading: string, cell: string): Bump | undefined {
 function applyTitle(title: string, updates: DependencyUpdate[]): void {
   const start = title.search(NAMES_TARGET);
   const words = title.slice(start).split(" ");
-  const target = start < 0 ? undefined : withoutOperator(words.slice(1, endOfVersion(words, 1)).join(" "));
+  // `1.1.x` says no more than `1.1`.
+  const written = words.slice(1, endOfVersion(words, 1)).join(" ").replace(/(?:\.[x*]){1,2}$/i, "");
+  const target = start < 0 ? undefined : withoutOperator(written);
   const isTold = target === undefined || updates.some(({ to }) => abbreviates(target, withoutOperator(to)));
   const least = title.includes("(major)") ? "major" : "patch";
   for (const found of updates) {
     found.bump = largestBump([found.bump, least, isTold ? least : bumpBetween(withoutOperator(found.from), target)]);
   }
-}
-
-/** A title has `2` for 2.1.0 and `1.23` for 1.23-alpine, and may be all in lower case. */
-function abbreviates(short: string, version: string): boolean {
-  return version.toLowerCase().startsWith(short.toLowerCase()) && !/\d/.test(version.charAt(short.length));
 }

@@ -16,6 +16,14 @@ export const UNDO_VERB = /^(?:remov(?:e[sd]?|ing)|drop(?:s|ped)?|revert(?:s|ed)?
 /** A title with one of these is about dependencies, whatever its files are. */
 export const DEPENDENCY_NOUN = /^(?:deps?|dependenc(?:y|ies)|packages|librar(?:y|ies)|vulnerabilit(?:y|ies))$/;
 
+export function isDependencyWord(word: string): boolean {
+  return BUMP_VERB.test(word) || DEPENDENCY_NOUN.test(word);
+}
+
+export function isUpdateWord(word: string): boolean {
+  return isDependencyWord(word) || word.startsWith("updat");
+}
+
 /** Words for a kind of package. In a title without another name they are the name: "Update docker to 27". */
 export const KINDS = wordsOf("lib module crate gem plugin action docker image tag digest hook file config patch");
 
@@ -34,6 +42,37 @@ export const PLACES = wordsOf("in on for across since after before until under w
 
 /** A number after one of these is no version. */
 export const COUNTERS = wordsOf("issue pr ticket bug part step phase week line row attempt run build sprint item");
+
+/** Things that people count, and that are hardly ever a package or have a version. */
+const NOUN =
+  "(?:file|line|folder|repo|workflow|job|test|check|commit|change|typo|error|warning|link|badge|header|comment|doc)";
+
+/** Verbs that would be taken for the name before a version. */
+const PLAIN_VERB =
+  "(?:sync|copy|delete|rename|(?:re)?format|lint|(?:re)?generate|create|change|edit|correct|merge|skip|enable|disable)";
+
+/** Numbers that measure or count. After a name, as in "Use Node 20 workflows", one may be a version, and stays. */
+export const QUANTITY = new RegExp(
+  [
+    // "81.5%", "3.2 s"
+    String.raw`(?<![\w.,-])-?\d[\d.,]{0,20} ?(?:%|(?:m?s|seconds|minutes|[kmg]i?b)\b)`,
+    // "to 3 files"
+    String.raw`\b(?<=(?:\bto|\bfrom|:) )(?:1(?= ${NOUN}\b)|\d{1,9}(?= ${NOUN}s\b))`,
+    // "(3 services)", "sync 3 modules", "changed 1 file"
+    String.raw`\b(?<=\(|[a-z]{3}ed |\b${PLAIN_VERB}s? )(?:1(?= [a-z])|\d{1,9}(?= [a-z]{3,20}s\b))`,
+    // "Files changed: 3"
+    String.raw`\b(?<=\b${NOUN}s(?: [a-z]{1,20}ed)?: )\d{1,9}(?![.]?\w)`,
+  ].join("|"),
+  "gi",
+);
+
+const PLURAL_NOUN = new RegExp(`^${NOUN}s$`);
+
+/** Where packages are meant, only a common noun has a plural: `request` and `requests` are two. */
+export function singular(word: string, mayBePackage: boolean): string {
+  if (mayBePackage && !PLURAL_NOUN.test(word)) return word;
+  return word.replace(/ies$/, "y").replace(/(?<=ss|x|sh|tch)es$|(?<!s)s$/, "");
+}
 
 /** Words that end a name. */
 export const BREAKS = wordsOf(`
