@@ -70,7 +70,6 @@ export async function run(argv: string[], flags: RunFlags, context: Context): Pr
           check === undefined ? undefined : failureOf("the check", await start(inShell(check), dir)),
       });
     },
-    // --interactive has asked about each already.
   });
   return exitCode;
 }

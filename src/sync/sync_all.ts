@@ -101,12 +101,9 @@ export async function syncAll(
       print(isQuiet && verbose ? [[["gray", `  ${report.name} is already up to date`]]] : lines);
     },
   });
-  const { stopped = [], done = [] } = Object.groupBy(
-    results,
-    ({ outcome }) => outcome === STOPPED ? "stopped" : "done",
-  );
+  const stopped = results.filter(({ outcome }) => outcome === STOPPED);
   for (const { item } of stopped) item.report.findings.push({ kind: "unchecked", reason: STOPPED.detail! });
-  if (flags.clean && stopped.length === 0) await cleanAll(git, done.map(({ item }) => item), asking, print);
+  if (flags.clean && stopped.length === 0) await cleanAll(git, items, asking, print);
 
   const reports = [...pruned, ...items.map(({ report }) => report)];
   const verdict = mode === "status" ? verdictOn(reports, { isOffline, leftOut }, verbose) : undefined;

@@ -253,6 +253,22 @@ Deno.test("what changes while the question stands is not written", { ignore: WIN
   await failsAfter(RUN, () => world.remote("api").pulls[0].end("MERGED"), shell("touch b"));
 });
 
+Deno.test("inherit keeps a config that is edited while the question stands", async () => {
+  const { world: made, config } = await withUpstream();
+  await using world = made;
+  world.home.write({ "other/a": "" });
+  const edited = `${config}# mine\n`;
+
+  for (const args of [["update"], ["add", world.home.at("other").dir, "--confirm"]]) {
+    world.folder.write({ [CONFIG]: config });
+    const answers = [() => (world.folder.write({ [CONFIG]: edited }), "y")];
+    const { code, stderr } = await world.run(["inherit", ...args], {}, { answers });
+
+    assert.deepEqual({ args, code, text: world.folder.read(CONFIG) }, { args, code: 1, text: edited });
+    assert.match(stderr, /has changed meanwhile/);
+  }
+});
+
 Deno.test(
   "foreach --failed comes back to the repos that --max-failures stopped before",
   { ignore: WINDOWS },

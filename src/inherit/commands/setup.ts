@@ -1,10 +1,8 @@
 // `inherit init` and `add`.
-import { Buffer } from "node:buffer";
 import { dirname, resolve } from "node:path";
 import { entryAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
 import { decodeText, readBounded } from "../../config/text_file.ts";
-import { writeAll } from "../../config/write_files.ts";
 import { approveFiles, type WriteFlags } from "../../fleet/approval.ts";
 import { type Context, startingIn } from "../../ui/context.ts";
 import { asUsage, ExitCode, explain, UsageError, UserError } from "../../ui/errors.ts";
@@ -14,6 +12,7 @@ import { withRepo } from "../config_edits.ts";
 import { configFile, gitToward, type InheritFlags, readOperations } from "../context.ts";
 import { reposIn } from "../model.ts";
 import { latestRelease } from "../versions.ts";
+import { writeConfig } from "../write_config.ts";
 
 const START = new TextEncoder().encode(
   "# What this repo inherits. `ghorgsync inherit diff` shows it, and `apply` writes it.\n",
@@ -53,11 +52,7 @@ async function save(file: string, added: Added[], flags: WriteFlags, context: Co
   const bytes = added.reduce(withRepo, before ?? START);
   const written = await approveFiles(flags, context, [{ path: file, text: decodeText(bytes) }]);
   if (written) {
-    if (before && Buffer.compare(before, readBounded(cwd, file)) !== 0) {
-      throw new UserError(`${file} has changed meanwhile`, "Run it again.");
-    }
-    const path = resolve(cwd, file);
-    writeAll([{ place: entryAt(path) ? Deno.realPathSync(path) : path, bytes }]);
+    writeConfig(cwd, file, bytes, before);
     ui.print(...added.map(({ url, ref }) => [`  + ${shortName(url)}${ref ? `@${ref}` : ""}`]), [
       `Wrote ${file}. Next: \`ghorgsync inherit diff\`.`,
     ]);

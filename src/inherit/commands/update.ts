@@ -1,11 +1,8 @@
-import { Buffer } from "node:buffer";
-import { resolve } from "node:path";
 import { compilePathGlob } from "../../config/pattern.ts";
 import { readBounded } from "../../config/text_file.ts";
-import { writeAll } from "../../config/write_files.ts";
 import { approve, NOTHING_WRITTEN, willAsk, type WriteFlags } from "../../fleet/approval.ts";
 import type { Context } from "../../ui/context.ts";
-import { asUsage, ExitCode, UserError } from "../../ui/errors.ts";
+import { asUsage, ExitCode } from "../../ui/errors.ts";
 import type { Line } from "../../ui/line.ts";
 import { counted } from "../../ui/text.ts";
 import { shortName } from "../address.ts";
@@ -13,6 +10,7 @@ import { readAvailableUpdates } from "../available_updates.ts";
 import { type Update, withRefs } from "../config_edits.ts";
 import { configFile, type InheritFlags, readOperations } from "../context.ts";
 import { type Operation, reposIn } from "../model.ts";
+import { writeConfig } from "../write_config.ts";
 import { updateLine } from "./inspect.ts";
 
 export interface UpdateFlags extends InheritFlags, WriteFlags {
@@ -80,10 +78,7 @@ export async function update(flags: UpdateFlags, context: Context): Promise<Exit
   const asking = { ...flags, confirm: true };
   ui.printAll(lines, { forQuestion: updates.length > 0 && willAsk(asking) });
   const writes = updates.length > 0 && await approve(asking, context, `Change ${counted(updates.length, "ref")}?`);
-  if (writes && Buffer.compare(before, readBounded(context.cwd, file)) !== 0) {
-    throw new UserError(`${file} has changed meanwhile`, "Run it again.");
-  }
-  if (writes) writeAll([{ place: Deno.realPathSync(resolve(context.cwd, file)), bytes }]);
+  if (writes) writeConfig(context.cwd, file, bytes, before);
   ui.print([
     writes
       ? `Changed ${counted(updates.length, "ref")}. Next: \`ghorgsync inherit diff\`.`
