@@ -1,5 +1,6 @@
 // The checks that come before every command, so that a new command cannot miss them.
 import type { Command } from "commander";
+import { findDotfile } from "../config/dotfile_name.ts";
 import type { Context } from "../ui/context.ts";
 import { UsageError } from "../ui/errors.ts";
 import { dotfileAsks } from "./confirm_setting.ts";
@@ -18,7 +19,9 @@ export async function guard(command: Command, words: string[], context: Context)
   if (runsUserCommand) warnOfMisplacedFlags(command, words.slice(commandPath(command).length - 1), context);
 
   const flags = command.opts();
-  const writes = takesWriteFlags && !flags.status && flags.out !== "-";
+  // Without a dotfile in this very folder, sync does nothing.
+  const isGated = command.name() === "sync" && !findDotfile(context.cwd);
+  const writes = takesWriteFlags && !flags.status && flags.out !== "-" && !isGated;
   const asks = writes && !flags.yes && !flags.dryRun && (flags.confirm || await dotfileAsks(context));
   command.setOptionValue("confirm", asks);
   if (asks) context.ui.requireTerminal();

@@ -72,3 +72,15 @@ Deno.test("below the dotfile, --status, list and exec find it, and sync names it
   world.folder.remove(".ghorgsync");
   assert.match((await inside(["--status"])).stderr, /`ghorgsync init NAME`/);
 });
+
+Deno.test("below a dotfile that says confirm, sync stops at its gate and asks for no terminal", async () => {
+  await using world = new World();
+  const sub = world.folder.write({ ".ghorgsync": `organization: acme\nconfirm: true\n`, "sub/a": "" }).at("sub");
+
+  for (const flag of ["--clone", "--confirm"]) {
+    const { code, stdout, stderr } = await world.run([flag], {}, { cwd: sub.dir });
+
+    assert.deepEqual({ flag, code, names: sub.names() }, { flag, code: 0, names: ["a"] });
+    assert.match(stdout + stderr, /Nothing to do[^]*There is one above/);
+  }
+});
