@@ -1,5 +1,6 @@
 import { GitHubError } from "../github/errors.ts";
 import { warnOfQuota } from "../github/quota.ts";
+import { withAdoptedRulesets } from "./adoption.ts";
 import type { DiffOptions } from "./diff/collections.ts";
 import { checkBranchRenames } from "./branch_renames.ts";
 import { diff } from "./diff/diff.ts";
@@ -66,14 +67,13 @@ export class Planner {
         (target.isOrganization && declared
           ? await readOrganization(this.policyContext, declared)
           : { ...emptyCurrent(), isRead: true, settings: { archived: target.repo?.archived } });
-      const compared = [...current.items.rulesets ?? []].filter(([name]) => declared?.has(name)).map(([, { value }]) =>
-        value as Ruleset
-      );
-      await this.#directory.learn(compared);
+      const whole = withAdoptedRulesets(target.desired, current);
+      const compared = [...current.items.rulesets ?? []].filter(([name]) => whole.items.rulesets?.has(name));
+      await this.#directory.learn(compared.map(([, { value }]) => value as Ruleset));
       const bases = invitesToCustomRole(target.desired, current) ? await this.#directory.baseRoles() : undefined;
       const names = { nameOf: this.#directory.nameOf, baseOf: (role: string) => bases?.get(role.toLowerCase()) };
       const server = await this.#serverFeatures.about(target.desired);
-      const { desired, gaps } = server ? withinLimits(target.desired, current, server) : { ...target, gaps: [] };
+      const { desired, gaps } = server ? withinLimits(whole, current, server) : { desired: whole, gaps: [] };
       const found = diff({ ...target, desired }, current, { ...this.options, ...options, ...names });
       if (!found.isSkipped) found.gaps.push(...gaps);
       plans.push({ ...target, current, ...found, gaps: [...target.gaps, ...found.gaps] });

@@ -5,6 +5,8 @@ import type { Fields, Json } from "../json.ts";
 import { type Collection, grantName, type Item, readFailure, unavailable } from "../model.ts";
 import { FOR_ADMINS, PROTECTION_FIELDS, protectionFromNode, type ProtectionNode } from "../protection.ts";
 import { NOT_ON_SERVER } from "../server_limits.ts";
+import { byLiveName } from "../adoption.ts";
+import type { Ruleset } from "../ruleset.ts";
 import { SETTINGS } from "../settings.ts";
 import { addBranches, addManifest } from "./branches.ts";
 import type { PolicyContext, Reading } from "./context.ts";
@@ -75,7 +77,7 @@ export async function readBatchedParts(
       sections: Sections,
       collection: Collection,
       list: List,
-      toItem: (node: Node) => [string, Item],
+      toItem: (node: Node, index: number, all: Node[]) => [string, Item],
     ): void => {
       if (!needs.collections.includes(collection)) return;
       sections.addList<Node>(repo, list, ({ nodes, error }) => {
@@ -105,8 +107,10 @@ export async function readBatchedParts(
       ],
     );
     if (!withRulesets) continue;
-    collect(main, "rulesets", rulesets, (node: RulesetNode) => {
-      const declared = needs.rulesets !== "whole" && current.isAdmin && needs.rulesets.get(node.name);
+    let wanted: Map<string, Ruleset> | undefined;
+    collect(main, "rulesets", rulesets, (node: RulesetNode, _, all) => {
+      if (needs.rulesets !== "whole") wanted ??= byLiveName(needs.rulesets, all.map(({ name }) => name));
+      const declared = current.isAdmin && wanted?.get(node.name);
       return [node.name, { id: node.databaseId, value: (declared && rulesetFromNode(node, declared)) || {} }];
     });
   }

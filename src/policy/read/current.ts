@@ -1,6 +1,7 @@
 import pMap from "p-map";
 import { LOOKUPS_AT_ONCE } from "../../fleet/fleet.ts";
 import type { Repo } from "../../github/repo.ts";
+import type { Fields } from "../json.ts";
 import { COLLECTIONS, type Current, type Desired, emptyCurrent } from "../model.ts";
 import type { Ruleset } from "../ruleset.ts";
 import { withCompanions } from "../settings.ts";
@@ -47,7 +48,7 @@ export async function readCurrent(
 
 export async function readOrganization(
   policyContext: PolicyContext,
-  wanted: Map<string, unknown> | "whole",
+  wanted: Map<string, Fields> | "whole",
 ): Promise<Current & { isForbidden: boolean }> {
   const current = { ...emptyCurrent(), isRead: true };
   const error = await orReadFailure(current.gaps, ["rulesets"], async () => {

@@ -46,8 +46,8 @@ export class Directory {
 
   /** The ruleset with an id in place of each name. */
   async resolved(ruleset: Ruleset): Promise<Ruleset> {
-    const bypass_actors = await Promise.all(
-      (ruleset.bypass_actors ?? []).map(async ({ name, ...actor }) =>
+    const bypass_actors = ruleset.bypass_actors && await Promise.all(
+      ruleset.bypass_actors.map(async ({ name, ...actor }) =>
         name === undefined ? actor : { ...actor, actor_id: await this.idOf(actor.actor_type, name) }
       ),
     ) as Ruleset["bypass_actors"];

@@ -2,7 +2,8 @@ import * as z from "zod";
 import { ADMINISTER } from "../../github/needs.ts";
 import { adviceOn } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
-import { anyFields } from "../json.ts";
+import { byLiveName } from "../adoption.ts";
+import { anyFields, type Fields } from "../json.ts";
 import type { Item } from "../model.ts";
 import { type Ruleset, rulesetFromRest } from "../ruleset.ts";
 import type { PolicyContext } from "./context.ts";
@@ -61,10 +62,11 @@ export async function completeRulesets(
   policyContext: PolicyContext,
   repo: string | undefined,
   items: Map<string, Item>,
-  wanted: Map<string, unknown> | "whole",
+  declared: Map<string, Fields> | "whole",
 ): Promise<Map<string, Item>> {
+  const wanted = declared === "whole" ? items : byLiveName(declared, items.keys());
   for (const [name, item] of items) {
-    if (!item.value.rules && (wanted === "whole" || wanted.has(name))) {
+    if (!item.value.rules && wanted.has(name)) {
       item.value = await readRuleset(policyContext, repo, item.id);
       if (!item.value.bypass_actors) item.advice = adviceOn(ADMINISTER, policyContext.github.holder);
     }
