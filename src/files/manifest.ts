@@ -54,10 +54,12 @@ export function nextManifest(
     }
   }).filter((path) => !claimed.has(path) && path !== "");
 
+  // Each version is in the order that xfg writes it in, or xfg would write it again.
+  const order = version < 4 ? undefined : new Intl.Collator("en").compare;
   const tidy = (lists: Tracked): Tracked =>
     Object.fromEntries(
       (["files", "rulesets", "labels"] as const).flatMap((kind) =>
-        lists[kind]?.length ? [[kind, [...new Set(lists[kind])].sort()]] : []
+        lists[kind]?.length ? [[kind, [...new Set(lists[kind])].sort(order)]] : []
       ),
     );
   const still = (

@@ -1,15 +1,25 @@
 import type { PullRequestSpec } from "../publish/pull_spec.ts";
 import type { Edit } from "../publish/snapshot.ts";
 import { codeSpan } from "../ui/text.ts";
-import type { Delivery } from "./model.ts";
+import { MANIFEST } from "./manifest.ts";
+import type { Delivery, WantedSet } from "./model.ts";
 
 const MAX_NAMED = 3;
 const MAX_LISTED = 100;
+/** GitHub refuses a longer one. */
+const MAX_TITLE_LENGTH = 256;
+
+/** xfg names files in its config's order, then those that it deletes, then its manifest. */
+export function inSetOrder<T extends { path: string }>({ files, tracked }: WantedSet, items: T[]): T[] {
+  if (!tracked) return items;
+  const places = new Map(files.map(({ path }, index) => [path, index]));
+  const placeOf = ({ path }: T): number => places.get(path) ?? files.length + Number(path === MANIFEST);
+  return items.toSorted((a, b) => placeOf(a) - placeOf(b));
+}
 
 function headline(edits: Array<{ path: string }>): string {
-  return `chore: sync ${
-    edits.length <= MAX_NAMED ? edits.map(({ path }) => path).join(", ") : `${edits.length} config files`
-  }`;
+  const named = edits.length <= MAX_NAMED && `chore: sync ${edits.map(({ path }) => path).join(", ")}`;
+  return named && named.length <= MAX_TITLE_LENGTH ? named : `chore: sync ${edits.length} config files`;
 }
 
 export function messageFor({ message }: Delivery, edits: Array<{ path: string }>): string {
@@ -24,7 +34,10 @@ export function pullFor(delivery: Delivery, edits: Edit[]): PullRequestSpec {
   const fileChanges = [...lines, ...edits.length > MAX_LISTED ? [`- and ${edits.length - MAX_LISTED} more`] : []]
     .join("\n");
   const facts: Record<string, unknown> = { fileChanges, fileCount: edits.length, title };
-  const body = delivery.body?.replace(/\$\{xfg:pr\.(fileChanges|fileCount|title)\}/g, (_, name) => String(facts[name]));
+  const body = delivery.body?.replace(
+    /(\$?)\$\{xfg:pr\.(fileChanges|fileCount|title)\}/g,
+    (whole, escape, name) => escape ? whole.slice(1) : String(facts[name]),
+  );
   return {
     ...delivery,
     title,
