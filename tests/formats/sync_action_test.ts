@@ -8,7 +8,7 @@ Deno.test("repo-file-sync-action: groups, branches, folders, exclusions and temp
     LICENSE: "MIT\n",
     "ci/a": "a",
     "ci/own": "shared",
-    "t.md": '{% for name in users %}\n{{ name }} "${{ github.sha }}"\n{% endfor %}\n',
+    "t.md": '{% for name in users %}\n{{ name | safe }} "{% raw %}${{ github.sha }}{% endraw %}"\n{% endfor %}\n',
     ".github/sync.yml": `group:
   repos: |
     acme/api

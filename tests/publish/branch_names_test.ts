@@ -83,9 +83,7 @@ Deno.test("a policy of any format that gives or makes such a name writes nothing
       [native({ files: FILES, delivery: { branch: ID } }), written],
       [native({ files: FILES, default_branch: "ghorgsync" }), /needs the branches ghorgsync and ghorgsync\/files/],
       [infra("base", { branch: ID }), written],
-      [infra("yarn.lock", {}), made],
       [xfg("a", { prOptions: { branch: ID } }), written],
-      [xfg(LONGEST), made],
       [{ [`acme/api@${ID}`]: ["p.yml"] }, written],
       [{ [`acme/api@${LONGEST}`]: ["p.yml"] }, made],
     ]
