@@ -19,11 +19,13 @@ import { inOneLine, UserError } from "../ui/errors.ts";
 import { MANIFEST, nextManifest } from "./manifest.ts";
 import type { WantedFile, WantedSet } from "./model.ts";
 import { hasRegions, withOwnRegions } from "./regions.ts";
+import { afterSteps } from "./steps.ts";
 
 export interface Edits {
   edits: Edit[];
   /** Each is about one file, which is left as it is. */
   errors: string[];
+  notes: string[];
 }
 
 const IN_THE_WAY = "Remove that there, or omit the file for this repo.";
@@ -36,7 +38,9 @@ const KINDS: Record<string, string> = {
 /** A failed read throws: it never counts as a file that is absent. */
 export async function editsFor(set: WantedSet, snapshot: Snapshot, noDelete: boolean): Promise<Edits> {
   const errors: string[] = [];
-  const declared = new Map(set.files.map((file) => [file.path, file]));
+  const { files, deletions, notes } = await afterSteps(set, snapshot, noDelete);
+  const declared = new Map(files.map((file) => [file.path, file]));
+  const delivered = (path: string) => declared.get(path)?.isLink ? new Uint8Array() : declared.get(path)?.bytes;
   const orError = (path: string, work: Promise<Edit[]>): Promise<Edit[]> =>
     work.catch((error) => {
       if (!(error instanceof UserError) || error instanceof GitHubError) throw error;
@@ -51,14 +55,15 @@ export async function editsFor(set: WantedSet, snapshot: Snapshot, noDelete: boo
       .map(([path, before]) => ({ path, before }))
   );
   const all = await Promise.all([
-    ...set.files.map((file) => orError(file.path, editOf(file, snapshot, (path) => declared.get(path)?.bytes))),
+    ...files.map((file) => orError(file.path, editOf(file, snapshot, delivered))),
+    deletions,
     ...strays,
     ...set.tracked ? [orError(MANIFEST, manifestEdits(set, snapshot, noDelete))] : [],
   ]);
   const edits = [...new Map(all.flat().map((edit) => [edit.path, edit])).values()].sort((a, b) =>
     a.path < b.path ? -1 : 1
   );
-  return { edits, errors: errors.sort() };
+  return { edits, errors: errors.sort(), notes };
 }
 
 async function editOf(
@@ -66,7 +71,7 @@ async function editOf(
   snapshot: Snapshot,
   delivered: (path: string) => Uint8Array | undefined,
 ): Promise<Edit[]> {
-  const { path, unless, isExecutable } = file;
+  const { path, unless, isExecutable, isLink, replacesLink } = file;
   const along = await entriesAlong(snapshot, path);
   if (unless !== undefined && (unless === "" || await entryOf(snapshot, unless))) return [];
   const before = along.pop();
@@ -77,11 +82,14 @@ async function editOf(
       IN_THE_WAY,
     );
   }
-  if (before && !isFile(before)) throw new UserError(`it is ${KINDS[before.mode]} in the repo`, IN_THE_WAY);
+  const own = isFile(before) ? before : undefined;
+  if (before && !own && !(before.mode === Mode.link && (isLink || replacesLink))) {
+    throw new UserError(`it is ${KINDS[before.mode]} in the repo`, IN_THE_WAY);
+  }
 
-  const mode = isExecutable === undefined ? before?.mode ?? Mode.file : isExecutable ? Mode.executable : Mode.file;
-  let bytes = await contentOf(file, snapshot, before);
-  if (blobId(bytes) !== before?.oid) bytes = await asGitStores(snapshot, path, bytes, delivered);
+  const mode = isLink ? Mode.link : isExecutable ?? own?.mode === Mode.executable ? Mode.executable : Mode.file;
+  let bytes = isLink ? file.bytes! : await contentOf(file, snapshot, own);
+  if (!isLink && blobId(bytes) !== own?.oid) bytes = await asGitStores(snapshot, path, bytes, delivered);
   return blobId(bytes) === before?.oid && mode === before.mode
     ? []
     : [{ path, before, after: { mode, bytes, oid: blobId(bytes) } }];

@@ -1,7 +1,7 @@
-import { join, resolve } from "node:path";
-import { entriesAt } from "../config/files.ts";
+import { dirname, join, posix, resolve, sep } from "node:path";
+import { entriesAt, entryAt } from "../config/files.ts";
 import type { Part } from "../config/part.ts";
-import { confined, joinedPath, repoPath } from "../config/repo_path.ts";
+import { confined, isInside, joinedPath, repoPath } from "../config/repo_path.ts";
 import { text } from "../config/schema.ts";
 import { isOwnerName, isRepoName } from "../github/repo.ts";
 import { ConfigError } from "../ui/errors.ts";
@@ -40,29 +40,80 @@ function remoteSource(written: string): RemoteSource {
   );
 }
 
-/** A link is followed only to a file within the root. */
+/** Where a link points, from the same root as its own path. Undefined if it leads out of that root. */
+export function linkedPath(link: string, target: string): string | undefined {
+  const path = posix.join(posix.dirname(link), target).replace(/\/$/, "");
+  return posix.isAbsolute(target) || /^\.\.(\/|$)/.test(path) ? undefined : path.replace(/^\.$/, "");
+}
+
 export function localSource(root: string, path: string, written: string): SourceFile[] {
+  const files = localFiles(root, path, written);
+  // With an authoritative folder, an empty source would delete all that the repos have there.
+  if (files.length === 0) throw new ConfigError(`${written} holds no files`, "Check the path.");
+  return files;
+}
+
+export interface WalkOptions {
+  /** Given a path below the source. What it picks is not read. */
+  isExcluded?(below: string): boolean;
+  /** Every link is delivered as a link. */
+  keepsLinks?: boolean;
+  /** Gets each link in a folder that does not lead to a file within the root. */
+  skipLink?(below: string): void;
+}
+
+/**
+ * Without options, a link to a file within the root gives that file, a link to a folder within the source stays a
+ * link, and any other is refused.
+ */
+export function localFiles(root: string, path: string, written: string, options: WalkOptions = {}): SourceFile[] {
+  const { isExcluded, keepsLinks, skipLink } = options;
   const files: SourceFile[] = [];
-  function walk(below: string, isLink: boolean): void {
-    const shown = joinedPath(written.replace(/\/$/, ""), below);
-    const at = isLink ? confined(root, join(path, below), shown) : join(path, below);
-    const { isDirectory, isFile, size, mode } = Deno.statSync(at);
-    if (isDirectory && (below === "" || !isLink)) {
-      return entriesAt(at).sort(byName).filter(({ name }) => name !== ".git" && name !== ".ghorgsync.d").forEach((
-        { name, isSymlink },
-      ) => walk(joinedPath(below, name), isSymlink));
-    }
-    if (!isFile) throw new ConfigError(`${shown} is not a plain file`, "Remove it from the source.");
-    if (size > MAX_FILE_BYTES) {
-      throw new ConfigError(`${shown} is larger than ${formatBytes(MAX_FILE_BYTES)}`, "Push it with git.");
-    }
-    const isExecutable = mode === null || Deno.build.os === "windows" ? undefined : (mode & 0o100) > 0;
-    if (files.push({ path: repoPath(below), bytes: Deno.readFileSync(at), isExecutable }) > MAX_FILES) {
+  const shown = (below: string): string => joinedPath(written.replace(/\/$/, ""), below);
+  function add(below: string, file: Omit<SourceFile, "path">): void {
+    if (files.push({ path: repoPath(below), ...file }) > MAX_FILES) {
       throw new ConfigError(`${written} holds more than ${MAX_FILES} files`, "Name a smaller folder.");
     }
   }
-  walk("", true);
-  // With an authoritative folder, an empty source would delete all that the repos have there.
-  if (files.length === 0) throw new ConfigError(`${written} holds no files`, "Check the path.");
+  function readLink(below: string): void {
+    const at = join(path, below);
+    const target = Deno.readLinkSync(at).replaceAll(sep, "/");
+    const asLink = () => add(below, { bytes: new TextEncoder().encode(target), isLink: true });
+    if (keepsLinks) return asLink();
+    try {
+      if (!Deno.statSync(confined(root, at, shown(below))).isDirectory) return read(below);
+    } catch (error) {
+      if (!skipLink || !(error instanceof ConfigError)) throw error;
+    }
+    if (skipLink) return skipLink(below);
+    if (linkedPath(below, target) !== undefined) return asLink();
+    throw new ConfigError(
+      `${shown(below)} is a link to a folder outside ${written}`,
+      "Give that folder its own entry.",
+    );
+  }
+  function read(below: string): void {
+    const at = join(path, below);
+    const { isDirectory, isFile, size, mode } = Deno.statSync(at);
+    if (isDirectory) {
+      for (const { name, isSymlink } of entriesAt(at).sort(byName)) {
+        const next = joinedPath(below, name);
+        if (name !== ".git" && name !== ".ghorgsync.d" && !isExcluded?.(next)) (isSymlink ? readLink : read)(next);
+      }
+      return;
+    }
+    if (!isFile) throw new ConfigError(`${shown(below)} is not a plain file`, "Remove it from the source.");
+    if (size > MAX_FILE_BYTES) {
+      throw new ConfigError(`${shown(below)} is larger than ${formatBytes(MAX_FILE_BYTES)}`, "Push it with git.");
+    }
+    const isExecutable = mode === null || Deno.build.os === "windows" ? undefined : (mode & 0o100) > 0;
+    add(below, { bytes: Deno.readFileSync(at), isExecutable });
+  }
+
+  // With a slash at its end, a link's name means the folder that it points to.
+  const isLink = keepsLinks && !written.endsWith("/") && path !== root && isInside(root, path) &&
+    entryAt(path)?.isSymlink;
+  confined(root, isLink ? dirname(path) : path, shown(""));
+  (isLink ? readLink : read)("");
   return files;
 }

@@ -12,8 +12,10 @@ export interface Delivery extends Partial<PullRequestSpec> {
 export interface SourceFile {
   /** Below a folder source; empty for a single file. */
   path: string;
+  /** For a link, the path that it points to. */
   bytes: Uint8Array;
   isExecutable?: boolean;
+  isLink?: boolean;
 }
 
 export interface RemoteSource {
@@ -30,6 +32,16 @@ export interface TemplateFacts {
   path: string;
 }
 
+/** An entry that inherits nothing, and works on the files as the entries before it left them. */
+export interface Step {
+  /** It is passed over if its path exists by then, even as a folder. */
+  isOnlyIfAbsent: boolean;
+  /** Its files take the place of links that the repo has there. */
+  replacesLinks: boolean;
+  /** Set if it deletes from its folder what it did not bring, but for what is at or below `kept`. */
+  orphans?: { kept: string[] };
+}
+
 /** One entry of a config. What a later one for the same path leaves out, it inherits. */
 export interface FileRule {
   /** `file:line`. */
@@ -38,8 +50,9 @@ export interface FileRule {
   source?: SourceFile[] | RemoteSource;
   /** Takes back the file, or all below the folder. */
   omit?: boolean;
-  /** `create_only_as_a_whole` leaves out a whole folder if it exists. */
-  reconcile?: "additive" | "create_only" | "create_only_as_a_whole" | "authoritative";
+  reconcile?: "additive" | "create_only" | "authoritative";
+  /** In place of `reconcile`. All rules of a set have one, or none has. */
+  step?: Step;
   /** Below the folder: neither delivered nor deleted. */
   exclude?: string[];
   executable?: boolean;
@@ -49,7 +62,12 @@ export interface FileRule {
   template?: false | ((text: string, facts: TemplateFacts) => string);
   vars?: Record<string, unknown>;
   patches?: string[];
-  /** A difference only in the last line endings is none, and an executable bit is never taken away. */
+  /** It changes only files that an earlier rule gave, and adds none. */
+  isOverride?: boolean;
+  /**
+   * gh-infra's ways: a difference only in the last line endings is none, the source's mode does not count, and text
+   * gets a last line ending before it is patched.
+   */
   isLenient?: boolean;
 }
 
@@ -79,6 +97,11 @@ export interface WantedFile {
   fragments: Fragment[];
   /** Absent to keep the repo's own mode. */
   isExecutable?: boolean;
+  /** `bytes` are the path that it points to. */
+  isLink?: boolean;
+  replacesLink?: boolean;
+  /** Its place in the set's `steps`. Several steps may bring the same path. */
+  step?: number;
   /** `bytes` count only if the repo has no such file. */
   isSeed?: boolean;
   /** It is left alone if this path exists. */
@@ -96,6 +119,7 @@ export interface WantedSet {
   files: WantedFile[];
   /** The folders that hold nothing else, but for what is at or below `kept`. */
   folders: Array<{ path: string; kept: string[] }>;
+  steps?: Array<Step & { path: string }>;
   tracked?: Tracked;
 }
 

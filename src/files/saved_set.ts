@@ -28,9 +28,14 @@ export const savedSet = z.object({
   }),
   files: z.array(z.object({
     ...{ path: targetPath, bytes: text, isExecutable: flag, isSeed: flag, unless: text, isLenient: flag },
+    ...{ isLink: flag, step: z.int().optional() },
     fragments: z.array(z.object({ format: z.enum(FORMATS), text: z.string(), arrays: z.enum(ARRAY_MODES).optional() })),
   })),
   folders: z.array(z.object({ path: targetPath.refine(Boolean), kept: z.array(z.string()) })),
+  steps: z.array(z.object({
+    ...{ path: targetPath, isOnlyIfAbsent: z.boolean(), replacesLinks: z.boolean() },
+    orphans: z.object({ kept: z.array(z.string()) }).optional(),
+  })).optional(),
   tracked: z.object({ files: texts, rulesets: texts, labels: texts }).optional(),
 });
 
@@ -51,7 +56,9 @@ export function setRestorer(
   return (set) => ({
     ...set,
     files: set.files.map(({ bytes: id, ...rest }) => {
-      if (id !== undefined && !byId.has(id)) throw new ConfigError(`${file} is a damaged plan`, "Plan again.");
+      if (id === undefined ? rest.isLink : !byId.has(id)) {
+        throw new ConfigError(`${file} is a damaged plan`, "Plan again.");
+      }
       return { ...rest, bytes: byId.get(id ?? "") };
     }),
   });

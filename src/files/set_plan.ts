@@ -6,14 +6,14 @@ import { decodeExactly } from "../merge/encoding.ts";
 import { Committer } from "../publish/commit.ts";
 import { readHeads } from "../publish/heads.ts";
 import { type Decision, propose, touchesWorkflows } from "../publish/propose.ts";
-import { type Edit, EMPTY_SNAPSHOT, type Snapshot } from "../publish/snapshot.ts";
+import { type Edit, EMPTY_SNAPSHOT, Mode, type Snapshot } from "../publish/snapshot.ts";
 import { unifiedDiff } from "../ui/diff.ts";
 import { formatBytes, namesInBrief } from "../ui/text.ts";
 import { editsFor } from "./edits.ts";
 import type { WantedSet } from "./model.ts";
 import { type Provenance, provenanceOf } from "./provenance.ts";
 import type { Reader, Wiki } from "./reader.ts";
-import { messageFor, pullFor } from "./wording.ts";
+import { inSetOrder, messageFor, pullFor } from "./wording.ts";
 
 export interface ShownEdit extends Edit {
   provenance?: Provenance;
@@ -57,10 +57,11 @@ export async function planSet(
       return { ...plan, unavailable: "it is turned off, or its first page has not been made on the site" };
     }
     const snapshot = wiki?.snapshot ?? EMPTY_SNAPSHOT;
-    const { edits, errors } = await editsFor(set, snapshot, noDelete);
+    const { edits, errors, notes } = await editsFor(set, snapshot, noDelete);
     return {
       ...plan,
       errors,
+      notes,
       writes: edits.length > 0 ? 1 : 0,
       baseTip: wiki?.snapshot.commit,
       way: wiki && { wiki },
@@ -73,20 +74,20 @@ export async function planSet(
   const bases = delivery.base ? [delivery.base] : [...options.nextDefault ? [options.nextDefault] : [], undefined];
   const heads = await readHeads(reader.lookups, repo, bases, branch);
   const snapshot = reader.snapshots.at(repo, heads.baseTip);
-  const { edits, errors } = await editsFor(set, snapshot, noDelete);
-  plan.errors = errors;
+  const { edits, errors, notes } = await editsFor(set, snapshot, noDelete);
+  Object.assign(plan, { errors, notes });
   if (edits.length === 0 && errors.length > 0) return plan;
 
   const named = [...new Set([...heads.begunWith ?? [], ...edits.map(({ path }) => path)])].sort().map((path) => ({
     path,
   }));
-  const message = messageFor(delivery, named);
+  const message = messageFor(delivery, inSetOrder(set, named));
   const decision = await propose(reader.snapshots, {
     heads,
     edits,
     branch: heads.begunWith && !repo.fork ? undefined : branch,
     message,
-    pull: pullFor(delivery, edits),
+    pull: pullFor(delivery, inSetOrder(set, edits)),
     reasonToKeep(_, paths) {
       if (noDelete) return "--no-delete is given";
       return paths.every((path) => set.pushedPaths?.includes(path) ?? true) ? undefined : "it changes other files";
@@ -133,9 +134,12 @@ async function shown(edit: Edit, snapshot: Snapshot): Promise<ShownEdit> {
   const { before, after } = edit;
   const mode = before && after
     ? before.mode !== after.mode ? [`mode ${before.mode} -> ${after.mode}`] : []
-    : after?.mode.endsWith("755")
-    ? ["mode 100755"]
+    : after && after.mode !== Mode.file
+    ? [`mode ${after.mode}`]
     : [];
+  if (after?.mode === Mode.link) {
+    return { ...edit, diff: [...mode, `a link to ${new TextDecoder().decode(after.bytes)}`] };
+  }
   const key = `${before?.oid} ${after?.oid}`;
   if (before?.oid === after?.oid) return { ...edit, diff: mode };
   if (!diffs.has(key)) {

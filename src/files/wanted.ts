@@ -22,27 +22,44 @@ import { regionsOf } from "./regions.ts";
 export type RemoteFiles = (source: RemoteSource) => SourceFile[] | undefined;
 
 /** A rule for a single file. */
-type Piece = FileRule & { file: SourceFile; root: string };
+type Piece = FileRule & { file: SourceFile };
+
+type Content = Pick<WantedSet, "files" | "folders" | "steps">;
 
 export function wantedSets(layers: FileLayer[], repo: RepoAddress, remote: RemoteFiles): WantedSet[] {
   const sets = [...Map.groupBy(layers, ({ id }) => id)].map(([id, same]): WantedSet => {
     const vars = Object.assign({}, ...same.map((layer) => layer.vars));
-    const { pieces, folders } = expanded(same.flatMap(({ rules }) => rules), remote);
-    const files = new Map(
-      [...pieces.values()].map((stack) => wantedFile(stack, repo, vars)).map((file) => [file.path, file]),
-    );
-    const clash = [...files.keys()].flatMap(foldersAbove).find((folder) => files.has(folder));
+    const rules = same.flatMap((layer) => layer.rules);
+    const layered = (some: FileRule[]): Content => {
+      const { pieces, folders } = expanded(some, remote);
+      const files = [...pieces.values()].map((stack) => wantedFile(stack, repo, vars));
+      return { files: [...new Map(files.map((file) => [file.path, file])).values()], folders };
+    };
+    const content = rules[0]?.step ? inSteps(rules, layered) : layered(rules);
+    const paths = new Set(content.files.map(({ path }) => path));
+    const clash = [...paths].flatMap(foldersAbove).find((folder) => paths.has(folder));
     if (clash !== undefined) {
       throw new ConfigError(`${repo.name}: ${clash} is declared as a file, and as a folder`, "Keep one of the two.");
     }
     const { isWiki, tracked } = same.at(-1)!;
     const delivery = Object.assign({ ...DEFAULT_DELIVERY }, ...same.map((layer) => defined(layer.delivery ?? {})));
-    return { id, isWiki, delivery, files: [...files.values()], folders, tracked };
+    return { id, isWiki, delivery, ...content, tracked };
   });
-  const filled = sets.filter(({ files, folders, tracked }) => files.length + folders.length > 0 || tracked);
+  const filled = sets.filter(({ files, folders, steps, tracked }) =>
+    files.length + folders.length > 0 || steps || tracked
+  );
   // Once the last file is gone from the policy, its pull request may still be open.
   const emptied = sets.find(({ isWiki, delivery }) => !isWiki && delivery.via === "pull_request");
   return emptied && filled.every(({ isWiki }) => isWiki) ? [emptied, ...filled] : filled;
+}
+
+/** Which step has the last word on a path depends on the repo's files, so every step keeps its own. */
+function inSteps(rules: FileRule[], layered: (rules: FileRule[]) => Content): Content {
+  return {
+    files: rules.flatMap((rule, step) => layered([rule]).files.map((file) => ({ ...file, step }))),
+    folders: [],
+    steps: rules.map(({ path, step }) => ({ ...step!, path })),
+  };
 }
 
 function defined<T extends object>(fields: T): Partial<T> {
@@ -72,7 +89,7 @@ function expanded(
     if (!files) {
       isComplete &&= !source;
       const below = [...pieces].filter(([path]) => isAtOrBelow(path, root));
-      if (below.length === 0 && !rule.omit && isComplete) {
+      if (below.length === 0 && !rule.omit && !rule.isOverride && isComplete) {
         throw new ConfigError(
           `${rule.where}: ${root} has no content or source, here or in an earlier layer`,
           "Give it one.",
@@ -88,7 +105,7 @@ function expanded(
     }
     for (const file of files ?? []) {
       const path = joinedPath(root, file.path);
-      if (excluded.some((one) => isAtOrBelow(path, one))) continue;
+      if (excluded.some((one) => isAtOrBelow(path, one)) || (rule.isOverride && !pieces.has(path))) continue;
       const stack = pieces.get(path) ?? [];
       const merge = rule.merge ?? (stack[0]?.merge || undefined);
       const piece = {
@@ -96,7 +113,6 @@ function expanded(
         ...defined(rule),
         path,
         file,
-        root,
         merge,
         vars: varsAfter(stack[0], rule),
       } as Piece;
@@ -128,21 +144,18 @@ function wantedFile(stack: Piece[], repo: RepoAddress, layerVars: object): Wante
         template ? template(text, { repo, vars: { ...layerVars, ...piece.vars }, path: file.path }) : text;
       wanted.path = repoPath(fill(piece.path));
       if (wanted.path === "") throw new ConfigError("a file needs a name", "Give its whole path in the repo.");
-      const bytes = patched(template ? filled(file.bytes, fill) : file.bytes, piece.patches ?? []);
-      if (piece.merge) wanted.fragments.push(fragmentOf(piece, bytes));
-      else {Object.assign(wanted, {
-          bytes: checked(bytes),
-          isLenient,
-          isExecutable: isLenient ? file.isExecutable || undefined : file.isExecutable,
-        });}
+      const content = (): Uint8Array => patched(template ? filled(file.bytes, fill) : file.bytes, piece);
+      if (file.isLink) Object.assign(wanted, { bytes: file.bytes, fragments: [], isLink: true });
+      else if (wanted.isLink) throw new ConfigError("it is a link, so nothing can be merged into it", "Name a file.");
+      else if (piece.merge) wanted.fragments.push(fragmentOf(piece, content()));
+      else {
+        const isExecutable = isLenient ? undefined : file.isExecutable;
+        Object.assign(wanted, { bytes: checked(content()), isLenient, isExecutable });
+      }
       wanted.isExecutable = piece.executable ?? wanted.isExecutable;
       // A fragment on top of a file that is only a start goes into the repo's own, where there is one.
       wanted.isSeed ||= !!piece.merge && !!wanted.bytes && wanted.unless !== undefined;
-      wanted.unless = reconcile === "create_only"
-        ? wanted.path
-        : reconcile === "create_only_as_a_whole"
-        ? piece.root
-        : undefined;
+      wanted.unless = reconcile === "create_only" ? wanted.path : undefined;
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       throw new ConfigError(`${piece.where}: ${piece.path}, for ${repo.name}: ${error.message}`, error.hint);
@@ -166,13 +179,14 @@ function filled(bytes: Uint8Array, fill: (text: string) => string): Uint8Array {
   return decoded && text !== decoded.text ? decoded.encode(text!) : bytes;
 }
 
-function patched(bytes: Uint8Array, patches: string[]): Uint8Array {
+function patched(bytes: Uint8Array, { patches = [], isLenient }: Piece): Uint8Array {
   return patches.reduce((sofar, patch, index) =>
     editText(sofar, (text) => {
+      const start = isLenient && index === 0 && !text.endsWith("\n") ? `${text}\n` : text;
       let result: string | false;
       try {
         const [only, ...more] = parsePatch(patch);
-        result = !!only?.hunks.length && more.length === 0 && applyPatch(text, only);
+        result = !!only?.hunks.length && more.length === 0 && applyPatch(start, only);
       } catch (error) {
         throw new ConfigError(
           `patch ${index + 1} is not a unified diff: ${explain(error).message}`,

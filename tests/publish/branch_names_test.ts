@@ -76,7 +76,7 @@ Deno.test("a policy of any format that gives or makes such a name writes nothing
     ...more,
   });
   const native = (api: object) => ({ organization: "acme", repositories: { api } });
-  const [written, made] = [/p\.yml:\d+: .*is not a branch name: GitHub/, /api: its files would go to [^]*--branch/];
+  const written = /p\.yml:\d+: .*is not a branch name: GitHub/;
   for (
     const [policy, reason] of [
       [native({ default_branch: ID }), written],
@@ -85,7 +85,6 @@ Deno.test("a policy of any format that gives or makes such a name writes nothing
       [infra("base", { branch: ID }), written],
       [xfg("a", { prOptions: { branch: ID } }), written],
       [{ [`acme/api@${ID}`]: ["p.yml"] }, written],
-      [{ [`acme/api@${LONGEST}`]: ["p.yml"] }, made],
     ]
   ) {
     world.folder.write({ "p.yml": JSON.stringify(policy) });
@@ -105,7 +104,7 @@ Deno.test("the sync.yml of the repo .github gets a branch that git takes", async
 
   await world.converge(".github/sync.yml", { GITHUB_REPOSITORY: "acme/.github" });
 
-  assert.equal(world.remote("api").pulls[0].branch, "repo-sync/-github/default");
+  assert.equal(world.remote("api").pulls[0].branch, "repo-sync/github/default");
 });
 
 Deno.test("a pull request from a branch of the greatest length can be updated", async () => {

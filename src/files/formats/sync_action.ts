@@ -1,15 +1,15 @@
-// The `.github/sync.yml` of repo-file-sync-action.
-import { basename, dirname, join, resolve } from "node:path";
+// The `.github/sync.yml` of repo-file-sync-action: which repos it names, and how files reach them.
+import { createHash } from "node:crypto";
+import { basename, dirname, join } from "node:path";
 import { isBranchName } from "../../config/branch_name.ts";
-import { entryAt } from "../../config/files.ts";
+import { entryAt, textAt, unlessOutOfReach } from "../../config/files.ts";
 import type { Part } from "../../config/part.ts";
-import { confined, isInside, repoPath } from "../../config/repo_path.ts";
-import { anyValue, branchName, fields, flag, listOf, text } from "../../config/schema.ts";
-import { readContent } from "../../config/text_file.ts";
-import { localSource } from "../local_source.ts";
-import type { FileLayer, FileRule } from "../model.ts";
-import { fillNunjucks, type Loader } from "../templates/nunjucks.ts";
-import { targetPath } from "./native.ts";
+import { branchName, listOf, text } from "../../config/schema.ts";
+import { parseReference } from "../../fleet/reference.ts";
+import { GitConfig } from "../../git/config.ts";
+import type { FileLayer } from "../model.ts";
+import { isMapping, readEntries, warnOfUnknownKeys } from "./sync_action_entry.ts";
+import { actionValues } from "./sync_action_template.ts";
 
 export interface SyncTarget {
   /** Where it is named. */
@@ -19,81 +19,83 @@ export interface SyncTarget {
   layer: FileLayer;
 }
 
-const entry = fields({
-  source: text,
-  dest: targetPath.optional(),
-  replace: flag.default(true),
-  deleteOrphaned: flag.default(false),
-  template: anyValue.optional(),
-  exclude: listOf(text).default([]),
-});
-const linesOf = (texts: string[]): string[] =>
-  texts.flatMap((one) => one.split("\n")).map((line) => line.trim()).filter(Boolean);
+/** A file with one of these is a policy of ours or a ruleset, whatever else it holds. */
+const OTHER_FORMATS_KEYS = ["organization", "groups", "repositories", "rules"];
 
-export function isSyncConfig({ value }: Part): boolean {
-  const keys = typeof value === "object" && value && !Array.isArray(value) ? Object.keys(value) : [];
-  return keys.length > 0 && keys.every((key) => key === "group" || key.includes("/"));
+const isTargetKey = ({ key }: Part): boolean => key === "group" || key.includes("/");
+
+/** Other keys may stand beside the targets, such as those that only hold YAML anchors. */
+export function isSyncConfig(document: Part): boolean {
+  const tops = isMapping(document) ? document.entries() : [];
+  if (tops.length > 0 && tops.every(isTargetKey)) return true;
+  return !tops.some(({ key }) => OTHER_FORMATS_KEYS.includes(key)) &&
+    tops.filter(isTargetKey).some((top) =>
+      top.key === "group" ? top.listed().some((group) => group.at("repos").exists) : Array.isArray(top.value)
+    );
 }
 
 export function readSyncConfig(document: Part, warn: (message: string) => void): SyncTarget[] {
-  // Its paths start at the root of the repo that holds it.
-  const { folder, origin } = document;
-  const root = basename(folder) === ".github" ? dirname(folder) : document.root;
-  const own = origin.env.get("GITHUB_REPOSITORY")?.split("/")[1];
-  // A repo's name, such as `.github`, need not be fit for a branch.
-  const isFit = own && isBranchName(`repo-sync/${own}/default`);
-  const prefix = `repo-sync/${isFit ? own : (own || basename(root)).replace(/[^\w-]+/g, "-")}`;
-  return document.entries().flatMap((top) =>
-    (top.key === "group"
-      ? top.listed().map((group) => [group.allowOnly("repos", "files").at("repos"), group.at("files")] as const)
-      : [[top, top] as const]).flatMap(([part, files]) => {
-        const rules = files.items().flatMap((file) => readRule(file, root, warn));
-        return (part === files ? [top.key] : linesOf(part.parse(listOf(text)))).map((written) => {
-          const [, address = written, named] = /^(.*\/[^@/]+)@(.+)$/.exec(written) ?? [];
-          const base = named === undefined || named === "default" ? undefined : part.parse(branchName, named);
-          const delivery = {
-            via: "pull_request" as const,
-            base,
-            branch: `${prefix}/${base ?? "default"}`,
-            labels: ["sync"],
-          };
-          return { part, address, layer: { id: `sync ${base ?? ""}`, delivery, rules } };
-        });
-      })
-  );
+  const root = rootOf(document);
+  const source = sourceRepo(document, root);
+  const context = { root, warn, valuesOf: actionValues(document) };
+
+  function targets(part: Part, names: string[], files: Part): SyncTarget[] {
+    const rules = readEntries(files, context);
+    return names.map((written) => {
+      const [, address = written, named] = /^(.*\/[^@/]+)@(.*)$/.exec(written) ?? [];
+      const base = !named || named === "default" ? undefined : part.parse(branchName, named);
+      const delivery = {
+        via: "pull_request" as const,
+        base,
+        branch: pullBranch(source.split("/").at(-1)!, base ?? "default"),
+        message: `🔄 synced file(s) with ${source}`,
+        labels: ["sync"],
+      };
+      return { part, address, layer: { id: `sync ${base ?? ""}`, delivery, rules } };
+    });
+  }
+
+  return document.entries().flatMap((top) => {
+    if (!isTargetKey(top)) {
+      return warn(`${top.where}: "${top.key}" is neither "group" nor owner/name, and is ignored`), [];
+    }
+    if (top.key !== "group") return targets(top, [top.key], top);
+    return top.listed().flatMap((group) => {
+      warnOfUnknownKeys(group, ["repos", "files"], warn);
+      return targets(group.at("repos"), namesIn(group.at("repos"), warn), group.at("files"));
+    });
+  });
 }
 
-function readRule(part: Part, root: string, warn: (message: string) => void): FileRule[] {
-  const { source, dest, replace, deleteOrphaned, exclude } = part.parse(
-    entry,
-    typeof part.value === "object" ? part.value : { source: part.value },
-  );
-  const path = resolve(root, source);
-  if (isInside(root, path) && !entryAt(path)) {
-    return warn(`${part.where}: ${source} does not exist, and is left out`), [];
-  }
-  const template = part.at("template");
-  const vars = typeof template.value === "object" && template.value
-    ? template.typed as Record<string, unknown>
-    : template.parse(flag.default(false))
-    ? {}
-    : undefined;
-  const included = new Map<string, string>();
-  const loaderAt = (file: string): Loader => (name) => {
-    const next = confined(root, resolve(name.startsWith(".") ? dirname(file) : root, name), name);
-    if (!included.has(next)) included.set(next, readContent(root, next));
-    return { text: included.get(next)!, load: loaderAt(next) };
-  };
-  return part.locating(() => {
-    const files = localSource(root, path, source);
-    const isFolder = files[0]!.path !== "";
-    return [{
-      where: part.where,
-      path: dest ?? repoPath(source),
-      source: files,
-      reconcile: !replace ? "create_only_as_a_whole" : deleteOrphaned && isFolder ? "authoritative" : "additive",
-      exclude: linesOf(exclude).map(repoPath),
-      template: !!vars && ((text, facts) => fillNunjucks(text, vars, loaderAt(join(path, facts.path)))),
-    }];
+/** In a `|` block a `#` starts no comment. The action fails on such a line, and goes on to the next repo. */
+function namesIn(repos: Part, warn: (message: string) => void): string[] {
+  const lines = repos.parse(listOf(text)).flatMap((one) => one.split("\n")).map((line) => line.trim()).filter(Boolean);
+  return lines.filter((line) => {
+    if (!/(^|\s)#/.test(line)) return true;
+    const advice = line.startsWith("#") ? "" : " To sync that repo, take the comment off its line.";
+    warn(`${repos.where}: repos: the line "${line}" is left out.${advice}`);
+    return false;
   });
+}
+
+/** Paths start at the root of the repo that holds the file. That repo may itself be called `.github`. */
+function rootOf({ folder, root }: Part): string {
+  return basename(folder) === ".github" && !entryAt(join(folder, ".git")) ? dirname(folder) : root;
+}
+
+/** `owner/name` of the repo that holds the file, or else its folder's name. */
+function sourceRepo({ origin }: Part, root: string): string {
+  const inActions = origin.env.get("GITHUB_REPOSITORY");
+  if (inActions?.includes("/")) return inActions;
+  const config = GitConfig.fromPlainText(unlessOutOfReach(() => textAt(join(root, ".git", "config"))) ?? "");
+  const { owner, name } = parseReference(config?.all("remote.origin.url")[0] ?? "") ?? {};
+  return owner ? `${owner}/${name}` : basename(root);
+}
+
+/** The action's name, which drops a dot after a slash. Where git or GitHub would still refuse it, one that they take. */
+function pullBranch(sourceName: string, base: string): string {
+  const plain = sourceName.replace(/[^\w-]+/g, "-") || "files";
+  const digest = createHash("sha1").update(`${sourceName}/${base}`).digest("hex").slice(0, 12);
+  return [sourceName, plain].map((name) => `repo-sync/${name}/${base}`.replaceAll("/.", "/")).find(isBranchName) ??
+    `repo-sync/${plain.slice(0, 100)}/${digest}`;
 }

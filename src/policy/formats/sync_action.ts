@@ -1,8 +1,11 @@
 import type { Part } from "../../config/part.ts";
 import { readSyncConfig } from "../../files/formats/sync_action.ts";
+import type { FileLayer } from "../../files/model.ts";
 import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
 import { emptyLayer, type Policy } from "../model.ts";
 import { notOnOurHost, type Warn } from "./shared.ts";
+
+const WIKI = /\.wiki$/;
 
 export function readSyncAction(document: Part, warn: Warn): Policy[] {
   return readSyncConfig(document, warn).flatMap(({ part, address, layer }): Policy[] => {
@@ -11,11 +14,17 @@ export function readSyncAction(document: Part, warn: Warn): Policy[] {
       throw part.error(`"${address}" is not a repo`, "Write owner/name, with @branch at the end if you like.");
     }
     if (!isOnOurHost(place, part.origin)) return warn(notOnOurHost(part, address)), [];
+    const layers = [{ ...emptyLayer(), files: [WIKI.test(name) ? forWiki(layer) : layer] }];
     return [{
       owner,
       defaults: [],
       groups: [],
-      repositories: [{ name, where: part.where, isMention: true, layers: [{ ...emptyLayer(), files: [layer] }] }],
+      repositories: [{ name: name.replace(WIKI, ""), where: part.where, isMention: true, layers }],
     }];
   });
+}
+
+/** A wiki has no pull requests, and shows only its default branch. */
+function forWiki({ rules, delivery }: FileLayer): FileLayer {
+  return { id: "sync.wiki", isWiki: true, rules, delivery: { via: "push", message: delivery?.message } };
 }

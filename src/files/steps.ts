@@ -1,0 +1,79 @@
+// repo-file-sync-action runs its entries one after another on a work tree. This finds what they would leave there.
+import { isAtOrBelow } from "../config/repo_path.ts";
+import { type Edit, entriesBelow, entryOf, type FileEntry, Mode, type Snapshot } from "../publish/snapshot.ts";
+import { namesInBrief } from "../ui/text.ts";
+import type { WantedFile, WantedSet } from "./model.ts";
+
+export interface StepsResult {
+  /** One for each path. */
+  files: WantedFile[];
+  deletions: Edit[];
+  notes: string[];
+}
+
+/** The action goes through a folder's names in order, and stops deleting at the first that starts with this. */
+const STOP = ".git";
+
+export async function afterSteps(set: WantedSet, snapshot: Snapshot, noDelete: boolean): Promise<StepsResult> {
+  const { files, steps } = set;
+  if (!steps) return { files, deletions: [], notes: [] };
+  const filesByStep = Map.groupBy(files, ({ step }) => step);
+  const written = new Map<string, WantedFile>();
+  const deleted = new Map<string, FileEntry>();
+  const spared = new Set<string>();
+  // All is asked for at once, so that the questions share requests.
+  const found = await Promise.all(steps.map(({ path, isOnlyIfAbsent, orphans }) =>
+    Promise.all([
+      isOnlyIfAbsent && (path === "" || entryOf(snapshot, path)),
+      orphans && !isOnlyIfAbsent ? entriesBelow(snapshot, path) : [],
+    ])
+  ));
+
+  async function isLeft(path: string): Promise<boolean> {
+    if (path === "" || !deleted.keys().some((one) => isAtOrBelow(one, path))) return true;
+    return (await entriesBelow(snapshot, path)).some(([one]) => !deleted.has(one));
+  }
+
+  for (const [index, { path: dest, isOnlyIfAbsent, replacesLinks, orphans }] of steps.entries()) {
+    const [wasThere, entries] = found[index]!;
+    const writtenBelow = () => [...written.keys()].filter((path) => isAtOrBelow(path, dest));
+    if (isOnlyIfAbsent && (writtenBelow().length > 0 || (wasThere && await isLeft(dest)))) continue;
+
+    const own = filesByStep.get(index) ?? [];
+    for (const file of own) {
+      // A file without a mode of its own keeps that of the one which it overwrites.
+      const earlier = written.get(file.path) ??
+        (deleted.has(file.path) ? { isExecutable: false, replacesLink: true } : undefined);
+      written.set(file.path, {
+        ...file,
+        isExecutable: file.isExecutable ?? earlier?.isExecutable,
+        replacesLink: replacesLinks || earlier?.replacesLink,
+      });
+    }
+    if (!orphans) continue;
+
+    const inRepo = new Map(entries.filter(([path, { mode }]) => mode !== Mode.submodule && !deleted.has(path)));
+    const present = new Set([...inRepo.keys(), ...writtenBelow()]);
+    const nameOf = (path: string): string => path.slice(dest === "" ? 0 : dest.length + 1).split("/")[0]!;
+    // At the root there is always `.git` itself.
+    const stops = dest === "" || present.values().some((path) => nameOf(path).startsWith(STOP));
+    for (const path of present.difference(new Set(own.map((file) => file.path)))) {
+      if (orphans.kept.some((one) => isAtOrBelow(path, one))) continue;
+      if (stops && nameOf(path) >= STOP) spared.add(path);
+      else {
+        written.delete(path);
+        if (inRepo.has(path) && !noDelete) deleted.set(path, inRepo.get(path)!);
+      }
+    }
+  }
+
+  const left = [...spared.difference(new Set(files.map(({ path }) => path))).difference(deleted)].sort();
+  return {
+    files: [...written.values()],
+    deletions: [...deleted].filter(([path]) => !written.has(path)).map(([path, before]) => ({ path, before })),
+    notes: left.length === 0 || noDelete ? [] : [
+      `deleteOrphaned leaves ${namesInBrief(left, false)}, as the action does: ` +
+      `it stops at the first name that starts with "${STOP}". Delete by hand what should go.`,
+    ],
+  };
+}
