@@ -14,6 +14,13 @@ function textOf(cwd: string, path: string): string {
   return JSON_FILE.test(path) ? stripComments(text, " ") : text;
 }
 
+function withoutEmptyKeys(value: YamlValue): YamlValue {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map(withoutEmptyKeys);
+  const filled = Object.entries(value).filter(([, item]) => item !== null);
+  return Object.fromEntries(filled.map(([key, item]) => [key, withoutEmptyKeys(item)]));
+}
+
 /** A place in a file that a person wrote, which may or may not hold a value. Its errors name the line. */
 export class Part {
   private constructor(
@@ -51,8 +58,23 @@ export class Part {
     return this.value !== undefined;
   }
 
+  /** With YAML's own types, so `3.10` is 3.1. */
   get typed(): unknown {
-    return this.path.reduce((value, step) => (value as Record<string, unknown> | undefined)?.[step], this.file.typed());
+    return this.#within(this.file.typed());
+  }
+
+  /** As `typed`, but with `<<` as an ordinary key. */
+  get plain(): unknown {
+    return this.#within(this.file.typed(false));
+  }
+
+  #within(document: unknown): unknown {
+    return this.path.reduce((value, step) => (value as Record<string, unknown> | undefined)?.[step], document);
+  }
+
+  /** The same place, as if no key at or below it had been written without a value. */
+  withoutEmptyKeys(): Part {
+    return new Part(this.origin, this.file, this.path, this.value && withoutEmptyKeys(this.value));
   }
 
   get key(): string {

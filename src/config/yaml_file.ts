@@ -19,8 +19,8 @@ export type YamlValue = string | number | boolean | null | YamlValue[] | { [key:
 export interface YamlFile {
   name: string;
   value: YamlValue;
-  /** The same with YAML's own types, for content that is written out again. */
-  typed(): unknown;
+  /** The same with YAML's own types, as other tools read it. To some of them `<<` is an ordinary key. */
+  typed(mergesKeys?: boolean): unknown;
   /** `file:line` of the value at a path, or of the nearest parent that exists. */
   where(path: readonly PropertyKey[]): string;
 }
@@ -74,12 +74,15 @@ export function parseYamlDocuments(text: string, file: string): Array<YamlFile &
     );
   }
   refuse(excessOnceExpanded(documents.map(({ contents }) => contents)));
-  let typed: unknown[] | undefined;
+  const typed = new Map<boolean, unknown[]>();
   // The limits have been checked by then.
-  const readTyped = () =>
-    [...parseAllDocuments(text, { merge: true, uniqueKeys: false, logLevel: "silent" })].map((one) =>
-      one.toJS({ maxAliasCount: -1 })
-    );
+  const readTyped = (merge: boolean): unknown[] => {
+    if (!typed.has(merge)) {
+      const all = [...parseAllDocuments(text, { merge, uniqueKeys: false, logLevel: "silent" })];
+      typed.set(merge, all.map((one) => one.toJS({ maxAliasCount: -1 })));
+    }
+    return typed.get(merge)!;
+  };
   return [...documents.entries()].filter(([, { contents }]) => !isEmpty(contents)).map(
     ([index, { contents, range }]) => {
       const converter = new Converter(at);
@@ -87,7 +90,7 @@ export function parseYamlDocuments(text: string, file: string): Array<YamlFile &
         name: file,
         start: at(range[0]),
         value: converter.convert(contents, []),
-        typed: () => (typed ??= readTyped())[index],
+        typed: (mergesKeys = true) => readTyped(mergesKeys)[index],
         where(path) {
           for (let length = path.length; length > 0; length--) {
             const offset = converter.offsets.get(pathKey(path.slice(0, length)));
