@@ -50,6 +50,12 @@ export const PART_NEEDS: PartNeed[] = [
   // GitHub shows a ruleset's bypass actors, and the organization's rulesets, only to those who may change them.
   { parts: ["rulesets"], plan: ADMINISTER, apply: ADMINISTER },
   { parts: ["org_rulesets"], plan: ADMINISTER_ORGANIZATION, apply: ADMINISTER_ORGANIZATION },
+  {
+    parts: ["the organization's actions"],
+    plan: need({ organization_administration: "read" }, "admin:org"),
+    apply: ADMINISTER_ORGANIZATION,
+    isPolicyOnly: true,
+  },
   { parts: ["files"], plan: need({ contents: "read", pull_requests: "read" }), apply: PROPOSE, isPolicyOnly: true },
   {
     parts: ["a new default branch"],

@@ -28,6 +28,7 @@ export type RepoAddress = Pick<Repo, "owner" | "name">;
 
 /** The start of a repo's REST routes. */
 export const REPO = "/repos/{owner}/{repo}";
+export const ORGANIZATION = "/orgs/{org}";
 
 export function fullName({ owner, name }: RepoAddress): string {
   return `${owner}/${name}`;

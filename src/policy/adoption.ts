@@ -1,4 +1,4 @@
-// Which of GitHub's rulesets each declared one stands for, and what it keeps of that one.
+// Which of GitHub's rulesets and classic rules each declared one stands for, and what it keeps of that one.
 import type { Fields } from "./json.ts";
 import type { Current, Desired } from "./model.ts";
 import { type Ruleset, withConditionDefaults } from "./ruleset.ts";
@@ -13,7 +13,7 @@ export interface OtherNames extends Fields {
 /** The declared rulesets, each under the name that it has on GitHub. */
 export function byLiveName<T extends Fields>(declared: Map<string, T>, liveNames: Iterable<string>): Map<string, T> {
   const free = new Set(liveNames);
-  const adopted = new Map<string, string>();
+  const names = new Map<string, string>();
   const passes: Array<(key: string, others: OtherNames) => string | undefined> = [
     (_, { aliases = [] }) => aliases.find((alias) => free.has(alias) && !declared.has(alias)),
     (key) => key,
@@ -22,30 +22,59 @@ export function byLiveName<T extends Fields>(declared: Map<string, T>, liveNames
   ];
   for (const candidate of passes) {
     for (const [key, ruleset] of declared) {
-      const name = adopted.has(key) ? undefined : candidate(key, ruleset);
-      if (name && free.delete(name)) adopted.set(key, name);
+      const name = names.has(key) ? undefined : candidate(key, ruleset);
+      if (name && free.delete(name)) names.set(key, name);
     }
   }
-  return new Map([...declared].map(([key, ruleset]) => [adopted.get(key) ?? key, ruleset]));
+  return new Map([...declared].map(([key, ruleset]) => [names.get(key) ?? key, ruleset]));
+}
+
+/** Given where the rules are no exact list: one that is not declared stays, and so does a parameter. */
+export interface PartialRules extends Fields {
+  /** The rule types to remove. */
+  off: string[];
+  /** The parameters that a new rule starts from. */
+  defaults: Ruleset["rules"];
+}
+
+function rulesOver(live: Ruleset["rules"], declared: Ruleset["rules"], { off, defaults }: PartialRules): Fields {
+  const given = Object.entries(declared).map(([type, own]) =>
+    [type, { ...live[type] ?? defaults[type], ...own }] as const
+  );
+  return Object.fromEntries([...Object.entries(live), ...given].filter(([type]) => !off.includes(type)));
 }
 
 /** A section that is not declared stays as GitHub has it. Only a new ruleset gets the default. */
-function completed({ aliases: _, numbered: __, ...declared }: Partial<Ruleset>, live: Partial<Ruleset> = {}): Fields {
+function wholeRuleset(ruleset: Fields, live: Partial<Ruleset> = {}): Fields {
+  const { aliases: _, numbered: __, partial, ...declared } = ruleset as Partial<Ruleset>;
   const target = declared.target ?? live.target ?? "branch";
   return {
-    ...declared,
     target,
     enforcement: declared.enforcement ?? live.enforcement ?? "active",
     conditions: declared.conditions ?? live.conditions ?? withConditionDefaults({}, target),
     bypass_actors: declared.bypass_actors ?? live.bypass_actors ?? [],
+    rules: partial ? rulesOver(live.rules ?? {}, declared.rules!, partial as PartialRules) : declared.rules,
   };
 }
 
-/** `desired` with whole rulesets, under their names on GitHub. */
-export function withAdoptedRulesets(desired: Desired, { items: { rulesets: live } }: Current): Desired {
-  if (!desired.items.rulesets) return desired;
-  const rulesets = [...byLiveName(desired.items.rulesets, live?.keys() ?? [])].map((
-    [name, declared],
-  ) => [name, completed(declared, live?.get(name)?.value)] as const);
-  return { ...desired, items: { ...desired.items, rulesets: new Map(rulesets) } };
+/** With `zero_may_be_off`, a count of 0 reviews also stands for a rule that asks for no pull request. */
+function wholeProtection({ zero_may_be_off, ...rule }: Fields, live: Fields = {}): Fields {
+  const isOff = zero_may_be_off && rule.required_reviews === 0 && live.required_reviews === false;
+  return isOff ? { ...rule, required_reviews: false } : rule;
+}
+
+/** `desired` with whole rulesets and classic rules, under their names on GitHub. */
+export function adopted(desired: Desired, { items: live }: Current): Desired {
+  const items = { ...desired.items };
+  items.rulesets &&= new Map(
+    [...byLiveName(items.rulesets, live.rulesets?.keys() ?? [])].map((
+      [name, ruleset],
+    ) => [name, wholeRuleset(ruleset, live.rulesets?.get(name)?.value)]),
+  );
+  items.branch_protection &&= new Map(
+    [...items.branch_protection].map((
+      [pattern, rule],
+    ) => [pattern, wholeProtection(rule, live.branch_protection?.get(pattern)?.value)]),
+  );
+  return { ...desired, items };
 }

@@ -6,7 +6,7 @@ import { counted } from "../ui/text.ts";
 import { type Finding, findingsOf, inactive } from "./audit.ts";
 import { type ReadFailure, unavailable } from "./model.ts";
 import { openPolicyContext } from "./open_context.ts";
-import { readOrganization } from "./read/current.ts";
+import { readOrganizationRulesets } from "./read/current.ts";
 import { readProtections } from "./read/protections.ts";
 import { speaksForOrganization } from "./targets.ts";
 
@@ -29,7 +29,7 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
     gaps,
   }));
   if (speaksForOrganization(policyContext)) {
-    const { items, gaps, isForbidden } = await readOrganization(policyContext, new Map());
+    const { items, gaps, isForbidden } = await readOrganizationRulesets(policyContext, new Map());
     const rulesets = [...items.rulesets ?? []].map(([name, { value }]) => ({
       name,
       enforcement: String(value.enforcement),

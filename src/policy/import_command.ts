@@ -20,11 +20,11 @@ import { CLASSIC_RULES, type ClassicRule, hasHiddenActor, mirrorsOf } from "./im
 import { COLLECTIONS, type Current, emptyCurrent, readFailure } from "./model.ts";
 import { openPolicyContext } from "./open_context.ts";
 import type { PolicyContext } from "./read/context.ts";
-import { readCurrent, readOrganization } from "./read/current.ts";
+import { readCurrent, readOrganizationRulesets } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
 import { estimateOfReads } from "./read/estimate.ts";
 import type { Ruleset } from "./ruleset.ts";
-import { SETTINGS } from "./settings.ts";
+import { REPO_SETTINGS, SETTINGS } from "./settings.ts";
 import { speaksForOrganization } from "./targets.ts";
 
 export interface ImportFlags extends FleetFlags, WriteFlags {
@@ -58,7 +58,7 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
 
   using policyContext = await openPolicyContext(flags, context);
   const repos = policyContext.selection.select(policyContext.listing.repos.filter(({ archived }) => !archived));
-  const settings = Object.keys(SETTINGS).filter((name) => parts.includes(partOf(name)));
+  const settings = REPO_SETTINGS.filter((name) => parts.includes(partOf(name)));
   const needs = {
     settings: [...new Set(["visibility", ...settings])],
     collections: COLLECTIONS.filter((name) => parts.includes(name)),
@@ -69,7 +69,7 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   const currents = await readCurrent(policyContext, wanted, true);
   if (flags.rulesetsFromProtection) await addMirrors(policyContext, repos, currents);
   const organization = parts.includes("org_rulesets") && speaksForOrganization(policyContext)
-    ? await readOrganization(policyContext, "whole")
+    ? await readOrganizationRulesets(policyContext, "whole")
     : emptyCurrent();
 
   const directory = new Directory(policyContext);

@@ -48,7 +48,11 @@ export function mergeLayers(layers: Layer[]): Desired {
   const defined = (fields: object = {}) =>
     Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
   for (const layer of layers) {
-    desired.settings = { ...layer.replaces?.includes("settings") ? {} : desired.settings, ...layer.settings };
+    const earlier = layer.replaces?.includes("settings") ? {} : desired.settings;
+    desired.settings = { ...layer.fallbacks, ...earlier, ...layer.settings };
+    for (const name of layer.appends ?? []) {
+      desired.settings[name] = [...new Set([earlier[name] ?? [], layer.settings[name] ?? []].flat())];
+    }
     Object.assign(reconcile, defined(layer.reconcile));
     Object.assign(desired.creation, defined(layer.creation));
     if (layer.manifestId !== undefined) desired.manifestId = layer.manifestId ?? undefined;

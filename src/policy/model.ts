@@ -38,6 +38,10 @@ export interface Layer {
   reconcile?: Reconcile;
   /** The collections, or the settings, that start afresh here. */
   replaces?: Array<Collection | "settings">;
+  /** The settings whose lists add to those of earlier layers. */
+  appends?: string[];
+  /** Values for the settings that no layer gives. */
+  fallbacks?: Fields;
   creation?: Creation;
   files?: FileLayer[];
   /** The repo whose labels lie beneath this layer's own. */

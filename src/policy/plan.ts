@@ -6,7 +6,7 @@ import { copyLabels } from "./copied_labels.ts";
 import { renderFiles, settleDeliveries } from "./files.ts";
 import { loadPolicy } from "./formats/load.ts";
 import { namedRepos } from "./layers.ts";
-import { hasFailed, type TargetPlan } from "./model.ts";
+import { hasFailed, type Layer, type TargetPlan } from "./model.ts";
 import { type OpenPolicyContext, openPolicyContext } from "./open_context.ts";
 import { Planner } from "./planner.ts";
 import { scopeOf, speaksForOrganization } from "./targets.ts";
@@ -62,7 +62,7 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
   );
   if (policy.organization && !speaksForOrganization(policyContext) && (flags.shard?.index ?? 1) === 1) {
     context.ui.warn(
-      `org_rulesets are left alone: ${
+      `${declaredFor(policy.organization)} are left alone: ${
         policyContext.owner.kind === "user" ? "this is a personal account" : "only some repos are selected"
       }`,
     );
@@ -81,6 +81,13 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
     uncovered,
     [Symbol.dispose]: policyContext[Symbol.dispose],
   };
+}
+
+function declaredFor({ settings, items }: Layer): string {
+  const hasSettings = Object.keys(settings).length > 0;
+  return [items.rulesets && "org_rulesets", hasSettings && "the organization's Actions settings"].filter(Boolean).join(
+    " and ",
+  );
 }
 
 export function summarize({ targets, policyContext }: Plan): Summary {

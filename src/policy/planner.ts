@@ -1,6 +1,6 @@
 import { GitHubError } from "../github/errors.ts";
 import { warnOfQuota } from "../github/quota.ts";
-import { withAdoptedRulesets } from "./adoption.ts";
+import { adopted } from "./adoption.ts";
 import type { DiffOptions } from "./diff/collections.ts";
 import { checkBranchRenames } from "./branch_renames.ts";
 import { diff } from "./diff/diff.ts";
@@ -62,12 +62,11 @@ export class Planner {
 
     const plans: TargetPlan[] = [];
     for (const target of targets) {
-      const declared = target.desired.items.rulesets;
       const current = currentOf.get(target) ??
-        (target.isOrganization && declared
-          ? await readOrganization(this.policyContext, declared)
+        (target.isOrganization
+          ? await readOrganization(this.policyContext, target.desired)
           : { ...emptyCurrent(), isRead: true, settings: { archived: target.repo?.archived } });
-      const whole = withAdoptedRulesets(target.desired, current);
+      const whole = adopted(target.desired, current);
       const compared = [...current.items.rulesets ?? []].filter(([name]) => whole.items.rulesets?.has(name));
       await this.#directory.learn(compared.map(([, { value }]) => value as Ruleset));
       const bases = invitesToCustomRole(target.desired, current) ? await this.#directory.baseRoles() : undefined;

@@ -5,6 +5,7 @@ import { type Current, type Desired, type ReadFailure, unavailable } from "./mod
 import type { Actor, Ruleset } from "./ruleset.ts";
 
 export const NOT_ON_SERVER = "this server does not have it";
+export const ACTIONS_OFF = "Actions is switched off on this server";
 
 /** The first server with a setting, where a read does not always show whether it is there. */
 const FIRST_SERVER: Record<string, string> = {

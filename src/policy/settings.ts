@@ -1,4 +1,4 @@
-// Every single value of a repo: where it is read, and how it is written.
+// Every single value of a repo or the organization: where it is read, and how it is written.
 import type * as z from "zod";
 import { anyFields, type Fields, type Json } from "./json.ts";
 
@@ -14,6 +14,8 @@ export interface Setting {
   /** The path below the repo that reads or writes it, and its key there. Without a key, PUT is on and DELETE is off. */
   path?: string;
   key?: string;
+  /** A repo does not have it. */
+  isOfOrganization?: boolean;
   /** The values from the safest to the laxest. */
   safestFirst?: Json[];
 }
@@ -70,6 +72,12 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
   release_immutability: { path: "/immutable-releases", safestFirst: ON_IS_SAFE },
 
   "actions.enabled": { path: ACTIONS, key: "enabled", safestFirst: OFF_IS_SAFE },
+  "actions.enabled_repositories": {
+    ...ordered("none", "selected", "all"),
+    path: ACTIONS,
+    key: "enabled_repositories",
+    isOfOrganization: true,
+  },
   "actions.allowed_actions": { ...ordered("local_only", "selected", "all"), path: ACTIONS, key: "allowed_actions" },
   "actions.sha_pinning_required": { path: ACTIONS, key: "sha_pinning_required", safestFirst: ON_IS_SAFE },
   "actions.selected_actions.github_owned_allowed": {
@@ -103,6 +111,8 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
     key: "approval_policy",
   },
 };
+
+export const REPO_SETTINGS: string[] = Object.keys(SETTINGS).filter((name) => !SETTINGS[name]!.isOfOrganization);
 
 export const storedSettings: z.ZodType<Fields> = anyFields.refine((all) =>
   Object.keys(all).every((name) => Object.hasOwn(SETTINGS, name))
@@ -159,12 +169,9 @@ export function applies(name: string, all: Fields): boolean {
   if (name === "private_vulnerability_reporting" || name === "actions.fork_pr_approval") {
     return all.visibility === "public";
   }
-  if (name.startsWith("actions.selected")) {
-    return all["actions.enabled"] !== false && all["actions.allowed_actions"] === "selected";
-  }
-  return name === "actions.allowed_actions" || name === "actions.sha_pinning_required"
-    ? all["actions.enabled"] !== false
-    : true;
+  const hasActions = all["actions.enabled"] !== false && all["actions.enabled_repositories"] !== "none";
+  if (name.startsWith("actions.selected")) return hasActions && all["actions.allowed_actions"] === "selected";
+  return hasActions || (name !== "actions.allowed_actions" && name !== "actions.sha_pinning_required");
 }
 
 /** Why GitHub would refuse these settings together. What is absent is given the benefit of the doubt. */

@@ -5,7 +5,7 @@ import { parse } from "yaml";
 import { loadPolicy } from "../../src/policy/formats/load.ts";
 import { desiredBy } from "../../src/policy/layers.ts";
 import { Clone } from "../support/clone.ts";
-import { PolicyWorld, reviews, ruleset } from "../support/policy.ts";
+import { PolicyWorld, ruleset } from "../support/policy.ts";
 import { PROJECT } from "../support/program.ts";
 
 function load(files: Record<string, string>, path = "") {
@@ -168,37 +168,6 @@ Deno.test("an invalid policy asks GitHub nothing; validate needs no token, and n
     [],
   ]);
   assert.equal((await world.run(["validate", "r.yaml", "--strict"])).code, 1);
-});
-
-Deno.test("an exported ruleset is for its own repo, for the repos chosen, or the source of one in a policy", async () => {
-  await using world = await PolicyWorld.having({ api: {}, docs: {}, web: {} });
-  world.remote("api").addRuleset(
-    ruleset("Protect main", [reviews(1)], {
-      bypass_actors: [{ actor_type: "OrganizationAdmin", actor_id: 1, bypass_mode: "always" }],
-    }),
-  );
-  const [{ id }] = world.remote("api").rulesets;
-  const exported = await fetch(`${world.github.apiUrl}/repos/acme/api/rulesets/${id}`, {
-    headers: { authorization: `token ${world.token}` },
-  });
-  world.folder.write({ "rules/main.json": await exported.text() });
-
-  const own = await world.command("plan rules/main.json");
-  assert.deepEqual([own.changes, own.document.uncovered, world.github.seen("api", /rulesets/)], [
-    {},
-    ["docs", "web"],
-    [],
-  ]);
-  await world.converge("rules/main.json --org acme --repo web");
-  await world.policy({
-    rulesets: { main: { source: "./rules/main.json" } },
-    repositories: { docs: { rulesets: ["main"] } },
-  }).converge();
-
-  assert.deepEqual(
-    world.github.repos.map(({ rulesets }) => rulesets.map(({ name }) => name).join()),
-    Array(3).fill("Protect main"),
-  );
 });
 
 Deno.test("the JSON Schema and the program both take the manual's example, and both refuse a slip", () => {

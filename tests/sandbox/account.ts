@@ -1,3 +1,4 @@
+import { ACTIONS } from "./defaults.ts";
 import { nextId, sameName } from "./ids.ts";
 import { newRuleset } from "./rulesets.ts";
 
@@ -25,6 +26,7 @@ export class Account {
   enforces: string[] = [];
   hasSecurityLicence = true;
   rulesets = [];
+  actions = { ...structuredClone(ACTIONS), enabled_repositories: "all" };
 
   constructor(readonly id: number, readonly login: string, readonly type: "Organization" | "User") {}
 

@@ -24,7 +24,7 @@ Deno.test(
 
     assert.match(
       doctor.stdout,
-      /\[warning\] +commands .*\n +Not allowed: import, plan \(collaborators, org_rulesets\)/,
+      /\[warning\] +commands .*\n +Not allowed: import, plan \(collaborators, org_rulesets, the organization's actions\)/,
     );
     assert.match(doctor.stdout, /Allowed: list, .*sync, .*audit, .*plan \(all else\)/);
     assert.deepEqual([doctor.code, refused.code], [0, 1]);

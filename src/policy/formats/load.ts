@@ -1,29 +1,22 @@
 import { join, resolve } from "node:path";
 import { entriesAt, entryAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
-import { text } from "../../config/schema.ts";
 import { isSyncConfig } from "../../files/formats/sync_action.ts";
-import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
 import type { Origin } from "../../ui/context.ts";
 import { ConfigError, UsageError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
-import { checkOffline } from "../layers.ts";
-import { emptyLayer, type Policy } from "../model.ts";
+import { checkOffline, mergeLayers } from "../layers.ts";
+import type { Policy } from "../model.ts";
+import { isExportedRulesets, readExportedRulesets } from "./exported_rulesets.ts";
 import { readGhInfra } from "./gh_infra.ts";
-import { readNative, type Section } from "./native.ts";
-import { isForOrganization, rulesetEntry } from "./ruleset_schema.ts";
-import { finishedRuleset, type Warn } from "./shared.ts";
+import { CONFIG_FILES, readLayout, warnOfLayoutBeside } from "./layout.ts";
+import { readNative } from "./native.ts";
+import type { Warn } from "./shared.ts";
 import { readSyncAction } from "./sync_action.ts";
 import { readXfg } from "./xfg.ts";
 
 export const DEFAULT_POLICY = "policy.yml";
 
-const FOLDERS: Record<string, Section> = {
-  group: "groups",
-  repository: "repositories",
-  ruleset: "rulesets",
-  webhook: "webhooks",
-};
 const POLICY_FILE = /^[^.].*\.(ya?ml|json)$/i;
 
 export interface LoadOptions {
@@ -67,15 +60,21 @@ export function loadPolicy(paths: string[], options: LoadOptions): Policy {
 }
 
 function readPath(path: string, options: LoadOptions): Policy[] {
-  const { origin } = options;
+  const { origin, warn } = options;
   const exists = (file: string): boolean => !!entryAt(resolve(origin.cwd, file));
   if (!exists(path) || !Deno.statSync(resolve(origin.cwd, path)).isDirectory) {
-    return documentsOf(origin, path).flatMap((document) => readDocument(document, options));
+    return readDocuments(documentsOf(origin, path), options);
   }
-  const config = ["config.yml", "config.yaml"].map((name) => join(path, name)).find(exists);
-  if (config) return [readLayout(path, config, options)];
+  const config = CONFIG_FILES.map((name) => join(path, name)).find(exists);
+  if (config && !Part.readAll(origin, config).some(isManifest)) {
+    const file = Part.read(origin, config);
+    return [readNative(file, readLayout(file, warn), warn)];
+  }
   // Beside our own file may lie the rulesets that it refers to.
-  const files = exists(join(path, DEFAULT_POLICY)) ? [join(path, DEFAULT_POLICY)] : filesIn(origin, path);
+  if (exists(join(path, DEFAULT_POLICY))) {
+    return readDocuments(documentsOf(origin, join(path, DEFAULT_POLICY)), options);
+  }
+  const files = filesIn(origin, path);
   if (files.length === 0) {
     throw new ConfigError(`${path} holds no policy`, "It needs .yml or .json files, or a config.yml.");
   }
@@ -84,34 +83,13 @@ function readPath(path: string, options: LoadOptions): Policy[] {
   const isSpread = documents.length > 1 &&
     documents.filter((one) => one.at("id").exists && !one.at("rules").exists).length === 1 &&
     documents.some((one) => one.at("repos").exists);
-  return isSpread ? readXfg(documents, options.warn) : documents.flatMap((document) => readDocument(document, options));
+  return isSpread ? readXfg(documents, warn) : readDocuments(documents, options);
 }
 
-function filesIn({ cwd }: Origin, folder: string, pattern = POLICY_FILE): string[] {
-  return entriesAt(resolve(cwd, folder)).filter(({ name, isDirectory }) => !isDirectory && pattern.test(name)).map((
+function filesIn({ cwd }: Origin, folder: string): string[] {
+  return entriesAt(resolve(cwd, folder)).filter(({ name, isDirectory }) => !isDirectory && POLICY_FILE.test(name)).map((
     { name },
   ) => join(folder, name)).sort();
-}
-
-function readLayout(folder: string, config: string, { origin, warn }: LoadOptions): Policy {
-  const yamlIn = (name: string): string[] => filesIn(origin, join(folder, name), /^[^.].*\.ya?ml$/i);
-  for (
-    const { name } of entriesAt(resolve(origin.cwd, folder)).filter(({ name, isDirectory }) =>
-      isDirectory && !name.startsWith(".") && !FOLDERS[name]
-    )
-  ) {
-    if (yamlIn(name).length > 0) {
-      warn(
-        `${join(folder, name)} is not supported, and is left alone. The folders are ${
-          Object.keys(FOLDERS).join(", ")
-        }.`,
-      );
-    }
-  }
-  const more = Object.entries(FOLDERS).map((
-    [name, section],
-  ) => [section, yamlIn(name).map((file) => Part.read(origin, file)).filter(({ value }) => value !== null)]);
-  return readNative(Part.read(origin, config), Object.fromEntries(more), warn);
 }
 
 function documentsOf(origin: Origin, path: string): Part[] {
@@ -120,42 +98,36 @@ function documentsOf(origin: Origin, path: string): Part[] {
   throw new ConfigError(`${path} is empty`, "`ghorgsync import` writes a policy to start from.");
 }
 
-function readDocument(document: Part, options: LoadOptions): Policy[] {
-  const has = (key: string): boolean => document.at(key).exists;
-  if (has("apiVersion") || has("kind")) return readGhInfra(document, options.warn);
-  if (has("repos") && (has("id") || has("settings") || has("files"))) return readXfg([document], options.warn);
-  if (isSyncConfig(document)) return readSyncAction(document, options.warn);
-  return [has("rules") ? readExportedRuleset(document, options) : readNative(document, {}, options.warn)];
+function isManifest(document: Part): boolean {
+  return String(document.at("apiVersion").value).startsWith("gh-infra/");
 }
 
-/** An export is for the repos that the flags select, or else for where it came from. */
-function readExportedRuleset(document: Part, { hasSelection, warn }: LoadOptions): Policy {
-  const entry = document.parse(rulesetEntry);
-  const forOrganization = isForOrganization(entry) || document.at("source_type").value === "Organization";
-  const rulesets = new Map([[
-    document.at("name").parse(text),
-    finishedRuleset(document, entry, forOrganization, warn),
-  ]]);
-  const layer = { ...emptyLayer(), items: { rulesets } };
-  const { owner, name, ...place } = parseReference(entry.source ?? "") ?? {};
-  const blank = { defaults: [], groups: [], repositories: [] };
-  if (forOrganization) return { ...blank, organization: layer };
-  if (hasSelection) return { ...blank, groups: [{ name: document.file.name, match: {}, layer }] };
-  if (owner && name && isOnOurHost(place, document.origin)) {
-    return {
-      ...blank,
-      owner,
-      repositories: [{ name, where: document.where, layers: [layer], isMention: true }],
-    };
-  }
-  warn(`${document.file.name} names no repo. Choose some with --repo, --match or --topic.`);
-  return blank;
+function isOurs(document: Part): boolean {
+  return ["organization", "user", "defaults", "repositories", "groups", "org_rulesets"].some((key) =>
+    document.at(key).exists
+  );
+}
+
+function readDocuments(documents: Part[], { hasSelection, warn }: LoadOptions): Policy[] {
+  // gh-infra passes over what is not its own, so its manifests may lie among any files.
+  const hasManifests = documents.some(isManifest);
+  return documents.flatMap((document) => {
+    const has = (key: string): boolean => document.at(key).exists;
+    if (isSyncConfig(document)) return readSyncAction(document, warn);
+    if (has("apiVersion") || has("kind")) return readGhInfra(document, warn);
+    if (has("repos") && (has("id") || has("settings") || has("files"))) return readXfg([document], warn);
+    if (isExportedRulesets(document)) return readExportedRulesets(document, hasSelection, warn);
+    if (hasManifests && !isOurs(document)) return warn(`${document.where} is no manifest, and is left alone`), [];
+    warnOfLayoutBeside(document, warn);
+    return [readNative(document, {}, warn)];
+  });
 }
 
 /** Several files side by side. Each one's defaults cover only what it selects. */
 function joined(parts: Policy[]): Policy {
   if (parts.length === 1) return parts[0]!;
   const organizations = parts.flatMap(({ organization }) => organization ?? []);
+  const { settings, items } = mergeLayers(organizations);
   return {
     owner: parts.find(({ owner }) => owner)?.owner,
     isPersonal: parts.some(({ isPersonal }) => isPersonal),
@@ -165,8 +137,8 @@ function joined(parts: Policy[]): Policy {
     repositories: [],
     parts,
     organization: organizations.length === 0 ? undefined : {
-      settings: {},
-      items: { rulesets: new Map(organizations.flatMap(({ items }) => [...items.rulesets ?? []])) },
+      settings,
+      items,
       reconcile: organizations.findLast(({ reconcile }) => reconcile?.rulesets)?.reconcile,
     },
   };

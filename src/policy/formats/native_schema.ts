@@ -23,8 +23,9 @@ import { ConfigError } from "../../ui/errors.ts";
 import type { Json } from "../json.ts";
 import { COLLECTIONS, grantName } from "../model.ts";
 import { PROTECTION_FLAGS } from "../protection.ts";
-import { SETTINGS } from "../settings.ts";
+import { REPO_SETTINGS, SETTINGS } from "../settings.ts";
 import { rulesetEntry } from "./ruleset_schema.ts";
+import { actionsShape, branchProtection, organizationActions } from "./terraform_schema.ts";
 
 function matching(pattern: RegExp, what: string, hint: string, tidy = (found: string) => found): z.ZodType<string> {
   return scalar((written) => {
@@ -41,7 +42,7 @@ export function settingSchema(name: string): z.ZodType<Json> {
 
 /** The settings whose names start with a prefix, nested at each dot. */
 function settingsShape(prefix: string): z.ZodRawShape {
-  const steps = Object.keys(SETTINGS).filter((name) => name.startsWith(prefix)).map((name) =>
+  const steps = REPO_SETTINGS.filter((name) => name.startsWith(prefix)).map((name) =>
     name.slice(prefix.length).split(".")[0]!
   );
   return Object.fromEntries(steps.map((step) => {
@@ -136,12 +137,15 @@ export const reconcileMode = oneOf("additive", "authoritative");
 const reconcileShape = Object.fromEntries(COLLECTIONS.map((name) => [name, reconcileMode.optional()]));
 
 /** Keys that these formats have and that are not acted on. Each is named in a warning. */
-export const UNSUPPORTED = ["require_linear_history", "branch_protections"];
-const unsupported = Object.fromEntries(UNSUPPORTED.map((key) => [key, anyValue.optional()])) as Record<never, never>;
+export const UNSUPPORTED = ["require_linear_history", "license"];
+export const UNSUPPORTED_AT_TOP = ["require_linear_history", "settings", "org_webhooks", "security"];
+const anyOf = (keys: string[]) =>
+  Object.fromEntries(keys.map((key) => [key, anyValue.optional()])) as Record<never, never>;
 
 const layerShape = {
   ...settingsShape("") as Record<never, never>,
-  ...unsupported,
+  actions: fields({ ...settingsShape("actions.") as Record<never, never>, ...actionsShape }).nullish(),
+  ...anyOf(UNSUPPORTED),
   ...filesShape,
   labels_from: text.optional(),
   license_template: text.nullish(),
@@ -153,6 +157,7 @@ const layerShape = {
   webhooks: listOf(byShape(text, webhook)).optional(),
   rulesets: listOf(byShape(text, rulesetEntry)).optional(),
   branch_protection: listOf(protection).optional(),
+  branch_protections: listOf(byShape(text, branchProtection)).optional(),
   reconcile: fields(reconcileShape).optional(),
 };
 const layer = fields(layerShape);
@@ -175,20 +180,26 @@ export const repositories = mapOf(
   fields({ ...layerShape, groups: listOf(text).optional(), upstream: upstream.optional(), source: source.optional() })
     .nullable(),
 );
-export const rulesets = mapOf(rulesetEntry);
+const rulesetDefinition = fields({ ...rulesetEntry.shape, scope: oneOf("repository", "organization").optional() });
+export type RulesetDefinition = z.output<typeof rulesetDefinition>;
+export const rulesets = mapOf(rulesetDefinition);
+export const branchProtections = mapOf(branchProtection);
 export const webhooks = mapOf(webhook);
 
 export const policyFile = fields({
-  ...unsupported,
+  ...anyOf(UNSUPPORTED_AT_TOP),
   $schema: text.optional(),
   organization: ownerName.optional(),
   user: ownerName.optional(),
+  is_organization: flag.optional(),
+  actions: organizationActions.nullish(),
   subscription: oneOf("free", "pro", "team", "enterprise").optional(),
   defaults: layer.nullish(),
   groups: groups.nullish(),
   repositories: repositories.nullish(),
   rulesets: rulesets.nullish(),
   webhooks: webhooks.nullish(),
+  branch_protections: branchProtections.nullish(),
   org_rulesets: layerShape.rulesets,
   delivery: filesShape.delivery,
   vars: filesShape.vars,

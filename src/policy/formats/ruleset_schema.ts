@@ -127,15 +127,25 @@ export const KNOWN_RULES: string[] = [
   ..."max_file_path_length file_extension_restriction max_file_size".split(" "),
 ];
 
-const rule = fields({ type: text, parameters: z.record(z.string(), anyValue).nullish() }).transform(
-  ({ type, parameters }, context) => {
-    const result = (Object.hasOwn(PARAMETERS, type) ? PARAMETERS[type]! : z.any()).safeParse(parameters ?? {});
-    for (const issue of result.error?.issues ?? []) {
-      context.issues.push({ ...issue, path: ["parameters", ...issue.path] } as never);
-    }
-    return [type, result.data as Fields] as const;
-  },
-);
+const enabled = refined(flag, (isOn) => {
+  if (!isOn) {
+    throw new ConfigError(
+      "a rule cannot be switched off, and Terraform enforces it anyway",
+      "Remove the rule, or this key.",
+    );
+  }
+});
+
+const rule = fields({ type: text, parameters: z.record(z.string(), anyValue).nullish(), enabled: enabled.optional() })
+  .transform(
+    ({ type, parameters }, context) => {
+      const result = (Object.hasOwn(PARAMETERS, type) ? PARAMETERS[type]! : z.any()).safeParse(parameters ?? {});
+      for (const issue of result.error?.issues ?? []) {
+        context.issues.push({ ...issue, path: ["parameters", ...issue.path] } as never);
+      }
+      return [type, result.data as Fields] as const;
+    },
+  );
 
 const rules = refined(listOf(rule), (entries) => {
   const twice = [...Map.groupBy(entries, ([type]) => type)].find(([, all]) => all.length > 1);

@@ -4,16 +4,19 @@ import type { Repo } from "../../github/repo.ts";
 import type { Fields } from "../json.ts";
 import { COLLECTIONS, type Current, type Desired, emptyCurrent } from "../model.ts";
 import type { Ruleset } from "../ruleset.ts";
-import { withCompanions } from "../settings.ts";
+import { REPO_SETTINGS, withCompanions } from "../settings.ts";
 import { readBatchedParts } from "./batched.ts";
 import { type Needs, orReadFailure, type PolicyContext } from "./context.ts";
+import { readPathSettings } from "./path_settings.ts";
 import { readRestParts } from "./per_repo.ts";
 import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
 
 /** Only what is declared is read. */
 export function needsOf({ settings, items, manifestId, creation }: Desired): Needs {
   return {
-    settings: withCompanions(["visibility", "archived", ...Object.keys(settings)]),
+    settings: withCompanions(["visibility", "archived", ...Object.keys(settings)]).filter((name) =>
+      REPO_SETTINGS.includes(name)
+    ),
     collections: COLLECTIONS.filter((name) =>
       items[name] || (manifestId && (name === "labels" || name === "rulesets"))
     ),
@@ -46,7 +49,16 @@ export async function readCurrent(
   return readings.map(({ current }) => current);
 }
 
-export async function readOrganization(
+/** Only what is declared is read. */
+export async function readOrganization(policyContext: PolicyContext, { settings, items }: Desired): Promise<Current> {
+  const current = items.rulesets
+    ? await readOrganizationRulesets(policyContext, items.rulesets)
+    : { ...emptyCurrent(), isRead: true };
+  await readPathSettings(policyContext, undefined, withCompanions(Object.keys(settings)), current);
+  return current;
+}
+
+export async function readOrganizationRulesets(
   policyContext: PolicyContext,
   wanted: Map<string, Fields> | "whole",
 ): Promise<Current & { isForbidden: boolean }> {

@@ -1,16 +1,15 @@
 // What only REST can tell, at a request or more for each repo.
 import * as z from "zod";
-import { GitHubError, PermissionError } from "../../github/errors.ts";
 import { READ_ADMINISTRATION } from "../../github/needs.ts";
 import { adviceOn } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
 import { findRepo } from "../../github/repos.ts";
 import { joinedWithHint } from "../../ui/errors.ts";
-import { anyFields, type Fields } from "../json.ts";
 import { type Collection, grantName, type Item, readFailure, unavailable } from "../model.ts";
-import { lacksSetting, NOT_ON_SERVER } from "../server_limits.ts";
-import { applies, SETTINGS } from "../settings.ts";
+import { ACTIONS_OFF, NOT_ON_SERVER } from "../server_limits.ts";
+import { SETTINGS } from "../settings.ts";
 import { orReadFailure, type PolicyContext, type Reading } from "./context.ts";
+import { readPathSettings } from "./path_settings.ts";
 import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
 import { isServerNotFound, mayReadAdministration } from "./server.ts";
 
@@ -36,7 +35,6 @@ const variable = z.object({ name: z.string(), value: z.string() });
 
 const VARIABLES_IN_A_PAGE = 30;
 const SECURITY_HIDDEN = "GitHub shows it only to an admin, and only where the plan has it";
-const ACTIONS_OFF = "Actions is switched off on this server";
 
 /** `isListingFresh`: the security features that came with the repo can be taken as they are. */
 export async function readRestParts(
@@ -66,7 +64,7 @@ export async function readRestParts(
   };
 
   await readSecurity(policyContext, reading, isListingFresh);
-  await readPathSettings(policyContext, reading);
+  await readPathSettings(policyContext, repo, needs.settings, current);
   await collect(
     "rulesets",
     async (known) =>
@@ -133,39 +131,4 @@ async function readSecurity(
       }
     }
   });
-}
-
-/** In the order of the table, since whether one applies depends on those before it. */
-async function readPathSettings({ github, rest }: PolicyContext, { repo, needs, current }: Reading): Promise<void> {
-  const gapOf = (name: string) => current.gaps.find(({ what }) => what === name);
-  const isOpen = (name: string): boolean => current.settings[name] === undefined && !gapOf(name);
-  const names = Object.keys(SETTINGS).filter((name) =>
-    needs.settings.includes(name) && SETTINGS[name]!.path && !SETTINGS[name]!.field && isOpen(name)
-  );
-  for (const [path, here] of Map.groupBy(names, (name) => SETTINGS[name]!.path!)) {
-    const first = here[0]!;
-    // Without a gap of their own, these would be planned as what a change of allowed_actions brings into being.
-    const inherited = first.startsWith("actions.selected") && gapOf("actions.allowed_actions");
-    if (inherited) current.gaps.push(...here.map((what) => ({ ...inherited, what })));
-    if (!here.some((name) => applies(name, current.settings))) continue;
-    await orReadFailure(current.gaps, here, async () => {
-      let reason = NOT_ON_SERVER;
-      const answer = await rest.get(REPO + path, { owner: repo.owner, repo: repo.name }, anyFields).catch(
-        (error): Fields => {
-          // Any route that the token may not see answers 404 too.
-          if (!current.isAdmin || !(error instanceof GitHubError) || error.status !== 404) throw error;
-          if (error instanceof PermissionError) throw error;
-          const isLacking = !!github.serverVersion && lacksSetting(github.serverVersion, first);
-          if (first.startsWith("actions.") && !isLacking && isServerNotFound(github, error)) reason = ACTIONS_OFF;
-          // Most switches answer 404 when they are off, like a route that does not exist.
-          const isOff = !SETTINGS[first]!.key && !isLacking && first !== "private_vulnerability_reporting";
-          return isOff ? { enabled: false } : {};
-        },
-      );
-      for (const name of here) current.settings[name] = answer[SETTINGS[name]!.key ?? "enabled"];
-      for (const name of here.filter((name) => isOpen(name) && applies(name, current.settings))) {
-        current.gaps.push(unavailable(name, reason));
-      }
-    });
-  }
 }

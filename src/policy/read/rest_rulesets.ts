@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { ADMINISTER } from "../../github/needs.ts";
 import { adviceOn } from "../../github/permissions.ts";
-import { REPO } from "../../github/repo.ts";
+import { ORGANIZATION, REPO } from "../../github/repo.ts";
 import { byLiveName } from "../adoption.ts";
 import { anyFields, type Fields } from "../json.ts";
 import type { Item } from "../model.ts";
@@ -26,7 +26,7 @@ const whole = summary.extend({
 /** The rulesets of a repo, or without one of the organization. */
 function rulesetsPath({ owner }: PolicyContext, repo?: string): [string, Record<string, string>] {
   return repo === undefined
-    ? ["/orgs/{org}/rulesets", { org: owner.name }]
+    ? [`${ORGANIZATION}/rulesets`, { org: owner.name }]
     : [`${REPO}/rulesets`, { owner: owner.name, repo }];
 }
 

@@ -1,11 +1,14 @@
-import { REPO } from "../../github/repo.ts";
+import { ORGANIZATION, REPO } from "../../github/repo.ts";
 import type { Fields } from "../json.ts";
-import type { Change } from "../model.ts";
+import type { Change, TargetPlan } from "../model.ts";
 import { applies, MESSAGE_PAIRS, SETTINGS, settingsAt } from "../settings.ts";
 import type { Write } from "./write.ts";
 
 /** Only what changed is sent: GitHub refuses even an unchanged value where the organization enforces one. */
-export function settingWrites(changes: Change[], before: Fields, nodeId?: string): Write[] {
+export function settingWrites(
+  changes: Change[],
+  { current: { settings: before, nodeId }, isOrganization }: TargetPlan,
+): Write[] {
   const after: Fields = { ...before, ...Object.fromEntries(changes.map(({ key, after }) => [key, after])) };
   const left = new Set(changes);
   const take = (
@@ -59,7 +62,10 @@ export function settingWrites(changes: Change[], before: Fields, nodeId?: string
     ...paths.flatMap((path) =>
       take(
         (name) => SETTINGS[name]!.path === path,
-        () => ({ route: `PUT ${REPO}${path}`, body: values(settingsAt(path).filter((name) => applies(name, after))) }),
+        () => ({
+          route: `PUT ${isOrganization ? ORGANIZATION : REPO}${path}`,
+          body: values(settingsAt(path).filter((name) => applies(name, after))),
+        }),
       )
     ),
     ...take(

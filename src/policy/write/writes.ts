@@ -1,4 +1,4 @@
-import { REPO } from "../../github/repo.ts";
+import { ORGANIZATION, REPO } from "../../github/repo.ts";
 import { changedKeys, type Fields } from "../json.ts";
 import { type Change, type Collection, COLLECTIONS, type TargetPlan } from "../model.ts";
 import { protectionInput } from "../protection.ts";
@@ -19,9 +19,9 @@ export function isArchiving({ kind, key, after }: Change): boolean {
 
 /** The requests that make a plan's changes, in order. Removals come late, after whatever replaces them. */
 export function writesFor(plan: TargetPlan): Write[] {
-  const { changes, current } = plan;
+  const { changes } = plan;
   const of = (kind: Change["kind"]): Change[] => changes.filter((change) => change.kind === kind);
-  const settings = settingWrites(of("settings"), current.settings, current.nodeId);
+  const settings = settingWrites(of("settings"), plan);
   const items = changes.filter(({ kind }) => kind !== "topics" && COLLECTIONS.includes(kind as Collection))
     .map((change): Write => ({ changes: [change], ...itemRequest(change, plan) }));
   const isRemoval = ({ changes }: Write): boolean => changes[0]!.action === "remove";
@@ -111,7 +111,7 @@ export function needsSecret(change: Change): boolean {
 }
 
 function rulesetRequest({ key, action, id, before, after }: Change, { name, isOrganization }: TargetPlan): Request {
-  const list = isOrganization ? "/orgs/{org}/rulesets" : `${REPO}/rulesets`;
+  const list = `${isOrganization ? ORGANIZATION : REPO}/rulesets`;
   if (action === "add") return { route: `POST ${list}`, body: rulesetToRest(key, after as Ruleset) };
   if (action === "remove") return { route: `DELETE ${list}/{item}`, at: { item: id } };
   return {

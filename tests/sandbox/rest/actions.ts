@@ -1,24 +1,35 @@
-import { onRepo } from "./guards.ts";
+import { onOrganization, onRepo } from "./guards.ts";
 import { failure, noContent, notFound, paged, type Routes } from "./route.ts";
 import { LONG_AGO } from "./shapes.ts";
 
 const PERMISSIONS = "/repos/{owner}/{repo}/actions/permissions";
+const OF_ORGANIZATION = "/orgs/{org}/actions/permissions";
+const SELECTED = ["github_owned_allowed", "verified_allowed", "patterns_allowed"];
+const WORKFLOW = ["default_workflow_permissions", "can_approve_pull_request_reviews"];
 
-function write(repo, body): Response {
-  Object.assign(repo.actions, body);
+const read = ({ actions }, keys) => Response.json(Object.fromEntries(keys.map((key) => [key, actions[key]])));
+
+function write(holder, body): Response {
+  Object.assign(holder.actions, body);
   return noContent();
 }
 
 /** A GET and a PUT for some of a repo's Actions settings. */
 function part(path: string, keys: string[], refusal = (_repo) => undefined): Routes {
-  const read = ({ actions }) => Response.json(Object.fromEntries(keys.map((key) => [key, actions[key]])));
   return {
-    [`GET ${PERMISSIONS}/${path}`]: onRepo((repo) => refusal(repo) ?? read(repo)),
+    [`GET ${PERMISSIONS}/${path}`]: onRepo((repo) => refusal(repo) ?? read(repo, keys)),
     [`PUT ${PERMISSIONS}/${path}`]: onRepo((repo, { account, body }) => {
       const enforced = Object.keys(body).find((key) => account.enforces.includes(key));
       if (enforced) return failure(409, `${enforced} is set by the organization`);
       return refusal(repo) ?? write(repo, body);
     }),
+  };
+}
+
+function organizationPart(path: string, keys: string[], refusal = (_account) => undefined): Routes {
+  return {
+    [`GET ${OF_ORGANIZATION}/${path}`]: onOrganization((account) => refusal(account) ?? read(account, keys)),
+    [`PUT ${OF_ORGANIZATION}/${path}`]: onOrganization((account, { body }) => refusal(account) ?? write(account, body)),
   };
 }
 
@@ -51,19 +62,43 @@ export const actionsRoutes: Routes = {
 
   ...part(
     "selected-actions",
-    ["github_owned_allowed", "verified_allowed", "patterns_allowed"],
+    SELECTED,
     ({ actions }) =>
       actions.enabled && actions.allowed_actions === "selected"
         ? undefined
         : failure(409, "This repository does not allow only selected actions."),
   ),
-  ...part("workflow", ["default_workflow_permissions", "can_approve_pull_request_reviews"]),
+  ...part("workflow", WORKFLOW),
   ...part(
     "fork-pr-contributor-approval",
     ["approval_policy"],
     ({ visibility }) =>
       visibility === "public" ? undefined : failure(422, "Fork PR approval is not allowed for private repositories."),
   ),
+
+  [`GET ${OF_ORGANIZATION}`]: onOrganization((account) =>
+    read(account, [
+      "enabled_repositories",
+      "sha_pinning_required",
+      ...account.actions.enabled_repositories === "none" ? [] : ["allowed_actions"],
+    ])
+  ),
+
+  [`PUT ${OF_ORGANIZATION}`]: onOrganization((account, { body }) =>
+    body.enabled_repositories === "none" && body.allowed_actions
+      ? failure(409, "You can't specify allowed_actions unless Actions is enabled.")
+      : write(account, body)
+  ),
+
+  ...organizationPart(
+    "selected-actions",
+    SELECTED,
+    ({ actions }) =>
+      actions.enabled_repositories !== "none" && actions.allowed_actions === "selected"
+        ? undefined
+        : failure(409, "All actions and workflows are allowed on this organization"),
+  ),
+  ...organizationPart("workflow", WORKFLOW),
 
   "GET /repos/{owner}/{repo}/actions/variables": onRepo((repo, { url }) => {
     const all = Object.entries(repo.variables);

@@ -5,6 +5,7 @@ import { type Call, failure, notFound } from "./route.ts";
 /** The first match wins. R is a repo, O an organization, and * is `read` for a GET and `write` for all else. */
 const ROUTES: Array<[route: RegExp, permissions: string, scopes?: string[]]> = [
   [/ O\/rulesets/, "organization_administration=write", ["admin:org"]],
+  [/ O\/actions\/permissions/, "organization_administration=*", ["admin:org"]],
   [/ O\/installations/, "organization_administration=read", ["admin:org", "read:org", "write:org"]],
   [/ O\/custom-repository-roles/, "organization_custom_roles=read; organization_administration=read"],
   [/ O\/teams\/.*\/repos/, "administration=*,members=read,metadata=read"],

@@ -1,0 +1,214 @@
+// One layer of our own format: the defaults, a group or a repo.
+import { basename, resolve } from "node:path";
+import { Part } from "../../config/part.ts";
+import { confined } from "../../config/repo_path.ts";
+import { readNativeFiles } from "../../files/formats/native.ts";
+import { requireOurHost, requireReference } from "../../fleet/reference.ts";
+import { didYouMean } from "../../ui/suggest.ts";
+import type { Fields } from "../json.ts";
+import type { Layer } from "../model.ts";
+import { REPO_SETTINGS } from "../settings.ts";
+import { BUILTIN_RULESETS } from "./builtin_rulesets.ts";
+import { parseExportedRuleset } from "./exported_rulesets.ts";
+import * as schema from "./native_schema.ts";
+import { type RulesetEntry, rulesetEntry } from "./ruleset_schema.ts";
+import { finishedRuleset, keyed, labelItems, type Warn, warnUnsupported } from "./shared.ts";
+import {
+  addActions,
+  namedUses,
+  protectionRule,
+  type RulesetUse,
+  valueAt,
+  withOrganizationDefaults,
+} from "./terraform.ts";
+import type { ProtectionEntry } from "./terraform_schema.ts";
+
+export type Defined<T> = Map<string, { part: Part; entry: T }>;
+
+export interface Definitions {
+  rulesets: Defined<schema.RulesetDefinition>;
+  /** Those of the one file in which Terraform looks for a template. */
+  templates: Defined<schema.RulesetDefinition>;
+  webhooks: Defined<schema.WebhookEntry>;
+  protections: Defined<ProtectionEntry>;
+}
+
+export function isTemplateFile({ file }: Part): boolean {
+  return basename(file.name) === "default-rulesets.yml";
+}
+
+export function lookUp<T>(known: Map<string, T>, name: string, what: string, part: Part): T {
+  const found = known.get(name);
+  if (found) return found;
+  throw part.error(`there is no ${what} "${name}"`, didYouMean(name, known.keys()) ?? `Define it under ${what}s.`);
+}
+
+/** It may be another owner's, but not another host's. */
+function labelSource(part: Part, written: string): string {
+  part.locating(() => requireOurHost(requireReference(written), part.origin));
+  return written;
+}
+
+export class LayerReader {
+  readonly #rulesets = new Map<string, RulesetEntry>();
+  readonly #uses = new Map<Layer, RulesetUse[]>();
+
+  constructor(readonly definitions: Definitions, readonly warn: Warn) {
+    for (const [name, value] of Object.entries(BUILTIN_RULESETS)) this.#rulesets.set(name, rulesetEntry.parse(value));
+    for (const [name, { part, entry }] of definitions.rulesets) this.#rulesets.set(name, this.#expanded(part, entry));
+  }
+
+  /** `groups` are the layers that a repo lists, which count for the names of its rulesets. */
+  layer(part: Part, entry: schema.LayerEntry, groups: Layer[] = []): Layer {
+    warnUnsupported(part, schema.UNSUPPORTED, this.warn);
+    const settings = REPO_SETTINGS.map((name) => [name, valueAt(entry, name)]);
+    const grants = (key: "teams" | "collaborators") =>
+      entry[key] &&
+      keyed(part.at(key), Object.entries(entry[key]).map(([name, permission]) => [name.toLowerCase(), { permission }]));
+    const uses = entry.rulesets && this.#usesIn(part.at("rulesets"), entry.rulesets, false);
+    const layer = addActions(
+      {
+        settings: Object.fromEntries(settings.filter(([, value]) => value !== undefined)),
+        reconcile: entry.reconcile,
+        files: readNativeFiles(part, entry),
+        labelsFrom: entry.labels_from === undefined
+          ? undefined
+          : labelSource(part.at("labels_from"), entry.labels_from),
+        creation: { license_template: entry.license_template ?? undefined },
+        items: {
+          topics: entry.topics && new Map(entry.topics.map((name) => [name, {}])),
+          labels: entry.labels && labelItems(part.at("labels"), entry.labels),
+          teams: grants("teams"),
+          collaborators: grants("collaborators"),
+          variables: entry.variables &&
+            new Map(Object.entries(entry.variables).map(([name, value]) => [name, { value }])),
+          webhooks: entry.webhooks && this.#webhooks(part.at("webhooks"), entry.webhooks),
+          rulesets: this.#rulesetsAfter(groups, uses),
+          branch_protection: this.#protections(part, entry),
+        },
+      },
+      part.at("actions"),
+      entry.actions,
+    );
+    if (uses) this.#uses.set(layer, uses);
+    return layer;
+  }
+
+  /** The definitions with `scope: organization`. */
+  scopedRulesets(): Map<string, Fields> {
+    const scoped = [...this.definitions.rulesets].filter(([, { entry }]) => entry.scope === "organization");
+    return byName(scoped.map(([key, { part }]) => {
+      const entry = withOrganizationDefaults(part, this.#rulesets.get(key)!);
+      return { part, key, name: entry.name ?? key, ruleset: finishedRuleset(part, entry, true, this.warn) };
+    }));
+  }
+
+  listedRulesets(list: Part, entries: Array<string | RulesetEntry>): Map<string, Fields> {
+    return byName(this.#usesIn(list, entries, true));
+  }
+
+  #rulesetsAfter(groups: Layer[], own: RulesetUse[] | undefined): Layer["items"]["rulesets"] {
+    const rulesets = own && byName(own);
+    // A group that is listed twice gives the same use twice, and each has its own position.
+    const inherited = groups.flatMap((group) => this.#uses.get(group) ?? []).map((use) => ({ ...use }));
+    const all = [...inherited, ...own ?? []];
+    if (inherited.length === 0 || all.every(({ template }) => template === undefined)) return rulesets;
+    return new Map<string, Fields | null>([
+      ...groups.flatMap(({ items }) => [...items.rulesets?.keys() ?? []]).map((name) => [name, null] as const),
+      ...namedUses(all).map(([name, ruleset]) => [name, ruleset] as const),
+    ]);
+  }
+
+  #usesIn(list: Part, entries: Array<string | RulesetEntry>, forOrganization: boolean): RulesetUse[] {
+    return entries.flatMap((written, index): RulesetUse[] => {
+      const part = list.at(index);
+      const [key, reference] = typeof written === "string" ? [written, { template: written }] : [undefined, written];
+      if (key !== undefined && !forOrganization && this.definitions.rulesets.get(key)?.entry.scope === "organization") {
+        return this.warn(`${part.where}: "${key}" is left out here: its scope makes it the organization's`), [];
+      }
+      const template = key === undefined ? reference.template : undefined;
+      const theirs = template === undefined ? undefined : this.definitions.templates.get(template);
+      const entry = this.#expanded(part, reference, theirs && this.#expanded(theirs.part, theirs.entry));
+      const name = entry.name ?? reference.template;
+      if (!name) throw part.error("a ruleset needs a name", "Add `name`.");
+      const ruleset = finishedRuleset(part, entry, forOrganization, this.warn);
+      return [{ part, name, ruleset, key, template, isSeparate: !!theirs && reference.name === undefined }];
+    });
+  }
+
+  /** Each section that an entry gives replaces the whole of that section in its template or its file. */
+  #expanded(part: Part, { template, source, ...own }: RulesetEntry, base?: RulesetEntry): RulesetEntry {
+    if (template !== undefined) return { ...base ?? lookUp(this.#rulesets, template, "ruleset", part), ...own };
+    // In an export, `source` is the repo that it came from.
+    if (source === undefined || "source_type" in own) return own;
+    const file = part.locating(() => Part.read(part.origin, confined(part.root, resolve(part.folder, source), source)));
+    const { source: _, ...exported } = parseExportedRuleset(oneOfList(file, own.name, part));
+    return { ...exported, ...own };
+  }
+
+  #protections(
+    part: Part,
+    { branch_protection: own, branch_protections: named }: schema.LayerEntry,
+  ): Map<string, Fields> | undefined {
+    if (!own && !named) return undefined;
+    const rules = new Map<string, Fields>();
+    const list = part.at("branch_protections");
+    for (const [index, written] of named?.entries() ?? []) {
+      const item = list.at(index);
+      const found = typeof written === "string"
+        ? this.definitions.protections.get(written)
+        : { part: item, entry: written };
+      if (!found) {
+        const hint = didYouMean(String(written), this.definitions.protections.keys()) ??
+          "Define it in branch-protection/.";
+        this.warn(`${item.where}: there is no branch protection "${written}", so it is left out. ${hint}`);
+        continue;
+      }
+      const { pattern } = found.entry;
+      if (rules.has(pattern)) {
+        this.warn(`${item.where}: it replaces the one before: GitHub takes one rule for ${pattern}`);
+      }
+      rules.set(pattern, protectionRule(found.part, found.entry, this.warn));
+    }
+    for (
+      const [pattern, rule] of keyed(
+        part.at("branch_protection"),
+        (own ?? []).map(({ pattern, ...rule }) => [pattern, rule]),
+      )
+    ) {
+      rules.set(pattern, { ...rules.get(pattern), ...rule });
+    }
+    return rules;
+  }
+
+  #webhooks(list: Part, entries: Array<string | schema.WebhookEntry>): Map<string, Fields> {
+    return keyed(
+      list,
+      entries.map((written, index) => {
+        const { name, secret, ...hook } = typeof written === "string"
+          ? { ...lookUp(this.definitions.webhooks, written, "webhook", list.at(index)).entry, name: written }
+          : written;
+        return [name ?? hook.url, { ...hook, secret: secret ?? undefined }];
+      }),
+    );
+  }
+}
+
+/** A name that stands twice in one list is a mistake. */
+function byName(uses: RulesetUse[]): Map<string, Fields> {
+  const rulesets = new Map<string, Fields>();
+  for (const [name, ruleset, part] of namedUses(uses)) {
+    if (rulesets.has(name)) throw part.error(`"${name}" stands twice`, "Keep one of the two, or give it a `name`.");
+    rulesets.set(name, ruleset);
+  }
+  return rulesets;
+}
+
+/** A file may hold a list of rulesets, of which an entry takes the only one, or the one of its name. */
+function oneOfList(file: Part, name: string | undefined, entry: Part): Part {
+  if (!Array.isArray(file.value)) return file;
+  const all = file.items();
+  const found = all.length === 1 ? all[0] : all.find((item) => name !== undefined && item.at("name").value === name);
+  if (found) return found;
+  throw entry.error(`its source holds ${all.length} rulesets`, "Choose one with `name`.");
+}

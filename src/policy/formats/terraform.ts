@@ -1,0 +1,123 @@
+// What terraform-github-config-as-yaml makes of its own keys, in our model.
+import type { Part } from "../../config/part.ts";
+import type { Fields } from "../json.ts";
+import type { Layer } from "../model.ts";
+import type { Ruleset } from "../ruleset.ts";
+import type { RulesetEntry } from "./ruleset_schema.ts";
+import { type Warn, warnUnsupported } from "./shared.ts";
+import type { ActionsEntry, ProtectionEntry } from "./terraform_schema.ts";
+
+const SELECTED = "actions.selected_actions";
+const PATTERNS = `${SELECTED}.patterns_allowed`;
+const ACTIONS_NAMES = {
+  "enabled_repositories": "actions.enabled_repositories",
+  "default_workflow_permissions": "actions.workflow_permissions",
+  "can_approve_pull_request_reviews": "actions.can_approve_pull_requests",
+  "allowed_actions_config.github_owned_allowed": `${SELECTED}.github_owned_allowed`,
+  "allowed_actions_config.verified_allowed": `${SELECTED}.verified_allowed`,
+  "allowed_actions_config.patterns_allowed": PATTERNS,
+};
+const SELECTED_DEFAULTS: Fields = {
+  [`${SELECTED}.github_owned_allowed`]: true,
+  [`${SELECTED}.verified_allowed`]: true,
+  [PATTERNS]: [],
+};
+
+/** The value at a dotted path; undefined for a null too. */
+export function valueAt(entry: unknown, path: string): Fields[string] {
+  return path.split(".").reduce((at, step) => (at as Fields | undefined)?.[step], entry) as Fields[string] ?? undefined;
+}
+
+/** Adds Terraform's spellings in an `actions` block to a layer. Its patterns add up over a repo's groups. */
+export function addActions(layer: Layer, part: Part, entry: ActionsEntry | null | undefined): Layer {
+  for (const [theirs, ours] of Object.entries(ACTIONS_NAMES)) {
+    const value = valueAt(entry, theirs);
+    if (value === undefined) continue;
+    if (ours in layer.settings) throw part.error(`${theirs} and ${ours} mean the same`, "Keep one of them.");
+    layer.settings[ours] = value;
+  }
+  return entry?.allowed_actions_config ? { ...layer, fallbacks: SELECTED_DEFAULTS, appends: [PATTERNS] } : layer;
+}
+
+export function organizationSettings(part: Part, entry: ActionsEntry | null | undefined): Fields {
+  const settings = entry?.allowed_actions ? { "actions.allowed_actions": entry.allowed_actions } : {};
+  const { fallbacks } = addActions({ settings, items: {} }, part, entry);
+  return { ...entry?.allowed_actions === "selected" ? SELECTED_DEFAULTS : fallbacks, ...settings };
+}
+
+/** The lists of people in a rule are not managed, so a restriction that needs its list is not switched on. */
+export function protectionRule(part: Part, entry: ProtectionEntry, warn: Warn): Fields {
+  const { required_pull_request_reviews: reviews, restrict_pushes: pushes } = entry;
+  const hasActors = (lists: object | null | undefined): boolean =>
+    Object.values(lists ?? {}).some((one) => one?.length);
+  const unsupported = [
+    reviews?.restrict_dismissals && "restrict_dismissals",
+    hasActors(reviews?.dismissal_restrictions) && "dismissal_restrictions",
+    hasActors(reviews?.pull_request_bypassers) && "pull_request_bypassers",
+  ];
+  warnUnsupported(part.at("required_pull_request_reviews"), unsupported.filter((key) => !!key) as string[], warn);
+  const hasPushers = hasActors(pushes?.push_allowances);
+  if (hasPushers) {
+    warn(`${part.at("restrict_pushes").where}: "restrict_pushes" is left alone: push_allowances is not supported`);
+  }
+  return {
+    required_reviews: reviews?.required_approving_review_count ?? false,
+    require_status_checks: entry.required_status_checks ?? false,
+    dismiss_stale_reviews: reviews?.dismiss_stale_reviews ?? false,
+    require_code_owner_reviews: reviews?.require_code_owner_reviews ?? false,
+    require_last_push_approval: reviews?.require_last_push_approval ?? false,
+    require_conversation_resolution: entry.require_conversation_resolution,
+    require_signed_commits: entry.require_signed_commits,
+    require_linear_history: entry.required_linear_history,
+    enforce_admins: entry.enforce_admins,
+    lock_branch: entry.lock_branch,
+    allow_force_pushes: entry.allows_force_pushes,
+    allow_deletions: entry.allows_deletions,
+    ...!hasPushers && { restrict_pushes: !!pushes, block_creations: pushes?.blocks_creations ?? false },
+  };
+}
+
+/** A definition with `scope: organization`, with the defaults that Terraform has for these alone. */
+export function withOrganizationDefaults(part: Part, entry: RulesetEntry): RulesetEntry {
+  const { repository_name, repository_id, repository_property } = entry.conditions ?? {};
+  const review = (part.at("rules").exists ? part.at("rules").listed() : []).find((rule) =>
+    rule.at("type").value === "pull_request"
+  );
+  const rules = { ...entry.rules };
+  if (review && !review.at("parameters").at("required_approving_review_count").exists) {
+    rules.pull_request = { ...rules.pull_request, required_approving_review_count: 1 };
+  }
+  const named = repository_id || repository_property ? {} : { repository_name: { include: ["*"], ...repository_name } };
+  return { ...entry, rules: entry.rules && rules, conditions: { ...entry.conditions, ...named } };
+}
+
+/** One entry of a `rulesets` list. */
+export interface RulesetUse {
+  part: Part;
+  name: string;
+  ruleset: Ruleset;
+  /** The definition's key, where the entry is only that. */
+  key?: string;
+  template?: string;
+  /** Terraform can read this template. It makes a ruleset for each use, where we replace the one of that name. */
+  isSeparate?: boolean;
+}
+
+/**
+ * Names the rulesets of a repo's groups and its own, in order. Terraform calls a template's use `tpl-NAME-POSITION`.
+ * We call it `NAME`, unless another has that name, and adopt Terraform's where it exists.
+ */
+export function namedUses(uses: RulesetUse[]): Array<[name: string, ruleset: Fields, part: Part]> {
+  const holders = new Map(
+    uses.toSorted((a, b) => Number(!a.template) - Number(!b.template)).map((use) => [use.name, use]),
+  );
+  return uses.map((use, position) => {
+    const { part, name, ruleset, key, template, isSeparate } = use;
+    if (template === undefined) {
+      return [name, key === undefined || key === name ? ruleset : { ...ruleset, aliases: [key] }, part];
+    }
+    const numbered = `tpl-${template}-`;
+    const theirs = `${numbered}${position}`;
+    return [isSeparate && holders.get(name) !== use ? theirs : name, { ...ruleset, aliases: [theirs], numbered }, part];
+  });
+}

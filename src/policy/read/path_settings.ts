@@ -1,0 +1,50 @@
+// The settings that have a REST route of their own.
+import { GitHubError, PermissionError } from "../../github/errors.ts";
+import { ORGANIZATION, REPO, type RepoAddress } from "../../github/repo.ts";
+import { anyFields, type Fields } from "../json.ts";
+import { type Current, unavailable } from "../model.ts";
+import { ACTIONS_OFF, lacksSetting, NOT_ON_SERVER } from "../server_limits.ts";
+import { applies, SETTINGS } from "../settings.ts";
+import { orReadFailure, type PolicyContext } from "./context.ts";
+import { isServerNotFound } from "./server.ts";
+
+/** Of a repo, or without one of the organization. In the table's order: whether one applies depends on those before. */
+export async function readPathSettings(
+  { github, rest, owner }: PolicyContext,
+  repo: RepoAddress | undefined,
+  wanted: string[],
+  current: Current,
+): Promise<void> {
+  const [base, at] = repo ? [REPO, { owner: repo.owner, repo: repo.name }] : [ORGANIZATION, { org: owner.name }];
+  const gapOf = (name: string) => current.gaps.find(({ what }) => what === name);
+  const isOpen = (name: string): boolean => current.settings[name] === undefined && !gapOf(name);
+  const names = Object.keys(SETTINGS).filter((name) =>
+    wanted.includes(name) && SETTINGS[name]!.path && !SETTINGS[name]!.field && isOpen(name)
+  );
+  for (const [path, here] of Map.groupBy(names, (name) => SETTINGS[name]!.path!)) {
+    const first = here[0]!;
+    // Without a gap of their own, these would be planned as what a change of allowed_actions brings into being.
+    const inherited = first.startsWith("actions.selected") && gapOf("actions.allowed_actions");
+    if (inherited) current.gaps.push(...here.map((what) => ({ ...inherited, what })));
+    if (!here.some((name) => applies(name, current.settings))) continue;
+    await orReadFailure(current.gaps, here, async () => {
+      let reason = NOT_ON_SERVER;
+      const answer = await rest.get(base + path, at, anyFields).catch(
+        (error): Fields => {
+          // Any route that the token may not see answers 404 too.
+          if (!current.isAdmin || !(error instanceof GitHubError) || error.status !== 404) throw error;
+          if (error instanceof PermissionError) throw error;
+          const isLacking = !!github.serverVersion && lacksSetting(github.serverVersion, first);
+          if (first.startsWith("actions.") && !isLacking && isServerNotFound(github, error)) reason = ACTIONS_OFF;
+          // Most switches answer 404 when they are off, like a route that does not exist.
+          const isOff = !SETTINGS[first]!.key && !isLacking && first !== "private_vulnerability_reporting";
+          return isOff ? { enabled: false } : {};
+        },
+      );
+      for (const name of here) current.settings[name] = answer[SETTINGS[name]!.key ?? "enabled"];
+      for (const name of here.filter((name) => isOpen(name) && applies(name, current.settings))) {
+        current.gaps.push(unavailable(name, reason));
+      }
+    });
+  }
+}

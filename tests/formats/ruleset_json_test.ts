@@ -1,0 +1,77 @@
+import assert from "node:assert/strict";
+import { PolicyWorld, reviews, ruleset } from "../support/policy.ts";
+
+Deno.test("an exported ruleset is for its own repo, for the repos chosen, or the source of one in a policy", async () => {
+  await using world = await PolicyWorld.having({ api: {}, docs: {}, web: {} });
+  world.remote("api").addRuleset(
+    ruleset("Protect main", [reviews(1)], {
+      bypass_actors: [{ actor_type: "OrganizationAdmin", actor_id: 1, bypass_mode: "always" }],
+    }),
+  );
+  const [{ id }] = world.remote("api").rulesets;
+  const exported = await fetch(`${world.github.apiUrl}/repos/acme/api/rulesets/${id}`, {
+    headers: { authorization: `token ${world.token}` },
+  });
+  world.folder.write({ "rules/main.json": await exported.text() });
+
+  const own = await world.command("plan rules/main.json");
+  assert.deepEqual([own.changes, own.document.uncovered, world.github.seen("api", /rulesets/)], [
+    {},
+    ["docs", "web"],
+    [],
+  ]);
+  await world.converge("rules/main.json --org acme --repo web");
+  await world.policy({
+    rulesets: { main: { source: "./rules/main.json" } },
+    repositories: { docs: { rulesets: ["main"] } },
+  }).converge();
+
+  assert.deepEqual(
+    world.github.repos.map(({ rulesets }) => rulesets.map(({ name }) => name).join()),
+    Array(3).fill("Protect main"),
+  );
+});
+
+Deno.test("a list of rulesets is read, and its comments never reach GitHub", async () => {
+  const main = {
+    _comment: "Why",
+    $schema: "s.json",
+    ...ruleset("main", [{ "//": "a", ...reviews(1, { _note: ["b"] }) }]),
+  };
+  const list = [main, ruleset("other", [{ type: "creation" }], { comment: "c" })];
+  await using world = await PolicyWorld.having({ api: {}, docs: {}, web: {} });
+  world.folder.write({
+    "list.json": JSON.stringify(list),
+    "wrapped.json": JSON.stringify({ _why: "", rulesets: list }),
+  });
+
+  const [[, body]] = await world.converge("list.json --org acme --repo api");
+  await world.converge("wrapped.json --org acme --repo docs");
+  await world.policy({ repositories: { web: { rulesets: [{ source: "./list.json", name: "main" }] } } }).converge();
+
+  assert.deepEqual(world.github.repos.map(({ rulesets }) => rulesets.map(({ name }) => name).join()), [
+    "main,other",
+    "main,other",
+    "main",
+  ]);
+  assert.deepEqual(body.rules, [reviews(1)]);
+});
+
+Deno.test("what is no whole ruleset of a repo or an organization is refused with the cause", async () => {
+  await using world = await PolicyWorld.having({});
+  for (
+    const [content, cause] of [
+      [[{ id: 1, name: "a", enforcement: "active" }], /only the summary of a ruleset/],
+      [ruleset("a", [], { source_type: "Enterprise" }), /an enterprise's ruleset is not supported/],
+      [[ruleset("a"), ruleset("a")], /"a" is also at r\.json:1/],
+      [{ name: "a", enforcement: "active" }, /a ruleset needs rules/],
+      [ruleset("a", [], { bypass_actor: [] }), /Did you mean "bypass_actors"/],
+      [ruleset("a", [{ type: "deletion", enabled: false }]), /a rule cannot be switched off/],
+    ]
+  ) {
+    world.folder.write({ "r.json": JSON.stringify(content) });
+    const { code, stderr } = await world.run(["plan", "r.json", "--org", "acme", "--repo", "api"]);
+    assert.deepEqual({ code, requests: world.github.requests }, { code: 1, requests: [] });
+    assert.match(stderr, cause);
+  }
+});
