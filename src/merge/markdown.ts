@@ -1,4 +1,5 @@
 import { blocksOf, frontMatterLength, headingsOf } from "./markdown_blocks.ts";
+import { keptDefinitions } from "./markdown_definitions.ts";
 import { insertion, lineStart, MergeError, type Splice, spliced } from "./tree.ts";
 
 export interface MarkdownOptions {
@@ -50,9 +51,24 @@ function withFragment(
     return grown(text, start, body, content) ?? withBlock(text, atStart ? first : end, content);
   }
   if (present === content) return text;
-  return present
-    ? spliced(text, [{ start: first, end: start + body.trimEnd().length, text: content }])
-    : withBlock(text, end, content);
+  if (!present) return withBlock(text, end, content);
+  const replaced = withDefinitions(content, body, text.slice(0, start) + text.slice(end), end === text.length);
+  if (present === replaced) return text;
+  return spliced(text, [{ start: first, end: start + body.trimEnd().length, text: replaced }]);
+}
+
+/** The content, and below it the definitions that stay of the body that it replaces. */
+function withDefinitions(content: string, body: string, rest: string, isLast: boolean): string {
+  const kept = keptDefinitions(body, content, rest, isLast);
+  const unix = (start: number, end: number): string => body.slice(start, end).replaceAll("\r\n", "\n");
+  const pieces = kept.map(({ start, end }, index) => {
+    const before = unix(kept[index - 1]?.end ?? 0, start);
+    const gap = before.slice(before.trimEnd().length);
+    // What stood together stays so. Elsewhere a definition could become part of the paragraph above it.
+    const isInPlace = index === 0 ? trimmed(before) === content : before === gap;
+    return (isInPlace ? gap : "\n\n") + unix(start, end);
+  });
+  return trimmed(content + pieces.join(""));
 }
 
 /** Where the body starts an earlier version of the content, only the blocks that are new are added, in their places. */

@@ -4,7 +4,7 @@ import { MAX_DEPTH } from "../config/limits.ts";
 import { formatBytes } from "../ui/text.ts";
 import { lineStart, MergeError, tooDeep } from "./tree.ts";
 
-type Root = ReturnType<typeof fromMarkdown>;
+export type Root = ReturnType<typeof fromMarkdown>;
 
 export interface Heading {
   title: string;
@@ -15,7 +15,7 @@ export interface Heading {
 
 const FENCED = /^(```|~~~)[^]*?^\1/gm;
 const LONGEST = 1024 * 1024;
-const REMEMBERED = 4;
+const REMEMBERED = 6;
 // The parser's time grows with the square of the quotes and lists that one line is in.
 const TOO_DEEP = new RegExp(
   `^(?:[ \\t]*(?:>|[-*+][ \\t]|\\d{1,9}[.)][ \\t])){${MAX_DEPTH + 1}}|^[ \\t]{${
@@ -32,7 +32,7 @@ const BLOCKS_ONLY = {
 /** The parser is slow, and one merge asks about the same few texts again and again. */
 const recent = new Map<string, Root>();
 
-function parse(text: string): Root {
+export function parseMarkdown(text: string): Root {
   if (recent.has(text)) return recent.get(text)!;
   if (text.length > LONGEST) throw new MergeError(`it is larger than ${formatBytes(LONGEST)}`, "Change it by hand.");
   if (TOO_DEEP.test(text.replace(FENCED, ""))) throw tooDeep();
@@ -46,7 +46,7 @@ export function frontMatterLength(text: string): number {
 
 export function headingsOf(text: string): Heading[] {
   const skipped = frontMatterLength(text);
-  return parse(text.slice(skipped)).children.flatMap((node) => {
+  return parseMarkdown(text.slice(skipped)).children.flatMap((node) => {
     if (node.type !== "heading") return [];
     const [from, to] = [node.children[0]?.position?.start.offset ?? 0, node.children.at(-1)?.position?.end.offset ?? 0];
     const { start, end } = node.position!;
@@ -57,7 +57,7 @@ export function headingsOf(text: string): Heading[] {
 
 /** Blocks, with a list taken item by item. */
 export function blocksOf(text: string): Array<{ words: string; end: number; isItem: boolean }> {
-  return parse(text).children
+  return parseMarkdown(text).children
     .flatMap<Pick<Root, "position"> & { type: string }>((node) => node.type === "list" ? node.children : node)
     .map(({ type, position }) => {
       const { start, end } = position!;
