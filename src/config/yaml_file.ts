@@ -21,6 +21,8 @@ export interface YamlFile {
   value: YamlValue;
   /** The same with YAML's own types, as other tools read it. To some of them `<<` is an ordinary key. */
   typed(mergesKeys?: boolean): unknown;
+  /** The whole file and this document's number in it, for content that is written out as it is spelled. */
+  source: { text: string; index: number };
   /** `file:line` of the value at a path, or of the nearest parent that exists. */
   where(path: readonly PropertyKey[]): string;
 }
@@ -42,7 +44,7 @@ export function readYamlFile(cwd: string, path: string): YamlFile {
 export function parseYaml(text: string, file: string): YamlFile {
   const [first, second] = parseYamlDocuments(text, file);
   if (second) throw new ConfigError(`${second.start}: a second YAML document`, 'Remove the "---" line.');
-  return first ?? { name: file, value: null, typed: () => null, where: () => file };
+  return first ?? { name: file, value: null, typed: () => null, source: { text, index: 0 }, where: () => file };
 }
 
 /** The documents that are not empty, each with the `file:line` where it starts. */
@@ -91,6 +93,7 @@ export function parseYamlDocuments(text: string, file: string): Array<YamlFile &
         start: at(range[0]),
         value: converter.convert(contents, []),
         typed: (mergesKeys = true) => readTyped(mergesKeys)[index],
+        source: { text, index },
         where(path) {
           for (let length = path.length; length > 0; length--) {
             const offset = converter.offsets.get(pathKey(path.slice(0, length)));
@@ -155,6 +158,7 @@ class Converter {
       const name = String(key.value);
       if (key.type === "PLAIN" && UNUSUAL_BLANK.test(name)) throw unusualBlank(this.#where(key));
       if (own.has(name)) throw this.#error(key, `"${name}" is set twice`, "Keep one of the two.");
+      if (key.anchor) this.convert(key, path);
       own.set(name, this.#child(key, value, [...path, name]));
     }
     const merged = own.has("<<") ? [own.get("<<")].flat().reverse() : [];

@@ -1,6 +1,7 @@
 // The one import of the YAML library, so that another can take its place.
 export {
   type Alias,
+  type CST,
   Document,
   isAlias,
   isMap,
@@ -9,10 +10,12 @@ export {
   Lexer,
   LineCounter,
   type Node,
-  type Pair,
+  Pair,
   parseAllDocuments,
+  Scalar,
   type ScalarTag,
   stringify,
   visit,
-  type YAMLMap,
+  YAMLMap,
+  YAMLSeq,
 } from "yaml";

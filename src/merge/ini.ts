@@ -2,8 +2,10 @@
 import { insertion, MergeError, type Splice, spliced, syntaxError } from "./tree.ts";
 
 export interface IniOptions {
-  /** Where the fragment's keys go that stand under no section. */
+  /** The only section to merge. It also gets the fragment's keys that stand under none. */
   section?: string;
+  /** Told of each of the fragment's sections that `section` leaves out. */
+  onSkipped?(section: string): void;
   /** A key that the file has keeps its value. */
   keepsValues?: boolean;
   /** A key that the file has with another value is added beside it. */
@@ -92,7 +94,7 @@ function withoutComment(text: string): string {
 export function mergeIni(
   text: string,
   fragment: string,
-  { section: home = "", keepsValues, allowsDuplicates }: IniOptions = {},
+  { section: home = "", keepsValues, allowsDuplicates, onSkipped }: IniOptions = {},
 ): string {
   const sections = parse(text);
   const all = [...sections.values()].flatMap(({ settings }) => settings);
@@ -101,6 +103,10 @@ export function mergeIni(
   const expected = new Map(described(sections));
 
   for (const [name, parts] of Map.groupBy(parse(fragment).values(), ({ name }) => name || home)) {
+    if (home && name !== home) {
+      onSkipped?.(name);
+      continue;
+    }
     const section = sections.get(name);
     const present = byKey(section?.settings ?? []);
     const model = section?.settings.findLast(hasValue) ?? all.findLast(hasValue);

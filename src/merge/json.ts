@@ -1,5 +1,5 @@
 import { type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
-import { addInBrackets, indentAt, indentUnit, syntaxError, tableOf, type Tree } from "./tree.ts";
+import { addInBrackets, indentAt, indentUnit, insertion, syntaxError, tableOf, type Tree } from "./tree.ts";
 import { isScalar, Literal, spelledNumber, type Value } from "./value.ts";
 
 /** JSON, with or without comments and trailing commas. */
@@ -37,7 +37,10 @@ export function parseJson(text: string): Tree {
       return { value: tableOf(children), replace, table: { children, add } };
     }
     if (node.type !== "array") {
-      return { value: node.type === "number" ? spelledNumber(text.slice(...range), node.value) : node.value, replace };
+      const source = text.slice(...range);
+      // JSON has one type of number, and programs that rewrite a file turn 1.0 into 1.
+      const value = node.type === "number" ? spelledNumber(source, source.replace(/\.0$/, "")) : node.value;
+      return { value, replace };
     }
     const items = node.children!.map(tree);
     const extend = (more: Value[], atStart: boolean) =>
@@ -49,20 +52,17 @@ export function parseJson(text: string): Tree {
     return { value: items.map(({ value }) => value), replace, list: { items, extend } };
   }
   if (root) return tree(root);
-  return {
-    value: null,
-    replace: (
-      value,
-    ) => [{
-      start: text.length,
-      end: text.length,
-      text: `${/[^\n]$/.test(text) ? "\n" : ""}${rendered(value, "", unit)}\n`,
-    }],
-  };
+  const gap = /[^\n]$/.test(text) ? "\n" : "";
+  return { value: null, replace: (value) => [insertion(text.length, gap + jsonText(value, unit))] };
 }
 
 function members(entries: Map<string, Value>, indent: string | undefined, unit: string): string[] {
   return [...entries].map(([key, item]) => `${JSON.stringify(key)}: ${rendered(item, indent, unit)}`);
+}
+
+/** A whole file. */
+export function jsonText(value: Value, unit = "  "): string {
+  return `${rendered(value, "", unit)}\n`;
 }
 
 function rendered(value: Value, indent: string | undefined, unit: string): string {

@@ -2,10 +2,21 @@
 import { MAX_DEPTH } from "../config/limits.ts";
 import { mergeIni } from "./ini.ts";
 import { parseJson } from "./json.ts";
+import { listChanges, type ListOptions } from "./lists.ts";
 import { parseToml } from "./toml.ts";
-import { MergeError, type Splice, spliced, tooDeep, type Tree } from "./tree.ts";
-import { identity, isDeeperThan, isScalar, type Value } from "./value.ts";
-import { parseYamlTree } from "./yaml.ts";
+import { insertion, MergeError, type Splice, spliced, tooDeep, type Tree } from "./tree.ts";
+import {
+  identity,
+  isDeeperThan,
+  isNull,
+  isScalar,
+  notations,
+  type Table,
+  tagOf,
+  type Value,
+  valueAt,
+} from "./value.ts";
+import { parseYamlTree } from "./yaml/editor.ts";
 
 const PARSERS = { json: parseJson, yaml: parseYamlTree, toml: parseToml };
 export type TreeFormat = keyof typeof PARSERS;
@@ -14,11 +25,9 @@ export type Format = TreeFormat | "ini";
 export const FORMATS: Format[] = ["json", "yaml", "toml", "ini"];
 export const ARRAY_MODES = ["replace", "append", "append_unique"] as const;
 
-export interface MergeOptions {
+export interface MergeOptions extends ListOptions {
   /** Where in the file the fragment belongs. */
   path?: Array<string | number>;
-  /** Neither way of appending adds what a list has already, so a second merge changes nothing. */
-  arrays?: typeof ARRAY_MODES[number];
   atStart?: boolean;
   /** The fragment may be a whole file of the same shape. If it has the path too, only that part is merged. */
   isSameShape?: boolean;
@@ -40,8 +49,8 @@ export function mergeText(format: Format, text: string, fragment: string, option
   const root = parse(format, text);
   const offered = parse(format, fragment).value;
   const value = (options.isSameShape ? valueAt(offered, options.path ?? []) : undefined) ?? offered;
-  if (value === null) return text;
-  if (!options.path?.length && root.value !== null && isScalar(root.value) !== isScalar(value)) {
+  if (isNull(value)) return text;
+  if (!options.path?.length && !isNull(root.value) && isScalar(root.value) !== isScalar(value)) {
     throw new MergeError("of it and the fragment, one is a single value", "Check both.");
   }
   const splices: Splice[] = [];
@@ -52,16 +61,11 @@ export function mergeText(format: Format, text: string, fragment: string, option
 
   const result = spliced(text, splices);
   if (readsAs(format, result, expected)) return result;
-  throw new MergeError(
-    "the merge would change other values too, such as those that an alias shares",
-    "Make this change by hand.",
-  );
-}
-
-function valueAt(value: Value | undefined, [step, ...deeper]: Array<string | number>): Value | undefined {
-  if (step === undefined) return value;
-  if (typeof step === "number") return Array.isArray(value) ? valueAt(value[step], deeper) : undefined;
-  return value instanceof Map ? valueAt(value.get(step), deeper) : undefined;
+  // A block scalar at the very end of a file needs its line ending.
+  const ended = spliced(text, [...splices, insertion(text.length, "\n")]);
+  if (!result.endsWith("\n") && readsAs(format, ended, expected)) return ended;
+  throw root.sideEffect?.(splices) ??
+    new MergeError("the fragment cannot be written into it without changing other values", "Make this change by hand.");
 }
 
 /** Throws unless a fragment can be read. */
@@ -104,7 +108,7 @@ function merged(
     return value;
   };
   if (
-    step !== undefined && old !== undefined && old !== null &&
+    step !== undefined && old !== undefined && !isNull(old) &&
     (typeof step === "number" ? !Array.isArray(old) : !(old instanceof Map))
   ) {
     throw new MergeError(
@@ -116,7 +120,8 @@ function merged(
   }
 
   if (typeof step === "number") {
-    const items = [...old as Value[] | undefined ?? []];
+    const items = Array.isArray(old) ? [...old] : [];
+    notations.set(items, { tag: tagOf(old) });
     if (step > items.length) {
       throw new MergeError(`the path leads to item ${step} of a list of ${items.length}`, "Check the path.");
     }
@@ -128,52 +133,59 @@ function merged(
   }
 
   const wanted = step === undefined ? fragment : new Map([[step, fragment]]);
+  const { arrays = "replace" } = options;
+  refuseClash(old, wanted, arrays);
   if (wanted instanceof Map && (old instanceof Map || step !== undefined)) {
-    const table = new Map(old as Map<string, Value> | undefined ?? []);
-    const added = new Map<string, Value>();
+    const table: Table = new Map(old instanceof Map ? old : []);
+    const added: Table = new Map();
+    const keys = new Map([wanted, old].flatMap((one) => [...notations.get(one as Table)?.keys ?? []]));
+    notations.set(table, { keys, tag: tagOf(old) }).set(added, { keys });
     for (const [key, value] of wanted) {
-      const result = merged(table.get(key), tree?.table?.children.get(key), deeper, value, options, splices);
-      if (!table.has(key)) added.set(key, result);
+      const [before, child] = [table.get(key), tree?.table?.children.get(key)];
+      const result = merged(before, child, deeper, value, options, splices);
+      // A key that comes from `<<` has a value but no place of its own. A new one hides all of that value.
+      if (tree?.table && !child && (before === undefined || identity(before) !== identity(result))) {
+        added.set(key, result);
+      }
       table.set(key, result);
     }
     if (!tree?.table) return whole(table);
     if (added.size > 0) splices.push(...tree.table.add(added));
     return table;
   }
-  const isCollection = old instanceof Map || Array.isArray(old);
   // In `on: { push: }` the empty value asks for the key, and no more.
-  if (isCollection && wanted === null) return old;
-  if (isCollection && !isScalar(wanted) && Array.isArray(old) !== Array.isArray(wanted)) {
-    throw new MergeError(
-      `it has a ${
-        Array.isArray(old) ? "list where the fragment has a mapping" : "mapping where the fragment has a list"
-      }`,
-      "Write both in one form.",
-    );
-  }
-  if (!Array.isArray(old) || !Array.isArray(wanted)) return whole(wanted);
+  if (old !== undefined && !isScalar(old) && isNull(wanted)) return old;
+  // A tagged list, such as `!reference [a, b]`, is one value.
+  if (!Array.isArray(old) || !Array.isArray(wanted) || tagOf(old) || tagOf(wanted)) return whole(wanted);
 
-  const { arrays = "replace" } = options;
+  const { changed, more } = listChanges(old, wanted, options);
   const atStart = arrays !== "replace" && !!options.atStart;
-  const more = arrays === "replace" ? wanted.slice(old.length) : lacking(old, wanted, arrays === "append_unique");
-  const result = arrays === "replace" ? wanted : atStart ? [...more, ...old] : [...old, ...more];
+  const kept = old.map((item, index) => changed.has(index) ? changed.get(index)! : item);
+  const result = arrays === "replace" ? wanted : atStart ? [...more, ...kept] : [...kept, ...more];
   // Where only scalars change, the comments between them can stay.
-  const changed = arrays === "replace"
-    ? old.flatMap((item, index) => index < wanted.length && identity(item) === identity(wanted[index]!) ? [] : [index])
-    : [];
-  if (
-    !tree?.list || !changed.every((index) => index < wanted.length && isScalar(old[index]!) && isScalar(wanted[index]!))
-  ) return whole(result);
-  for (const index of changed) splices.push(...tree.list.items[index]!.replace(wanted[index]!));
+  const isInPlace = arrays !== "replace" ||
+    (old.length <= wanted.length && [...changed].every(([index, item]) => isScalar(old[index]!) && isScalar(item)));
+  if (!tree?.list || !isInPlace) return whole(result);
+  for (const [index, item] of changed) splices.push(...tree.list.items[index]!.replace(item));
   if (more.length > 0) splices.push(...tree.list.extend(more, atStart));
   return result;
 }
 
-function lacking(present: Value[], wanted: Value[], isUnique: boolean): Value[] {
-  const counts = new Map([...Map.groupBy(present, identity)].map(([key, all]) => [key, all.length]));
-  return wanted.filter((item) => {
-    const count = counts.get(identity(item)) ?? 0;
-    counts.set(identity(item), isUnique ? 1 : Math.max(0, count - 1));
-    return count === 0;
-  });
+/** Throws for two collections that cannot become one without a loss. */
+function refuseClash(old: Value | undefined, wanted: Value, arrays: MergeOptions["arrays"]): void {
+  if (old === undefined || isScalar(old) || isScalar(wanted)) return;
+  const [own, other] = [tagOf(old), tagOf(wanted)];
+  const [has, brings] = [old, wanted].map((one) =>
+    `a ${Array.isArray(one) ? "list" : "mapping"}${tagOf(one) ? ` tagged ${tagOf(one)}` : ""}`
+  );
+  const isClash = old instanceof Map
+    ? !(wanted instanceof Map) || (other && other !== own) || (own === "!!set" && !wanted.values().every(isNull))
+    : !Array.isArray(wanted);
+  if (isClash) throw new MergeError(`it has ${has} where the fragment has ${brings}`, "Write both in one form.");
+  if (Array.isArray(old) && (own || other) && arrays !== "replace" && identity(old) !== identity(wanted)) {
+    throw new MergeError(
+      `it has ${has} where the fragment has ${brings}, and a tagged list cannot be added to`,
+      "Replace lists instead, or make this change by hand.",
+    );
+  }
 }

@@ -130,7 +130,7 @@ class TomlEditor {
       value: node.value instanceof Date
         ? new Literal(source)
         : typeof node.value === "number"
-        ? spelledNumber(source, node.value)
+        ? spelledNumber(source)
         : node.value,
       replace,
     };
@@ -138,7 +138,6 @@ class TomlEditor {
 
   /** An array of tables. */
   #elements(elements: Draft[]): Tree {
-    const items = elements.map((element) => this.table(element));
     const { path } = elements[0]!;
     const sections = elements.flatMap((element) => element.sections);
     const written = (more: Value): string => {
@@ -150,14 +149,20 @@ class TomlEditor {
         "Change one of the two.",
       );
     };
+    const rewritten = (old: AST.TOMLTable[], value: Value): Splice[] =>
+      old.map((section, index) => ({
+        // A section that goes takes the blank lines above it along.
+        start: index === 0 ? section.range[0] : this.#blanksStart(section),
+        end: this.#end(section),
+        text: index === 0 ? written(value) : "",
+      }));
+    const items = elements.map((element): Tree => ({
+      ...this.table(element),
+      replace: (value) => rewritten(element.sections, [value]),
+    }));
     return {
       value: items.map(({ value }) => value),
-      replace: (value) =>
-        sections.map((section, index) => ({
-          start: section.range[0],
-          end: this.#end(section),
-          text: index === 0 ? written(value) : "",
-        })),
+      replace: (value) => rewritten(sections, value),
       list: {
         items,
         extend: (more, atStart) => [
@@ -198,6 +203,12 @@ class TomlEditor {
 
   #end({ range }: AST.TOMLTable | AST.TOMLKeyValue): number {
     return lineEnd(this.text, range[1]);
+  }
+
+  #blanksStart({ range }: AST.TOMLTable): number {
+    let start = range[0];
+    while (start > 0 && /\s/.test(this.text[start - 1]!)) start--;
+    return lineEnd(this.text, start);
   }
 
   /** A section's start, with the comments that stand right above it. Those at the very top are the file's. */

@@ -18,6 +18,8 @@ export interface Tree {
   /** A list that can. */
   list?: { items: Tree[]; extend(items: Value[], atStart: boolean): Splice[] };
   replace(value: Value): Splice[];
+  /** Of a whole file: why these edits change more than they were meant to, if that is known. */
+  sideEffect?(splices: Splice[]): MergeError | undefined;
 }
 
 export class MergeError extends UserError {}

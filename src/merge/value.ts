@@ -1,19 +1,30 @@
 /** A scalar that JavaScript would not give back as it was written: `1.0`, a long integer, a date, a tagged value. */
 export class Literal {
-  constructor(readonly text: string, readonly meaning: string | number = text) {}
+  /** `meaning` is the one spelling of all that count as the same, such as `null` for `~`. */
+  constructor(readonly text: string, readonly meaning: string = text) {}
 }
 
 export type Table = Map<string, Value>;
 export type Value = null | boolean | number | string | Literal | Value[] | Table;
 
-/** A number that keeps its spelling. */
-export function spelledNumber(text: string, value: number): Value {
-  if (String(value) === text) return value;
-  return new Literal(text, Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : text);
+/** What YAML says of a collection beside its items: its tag, and by name the keys that are more than text. */
+export const notations: WeakMap<Table | Value[], { tag?: string; keys?: Table }> = new WeakMap();
+
+export function tagOf(value: Value | undefined): string | undefined {
+  return notations.get(value as Table)?.tag;
+}
+
+/** Two spellings are two values: to the program that reads it, `3.10` may be a version and `0644` octal. */
+export function spelledNumber(text: string, meaning = text): Value {
+  return String(Number(text)) === text ? Number(text) : new Literal(text, meaning);
 }
 
 export function isScalar(value: Value): boolean {
   return !(value instanceof Map) && !Array.isArray(value);
+}
+
+export function isNull(value: Value): boolean {
+  return value === null || (value instanceof Literal && value.meaning === "null");
 }
 
 export function isDeeperThan(levels: number, value: Value): boolean {
@@ -22,18 +33,19 @@ export function isDeeperThan(levels: number, value: Value): boolean {
     value.values().some((item) => isDeeperThan(levels - 1, item));
 }
 
-/** Equal for values that mean the same, whatever their spelling and the order of their keys. */
+/** Equal for values that mean the same, whatever their quotes and the order of their keys. */
 export function identity(value: Value): string {
-  if (value instanceof Literal) return typeof value.meaning === "number" ? String(value.meaning) : `<${value.meaning}>`;
-  if (Array.isArray(value)) return `[${value.map(identity).join()}]`;
+  if (value instanceof Literal) return value.meaning;
+  if (Array.isArray(value)) return `${tagOf(value) ?? ""}[${value.map(identity).join()}]`;
   if (value instanceof Map) {
-    return `{${[...value].map(([key, item]) => JSON.stringify(key) + identity(item)).sort().join()}}`;
+    const entries = [...value].map(([key, item]) => JSON.stringify(key) + identity(item));
+    return `${tagOf(value) ?? ""}{${entries.sort().join()}}`;
   }
   return typeof value === "string" ? JSON.stringify(value) : String(value);
 }
 
-export function fromPlain(plain: unknown): Value {
-  if (Array.isArray(plain)) return plain.map(fromPlain);
-  if (typeof plain !== "object" || plain === null) return (plain ?? null) as Value;
-  return new Map(Object.entries(plain).map(([key, item]) => [key, fromPlain(item)]));
+export function valueAt(value: Value | undefined, [step, ...deeper]: Array<string | number>): Value | undefined {
+  if (step === undefined) return value;
+  if (typeof step === "number") return Array.isArray(value) ? valueAt(value[step], deeper) : undefined;
+  return value instanceof Map ? valueAt(value.get(step), deeper) : undefined;
 }

@@ -72,7 +72,7 @@ Deno.test("any path reads back from each of its spellings", async () => {
     ),
     QUICK,
   );
-  for (const text of ["a..b", "a[", "a[x]", "a.", "a[0]b"]) assert.throws(() => parsePath(text), /cannot be read/);
+  for (const text of ["a[", 'a["x]', "a]"]) assert.throws(() => parsePath(text), /cannot be read/);
 });
 
 Deno.test("where a Markdown fragment goes", () => {

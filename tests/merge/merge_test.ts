@@ -4,8 +4,8 @@ import { getStaticTOMLValue, parseTOML } from "toml-eslint-parser";
 import { parse as parseYaml, stringify } from "yaml";
 import { decodeExactly, editText } from "../../src/merge/encoding.ts";
 import { mergeText } from "../../src/merge/merge.ts";
+import { parseJson } from "../../src/merge/json.ts";
 import { sectionsText } from "../../src/merge/toml_text.ts";
-import { fromPlain } from "../../src/merge/value.ts";
 import { QUICK } from "../support/seed.ts";
 
 const APPEND = { arrays: "append" };
@@ -183,7 +183,7 @@ const STYLES = [
   ["yaml", (value) => stringify(value, { collectionStyle: "flow" }), parseYaml],
   [
     "toml",
-    (value) => `# top\n${sectionsText(["t"], fromPlain(value))}\n`,
+    (value) => `# top\n${sectionsText(["t"], parseJson(JSON.stringify(value)).value)}\n`,
     (text) => getStaticTOMLValue(parseTOML(text)).t,
   ],
 ];

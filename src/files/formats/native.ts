@@ -15,14 +15,11 @@ import {
   verbatim,
 } from "../../config/schema.ts";
 import { readContent } from "../../config/text_file.ts";
-import { stringify } from "../../config/yaml_library.ts";
-import { ARRAY_MODES, type Format, formatOf, FORMATS } from "../../merge/merge.ts";
-import { sectionsText } from "../../merge/toml_text.ts";
-import { fromPlain, type Table } from "../../merge/value.ts";
-import { ConfigError } from "../../ui/errors.ts";
+import { ARRAY_MODES, formatOf, FORMATS } from "../../merge/merge.ts";
 import { inline, readSource } from "../local_source.ts";
 import type { Delivery, FileLayer, FileRule } from "../model.ts";
 import { fillGoTemplate } from "../templates/go.ts";
+import { contentText } from "./native_content.ts";
 
 export const targetPath: z.ZodType<string> = scalar(repoPath);
 
@@ -101,21 +98,6 @@ function readRule(part: Part): FileRule {
     template: template && fillGoTemplate,
     patches: patches && readPatches(part.at("patches")),
   };
-}
-
-/** Text, or a mapping that is written in the file's own format. */
-function contentText(part: Part, format: Format | undefined): string {
-  if (typeof part.value !== "object" || part.value === null) return part.parse(verbatim);
-  if (format === "json") return `${JSON.stringify(part.typed, null, 2)}\n`;
-  if (format === "yaml") {
-    return stringify(part.typed, { compat: "yaml-1.1", lineWidth: 0, aliasDuplicateObjects: false });
-  }
-  return part.locating(() => {
-    if (format !== "toml" || Array.isArray(part.value)) {
-      throw new ConfigError("this file's content must be text", 'Start it with "|".');
-    }
-    return `${sectionsText([], fromPlain(part.typed) as Table)}\n`;
-  });
 }
 
 /** Each is a diff, or on one line the path of one. */
