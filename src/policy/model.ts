@@ -48,6 +48,8 @@ export interface Layer {
   labelsFrom?: string;
   /** The id under which an `.xfg.json` manifest lists what may be deleted; null for none. */
   manifestId?: string | null;
+  /** What xfg 4 and later keep exact. That is followed in a repo whose `.xfg.json` shows such a version. */
+  prunes?: Collection[];
 }
 
 export interface Match {
@@ -79,6 +81,8 @@ export interface Policy {
   /** A file without an owner may write one before a repo. That does not choose the owner, but must match it. */
   assumedOwner?: { reference: RepoReference; where: string };
   isPersonal?: boolean;
+  /** Said once, if the owner turns out to be an organization. */
+  warningForOrganization?: string;
   /** A free plan has no rulesets or protection for private repos. */
   isFreePlan?: boolean;
   defaults: Layer[];
@@ -97,6 +101,7 @@ export interface Desired {
   authoritative: Collection[];
   creation: Creation;
   manifestId?: string;
+  prunes?: Collection[];
   /** `renderFiles` empties `fileLayers` and fills `fileSets`. */
   fileLayers: FileLayer[];
   fileSets?: WantedSet[];

@@ -40,6 +40,7 @@ const savedPlan = z.object({
       ),
       authoritative: z.array(z.enum(COLLECTIONS)),
       manifestId: z.string().optional(),
+      prunes: z.array(z.enum(COLLECTIONS)).optional(),
       fileSets: z.array(savedSet).optional(),
       birth: z.object({
         upstream: schema.upstream.optional(),

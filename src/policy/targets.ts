@@ -7,7 +7,7 @@ import { findRepo } from "../github/repos.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
-import { checkOwner, desiredBy, faultIn, idleGroups, mergeLayers, namedRepos, type Traits } from "./layers.ts";
+import { checkOwner, desiredBy, faultIn, idleGroups, mergeLayers, namedRepos, partsOf, type Traits } from "./layers.ts";
 import {
   type Desired,
   type Difference,
@@ -32,6 +32,10 @@ export async function scopeOf(policy: Policy, fleet: Fleet, listing: FleetListin
   const { selection, owner } = fleet;
   const { flags } = selection;
   checkOwner(policy, owner.name);
+  if (owner.kind === "organization") {
+    const warnings = new Set(partsOf(policy).flatMap((part) => part.warningForOrganization ?? []));
+    for (const warning of warnings) fleet.github.context.ui.warn(warning);
+  }
   const desiredFor = desiredBy(policy);
   const named = new Map(namedRepos(policy).map(({ name }) => [name.toLowerCase(), name]));
   const wanted = new Set(

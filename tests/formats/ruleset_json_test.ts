@@ -57,6 +57,21 @@ Deno.test("a list of rulesets is read, and its comments never reach GitHub", asy
   assert.deepEqual(body.rules, [reviews(1)]);
 });
 
+Deno.test("a folder's subfolder is named if it holds policy, which is not read", async () => {
+  await using world = await PolicyWorld.having({});
+  const exported = JSON.stringify(ruleset("a", undefined, { source_type: "Repository", source: "acme/api" }));
+  world.folder.write({
+    "all/a.json": exported,
+    "all/tags/b.json": exported,
+    "all/lint/c.yml": "rules: {}",
+    "all/t/d.yml": "{{",
+  });
+
+  const { code, stderr } = await world.run(["validate", "all"]);
+  assert.equal(code, 0);
+  assert.match(stderr, /^warning: all.tags is not read, since it is a folder down\. For its policy, name it too\.\n$/);
+});
+
 Deno.test("what is no whole ruleset of a repo or an organization is refused with the cause", async () => {
   await using world = await PolicyWorld.having({});
   for (

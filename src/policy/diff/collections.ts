@@ -27,7 +27,8 @@ export interface Comparison extends DiffOptions {
 
 type Update = Pick<Change, "before" | "after" | "details" | "weakens">;
 
-export function diffCollection(comparison: Comparison): void {
+/** Gives the names of the items that stay because the policy neither declares nor owns them. */
+export function diffCollection(comparison: Comparison): string[] {
   const { kind, declared, live, found } = comparison;
   const partners = kind === "labels"
     ? pairLabels(comparison)
@@ -61,6 +62,7 @@ export function diffCollection(comparison: Comparison): void {
     }
   }
 
+  const unowned: string[] = [];
   const taken = new Set(partners.values());
   const aliases = new Set([...declared.values()].flatMap(aliasesOf));
   for (const [key, item] of live) {
@@ -90,10 +92,12 @@ export function diffCollection(comparison: Comparison): void {
           ? ["GitHub deletes the forks of those who lose access"]
           : [],
       });
-    } else if (kind === "rulesets") {
-      found.notes.push(`the ruleset "${key}" is unmanaged`);
+    } else {
+      if (kind === "rulesets") found.notes.push(`the ruleset "${key}" is unmanaged`);
+      if (!comparison.owns(key)) unowned.push(name);
     }
   }
+  return unowned;
 }
 
 function aliasesOf(label: Fields): string[] {

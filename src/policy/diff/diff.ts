@@ -1,4 +1,5 @@
 import { trackedIn } from "../../files/manifest.ts";
+import { namesInBrief } from "../../ui/text.ts";
 import { MAX_TOPICS } from "../layers.ts";
 import {
   type Change,
@@ -55,9 +56,9 @@ function diffCollections(
   for (const kind of COLLECTIONS) {
     const live = kind === "branch_protection" ? afterRename(current.items[kind], found) : current.items[kind];
     if (!live) continue;
-    const tracked = listedIn(current.manifest, desired.manifestId, kind);
-    const owns = (key: string): boolean => desired.authoritative.includes(kind) || tracked.includes(key);
-    diffCollection({
+    const { tracked, isPruned } = claimsOfManifest(current.manifest, desired, kind);
+    const owns = (key: string): boolean => desired.authoritative.includes(kind) || isPruned || tracked.includes(key);
+    const kept = diffCollection({
       ...options,
       kind,
       declared: desired.items[kind] ?? new Map(),
@@ -67,6 +68,9 @@ function diffCollections(
       hasPrivateForks: current.hasPrivateForks,
       found,
     });
+    if (kept.length > 0 && desired.prunes?.includes(kind)) {
+      found.notes.push(`deleteOrphaned keeps the ${kind} that .xfg.json does not list: ${namesInBrief(kept, false)}`);
+    }
   }
 }
 
@@ -76,14 +80,23 @@ function afterRename(rules: Map<string, Item> | undefined, { changes }: Differen
   return rules && new Map([...rules].map(([pattern, rule]) => [pattern === from ? String(to) : pattern, rule]));
 }
 
-/** What an `.xfg.json` manifest says that a config made. */
-function listedIn(manifest: string | undefined, id: string | undefined, kind: Collection): string[] {
-  if (!manifest || !id || (kind !== "labels" && kind !== "rulesets")) return [];
+/** What an `.xfg.json` manifest lets a config delete: what it lists, or from version 4 on all that is not declared. */
+function claimsOfManifest(
+  manifest: string | undefined,
+  { manifestId, prunes }: Desired,
+  kind: Collection,
+): { tracked: string[]; isPruned: boolean } {
+  const none = { tracked: [], isPruned: false };
+  if (!manifest || !manifestId) return none;
   try {
-    return trackedIn(manifest).configs.get(id)?.[kind]?.map((name) => kind === "labels" ? name.toLowerCase() : name) ??
-      [];
+    const { version, configs } = trackedIn(manifest);
+    const names = kind === "labels" || kind === "rulesets" ? configs.get(manifestId)?.[kind] ?? [] : [];
+    return {
+      tracked: names.map((name) => kind === "labels" ? name.toLowerCase() : name),
+      isPruned: version >= 4 && !!prunes?.includes(kind),
+    };
   } catch {
-    return []; // What cannot be read gives no right to delete.
+    return none; // What cannot be read gives no right to delete.
   }
 }
 

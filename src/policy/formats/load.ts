@@ -75,6 +75,11 @@ function readPath(path: string, options: LoadOptions): Policy[] {
     return readDocuments(documentsOf(origin, join(path, DEFAULT_POLICY)), options);
   }
   const files = filesIn(origin, path);
+  for (const { name } of entriesAt(resolve(origin.cwd, path)).filter(({ name }) => !name.startsWith("."))) {
+    if (filesIn(origin, join(path, name)).some((file) => holdsPolicy(origin, file))) {
+      warn(`${join(path, name)} is not read, since it is a folder down. For its policy, name it too.`);
+    }
+  }
   if (files.length === 0) {
     throw new ConfigError(`${path} holds no policy`, "It needs .yml or .json files, or a config.yml.");
   }
@@ -90,6 +95,19 @@ function filesIn({ cwd }: Origin, folder: string): string[] {
   return entriesAt(resolve(cwd, folder)).filter(({ name, isDirectory }) => !isDirectory && POLICY_FILE.test(name)).map((
     { name },
   ) => join(folder, name)).sort();
+}
+
+function holdsPolicy(origin: Origin, file: string): boolean {
+  try {
+    return Part.readAll(origin, file).some((one) =>
+      isManifest(one) || one.at("organization").exists ||
+      (one.at("enforcement").exists || Array.isArray(one.value)) && isExportedRulesets(one)
+    );
+  } catch (error) {
+    // Shared files lie there too, and need not be YAML until they are filled in.
+    if (error instanceof ConfigError) return false;
+    throw error;
+  }
 }
 
 function documentsOf(origin: Origin, path: string): Part[] {
