@@ -156,7 +156,7 @@ Deno.test("what a personal account or a free plan cannot have is named, and the 
   const repo = await world.github.addRepo("octocat", "dots", { files: null });
   configured(world, {
     "ruleset/a.yml": { wide: { ...GUARD, scope: "organization" } },
-    "repository/a.yml": { dots: { description: "Mine" } },
+    "repository/a.yml": { dots: { description: "Mine", groups: ["gone"] } },
   }, {
     organization: "octocat",
     is_organization: false,
@@ -167,6 +167,7 @@ Deno.test("what a personal account or a free plan cannot have is named, and the 
 
   const { code, stderr } = await world.command("apply config --yes");
   assert.deepEqual({ code, description: repo.settings.description }, { code: 0, description: "Mine" });
+  assert.match(stderr, /there is no group "gone", so it is left out/);
   assert.match(stderr, /"settings" is not supported/);
   assert.match(stderr, /a free plan has no rulesets of the organization\. Left out: wide/);
   assert.match(stderr, /the organization's Actions settings are left alone: this is a personal account/);

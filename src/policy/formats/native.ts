@@ -83,9 +83,12 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
           "Fork it or migrate it.",
         );
       }
-      const listed = (entry?.groups ?? []).map((group, index) =>
-        lookUp(groups, group, "group", part.at("groups").at(index)).layer
-      );
+      const listed = (entry?.groups ?? []).flatMap((group, index) => {
+        const item = part.at("groups").at(index);
+        // Only Terraform has this key, and it passes over a group that is not defined.
+        if (top.is_organization === undefined || groups.has(group)) return lookUp(groups, group, "group", item).layer;
+        return warn(`${item.where}: there is no group "${group}", so it is left out`), [];
+      });
       const own = reader.layer(part, entry ?? {}, listed);
       own.creation = { ...own.creation, upstream: entry?.upstream, source: entry?.source };
       return { name, where: part.where, layers: [...listed, own] };
