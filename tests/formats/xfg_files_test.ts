@@ -115,3 +115,80 @@ Deno.test("xfg: each way of merging its pull request, and a repo on another forg
   assert.deepEqual(world.remote("force").refs("heads"), ["main"]);
   assert.match(stderr, /azure.* not supported[^]*forbids#1 stays open/);
 });
+
+Deno.test("xfg: a referenced file is parsed by its own format, or else passed on as it is", async () => {
+  await using world = await reposWith({ api: {} });
+  world.folder.write({
+    "a.json5": "// why\n{ match: '\\\\d+', hex: 0x10, half: .5, 'it\\'s': [1,], }",
+    "b.json": '{ "a": 1, "a": 2, "tab": "\\/\\t" }',
+    "c.yml": "a: .inf\n",
+    "d.bat": "\ufeffecho $${1}\r\nexit\r\n",
+    "xfg.yaml": `id: org
+prOptions: { merge: direct }
+files:
+  a.json5: { content: "@a.json5" }
+  b.yml: { content: "@b.json" }
+  c.yml: { content: "@c.yml" }
+  d.bat: { content: "@d.bat" }
+repos: [{ git: "${world.github.urlOf("acme/api")}" }]
+`,
+  });
+
+  await world.converge("xfg.yaml");
+
+  const api = world.remote("api");
+  assert.deepEqual(JSON.parse(api.file("a.json5")), { match: "\\d+", hex: 16, half: 0.5, "it's": [1] });
+  assert.deepEqual([api.file("b.yml"), api.file("c.yml")], ['a: 2\ntab: "/\\t"\n', "a: .inf\n"]);
+  assert.equal(api.file("d.bat"), "\ufeffecho ${1}\r\nexit\r\n");
+
+  for (
+    const [text, reason] of [["{\n  a b }", /a\.json5:2: invalid character/], [
+      "[".repeat(9999) + "]".repeat(9999),
+      /nested/,
+    ]]
+  ) {
+    world.folder.write({ "a.json5": text });
+    assert.match((await world.command("validate xfg.yaml")).stderr, reason);
+  }
+});
+
+Deno.test("xfg: a pull request names the files in the config's order, in the config's own template", async () => {
+  await using world = await reposWith({
+    api: { ".xfg.json": JSON.stringify({ version: 4, configs: { org: { files: ["a"] } } }), a: "" },
+  });
+  world.folder.write({
+    "PR.md":
+      "${xfg:pr.aiSummary}\n\n${xfg:pr.fileChanges}\n$${xfg:pr.title} $${xfg:date} ${HOME} $${HOME} ${xfg:file.name}",
+    "xfg.yaml": JSON.stringify({
+      id: "org",
+      prTemplate: "@PR.md",
+      prOptions: { merge: "manual" },
+      files: { z: {} },
+      repos: [{ git: world.github.urlOf("acme/api") }],
+    }),
+  });
+
+  await world.command("apply xfg.yaml --yes");
+
+  const [{ title, body }] = world.remote("api").pulls;
+  assert.equal(title, "chore: sync z, a, .xfg.json");
+  assert.deepEqual(body.split("\n").slice(1, 5), [
+    "- Created `z`",
+    "- Deleted `a`",
+    "- Updated `.xfg.json`",
+    "${xfg:pr.title} ${xfg:date} ${HOME} $${HOME} PR.md",
+  ]);
+});
+
+Deno.test("xfg: a file is executable only if the config says so, or if it ends in .sh", async () => {
+  const script = { executable: "old" };
+  await using world = await reposWith({ api: { plain: script, "off.sh": script, once: script } });
+  const files = { plain: {}, "off.sh": { executable: false }, once: { createOnly: true }, on: { executable: true } };
+  world.folder.write({
+    "xfg.yaml": JSON.stringify({ id: "org", prOptions: { merge: "direct" }, files, repos: [{ git: "acme/api" }] }),
+  });
+
+  await world.converge("xfg.yaml");
+
+  assert.deepEqual(Object.keys(files).filter((path) => world.remote("api").mode(path) === "100755"), ["once", "on"]);
+});
