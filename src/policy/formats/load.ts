@@ -14,6 +14,7 @@ import { readNative } from "./native.ts";
 import type { Warn } from "./shared.ts";
 import { readSyncAction } from "./sync_action.ts";
 import { readXfg } from "./xfg.ts";
+import { readXfgFolder } from "./xfg/folder.ts";
 
 export const DEFAULT_POLICY = "policy.yml";
 
@@ -65,6 +66,8 @@ function readPath(path: string, options: LoadOptions): Policy[] {
   if (!exists(path) || !Deno.statSync(resolve(origin.cwd, path)).isDirectory) {
     return readDocuments(documentsOf(origin, path), options);
   }
+  const spread = exists(join(path, DEFAULT_POLICY)) ? undefined : readXfgFolder(origin, path, warn);
+  if (spread) return spread;
   const config = CONFIG_FILES.map((name) => join(path, name)).find(exists);
   if (config && !Part.readAll(origin, config).some(isManifest)) {
     const file = Part.read(origin, config);
@@ -83,12 +86,7 @@ function readPath(path: string, options: LoadOptions): Policy[] {
   if (files.length === 0) {
     throw new ConfigError(`${path} holds no policy`, "It needs .yml or .json files, or a config.yml.");
   }
-  const documents = files.flatMap((file) => documentsOf(origin, file));
-  // One xfg config can be spread over a folder, with its id in just one of the files.
-  const isSpread = documents.length > 1 &&
-    documents.filter((one) => one.at("id").exists && !one.at("rules").exists).length === 1 &&
-    documents.some((one) => one.at("repos").exists);
-  return isSpread ? readXfg(documents, warn) : readDocuments(documents, options);
+  return readDocuments(files.flatMap((file) => documentsOf(origin, file)), options);
 }
 
 function filesIn({ cwd }: Origin, folder: string): string[] {
