@@ -11,8 +11,11 @@ export interface StepsResult {
   notes: string[];
 }
 
-/** The action goes through a folder's names in order, and stops deleting at the first that starts with this. */
-const STOP = ".git";
+/**
+ * A name in the folder that starts with this is never an orphan. By a defect, the action also stops deleting there.
+ * We go on, as its manual says, and tell of it.
+ */
+const GIT = ".git";
 
 export async function afterSteps(set: WantedSet, snapshot: Snapshot, noDelete: boolean): Promise<StepsResult> {
   const { files, steps } = set;
@@ -20,7 +23,11 @@ export async function afterSteps(set: WantedSet, snapshot: Snapshot, noDelete: b
   const filesByStep = Map.groupBy(files, ({ step }) => step);
   const written = new Map<string, WantedFile>();
   const deleted = new Map<string, FileEntry>();
-  const spared = new Set<string>();
+  const pastStop: string[] = [];
+  const declared = new Set(files.map(({ path }) => path));
+  const seeds = steps.filter(({ path, isOnlyIfAbsent }) => isOnlyIfAbsent && path !== "");
+  // Configs rely on the action's stop: what another entry brings or protects survives a `dest: .` there.
+  const isClaimed = (path: string) => declared.has(path) || seeds.some((seed) => isAtOrBelow(path, seed.path));
   // All is asked for at once, so that the questions share requests.
   const found = await Promise.all(steps.map(({ path, isOnlyIfAbsent, orphans }) =>
     Promise.all([
@@ -56,24 +63,24 @@ export async function afterSteps(set: WantedSet, snapshot: Snapshot, noDelete: b
     const present = new Set([...inRepo.keys(), ...writtenBelow()]);
     const nameOf = (path: string): string => path.slice(dest === "" ? 0 : dest.length + 1).split("/")[0]!;
     // At the root there is always `.git` itself.
-    const stops = dest === "" || present.values().some((path) => nameOf(path).startsWith(STOP));
+    const stops = dest === "" || present.values().some((path) => nameOf(path).startsWith(GIT));
     for (const path of present.difference(new Set(own.map((file) => file.path)))) {
-      if (orphans.kept.some((one) => isAtOrBelow(path, one))) continue;
-      if (stops && nameOf(path) >= STOP) spared.add(path);
-      else {
-        written.delete(path);
-        if (inRepo.has(path) && !noDelete) deleted.set(path, inRepo.get(path)!);
-      }
+      if (nameOf(path).startsWith(GIT) || orphans.kept.some((one) => isAtOrBelow(path, one))) continue;
+      const isPastStop = stops && nameOf(path) > GIT;
+      if (isPastStop && isClaimed(path)) continue;
+      written.delete(path);
+      if (!inRepo.has(path) || noDelete) continue;
+      deleted.set(path, inRepo.get(path)!);
+      if (isPastStop) pastStop.push(path);
     }
   }
 
-  const left = [...spared.difference(new Set(files.map(({ path }) => path))).difference(deleted)].sort();
   return {
     files: [...written.values()],
     deletions: [...deleted].filter(([path]) => !written.has(path)).map(([path, before]) => ({ path, before })),
-    notes: left.length === 0 || noDelete ? [] : [
-      `deleteOrphaned leaves ${namesInBrief(left, false)}, as the action does: ` +
-      `it stops at the first name that starts with "${STOP}". Delete by hand what should go.`,
+    notes: pastStop.length === 0 ? [] : [
+      `deleteOrphaned deletes ${namesInBrief(pastStop.sort(), false)}, which the action would leave: it stops at ` +
+      `the first name that starts with "${GIT}". To keep a file, list it under exclude, or give --no-delete.`,
     ],
   };
 }

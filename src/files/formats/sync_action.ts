@@ -80,7 +80,8 @@ function namesIn(repos: Part, warn: (message: string) => void): string[] {
 
 /** Paths start at the root of the repo that holds the file. That repo may itself be called `.github`. */
 function rootOf({ folder, root }: Part): string {
-  return basename(folder) === ".github" && !entryAt(join(folder, ".git")) ? dirname(folder) : root;
+  if (basename(folder) !== ".github") return root;
+  return entryAt(join(folder, ".git")) ? folder : dirname(folder);
 }
 
 /** `owner/name` of the repo that holds the file, or else its folder's name. */
