@@ -21,9 +21,9 @@ export function isOptOut({ value, plain }: Part): boolean {
  */
 export function warnOfOtherKeys(block: Part, known: string[], warn: Warn): Part {
   for (const stray of entriesOf(block).filter(({ key }) => !known.includes(key))) {
-    const suggestion = /^[a-z]\w{3,}$/i.test(stray.key) && didYouMean(stray.key, known, 2);
-    if (suggestion) throw stray.error("unknown key", suggestion);
-    warn(`${stray.where}: unknown key "${stray.key}" is ignored. Known keys: ${known.join(", ")}.`);
+    const hint = didYouMean(stray.key, known) ?? `Known keys: ${known.join(", ")}.`;
+    if (/^[a-z]\w{3,}$/i.test(stray.key) && didYouMean(stray.key, known, 1)) throw stray.error("unknown key", hint);
+    warn(`${stray.where}: unknown key "${stray.key}" is ignored. ${hint}`);
   }
   const { plain } = block;
   if (isMapping(plain) && "<<" in plain) warn(`${block.where}: xfg ignores "<<", but here its keys are merged in`);
