@@ -1,0 +1,35 @@
+// Where in a template something is refused, and what to do about it.
+import { ConfigError, explain } from "../../../ui/errors.ts";
+
+export interface Source {
+  text: string;
+  /** As another template named it. The caller knows the name of the first. */
+  name?: string;
+}
+
+export const USE_RAW = "Put {% raw %} and {% endraw %} around an Actions expression: Nunjucks reads its braces too.";
+
+class LocatedError extends ConfigError {}
+
+export function unsupported(what: string, hint = "Write it another way: see docs/templates-nunjucks.md."): ConfigError {
+  return new ConfigError(`${what} is not supported`, hint);
+}
+
+/** `line` counts from 0, as the parser does. */
+export function placeOf({ name }: Source, line: number): string {
+  return `line ${line + 1}${name === undefined ? "" : ` of ${name}`}`;
+}
+
+/** Adds the place to an error that has none yet. An error that is not ours is one that Nunjucks has too. */
+export function located(error: unknown, source: Source, line: number): ConfigError {
+  if (error instanceof LocatedError) return error;
+  const { message, hint } = explain(error);
+  const place = placeOf(source, line);
+  if (error instanceof ConfigError) return new LocatedError(`${place}: ${message}`, hint!);
+  if (/call stack/.test(message)) return new LocatedError(`${place}: the template is nested too deep`, "Simplify it.");
+  const isActions = source.text.split("\n", line + 1)[line]?.includes("${{");
+  return new LocatedError(
+    `${place}: the template cannot be read: ${message}`,
+    isActions ? USE_RAW : "Check its tags, and the values that they are given.",
+  );
+}
