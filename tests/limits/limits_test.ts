@@ -52,7 +52,11 @@ const TABLE = [
   [
     "8 MiB",
     /grow by more than 8.0 MiB/,
-    () => sharing({ template: true, content: `<% with "x" %>${"<% with print . . %>".repeat(60)}` }),
+    () =>
+      sharing({
+        template: true,
+        content: `<% with "x" %>${"<% with print . . %>".repeat(60)}${"<% end %>".repeat(61)}`,
+      }),
   ],
   [
     "1,000,000 steps",
