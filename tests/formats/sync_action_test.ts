@@ -166,7 +166,8 @@ Deno.test("an entry that the action cannot carry out is refused before anything 
 Deno.test("a template gets the action's values, search root and bytes, and its path is no template", async () => {
   await using world = await reposWith({ api: {} });
   world.folder.write({
-    "t/{{ n }}": '\ufeff{{ n }}\r\n{% include ".github/part" %}|{% include "./beside" %}',
+    "t/{{ n }}":
+      '\ufeff{{ n }}\r\n{% include ".github/part" %}|{% include "./beside" %}{% include "none" ignore missing %}',
     "t/beside": "beside",
     ".github/part": "\ufeffpart\r\n",
     [CONFIG]: 'acme/api: [{ source: t, dest: ., template: { n: [1_000, 0b11, -0x10, 3.10, "1_0", no, 2024-1-5] } }]',
@@ -178,6 +179,19 @@ Deno.test("a template gets the action's values, search root and bytes, and its p
     "{{ n }}": "\ufeff1000,3,-16,3.1,1_0,no,2024-1-5\r\n\ufeffpart\r\n|beside",
     beside: "beside",
   });
+});
+
+Deno.test("a value that Nunjucks escapes is delivered so, with one warning for all repos", async () => {
+  await using world = await reposWith({ api: {}, web: {} });
+  world.folder.write({
+    t: "{{ name }}",
+    [CONFIG]: "group: { repos: [acme/api, acme/web], files: [{ source: t, template: { name: O'Neil } }] }",
+  });
+
+  const { document } = await world.command(`apply ${PUSH} --yes`);
+
+  assert.equal(world.remote("web").file("t"), "O&#39;Neil");
+  assert.match(document.warnings.join("\n"), /^.github\/sync.yml:1: t: line 1: .*safe.*$/);
 });
 
 Deno.test("the branch and the title of a sync.yml come from its repo's name, and git takes the branch", async () => {

@@ -42,8 +42,8 @@ function readEntry(part: Part, context: EntryContext): FileRule | void {
   const source = named.parse(text.nullish());
   if (!source) return warn(`${part.where}: an entry without a source is left out`);
   const path = resolve(root, source);
-  const asWritten = source.endsWith("/") ? `${path}/` : path;
-  if (isInside(root, path) && !existsSync(asWritten)) {
+  const exists = () => existsSync(path) && (!source.endsWith("/") || Deno.statSync(path).isDirectory);
+  if (isInside(root, path) && !exists()) {
     const advice = PATTERN.test(source) ? ". A source is a file or a folder, not a pattern." : "";
     return warn(`${part.where}: ${source} does not exist, and is left out${advice}`);
   }
@@ -77,7 +77,9 @@ function readEntry(part: Part, context: EntryContext): FileRule | void {
   return {
     where: part.where,
     path: dest,
-    source: vars ? files.map((file) => rendered(part, file, join(path, file.path), root, vars)) : files,
+    source: vars
+      ? files.map((file) => rendered(file, join(path, file.path), { ...context, where: part.where, vars }))
+      : files,
     step: {
       isOnlyIfAbsent: !flagOf(part.at("replace"), true, context),
       replacesLinks: !vars,

@@ -1,8 +1,9 @@
 // How repo-file-sync-action calls Nunjucks. Its values are the same for every repo, so a file is rendered once.
 import { isUtf8 } from "node:buffer";
 import { dirname, relative, resolve, sep } from "node:path";
+import { entryAt } from "../../config/files.ts";
 import type { Part } from "../../config/part.ts";
-import { confined } from "../../config/repo_path.ts";
+import { confined, isInside } from "../../config/repo_path.ts";
 import { readBounded, readContent, readTextFile } from "../../config/text_file.ts";
 import { JSON_FILE } from "../../config/yaml_file.ts";
 import { parseAllDocuments, type ScalarTag } from "../../config/yaml_library.ts";
@@ -16,14 +17,25 @@ export type Values = Record<string, unknown>;
 /** Nunjucks keeps a byte-order mark as a character of the template. */
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
+interface Rendering {
+  root: string;
+  /** The entry's `file:line`. */
+  where: string;
+  vars: Values;
+  warn(message: string): void;
+}
+
 /** `path` is the file's place on disk. The result has no mode, since the action writes it over what the repo has. */
-export function rendered(entry: Part, file: SourceFile, path: string, root: string, vars: Values): SourceFile {
+export function rendered(file: SourceFile, path: string, { root, where, vars, warn }: Rendering): SourceFile {
+  const located = (message: string): string => `${where}: ${relative(root, path).replaceAll(sep, "/")}: ${message}`;
+  const texts = new Map<string, string>();
   const loaderAt = (from: string): Loader => (name) => {
-    const next = confined(root, resolve(/^\.\.?\//.test(name) ? dirname(from) : root, name), name);
+    const next = resolve(/^\.\.?\//.test(name) ? dirname(from) : root, name);
+    if (isInside(root, next) && !entryAt(next)) return undefined;
+    confined(root, next, name);
     return { text: texts.getOrInsertComputed(next, () => includedText(root, next)), load: loaderAt(next) };
   };
-  const texts = new Map<string, string>();
-  const fill = (text: string): string => fillNunjucks(text, vars, loaderAt(path));
+  const fill = (text: string): string => fillNunjucks(text, vars, loaderAt(path), (message) => warn(located(message)));
   try {
     // The action would garble a file that is not UTF-8. Here a binary file passes, and text keeps its encoding.
     const decoded = decodeExactly(file.bytes);
@@ -34,7 +46,7 @@ export function rendered(entry: Part, file: SourceFile, path: string, root: stri
     return { path: file.path, bytes };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    throw new ConfigError(`${entry.where}: ${relative(root, path).replaceAll(sep, "/")}: ${error.message}`, error.hint);
+    throw new ConfigError(located(error.message), error.hint);
   }
 }
 
