@@ -192,3 +192,33 @@ Deno.test("xfg: a file is executable only if the config says so, or if it ends i
 
   assert.deepEqual(Object.keys(files).filter((path) => world.remote("api").mode(path) === "100755"), ["once", "on"]);
 });
+
+Deno.test("xfg: a folder is one config, with its subfolders and without its templates", async () => {
+  await using world = await reposWith({ api: {} });
+  const line = (text: string) =>
+    `conditionalGroups: [{ when: { allOf: [all] }, files: { order: { content: [${text}] } } }]`;
+  world.folder.write({
+    "xfg/config.yaml": `id: org
+prOptions: { merge: direct }
+groups: { all: {} }
+files: { order: { mergeStrategy: append, content: [] }, hooks.yml: { content: "@templates/hooks.yml" } }`,
+    "xfg/Z.yml": line("Z"),
+    "xfg/b.yml": line("b"),
+    "xfg/a/deep/more.yml": line("deep"),
+    "xfg/a/repos.yml": `${line("a")}\nrepos: [{ git: acme/api, groups: [all], files: { own: { content: "@own" } } }]`,
+    "xfg/a/own": "beside",
+    "xfg/a/stray.yml": "repo: []",
+    "xfg/.hidden/old.yml": "id: old",
+    "xfg/templates/hooks.yml": "repos: [local]",
+  });
+
+  const { code, stderr } = await world.command("apply xfg --yes");
+
+  assert.deepEqual({ code, ignored: stderr.match(/\w+\.yml(?= is ignored)/g) }, { code: 0, ignored: ["stray.yml"] });
+  assert.deepEqual(world.remote("api").files(), {
+    "README.md": "",
+    order: "b\nZ\na\ndeep\n",
+    "hooks.yml": 'repos:\n  - "local"\n',
+    own: "beside\n",
+  });
+});

@@ -63,7 +63,7 @@ export function readSettings(levels: Part[], { id, tracksAll }: { id: string; tr
 
 /** The levels of one thing that count: `false` drops all so far, and `inherit: false` all before it. */
 function inForce(parts: Part[]): Part[] {
-  const written = parts.filter(({ exists, value }) => exists && value !== null);
+  const written = parts.filter(({ exists }) => exists);
   const start = written.findLastIndex((part) => isOptOut(part) || !part.at("inherit").parse(flag.default(true)));
   return written.slice(Math.max(start, 0)).filter((part) => !isOptOut(part));
 }
