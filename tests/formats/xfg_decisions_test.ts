@@ -98,6 +98,7 @@ Deno.test("xfg: content is written as xfg writes it", () => {
         i: null,
         y: "yes",
       }],
+      ["a.json", "{ <<: { content: { v: 3.10 } } }", { v: 3.1 }],
       ["a.json5", "{ header: no, content: { b: 1, 2: ~ } }", '{\n  "2": null,\n  "b": 1\n}\n'],
       [
         "a.yml",

@@ -23,14 +23,21 @@ export function referenceIn({ value }: Part): string | undefined {
 export function contentOf(part: Part, warn: Warn): unknown {
   const { value } = part;
   if (Array.isArray(value)) return value.map((line, index) => line === null ? "" : part.at(index).parse(verbatim));
-  // xfg copies its config through JSON, which has no infinity and no negative zero.
-  if (typeof value === "object") return JSON.parse(JSON.stringify(part.plain ?? value));
+  if (typeof value === "object") return inlineMapping(part);
   const reference = referenceIn(part);
   if (reference === undefined || !isStructured(reference)) return textOf(part, warn);
   return referenced(part, reference, (name) => {
     if (/\.ya?ml$/i.test(name)) return Part.read(part.origin, name).plain;
     return parseJson(readContent(part.origin.cwd, name), name);
   });
+}
+
+function inlineMapping(part: Part): unknown {
+  // Only `typed` has what a `<<` brought to the file's entry.
+  const mapping = part.plain ?? part.typed;
+  if (!mapping) throw part.error("YAML reads the name of its group as a number", "Put the name in quotes.");
+  // xfg copies its config through JSON, which has no infinity and no negative zero.
+  return JSON.parse(JSON.stringify(mapping));
 }
 
 /** A referenced file keeps its line endings and its byte-order mark. */
