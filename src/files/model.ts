@@ -38,8 +38,9 @@ export interface Step {
   isOnlyIfAbsent: boolean;
   /** Its files take the place of links that the repo has there. */
   replacesLinks: boolean;
-  /** Set if it deletes from its folder what it did not bring, but for what is at or below `kept`. */
-  orphans?: { kept: string[] };
+  /** It deletes from its folder what it did not bring, but for what is at or below `kept`. */
+  deletesOrphans: boolean;
+  kept: string[];
 }
 
 /** One entry of a config. What a later one for the same path leaves out, it inherits. */

@@ -34,7 +34,7 @@ export const savedSet = z.object({
   folders: z.array(z.object({ path: targetPath.refine(Boolean), kept: z.array(z.string()) })),
   steps: z.array(z.object({
     ...{ path: targetPath, isOnlyIfAbsent: z.boolean(), replacesLinks: z.boolean() },
-    orphans: z.object({ kept: z.array(z.string()) }).optional(),
+    ...{ deletesOrphans: z.boolean(), kept: z.array(z.string()) },
   })).optional(),
   tracked: z.object({ files: texts, rulesets: texts, labels: texts }).optional(),
 });

@@ -25,14 +25,14 @@ export async function afterSteps(set: WantedSet, snapshot: Snapshot, noDelete: b
   const deleted = new Map<string, FileEntry>();
   const pastStop: string[] = [];
   const declared = new Set(files.map(({ path }) => path));
-  const seeds = steps.filter(({ path, isOnlyIfAbsent }) => isOnlyIfAbsent && path !== "");
+  const guarded = steps.flatMap(({ path, isOnlyIfAbsent, kept }) => isOnlyIfAbsent && path !== "" ? [path] : kept);
   // Configs rely on the action's stop: what another entry brings or protects survives a `dest: .` there.
-  const isClaimed = (path: string) => declared.has(path) || seeds.some((seed) => isAtOrBelow(path, seed.path));
+  const isClaimed = (path: string) => declared.has(path) || guarded.some((one) => isAtOrBelow(path, one));
   // All is asked for at once, so that the questions share requests.
-  const found = await Promise.all(steps.map(({ path, isOnlyIfAbsent, orphans }) =>
+  const found = await Promise.all(steps.map(({ path, isOnlyIfAbsent, deletesOrphans }) =>
     Promise.all([
       isOnlyIfAbsent && (path === "" || entryOf(snapshot, path)),
-      orphans && !isOnlyIfAbsent ? entriesBelow(snapshot, path) : [],
+      deletesOrphans && !isOnlyIfAbsent ? entriesBelow(snapshot, path) : [],
     ])
   ));
 
@@ -41,7 +41,7 @@ export async function afterSteps(set: WantedSet, snapshot: Snapshot, noDelete: b
     return (await entriesBelow(snapshot, path)).some(([one]) => !deleted.has(one));
   }
 
-  for (const [index, { path: dest, isOnlyIfAbsent, replacesLinks, orphans }] of steps.entries()) {
+  for (const [index, { path: dest, isOnlyIfAbsent, replacesLinks, deletesOrphans, kept }] of steps.entries()) {
     const [wasThere, entries] = found[index]!;
     const writtenBelow = () => [...written.keys()].filter((path) => isAtOrBelow(path, dest));
     if (isOnlyIfAbsent && (writtenBelow().length > 0 || (wasThere && await isLeft(dest)))) continue;
@@ -57,7 +57,7 @@ export async function afterSteps(set: WantedSet, snapshot: Snapshot, noDelete: b
         replacesLink: replacesLinks || earlier?.replacesLink,
       });
     }
-    if (!orphans) continue;
+    if (!deletesOrphans) continue;
 
     const inRepo = new Map(entries.filter(([path, { mode }]) => mode !== Mode.submodule && !deleted.has(path)));
     const present = new Set([...inRepo.keys(), ...writtenBelow()]);
@@ -65,7 +65,7 @@ export async function afterSteps(set: WantedSet, snapshot: Snapshot, noDelete: b
     // At the root there is always `.git` itself.
     const stops = dest === "" || present.values().some((path) => nameOf(path).startsWith(GIT));
     for (const path of present.difference(new Set(own.map((file) => file.path)))) {
-      if (nameOf(path).startsWith(GIT) || orphans.kept.some((one) => isAtOrBelow(path, one))) continue;
+      if (nameOf(path).startsWith(GIT) || kept.some((one) => isAtOrBelow(path, one))) continue;
       const isPastStop = stops && nameOf(path) > GIT;
       if (isPastStop && isClaimed(path)) continue;
       written.delete(path);

@@ -76,7 +76,7 @@ Deno.test("each entry of a sync.yml works on what the earlier ones left, also fr
 });
 
 Deno.test("deleteOrphaned at the root shows each deletion, and spares .git names and other entries' files", async () => {
-  const spared = { ".github/ci.yml": "", ".gitignore": "", "notes/mine": "", NOTICE: "own" };
+  const spared = { ".github/ci.yml": "", ".gitignore": "", "notes/mine": "", "lib/new.ts": "own", NOTICE: "own" };
   await using world = await reposWith({ api: { ...spared, ".env": "", "src/old.ts": "", LICENSE: "old" } });
   world.folder.write({
     ...{ "app/src/new.ts": "new", "app/README.md": "", LICENSE: "MIT", NOTICE: "shared" },
@@ -84,6 +84,7 @@ Deno.test("deleteOrphaned at the root shows each deletion, and spares .git names
   - LICENSE
   - { source: app, dest: ., deleteOrphaned: true, exclude: notes/ }
   - { source: NOTICE, replace: false }
+  - { source: app/src, dest: lib, exclude: new.ts }
 `,
   });
 
@@ -153,6 +154,7 @@ Deno.test("an entry that the action cannot carry out is refused before anything 
       ["acme/api: [a, { source: a, dest: ../a }]", /not a path within a repo/],
       ["acme/api: [a, { source: ../home/secret, dest: b }]", /leads out of/],
       ["acme/api: [a, { source: t, template: true }]", /sync.yml:1: t: .*leads out of/],
+      ["acme/api: [{ source: a, template: true, config: { autoescape: false } }]", /config: .*a fork of the action/],
       ["organization: acme\ngroup: { repos: acme/api, files: [a] }", /Did you mean "groups"/],
     ] as const
   ) {

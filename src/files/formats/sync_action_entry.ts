@@ -49,6 +49,13 @@ function readEntry(part: Part, context: EntryContext): FileRule | void {
   }
 
   const vars = varsOf(part.at("template"), context);
+  // To ignore a fork's options for Nunjucks would deliver other text than that fork does.
+  if (vars && isMapping(part.at("config"))) {
+    throw part.at("config").error(
+      "these options belong to a fork of the action, and are not supported",
+      "Remove them, and use `| safe` and `{% raw %}` in the template.",
+    );
+  }
   const excluded = exclusions(part.at("exclude"), !!vars, warn);
   const skipped: string[] = [];
   const files = part.locating(() =>
@@ -73,7 +80,6 @@ function readEntry(part: Part, context: EntryContext): FileRule | void {
       `Write the file's whole path, such as ${joinedPath(dest, posix.basename(source))}.`,
     );
   }
-  const deletes = flagOf(part.at("deleteOrphaned"), false, context) && isFolder;
   return {
     where: part.where,
     path: dest,
@@ -83,7 +89,8 @@ function readEntry(part: Part, context: EntryContext): FileRule | void {
     step: {
       isOnlyIfAbsent: !flagOf(part.at("replace"), true, context),
       replacesLinks: !vars,
-      orphans: deletes ? { kept: [...excluded, ...skipped].map((one) => joinedPath(dest, one)) } : undefined,
+      deletesOrphans: flagOf(part.at("deleteOrphaned"), false, context) && isFolder,
+      kept: [...excluded, ...skipped].map((one) => joinedPath(dest, one)),
     },
   };
 }
