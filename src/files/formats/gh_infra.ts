@@ -1,104 +1,98 @@
+// gh-infra's `File` and `FileSet`: which repos get the files, and how.
 import { createHash } from "node:crypto";
+import { isBranchName } from "../../config/branch_name.ts";
 import type { Part } from "../../config/part.ts";
-import { isAtOrBelow } from "../../config/repo_path.ts";
-import { anyValue, branchName, fields, flag, mapOf, oneOf, text, verbatim } from "../../config/schema.ts";
-import { inline, readSource } from "../local_source.ts";
-import type { Delivery, FileLayer, FileRule } from "../model.ts";
-import { fillGoTemplate } from "../templates/go.ts";
-import { readPatches, targetPath } from "./native.ts";
+import { anyValue, branchName, fields, oneOf, text, verbatim } from "../../config/schema.ts";
+import type { RepoAddress } from "../../github/repo.ts";
+import type { Delivery, FileLayer } from "../model.ts";
+import { fillGoMessage, fillGoTemplate } from "../templates/go.ts";
+import { givenFields, readEntries, readOverrides, underOneName, type Warn } from "./gh_infra_entries.ts";
 
-const MAX_NAME_LENGTH = 150;
-const RENAMED_MODES = { patch: "additive", mirror: "authoritative" } as const;
-const mode = oneOf("additive", "create_only", "authoritative", "patch", "mirror").optional();
+/** GitHub refuses a longer title. */
+const MAX_TITLE_LENGTH = 256;
+
 const via = oneOf("push", "pull_request").optional();
-const any = anyValue.optional();
-
-const entry = fields({
-  path: targetPath,
-  content: verbatim.optional(),
-  source: any,
-  vars: mapOf(verbatim).optional(),
-  patches: any,
-  executable: flag.optional(),
-  reconcile: mode,
-  sync_mode: mode,
-  on_drift: any,
-});
 const specification = fields({
-  ...{ files: anyValue, repositories: any, via, commit_strategy: via, on_apply: via, on_drift: any },
-  ...{
-    commit_message: text.optional(),
-    branch: branchName.optional(),
-    pr_title: text.optional(),
-    pr_body: verbatim.optional(),
-  },
+  files: anyValue,
+  repositories: anyValue.optional(),
+  via,
+  commit_strategy: via,
+  on_apply: via,
+  on_drift: anyValue.optional(),
+  commit_message: text.optional(),
+  branch: text.optional(),
+  pr_title: text.optional(),
+  pr_body: verbatim.optional(),
 });
 
-/** A `File` or a `FileSet`: each repo's name where it is written, and its layers. */
+/** Each repo's name where it is written, and its layer. `nameOf` checks such a name. */
 export function readFileSet(
   document: Part,
-  owner: string,
-  isSet: boolean,
-  warn: (message: string) => void,
+  { owner, isSet, nameOf }: { owner: string; isSet: boolean; nameOf: (written: Part) => string },
+  warn: Warn,
 ): Array<[name: Part, FileLayer]> {
-  const spec = document.allowOnly(
-    "apiVersion",
-    "kind",
-    "metadata",
-    "spec",
-    ...document.entries().map(({ key }) => key).filter((key) => key.startsWith("_")),
-  ).at("spec");
-  const given = spec.parse(specification);
+  const anchors = document.entries().map(({ key }) => key).filter((key) => key.startsWith("_"));
+  const spec = document.allowOnly("apiVersion", "kind", "metadata", "spec", ...anchors).at("spec");
+  const given = givenFields(spec, specification, warn);
   if (!isSet && given.repositories !== undefined) {
     throw spec.at("repositories").error("a File is for one repo", "Make it a FileSet.");
   }
   const ownName = document.at("metadata").allowOnly("owner", "name").at("name");
-  const targets = isSet
-    ? spec.at("repositories").items().map((item) =>
-      typeof item.value === "object" ? [item.allowOnly("name", "overrides").at("name"), item.at("overrides")] : [item]
-    )
-    : [[ownName]];
-  const joined = ownName.parse(text.optional()) ?? targets.map(([name]) => name!.parse(text)).sort().join("+");
-  // Many names would make a branch that git refuses.
-  const name = joined.length <= MAX_NAME_LENGTH ? joined : createHash("sha1").update(joined).digest("hex").slice(0, 12);
+  const targets = isSet ? readTargets(spec.at("repositories"), nameOf) : [{ name: ownName }];
+  const setName = ownName.parse(text.nullish()) || targets.map(({ name }) => name.parse(text)).sort().join("+");
+  const generated = generatedNames(owner, setName);
+  const via = underOneName(spec, given, "via", "on_apply", "commit_strategy") ?? "push";
+  // A push uses no branch of its own, so gh-infra takes any name there.
+  const isBranchUsed = given.branch !== undefined && (via === "pull_request" || isBranchName(given.branch));
+  const branch = isBranchUsed ? spec.at("branch").parse(branchName) : generated.branch;
+  const sourceUrl = spec.origin.env.get("GH_INFRA_SOURCE_URL") ?? "";
+  const shared = readEntries(spec.at("files"), warn);
 
-  const message = given.commit_message ?? `chore: sync ${owner}/${name} files via gh-infra`;
-  const branch = given.branch ?? `gh-infra/sync-${owner}-${name}`.replace(/[^\w./+-]+/g, "-");
-  const delivery: Delivery = {
-    via: given.via ?? given.on_apply ?? given.commit_strategy ?? "push",
-    branch,
-    message,
-    title: given.pr_title,
-    body: given.pr_body,
-  };
-  const shared = spec.at("files").items().map(readRule);
-  return targets.map(([repo, overrides]) => {
-    const own = (overrides?.exists ? overrides.items().map(readRule) : []).filter(({ path, where }) =>
-      shared.some((rule) =>
-        path === rule.path ||
-        (isAtOrBelow(path, rule.path) &&
-          (!Array.isArray(rule.source) || rule.source.some((file) => `${rule.path}/${file.path}` === path)))
-      ) ||
-      warn(`${where}: the override of ${path} matches no file, and is left out`)
-    );
-    return [repo!, {
-      id: `gh-infra ${delivery.via === "push" ? document.where : branch}`,
+  return targets.map(({ name, overrides }) => {
+    // Templates see the names as the manifest spells them.
+    const repo: RepoAddress = { owner, name: nameOf(name) };
+    const filled = (key: "commit_message" | "pr_title" | "pr_body"): string | undefined =>
+      spec.at(key).locating(() => fillGoMessage(given[key] ?? "", repo, sourceUrl)) || undefined;
+    const message = filled("commit_message")?.trim();
+    const delivery: Delivery = {
+      via,
+      branch,
+      message: message || generated.message,
+      title: filled("pr_title") ?? (message ? undefined : generated.title),
+      body: filled("pr_body"),
+    };
+    const rules = [...shared.rules, ...overrides?.value ? readOverrides(overrides, shared, warn) : []];
+    return [name, {
+      id: `gh-infra ${via === "push" ? document.where : branch}`,
       delivery,
-      rules: [...shared, ...own],
+      rules: rules.map((rule) => ({ ...rule, template: (text, facts) => fillGoTemplate(text, { ...facts, repo }) })),
     }];
   });
 }
 
-function readRule(part: Part): FileRule {
-  const { path, content, source, vars, patches, executable, ...modes } = part.parse(entry);
-  if (content !== undefined && source !== undefined) {
-    throw part.error("content and source are mutually exclusive", "Keep one of them.");
-  }
-  const written = modes.reconcile ?? modes.sync_mode;
+function readTargets(list: Part, nameOf: (written: Part) => string): Array<{ name: Part; overrides?: Part }> {
+  const seen = new Set<string>();
+  return list.items().map((item) => {
+    const name = typeof item.value === "object" ? item.allowOnly("name", "overrides").at("name") : item;
+    const key = nameOf(name).toLowerCase();
+    if (seen.has(key)) throw item.error(`"${nameOf(name)}" stands twice`, "Keep one of the two.");
+    seen.add(key);
+    return { name, overrides: item.at("overrides") };
+  });
+}
+
+/** gh-infra's own names. Where git or GitHub would refuse one, a digest stands for the set's name in it. */
+export function generatedNames(owner: string, name: string): { branch: string; message: string; title: string } {
+  const digest = createHash("sha1").update(name).digest("hex").slice(0, 12);
+  const branchFor = (set: string): string => {
+    const plain = `${owner}-${set}`.replace(/[/ ]/g, "-").replaceAll("..", "").replace(/[~^:?*[\\]/g, "");
+    return `gh-infra/sync-${plain.slice(0, plain.split("").findLastIndex((one) => !"-.".includes(one)) + 1)}`;
+  };
+  const messageFor = (set: string): string => `chore: sync ${owner}/${set} files via gh-infra`;
+  const message = messageFor(/\p{Cc}/u.test(name) ? digest : name);
   return {
-    ...{ where: part.where, path, vars, executable, template: fillGoTemplate, isLenient: true },
-    source: source !== undefined ? readSource(part.at("source")) : content === undefined ? undefined : inline(content),
-    reconcile: written === "patch" || written === "mirror" ? RENAMED_MODES[written] : written,
-    patches: patches === undefined ? undefined : readPatches(part.at("patches")),
+    branch: branchFor(isBranchName(branchFor(name)) ? name : digest),
+    message,
+    title: message.length <= MAX_TITLE_LENGTH ? message : messageFor(digest),
   };
 }

@@ -1,13 +1,18 @@
+// gh-infra's manifests, with the meaning that its version 0.13 gives them, and the keys that later ones added.
 import type { Part } from "../../config/part.ts";
-import { fields, flag, listOf, oneOf, text } from "../../config/schema.ts";
+import { flag, listOf, oneOf, text } from "../../config/schema.ts";
 import { readFileSet } from "../../files/formats/gh_infra.ts";
 import { ownerName } from "../../fleet/dotfile.ts";
-import { type Fields, isFields } from "../json.ts";
+import { didYouMean } from "../../ui/suggest.ts";
+import { isFields } from "../json.ts";
 import { emptyLayer, type Layer, type NamedRepo, type Policy } from "../model.ts";
+import { readProtection, readRuleset, readVariable } from "./gh_infra_items.ts";
 import * as schema from "./native_schema.ts";
 import { OwnRepos } from "./own_repos.ts";
-import { rulesetEntry } from "./ruleset_schema.ts";
-import { finishedRuleset, keyed, labelItems, readRenamed, type Warn, warnUnsupported } from "./shared.ts";
+import { keyed, labelItems, readRenamed, type Warn, warnUnsupported } from "./shared.ts";
+
+const API_VERSION = "gh-infra/v1";
+const KINDS = ["Repository", "RepositorySet", "File", "FileSet"];
 
 const unchanged = (names: string, prefix = ""): Record<string, string> =>
   Object.fromEntries(names.split(" ").map((name) => [name, prefix + name]));
@@ -22,7 +27,10 @@ const BLOCKS: Record<string, Record<string, string>> = {
     ...unchanged("squash_merge_commit_title squash_merge_commit_message"),
     auto_delete_head_branches: "delete_branch_on_merge",
   },
-  security: unchanged("vulnerability_alerts automated_security_fixes private_vulnerability_reporting"),
+  security: {
+    ...unchanged("vulnerability_alerts automated_security_fixes private_vulnerability_reporting"),
+    ...unchanged("secret_scanning secret_scanning_push_protection"),
+  },
   actions: unchanged(
     "enabled allowed_actions sha_pinning_required workflow_permissions can_approve_pull_requests fork_pr_approval",
     "actions.",
@@ -33,70 +41,120 @@ const SELECTED_ACTIONS = unchanged(
   "github_owned_allowed verified_allowed patterns_allowed",
   "actions.selected_actions.",
 );
-const LISTS = ["topics", "labels", "label_sync", "variables", "rulesets", "branch_protection"];
-const UNSUPPORTED = ["milestones", "secrets"];
-
-const reconcile = fields({
-  labels: schema.reconcileMode.optional(),
-  rulesets: schema.reconcileMode.optional(),
-  branch_protection: schema.reconcileMode.optional(),
-});
+const RECONCILED = ["labels", "rulesets", "branch_protection"] as const;
+const LISTS = ["topics", "variables", ...RECONCILED];
+const UNSUPPORTED = ["milestones", "secrets", "environments", "pages"];
 
 /** One document of any kind. */
 export function readGhInfra(document: Part, warn: Warn): Policy[] {
-  document.at("apiVersion").parse(oneOf("gh-infra/v1"));
-  const kind = document.at("kind").parse(oneOf("Repository", "RepositorySet", "File", "FileSet"));
+  const kind = document.at("kind").parse(text);
+  if (!KINDS.includes(kind)) {
+    const hint = didYouMean(kind, KINDS) ?? `The kinds are ${KINDS.join(", ")}.`;
+    warn(`${document.at("kind").where}: the kind "${kind}" is not known, and its document is left alone. ${hint}`);
+    return [];
+  }
+  // gh-infra never looks at it.
+  if (document.at("apiVersion").value !== API_VERSION) {
+    warn(`${document.at("apiVersion").where}: apiVersion is not ${API_VERSION}, but the document is read as that`);
+  }
   const owner = document.at("metadata").at("owner").parse(ownerName);
   const repos = new OwnRepos(owner, warn);
-  const named = (name: Part, layers: Layer[]): NamedRepo => ({ name: repos.name(name), where: name.where, layers });
-  if (kind === "File" || kind === "FileSet") {
-    const targets = readFileSet(document, owner, kind === "FileSet", warn);
-    const repositories = targets.map(([name, layer]) => ({
+  const nameOf = (written: Part): string => repos.name(written);
+  const named = (name: Part, layers: Layer[]): NamedRepo => ({ name: nameOf(name), where: name.where, layers });
+  const repositories = kind.startsWith("File")
+    ? readFileSet(document, { owner, isSet: kind === "FileSet", nameOf }, warn).map(([name, layer]) => ({
       ...named(name, [{ ...emptyLayer(), files: [layer] }]),
       isMention: true,
-    }));
-    return [{ owner, defaults: [], groups: [], repositories }];
-  }
-  const isSet = kind === "RepositorySet";
-  document.allowOnly("apiVersion", "kind", "metadata", ...isSet ? ["defaults", "repositories"] : ["reconcile", "spec"]);
-  const metadata = document.at("metadata").allowOnly("owner", "name");
-  const defaults = readLayer(document.at("defaults").allowOnly("reconcile", "spec"), warn);
-  const repositories = isSet
-    ? document.at("repositories").items().map((repo) =>
-      named(repo.at("name"), [defaults, readLayer(repo.allowOnly("name", "reconcile", "spec"), warn)])
-    )
-    : [named(metadata.at("name"), [readLayer(document, warn)])];
+    }))
+    : readRepositories(document, kind === "RepositorySet", warn).map(([name, layers]) => named(name, layers));
   return [{ owner, defaults: [], groups: [], repositories }];
 }
 
-function readLayer(holder: Part, warn: Warn): Layer {
-  const spec = holder.at("spec").allowOnly(...Object.keys(TOP), ...Object.keys(BLOCKS), ...LISTS, ...UNSUPPORTED);
+function readRepositories(document: Part, isSet: boolean, warn: Warn): Array<[name: Part, Layer[]]> {
+  document.allowOnly("apiVersion", "kind", "metadata", ...isSet ? ["defaults", "repositories"] : ["reconcile", "spec"]);
+  const metadata = document.at("metadata").allowOnly("owner", "name");
+  if (!isSet) return [[metadata.at("name"), [readLayer(document, emptyLayer(), warn)]]];
+  const given = document.withoutEmptyKeys();
+  given.at("defaults").allowOnly("reconcile", "spec");
+  const defaults = readLayer(document.at("defaults"), emptyLayer(), warn);
+  if (!given.at("repositories").exists) {
+    warn(`${document.where}: this RepositorySet names no repo, so nothing comes of it`);
+    return [];
+  }
+  return document.at("repositories").items().map((repo) => [
+    repo.at("name"),
+    [defaults, readLayer(repo.allowOnly("name", "reconcile", "spec"), defaults, warn)],
+  ]);
+}
+
+function readLayer(written: Part, defaults: Layer, warn: Warn): Layer {
+  // A key without a value is absent, but for these lists, where it might mean "delete all".
+  const blank = RECONCILED.map((key) => written.at("spec").at(key)).find(({ value }) => value === null);
+  if (blank) throw blank.error("has no value", "Write [] for an empty list.");
+  const holder = written.withoutEmptyKeys();
+  const spec = holder.at("spec")
+    .allowOnly(...Object.keys(TOP), ...Object.keys(BLOCKS), ...LISTS, "label_sync", ...UNSUPPORTED);
   warnUnsupported(spec, UNSUPPORTED, warn);
-  const layer = emptyLayer();
+  const layer: Layer = { ...emptyLayer(), reconcile: readReconcile(holder, warn) };
   readSettings(spec, layer);
 
-  // Its topics are a single value: an override replaces them, and they are exact.
-  const topics = spec.at("topics").parse(listOf(schema.topic).optional());
-  const isMirrored = spec.at("label_sync").parse(oneOf("additive", "mirror").optional()) === "mirror";
-  layer.reconcile = {
-    topics: "authoritative",
-    ...isMirrored && { labels: "authoritative" },
-    ...holder.at("reconcile").parse(reconcile.optional()),
-  };
-  layer.replaces = topics ? ["topics"] : [];
-  const list = <T>(key: string, read: (list: Part) => T): T | undefined =>
-    spec.at(key).exists ? read(spec.at(key)) : undefined;
+  const patterns = "actions.selected_actions.patterns_allowed";
+  const ownPatterns = spec.at("actions").at("selected_actions").at("patterns_allowed");
+  if (keepsDefaults(ownPatterns, (defaults.settings[patterns] as string[] | undefined)?.length, warn)) {
+    delete layer.settings[patterns];
+  }
+  const list = <T>(key: keyof Layer["items"], read: (list: Part) => T): T | undefined =>
+    spec.at(key).exists && !keepsDefaults(spec.at(key), defaults.items[key]?.size, warn)
+      ? read(spec.at(key))
+      : undefined;
   layer.items = {
-    topics: topics && new Map(topics.map((name) => [name, {}])),
+    topics: list("topics", (part) => new Map(part.parse(listOf(schema.topic)).map((name) => [name, {}]))),
     labels: list("labels", (part) => labelItems(part, part.parse(listOf(schema.label)))),
-    variables: list("variables", (part) => keyed(part, part.items().map(readVariable))),
+    variables: list("variables", (part) => keyed(part, part.items().map((item) => readVariable(item, warn)))),
     rulesets: list("rulesets", (part) => keyed(part, part.items().map((item) => readRuleset(item, warn)))),
     branch_protection: list(
       "branch_protection",
-      (part) => keyed(part, part.parse(listOf(schema.protection)).map(({ pattern, ...rule }) => [pattern, rule])),
+      (part) => keyed(part, part.listed().map((item) => readProtection(item, defaults, warn))),
     ),
   };
+  layer.replaces = (["topics", "variables"] as const).filter((key) => layer.items[key]);
+  warnOfDropped(spec.at("variables"), layer, defaults, warn);
+  const labelSync = spec.at("label_sync");
+  if (labelSync.value === "mirror" && written.key !== "defaults" && !(layer.items.labels ?? defaults.items.labels)) {
+    warn(`${labelSync.where}: no labels are listed, so none is deleted. To delete all, write labels: [].`);
+  }
   return layer;
+}
+
+function warnOfDropped(list: Part, { items: { variables } }: Layer, defaults: Layer, warn: Warn): void {
+  const dropped = [...defaults.items.variables?.keys() ?? []].filter((name) => variables?.has(name) === false);
+  if (dropped.length === 0) return;
+  warn(
+    `${list.where}: these variables replace the defaults', as in gh-infra 0.13.0, which leaves out ${
+      dropped.join(", ")
+    }. Later versions merge the two, so repeat here what you need.`,
+  );
+}
+
+/** Whether a repo's own list is empty where the defaults have `inherited` items. */
+function keepsDefaults(list: Part, inherited: number | undefined, warn: Warn): boolean {
+  if (!inherited || !Array.isArray(list.value) || list.value.length > 0) return false;
+  warn(
+    `${list.where}: an empty list keeps the defaults' ${list.key}, as in gh-infra 0.13. For none, give this repo a Repository of its own.`,
+  );
+  return true;
+}
+
+function readReconcile(holder: Part, warn: Warn): Layer["reconcile"] {
+  const modes = holder.at("reconcile").allowOnly(...RECONCILED, "deployment_branch_policies");
+  warnUnsupported(modes, ["deployment_branch_policies"], warn);
+  const labelSync = holder.at("spec").at("label_sync").parse(oneOf("additive", "mirror").optional());
+  const given = RECONCILED.filter((key) => modes.at(key).exists);
+  return {
+    topics: "authoritative",
+    labels: labelSync === "mirror" ? "authoritative" : labelSync,
+    ...Object.fromEntries(given.map((key) => [key, modes.at(key).parse(schema.reconcileMode)])),
+  };
 }
 
 function readSettings(spec: Part, layer: Layer): void {
@@ -119,24 +177,4 @@ function readSettings(spec: Part, layer: Layer): void {
   } else if (pulls.exists) {
     layer.settings.has_pull_requests = pulls.parse(flag);
   }
-}
-
-function readVariable(part: Part): [string, Fields] {
-  const { name, value } = part.parse(fields({ name: schema.variableName, value: schema.variableValue }));
-  const expanded = value.replace(/\$\{(ENV_\w+)\}/g, (_, variable) => {
-    const found = part.origin.env.get(variable);
-    if (found !== undefined) return found;
-    throw part.error(`${variable} is not set`, "Set it in the environment.");
-  });
-  return [name, { value: expanded }];
-}
-
-/** Its rules are a mapping from each type to `true` or to the parameters. */
-function readRuleset(part: Part, warn: Warn): [string, Fields] {
-  const rules = part.at("rules").entries().flatMap((rule) => {
-    if (isFields(rule.value)) return [{ type: rule.key, parameters: rule.value }];
-    return rule.parse(flag) ? [{ type: rule.key }] : [];
-  });
-  const entry = part.parse(rulesetEntry, { ...part.value as Fields, ...part.at("rules").exists && { rules } });
-  return [part.at("name").parse(text), finishedRuleset(part, entry, false, warn)];
 }

@@ -1,0 +1,61 @@
+// One variable, ruleset or protection rule of a gh-infra manifest.
+import type { Part } from "../../config/part.ts";
+import { fields, flag, text } from "../../config/schema.ts";
+import { warnOfSpelling } from "../../files/formats/gh_infra_entries.ts";
+import { type Fields, isFields, pick } from "../json.ts";
+import type { Layer } from "../model.ts";
+import * as schema from "./native_schema.ts";
+import { rulesetEntry } from "./ruleset_schema.ts";
+import { finishedRuleset, type Warn } from "./shared.ts";
+
+const variable = fields({ name: schema.variableName, value: schema.variableValue });
+
+/** GitHub's names for the parameters that gh-infra calls otherwise. */
+const PARAMETER_NAMES = new Map([
+  ["contexts", "required_status_checks"],
+  ["required_checks", "required_status_checks"],
+  ["allows_fetch_and_merge", "update_allows_fetch_and_merge"],
+]);
+
+export function readVariable(part: Part, warn: Warn): [string, Fields] {
+  const { name, value } = part.parse(variable);
+  warnOfSpelling(part.at("value"), warn);
+  const [reference] = value.match(/\$\{ENV_\w+\}/) ?? [];
+  if (reference) warn(`${part.where}: ${reference} is stored as that very text: gh-infra fills it in for secrets only`);
+  return [name, { value }];
+}
+
+/** Its rules map each type to a flag or to the parameters. What it does not write stays as GitHub has it. */
+export function readRuleset(part: Part, warn: Warn): [string, Fields] {
+  part.allowOnly("name", "target", "enforcement", "bypass_actors", "conditions", "rules");
+  const [on, off]: [Map<string, Fields>, string[]] = [new Map(), []];
+  for (const rule of part.at("rules").entries()) {
+    if (isFields(rule.value)) {
+      const renamed = Object.entries(rule.value).map(([key, value]) => [PARAMETER_NAMES.get(key) ?? key, value]);
+      on.set(rule.key, Object.fromEntries(renamed));
+    } else if (rule.parse(flag)) on.set(rule.key, {});
+    else off.push(rule.key);
+  }
+  const listed = [...on].map(([type, parameters]) => ({ type, parameters }));
+  const entry = part.parse(rulesetEntry, { ...part.value as Fields, rules: listed });
+  const { rules: defaults, ...whole } = finishedRuleset(part, entry, false, warn);
+  // Unlike the other sections, absent bypass actors are none.
+  const sections = ["bypass_actors", ...["target", "enforcement"].filter((key) => part.at(key).exists)];
+  return [part.at("name").parse(text), {
+    ...pick(whole, entry.conditions?.ref_name ? [...sections, "conditions"] : sections),
+    rules: Object.fromEntries([...on].map(([type, given]) => [type, pick(defaults[type]!, Object.keys(given))])),
+    partial: { off, defaults },
+  }];
+}
+
+export function readProtection(part: Part, defaults: Layer, warn: Warn): [string, Fields] {
+  const { pattern, restrict_pushes, ...rule } = part.parse(schema.protection) as Fields & { pattern: string };
+  if (restrict_pushes !== undefined) {
+    warn(`${part.at("restrict_pushes").where}: "restrict_pushes" is left alone: gh-infra reads it, and never sends it`);
+  }
+  const merged = { ...defaults.items.branch_protection?.get(pattern), ...rule };
+  if ((merged.dismiss_stale_reviews || merged.require_code_owner_reviews) && merged.required_reviews === undefined) {
+    warn(`${part.where}: without required_reviews, whether ${pattern} needs reviews at all is left alone. Add it.`);
+  }
+  return [pattern, { ...rule, zero_may_be_off: true }];
+}
