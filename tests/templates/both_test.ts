@@ -15,7 +15,7 @@ Deno.test("what templates give", () => {
       [go, "<% .Vars.bin %> {{ .Version }} ${{ x }}", "apid {{ .Version }} ${{ x }}"],
       [go, 'a \n<%- if eq .Vars.a "2" %>b<% else if not (index .Vars "x") -%>\n c<% end %>', "ac"],
       [go, '<% "%>" %><% .Repo.Name | printf "%q" %><%/* none */%>', '%>"api"'],
-      [nunjucks, "{{ user.name | upper | safe }} {{ nope | default('d') }}", "A<B d"],
+      [nunjucks, "{{ user.name | upper }} {{ nope | default('d') }} ${{ a.b }}", "A<B d ${{ a.b }}"],
       [nunjucks, "{% for n in list %}\n  {% if not loop.last %}\n{{ n + 1 }}\n  {% endif %}\n{% endfor %}\n", "2\n"],
     ]
   ) assert.equal(fill(text), expected);
@@ -63,11 +63,7 @@ Deno.test("any template gives text or a clear error, and text without tags gives
 });
 
 Deno.test("any nest of conditions gives its plain text and its values, in both kinds of template", async () => {
-  const plain = fc.constantFrom("x", "${{ a }}", "%", "< ", "é", "} ").map((text) => ({
-    go: text,
-    jinja: text.replace("${{ a }}", "{% raw %}$&{% endraw %}"),
-    text,
-  }));
+  const plain = fc.constantFrom("x", "${{ b }}", "%", "< ", "é", "} ").map((text) => ({ go: text, jinja: text, text }));
   const value = fc.constant({ go: "<% .Vars.a %>", jinja: "{{ a }}", text: "1" });
   const { sequence } = fc.letrec((tie) => ({
     sequence: fc.array(fc.oneof({ maxDepth: 3 }, plain, value, tie("choice")), { maxLength: 3 }).map((parts) =>

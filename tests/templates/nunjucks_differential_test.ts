@@ -1,4 +1,5 @@
-// Generated templates give the real library's text, or are refused. `deno task fuzz` tries other seeds and more.
+// Generated templates give the real library's text without escaping, or are refused. Where the action's text would
+// differ, there is a warning. `deno task fuzz` tries other seeds and more cases.
 import assert from "node:assert/strict";
 import { QUICK, unlessRefused } from "../support/seed.ts";
 import { generator, VARS } from "./nunjucks_generator.ts";
@@ -9,9 +10,12 @@ function compare(count: number, next: () => Files): number {
   let rendered = 0;
   for (let round = 0; round < count; round++) {
     const files = next();
-    const text = unlessRefused(() => ours(files, VARS));
-    if (text === undefined) continue;
-    assert.deepEqual({ files, text }, { files, text: real(files, VARS) });
+    const warnings: string[] = [];
+    const text = unlessRefused(() => ours(files, VARS, (warning) => warnings.push(warning)));
+    // A `${{ }}` that is left alone counts as a refusal here.
+    if (text === undefined || warnings.some((warning) => warning.includes("is left as it is"))) continue;
+    assert.deepEqual({ files, text }, { files, text: real(files, VARS, false) });
+    if (warnings.length === 0) assert.deepEqual({ files, text }, { files, text: real(files, VARS) });
     rendered++;
   }
   return rendered / count;

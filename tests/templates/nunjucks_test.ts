@@ -27,7 +27,7 @@ Deno.test("a template gives the action's text, quirks included", () => {
       ['{{ name | replace(r/-/g, "_") }} {{ name | replace(r/(\\w+)-(\\w+)/, "$2.$1") }}', "my_app app.my"],
       ['{% import "v.njk" as v -%}\n {{ v.go }} {{ v._own is defined }} {{ v.q(name) }}', "1.22 false `my-app`"],
       ['{% from "v.njk" import q as quote %}{{ quote(1, by="*") }}', "*1*"],
-      ["{{ who }} {{ who | safe }}", "O&#39;Neil\\ O'Neil\\"],
+      ["{{ who | escape }} {{ who | safe }}", "O&#39;Neil\\ O'Neil\\"],
       ["{% if nope.x or nope | length %}x{% endif %}{{ nope or 'y' }}{{ nope and 'z' }}", "y"],
       ["{% raw %}${{ github.sha }}{% endraw %} ${{ '{{' }} a }} ${{ list[0] }}", "${{ github.sha }} ${{ a }} $1"],
       ["{{ not 1 == 2 }} {{ 1 ~ 2 + 3 }} {{ 2 * 3 // 2 }} {{ 3 > 2 > 1 }}", "false 123 2 false"],
@@ -43,18 +43,42 @@ Deno.test("a template gives the action's text, quirks included", () => {
   }
 });
 
-Deno.test("escaping that changes a value is a warning, once for each place", () => {
-  const warnings = [];
+function withWarnings(main: string) {
+  const warnings: string[] = [];
+  return { text: ours({ main, ...FILES }, VARS, (warning) => warnings.push(warning)), warnings };
+}
 
-  ours(
-    { main: "{{ name }}{{ who | e }}\n{% for a in list %}{{ who }}{% endfor %}" },
-    VARS,
-    (one) => warnings.push(one),
-  );
+Deno.test("a value that the action would escape is kept, with one warning for each place", () => {
+  assert.deepEqual(withWarnings("{{ name }}{{ who | safe }}\n{% for a in list %}{{ who }}{% endfor %}"), {
+    text: `my-app${VARS.who}\n${VARS.who}${VARS.who}`,
+    warnings: [
+      "line 2: ' is kept, where the action would write &#39;; " +
+      "for the same text in both, add | safe to keep it or | escape to change it",
+    ],
+  });
+});
 
-  assert.deepEqual(warnings, [
-    "line 2: ' is written as &#39;, as the action does; add | safe to keep it, or | escape if that is meant",
-  ]);
+Deno.test("a workflow's expressions are left as they are, with one warning for the file", () => {
+  for (
+    const expression of [
+      ...["secrets.TOKEN", "name.other", "github.ref == 'refs/heads/main'", "a && !b || c", "always()", "false"],
+      ...["steps.a-b.outputs.c", "steps.try-2nd.outcome", "name-suffix", "fromJson(needs.a.outputs.b).c", "a.*.b"],
+      ...["hashFiles('**/*.lock')", "format('{0} {1}', on, name)", "if eq(parameters.a, true)", "it's"],
+    ]
+  ) {
+    const written = `\${{ ${expression} }} \${{${expression}}}`;
+
+    const { text, warnings } = withWarnings(`{{ name }}\n${written}\n{{ name }}`);
+
+    assert.equal(text, `my-app\n${written}\nmy-app`);
+    assert.match(warnings.join("\n"), /^line 2: \$\{\{ … \}\} is left as it is.*\{% raw %\}.*$/);
+  }
+});
+
+Deno.test("a tag inside a workflow's expression is filled", () => {
+  const { text } = withWarnings("${{ secrets.{{ name | upper }} }} ${{ github.ref == '{{ name }}' }}");
+
+  assert.equal(text, "${{ secrets.MY-APP }} ${{ github.ref == 'my-app' }}");
 });
 
 Deno.test("a refusal gives the line, the cause and the way out", () => {
@@ -64,10 +88,6 @@ Deno.test("a refusal gives the line, the cause and the way out", () => {
     ['{% include "broken" %}', /^line 3 of broken: nope is not defined/],
     ['{% include "gone" %}', /the template gone does not exist/],
     ['{% from "v.njk" import nope %}', /nope cannot be imported/],
-    ["${{ secrets.TOKEN }}", /secrets is not defined.*\{% raw %\}/],
-    ["${{ github.ref == 'main' }}", /github is not defined.*\{% raw %\}/],
-    ["\n${{ a || b }}", /^line 2: .*\{% raw %\}/],
-    ["${{ always() }}", /always is not a macro.*\{% raw %\}/],
     ["{{ name | uper }}", /no filter uper. Did you mean "upper"/],
     ["{{ list | upper }}", /the filter upper fails/],
     ["{{ list | random }}", /would change at each run/],

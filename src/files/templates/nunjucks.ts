@@ -7,7 +7,10 @@ import { compileTemplate } from "./nunjucks/tags/statements.ts";
 
 export type { Loader };
 
-/** Renders as repo-file-sync-action does. `warn` hears of text that is the action's, but probably not what was meant. */
+/**
+ * Renders as repo-file-sync-action does, but escapes no HTML and leaves a workflow's `${{ }}` alone. `warn` hears of
+ * each place where the action's text would differ.
+ */
 export function fillNunjucks(
   text: string,
   vars: Record<string, unknown>,
@@ -22,8 +25,8 @@ export function fillNunjucks(
     warn,
     compile(text, name) {
       if (!compiled.has(text)) {
-        const source = { text, name };
-        compiled.set(text, compileTemplate(parse(source, run.budget), source, run));
+        const source = { text, name, dollars: new Map() };
+        compiled.set(text, compileTemplate(parse(source, run), source, run));
       }
       return compiled.get(text)!;
     },

@@ -1,9 +1,10 @@
 // Values: variables, literals, lookups, calls, filters and tests.
 import library from "nunjucks/src/lib.js";
 import { ConfigError } from "../../../ui/errors.ts";
+import { WorkflowExpression } from "./dollars.ts";
 import { compileMacro } from "./macros.ts";
 import { compileOperators, isOperator } from "./operators.ts";
-import { unsupported, USE_RAW } from "./refusal.ts";
+import { unsupported } from "./refusal.ts";
 import { atNode, type Evaluate, Locals, nameOf, type Node, type Scope, type State, textOf } from "./state.ts";
 import { applyFilter, applyTest } from "./values/filters.ts";
 import { call, globalsOf } from "./values/functions.ts";
@@ -11,22 +12,20 @@ import { callMethod, growable, memberOf } from "./values/members.ts";
 
 /** The slot of a block's `super()`. No variable can have this name. */
 export const SUPER = "super()";
-/** What the expressions of GitHub Actions and Azure Pipelines start with. */
-const WORKFLOW_CONTEXTS =
-  /^(github|env|vars|jobs?|steps|runner|secrets|strategy|matrix|needs|inputs|parameters|variables)$/;
 
 export function compileExpression(node: Node, scope: Scope): Evaluate {
   if (!node) throw new Error("a value is missing");
   return atNode(node, scope, () => {
     const evaluate = scope.superCalls.has(node) ? compileSuper(scope) : compileValue(node, scope);
-    const isWorkflow = scope.isAfterDollar && node.typename === "Symbol" && WORKFLOW_CONTEXTS.test(node.value);
-    if (!isWorkflow && !scope.printed.has(node)) return evaluate;
+    if (!scope.printed.has(node)) return evaluate;
     return (state) => {
       const value = evaluate(state);
-      if (value !== undefined || state.output.isDropped) return value;
+      if (value !== undefined) return value;
+      if (scope.isAfterDollar) throw new WorkflowExpression();
+      if (state.output.isDropped) return value;
       throw new ConfigError(
         `${pathOf(node)} is not defined`,
-        scope.isAfterDollar ? USE_RAW : 'Define it under template, or add | default("") to print nothing.',
+        'Define it under template, or add | default("") to print nothing.',
       );
     };
   });

@@ -1,17 +1,26 @@
 // The library's parser, with the action's options. Two of its searches take quadratic time, so they are bounded here.
 import lexer from "nunjucks/src/lexer.js";
 import parser from "nunjucks/src/parser.js";
-import type { Budget } from "./budget.ts";
+import { valueAt, warnOfExpression } from "./dollars.ts";
 import { located, type Source } from "./refusal.ts";
-import type { Node } from "./state.ts";
+import type { Node, Run } from "./state.ts";
 
-export function parse(source: Source, budget: Budget): Node {
-  const { text } = source;
+export function parse(source: Source, run: Run): Node {
+  const [{ text }, { budget }] = [source, run];
   const tokens = lexer.lex(text, { trimBlocks: true, lstripBlocks: true });
   const [nextToken, extractRegex] = [tokens.nextToken.bind(tokens), tokens._extractRegex.bind(tokens)];
   tokens.nextToken = () => {
     budget.step();
-    return nextToken();
+    const { index, lineno, colno } = tokens;
+    if (tokens.in_code || index === 0 || !text.startsWith("${{", index - 1)) return nextToken();
+    const written = valueAt(text, index, run);
+    if (written) {
+      source.dollars.set(`${lineno}:${colno}`, written);
+      return nextToken();
+    }
+    warnOfExpression(source, lineno, run);
+    tokens.forwardN(2);
+    return { type: lexer.TOKEN_DATA, value: "{{", lineno, colno };
   };
   // The pattern for `endraw` starts with "anything", so where it fails at the start it fails everywhere.
   tokens._extractRegex = (pattern: RegExp) => {

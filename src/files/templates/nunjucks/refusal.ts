@@ -5,13 +5,13 @@ export interface Source {
   text: string;
   /** As another template named it. The caller knows the name of the first. */
   name?: string;
+  /** The text of each `${{ }}` that may be a value, by "line:column". */
+  dollars: Map<string, string>;
 }
 
-export const USE_RAW = "Put {% raw %} and {% endraw %} around an Actions expression: Nunjucks reads its braces too.";
+export class LocatedError extends ConfigError {}
 
-class LocatedError extends ConfigError {}
-
-export function unsupported(what: string, hint = "Write it another way: see docs/templates-nunjucks.md."): ConfigError {
+export function unsupported(what: string, hint = "Write it another way."): ConfigError {
   return new ConfigError(`${what} is not supported`, hint);
 }
 
@@ -27,9 +27,6 @@ export function located(error: unknown, source: Source, line: number): ConfigErr
   const place = placeOf(source, line);
   if (error instanceof ConfigError) return new LocatedError(`${place}: ${message}`, hint!);
   if (/call stack/.test(message)) return new LocatedError(`${place}: the template is nested too deep`, "Simplify it.");
-  const isActions = source.text.split("\n", line + 1)[line]?.includes("${{");
-  return new LocatedError(
-    `${place}: the template cannot be read: ${message}`,
-    isActions ? USE_RAW : "Check its tags, and the values that they are given.",
-  );
+  const cause = `${place}: the template cannot be read: ${message}`;
+  return new LocatedError(cause, "Check its tags, and the values that they are given.");
 }

@@ -56,11 +56,8 @@ export function compileTemplate(root: Node, source: Source, run: Run): Template 
 function compileBody(body: Node, scope: Scope): Execute {
   // An `elif` is an `if` in place of the body.
   const children: Node[] = body.children ?? [body];
-  const statements = children.map((node, at): Execute => {
-    const before = children[at - 1]?.children?.[0];
-    const isAfterDollar = before?.typename === "TemplateData" && before.value.endsWith("$") &&
-      node.typename === "Output";
-    const execute = atNode(node, scope, () => compileStatement(node, { ...scope, isAfterDollar }));
+  const statements = children.map((node): Execute => {
+    const execute = atNode(node, scope, () => compileStatement(node, scope));
     if (!CONTINUED.includes(node.typename)) return execute;
     return (state) => {
       state.locals = new Locals(state.locals);

@@ -43,10 +43,12 @@ export function applyTest(name: string, args: unknown[], budget: Budget): unknow
   return named(tests, "test", name)(...SHALLOW.has(name) ? args : budget.checked(args));
 }
 
-/** As in Nunjucks 3.2.3, which the action ships. The next version also escapes a backslash. */
+/** What Nunjucks 3.2.3, which the action ships, escapes. The next version adds the backslash. */
+export const HTML = /[&"'<>]/;
+
 export function escaped(text: string): string {
   const entities: Record<string, string> = { "&": "&amp;", '"': "&quot;", "'": "&#39;", "<": "&lt;", ">": "&gt;" };
-  return text.replace(/[&"'<>]/g, (character) => entities[character]!);
+  return text.replace(new RegExp(HTML, "g"), (character) => entities[character]!);
 }
 
 function charge(name: string, [value, first, second]: unknown[], sizeOfArgs: number, budget: Budget): void {
