@@ -6,6 +6,7 @@ import type { RepoAddress } from "../github/repo.ts";
 import { decodeExactly, editText } from "../merge/encoding.ts";
 import { checkFragment, formatOf } from "../merge/merge.ts";
 import { ConfigError, explain, UserError } from "../ui/errors.ts";
+import { patchAsGhInfra } from "./formats/gh_infra_patch.ts";
 import {
   DEFAULT_DELIVERY,
   type FileLayer,
@@ -186,7 +187,8 @@ function patched(bytes: Uint8Array, { patches = [], isLenient }: Piece): Uint8Ar
       let result: string | false;
       try {
         const [only, ...more] = parsePatch(patch);
-        result = !!only?.hunks.length && more.length === 0 && applyPatch(start, only);
+        const exact = isLenient && only ? patchAsGhInfra(start, only.hunks, patch.endsWith("\n")) : undefined;
+        result = !!only?.hunks.length && more.length === 0 && (exact ?? applyPatch(start, only));
       } catch (error) {
         throw new ConfigError(
           `patch ${index + 1} is not a unified diff: ${explain(error).message}`,

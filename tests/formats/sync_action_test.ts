@@ -18,7 +18,7 @@ Deno.test("repo-file-sync-action: groups, branches, folders, exclusions and temp
     LICENSE: "MIT\n",
     "ci/a": "a",
     "ci/own": "shared",
-    "t.md": '{% for name in users %}\n{{ name | safe }} "{% raw %}${{ github.sha }}{% endraw %}"\n{% endfor %}\n',
+    "t.md": '{% for name in users %}\n{{ name }} "${{ github.sha }}"\n{% endfor %}\n',
     [CONFIG]: `group:
   repos: |
     acme/api
@@ -183,7 +183,7 @@ Deno.test("a template gets the action's values, search root and bytes, and its p
   });
 });
 
-Deno.test("a value that Nunjucks escapes is delivered so, with one warning for all repos", async () => {
+Deno.test("a value that the action would escape is kept, with one warning for all repos", async () => {
   await using world = await reposWith({ api: {}, web: {} });
   world.folder.write({
     t: "{{ name }}",
@@ -192,7 +192,7 @@ Deno.test("a value that Nunjucks escapes is delivered so, with one warning for a
 
   const { document } = await world.command(`apply ${PUSH} --yes`);
 
-  assert.equal(world.remote("web").file("t"), "O&#39;Neil");
+  assert.equal(world.remote("web").file("t"), "O'Neil");
   assert.match(document.warnings.join("\n"), /^.github\/sync.yml:1: t: line 1: .*safe.*$/);
 });
 
