@@ -136,6 +136,7 @@ Deno.test("a template that would run or grow without end is refused", () => {
     ['{% extends "main" %}', /templates are nested more than 16 deep/],
     ["{% macro m() %}{{ m() }}{% endmacro %}{{ m() }}", /nested more than 200 deep/],
     [`{{ ${"(".repeat(20_000)} }}`, /nested too deep/],
+    [`{{ 1${" ~ 1".repeat(20_000)} }}`, /nested too deep/],
     ["{% set a = [] %}{{ a.push(a) }}{{ a }}", /makes too much/],
     ["{% set a = [1] %}{% for b in a %}{% set c = a.push(b) %}{% endfor %}", /makes too much/],
     [`${" ".repeat(100_000)}x{{- 1 }}`, /makes too much/],

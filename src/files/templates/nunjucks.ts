@@ -2,6 +2,7 @@
 // turn each node into a closure that does what the generated code would do. What we cannot match is refused.
 import { Budget } from "./nunjucks/budget.ts";
 import { parse } from "./nunjucks/parse.ts";
+import { located, type Source } from "./nunjucks/refusal.ts";
 import { Context, Frame, type Loader, type Run, type Template } from "./nunjucks/state.ts";
 import { compileTemplate } from "./nunjucks/tags/statements.ts";
 
@@ -23,18 +24,17 @@ export function fillNunjucks(
   const run: Run = {
     budget: new Budget(),
     warn,
-    compile(text, name) {
-      if (!compiled.has(text)) {
-        const source = { text, name, dollars: new Map() };
-        compiled.set(text, compileTemplate(parse(source, run), source, run));
-      }
-      return compiled.get(text)!;
-    },
+    compile: (text, name) => compiled.getOrInsertComputed(text, () => compile({ text, name, dollars: new Map() }, run)),
   };
-  const file = { template: run.compile(text), load };
-  return file.template.render(
-    new Context(Object.entries(vars), file),
-    Object.assign(new Frame(), { topLevel: true }),
-    load,
-  );
+  const template = run.compile(text);
+  const frame = Object.assign(new Frame(), { topLevel: true });
+  return template.render(new Context(Object.entries(vars), { template, load }), frame, load);
+}
+
+function compile(source: Source, run: Run): Template {
+  try {
+    return compileTemplate(parse(source, run), source, run);
+  } catch (error) {
+    throw located(error, source, 0);
+  }
 }

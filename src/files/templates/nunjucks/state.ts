@@ -112,6 +112,9 @@ export interface Scope {
   isAfterDollar?: boolean;
 }
 
+/** About the bytes that a node's closures take. Nested loops are compiled many times over. */
+const NODE_SIZE = 1024;
+
 /** Compiles one node. Each run of it is a step, and a failure at either time names its line. */
 export function atNode<T>(node: Node, { run, source }: Scope, compile: () => (state: State) => T): (state: State) => T {
   const guarded = <Input, Result>(work: (input: Input) => Result, input: Input): Result => {
@@ -122,7 +125,7 @@ export function atNode<T>(node: Node, { run, source }: Scope, compile: () => (st
       throw located(error, source, node.lineno);
     }
   };
-  const compiled = guarded(compile, undefined);
+  const compiled = guarded(() => (run.budget.spend(NODE_SIZE), compile()), undefined);
   return (state) => guarded(compiled, state);
 }
 

@@ -55,7 +55,9 @@ function charge(name: string, [value, first, second]: unknown[], sizeOfArgs: num
   const length = Number((value as { length?: unknown } | undefined)?.length) || 0;
   if (FOR_EACH_ITEM.has(name)) budget.reserve(length * (isText(value) ? 1 + sizeOfArgs : ITEM_SIZE + sizeOfArgs));
   if (name === "slice" || (name === "batch" && second)) budget.reserve(Number(first) * (ITEM_SIZE + sizeOfArgs));
-  if (name === "center") budget.reserve(Number(first || 80) - length);
+  // The library adds blanks one at a time, and each then takes the room of two items.
+  if (name === "center") budget.reserve((Number(first || 80) - length) * 2 * ITEM_SIZE);
+  if (name === "indent") budget.reserve(Number(first) * 2 * ITEM_SIZE);
   if (name === "indent" && isText(value)) budget.reserve(String(value).split("\n").length * Number(first));
   if (name === "striptags") budget.spend(length ** 2);
   if (name === "replace") {
