@@ -101,9 +101,9 @@ Deno.test("gh-infra: authoritative deletes only in what gh-infra takes for a fol
   assert.deepEqual(Object.keys(world.remote("api").files()), ["README.md", "a/x", "b/old", "b/x", "c/x", "d"]);
 });
 
-Deno.test("gh-infra: a text gets its last line ending before it is patched", async () => {
+Deno.test("gh-infra: a text gets a last line ending before it is patched, and a patch adds none of its own", async () => {
   await using world = await reposWith({ api: {} });
-  const patch = JSON.stringify("--- a/a\n+++ b/a\n@@ -1 +1,2 @@\n one\n+two\n");
+  const patch = JSON.stringify("--- a/a\n+++ b/a\n@@ -1 +1,2 @@\n one\n+two");
   world.folder.write({
     "empty.patch": "",
     "m.yaml": fileSet(`{ path: a, content: one, patches: [${patch}, empty.patch] }`),
@@ -111,7 +111,7 @@ Deno.test("gh-infra: a text gets its last line ending before it is patched", asy
 
   await world.converge("m.yaml");
 
-  assert.equal(world.remote("api").file("a"), "one\ntwo\n");
+  assert.equal(world.remote("api").file("a"), "one\ntwo");
 });
 
 Deno.test("gh-infra: only `executable` makes a file executable", { ignore: WINDOWS }, async () => {

@@ -214,6 +214,8 @@ Deno.test("gh-infra: each setting that is left alone or may surprise is named, w
       [set("{ topics: [a] }", "{ topics: [] }"), 0, /:5: an empty list keeps the defaults' topics/],
       [`${HEAD}kind: RepositorySet`, 0, /names no repo/],
       [`${HEAD}kind: Repositry`, 0, /:3: the kind "Repositry" is not known.*Repository/],
+      [HEAD, 0, /there is no kind, so this document is left alone/],
+      [`${HEAD}kind: repository`, 0, /^$/],
       [repository("{}").replace("v1", "v2"), 0, /:1: apiVersion is not gh-infra\/v1/],
       [repository("{ labels: }"), 1, /:4: spec\.labels: has no value/],
       [repository("{ rulesets: [{ name: a, template: b }] }"), 1, /:4: spec\.rulesets\.template: unknown key/],

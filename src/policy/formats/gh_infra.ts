@@ -4,6 +4,7 @@ import { flag, listOf, oneOf, text } from "../../config/schema.ts";
 import { readFileSet } from "../../files/formats/gh_infra.ts";
 import { ownerName } from "../../fleet/dotfile.ts";
 import { didYouMean } from "../../ui/suggest.ts";
+import { equalsIgnoringCase } from "../../ui/text.ts";
 import { isFields } from "../json.ts";
 import { emptyLayer, type Layer, type NamedRepo, type Policy } from "../model.ts";
 import { readProtection, readRuleset, readVariable } from "./gh_infra_items.ts";
@@ -47,10 +48,12 @@ const UNSUPPORTED = ["milestones", "secrets", "environments", "pages"];
 
 /** One document of any kind. */
 export function readGhInfra(document: Part, warn: Warn): Policy[] {
-  const kind = document.at("kind").parse(text);
-  if (!KINDS.includes(kind)) {
-    const hint = didYouMean(kind, KINDS) ?? `The kinds are ${KINDS.join(", ")}.`;
-    warn(`${document.at("kind").where}: the kind "${kind}" is not known, and its document is left alone. ${hint}`);
+  const writtenKind = document.at("kind").parse(text.nullish()) ?? "";
+  const kind = KINDS.find((known) => equalsIgnoringCase(known, writtenKind));
+  if (!kind) {
+    const hint = didYouMean(writtenKind, KINDS) ?? `The kinds are ${KINDS.join(", ")}.`;
+    const cause = writtenKind ? `the kind "${writtenKind}" is not known` : "there is no kind";
+    warn(`${document.at("kind").where}: ${cause}, so this document is left alone. ${hint}`);
     return [];
   }
   // gh-infra never looks at it.
