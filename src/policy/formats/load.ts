@@ -1,4 +1,4 @@
-import { join, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { entriesAt, entryAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
 import { isSyncConfig } from "../../files/formats/sync_action.ts";
@@ -129,7 +129,9 @@ function readDocuments(documents: Part[], { hasSelection, warn }: LoadOptions): 
   const hasManifests = documents.some(isManifest);
   return documents.flatMap((document) => {
     const has = (key: string): boolean => document.at(key).exists;
-    if (isSyncConfig(document)) return readSyncAction(document, warn);
+    // A labeler's `area/docs: [globs]` has the same shape.
+    const maySync = !hasManifests || /sync/i.test(basename(document.file.name));
+    if (maySync && isSyncConfig(document)) return readSyncAction(document, warn);
     if (has("apiVersion") || has("kind")) return readGhInfra(document, warn);
     if (has("repos") && (has("id") || has("settings") || has("files"))) return readXfg([document], warn);
     if (isExportedRulesets(document)) return readExportedRulesets(document, hasSelection, warn);
