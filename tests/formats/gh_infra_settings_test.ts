@@ -191,7 +191,7 @@ Deno.test("gh-infra: protection with 0 reviews and restrict_pushes locks no bran
 
 Deno.test("gh-infra: documents and files that are not its own do not stop the others", async () => {
   await using world = await having(`kind: Deployment\nspec: {}\n---\n${repository("{ description: Ours }")}`);
-  world.folder.write({ "dependabot.yml": "version: 2\nupdates: []\n" });
+  world.folder.write({ "dependabot.yml": "version: 2\nupdates: []\n", "labeler.yml": "area/docs: [docs/**]\n" });
 
   await world.converge(".");
 
