@@ -20,8 +20,8 @@ interface Setting {
   value: string;
   valueStart: number;
   valueEnd: number;
-  /** After its comment too. */
-  end: number;
+  /** With the blanks before it. To some programs it is part of the value, so a fragment's goes along. */
+  comment: string;
 }
 
 interface Section {
@@ -30,6 +30,9 @@ interface Section {
   /** Of its header or last setting. Absent where the top of the file has none. */
   end?: number;
 }
+
+/** In setup.cfg, `pkg ; python_version < "3.9"` is one requirement. */
+const COMMENT_START = /\s(?:#|;(?![ (]*(?:python|platform|sys|os|implementation)[_.]\w+ *(?:[<>=!~]|in |not in )))/;
 
 function parse(text: string): Map<string, Section> {
   let section: Section = { name: "", settings: [] };
@@ -46,7 +49,8 @@ function parse(text: string): Map<string, Section> {
         : above.value === "" || above.value.includes("\n") || !/^\[|[=:]/.test(content))
     ) {
       const valueEnd = start + indent.length + withoutComment(content).length;
-      Object.assign(above, { value: text.slice(above.valueStart, valueEnd).replaceAll("\r", ""), valueEnd, end });
+      const value = text.slice(above.valueStart, valueEnd).replaceAll("\r", "");
+      Object.assign(above, { value, valueEnd, comment: text.slice(valueEnd, end).trimEnd() });
     } else if (content.startsWith("[")) {
       const name = /^\[(.*)\]\s*(?:[;#].*)?$/.exec(content)?.[1]?.trim();
       if (!name) throw syntaxError("INI", text, start, "a section's name must stand in [ and ]");
@@ -64,7 +68,7 @@ function parse(text: string): Map<string, Section> {
         value,
         valueStart,
         valueEnd: valueStart + value.length,
-        end,
+        comment: text.slice(valueStart + value.length, end).trimEnd(),
       };
       section.settings.push(above);
     }
@@ -87,7 +91,7 @@ function splitSetting(content: string): { key: string; valueAt: number; value: s
 }
 
 function withoutComment(text: string): string {
-  if (!/^["']/.test(text)) return text.split(/\s[;#]/)[0]!.trimEnd();
+  if (!/^["']/.test(text)) return text.split(COMMENT_START)[0]!.trimEnd();
   return /^("[^"]*"|'[^']*')\s+[;#]/.exec(text)?.[1] ?? text;
 }
 
@@ -116,7 +120,9 @@ export function mergeIni(
         (model?.separator.includes("=") || !(setting.key.includes(":") || setting.value.includes("=")));
       const { separator } = isSafe ? model ?? setting : setting;
       expected.set({ ...setting }, descriptionOf(name, setting));
-      return `\n${name === "" ? "" : (model ?? setting).indent}${setting.key}${separator}${setting.value}`;
+      return `\n${
+        name === "" ? "" : (model ?? setting).indent
+      }${setting.key}${separator}${setting.value}${setting.comment}`;
     };
     let added = "";
     for (const [key, wanted] of byKey(parts.flatMap(({ settings }) => settings))) {
@@ -172,6 +178,7 @@ function hasValue({ value }: Setting): boolean {
 }
 
 function newValue(old: Setting, wanted: Setting): Splice {
-  if (hasValue(old) && hasValue(wanted)) return { start: old.valueStart, end: old.valueEnd, text: wanted.value };
-  return { start: old.valueStart - old.separator.length, end: old.valueEnd, text: wanted.separator + wanted.value };
+  const text = wanted.value + (old.comment ? "" : wanted.comment);
+  if (hasValue(old) && hasValue(wanted)) return { start: old.valueStart, end: old.valueEnd, text };
+  return { start: old.valueStart - old.separator.length, end: old.valueEnd, text: wanted.separator + text };
 }

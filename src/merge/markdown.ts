@@ -1,4 +1,4 @@
-import { blocksOf, frontMatterLength, headingsOf } from "./markdown_blocks.ts";
+import { blocksOf, endsBefore, frontMatterLength, headingsOf } from "./markdown_blocks.ts";
 import { keptDefinitions } from "./markdown_definitions.ts";
 import { insertion, lineStart, MergeError, type Splice, spliced } from "./tree.ts";
 
@@ -21,6 +21,12 @@ export function mergeMarkdown(text: string, fragment: string, options: MarkdownO
   throw new MergeError("the fragment would run into the text around it", "Close each code fence and comment, in both.");
 }
 
+/** An open block takes in all that follows, also the headings that a person sees as further sections. */
+function refuseOpenBlock(text: string, whose: string): void {
+  if (endsBefore(text, "\n\n")) return;
+  throw new MergeError(`${whose} has a code fence, comment or HTML block that is never closed`, "Close it.");
+}
+
 function withFragment(
   text: string,
   fragment: string,
@@ -40,7 +46,8 @@ function withFragment(
   }
 
   const start = heading?.end ?? top;
-  const end = (heading && headings.find((one) => one.start > start && one.level <= level)?.start) ?? text.length;
+  const next = heading && headings.find((one) => one.start > start && one.level <= level);
+  const end = next?.start ?? text.length;
   const body = text.slice(start, end);
   const present = trimmed(body.replaceAll("\r\n", "\n"));
   const first = start + (present ? lineStart(body, body.search(/\S/)) : body.length);
@@ -52,9 +59,14 @@ function withFragment(
   }
   if (present === content) return text;
   if (!present) return withBlock(text, end, content);
-  const replaced = withDefinitions(content, body, text.slice(0, start) + text.slice(end), end === text.length);
+  const replaced = withDefinitions(content, body, text.slice(0, start) + text.slice(end), !next);
   if (present === replaced) return text;
-  return spliced(text, [{ start: first, end: start + body.trimEnd().length, text: replaced }]);
+  refuseOpenBlock(body, "it");
+  if (next || replaced !== content) refuseOpenBlock(content, "the fragment");
+  const last = start + body.trimEnd().length;
+  // HTML, for one, goes on until a blank line.
+  const gap = next && !endsBefore(replaced, text.slice(last, end), text.slice(end, next.end)) ? "\n" : "";
+  return spliced(text, [{ start: first, end: last, text: replaced + gap }]);
 }
 
 /** The content, and below it the definitions that stay of the body that it replaces. */
@@ -96,6 +108,8 @@ function trimmed(text: string): string {
 
 /** With a blank line on each side. `at` starts a line, or ends the text. */
 function withBlock(text: string, at: number, block: string): string {
+  if (at < text.length) refuseOpenBlock(block, "the fragment");
+  else refuseOpenBlock(text.slice(frontMatterLength(text)), "it");
   const before = text.slice(Math.max(0, at - 4), at).replaceAll("\r", "");
   const gap = at === 0 || before.endsWith("\n\n") ? "" : before.endsWith("\n") ? "\n" : "\n\n";
   return spliced(text, [insertion(at, `${gap}${block}\n${at < text.length ? "\n" : ""}`)]);

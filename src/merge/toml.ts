@@ -37,7 +37,8 @@ function namesOf({ keys }: AST.TOMLKey): string[] {
 export function parseToml(text: string): Tree {
   let top: AST.TOMLTopLevelTable;
   try {
-    [top] = parseTOML(text).body;
+    // The parser gives a wrong range for a 0 at the very end.
+    [top] = parseTOML(text.endsWith("0") ? `${text}\n` : text).body;
   } catch (error) {
     throw error instanceof ParseError ? syntaxError("TOML", text, error.index, error.message) : error;
   }

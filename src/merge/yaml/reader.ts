@@ -105,7 +105,7 @@ export class YamlReader {
     const source = this.text.slice(node.range![0], node.range![1]);
     let content = String(node.value);
     // The library supplies the missing line ending. The standard, libyaml and Go's parser do not.
-    const isCutOff = node.range![1] === this.text.length && /\S/.test(source.slice(source.lastIndexOf("\n") + 1));
+    const isCutOff = node.range![1] === this.text.length && !source.endsWith("\n");
     if (node.type!.startsWith("BLOCK") && isCutOff && content.endsWith("\n")) {
       [this.unended, content] = [node, content.slice(0, -1)];
     }
@@ -139,7 +139,7 @@ export class YamlReader {
         continue;
       }
       // `on` and `"on"` are one key to people, and so to a merge, unless a mapping has both.
-      const text = isScalar(pair.key) ? String(pair.key.value) : key instanceof Literal ? key.text : key;
+      const text = key instanceof Literal ? key.text || key.meaning : key;
       const isOther = typeof text !== "string" || (own.has(text) && identity(own.get(text)!) !== identity(key));
       const name = isOther ? `\0${identity(key)}` : text;
       if (own.has(name)) {
