@@ -57,7 +57,7 @@ export function headingsOf(text: string): Heading[] {
 
 /** Whether a heading is still one when it follows the text after these line endings. */
 export function endsBefore(text: string, gap: string, heading = "# Next"): boolean {
-  const start = lineStart(text, parseMarkdown(text).children.at(-1)?.position!.start.offset ?? 0);
+  const start = lineStart(text, parseMarkdown(text).children.at(-1)?.position?.start.offset ?? 0);
   const before = text.slice(start) + gap;
   const last = fromMarkdown(before + heading, { extensions: [BLOCKS_ONLY] }).children.at(-1)!;
   return last.type === "heading" && last.position!.start.offset! >= before.length;

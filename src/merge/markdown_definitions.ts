@@ -9,13 +9,13 @@ interface Span {
 }
 
 interface Definition extends Span {
-  /** Absent for a comment among the definitions. */
-  label?: string;
+  /** For a comment, its whole text. */
+  label: string;
+  isComment?: boolean;
 }
 
-const LABELS = /\[((?:[^[\]\\]|\\.)+)\]/gs;
-/** CommonMark has no footnotes, and reads one as a paragraph, with the definitions that follow it. */
-const DEFINING_LINE = /^ {0,3}\[((?:[^[\]\\]|\\.)+)\]:/gm;
+const LABELS = /(?<!\\)\[((?:[^[\]\\]|\\.){1,999})\]/gs;
+const DEFINING_LINE = /^ {0,3}\[((?:[^[\]\\]|\\.){1,999})\]:/gm;
 const COMMENT = /^\s*<!--(?:(?!-->)[^])*-->\s*$/;
 
 /**
@@ -25,8 +25,7 @@ const COMMENT = /^\s*<!--(?:(?!-->)[^])*-->\s*$/;
 export function keptDefinitions(body: string, content: string, rest: string, isLast: boolean): Span[] {
   const redefined = new Set(definitionsOf(content).map(({ label }) => label));
   const all = definitionsOf(body);
-  const isOwn = ({ label, start, end }: Definition): boolean =>
-    label === undefined ? !content.includes(body.slice(start, end).replaceAll("\r", "")) : !redefined.has(label);
+  const isOwn = ({ label }: Definition): boolean => !redefined.has(label);
   const kept = new Set(isLast ? footOf(body, all).filter(isOwn) : []);
   const unused = Map.groupBy(all.filter(isOwn), ({ label }) => label);
   // A footnote that stays may use further definitions.
@@ -48,7 +47,7 @@ export function keptDefinitions(body: string, content: string, rest: string, isL
 function footOf(text: string, all: Definition[]): Definition[] {
   const last = all.findLastIndex(({ end }, index) => text.slice(end, all[index + 1]?.start).trim() !== "");
   const foot = all.slice(last + 1);
-  return foot.some(({ label }) => label !== undefined) ? foot : [];
+  return foot.some(({ isComment }) => !isComment) ? foot : [];
 }
 
 function normalized(label: string): string {
@@ -61,26 +60,31 @@ function definitionsOf(text: string): Definition[] {
   for (const block of parseMarkdown(text).children) {
     const { start, end } = spanOf(block);
     const source = text.slice(start, end);
-    const lines = block.type === "paragraph" ? [...source.matchAll(DEFINING_LINE)] : [];
-    const first = lines.findIndex((line) => line[1]!.startsWith("^"));
-    if (footnote && block.type === "code" && /^\s/.test(source)) footnote.end = end;
-    else if (footnote && block.type === "paragraph" && first < 0 && !/\n\s*\n/.test(text.slice(footnote.end, start))) {
-      footnote.end = end;
-    } else {
-      const own = first >= 0
-        ? lines.slice(first).map((line, index, all) => ({
-          label: normalized(line[1]!),
-          start: start + line.index,
-          end: start + line.index + source.slice(line.index, all[index + 1]?.index).trimEnd().length,
-        }))
-        : block.type === "html" && COMMENT.test(source)
-        ? [{ start, end, label: undefined }]
-        : definitionsIn(block);
-      for (const definition of own) found.push(definition);
-      footnote = own.at(-1)?.label?.startsWith("^") ? own.at(-1) : undefined;
-    }
+    const own = block.type === "paragraph"
+      ? footnotesIn(source, start)
+      : block.type === "html" && COMMENT.test(source)
+      ? [{ start, end, label: normalized(source), isComment: true }]
+      : definitionsIn(block);
+    // A footnote goes on in the next line, and in indented blocks.
+    const goesOn = block.type === "code"
+      ? /^\s/.test(source)
+      : block.type === "paragraph" && own.length === 0 && !/\n\s*\n/.test(text.slice(footnote?.end ?? start, start));
+    if (footnote && goesOn) footnote.end = end;
+    else footnote = own.at(-1)?.label.startsWith("^") ? own.at(-1) : undefined;
+    for (const definition of own) found.push(definition);
   }
   return found;
+}
+
+/** CommonMark has no footnotes. It reads one as part of a paragraph, and so the definitions that follow it. */
+function footnotesIn(paragraph: string, offset: number): Definition[] {
+  const lines = [...paragraph.matchAll(DEFINING_LINE)];
+  const first = lines.findIndex(([, label]) => label!.startsWith("^"));
+  return (first < 0 ? [] : lines.slice(first)).map(({ 1: label, index }, at, all) => ({
+    label: normalized(label!),
+    start: offset + index,
+    end: offset + index + paragraph.slice(index, all[at + 1]?.index).trimEnd().length,
+  }));
 }
 
 /** One in a quote or a list counts too. */

@@ -36,7 +36,8 @@ const FORMATS = {
     ),
   },
   yaml: {
-    read: (text) => parseYaml(text) ?? {},
+    // The library gives a block scalar the line ending that the text lacks. The standard does not.
+    read: (text) => parseYaml(text.replace(/\|(?=\n( +)x(\n(\1.*)?)*(?<!\n)$)/, "|-")) ?? {},
     texts: linesOf(
       "",
       "# note",

@@ -139,7 +139,7 @@ export class YamlReader {
         continue;
       }
       // `on` and `"on"` are one key to people, and so to a merge, unless a mapping has both.
-      const text = key instanceof Literal ? key.text || key.meaning : key;
+      const text = (isScalar(pair.key) && pair.key.source) || (key instanceof Literal ? key.meaning : key);
       const isOther = typeof text !== "string" || (own.has(text) && identity(own.get(text)!) !== identity(key));
       const name = isOther ? `\0${identity(key)}` : text;
       if (own.has(name)) {

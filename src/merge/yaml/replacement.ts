@@ -48,7 +48,9 @@ export function replacement(layout: Layout, node: Node, value: Value, slot?: Slo
   ) {
     return [...untagged, { start, end, text: lead.slice(1) }];
   }
-  const comment = comments[0] ? ` ${comments[0].source}` : commentOf(text, node);
+  const comment = comments[0] || start === end
+    ? commentAfter(text, from) || comments.map(({ source }) => ` ${source}`).join("")
+    : commentOf(text, node);
   return [{ start: from, end: last, text: (node.anchor ? ` &${node.anchor}` : "") + withComment(lead, comment) }];
 }
 
@@ -92,7 +94,10 @@ function startsLine(text: string, offset: number, node?: Node): boolean {
 function commentOf(text: string, node: Node): string {
   if (isBlock(node)) return "";
   const [start, end] = node.range!;
-  const from = isBlockScalar(node) ? start : start < end ? end : end - 1;
+  return commentAfter(text, isBlockScalar(node) ? start : end);
+}
+
+function commentAfter(text: string, from: number): string {
   return /(?<![ \t])[ \t]+#.*/.exec(text.slice(from, lineEnd(text, from)))?.[0] ?? "";
 }
 
