@@ -125,7 +125,7 @@ Deno.test("gh-infra: only `executable` makes a file executable", { ignore: WINDO
   await world.converge("m.yaml");
 
   assert.deepEqual(["a", "b"].map((path) => world.remote("api").mode(path)), ["100644", "100755"]);
-  assert.match((await world.command("validate m.yaml")).stderr, /:5: gh-infra does not copy the executable bit of run/);
+  assert.match((await world.command("validate m.yaml")).stderr, /:5: the executable bit of run is copied/);
 });
 
 Deno.test("gh-infra: messages are templates, and all templates see the repo as the manifest spells it", async () => {

@@ -71,12 +71,14 @@ Deno.test("gh-infra: a repo's variables replace the defaults', and a warning nam
   assert.match((await world.command("validate m.yaml")).stderr, /m\.yaml:5: these variables replace .* leaves out A\./);
 });
 
-Deno.test("gh-infra: a variable's value never comes from the environment", async () => {
+Deno.test("gh-infra: a variable's value can come from the environment", async () => {
   await using world = await having(repository('{ variables: [{ name: A, value: "${ENV_A}" }] }'));
 
-  await world.converge("m.yaml", { ENV_A: "hidden" });
+  await world.converge("m.yaml", { ENV_A: "eu" });
+  const { stderr } = await world.run(["validate", "m.yaml"], { ENV_A: "eu" });
 
-  assert.deepEqual(world.remote("api").variables, { A: "${ENV_A}" });
+  assert.deepEqual(world.remote("api").variables, { A: "eu" });
+  assert.match(stderr, /:4: \$\{ENV_A\} is filled in, though gh-infra does that for secrets only/);
 });
 
 Deno.test("gh-infra: a repo's empty lists and keys without a value keep the defaults", async () => {
@@ -174,7 +176,7 @@ Deno.test("gh-infra: absent bypass actors are none", async () => {
   assert.deepEqual(world.remote("api").rulesets[0].bypass_actors, []);
 });
 
-Deno.test("gh-infra: protection with 0 reviews and restrict_pushes locks no branch that was open", async () => {
+Deno.test("gh-infra: protection with 0 reviews asks for no pull request where none was needed", async () => {
   await using world = await having(
     set("{ branch_protection: [{ pattern: main, required_reviews: 0, restrict_pushes: true }] }", "{}"),
     { protectionRules: [{ pattern: "main" }] },
@@ -184,8 +186,8 @@ Deno.test("gh-infra: protection with 0 reviews and restrict_pushes locks no bran
   await world.converge("m.yaml");
 
   assert.partialDeepStrictEqual(world.github.repos.map(({ protectionRules }) => protectionRules[0]), [
-    { requiresApprovingReviews: false, restrictsPushes: false },
-    { requiresApprovingReviews: true, requiredApprovingReviewCount: 0, restrictsPushes: false },
+    { requiresApprovingReviews: false, restrictsPushes: true },
+    { requiresApprovingReviews: true, requiredApprovingReviewCount: 0, restrictsPushes: true },
   ]);
 });
 
@@ -206,7 +208,7 @@ Deno.test("gh-infra: each setting that is left alone or may surprise is named, w
       [repository("{ pages: {} }"), 0, /:4: "pages" is not supported/],
       [repository("{}\nreconcile: { deployment_branch_policies: additive }"), 0, /:5: "deployment_branch_policies"/],
       [repository("{ label_sync: mirror }"), 0, /:4: no labels are listed/],
-      [repository('{ variables: [{ name: A, value: "${ENV_A}" }] }'), 0, /:4: \$\{ENV_A\} is stored as that very/],
+      [repository('{ variables: [{ name: A, value: "${ENV_A}" }] }'), 1, /:4: .*ENV_A is not set/],
       [repository("{ variables: [{ name: A, value: 1.20 }] }"), 0, /:4: 1\.20 is kept as it is written/],
       [repository('{ variables: [{ name: A, value: "1.20" }], security: { secret_scanning: true } }'), 0, /^$/],
       [repository("{ branch_protection: [{ pattern: a, restrict_pushes: true }] }"), 0, /:4: "restrict_pushes"/],

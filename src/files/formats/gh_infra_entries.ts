@@ -100,7 +100,9 @@ function readRule(part: Part, warn: Warn): FileRule {
   if (description) warn(`${part.at("description").where}: "description" is left out of the pull request's text`);
   const files = source ? readSource(part.at("source")) : content === undefined ? undefined : inline(content);
   if (executable === undefined && Array.isArray(files) && files.some((file) => file.isExecutable)) {
-    warn(`${part.where}: gh-infra does not copy the executable bit of ${source}. To set it, add executable: true.`);
+    warn(
+      `${part.where}: the executable bit of ${source} is copied, though gh-infra drops it. Set executable to true or false.`,
+    );
   }
   const written = underOneName(part, given, "reconcile", "sync_mode");
   return {

@@ -20,9 +20,15 @@ const PARAMETER_NAMES = new Map([
 export function readVariable(part: Part, warn: Warn): [string, Fields] {
   const { name, value } = part.parse(variable);
   warnOfSpelling(part.at("value"), warn);
-  const [reference] = value.match(/\$\{ENV_\w+\}/) ?? [];
-  if (reference) warn(`${part.where}: ${reference} is stored as that very text: gh-infra fills it in for secrets only`);
-  return [name, { value }];
+  const filled = value.replace(/\$\{(ENV_\w+)\}/g, (reference, variable) => {
+    const found = part.origin.env.get(variable);
+    if (found === undefined) throw part.error(`${variable} is not set`, "Set it in the environment.");
+    warn(
+      `${part.where}: ${reference} is filled in, though gh-infra does that for secrets only. A variable is not secret.`,
+    );
+    return found;
+  });
+  return [name, { value: filled }];
 }
 
 /** Its rules map each type to a flag or to the parameters. What it does not write stays as GitHub has it. */
@@ -49,9 +55,13 @@ export function readRuleset(part: Part, warn: Warn): [string, Fields] {
 }
 
 export function readProtection(part: Part, defaults: Layer, warn: Warn): [string, Fields] {
-  const { pattern, restrict_pushes, ...rule } = part.parse(schema.protection) as Fields & { pattern: string };
-  if (restrict_pushes !== undefined) {
-    warn(`${part.at("restrict_pushes").where}: "restrict_pushes" is left alone: gh-infra reads it, and never sends it`);
+  const { pattern, ...rule } = part.parse(schema.protection) as Fields & { pattern: string };
+  if (rule.restrict_pushes !== undefined) {
+    warn(
+      `${
+        part.at("restrict_pushes").where
+      }: "restrict_pushes" is applied, though gh-infra never sends it. To leave it alone, remove it.`,
+    );
   }
   const merged = { ...defaults.items.branch_protection?.get(pattern), ...rule };
   if ((merged.dismiss_stale_reviews || merged.require_code_owner_reviews) && merged.required_reviews === undefined) {
