@@ -8,7 +8,7 @@ import type { Origin } from "../ui/context.ts";
 import { ConfigError, UserError } from "../ui/errors.ts";
 import { formatBytes } from "../ui/text.ts";
 import { isLocal, localPath, shortName } from "./address.ts";
-import { readConfig } from "./config.ts";
+import { readConfig } from "./config/operations.ts";
 import {
   CONFIG_NAMES,
   isConfigName,

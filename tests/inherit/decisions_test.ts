@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { Part } from "../../src/config/part.ts";
 import { writeAll } from "../../src/config/write_files.ts";
-import { readConfig } from "../../src/inherit/config.ts";
+import { readConfig } from "../../src/inherit/config/operations.ts";
 import { newerThan } from "../../src/inherit/versions.ts";
 import { mergeMarkdown } from "../../src/merge/markdown.ts";
 import { parsePath } from "../../src/merge/path.ts";

@@ -6,7 +6,7 @@ import type { Line } from "../../ui/line.ts";
 import { counted } from "../../ui/text.ts";
 import { shortName } from "../address.ts";
 import { type AvailableUpdate, readAvailableUpdates } from "../available_updates.ts";
-import { compose } from "../compose.ts";
+import { compose } from "../compose/compose.ts";
 import { configFile, InheritContext, type InheritFlags, readOperations } from "../context.ts";
 import { flattened, type Operation, reposIn, type Upstream } from "../model.ts";
 import { checkTools, toolsIn } from "../tools.ts";

@@ -8,11 +8,11 @@ import { type Context, startingIn } from "../../ui/context.ts";
 import { asUsage, ExitCode, explain, UsageError, UserError } from "../../ui/errors.ts";
 import { expanded, isLocal, localPath, shortName } from "../address.ts";
 import { listRefs } from "../available_updates.ts";
-import { withRepo } from "../config_edits.ts";
+import { withRepo } from "../config/edits.ts";
 import { configFile, gitToward, type InheritFlags, readOperations } from "../context.ts";
 import { reposIn } from "../model.ts";
 import { latestRelease } from "../versions.ts";
-import { writeConfig } from "../write_config.ts";
+import { writeConfig } from "../config/write.ts";
 
 const START = new TextEncoder().encode(
   "# What this repo inherits. `ghorgsync inherit diff` shows it, and `apply` writes it.\n",

@@ -7,10 +7,10 @@ import type { Line } from "../../ui/line.ts";
 import { counted } from "../../ui/text.ts";
 import { shortName } from "../address.ts";
 import { readAvailableUpdates } from "../available_updates.ts";
-import { type Update, withRefs } from "../config_edits.ts";
+import { type Update, withRefs } from "../config/edits.ts";
 import { configFile, type InheritFlags, readOperations } from "../context.ts";
 import { type Operation, reposIn } from "../model.ts";
-import { writeConfig } from "../write_config.ts";
+import { writeConfig } from "../config/write.ts";
 import { updateLine } from "./inspect.ts";
 
 export interface UpdateFlags extends InheritFlags, WriteFlags {

@@ -1,7 +1,7 @@
 // Carries out a config's operations, on paths alone. No file is read here.
-import type { Matcher } from "../config/pattern.ts";
-import { repoPath } from "../config/repo_path.ts";
-import type { IfExists, MergeOperation, Operation, SourceFile, Tree, Upstream, Upstreams } from "./model.ts";
+import type { Matcher } from "../../config/pattern.ts";
+import { repoPath } from "../../config/repo_path.ts";
+import type { IfExists, MergeOperation, Operation, SourceFile, Tree, Upstream, Upstreams } from "../model.ts";
 
 type Vars = Record<string, string>;
 

@@ -1,12 +1,12 @@
 // The five merge operators.
-import type { Part } from "../config/part.ts";
-import { repoPath } from "../config/repo_path.ts";
-import { fields, flag, oneOf, scalar, text } from "../config/schema.ts";
-import { mergeIni } from "../merge/ini.ts";
-import { mergeMarkdown } from "../merge/markdown.ts";
-import { ARRAY_MODES, mergeText } from "../merge/merge.ts";
-import { parsePath } from "../merge/path.ts";
-import type { MergeOperation } from "./model.ts";
+import type { Part } from "../../config/part.ts";
+import { repoPath } from "../../config/repo_path.ts";
+import { fields, flag, oneOf, scalar, text } from "../../config/schema.ts";
+import { mergeIni } from "../../merge/ini.ts";
+import { mergeMarkdown } from "../../merge/markdown.ts";
+import { ARRAY_MODES, mergeText } from "../../merge/merge.ts";
+import { parsePath } from "../../merge/path.ts";
+import type { MergeOperation } from "../model.ts";
 
 export const MERGE_KINDS = ["yaml", "json", "toml", "ini", "markdown"] as const;
 

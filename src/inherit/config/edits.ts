@@ -1,9 +1,9 @@
 // Changes to a config that leave the rest of it as it was.
-import { stringify } from "../config/yaml_library.ts";
-import { editText } from "../merge/encoding.ts";
-import { mergeText } from "../merge/merge.ts";
-import { insertion, MergeError, spliced } from "../merge/tree.ts";
-import type { RepoOperation } from "./model.ts";
+import { stringify } from "../../config/yaml_library.ts";
+import { editText } from "../../merge/encoding.ts";
+import { mergeText } from "../../merge/merge.ts";
+import { insertion, MergeError, spliced } from "../../merge/tree.ts";
+import type { RepoOperation } from "../model.ts";
 
 export interface Update {
   repo: RepoOperation;

@@ -1,9 +1,9 @@
 // Files that are each in order, but cannot be written together.
 import { dirname, join } from "node:path";
-import { entryAt } from "../config/files.ts";
-import { foldersAbove } from "../config/repo_path.ts";
-import { ConfigError } from "../ui/errors.ts";
-import type { Output } from "./model.ts";
+import { entryAt } from "../../config/files.ts";
+import { foldersAbove } from "../../config/repo_path.ts";
+import { ConfigError } from "../../ui/errors.ts";
+import type { Output } from "../model.ts";
 
 export function refuseClashes(outputs: Output[]): void {
   const paths = new Set(outputs.map(({ path }) => path));

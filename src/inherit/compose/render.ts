@@ -1,17 +1,17 @@
 // From composites to the very bytes that each file is to have.
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
-import { growthMeter } from "../config/limits.ts";
-import { decodeText } from "../config/text_file.ts";
-import { decodeExactly, editText } from "../merge/encoding.ts";
-import { checkFragment } from "../merge/merge.ts";
-import { ConfigError, UserError } from "../ui/errors.ts";
-import { didYouMean } from "../ui/suggest.ts";
-import { equalsIgnoringCase, formatBytes } from "../ui/text.ts";
+import { growthMeter } from "../../config/limits.ts";
+import { decodeText } from "../../config/text_file.ts";
+import { decodeExactly, editText } from "../../merge/encoding.ts";
+import { checkFragment } from "../../merge/merge.ts";
+import { ConfigError, UserError } from "../../ui/errors.ts";
+import { didYouMean } from "../../ui/suggest.ts";
+import { equalsIgnoringCase, formatBytes } from "../../ui/text.ts";
 import type { Composite, Item, Piece } from "./compose.ts";
 import { refuseClashes, refuseRepositories } from "./layout.ts";
-import type { Content, MergeOperation, Output } from "./model.ts";
-import type { Workspace } from "./workspace.ts";
+import type { Content, MergeOperation, Output } from "../model.ts";
+import type { Workspace } from "../workspace.ts";
 
 export const MAX_BYTES = 256 * 1024 * 1024;
 

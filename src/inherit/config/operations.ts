@@ -1,15 +1,15 @@
 // Reads `.common-repo.yaml`.
 import validRange from "semver/ranges/valid.js";
-import { formatProblem } from "../config/branch_name.ts";
-import { growthMeter, MAX_PATH_LENGTH } from "../config/limits.ts";
-import type { Part } from "../config/part.ts";
-import { compilePathGlob, compilePattern, type Matcher } from "../config/pattern.ts";
-import { repoPath } from "../config/repo_path.ts";
-import { anyValue, fields, listOf, mapOf, oneOf, refined, scalar, text, verbatim } from "../config/schema.ts";
-import { ConfigError } from "../ui/errors.ts";
-import { checkedUrl, isLocal } from "./address.ts";
-import { MERGE_KINDS, readMerge } from "./merge_config.ts";
-import type { MergeOperation, Operation, RepoOperation } from "./model.ts";
+import { formatProblem } from "../../config/branch_name.ts";
+import { growthMeter, MAX_PATH_LENGTH } from "../../config/limits.ts";
+import type { Part } from "../../config/part.ts";
+import { compilePathGlob, compilePattern, type Matcher } from "../../config/pattern.ts";
+import { repoPath } from "../../config/repo_path.ts";
+import { anyValue, fields, listOf, mapOf, oneOf, refined, scalar, text, verbatim } from "../../config/schema.ts";
+import { ConfigError } from "../../ui/errors.ts";
+import { checkedUrl, isLocal } from "../address.ts";
+import { MERGE_KINDS, readMerge } from "./merges.ts";
+import type { MergeOperation, Operation, RepoOperation } from "../model.ts";
 
 export type Warn = (message: string) => void;
 
