@@ -13,6 +13,8 @@ import type { Context } from "../ui/context.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { cacheRoot } from "./cache.ts";
 import { compose } from "./compose/compose.ts";
+import type { Composite } from "./compose/layer.ts";
+import { messagesOf } from "./compose/notes.ts";
 import { readConfig } from "./config/operations.ts";
 import { CONFIG_NAMES, flattened, type Operation, type Output, type Upstreams } from "./model.ts";
 import { render } from "./compose/render.ts";
@@ -98,16 +100,20 @@ export class InheritContext implements Fetcher, Disposable {
     return new Workspace(resolve(this.context.cwd, root), [resolve(this.context.cwd, config), this.cacheRoot]);
   }
 
-  /** Works everything out, and writes nothing. */
-  async outputs(local: Workspace, target = local, operations = this.operations): Promise<Output[]> {
+  /** Carries out the operations on paths alone, and warns of those that do nothing. */
+  async composites(local: Workspace, operations = this.operations): Promise<Composite[]> {
     const includes = flattened(operations.filter(({ kind }) => kind !== "repo")).some(({ kind }) => kind === "include");
     const [upstreams] = await Promise.all([this.upstreams(operations), includes && local.list(this.gitFor())]);
-    return await render(
-      compose(operations, upstreams, local),
-      local,
-      target,
-      (message) => this.context.ui.warn(message),
-    );
+    return compose(operations, upstreams, local, (message) => this.context.ui.warn(message));
+  }
+
+  /** Works everything out, and writes nothing. */
+  async outputs(local: Workspace, target = local, operations = this.operations): Promise<Output[]> {
+    const { ui } = this.context;
+    const composites = await this.composites(local, operations);
+    const { outputs, notes } = await render(composites, local, target, (message) => ui.warn(message));
+    for (const message of messagesOf(notes, ui.verbosity > 0)) ui.warn(message);
+    return outputs;
   }
 
   [Symbol.dispose](): void {

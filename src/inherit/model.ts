@@ -9,6 +9,41 @@ export function isConfigName(path: string): boolean {
 
 export type IfExists = "overwrite" | "preserve" | "error";
 
+export type Warn = (message: string) => void;
+
+/** A warning that many paths may share. */
+export interface Note {
+  where: string;
+  /** It reads on with a colon and the paths. */
+  cause: string;
+  remedy: string;
+}
+
+export interface Glob {
+  written: string;
+  matches: Matcher;
+  /** As in common-repo, where `*` and `?` cross a slash. Absent where that changes nothing. */
+  matchesAtAnyDepth?: Matcher;
+}
+
+export interface GlobOperation {
+  kind: "include" | "exclude" | "template";
+  part: Part;
+  globs: Glob[];
+  matches: Matcher;
+  ifExists?: IfExists;
+}
+
+export interface RenameRule {
+  part: Part;
+  from: string;
+  /** Undefined for a path that does not match. */
+  rename(path: string): string | undefined;
+}
+
+/** The texts around one merge. `final` is the file after its last one. */
+export type MergeStep = Record<"before" | "fragment" | "after" | "final", string>;
+
 export interface RepoOperation {
   kind: "repo";
   part: Part;
@@ -19,24 +54,27 @@ export interface RepoOperation {
 }
 
 export interface MergeOperation {
-  kind: "yaml" | "json" | "toml" | "ini" | "markdown";
+  kind: "yaml" | "json" | "toml" | "ini" | "markdown" | "xml";
   part: Part;
   source: string;
   dest: string;
   /** It is for the repos that inherit from this one. */
   isDeferred: boolean;
+  /** It has no `path` or `section`, so any copy of the file will do as its fragment. */
+  isWholeFile: boolean;
   merge(text: string, fragment: string): string;
+  /** What the user should know of a merge that was made. */
+  review(step: MergeStep): Note[];
 }
 
 export type Operation =
   | RepoOperation
   | MergeOperation
-  | { kind: "include"; matches: Matcher; patterns: string[]; ifExists?: IfExists }
-  | { kind: "exclude" | "template"; matches: Matcher }
-  | { kind: "rename"; part: Part; rename(path: string): string }
+  | GlobOperation
+  | { kind: "rename"; rules: RenameRule[] }
   | { kind: "template-vars"; vars: Record<string, string> }
   | { kind: "tools"; tools: Array<[name: string, range: string]> }
-  | { kind: "self"; operations: Operation[] };
+  | { kind: "self"; part: Part; operations: Operation[] };
 
 export interface SourceFile {
   read(): Promise<Uint8Array>;
@@ -65,6 +103,16 @@ export function flattened(operations: Operation[]): Operation[] {
   return operations.flatMap((
     one,
   ) => [one, ...flattened(one.kind === "repo" ? one.with : one.kind === "self" ? one.operations : [])]);
+}
+
+/** It merges an upstream's file into the consumer's file of the same name. */
+export function isAutoMerge(operation: MergeOperation | undefined): boolean {
+  return !!operation?.isDeferred && operation.source === operation.dest;
+}
+
+/** Only common-repo's globs match it. */
+export function isDeeper({ matches, globs }: GlobOperation, path: string): boolean {
+  return globs.some(({ matchesAtAnyDepth }) => matchesAtAnyDepth?.(path)) && !matches(path);
 }
 
 export function reposIn(operations: Operation[]): RepoOperation[] {

@@ -4,11 +4,11 @@ import { MAX_FILE_BYTES } from "../config/limits.ts";
 import { Part } from "../config/part.ts";
 import { isAtOrBelow } from "../config/repo_path.ts";
 import { decodeText } from "../config/text_file.ts";
-import type { Origin } from "../ui/context.ts";
+import type { Context } from "../ui/context.ts";
 import { ConfigError, UserError } from "../ui/errors.ts";
 import { formatBytes } from "../ui/text.ts";
 import { isLocal, localPath, shortName } from "./address.ts";
-import { readConfig } from "./config/operations.ts";
+import { readUpstreamConfig } from "./config/operations.ts";
 import {
   CONFIG_NAMES,
   isConfigName,
@@ -54,7 +54,7 @@ export async function loadUpstreams(inherit: Fetcher, operations: Operation[], f
       ),
     );
     if (files.size === 0) throw repo.part.error(`${name} holds no files`, "Check the path.");
-    const own = (await configIn(inherit.context, files, name)).filter(({ kind }) => kind !== "self");
+    const own = await configIn(inherit.context, files, name);
     for (const path of files.keys()) if (isConfigName(path)) files.delete(path);
     below.push(
       follow(own, isLocal(url) ? join(localPath(url, inherit.context.cwd), repo.path) : undefined).then(
@@ -121,7 +121,7 @@ function checkChains(root: Operation[], upstreams: Upstreams): void {
   heightOf(root, []);
 }
 
-async function configIn(origin: Origin, files: Files, upstream: string): Promise<Operation[]> {
+async function configIn(context: Context, files: Files, upstream: string): Promise<Operation[]> {
   const name = CONFIG_NAMES.find((one) => files.has(one));
   if (!name) return [];
   const [file, where] = [files.get(name)!, `${upstream}:${name}`];
@@ -129,5 +129,5 @@ async function configIn(origin: Origin, files: Files, upstream: string): Promise
   if (text === undefined) {
     throw new ConfigError(`${where} is not a text file of at most ${formatBytes(MAX_FILE_BYTES)}`, "Tell its owners.");
   }
-  return readConfig(Part.of(origin, text, where), () => {});
+  return readUpstreamConfig(Part.of(context, text, where), (message) => context.ui.warn(message));
 }

@@ -22,9 +22,9 @@ Deno.test("ancestors come first, with narrows, and variables cascade to the cons
   await world.release("mono", { "go/last": "mono", "go/a.md": "", "go/deep/b.md": "", "rust/x": "" });
   world.folder.write({ shared: "own", "own.template": "__COMMON_REPO__project__" });
   world.config(
+    { include: ["**/*"] },
     world.from("middle", { with: [{ exclude: ["drop"] }] }),
     world.from("mono", { path: "go", with: [{ include: ["last"] }, { include: ["*.md"] }] }),
-    { include: ["**/*"] },
     { rename: [{ "(.+\\.md)$": "docs/%[1]s" }, { "(.+)\\.template$": "$1" }] },
     { template: ["own"] },
     { "template-vars": { project: "api" } },

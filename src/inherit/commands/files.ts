@@ -60,11 +60,18 @@ export async function apply(flags: ApplyFlags, context: Context): Promise<ExitCo
     ? []
     : await target.uncommitted(inherit.gitFor(), changed.filter(({ before }) => before).map(({ place }) => place));
   if (flags.dryRun || atRisk.length === 0) ui.printAll(changed.map(changeLine), { forQuestion: willAsk(flags) });
+  const files = outputs.map((one) => ({ path: one.path, status: statusOf(one) }));
   if (atRisk.length > 0) {
-    throw new UserError(
-      `nothing was written, because git could not bring back what is in ${namesInBrief(atRisk, ui.verbosity > 0)}`,
-      "Commit that first, or pass --force.",
-    );
+    const error = {
+      message: `nothing was written, because git could not bring back what is in ${
+        namesInBrief(atRisk, ui.verbosity > 0)
+      }`,
+      hint: "Commit that first, or pass --force.",
+    };
+    // Not thrown, so that the document has the files too.
+    ui.error("error:", error);
+    ui.printJson({ error, files, uncommitted: atRisk, written: false, warnings: ui.warnings });
+    return ExitCode.failed;
   }
   context.signal.throwIfAborted();
   const writes = changed.length === 0
@@ -76,11 +83,7 @@ export async function apply(flags: ApplyFlags, context: Context): Promise<ExitCo
   if (edited) throw new UserError(`nothing was written, because ${edited.path} has changed meanwhile`, "Run it again.");
   if (writes) writeOutputs(changed);
   ui.print([`${writes ? "Applied" : "Would apply"}: ${totals(outputs)}.`]);
-  ui.printJson({
-    files: outputs.map((one) => ({ path: one.path, status: statusOf(one) })),
-    written: writes,
-    warnings: ui.warnings,
-  });
+  ui.printJson({ files, written: writes, warnings: ui.warnings });
   return ExitCode.done;
 }
 

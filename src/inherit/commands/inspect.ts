@@ -18,7 +18,7 @@ export async function validate(
   const { ui } = context;
   using inherit = flags.checkRepos ? await InheritContext.open({ ...flags, cache: false }, context) : undefined;
   const operations = inherit?.operations ?? readOperations(configFile(flags, context), context);
-  if (inherit) compose(operations, await inherit.upstreams(), inherit.workspace());
+  await inherit?.composites(inherit.workspace());
   if (operations.length === 0) ui.warn(`${configFile(flags, context)} has no operation`);
   const valid = !flags.strict || ui.warnings.length === 0;
   ui.print([
@@ -76,7 +76,7 @@ export async function info(flags: InheritFlags, context: Context): Promise<ExitC
     ),
     variables: Object.assign(
       {},
-      ...compose(operations, upstreams, inherit.workspace()).map(({ vars }) => vars),
+      ...compose(operations, upstreams, inherit.workspace(), () => {}).map(({ vars }) => vars),
     ) as Record<
       string,
       string

@@ -1,32 +1,30 @@
 // From composites to the very bytes that each file is to have.
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
-import { growthMeter } from "../../config/limits.ts";
 import { decodeText } from "../../config/text_file.ts";
 import { decodeExactly, editText } from "../../merge/encoding.ts";
 import { checkFragment } from "../../merge/merge.ts";
 import { ConfigError, UserError } from "../../ui/errors.ts";
-import { didYouMean } from "../../ui/suggest.ts";
-import { equalsIgnoringCase, formatBytes } from "../../ui/text.ts";
-import type { Composite, Item, Piece } from "./compose.ts";
+import { formatBytes } from "../../ui/text.ts";
+import { type Composite, type Merge, type Piece, resolved } from "./layer.ts";
 import { refuseClashes, refuseRepositories } from "./layout.ts";
-import type { Content, MergeOperation, Output } from "../model.ts";
+import type { Content, MergeOperation, Note, Output, Warn } from "../model.ts";
+import type { NoteOn } from "./notes.ts";
+import { type MadeMerge, notesOnChange, notesOnMerges, standingNotes } from "./review.ts";
+import { filled } from "./variables.ts";
 import type { Workspace } from "../workspace.ts";
 
 export const MAX_BYTES = 256 * 1024 * 1024;
-
-const VARIABLE = /__COMMON_REPO__([A-Za-z_]\w{0,255}?)__/g;
 
 /** `local` has the repo's own files; `target` is where the result goes, which is nearly always the same. */
 export async function render(
   composites: Composite[],
   local: Workspace,
   target: Workspace,
-  warn: (message: string) => void,
-): Promise<Output[]> {
-  const pieces = composites.flatMap(({ layer }) => [...layer.values()]).flatMap((
-    { whole, merges },
-  ) => [...whole ? [whole] : [], ...merges])
+  warn: Warn,
+): Promise<{ outputs: Output[]; notes: NoteOn[] }> {
+  const pieces = composites.flatMap(({ layer }) => [...layer.values()].map(resolved))
+    .flatMap(({ whole, merges }) => whole ? [whole, ...merges] : merges)
     .filter(({ from, isTemplate }) => from !== undefined || isTemplate);
   if (pieces.reduce((size, { file }) => size + file.size, 0) > MAX_BYTES) {
     throw new ConfigError(
@@ -42,20 +40,11 @@ export async function render(
   );
 
   const outputs = new Map<string, Output>();
-  for (const { layer, vars } of composites) {
-    const bytesOf = async (piece: Piece) => filled(read.get(piece.file) ?? await piece.file.read(), piece, vars);
-    const fragments = new Map<object, Uint8Array>();
-    const withMerges = async (path: string, bytes: Uint8Array, merges: Item["merges"]): Promise<Uint8Array> => {
-      for (const piece of merges) {
-        const { earlier = [], operation } = piece;
-        if (!fragments.has(piece)) {
-          fragments.set(piece, await withMerges(operation.source, await bytesOf(piece), earlier));
-        }
-        bytes = merged(path, bytes, fragments.get(piece)!, operation);
-      }
-      return bytes;
-    };
-    for (const [path, { whole, merges, ifExists }] of layer) {
+  const notes = composites.flatMap(standingNotes);
+  for (const composite of composites) {
+    const fragments = new Map<Merge, Uint8Array>();
+    for (const [path, item] of composite.layer) {
+      const { whole, merges, ifExists } = resolved(item);
       if (whole?.file.isLink) {
         if (whole.from) warn(`${path} is a link in ${whole.from}, and is left out`);
         continue;
@@ -75,14 +64,23 @@ export async function render(
       const before = outputs.has(place) ? outputs.get(place)!.before : target.read(place);
       const present = outputs.get(place)?.after ?? before;
       const replaces = whole && !(present && ifExists === "preserve");
+      const found: Note[] = [];
+      const bytesOf = async (piece: Piece) =>
+        filled(read.get(piece.file) ?? await piece.file.read(), piece, composite, (note) => found.push(note));
       const start = replaces
         ? { bytes: await bytesOf(whole), isExecutable: whole.file.isExecutable }
         : present ?? local.read(local.placeOf(path));
-      const bytes = await withMerges(path, start?.bytes ?? new Uint8Array(), merges);
+      const made = await makeMerges(path, start?.bytes, merges, bytesOf, fragments);
+      const bytes = made.at(-1)?.after ?? start!.bytes;
       const after = { bytes, isExecutable: start?.isExecutable ?? before?.isExecutable ?? false };
       const isChanged = !before || !isSame(before, after);
       if (isChanged && before && ifExists === "error") {
         throw new UserError(`${path} exists, and its include says if-exists: error`, "Remove or exclude it.");
+      }
+      if (isChanged) {
+        for (const note of [...found, ...notesOnChange(path, item, !!before), ...notesOnMerges(made)]) {
+          notes.push({ note, path });
+        }
       }
       outputs.set(place, { path, place, before, after, isChanged });
     }
@@ -90,7 +88,31 @@ export async function render(
   const all = [...outputs.values()].sort((a, b) => a.path < b.path ? -1 : 1);
   refuseClashes(all);
   refuseRepositories(all, target.root);
-  return all;
+  return { outputs: all, notes };
+}
+
+/** A fragment may itself be the result of merges. `fragments` keeps those, as many later ones may share them. */
+async function makeMerges(
+  path: string,
+  start: Uint8Array | undefined,
+  merges: Merge[],
+  bytesOf: (piece: Piece) => Promise<Uint8Array>,
+  fragments: Map<Merge, Uint8Array>,
+): Promise<MadeMerge[]> {
+  const made: MadeMerge[] = [];
+  for (const piece of merges) {
+    const { earlier = [], operation } = piece;
+    if (!fragments.has(piece)) {
+      const bytes = await bytesOf(piece);
+      fragments.set(
+        piece,
+        (await makeMerges(operation.source, bytes, earlier, bytesOf, fragments)).at(-1)?.after ?? bytes,
+      );
+    }
+    const [before, fragment] = [made.at(-1)?.after ?? start, fragments.get(piece)!];
+    made.push({ operation, before, fragment, after: merged(path, before ?? new Uint8Array(), fragment, operation) });
+  }
+  return made;
 }
 
 function placed(target: Workspace, path: string, { from }: Piece): string {
@@ -100,25 +122,6 @@ function placed(target: Workspace, path: string, { from }: Piece): string {
     if (!(error instanceof ConfigError) || from === undefined) throw error;
     throw new ConfigError(`${from}: ${error.message}`, "Exclude or rename that path.");
   }
-}
-
-function filled(
-  bytes: Uint8Array,
-  { isTemplate, origin, from, vars: own }: Piece,
-  shared: Record<string, string>,
-): Uint8Array {
-  const decoded = isTemplate ? decodeExactly(bytes) : undefined;
-  if (!decoded) return bytes;
-  const vars = new Map(Object.entries({ ...shared, ...own }));
-  const added = growthMeter();
-  return decoded.encode(decoded.text.replace(VARIABLE, (_, name: string) => {
-    const value = vars.get(name) ?? [...vars].findLast(([other]) => equalsIgnoringCase(other, name))?.[1];
-    if (value !== undefined) return added(value);
-    throw new ConfigError(
-      `${origin}${from ? ` of ${from}` : ""} uses the variable ${name}, which is not set`,
-      didYouMean(name, vars.keys()) ?? "Set it under template-vars.",
-    );
-  }));
 }
 
 function merged(
@@ -136,7 +139,7 @@ function merged(
     }
   };
   if (text === undefined) throw part.error(`${source} is not a text file`, "Save it as UTF-8.");
-  if (kind !== "markdown") blaming(source, () => checkFragment(kind, text));
+  if (kind !== "markdown" && kind !== "xml") blaming(source, () => checkFragment(kind, text));
   return blaming(path, () => editText(bytes, (into) => merge(into, text)));
 }
 

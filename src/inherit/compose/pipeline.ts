@@ -1,0 +1,257 @@
+// One list of operations at work: a config, a `self` or a `with`. Where two give the same path, the later wins.
+import { MAX_PATH_LENGTH } from "../../config/limits.ts";
+import type { Part } from "../../config/part.ts";
+import type { Matcher } from "../../config/pattern.ts";
+import { repoPath } from "../../config/repo_path.ts";
+import {
+  type GlobOperation,
+  isAutoMerge,
+  isDeeper,
+  type MergeOperation,
+  type Note,
+  type Operation,
+  type RenameRule,
+  type RepoOperation,
+  type SourceFile,
+  type Tree,
+  type Warn,
+} from "../model.ts";
+import {
+  type Composite,
+  type Layer,
+  noting,
+  type Offer,
+  over,
+  type Piece,
+  renamed,
+  resolved,
+  type Vars,
+  withOwn,
+  withPieces,
+} from "./layer.ts";
+import { exportMerges, redeclared } from "./deferred.ts";
+import { narrow } from "./narrow.ts";
+import { idleGlobs, noMatch } from "./no_match.ts";
+import { noteAt } from "./notes.ts";
+import { cascaded } from "./variables.ts";
+
+/** The repo that has the list. */
+export interface Owner {
+  tree: Tree;
+  /** Absent for the consumer. */
+  from?: string;
+  /** Own files that `include` passes over. */
+  isOutput?: Matcher;
+  exportsOf(repo: RepoOperation): Offer;
+  warn: Warn;
+}
+
+const EMPTY: SourceFile = { size: 0, read: () => Promise.resolve(new Uint8Array()) };
+
+export class Pipeline {
+  #layer: Layer;
+  #omitted: Map<string, Note>;
+  #vars: Vars = {};
+  readonly #inherited: Composite[] = [];
+  /** Under `with`, what `include` chooses from. */
+  #offered?: Layer;
+  /** With the paths that were there at the time. */
+  readonly #templates = new Map<GlobOperation, string[]>();
+  readonly #ownFragments: string[] = [];
+  #exportsAll = false;
+
+  /** With an `offer`, the list is a `with`. */
+  constructor(readonly owner: Owner, readonly offer?: Offer, omitted = offer?.omitted) {
+    [this.#layer, this.#omitted] = [new Map(offer?.layer), new Map(omitted)];
+  }
+
+  run(operations: Operation[]): Composite {
+    const { from, tree } = this.owner;
+    const isUpstream = from !== undefined && !this.offer;
+    this.#exportsAll = isUpstream && !operations.some(({ kind }) => kind === "include");
+    if (this.#exportsAll) { for (const path of tree.paths()) this.#addOwn(path, { isUnlisted: true }); }
+    const deferred = operations.filter((one): one is MergeOperation => "merge" in one && one.isDeferred);
+    for (const one of operations) if (!isUpstream || !("merge" in one && one.isDeferred)) this.#step(one, operations);
+    if (isUpstream) {
+      exportMerges(this.#layer, deferred, this.owner, this.#exportsAll, (operation) => this.#fragmentOf(operation));
+    }
+    for (const [operation, paths] of this.#templates) this.#checkMatches(operation, [...paths, ...this.#ownFragments]);
+    return this.#result();
+  }
+
+  #result(): Composite {
+    const own = this.#vars;
+    return {
+      layer: Object.keys(own).length === 0
+        ? this.#layer
+        : withPieces(this.#layer, () => true, (piece) => ({ vars: { ...piece.vars, ...own } })),
+      ...cascaded(own, this.#inherited, this.offer, this.owner.from === undefined),
+      omitted: this.#omitted,
+    };
+  }
+
+  #step(operation: Operation, all: Operation[]): void {
+    switch (operation.kind) {
+      case "repo":
+        return this.#inherit(operation);
+      case "include":
+        if (this.offer) return this.#narrow(operation, this.offer);
+        // In its own repo, a file that is only included stays as it is.
+        return this.#include(
+          operation,
+          this.owner.from !== undefined || all.some(({ kind }) => kind === "rename" || kind === "template"),
+        );
+      case "exclude":
+        this.#checkMatches(operation, [...this.#layer.keys(), ...this.#omitted.keys()]);
+        this.#omitted = new Map([...this.#omitted].filter(([path]) => !operation.matches(path)));
+        this.#omitAncestors(operation.part, operation.matches);
+        this.#layer = new Map([...this.#layer].filter(([path]) => !operation.matches(path)));
+        return this.#noteDeeper(operation);
+      case "rename":
+        return operation.rules.forEach((rule) => this.#rename(rule));
+      case "template":
+        this.#templates.set(operation, [...this.#layer.keys()]);
+        this.#layer = withPieces(this.#layer, operation.matches, () => ({ isTemplate: true }));
+        return this.#noteDeeper(operation);
+      case "template-vars":
+        this.#vars = { ...this.#vars, ...operation.vars };
+        return;
+      case "tools":
+      case "self":
+        return;
+      default:
+        return this.#merge(operation);
+    }
+  }
+
+  #inherit(repo: RepoOperation): void {
+    const composite = new Pipeline(this.owner, this.owner.exportsOf(repo)).run(repo.with);
+    const { layer, omitted } = composite;
+    if (layer.size === 0 && repo.with.length === 0 && this.owner.from === undefined) {
+      this.owner.warn(`${repo.part.where}: this repo gives no files. Check its include.`);
+    }
+    const ignored = noteAt(repo.part.where, "ignoredUnderWith");
+    for (const [path, item] of this.offer ? withPieces(layer, () => true, noting(ignored)) : layer) {
+      const own = resolved(this.#layer.get(path)).whole;
+      if (resolved(item).whole) this.#omitted.delete(path);
+      const both = over(this.#layer.get(path), item);
+      // Files that no include has placed count as the last.
+      this.#layer.set(path, this.#exportsAll && own && own.from === this.owner.from ? withOwn(both, own) : both);
+    }
+    this.#omitted = new Map([...this.#omitted, ...omitted]);
+    this.#inherited.push(composite);
+  }
+
+  #include(operation: GlobOperation, depthMatters: boolean): void {
+    const { tree, from, isOutput } = this.owner;
+    const { matches, globs, ifExists, part: { where } } = operation;
+    const [paths, named] = [tree.paths(), new Set(globs.map(({ written }) => written))];
+    this.#checkMatches(operation, paths);
+    for (const path of paths) {
+      if (isDeeper(operation, path)) {
+        const { whole } = resolved(this.#layer.get(path));
+        if (whole ? whole.from !== from : depthMatters) this.#omitted.set(path, noteAt(where, "stopsAtSlash"));
+      } else if (matches(path) && !isOutput?.(path)) {
+        this.#addOwn(path, { ifExists, globbedAt: from !== undefined || named.has(path) ? undefined : where });
+      }
+    }
+  }
+
+  #addOwn(path: string, more: Partial<Piece>): void {
+    const { tree, from } = this.owner;
+    this.#omitted.delete(path);
+    this.#layer.set(path, withOwn(this.#layer.get(path), { file: tree.get(path)!, from, origin: path, ...more }));
+  }
+
+  #narrow(operation: GlobOperation, offer: Offer): void {
+    if (!this.#offered) [this.#offered, this.#layer] = [this.#layer, new Map()];
+    this.#checkMatches(operation, [...this.#offered.keys()]);
+    narrow(operation, { ...offer, layer: this.#offered }, this.#layer, this.#omitted);
+  }
+
+  #rename({ rename, part, from: pattern }: RenameRule): void {
+    const { from, tree, warn } = this.owner;
+    const matched = [...this.#layer.keys()].flatMap((path) => {
+      const to = rename(path);
+      return to === undefined ? [] : [[path, part.locating(() => repoPath(to))] as const];
+    });
+    if (from === undefined && matched.length === 0) warn(noMatch(part, "rename", [pattern]));
+    const moves = new Map(matched.filter(([path, to]) => path !== to));
+    this.#omitted = new Map(
+      [...this.#omitted].map(([path, note]) => [rename(path)?.slice(0, MAX_PATH_LENGTH) ?? path, note]),
+    );
+    for (const [path, to] of moves) {
+      this.#omitted.delete(to);
+      // The result of the repo's own merges is a file, and moves as one.
+      const item = this.#layer.get(path)!;
+      if (from === undefined && !resolved(item).whole && !item.at(-1)!.operation!.isDeferred) {
+        this.#layer.set(path, [{ file: tree.get(path) ?? EMPTY, origin: path }, ...item]);
+      }
+    }
+    this.#omitAncestors(part, (path) => moves.has(path));
+    this.#layer = renamed(this.#layer, moves, part, from === undefined ? { renamedAt: part.where } : {});
+  }
+
+  /** In common-repo 0.37, only the consumer's top level reaches the files of an upstream's ancestors. */
+  #omitAncestors(part: Part, matches: Matcher): void {
+    const upstream = this.offer?.from ?? this.owner.from;
+    if (upstream === undefined) return;
+    const isAncestors = ({ from, isUnlisted }: Piece) => from !== undefined && from !== upstream && !isUnlisted;
+    for (const [path, item] of this.#layer) {
+      if (matches(path) && item.some(isAncestors)) this.#omitted.set(path, noteAt(part.where, "reachesAncestors"));
+    }
+  }
+
+  #noteDeeper(operation: GlobOperation): void {
+    this.#layer = withPieces(
+      this.#layer,
+      (path) => isDeeper(operation, path),
+      noting(noteAt(operation.part.where, "stopsAtSlash")),
+    );
+  }
+
+  #merge(operation: MergeOperation): void {
+    const { from, warn } = this.owner;
+    const { dest, part, isDeferred } = operation;
+    const item = this.#layer.get(dest);
+    if (this.offer && isAutoMerge(operation)) {
+      if (item) this.#layer.set(dest, redeclared(item, operation));
+      else if (from === undefined) warn(noMatch(part, "auto-merge", [dest]));
+      return;
+    }
+    // A consumer's deferred merges are for others. An upstream's plain ones reach a consumer only in an exported file.
+    if (isDeferred ? !this.offer : from !== undefined && !item) return;
+    const ignored = noteAt(part.where, this.offer ? "ignoredUnderWith" : "ignoredInUpstream");
+    const isIgnored = !isDeferred && (this.offer || from !== undefined);
+    this.#layer.set(
+      dest,
+      over(item, [{ ...this.#fragmentOf(operation), operation, notes: isIgnored ? [ignored] : [] }]),
+    );
+  }
+
+  #fragmentOf({ source, dest, part }: MergeOperation): Piece {
+    const { tree, from } = this.owner;
+    const item = this.#layer.get(source) ?? this.#offered?.get(source);
+    const { whole, merges } = resolved(item);
+    const file = tree.get(source);
+    const isTemplate = this.#templates.keys().some(({ matches }) => matches(source));
+    const onDisk = file && { file, from, origin: source, isTemplate, isUnlisted: from !== undefined };
+    const earlier = source === dest ? [] : merges;
+    // An upstream means its own file, even where an ancestor has one of that name.
+    const own = from === undefined ? undefined : item?.findLast((one) => one.from === from && !one.operation) ?? onDisk;
+    const piece = own ?? whole ?? onDisk ?? (earlier[0] && { file: EMPTY, origin: source });
+    if (!piece || piece.file.isLink) {
+      throw part.error(
+        `its source ${source} ${piece ? "is a link" : "does not exist"}`,
+        "Name a file of this repo, or one that it inherits.",
+      );
+    }
+    if (piece === onDisk) this.#ownFragments.push(source);
+    return { ...piece, earlier, ifExists: undefined };
+  }
+
+  #checkMatches(operation: GlobOperation, paths: string[]): void {
+    const warning = idleGlobs(operation, paths, this.owner.from === undefined);
+    if (warning) this.owner.warn(warning);
+  }
+}

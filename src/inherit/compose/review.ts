@@ -1,0 +1,72 @@
+// Which notes a path calls for.
+import { decodeText } from "../../config/text_file.ts";
+import { MergeError } from "../../merge/tree.ts";
+import { isAutoMerge, type MergeOperation, type Note } from "../model.ts";
+import { type Composite, type Item, resolved } from "./layer.ts";
+import { noteAt, type NoteOn } from "./notes.ts";
+
+/** A merge that was made. Without `before`, it made a new file. */
+export interface MadeMerge {
+  operation: MergeOperation;
+  before?: Uint8Array;
+  fragment: Uint8Array;
+  after: Uint8Array;
+}
+
+/** About what is not written. No change would ever show it, so it is told each time. */
+export function standingNotes({ layer, omitted }: Composite): NoteOn[] {
+  const notes = [...omitted].map(([path, note]) => ({ note, path }));
+  for (const [path, item] of layer) {
+    const { whole, overridden } = resolved(item);
+    for (const { operation } of overridden) {
+      if (operation && !operation.isDeferred) notes.push({ path, note: noteAt(operation.part.where, "notMade") });
+    }
+    if (whole?.globbedAt && whole.origin === path && overridden.some(({ from }) => from !== undefined)) {
+      notes.push({ path, note: noteAt(whole.globbedAt, "ownWins") });
+    }
+  }
+  return notes;
+}
+
+/** About a file that this run changes. */
+export function notesOnChange(path: string, item: Item, isPresent: boolean): Note[] {
+  const { whole, merges, overridden, ifExists } = resolved(item);
+  const notes = (whole ? [whole, ...merges] : merges).flatMap(({ notes = [], isUnlisted, from }) =>
+    isUnlisted ? [...notes, noteAt(from!, "unlisted")] : notes
+  );
+  for (const { operation } of overridden) {
+    if (operation?.isDeferred) notes.push(noteAt(operation.part.where, "notMade"));
+  }
+  const isPreserved = whole && isPresent && ifExists === "preserve";
+  for (const { operation, renamedAt } of merges) {
+    if (renamedAt && isAutoMerge(operation)) notes.push(noteAt(renamedAt, "mergeRenamed"));
+    if (isPreserved && !isAutoMerge(operation)) notes.push(noteAt(operation.part.where, "mergedIntoPreserved"));
+  }
+  if (!whole || !isPresent || isPreserved) return notes;
+  if (whole.renamedAt && (whole.from !== undefined || whole.origin !== path)) {
+    notes.push(noteAt(whole.renamedAt, "renamedOnto"));
+  }
+  const auto = merges.find(({ operation }) => isAutoMerge(operation));
+  if (auto && whole.from) notes.push(noteAt(auto.operation.part.where, "replacedAnyway"));
+  return notes;
+}
+
+/** About the merges into one file, in their order. */
+export function notesOnMerges(merges: MadeMerge[]): Note[] {
+  const textOf = (bytes?: Uint8Array) => (bytes && decodeText(bytes)) ?? "";
+  const final = textOf(merges.at(-1)?.after);
+  return merges.flatMap(({ operation, ...bytes }) => {
+    const [before, fragment, after] = [textOf(bytes.before), textOf(bytes.fragment), textOf(bytes.after)];
+    if (before === after) return [];
+    if (!bytes.before && isAutoMerge(operation) && !operation.isWholeFile && after.trim() !== fragment.trim()) {
+      return noteAt(operation.part.where, "partOfFile");
+    }
+    try {
+      return operation.review({ before, fragment, after, final });
+    } catch (error) {
+      // A review tries other options on the text, and may be refused where the merge was not.
+      if (error instanceof MergeError) return [];
+      throw error;
+    }
+  });
+}
