@@ -4,6 +4,8 @@ import type { PullRequestSpec } from "../publish/pull_spec.ts";
 export interface Delivery extends Partial<PullRequestSpec> {
   via: "pull_request" | "push";
   branch: string;
+  /** The name that version 0.1 generated. A pull request that it left there is carried on. */
+  formerBranch?: string;
   /** The default branch, if absent. */
   base?: string;
   message?: string;
@@ -28,8 +30,6 @@ export interface RemoteSource {
 export interface TemplateFacts {
   repo: { owner: string; name: string };
   vars: Record<string, unknown>;
-  /** The file's path below its source. */
-  path: string;
 }
 
 /** An entry that inherits nothing, and works on the files as the entries before it left them. */

@@ -17,6 +17,7 @@ export const savedSet = z.object({
     ...{
       via: z.enum(["pull_request", "push"]),
       branch: branchName,
+      formerBranch: text,
       base: branchName.optional(),
       message: text,
       title: text,

@@ -142,7 +142,7 @@ function wantedFile(stack: Piece[], repo: RepoAddress, layerVars: object): Wante
     const { template, file, reconcile, isLenient } = piece;
     try {
       const fill = (text: string): string =>
-        template ? template(text, { repo, vars: { ...layerVars, ...piece.vars }, path: file.path }) : text;
+        template ? template(text, { repo, vars: { ...layerVars, ...piece.vars } }) : text;
       wanted.path = repoPath(fill(piece.path));
       if (wanted.path === "") throw new ConfigError("a file needs a name", "Give its whole path in the repo.");
       const content = (): Uint8Array => patched(template ? filled(file.bytes, fill) : file.bytes, piece);
