@@ -18,7 +18,7 @@ const UNPRINTABLE = /[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g;
 /** The library leaves these without quotes, and PyYAML cannot read them so. */
 const NEEDS_QUOTES = /^(?:=|<<)$|^[^\n]*\t[^\n]*$/;
 /** As a block scalar, these would depend on the indentation and the blank lines around them. */
-const FRAGILE = /^\s|\s\n|\r|\n[ \t]+$/;
+const FRAGILE = /^\s|[^\S\n]\n|\r|\n(?:\n|[ \t]+)$/;
 
 export function doubleQuoted(text: string): string {
   return JSON.stringify(text).replace(UNPRINTABLE, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, "0")}`);
@@ -31,8 +31,7 @@ export function yamlText(value: Value): string {
 
 /** To be put into a file at a column: without the first line's indentation, and without a last line ending. */
 export function blockText(value: Value, column: number, indent: number, allowsBlockScalars: boolean): string {
-  const isQuoted = (text: string) =>
-    text.includes("\n") && (!allowsBlockScalars || FRAGILE.test(text.replace(/\n+(?=.)/g, "\n")));
+  const isQuoted = (text: string) => text.includes("\n") && (!allowsBlockScalars || FRAGILE.test(text));
   return written(value, isQuoted, { indent }).replace(/\n$/, "").replace(/\n(?=.)/g, `\n${" ".repeat(column)}`);
 }
 
