@@ -7,8 +7,6 @@ export interface NoteOn {
   path: string;
 }
 
-const AS_COPY = "For a copy, name the file in an include under with.";
-
 /** Each has a cause, which the paths follow, and a remedy. */
 const WORDING = {
   renamedOnto: [
@@ -78,9 +76,12 @@ const WORDING = {
   ],
   partOfFile: [
     "the file is new and gets only the merge's path or section, where common-repo copies all of it",
-    AS_COPY,
+    "For a copy, name the file in an include under with.",
   ],
-  mergeRenamed: ["an auto-merge follows the rename, where common-repo copies the file", AS_COPY],
+  mergeRenamed: [
+    "an upstream's merge follows its file to the new name, where in common-repo it keeps the old one",
+    "For the same in both, narrow the rename.",
+  ],
   mergedIntoPreserved: [
     "the merge goes into the preserved file, where common-repo starts from the included one",
     "For that, set if-exists: overwrite.",

@@ -39,7 +39,7 @@ export function notesOnChange(path: string, item: Item, isPresent: boolean): Not
   }
   const isPreserved = whole && isPresent && ifExists === "preserve";
   for (const { operation, renamedAt } of merges) {
-    if (renamedAt && isAutoMerge(operation)) notes.push(noteAt(renamedAt, "mergeRenamed"));
+    if (renamedAt && operation.isDeferred && operation.dest !== path) notes.push(noteAt(renamedAt, "mergeRenamed"));
     if (isPreserved && !isAutoMerge(operation)) notes.push(noteAt(operation.part.where, "mergedIntoPreserved"));
   }
   if (!whole || !isPresent || isPreserved) return notes;
