@@ -29,6 +29,9 @@ Deno.test("an auto-merge keeps the consumer's file, or says what replaces it", (
       { a: "up: 1\n" },
       /plain copy/,
     ],
+    ["renamed", { config: [UP, { rename: [{ a: "b" }] }], own: { b: "own: 1\n" }, upstreams: chain(ALL, auto()) }, {
+      b: "own: 1\nup: 1\n",
+    }, /follows its file/],
   ]);
 });
 

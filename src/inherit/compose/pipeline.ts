@@ -150,7 +150,8 @@ export class Pipeline {
     for (const path of paths) {
       if (isDeeper(operation, path)) {
         const { whole } = resolved(this.#layer.get(path));
-        if (whole ? whole.from !== from : depthMatters) this.#omitted.set(path, noteAt(where, "stopsAtSlash"));
+        const matters = whole ? whole.from !== from || whole.ifExists !== ifExists : depthMatters;
+        if (matters) this.#omitted.set(path, noteAt(where, "stopsAtSlash"));
       } else if (matches(path) && !isOutput?.(path)) {
         this.#addOwn(path, { ifExists, globbedAt: from !== undefined || named.has(path) ? undefined : where });
       }
