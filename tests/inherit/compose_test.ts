@@ -131,6 +131,13 @@ Deno.test("a choice of files that is not common-repo's is told, until its remedy
       { "d/b": "" },
       /stops at a slash.*: d\/b\./,
     ],
+    [
+      "* with if-exists",
+      { config: [UP], upstreams: up({ "d/b": "" }, { include: ["*"], "if-exists": "preserve" }) },
+      { "d/b": "" },
+      /^up:2: include matches no/,
+      /stops at a slash.*: d\/b\./,
+    ],
     ["* after a slash", { config: [UP, { exclude: ["/*"] }], upstreams: deep }, { "d/b": "" }],
     ["narrowing", { config: [repo("up", include("a"))], upstreams: deep }, { a: "" }, /also delivers: d\/b\./],
     ["narrowing with exclude", { config: [repo("up", include("a")), { exclude: ["d/**"] }], upstreams: deep }, {
