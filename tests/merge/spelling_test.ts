@@ -4,8 +4,8 @@ import { contentText } from "../../src/files/formats/native_content.ts";
 import { mergeText } from "../../src/merge/merge.ts";
 import { reposWith } from "../support/files.ts";
 
-const written = (content: string, format) =>
-  contentText(Part.of({ cwd: "/", env: Deno.env }, `content:\n  ${content}`, "policy.yml").at("content"), format);
+const written = (content: string, format, warn = (_: string) => {}) =>
+  contentText(Part.of({ cwd: "/", env: Deno.env }, `content:\n  ${content}`, "policy.yml").at("content"), format, warn);
 
 Deno.test("content reaches a repo as it is spelled, in whole files and in merges", async () => {
   await using world = await reposWith({
@@ -48,8 +48,9 @@ Deno.test("a value keeps its spelling or its text, or is refused with its line",
     ["1e3", "1e3", "1e3"],
     ["9007199254740993", "9007199254740993", "9007199254740993"],
     ["9223372036854775808", "9223372036854775808", /:2: content.k: TOML cannot hold/],
-    ["0x1F", /:2: content.k: JSON cannot hold 0x1F/, "0x1F"],
-    ["+1", /cannot hold \+1/, "+1"],
+    ["0x1F", "31", "0x1F"],
+    ["0o17", "15", "0o17"],
+    ["+1.50", "1.50", "+1.50"],
     ["1_000", '"1_000"', "1_000"],
     ["-.5", "-0.5", "-0.5"],
     ["5.", "5.0", "5.0"],

@@ -19,7 +19,7 @@ import { ARRAY_MODES, formatOf, FORMATS } from "../../merge/merge.ts";
 import { inline, readSource } from "../local_source.ts";
 import type { Delivery, FileLayer, FileRule } from "../model.ts";
 import { fillGoTemplate } from "../templates/go.ts";
-import { contentText } from "./native_content.ts";
+import { contentText, type Warn } from "./native_content.ts";
 
 export const targetPath: z.ZodType<string> = scalar(repoPath);
 
@@ -63,7 +63,7 @@ export const filesShape = {
 
 type FilesSection = z.output<z.ZodObject<typeof filesShape>>;
 
-export function readNativeFiles(part: Part, entry: FilesSection): FileLayer[] {
+export function readNativeFiles(part: Part, entry: FilesSection, warn: Warn = () => {}): FileLayer[] {
   const { auto_merge, merge_method: mergeMethod, ...rest } = entry.delivery ?? {};
   const given: Partial<Delivery> = {
     ...rest,
@@ -75,11 +75,11 @@ export function readNativeFiles(part: Part, entry: FilesSection): FileLayer[] {
     isWiki: key === "wiki",
     vars: entry.vars,
     delivery: key === "wiki" ? { via: "push", message: given.message } : given,
-    rules: entry[key] ? part.at(key).listed().map(readRule) : [],
+    rules: entry[key] ? part.at(key).listed().map((one) => readRule(one, warn)) : [],
   }));
 }
 
-function readRule(part: Part): FileRule {
+function readRule(part: Part, warn: Warn): FileRule {
   const { content, source, reconcile, merge, template, patches, ...plain } = part.parse(fileEntry);
   if (content !== undefined && source !== undefined) {
     throw part.error("content and source are mutually exclusive", "Keep one of them.");
@@ -92,7 +92,7 @@ function readRule(part: Part): FileRule {
       ? readSource(part.at("source"))
       : content === undefined
       ? undefined
-      : inline(contentText(part.at("content"), typeof merges === "string" ? merges : formatOf(plain.path))),
+      : inline(contentText(part.at("content"), typeof merges === "string" ? merges : formatOf(plain.path), warn)),
     reconcile: reconcile === "mirror" ? "authoritative" : reconcile,
     merge: merges,
     template: template && fillGoTemplate,

@@ -9,6 +9,8 @@ import { isNull, Literal, type Table, tagOf, type Value, valueAt } from "../../m
 import { parseRoots, plainValue, YamlReader } from "../../merge/yaml/reader.ts";
 import { yamlText } from "../../merge/yaml/writer.ts";
 
+export type Warn = (message: string) => void;
+
 const NUMBERS = {
   JSON: /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/,
   TOML:
@@ -17,13 +19,13 @@ const NUMBERS = {
 const YAML_NUMBER = /^(?:[-+]?(?:\.\d+|\d+(?:\.\d*)?)(?:e[-+]?\d+)?|0x[\da-f]+|0o[0-7]+|[-+]?\.inf|\.nan)$/i;
 
 /** Text, or a mapping that is written in the file's own format. */
-export function contentText(part: Part, format: Format | undefined): string {
+export function contentText(part: Part, format: Format | undefined, warn: Warn): string {
   if (typeof part.value !== "object" || part.value === null) return part.parse(verbatim);
   const value = valueAt(spelled(part.file), part.path)!;
   if (format === "yaml") return yamlText(value);
-  if (format === "json") return jsonText(converted(value, part, "JSON"));
+  if (format === "json") return jsonText(converted(value, part, "JSON", warn));
   if (format === "toml" && value instanceof Map) {
-    return `${sectionsText([], converted(value, part, "TOML") as Table)}\n`;
+    return `${sectionsText([], converted(value, part, "TOML", warn) as Table)}\n`;
   }
   throw part.error("this file's content must be text", 'Start it with "|".');
 }
@@ -50,25 +52,25 @@ function keepingTemplateQuotes(content: string): Value {
   return content.includes("<%") && !/\p{Cc}/u.test(content) ? new QuotedTemplate(content) : content;
 }
 
-function converted(value: Value, part: Part, format: keyof typeof NUMBERS): Value {
+function converted(value: Value, part: Part, format: keyof typeof NUMBERS, warn: Warn): Value {
   if (tagOf(value)) throw part.error(`${format} has no tag ${tagOf(value)}`, "Remove the tag.");
-  if (Array.isArray(value)) return value.map((item, index) => converted(item, part.at(index), format));
+  if (Array.isArray(value)) return value.map((item, index) => converted(item, part.at(index), format, warn));
   if (value instanceof Map) {
-    return new Map([...value].map(([key, item]) => [key, converted(item, part.at(key), format)]));
+    return new Map([...value].map(([key, item]) => [key, converted(item, part.at(key), format, warn)]));
   }
   if (isNull(value)) {
     if (format === "TOML") throw part.error("TOML has no null", "Give the key a value, or remove it.");
     return null;
   }
   if (value instanceof QuotedTemplate) return value.content;
-  return value instanceof Literal ? convertedScalar(value, part, format) : value;
+  return value instanceof Literal ? convertedScalar(value, part, format, warn) : value;
 }
 
-function convertedScalar({ text, meaning }: Literal, part: Part, format: keyof typeof NUMBERS): Value {
+function convertedScalar({ text, meaning }: Literal, part: Part, format: keyof typeof NUMBERS, warn: Warn): Value {
   if (meaning === "true" || meaning === "false") return meaning === "true";
   if (text.startsWith("!")) {
     const untagged = /^!!(?:int|float|bool|null) "(.*)"$/.exec(meaning)?.[1];
-    if (untagged !== undefined) return converted(plainValue(untagged), part, format);
+    if (untagged !== undefined) return converted(plainValue(untagged), part, format, warn);
     throw part.error(`${format} has no tag ${text.split(" ")[0]}`, "Remove the tag.");
   }
   // `.5` and `5.` only lack a zero.
@@ -78,11 +80,12 @@ function convertedScalar({ text, meaning }: Literal, part: Part, format: keyof t
   if (!YAML_NUMBER.test(text) || /^[-+]?0\d/.test(text)) return text;
   const isEndless = /inf|nan/i.test(text);
   if (isEndless && format === "TOML") return new Literal(text.replace(".", "").toLowerCase());
-  const decimal = isEndless || format === "TOML" ? undefined : text[0] === "+" ? number.slice(1) : BigInt(text);
-  throw part.error(
-    `${format} cannot hold ${text} as a number`,
-    `Write "${text}" for the text${decimal === undefined ? "" : `, or ${decimal} for the number`}.`,
-  );
+  if (isEndless || format === "TOML") {
+    throw part.error(`${format} cannot hold ${text} as a number`, `Write "${text}" for the text.`);
+  }
+  const decimal = text.startsWith("+") ? number.slice(1) : String(BigInt(text));
+  warn(`${part.where}: JSON has no ${text}, so ${decimal} is written. For the text, write "${text}"`);
+  return new Literal(decimal);
 }
 
 /** TOML's integers have 64 bits. */
