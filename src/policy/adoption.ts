@@ -1,10 +1,11 @@
-// Which of GitHub's rulesets and classic rules each declared one stands for, and what it keeps of that one.
+// Which of GitHub's items each declared one stands for, and what it keeps of that one.
 import type { Fields } from "./json.ts";
-import type { Current, Desired } from "./model.ts";
+import type { Collection, Current, Desired } from "./model.ts";
 import { type Ruleset, withConditionDefaults } from "./ruleset.ts";
 
 /** What another tool may have called a declared ruleset. It is managed under that name, and not renamed. */
 export interface OtherNames extends Fields {
+  /** The first that exists wins, even over the declared name unless that is listed before it. */
   aliases?: string[];
   /** Terraform appends a position to this, which shifts as the policy's lists change. */
   numbered?: string;
@@ -15,7 +16,7 @@ export function byLiveName<T extends Fields>(declared: Map<string, T>, liveNames
   const free = new Set(liveNames);
   const names = new Map<string, string>();
   const passes: Array<(key: string, others: OtherNames) => string | undefined> = [
-    (_, { aliases = [] }) => aliases.find((alias) => free.has(alias) && !declared.has(alias)),
+    (key, { aliases = [] }) => aliases.find((alias) => free.has(alias) && (alias === key || !declared.has(alias))),
     (key) => key,
     (_, { numbered }) =>
       numbered && [...free].find((name) => name.startsWith(numbered) && /^\d+$/.test(name.slice(numbered.length))),
@@ -63,18 +64,20 @@ function wholeProtection({ zero_may_be_off, ...rule }: Fields, live: Fields = {}
   return isOff ? { ...rule, required_reviews: false } : rule;
 }
 
-/** `desired` with whole rulesets and classic rules, under their names on GitHub. */
+/** With `keeps_role`, the permission is only for someone who has none yet. */
+function wholeGrant({ keeps_role, ...grant }: Fields, live?: Fields): Fields {
+  return keeps_role && live ? live : grant;
+}
+
+/** `desired` with whole items, and its rulesets under their names on GitHub. */
 export function adopted(desired: Desired, { items: live }: Current): Desired {
   const items = { ...desired.items };
-  items.rulesets &&= new Map(
-    [...byLiveName(items.rulesets, live.rulesets?.keys() ?? [])].map((
-      [name, ruleset],
-    ) => [name, wholeRuleset(ruleset, live.rulesets?.get(name)?.value)]),
-  );
-  items.branch_protection &&= new Map(
-    [...items.branch_protection].map((
-      [pattern, rule],
-    ) => [pattern, wholeProtection(rule, live.branch_protection?.get(pattern)?.value)]),
-  );
+  items.rulesets &&= byLiveName(items.rulesets, live.rulesets?.keys() ?? []);
+  const complete = (kind: Collection, whole: (declared: Fields, live?: Fields) => Fields): void => {
+    items[kind] &&= new Map([...items[kind]].map(([key, item]) => [key, whole(item, live[kind]?.get(key)?.value)]));
+  };
+  complete("rulesets", wholeRuleset);
+  complete("branch_protection", wholeProtection);
+  complete("collaborators", wholeGrant);
   return { ...desired, items };
 }

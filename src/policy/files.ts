@@ -1,6 +1,6 @@
 // Where shared files join a policy's plan.
 import pMap from "p-map";
-import { branchesCollide, branchNameProblem, isBranchName } from "../config/branch_name.ts";
+import { branchesCollide, isBranchName } from "../config/branch_name.ts";
 import type { Delivery, RemoteSource, SourceFile, WantedSet } from "../files/model.ts";
 import { addressOf, readRemoteSource } from "../files/remote_source.ts";
 import { planSet, type SetOptions, type SetPlan, type ShownEdit } from "../files/set_plan.ts";
@@ -51,15 +51,8 @@ export function settleDeliveries({ name, desired }: Target, { via, branch }: Par
   const taken = new Set<string>();
   for (const { delivery } of desired.fileSets?.filter(({ isWiki }) => !isWiki) ?? []) {
     Object.assign(delivery, { via: via ?? delivery.via, branch: branch ?? delivery.branch });
+    if (branch) delete delivery.formerBranch;
     if (delivery.via === "push") continue;
-    // Some formats make the name from those of repos and files.
-    const problem = branchNameProblem(delivery.branch);
-    if (problem) {
-      throw new ConfigError(
-        `${name}: its files would go to "${delivery.branch}", which is not a branch name: ${problem}`,
-        "Name a branch in the policy, or with --branch.",
-      );
-    }
     const other = [...taken, desired.settings.default_branch as string | undefined]
       .find((one) => one && branchesCollide(one, delivery.branch));
     if (other) {
@@ -127,6 +120,7 @@ function withFormerPulls({ desired: { fileSets = [] }, repo }: TargetPlan): Want
   const former = [...Map.groupBy(own, ({ delivery }) => delivery.branch)].flatMap(([branch, sets]): WantedSet[] => {
     const { id, delivery } = sets[0]!;
     const isFree = sets.every(({ delivery }) => delivery.via === "push" && delivery.base !== branch);
+    // A saved plan of format 1 may hold a generated name that git does not take.
     if (!isFree || !repo || branch === repo.defaultBranch || !isBranchName(branch)) return [];
     const pushedPaths = sets.flatMap(({ files }) => files.map(({ path }) => path));
     return [{ id, delivery: { ...delivery, via: "pull_request" }, files: [], folders: [], pushedPaths }];

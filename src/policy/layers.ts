@@ -56,6 +56,7 @@ export function mergeLayers(layers: Layer[]): Desired {
     Object.assign(reconcile, defined(layer.reconcile));
     Object.assign(desired.creation, defined(layer.creation));
     if (layer.manifestId !== undefined) desired.manifestId = layer.manifestId ?? undefined;
+    if (layer.manifestKinds) desired.manifestKinds = layer.manifestKinds;
     if (layer.prunes) desired.prunes = layer.prunes;
     for (const collection of COLLECTIONS) {
       if (layer.replaces?.includes(collection)) delete desired.items[collection];

@@ -48,6 +48,8 @@ export interface Layer {
   labelsFrom?: string;
   /** The id under which an `.xfg.json` manifest lists what may be deleted; null for none. */
   manifestId?: string | null;
+  /** The collections that the manifest speaks for, if not both labels and rulesets. */
+  manifestKinds?: Collection[];
   /** What xfg 4 and later keep exact. That is followed in a repo whose `.xfg.json` shows such a version. */
   prunes?: Collection[];
 }
@@ -81,8 +83,8 @@ export interface Policy {
   /** A file without an owner may write one before a repo. That does not choose the owner, but must match it. */
   assumedOwner?: { reference: RepoReference; where: string };
   isPersonal?: boolean;
-  /** Said once, if the owner turns out to be an organization. */
-  warningForOrganization?: string;
+  /** If the owner turns out to be an organization, these stand in for `repositories`, and the warning is given. */
+  inOrganization?: { repositories: NamedRepo[]; warning: string };
   /** A free plan has no rulesets or protection for private repos. */
   isFreePlan?: boolean;
   defaults: Layer[];
@@ -101,6 +103,7 @@ export interface Desired {
   authoritative: Collection[];
   creation: Creation;
   manifestId?: string;
+  manifestKinds?: Collection[];
   prunes?: Collection[];
   /** `renderFiles` empties `fileLayers` and fills `fileSets`. */
   fileLayers: FileLayer[];

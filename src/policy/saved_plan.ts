@@ -20,7 +20,8 @@ import { storedSettings } from "./settings.ts";
 import { speaksForOrganization } from "./targets.ts";
 
 const FORMAT = "ghorgsync-plan";
-const VERSION = 1;
+/** Format 1 is still read. 2 has more keys, which an older program would drop without a word. */
+const VERSION = 2;
 const MAX_BYTES = 256 * 1024 * 1024;
 
 const savedPlan = z.object({
@@ -40,6 +41,7 @@ const savedPlan = z.object({
       ),
       authoritative: z.array(z.enum(COLLECTIONS)),
       manifestId: z.string().optional(),
+      manifestKinds: z.array(z.enum(COLLECTIONS)).optional(),
       prunes: z.array(z.enum(COLLECTIONS)).optional(),
       fileSets: z.array(savedSet).optional(),
       birth: z.object({
@@ -64,7 +66,7 @@ const savedPlan = z.object({
   })),
 });
 
-/** Format 1 keeps an invitation's id, and a renamed branch's old name, under `id` too. */
+/** The file keeps an invitation's id, and a renamed branch's old name, under `id` too. */
 function storeChange({ id, invitationId, renamedFrom, ...change }: Change): Change {
   return { ...change, id: id ?? invitationId ?? renamedFrom };
 }

@@ -28,14 +28,11 @@ export interface Scope {
   uncovered: string[];
 }
 
-export async function scopeOf(policy: Policy, fleet: Fleet, listing: FleetListing): Promise<Scope> {
+export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListing): Promise<Scope> {
   const { selection, owner } = fleet;
   const { flags } = selection;
-  checkOwner(policy, owner.name);
-  if (owner.kind === "organization") {
-    const warnings = new Set(partsOf(policy).flatMap((part) => part.warningForOrganization ?? []));
-    for (const warning of warnings) fleet.github.context.ui.warn(warning);
-  }
+  checkOwner(written, owner.name);
+  const policy = owner.kind === "organization" ? forOrganization(written, fleet) : written;
   const desiredFor = desiredBy(policy);
   const named = new Map(namedRepos(policy).map(({ name }) => [name.toLowerCase(), name]));
   const wanted = new Set(
@@ -105,6 +102,17 @@ export async function scopeOf(policy: Policy, fleet: Fleet, listing: FleetListin
     scope.targets.unshift({ name: owner.name, isOrganization: true, desired: mergeLayers([policy.organization]) });
   }
   return scope;
+}
+
+function forOrganization(policy: Policy, { github }: Fleet): Policy {
+  const parts = partsOf(policy);
+  for (const warning of new Set(parts.flatMap((part) => part.inOrganization?.warning ?? []))) {
+    github.context.ui.warn(warning);
+  }
+  return {
+    ...policy,
+    parts: parts.map((part) => ({ ...part, repositories: (part.inOrganization ?? part).repositories })),
+  };
 }
 
 function cannotManage(reason: string): string {

@@ -219,6 +219,7 @@ Deno.test("gh-infra: each setting that is left alone or may surprise is named, w
       [HEAD, 0, /there is no kind, so this document is left alone/],
       [`${HEAD}kind: repository`, 0, /^$/],
       [repository("{}").replace("v1", "v2"), 0, /:1: apiVersion is not gh-infra\/v1/],
+      [repository("{ rulesets: [{ name: a, rules: { deletoin: false } }] }"), 0, /:4: .* not known.*"deletion"/],
       [repository("{ labels: }"), 1, /:4: spec\.labels: has no value/],
       [repository("{ rulesets: [{ name: a, template: b }] }"), 1, /:4: spec\.rulesets\.template: unknown key/],
     ]
@@ -228,4 +229,13 @@ Deno.test("gh-infra: each setting that is left alone or may surprise is named, w
     assert.match(result.stderr, said);
     assert.equal(result.code, code, manifest);
   }
+});
+
+Deno.test("gh-infra: Actions settings that a repo's own state leaves idle are named in the plan", async () => {
+  const actions = "{ fork_pr_approval: all_external_contributors, selected_actions: { verified_allowed: true } }";
+  await using world = await having(repository(`{ actions: ${actions} }`), { visibility: "internal" });
+
+  const { said } = await world.command("plan m.yaml");
+
+  assert.match(said.api, /allowed_actions is all, not selected\nactions\.fork_pr_approval is left alone/);
 });

@@ -47,7 +47,7 @@ Deno.test("a list of rulesets is read, and its comments never reach GitHub", asy
 
   const [[, body]] = await world.converge("list.json --org acme --repo api");
   await world.converge("wrapped.json --org acme --repo docs");
-  await world.policy({ repositories: { web: { rulesets: [{ source: "./list.json", name: "main" }] } } }).converge();
+  await world.policy({ repositories: { web: { rulesets: [{ source: "./wrapped.json", name: "main" }] } } }).converge();
 
   assert.deepEqual(world.github.repos.map(({ rulesets }) => rulesets.map(({ name }) => name).join()), [
     "main,other",
@@ -77,7 +77,10 @@ Deno.test("what is no whole ruleset of a repo or an organization is refused with
   for (
     const [content, cause] of [
       [[{ id: 1, name: "a", enforcement: "active" }], /only the summary of a ruleset/],
-      [ruleset("a", [], { source_type: "Enterprise" }), /an enterprise's ruleset is not supported/],
+      [
+        ruleset("a", [], { conditions: { organization_name: { include: ["~ALL"] } } }),
+        /an enterprise's ruleset is not supported/,
+      ],
       [[ruleset("a"), ruleset("a")], /"a" is also at r\.json:1/],
       [{ name: "a", enforcement: "active" }, /a ruleset needs rules/],
       [ruleset("a", [], { bypass_actor: [] }), /Did you mean "bypass_actors"/],
@@ -89,4 +92,21 @@ Deno.test("what is no whole ruleset of a repo or an organization is refused with
     assert.deepEqual({ code, requests: world.github.requests }, { code: 1, requests: [] });
     assert.match(stderr, cause);
   }
+});
+
+Deno.test("a folder of exports may hold pages, an empty list, and an enterprise's ruleset as a repo sees it", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  world.folder.write({
+    "all/a.json": JSON.stringify([[ruleset("one")], [ruleset("two", undefined, { source_type: "Enterprise" })]]),
+    "all/b.json": "[]",
+    "all/c.json": JSON.stringify(ruleset("one", [{ type: "creation" }])),
+  });
+
+  const { stderr } = await world.command("apply all --org acme --repo api --yes");
+
+  assert.deepEqual(world.remote("api").rulesets.map(({ name, rules }) => `${name} ${rules[0].type}`), [
+    "one creation",
+    "two deletion",
+  ]);
+  assert.match(stderr, /b\.json lists no ruleset\n.*c\.json: "one" replaces the ruleset of that name at all.a\.json:1/);
 });

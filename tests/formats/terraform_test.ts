@@ -35,6 +35,7 @@ Deno.test("each file in the folder is read, named in a warning, or the source of
     "repository/r.json": ruleset("main"),
     "repository/shared/ci.yml": "on: push",
     "membership/none.yml": "# nobody yet",
+    "team/filled.yml": "{{ not: yaml",
     "mkdocs.yml": "site_name: Ours",
     ...Object.fromEntries(
       [
@@ -108,6 +109,7 @@ Deno.test("which live ruleset a declared one stands for", () => {
       [{ a: use(0) }, ["tpl-a-b-0", "tpl-a-"], ["a"]],
       [{ "tpl-a-0": use(0), a: use(1) }, ["tpl-a-1"], ["tpl-a-0", "tpl-a-1"]],
       [{ "tpl-a-1": use(1), a: use(2) }, ["tpl-a-0", "tpl-a-1"], ["tpl-a-0", "tpl-a-1"].reverse()],
+      [{ A: { aliases: ["A", "a"] } }, ["a", "A"], ["A"]],
       [{ a: use(0), "tpl-a-0": {} }, ["tpl-a-0"], ["a", "tpl-a-0"]],
     ]
   ) {
@@ -225,4 +227,52 @@ Deno.test("branch protections are whole rules, and a list of people in one is na
   assert.equal(code, 1);
   assert.match(stderr, /"restrict_pushes" is left alone: push_allowances is not supported/);
   assert.match(stderr, /no branch protection "relase", so it is left out\. Did you mean "release"/);
+});
+
+Deno.test("a ruleset's own name comes before any that Terraform may have given it", async () => {
+  const live = { rulesets: ["tags", "Tags", "tpl-guard-1", "Guard", "own"].map((name) => ruleset(name)) };
+  await using world = await PolicyWorld.having({ api: live });
+  configured(world, {
+    "ruleset/default-rulesets.yml": { guard: GUARD, tags: { ...GUARD, name: "Tags" } },
+    "repository/a.yml": { api: { rulesets: ["tags", { template: "guard", name: "Guard" }, "own"] } },
+  }, { reconcile: { rulesets: "authoritative" }, rulesets: { own: { ...GUARD, name: "Renamed" } } });
+
+  await world.converge("config");
+
+  assert.deepEqual(namesIn(world.remote("api")), ["Guard", "Renamed", "Tags"]);
+});
+
+Deno.test("the organization gets nothing that the folder does not put into force", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  Object.assign(world.account.actions, { allowed_actions: "selected", patterns_allowed: ["kept/*"] });
+  configured(world, { "ruleset/templates.yml": { wide: { ...GUARD, scope: "organization" } } }, {
+    actions: { allowed_actions: "selected", enabled_repositories: "selected" },
+  });
+
+  const { changes, stderr } = await world.command("plan config");
+
+  assert.deepEqual(changes, { acme: ["update settings actions.enabled_repositories"] });
+  assert.match(stderr, /templates\.yml:1: "wide" is left out/);
+  assert.match(stderr, /config\.yml:1: Actions then runs only in the repos that you select/);
+});
+
+Deno.test("blocks whose lines are commented out, and the module's former keys, stop nothing", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  const guard = { ...GUARD, bypass_actors: [{ actor_type: "RepositoryRole", actor_id: 5 }] };
+  configured(world, {
+    "ruleset/default-rulesets.yml": { guard },
+    "repository/a.yml": {
+      api: {
+        teams: null,
+        collaborators: null,
+        has_downloads: false,
+        rulesets: [{ template: "guard", bypass_actors: null }],
+      },
+    },
+  });
+
+  const { code, stderr } = await world.command("apply config --yes");
+
+  assert.deepEqual([code, world.remote("api").rulesets[0].bypass_actors], [0, []]);
+  assert.match(stderr, /"has_downloads" is not supported/);
 });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { PolicyWorld, ruleset } from "../support/policy.ts";
+import { PolicyWorld, reviews, ruleset } from "../support/policy.ts";
 import { API, readConfig } from "./xfg_config.ts";
 
 Deno.test("xfg: settings merge key by key, a repo can opt out, and only what the manifest lists is deleted", async () => {
@@ -210,4 +210,47 @@ repos: [{ git: [acme/new, acme/old] }, { git: acme/none, settings: { labels: { i
     [["bug"], ["stray", "bug"], ["stray"]],
   );
   assert.match(said.old, /deleteOrphaned keeps .*stray/);
+});
+
+Deno.test("xfg: deleteOrphaned removes collaborators from a person's repo, and none from an organization's", async () => {
+  await using world = await PolicyWorld.having({ api: { collaborators: { boss: "admin", guest: "pull" } } });
+  for (const login of ["boss", "guest"]) world.github.addAccount(login, "User");
+  const own = await world.github.addRepo("octocat", "dots", { files: null, collaborators: { guest: "push" } });
+  const settings = { collaborators: { deleteOrphaned: true, users: ["boss"] } };
+  world.folder.write({
+    "xfg.yaml": JSON.stringify({ id: "org", settings, repos: [{ git: ["acme/api", "octocat/dots"] }] }),
+  });
+
+  await world.converge("xfg.yaml --org acme");
+  await world.converge("xfg.yaml --user octocat");
+
+  assert.deepEqual([world.remote("api").collaborators, own.collaborators], [{ boss: "admin", guest: "pull" }, {}]);
+});
+
+Deno.test("xfg: the root's deleteOrphaned neither deletes nor lists a label", async () => {
+  const manifest = JSON.stringify({ version: 3, configs: { org: { labels: ["old"] } } });
+  const labels = [{ name: "old", color: "ededed", description: null }];
+  await using world = await PolicyWorld.having({ api: { labels, files: { ".xfg.json": manifest } } });
+  world.folder.write({
+    "xfg.yaml":
+      "id: org\ndeleteOrphaned: true\nsettings: { labels: { bug: { color: d73a4a } } }\nrepos: [{ git: acme/api }]",
+  });
+
+  await world.sync("plan", "xfg.yaml", "--out", "plan.json");
+  const { code, changes } = await world.command("apply plan.json --yes");
+
+  assert.deepEqual({ code, changes }, { code: 0, changes: { api: ["add labels bug"] } });
+});
+
+Deno.test("xfg: a ruleset without rules keeps those that it has", async () => {
+  await using world = await PolicyWorld.having({ api: { rulesets: [ruleset("main", [reviews(2)])] } });
+  const settings = { rulesets: { main: { enforcement: "disabled", conditions: {}, name: "Main" } } };
+  world.folder.write({ "xfg.yaml": JSON.stringify({ id: "org", settings, repos: [{ git: "acme/api" }] }) });
+
+  await world.converge("xfg.yaml");
+
+  assert.partialDeepStrictEqual(world.remote("api").rulesets, [
+    ruleset("main", [reviews(2)], { enforcement: "disabled" }),
+  ]);
+  assert.match((await world.command("validate xfg.yaml")).stderr, /xfg\.yaml:1: "name" is not supported/);
 });

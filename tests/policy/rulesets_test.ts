@@ -228,3 +228,13 @@ Deno.test("classic protection is not removed while the ruleset that replaces it 
   await world.converge();
   assert.equal(world.remote("api").protectionRules.length, 0);
 });
+
+Deno.test("a ruleset's update goes through whatever parameters another repo's ruleset declares", async () => {
+  const squashing = ruleset("main", [reviews(1, { allowed_merge_methods: ["squash"] })]);
+  await using world = await PolicyWorld.having({ api: { rulesets: [squashing] }, web: { rulesets: [squashing] } });
+
+  await world.policy({ repositories: { api: { rulesets: [ruleset("main")] }, web: { rulesets: [squashing] } } })
+    .converge();
+
+  assert.deepEqual(world.remote("api").rulesets[0].rules, [{ type: "deletion" }]);
+});

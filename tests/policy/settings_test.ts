@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { SETTINGS } from "../../src/policy/settings.ts";
+import { REPO_SETTINGS } from "../../src/policy/settings.ts";
 import { PolicyWorld, ruleset } from "../support/policy.ts";
 import { ORG } from "../support/world.ts";
 
@@ -52,7 +52,7 @@ Deno.test("every setting is read, written and then left alone", async () => {
     closed: { ...secure, visibility: "internal", allow_merge_commit: false, allow_squash_merge: false, archived: true },
   };
   const declared = JSON.stringify(repositories);
-  assert.deepEqual(Object.keys(SETTINGS).filter((name) => !declared.includes(`"${name.split(".").at(-1)}"`)), []);
+  assert.deepEqual(REPO_SETTINGS.filter((name) => !declared.includes(`"${name.split(".").at(-1)}"`)), []);
 
   await world.policy({ repositories }).converge();
 

@@ -83,11 +83,11 @@ function afterRename(rules: Map<string, Item> | undefined, { changes }: Differen
 /** What an `.xfg.json` manifest lets a config delete: what it lists, or from version 4 on all that is not declared. */
 function claimsOfManifest(
   manifest: string | undefined,
-  { manifestId, prunes }: Desired,
+  { manifestId, manifestKinds, prunes }: Desired,
   kind: Collection,
 ): { tracked: string[]; isPruned: boolean } {
   const none = { tracked: [], isPruned: false };
-  if (!manifest || !manifestId) return none;
+  if (!manifest || !manifestId || manifestKinds?.includes(kind) === false) return none;
   try {
     const { version, configs } = trackedIn(manifest);
     const names = kind === "labels" || kind === "rulesets" ? configs.get(manifestId)?.[kind] ?? [] : [];

@@ -25,10 +25,25 @@ export function diffSettings({ settings, creation }: Desired, current: Current, 
     }];
   });
 
+  found.notes.push(...idleSettings(settings, after));
+
   const touched = withCompanions(changes.map(({ key }) => key));
   const fault = contradiction(Object.fromEntries(touched.map((name) => [name, after[name]])));
   if (fault) found.errors.push(`with the settings that it has now, ${fault}`);
   else found.changes.push(...changes);
+}
+
+/** What is left alone for a reason that the policy itself does not show. */
+function idleSettings(declared: Fields, after: Fields): string[] {
+  const allowed = after["actions.allowed_actions"];
+  const hasIdleList = Object.keys(declared).some((name) => name.startsWith("actions.selected")) &&
+    !declared["actions.allowed_actions"] && !!allowed && allowed !== "selected";
+  return [
+    ...hasIdleList ? [`the selected actions are left alone: allowed_actions is ${allowed}, not selected`] : [],
+    ...declared["actions.fork_pr_approval"] && after.visibility === "internal"
+      ? ["actions.fork_pr_approval is left alone: it is set for public repos only"]
+      : [],
+  ];
 }
 
 function branchChange(

@@ -5,22 +5,25 @@ import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
 import { isFields } from "../json.ts";
 import { emptyLayer, type Policy } from "../model.ts";
 import { isForOrganization, type RulesetEntry, rulesetEntry } from "./ruleset_schema.ts";
-import { finishedRuleset, type Warn } from "./shared.ts";
+import { finishedRuleset, type Warn, warnUnsupported } from "./shared.ts";
 
 /** JSON has no comments, so people write them as keys. No key of GitHub's looks like these, but for `_links`. */
 const COMMENT_KEY = /^([_$#]|\/\/|comments?$)/i;
 
-function listIn(document: Part): Part | undefined {
-  if (Array.isArray(document.value)) return document;
+/** Undefined where the file is no list. `gh api --slurp` writes a list for each page. */
+function listIn(document: Part): Part[] | undefined {
   const keys = isFields(document.value) ? Object.keys(document.value).filter((key) => !COMMENT_KEY.test(key)) : [];
-  return keys.join() === "rulesets" && Array.isArray(document.at("rulesets").value)
-    ? document.at("rulesets")
-    : undefined;
+  const list = keys.join() === "rulesets" ? document.at("rulesets") : document;
+  return Array.isArray(list.value) ? list.items().flatMap((item) => item.listed()) : undefined;
 }
 
 export function isExportedRulesets(document: Part): boolean {
-  const isOne = (part: Part): boolean => part.at("rules").exists || part.at("enforcement").exists;
-  return listIn(document)?.items().some(isOne) ?? isOne(document);
+  return (listIn(document) ?? [document]).some((part) => part.at("rules").exists || part.at("enforcement").exists);
+}
+
+/** What GitHub gives for a repo without rulesets. */
+export function isEmptyList(document: Part): boolean {
+  return listIn(document)?.length === 0;
 }
 
 function withoutComments(value: unknown): unknown {
@@ -30,8 +33,17 @@ function withoutComments(value: unknown): unknown {
   return Object.fromEntries(entries.map(([key, item]) => [key, withoutComments(item)]));
 }
 
-export function parseExportedRuleset(part: Part): RulesetEntry {
-  if (part.at("source_type").value === "Enterprise") {
+/** Of a list, a policy's `entry` takes the only ruleset, or the one of its name. */
+export function parseSource(file: Part, name: string | undefined, entry: Part): RulesetEntry {
+  const all = listIn(file) ?? [file];
+  const found = all.length === 1 ? all[0] : all.find((item) => name !== undefined && item.at("name").value === name);
+  if (found) return parseExportedRuleset(found);
+  throw entry.error(`its source holds ${all.length} rulesets`, "Choose one with `name`.");
+}
+
+function parseExportedRuleset(part: Part): RulesetEntry {
+  const conditions = part.at("conditions").value;
+  if (isFields(conditions) && Object.keys(conditions).some((key) => key.startsWith("organization_"))) {
     throw part.error("an enterprise's ruleset is not supported", "Remove it here, and manage it on GitHub.");
   }
   if (part.at("id").exists && !part.at("rules").exists) {
@@ -40,17 +52,22 @@ export function parseExportedRuleset(part: Part): RulesetEntry {
   return part.parse(rulesetEntry, withoutComments(part.value));
 }
 
-/** Each is for the repos that the flags select, or else for where it came from. */
-export function readExportedRulesets(document: Part, hasSelection: boolean, warn: Warn): Policy[] {
-  const seen = new Map<string, Part>();
-  return (listIn(document)?.items() ?? [document]).map((part): Policy => {
+/** Each is for the repos that the flags select, or else for where it came from. `seen` is shared by a run's files. */
+export function readExportedRulesets(
+  document: Part,
+  { hasSelection, seen, warn }: { hasSelection: boolean; seen: Map<string, Part>; warn: Warn },
+): Policy[] {
+  return (listIn(document) ?? [document]).map((part): Policy => {
     const entry = parseExportedRuleset(part);
+    warnUnsupported(part, ["template"], warn);
     const forOrganization = isForOrganization(entry) || part.at("source_type").value === "Organization";
     const title = part.at("name").parse(text);
     const identity = JSON.stringify([title, forOrganization || hasSelection || entry.source, forOrganization]);
-    if (seen.has(identity)) {
-      throw part.error(`"${title}" is also at ${seen.get(identity)!.where}`, "Keep one of the two, or rename it.");
+    const earlier = seen.get(identity);
+    if (earlier?.file === part.file) {
+      throw part.error(`"${title}" is also at ${earlier.where}`, "Keep one of the two, or rename it.");
     }
+    if (earlier) warn(`${part.where}: "${title}" replaces the ruleset of that name at ${earlier.where}`);
     seen.set(identity, part);
     const rulesets = new Map([[title, finishedRuleset(part, entry, forOrganization, warn)]]);
     const layer = { ...emptyLayer(), items: { rulesets } };

@@ -2,10 +2,11 @@
 import type { Part } from "../../config/part.ts";
 import { fields, flag, text } from "../../config/schema.ts";
 import { warnOfSpelling } from "../../files/formats/gh_infra_entries.ts";
+import { didYouMean } from "../../ui/suggest.ts";
 import { type Fields, isFields, pick } from "../json.ts";
 import type { Layer } from "../model.ts";
 import * as schema from "./native_schema.ts";
-import { rulesetEntry } from "./ruleset_schema.ts";
+import { KNOWN_RULES, rulesetEntry } from "./ruleset_schema.ts";
 import { finishedRuleset, type Warn } from "./shared.ts";
 
 const variable = fields({ name: schema.variableName, value: schema.variableValue });
@@ -41,6 +42,12 @@ export function readRuleset(part: Part, warn: Warn): [string, Fields] {
       on.set(rule.key, Object.fromEntries(renamed));
     } else if (rule.parse(flag)) on.set(rule.key, {});
     else off.push(rule.key);
+  }
+  for (const type of off.filter((type) => !KNOWN_RULES.includes(type))) {
+    warn(
+      `${part.at("rules").at(type).where}: the rule type "${type}" is not known. ${didYouMean(type, KNOWN_RULES) ?? ""}`
+        .trim(),
+    );
   }
   const listed = [...on].map(([type, parameters]) => ({ type, parameters }));
   const entry = part.parse(rulesetEntry, { ...part.value as Fields, rules: listed });

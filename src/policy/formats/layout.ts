@@ -3,6 +3,7 @@ import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { entriesAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
 import { isInside } from "../../config/repo_path.ts";
+import { readTextFile } from "../../config/text_file.ts";
 import type { Origin } from "../../ui/context.ts";
 import { isFields } from "../json.ts";
 import type { Warn } from "./shared.ts";
@@ -23,12 +24,15 @@ const FOLDERS = new Map<string, Section>([
 ]);
 /** Terraform reads these too. They often hold only comments. */
 const ORGANIZATION_FOLDERS = ["membership", "team"];
-/** Terraform leaves this file out, so it replaces nothing. */
-const UNREAD_RULESETS = "templates.yml";
 const YAML_FILE = /^[^.].*\.ya?ml$/i;
 const DATA_FILE = /\.(ya?ml|json)$/i;
 const POLICY_NAME = /^(config|policy|groups|repositories|rulesets|webhooks)\.ya?ml$/i;
 const MAX_DEPTH = 4;
+
+/** Terraform leaves this file out, so it replaces nothing and puts nothing into force by itself. */
+export function isSkippedByTerraform({ file }: Part): boolean {
+  return basename(file.name) === "templates.yml" && basename(dirname(file.name)) === "ruleset";
+}
 
 /** Reads the files of the sections, and names each other one that no `source` refers to. */
 export function readLayout(config: Part, warn: Warn): Layout {
@@ -52,7 +56,7 @@ export function readLayout(config: Part, warn: Warn): Layout {
     sources.push(...sourcesIn(part));
     if (part.value !== null) (layout[section] ??= []).push(part);
   }
-  const rank = ({ file }: Part): number => basename(file.name) === UNREAD_RULESETS ? -1 : files.indexOf(file.name);
+  const rank = (part: Part): number => isSkippedByTerraform(part) ? -1 : files.indexOf(part.file.name);
   for (const parts of Object.values(layout)) parts.sort((a, b) => rank(a) - rank(b));
   warnOfUnread(origin, folder, unread.filter((file) => !isSource(file)), warn);
   return layout;
@@ -69,7 +73,7 @@ export function warnOfLayoutBeside({ origin, file: { name }, folder }: Part, war
 function warnOfUnread(origin: Origin, folder: string, files: string[], warn: Warn): void {
   for (const file of files) {
     const [top, ...steps] = relative(folder, file).split(sep);
-    if (steps.length > 0 && ORGANIZATION_FOLDERS.includes(top!) && Part.readAll(origin, file).length === 0) continue;
+    if (steps.length > 0 && ORGANIZATION_FOLDERS.includes(top!) && isBlank(origin, file)) continue;
     if (FOLDERS.has(top!)) {
       warn(
         `${file} is not read. Only NAME.yml is, directly in ${join(folder, top!)}${
@@ -81,6 +85,10 @@ function warnOfUnread(origin: Origin, folder: string, files: string[], warn: War
       warn(`${join(folder, top!)} is not supported, and is left alone. The folders are ${known}.`);
     }
   }
+}
+
+function isBlank({ cwd }: Origin, file: string): boolean {
+  return readTextFile(cwd, file).split("\n").every((line) => /^(\s*(#|$)|---\s*$)/.test(line));
 }
 
 /** In Terraform's order: by the whole path. Beside the sections, only what looks like policy counts. */

@@ -7,7 +7,7 @@ import { ConfigError, UsageError } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { checkOffline, mergeLayers } from "../layers.ts";
 import type { Policy } from "../model.ts";
-import { isExportedRulesets, readExportedRulesets } from "./exported_rulesets.ts";
+import { isEmptyList, isExportedRulesets, readExportedRulesets } from "./exported_rulesets.ts";
 import { readGhInfra } from "./gh_infra.ts";
 import { CONFIG_FILES, readLayout, warnOfLayoutBeside } from "./layout.ts";
 import { readNative } from "./native.ts";
@@ -29,6 +29,11 @@ export interface LoadOptions {
   warn: Warn;
 }
 
+interface Reading extends LoadOptions {
+  /** The exported rulesets so far. */
+  seen: Map<string, Part>;
+}
+
 /** Reads files and folders in any of the formats, each told by its content. Gives one policy for each owner. */
 export function loadPolicies(paths: string[], options: LoadOptions): Policy[] {
   if (paths.length === 0 && !entryAt(join(options.origin.cwd, DEFAULT_POLICY))) {
@@ -39,7 +44,8 @@ export function loadPolicies(paths: string[], options: LoadOptions): Policy[] {
   }
   const warned = new Set<string>();
   const warn: Warn = (message) => void (warned.has(message) || (warned.add(message), options.warn(message)));
-  const parts = (paths.length > 0 ? paths : [DEFAULT_POLICY]).flatMap((path) => readPath(path, { ...options, warn }));
+  const reading: Reading = { ...options, warn, seen: new Map() };
+  const parts = (paths.length > 0 ? paths : [DEFAULT_POLICY]).flatMap((path) => readPath(path, reading));
   const owners = [...new Map(parts.flatMap(({ owner }) => owner ? [[owner.toLowerCase(), owner]] : [])).values()];
   const policies = (owners.length > 0 ? owners : [undefined]).map((owner) =>
     joined(parts.filter((part) => !part.owner || equalsIgnoringCase(part.owner, owner!)))
@@ -60,7 +66,7 @@ export function loadPolicy(paths: string[], options: LoadOptions): Policy {
   );
 }
 
-function readPath(path: string, options: LoadOptions): Policy[] {
+function readPath(path: string, options: Reading): Policy[] {
   const { origin, warn } = options;
   const exists = (file: string): boolean => !!entryAt(resolve(origin.cwd, file));
   if (!exists(path) || !Deno.statSync(resolve(origin.cwd, path)).isDirectory) {
@@ -124,7 +130,8 @@ function isOurs(document: Part): boolean {
   );
 }
 
-function readDocuments(documents: Part[], { hasSelection, warn }: LoadOptions): Policy[] {
+function readDocuments(documents: Part[], options: Reading): Policy[] {
+  const { warn } = options;
   // gh-infra passes over what is not its own, so its manifests may lie among any files.
   const hasManifests = documents.some(isManifest);
   return documents.flatMap((document) => {
@@ -134,7 +141,8 @@ function readDocuments(documents: Part[], { hasSelection, warn }: LoadOptions): 
     if (maySync && isSyncConfig(document)) return readSyncAction(document, warn);
     if (has("apiVersion") || has("kind")) return readGhInfra(document, warn);
     if (has("repos") && (has("id") || has("settings") || has("files"))) return readXfg([document], warn);
-    if (isExportedRulesets(document)) return readExportedRulesets(document, hasSelection, warn);
+    if (isExportedRulesets(document)) return readExportedRulesets(document, options);
+    if (isEmptyList(document)) return warn(`${document.where} lists no ruleset`), [];
     if (hasManifests && !isOurs(document)) return warn(`${document.where} is no manifest, and is left alone`), [];
     warnOfLayoutBeside(document, warn);
     return [readNative(document, {}, warn)];

@@ -3,7 +3,7 @@ import type { Part } from "../../config/part.ts";
 import { readNativeFiles } from "../../files/formats/native.ts";
 import type { Fields } from "../json.ts";
 import { emptyLayer, type Group, type Layer, type NamedRepo, type Policy } from "../model.ts";
-import type { Layout, Section } from "./layout.ts";
+import { isSkippedByTerraform, type Layout, type Section } from "./layout.ts";
 import { type Defined, isTemplateFile, LayerReader, lookUp } from "./native_layer.ts";
 import * as schema from "./native_schema.ts";
 import { OwnRepos } from "./own_repos.ts";
@@ -53,6 +53,11 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
     templates: new Map(
       (layout.rulesets ?? []).filter(isTemplateFile).flatMap((part) =>
         Object.entries(part.parse(schema.rulesets)).map(([name, entry]) => [name, { part: part.at(name), entry }])
+      ),
+    ),
+    terraformKeys: new Set(
+      (layout.rulesets ?? []).filter((file) => !isSkippedByTerraform(file)).flatMap((file) =>
+        file.entries().map(({ key }) => key)
       ),
     ),
     webhooks: defined("webhooks", schema.webhooks, top.webhooks),
@@ -128,7 +133,7 @@ function organizationLayer(
     scoped.clear();
   }
   const listed = top.org_rulesets && reader.listedRulesets(file.at("org_rulesets"), top.org_rulesets);
-  const settings = organizationSettings(file.at("actions"), top.actions);
+  const settings = organizationSettings(file.at("actions"), top.actions, reader.warn);
   const rulesets = listed || scoped.size > 0 ? new Map([...scoped, ...listed ?? []]) : undefined;
   if (!rulesets && Object.keys(settings).length === 0) return undefined;
   return { settings, items: { rulesets }, reconcile: { rulesets: top.reconcile?.org_rulesets } };

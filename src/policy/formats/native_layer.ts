@@ -9,7 +9,8 @@ import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
 import { REPO_SETTINGS } from "../settings.ts";
 import { BUILTIN_RULESETS } from "./builtin_rulesets.ts";
-import { parseExportedRuleset } from "./exported_rulesets.ts";
+import { parseSource } from "./exported_rulesets.ts";
+import { isSkippedByTerraform } from "./layout.ts";
 import * as schema from "./native_schema.ts";
 import { type RulesetEntry, rulesetEntry } from "./ruleset_schema.ts";
 import { finishedRuleset, keyed, labelItems, type Warn, warnUnsupported } from "./shared.ts";
@@ -29,6 +30,8 @@ export interface Definitions {
   rulesets: Defined<schema.RulesetDefinition>;
   /** Those of the one file in which Terraform looks for a template. */
   templates: Defined<schema.RulesetDefinition>;
+  /** The keys of the rulesets that Terraform reads too, and makes under those names. */
+  terraformKeys: Set<string>;
   webhooks: Defined<schema.WebhookEntry>;
   protections: Defined<ProtectionEntry>;
 }
@@ -63,8 +66,12 @@ export class LayerReader {
     warnUnsupported(part, schema.UNSUPPORTED, this.warn);
     const settings = REPO_SETTINGS.map((name) => [name, valueAt(entry, name)]);
     const grants = (key: "teams" | "collaborators") =>
-      entry[key] &&
-      keyed(part.at(key), Object.entries(entry[key]).map(([name, permission]) => [name.toLowerCase(), { permission }]));
+      entry[key]
+        ? keyed(
+          part.at(key),
+          Object.entries(entry[key]).map(([name, permission]) => [name.toLowerCase(), { permission }]),
+        )
+        : undefined;
     const uses = entry.rulesets && this.#usesIn(part.at("rulesets"), entry.rulesets, false);
     const layer = addActions(
       {
@@ -97,9 +104,14 @@ export class LayerReader {
   /** The definitions with `scope: organization`. */
   scopedRulesets(): Map<string, Fields> {
     const scoped = [...this.definitions.rulesets].filter(([, { entry }]) => entry.scope === "organization");
-    return byName(scoped.map(([key, { part }]) => {
+    return byName(scoped.flatMap(([key, { part }]) => {
+      if (isSkippedByTerraform(part)) {
+        return this.warn(`${part.where}: "${key}" is left out, as Terraform leaves out this file. Move it to another.`),
+          [];
+      }
       const entry = withOrganizationDefaults(part, this.#rulesets.get(key)!);
-      return { part, key, name: entry.name ?? key, ruleset: finishedRuleset(part, entry, true, this.warn) };
+      const ruleset = finishedRuleset(part, entry, true, this.warn);
+      return [{ part, key: this.#terraformKey(key), name: entry.name ?? key, ruleset }];
     }));
   }
 
@@ -132,8 +144,13 @@ export class LayerReader {
       const name = entry.name ?? reference.template;
       if (!name) throw part.error("a ruleset needs a name", "Add `name`.");
       const ruleset = finishedRuleset(part, entry, forOrganization, this.warn);
-      return [{ part, name, ruleset, key, template, isSeparate: !!theirs && reference.name === undefined }];
+      const isSeparate = !!theirs && reference.name === undefined;
+      return [{ part, name, ruleset, key: this.#terraformKey(key), template, isSeparate }];
     });
+  }
+
+  #terraformKey(key: string | undefined): string | undefined {
+    return key !== undefined && this.definitions.terraformKeys.has(key) ? key : undefined;
   }
 
   /** Each section that an entry gives replaces the whole of that section in its template or its file. */
@@ -142,7 +159,7 @@ export class LayerReader {
     // In an export, `source` is the repo that it came from.
     if (source === undefined || "source_type" in own) return own;
     const file = part.locating(() => Part.read(part.origin, confined(part.root, resolve(part.folder, source), source)));
-    const { source: _, ...exported } = parseExportedRuleset(oneOfList(file, own.name, part));
+    const { source: _, ...exported } = parseSource(file, own.name, part);
     return { ...exported, ...own };
   }
 
@@ -202,13 +219,4 @@ function byName(uses: RulesetUse[]): Map<string, Fields> {
     rulesets.set(name, ruleset);
   }
   return rulesets;
-}
-
-/** A file may hold a list of rulesets, of which an entry takes the only one, or the one of its name. */
-function oneOfList(file: Part, name: string | undefined, entry: Part): Part {
-  if (!Array.isArray(file.value)) return file;
-  const all = file.items();
-  const found = all.length === 1 ? all[0] : all.find((item) => name !== undefined && item.at("name").value === name);
-  if (found) return found;
-  throw entry.error(`its source holds ${all.length} rulesets`, "Choose one with `name`.");
 }

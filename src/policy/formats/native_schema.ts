@@ -137,7 +137,14 @@ export const reconcileMode = oneOf("additive", "authoritative");
 const reconcileShape = Object.fromEntries(COLLECTIONS.map((name) => [name, reconcileMode.optional()]));
 
 /** Keys that these formats have and that are not acted on. Each is named in a warning. */
-export const UNSUPPORTED = ["require_linear_history", "license"];
+export const UNSUPPORTED = [
+  "require_linear_history",
+  "license",
+  "has_downloads",
+  "dependabot",
+  "renovate",
+  "renovate_file_path",
+];
 export const UNSUPPORTED_AT_TOP = ["require_linear_history", "settings", "org_webhooks", "security"];
 const anyOf = (keys: string[]) =>
   Object.fromEntries(keys.map((key) => [key, anyValue.optional()])) as Record<never, never>;
@@ -151,8 +158,8 @@ const layerShape = {
   license_template: text.nullish(),
   topics: listOf(topic).optional(),
   labels: listOf(label).optional(),
-  teams: mapOf(permission).optional(),
-  collaborators: mapOf(permission).optional(),
+  teams: mapOf(permission).nullish(),
+  collaborators: mapOf(permission).nullish(),
   variables: mapOf(variableValue, variableName).optional(),
   webhooks: listOf(byShape(text, webhook)).optional(),
   rulesets: listOf(byShape(text, rulesetEntry)).optional(),

@@ -182,7 +182,7 @@ export const rulesetEntry = fields({
   target: oneOf("branch", "tag", "push", "repository").optional(),
   enforcement: oneOf("active", "evaluate", "disabled").optional(),
   conditions: conditions.nullish(),
-  bypass_actors: listOf(bypassActor).optional(),
+  bypass_actors: listOf(bypassActor).nullable().transform((actors) => actors ?? []).optional(),
   rules: rules.optional(),
   ...Object.fromEntries(EXPORTED.map((key) => [key, anyValue.optional()])) as Record<never, never>,
 });

@@ -39,10 +39,13 @@ export function addActions(layer: Layer, part: Part, entry: ActionsEntry | null 
   return entry?.allowed_actions_config ? { ...layer, fallbacks: SELECTED_DEFAULTS, appends: [PATTERNS] } : layer;
 }
 
-export function organizationSettings(part: Part, entry: ActionsEntry | null | undefined): Fields {
+export function organizationSettings(part: Part, entry: ActionsEntry | null | undefined, warn: Warn): Fields {
+  if (entry?.enabled_repositories === "selected") {
+    warn(`${part.at("enabled_repositories").where}: Actions then runs only in the repos that you select on GitHub`);
+  }
   const settings = entry?.allowed_actions ? { "actions.allowed_actions": entry.allowed_actions } : {};
   const { fallbacks } = addActions({ settings, items: {} }, part, entry);
-  return { ...entry?.allowed_actions === "selected" ? SELECTED_DEFAULTS : fallbacks, ...settings };
+  return { ...fallbacks, ...settings };
 }
 
 /** The lists of people in a rule are not managed, so a restriction that needs its list is not switched on. */
@@ -96,7 +99,7 @@ export interface RulesetUse {
   part: Part;
   name: string;
   ruleset: Ruleset;
-  /** The definition's key, where the entry is only that. */
+  /** Terraform's name for it, where the entry is only the key of a definition that Terraform reads. */
   key?: string;
   template?: string;
   /** Terraform can read this template. It makes a ruleset for each use, where we replace the one of that name. */
@@ -113,11 +116,13 @@ export function namedUses(uses: RulesetUse[]): Array<[name: string, ruleset: Fie
   );
   return uses.map((use, position) => {
     const { part, name, ruleset, key, template, isSeparate } = use;
+    // A name that someone chose comes before Terraform's.
     if (template === undefined) {
-      return [name, key === undefined || key === name ? ruleset : { ...ruleset, aliases: [key] }, part];
+      return [name, key === undefined || key === name ? ruleset : { ...ruleset, aliases: [name, key] }, part];
     }
     const numbered = `tpl-${template}-`;
     const theirs = `${numbered}${position}`;
-    return [isSeparate && holders.get(name) !== use ? theirs : name, { ...ruleset, aliases: [theirs], numbered }, part];
+    const aliases = name === template ? [theirs] : [name, theirs];
+    return [isSeparate && holders.get(name) !== use ? theirs : name, { ...ruleset, aliases, numbered }, part];
   });
 }

@@ -4,9 +4,10 @@ import { fields, flag, listOf, text } from "../../config/schema.ts";
 import { bodyOf, defaultBranch, deliveryOf } from "../../files/formats/xfg/delivery.ts";
 import { layeredFiles, ruleOf } from "../../files/formats/xfg/files.ts";
 import { entriesOf, warnOfOtherKeys } from "../../files/formats/xfg/keys.ts";
+import type { Tracked } from "../../files/model.ts";
 import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
 import { currentHost, isOnHost } from "../../github/host.ts";
-import type { Creation, Layer, Policy } from "../model.ts";
+import type { Creation, Layer, NamedRepo, Policy } from "../model.ts";
 import * as schema from "./native_schema.ts";
 import { notOnOurHost, type Warn, warnUnsupported } from "./shared.ts";
 import { readSettings } from "./xfg/settings.ts";
@@ -53,8 +54,8 @@ export function readXfg(documents: Part[], warn: Warn): Policy[] {
     const delivery = deliveryOf(levels("prOptions"), branch, warn);
     const creation = creationOf(repo);
     const access = levels("settings").map((level) => level.at("collaborators")).find(({ exists }) => exists);
-    const warningForOrganization = access &&
-      `${access.where}: xfg skips collaborators in an organization, but here they are applied`;
+    const warning = access &&
+      `${access.where}: xfg skips collaborators in an organization. Here they are added, and nobody is removed.`;
     return targetsOf(repo, warn).map(({ owner, name, builtIn }): Policy => {
       const rules = files.map((file) => ruleOf(file, builtIn));
       const listed = rules.filter((_, index) => files[index]!.deleteOrphaned ?? tracksAll).map(({ path }) => path);
@@ -69,8 +70,11 @@ export function readXfg(documents: Part[], warn: Warn): Policy[] {
         creation,
         files: Object.keys(tracked).length > 0 ? [set] : [],
       };
-      const repositories = [{ name, where: repo.where, layers: [layer] }];
-      return { owner, defaults: [], groups: [], repositories, warningForOrganization };
+      const having = (only: Layer): NamedRepo[] => [{ name, where: repo.where, layers: [only] }];
+      // xfg removes nobody there, so no config was written with all of an organization's people in mind.
+      const repositories = having({ ...layer, reconcile: { ...layer.reconcile, collaborators: undefined } });
+      const inOrganization = warning ? { repositories, warning } : undefined;
+      return { owner, defaults: [], groups: [], repositories: having(layer), inOrganization };
     });
   });
 }
@@ -155,10 +159,12 @@ function targetsOf(repo: Part, warn: Warn): Array<{ owner: string; name: string;
   });
 }
 
-function trackedSettings({ manifestId, items }: Layer): { rulesets: string[]; labels: string[] } | undefined {
+function trackedSettings({ manifestId, manifestKinds, items }: Layer): Tracked | undefined {
   if (!manifestId) return undefined;
   return {
     rulesets: [...items.rulesets?.keys() ?? []],
-    labels: [...items.labels?.values() ?? []].map((label) => String(label!.name)),
+    labels: manifestKinds?.includes("labels") === false
+      ? undefined
+      : [...items.labels?.values() ?? []].map((label) => String(label!.name)),
   };
 }

@@ -69,6 +69,10 @@ export function rulesetFromNode(node: RulesetNode, declared: Ruleset): Ruleset |
   const rules = Object.fromEntries(
     nodesOf(node.rules).map(({ type, parameters }) => [type.toLowerCase(), parametersFromNode(parameters)]),
   );
+  // Whether these were asked for depends on the other repos of a run, and a plan must not.
+  for (const name of Object.keys(RECENT_REVIEW_PARAMETERS)) {
+    if (declared.rules.pull_request?.[name] === undefined) delete rules.pull_request?.[name];
+  }
   const hasAll = Object.entries(declared.rules).every(([type, parameters]) =>
     rules[type] ? Object.keys(parameters).every((name) => name in rules[type]!) : KNOWN_RULES.includes(type)
   );

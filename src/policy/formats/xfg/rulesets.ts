@@ -6,7 +6,7 @@ import { layered } from "../../../files/formats/xfg/merge.ts";
 import type { ConfigError } from "../../../ui/errors.ts";
 import { type Fields, isFields, type Json, snakeCased } from "../../json.ts";
 import { type RulesetEntry, rulesetEntry } from "../ruleset_schema.ts";
-import { finishedRuleset, type Warn } from "../shared.ts";
+import { finishedRuleset, type Warn, warnUnsupported } from "../shared.ts";
 
 type Issue = z.core.$ZodIssue;
 
@@ -22,9 +22,15 @@ function camelCase(text: string): string {
 export function readRuleset(parts: Part[], warn: Warn): Fields {
   const { entry, issue } = checked(mergedOf(parts, warn));
   if (!entry) throw located(issue!, parts);
-  const { conditions, bypass_actors, ...rest } = finishedRuleset(parts.at(-1)!, entry, false, warn);
+  for (const part of parts) warnUnsupported(part, ["name", "template", "source"], warn);
+  const { conditions, bypass_actors, ...rest } = finishedRuleset(parts.at(-1)!, { rules: {}, ...entry }, false, warn);
   // xfg leaves a section that the config does not have as it is.
-  return { ...rest, ...entry.conditions && { conditions }, ...entry.bypass_actors && { bypass_actors } };
+  return {
+    ...rest,
+    ...entry.conditions?.ref_name && { conditions },
+    ...entry.bypass_actors && { bypass_actors },
+    ...!entry.rules && { partial: { off: [], defaults: {} } },
+  };
 }
 
 function mergedOf(parts: Part[], warn: Warn = () => {}): Json {

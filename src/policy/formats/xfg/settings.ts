@@ -43,6 +43,8 @@ export function readSettings(levels: Part[], { id, tracksAll }: { id: string; tr
   const layer: Layer = {
     ...emptyLayer(),
     manifestId: deletes ?? tracksAll ? id : undefined,
+    // xfg's manual has the root's deleteOrphaned cover rulesets, but never labels.
+    manifestKinds: deletes ? undefined : ["rulesets"],
     reconcile: {
       ...deletesOrphans(variables) && { variables: "authoritative" },
       ...deletesOrphans(collaborators) && { collaborators: "authoritative" },
@@ -143,5 +145,5 @@ function readCollaborators(blocks: Part[], warn: Warn): Map<string, Fields> {
     }
     logins = next;
   }
-  return new Map(logins.map((login) => [login, { permission: "push" }]));
+  return new Map(logins.map((login) => [login, { permission: "push", keeps_role: true }]));
 }
