@@ -63,7 +63,7 @@ export async function editsFor(set: WantedSet, snapshot: Snapshot, noDelete: boo
   const edits = [...new Map(all.flat().map((edit) => [edit.path, edit])).values()].sort((a, b) =>
     a.path < b.path ? -1 : 1
   );
-  return { edits, errors: errors.sort(), notes };
+  return { edits, errors: errors.sort(), notes: [...set.notes ?? [], ...notes] };
 }
 
 async function editOf(
@@ -133,7 +133,7 @@ async function manifestEdits(
   const deletions = await Promise.all(orphans.map(async (path) => ({ path, before: await entryOf(snapshot, path) })));
   const bytes = new TextEncoder().encode(text);
   return [
-    ...deletions.filter(({ before }) => isFile(before)),
+    ...deletions.filter(({ before }) => isFile(before) || before?.mode === Mode.link),
     ...text ? [{ path: MANIFEST, before, after: { mode: Mode.file, oid: blobId(bytes), bytes } }] : [],
   ];
 }

@@ -18,6 +18,8 @@ export interface SourceFile {
   bytes: Uint8Array;
   isExecutable?: boolean;
   isLink?: boolean;
+  /** Fills its templates, where that is more than filling its text: a mapping's values are quoted afterwards. */
+  filledWith?(fill: (text: string) => string): Uint8Array;
 }
 
 export interface RemoteSource {
@@ -66,8 +68,8 @@ export interface FileRule {
   /** It changes only files that an earlier rule gave, and adds none. */
   isOverride?: boolean;
   /**
-   * gh-infra's ways: a difference only in the last line endings is none, the source's mode does not count, and text
-   * gets a last line ending before it is patched.
+   * gh-infra's ways: a difference only in the last line endings is none, a source's mode never takes an executable bit
+   * away, and text gets a last line ending before it is patched.
    */
   isLenient?: boolean;
 }
@@ -121,6 +123,8 @@ export interface WantedSet {
   /** The folders that hold nothing else, but for what is at or below `kept`. */
   folders: Array<{ path: string; kept: string[] }>;
   steps?: Array<Step & { path: string }>;
+  /** What the config says in vain, where that shows only once the sources are read. */
+  notes?: string[];
   tracked?: Tracked;
 }
 

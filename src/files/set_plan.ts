@@ -10,6 +10,7 @@ import { type Edit, EMPTY_SNAPSHOT, Mode, type Snapshot } from "../publish/snaps
 import { unifiedDiff } from "../ui/diff.ts";
 import { formatBytes, namesInBrief } from "../ui/text.ts";
 import { editsFor } from "./edits.ts";
+import { onBranchInUse } from "./former_branch.ts";
 import type { WantedSet } from "./model.ts";
 import { type Provenance, provenanceOf } from "./provenance.ts";
 import type { Reader, Wiki } from "./reader.ts";
@@ -69,13 +70,16 @@ export async function planSet(
     };
   }
 
-  const { delivery } = set;
+  const { base } = set.delivery;
+  const bases = base ? [base] : [...options.nextDefault ? [options.nextDefault] : [], undefined];
+  Object.assign(plan, await onBranchInUse(reader.lookups, repo, bases, set));
+  const { delivery } = plan.set;
   const branch = delivery.via === "pull_request" ? delivery.branch : undefined;
-  const bases = delivery.base ? [delivery.base] : [...options.nextDefault ? [options.nextDefault] : [], undefined];
   const heads = await readHeads(reader.lookups, repo, bases, branch);
   const snapshot = reader.snapshots.at(repo, heads.baseTip);
   const { edits, errors, notes } = await editsFor(set, snapshot, noDelete);
-  Object.assign(plan, { errors, notes });
+  plan.errors = errors;
+  plan.notes.push(...notes);
   if (edits.length === 0 && errors.length > 0) return plan;
 
   const named = [...new Set([...heads.begunWith ?? [], ...edits.map(({ path }) => path)])].sort().map((path) => ({
@@ -99,7 +103,7 @@ export async function planSet(
     if (pull) plan.notes.push(`no file is to change, but the pull request from ${branch} is still open: ${reason}`);
   } else if (action === "blocked") {
     plan.errors.push(
-      `the branch ${branch} is left as it is: ${reason}. Merge or close its pull request, or delete it.`,
+      `the branch ${branch} is left as it is: ${reason}. Merge its pull request, or delete the branch.`,
     );
   } else if (action === "declined") {
     plan.notes.push(`the pull request from ${branch} was closed. Reopen it, or delete the branch to get a new one.`);

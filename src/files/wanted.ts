@@ -25,16 +25,16 @@ export type RemoteFiles = (source: RemoteSource) => SourceFile[] | undefined;
 /** A rule for a single file. */
 type Piece = FileRule & { file: SourceFile };
 
-type Content = Pick<WantedSet, "files" | "folders" | "steps">;
+type Content = Pick<WantedSet, "files" | "folders" | "steps" | "notes">;
 
 export function wantedSets(layers: FileLayer[], repo: RepoAddress, remote: RemoteFiles): WantedSet[] {
   const sets = [...Map.groupBy(layers, ({ id }) => id)].map(([id, same]): WantedSet => {
     const vars = Object.assign({}, ...same.map((layer) => layer.vars));
     const rules = same.flatMap((layer) => layer.rules);
     const layered = (some: FileRule[]): Content => {
-      const { pieces, folders } = expanded(some, remote);
+      const { pieces, ...rest } = expanded(some, remote);
       const files = [...pieces.values()].map((stack) => wantedFile(stack, repo, vars));
-      return { files: [...new Map(files.map((file) => [file.path, file])).values()], folders };
+      return { files: [...new Map(files.map((file) => [file.path, file])).values()], ...rest };
     };
     const content = rules[0]?.step ? inSteps(rules, layered) : layered(rules);
     const paths = new Set(content.files.map(({ path }) => path));
@@ -71,10 +71,13 @@ function defined<T extends object>(fields: T): Partial<T> {
 function expanded(
   rules: FileRule[],
   remote: RemoteFiles,
-): { pieces: Map<string, Piece[]>; folders: WantedSet["folders"] } {
+): { pieces: Map<string, Piece[]> } & Pick<WantedSet, "folders" | "notes"> {
   const pieces = new Map<string, Piece[]>();
   const folders = new Set<string>();
   const kept: string[] = [];
+  const notes: string[] = [];
+  const leaveOut = ({ where }: FileRule, path: string) =>
+    notes.push(`${where}: the override of ${path} matches no file, and is left out`);
   let isComplete = true;
   for (const rule of rules) {
     const { source, path: root, reconcile } = rule;
@@ -90,7 +93,8 @@ function expanded(
     if (!files) {
       isComplete &&= !source;
       const below = [...pieces].filter(([path]) => isAtOrBelow(path, root));
-      if (below.length === 0 && !rule.omit && !rule.isOverride && isComplete) {
+      if (below.length === 0 && rule.isOverride) leaveOut(rule, root);
+      else if (below.length === 0 && !rule.omit && isComplete) {
         throw new ConfigError(
           `${rule.where}: ${root} has no content or source, here or in an earlier layer`,
           "Give it one.",
@@ -106,7 +110,11 @@ function expanded(
     }
     for (const file of files ?? []) {
       const path = joinedPath(root, file.path);
-      if (excluded.some((one) => isAtOrBelow(path, one)) || (rule.isOverride && !pieces.has(path))) continue;
+      if (excluded.some((one) => isAtOrBelow(path, one))) continue;
+      if (rule.isOverride && !pieces.has(path)) {
+        leaveOut(rule, path);
+        continue;
+      }
       const stack = pieces.get(path) ?? [];
       const merge = rule.merge ?? (stack[0]?.merge || undefined);
       const piece = {
@@ -128,7 +136,7 @@ function expanded(
     }
     folders.add(root);
   }
-  return { pieces, folders: [...folders].map((path) => ({ path, kept })) };
+  return { pieces, notes, folders: [...folders].map((path) => ({ path, kept })) };
 }
 
 /** gh-infra's are replaced whole; ours add up. */
@@ -145,12 +153,16 @@ function wantedFile(stack: Piece[], repo: RepoAddress, layerVars: object): Wante
         template ? template(text, { repo, vars: { ...layerVars, ...piece.vars } }) : text;
       wanted.path = repoPath(fill(piece.path));
       if (wanted.path === "") throw new ConfigError("a file needs a name", "Give its whole path in the repo.");
-      const content = (): Uint8Array => patched(template ? filled(file.bytes, fill) : file.bytes, piece);
+      if (file.isLink && /(^|\/)\.gitmodules$/i.test(wanted.path)) {
+        throw new ConfigError("it is a link, and git checks out no repo with a link of that name", "Name a file.");
+      }
+      const content = (): Uint8Array =>
+        patched(template ? file.filledWith?.(fill) ?? filled(file.bytes, fill) : file.bytes, piece);
       if (file.isLink) Object.assign(wanted, { bytes: file.bytes, fragments: [], isLink: true });
       else if (wanted.isLink) throw new ConfigError("it is a link, so nothing can be merged into it", "Name a file.");
       else if (piece.merge) wanted.fragments.push(fragmentOf(piece, content()));
       else {
-        const isExecutable = isLenient ? undefined : file.isExecutable;
+        const isExecutable = isLenient ? file.isExecutable || undefined : file.isExecutable;
         Object.assign(wanted, { bytes: checked(content()), isLenient, isExecutable });
       }
       wanted.isExecutable = piece.executable ?? wanted.isExecutable;

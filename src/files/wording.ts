@@ -7,7 +7,7 @@ import type { Delivery, WantedSet } from "./model.ts";
 const MAX_NAMED = 3;
 const MAX_LISTED = 100;
 /** GitHub refuses a longer one. */
-const MAX_TITLE_LENGTH = 256;
+export const MAX_TITLE_LENGTH = 256;
 
 /** xfg names files in its config's order, then those that it deletes, then its manifest. */
 export function inSetOrder<T extends { path: string }>({ files, tracked }: WantedSet, items: T[]): T[] {
@@ -27,7 +27,8 @@ export function messageFor({ message }: Delivery, edits: Array<{ path: string }>
 }
 
 export function pullFor(delivery: Delivery, edits: Edit[]): PullRequestSpec {
-  const title = delivery.title ?? messageFor(delivery, edits).split("\n")[0]!;
+  const [firstLine = ""] = messageFor(delivery, edits).split("\n");
+  const title = delivery.title ?? [...firstLine].slice(0, MAX_TITLE_LENGTH).join("");
   const lines = edits.slice(0, MAX_LISTED).map(({ path, before, after }) =>
     `- ${!after ? "Deleted" : before ? "Updated" : "Created"} ${codeSpan(path)}`
   );

@@ -166,7 +166,7 @@ async function decideOnStale(lookups: Lookups, proposal: Proposal<FileChange>): 
 export function blockedBranch(branch: string, reason: string): UserError {
   return new UserError(
     `${branch} is left as it is: ${reason}`,
-    "Merge or close its pull request, delete the branch, or name another.",
+    "Merge its pull request, delete the branch, or name another.",
   );
 }
 

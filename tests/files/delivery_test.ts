@@ -151,3 +151,12 @@ Deno.test("a branch that people have amended, built on or aimed elsewhere is lef
   };
   for (const [name, pattern] of Object.entries(expected)) assert.match(said[name], pattern);
 });
+
+Deno.test("a title that is taken from a long message is cut to what GitHub takes", async () => {
+  await using world = await reposWith({ api: {} });
+  const message = "m".repeat(300);
+
+  await world.forAll({ files: [{ path: "a", content: "a" }], delivery: { message } }).converge();
+
+  assert.equal(world.remote("api").pulls[0].title, message.slice(0, 256));
+});

@@ -140,3 +140,14 @@ Deno.test(
     }
   },
 );
+
+Deno.test("a link is never delivered as .gitmodules, since no clone could be checked out", ON_UNIX, async () => {
+  await using world = await reposWith({ api: {} });
+  world.folder.write({ a: "a", "sync.yml": "acme/api: [{ source: b, dest: d/.GitModules }]" });
+  link(world, { b: "a" });
+
+  const { code, stderr } = await world.command("apply sync.yml --yes");
+
+  assert.match(stderr, /sync.yml:1: d\/.GitModules, for api: it is a link/);
+  assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
+});

@@ -88,6 +88,24 @@ Deno.test("gh-infra: an override changes the files that it matches, and adds non
   });
 });
 
+Deno.test("gh-infra: an override that matches no file of a source on GitHub is named, once", async () => {
+  await using world = await reposWith({ api: {}, hub: { "far/a": "far" } });
+  world.folder.write({
+    ...{ "ci/a": "", "own/a": "", "own/b": "" },
+    "m.yaml": fileSet(
+      "{ path: ci, source: ci/ }, { path: far, source: github://acme/hub/far/ }",
+      "{ name: api, overrides: [{ path: ci, source: own/ }, { path: far/b, content: b }, { path: far/c, vars: {} }] }",
+    ),
+  });
+
+  const { said, stderr } = await world.command("plan m.yaml");
+
+  assert.deepEqual(
+    (stderr + said.api).match(/(?<=m.yaml:6: the override of )\S+(?= matches no file)/g),
+    ["ci/b", "far/b", "far/c"],
+  );
+});
+
 Deno.test("gh-infra: authoritative deletes only in what gh-infra takes for a folder", async () => {
   await using world = await reposWith({ api: { "a/old": "", "b/old": "", "c/old": "" }, hub: { "far/x": "" } });
   const entries = ["a, source: one/", "b, source: one", "c, source: github://acme/hub/far/@main", "d, content: d"];
@@ -114,19 +132,23 @@ Deno.test("gh-infra: a text gets a last line ending before it is patched, and a 
   assert.equal(world.remote("api").file("a"), "one\ntwo");
 });
 
-Deno.test("gh-infra: only `executable` makes a file executable", { ignore: WINDOWS }, async () => {
-  await using world = await reposWith({ api: {} });
-  world.folder.write({
-    run: "#!/bin/sh\n",
-    "m.yaml": fileSet("{ path: a, source: run }, { path: b, source: run, executable: true }"),
-  });
-  Deno.chmodSync(`${world.folder.dir}/run`, 0o755);
+Deno.test(
+  "gh-infra: a source's executable bit is copied, unless `executable` says otherwise",
+  { ignore: WINDOWS },
+  async () => {
+    await using world = await reposWith({ api: {} });
+    world.folder.write({
+      run: "#!/bin/sh\n",
+      "m.yaml": fileSet("{ path: a, source: run }, { path: b, source: run, executable: false }"),
+    });
+    Deno.chmodSync(`${world.folder.dir}/run`, 0o755);
 
-  await world.converge("m.yaml");
+    await world.converge("m.yaml");
 
-  assert.deepEqual(["a", "b"].map((path) => world.remote("api").mode(path)), ["100644", "100755"]);
-  assert.match((await world.command("validate m.yaml")).stderr, /:5: the executable bit of run is copied/);
-});
+    assert.deepEqual(["a", "b"].map((path) => world.remote("api").mode(path)), ["100755", "100644"]);
+    assert.match((await world.command("validate m.yaml")).stderr, /:5: the executable bit of run is copied/);
+  },
+);
 
 Deno.test("gh-infra: messages are templates, and all templates see the repo as the manifest spells it", async () => {
   await using world = await reposWith({ api: {} });

@@ -114,6 +114,7 @@ repos: &repos |
   # acme/web
   acme/docs # soon
   https://example.com/acme/web
+  acme/docs.wiki@next
 group: { repos: *repos, files: *files, reviewers: [bo] }
 `,
   });
@@ -125,7 +126,7 @@ group: { repos: *repos, files: *files, reviewers: [bo] }
     const warning of [
       /sync.yml:1: "files" is neither/,
       /unknown key "replce" is ignored. Did you mean "replace"/,
-      /sync.yml:13: unknown key "reviewers"/,
+      /sync.yml:14: unknown key "reviewers"/,
       /an entry without a source/,
       /\*.md does not exist.*not a pattern/,
       /a\/ does not exist/,
@@ -136,6 +137,7 @@ group: { repos: *repos, files: *files, reviewers: [bo] }
       /the line "# acme\/web" is left out/,
       /the line "acme\/docs # soon" is left out/,
       /example.com\/acme\/web is not supported/,
+      /@next is ignored for docs.wiki/,
     ]
   ) assert.match(warnings, warning);
   assert.deepEqual({ code, api: filesOf(world, "api"), web: filesOf(world, "web"), docs: filesOf(world, "docs") }, {
@@ -171,6 +173,7 @@ Deno.test("a template gets the action's values, search root and bytes, and its p
     "t/{{ n }}":
       '\ufeff{{ n }}\r\n{% include ".github/part" %}|{% include "./beside" %}{% include "none" ignore missing %}',
     "t/beside": "beside",
+    "t/nul": "\0{{ n[0] }}",
     ".github/part": "\ufeffpart\r\n",
     [CONFIG]: 'acme/api: [{ source: t, dest: ., template: { n: [1_000, 0b11, -0x10, 3.10, "1_0", no, 2024-1-5] } }]',
   });
@@ -180,6 +183,7 @@ Deno.test("a template gets the action's values, search root and bytes, and its p
   assert.deepEqual(filesOf(world, "api"), {
     "{{ n }}": "\ufeff1000,3,-16,3.1,1_0,no,2024-1-5\r\n\ufeffpart\r\n|beside",
     beside: "beside",
+    nul: "\x001000",
   });
 });
 
@@ -210,5 +214,23 @@ Deno.test("the branch and the title of a sync.yml come from its repo's name, and
   assert.deepEqual(pulls.map(({ branch, title }) => [branch.replace(/[\da-f]{12}$/, "ID"), title]).sort(), [
     ["repo-sync/shared-lock/ID", "🔄 synced file(s) with acme/shared.lock"],
     ["repo-sync/shared-lock/default", "🔄 synced file(s) with acme/shared.lock"],
+  ]);
+});
+
+Deno.test("a source that is read once for many entries still gives each its own exclusions and values", async () => {
+  await using world = await reposWith({ api: {}, web: {}, docs: {} });
+  world.folder.write({
+    ...{ "d/a": "{{ n }}", "d/b": "b" },
+    [CONFIG]: `acme/api: [{ source: d, exclude: b }]
+acme/web: [{ source: d, template: { n: 1 } }]
+acme/docs: [{ source: d, template: { n: 2 } }, { source: d, dest: e }]`,
+  });
+
+  await world.converge(PUSH);
+
+  assert.deepEqual(["api", "web", "docs"].map((name) => filesOf(world, name)), [
+    { "d/a": "{{ n }}" },
+    { "d/a": "1", "d/b": "b" },
+    { "d/a": "2", "d/b": "b", "e/a": "{{ n }}", "e/b": "b" },
   ]);
 });

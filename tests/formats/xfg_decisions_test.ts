@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { isBranchName } from "../../src/config/branch_name.ts";
-import { defaultBranch } from "../../src/files/formats/xfg/delivery.ts";
+import { defaultBranches } from "../../src/files/formats/xfg/delivery.ts";
 import { layered } from "../../src/files/formats/xfg/merge.ts";
 import { withEnvironment } from "../../src/files/formats/xfg/variables.ts";
 import { nextManifest } from "../../src/files/manifest.ts";
@@ -177,7 +177,7 @@ Deno.test("xfg: any file's name gives a branch and a title that GitHub takes", (
   fc.assert(
     fc.property(
       names.map(([name, times]) => name.repeat(times)),
-      (path) => isBranchName(defaultBranch([path])) && messageFor({}, [{ path }]).length <= 256,
+      (path) => isBranchName(defaultBranches([path], []).branch) && messageFor({}, [{ path }]).length <= 256,
     ),
     QUICK,
   );

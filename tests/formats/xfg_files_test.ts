@@ -222,3 +222,13 @@ files: { order: { mergeStrategy: append, content: [] }, hooks.yml: { content: "@
     own: "beside\n",
   });
 });
+
+Deno.test("xfg: an orphan that has become a link is deleted, and what it points to stays", async () => {
+  const manifest = JSON.stringify({ version: 4, configs: { org: { files: ["old"] } } });
+  await using world = await reposWith({ api: { ".xfg.json": manifest, old: { link: "README.md" } } });
+  world.folder.write({ "x.yaml": `id: org\nfiles: {}\nrepos: [{ git: "${world.github.urlOf("acme/api")}" }]` });
+
+  await world.converge("x.yaml --via push");
+
+  assert.deepEqual(Object.keys(world.remote("api").files()), [".xfg.json", "README.md"]);
+});

@@ -6,7 +6,7 @@ import { UserError } from "../../src/ui/errors.ts";
 import { QUICK } from "../support/seed.ts";
 
 const go = (text: string) =>
-  fillGoTemplate(text, { repo: { owner: "acme", name: "api" }, vars: { a: "1", bin: "<% .Repo.Name %>d" }, path: "" });
+  fillGoTemplate(text, { repo: { owner: "acme", name: "api" }, vars: { a: "1", bin: "<% .Repo.Name %>d" } });
 const nunjucks = (text: string) => fillNunjucks(text, { list: [1, 2], user: { name: "a<b" } }, () => undefined);
 
 Deno.test("what templates give", () => {

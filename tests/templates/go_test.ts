@@ -5,8 +5,7 @@ import { fillGoTemplate } from "../../src/files/templates/go.ts";
 import { QUICK, soupOf, unlessRefused } from "../support/seed.ts";
 
 const VARS = { n: "10", no: "false", empty: "", word: "é😀", "2": "<% .Repo.Name %>", "10": '<% index .Vars "n" %>' };
-const fill = (text: string, vars = VARS) =>
-  fillGoTemplate(text, { repo: { owner: "acme", name: "api" }, vars, path: "" });
+const fill = (text: string, vars = VARS) => fillGoTemplate(text, { repo: { owner: "acme", name: "api" }, vars });
 
 const GIVES = [
   // Trimming and comments

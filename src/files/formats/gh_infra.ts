@@ -6,10 +6,8 @@ import { anyValue, branchName, fields, oneOf, text, verbatim } from "../../confi
 import type { RepoAddress } from "../../github/repo.ts";
 import type { Delivery, FileLayer } from "../model.ts";
 import { fillGoMessage, fillGoTemplate } from "../templates/go.ts";
+import { MAX_TITLE_LENGTH } from "../wording.ts";
 import { givenFields, readEntries, readOverrides, underOneName, type Warn } from "./gh_infra_entries.ts";
-
-/** GitHub refuses a longer title. */
-const MAX_TITLE_LENGTH = 256;
 
 const via = oneOf("push", "pull_request").optional();
 const specification = fields({
@@ -57,6 +55,7 @@ export function readFileSet(
     const delivery: Delivery = {
       via,
       branch,
+      formerBranch: isBranchUsed ? undefined : generated.formerBranch,
       message: message || generated.message,
       title: filled("pr_title") ?? (message ? undefined : generated.title),
       body: filled("pr_body"),
@@ -82,7 +81,10 @@ function readTargets(list: Part, nameOf: (written: Part) => string): Array<{ nam
 }
 
 /** gh-infra's own names. Where git or GitHub would refuse one, a digest stands for the set's name in it. */
-export function generatedNames(owner: string, name: string): { branch: string; message: string; title: string } {
+export function generatedNames(
+  owner: string,
+  name: string,
+): Record<"branch" | "formerBranch" | "message" | "title", string> {
   const digest = createHash("sha1").update(name).digest("hex").slice(0, 12);
   const branchFor = (set: string): string => {
     const plain = `${owner}-${set}`.replace(/[/ ]/g, "-").replaceAll("..", "").replace(/[~^:?*[\\]/g, "");
@@ -92,6 +94,7 @@ export function generatedNames(owner: string, name: string): { branch: string; m
   const message = messageFor(/\p{Cc}/u.test(name) ? digest : name);
   return {
     branch: branchFor(isBranchName(branchFor(name)) ? name : digest),
+    formerBranch: `gh-infra/sync-${owner}-${name.length <= 150 ? name : digest}`.replace(/[^\w./+-]+/g, "-"),
     message,
     title: message.length <= MAX_TITLE_LENGTH ? message : messageFor(digest),
   };

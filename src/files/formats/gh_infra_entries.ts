@@ -86,6 +86,7 @@ export function readOverrides(list: Part, shared: Shared, warn: Warn): FileRule[
     const unmatched = paths.filter((one) => !mayExist(one));
     unmatched.forEach((one) => warn(`${where}: the override of ${one} matches no file, and is left out`));
     if (unmatched.length > 0 && unmatched.length === paths.length) return [];
+    if (Array.isArray(source)) rule.source = source.filter((file) => mayExist(joinedPath(path, file.path)));
     return [{ ...deletingOnlyIn(shared.folders.has(path), rule, warn), isOverride: true }];
   }).sort((a, b) => a.path.length - b.path.length);
 }

@@ -37,7 +37,8 @@ export function isSyncConfig(document: Part): boolean {
 export function readSyncConfig(document: Part, warn: (message: string) => void): SyncTarget[] {
   const root = rootOf(document);
   const source = sourceRepo(document, root);
-  const context = { root, warn, valuesOf: actionValues(document) };
+  const context = { root, warn, valuesOf: actionValues(document), sources: new Map() };
+  const formerName = formerSourceName(document);
 
   function targets(part: Part, names: string[], files: Part): SyncTarget[] {
     const rules = readEntries(files, context);
@@ -48,6 +49,7 @@ export function readSyncConfig(document: Part, warn: (message: string) => void):
         via: "pull_request" as const,
         base,
         branch: pullBranch(source.split("/").at(-1)!, base ?? "default"),
+        formerBranch: `repo-sync/${formerName}/${base ?? "default"}`,
         message: `🔄 synced file(s) with ${source}`,
         labels: ["sync"],
       };
@@ -91,6 +93,12 @@ function sourceRepo({ origin }: Part, root: string): string {
   const config = GitConfig.fromPlainText(unlessOutOfReach(() => textAt(join(root, ".git", "config"))) ?? "");
   const { owner, name } = parseReference(config?.all("remote.origin.url")[0] ?? "") ?? {};
   return owner ? `${owner}/${name}` : basename(root);
+}
+
+/** Version 0.1 did not look at the clone's origin. */
+function formerSourceName({ origin, folder, root }: Part): string {
+  return origin.env.get("GITHUB_REPOSITORY")?.split("/")[1] ??
+    basename(basename(folder) === ".github" ? dirname(folder) : root).replace(/[^\w-]+/g, "-");
 }
 
 /** The action's name, which drops a dot after a slash. Where git or GitHub would still refuse it, one that they take. */

@@ -6,7 +6,7 @@ import { isAtOrBelow, isInside, joinedPath, repoPath } from "../../config/repo_p
 import { flag, listOf, text, verbatim } from "../../config/schema.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { localFiles } from "../local_source.ts";
-import type { FileRule } from "../model.ts";
+import type { FileRule, SourceFile } from "../model.ts";
 import { rendered, type Values } from "./sync_action_template.ts";
 
 type Warn = (message: string) => void;
@@ -15,6 +15,8 @@ export interface EntryContext {
   root: string;
   warn: Warn;
   valuesOf(part: Part): unknown;
+  /** What has been read, so that a source which stands under a thousand repos is held once. */
+  sources: Map<string, { files: SourceFile[]; skipped: string[] }>;
 }
 
 const KEYS = ["source", "dest", "replace", "deleteOrphaned", "template", "exclude"];
@@ -57,18 +59,21 @@ function readEntry(part: Part, context: EntryContext): FileRule | void {
     );
   }
   const excluded = exclusions(part.at("exclude"), !!vars, warn);
-  const skipped: string[] = [];
-  const files = part.locating(() =>
-    localFiles(root, path, source, {
-      isExcluded: (below) => excluded.some((one) => isAtOrBelow(below, one)),
-      // The action copies a link as a link, but reads a template through one.
-      keepsLinks: !vars,
-      skipLink(below) {
-        skipped.push(below);
-        warn(`${part.where}: the link ${posix.join(source, below)} leads to no file of this repo, and is left out`);
-      },
-    })
-  );
+  const { files, skipped } = context.sources.getOrInsertComputed(JSON.stringify([source, excluded, !vars]), () => {
+    const skipped: string[] = [];
+    const files = part.locating(() =>
+      localFiles(root, path, source, {
+        isExcluded: (below) => excluded.some((one) => isAtOrBelow(below, one)),
+        // The action copies a link as a link, but reads a template through one.
+        keepsLinks: !vars,
+        skipLink: (below) => skipped.push(below),
+      })
+    );
+    return { files, skipped };
+  });
+  for (const below of skipped) {
+    warn(`${part.where}: the link ${posix.join(source, below)} leads to no file of this repo, and is left out`);
+  }
   if (files.length + excluded.length === 0) return warn(`${part.where}: ${source} holds no files, and is left out`);
 
   const isFolder = files[0]?.path !== "";

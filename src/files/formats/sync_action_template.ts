@@ -37,13 +37,10 @@ export function rendered(file: SourceFile, path: string, { root, where, vars, wa
   };
   const fill = (text: string): string => fillNunjucks(text, vars, loaderAt(path), (message) => warn(located(message)));
   try {
-    // The action would garble a file that is not UTF-8. Here a binary file passes, and text keeps its encoding.
+    if (isUtf8(file.bytes)) return { path: file.path, bytes: new TextEncoder().encode(fill(utf8.decode(file.bytes))) };
+    // The action would garble it. Here a binary file passes, and text keeps its encoding.
     const decoded = decodeExactly(file.bytes);
-    if (!decoded) return { path: file.path, bytes: file.bytes };
-    const bytes = isUtf8(file.bytes)
-      ? new TextEncoder().encode(fill(utf8.decode(file.bytes)))
-      : decoded.encode(fill(decoded.text));
-    return { path: file.path, bytes };
+    return { path: file.path, bytes: decoded ? decoded.encode(fill(decoded.text)) : file.bytes };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     throw new ConfigError(located(error.message), error.hint);

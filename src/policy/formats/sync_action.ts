@@ -14,6 +14,10 @@ export function readSyncAction(document: Part, warn: Warn): Policy[] {
       throw part.error(`"${address}" is not a repo`, "Write owner/name, with @branch at the end if you like.");
     }
     if (!isOnOurHost(place, part.origin)) return warn(notOnOurHost(part, address)), [];
+    const { base = "master" } = layer.delivery!;
+    if (WIKI.test(name) && base !== "master") {
+      warn(`${part.where}: @${base} is ignored for ${name}. Its files go to the one branch that a wiki shows.`);
+    }
     const layers = [{ ...emptyLayer(), files: [WIKI.test(name) ? forWiki(layer) : layer] }];
     return [{
       owner,

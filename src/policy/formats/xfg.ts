@@ -1,7 +1,7 @@
 import { MAX_DEPTH } from "../../config/limits.ts";
 import type { Part } from "../../config/part.ts";
 import { fields, flag, listOf, text } from "../../config/schema.ts";
-import { bodyOf, defaultBranch, deliveryOf } from "../../files/formats/xfg/delivery.ts";
+import { bodyOf, defaultBranches, deliveryOf } from "../../files/formats/xfg/delivery.ts";
 import { layeredFiles, ruleOf } from "../../files/formats/xfg/files.ts";
 import { entriesOf, warnOfOtherKeys } from "../../files/formats/xfg/keys.ts";
 import type { Tracked } from "../../files/model.ts";
@@ -45,13 +45,16 @@ export function readXfg(documents: Part[], warn: Warn): Policy[] {
       return { repo, levels, files: layeredFiles(shared("files"), repo.at("files"), warn) };
     },
   );
-  const branch = defaultBranch(entries.flatMap(({ files }) => files.map(({ part }) => part.key)));
+  const branches = defaultBranches(
+    entries.flatMap(({ files }) => files.map(({ part }) => part.key)),
+    entriesOf(top("files")).map(({ key }) => key),
+  );
   // A config of settings alone has no say over the files that the manifest lists.
   const isForFiles = top("files").exists || !top("settings").exists || entries.some(({ files }) => files.length > 0);
 
   return entries.flatMap(({ repo, levels, files }) => {
     const settings = readSettings(levels("settings"), { id, tracksAll }, warn);
-    const delivery = deliveryOf(levels("prOptions"), branch, warn);
+    const delivery = deliveryOf(levels("prOptions"), branches, warn);
     const creation = creationOf(repo);
     const access = levels("settings").map((level) => level.at("collaborators")).find(({ exists }) => exists);
     const warning = access &&

@@ -29,16 +29,25 @@ const prOptions = z.object({
   inherit: flag.optional(),
 });
 
-/** `names` are the files of all repos together. */
-export function defaultBranch(names: string[]): string {
+type Branches = Pick<Delivery, "branch" | "formerBranch">;
+
+/** `names` are the files of all repos together. Version 0.1 went by `rootNames`, those of the root's `files`. */
+export function defaultBranches(names: string[], rootNames: string[]): Branches {
+  return {
+    branch: `chore/sync-${slugOf(names) ?? "config"}`.slice(0, MAX_BRANCH_LENGTH),
+    formerBranch: `chore/sync-${slugOf(rootNames) || "config"}`,
+  };
+}
+
+/** Undefined unless there is just one name. */
+function slugOf(names: string[]): string | undefined {
   const [only, ...others] = new Set(names);
-  if (only === undefined || others.length > 0) return "chore/sync-config";
-  const slug = only.toLowerCase().replace(/\.[^.]+$/, "").replace(/[^a-z\d]+/g, "-").replace(/^-|-$/g, "");
-  return `chore/sync-${slug}`.slice(0, MAX_BRANCH_LENGTH);
+  if (others.length > 0) return undefined;
+  return only?.toLowerCase().replace(/\.[^.]+$/, "").replace(/[^a-z\d]+/g, "-").replace(/^-|-$/g, "");
 }
 
 /** `blocks` are the `prOptions` of each level, lowest first. */
-export function deliveryOf(blocks: Part[], usualBranch: string, warn: Warn): Delivery {
+export function deliveryOf(blocks: Part[], usual: Branches, warn: Warn): Delivery {
   let options: Omit<z.output<typeof prOptions>, "labels"> & { labels?: string[] } = {};
   for (const block of blocks) {
     const { labels, ai, inherit = true, ...own } = knownFields(block, prOptions, warn);
@@ -46,10 +55,10 @@ export function deliveryOf(blocks: Part[], usualBranch: string, warn: Warn): Del
     if (labels !== undefined) options.labels = layeredList(options.labels, block.at("labels"), listOf(text));
     if (ai) warn(`${block.at("ai").where}: "ai" is not supported: commits and pull requests get the usual wording`);
   }
-  const { merge = "auto", mergeStrategy = "squash", deleteBranch = true, labels, branch = usualBranch } = options;
+  const { merge = "auto", mergeStrategy = "squash", deleteBranch = true, labels, branch } = options;
   return {
     via: merge === "direct" ? "push" : "pull_request",
-    branch,
+    ...branch ? { branch } : usual,
     merge: merge === "auto" ? "auto" : merge === "force" && "now",
     mergeMethod: mergeStrategy,
     deleteBranch,

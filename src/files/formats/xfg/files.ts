@@ -5,7 +5,7 @@ import type { Part } from "../../../config/part.ts";
 import { repoPath } from "../../../config/repo_path.ts";
 import { anyValue, flag, listOf, mapOf, oneOf, verbatim } from "../../../config/schema.ts";
 import { inline } from "../../local_source.ts";
-import type { FileRule } from "../../model.ts";
+import type { FileRule, SourceFile } from "../../model.ts";
 import { contentOf } from "./content.ts";
 import { entriesOf, isOptOut, knownFields, oldSyntax, type Warn } from "./keys.ts";
 import { isMapping, layered, STRATEGIES, type Strategy } from "./merge.ts";
@@ -74,6 +74,9 @@ function merged(base: unknown, written: unknown, strategy: Strategy, part: Part,
   return place.locating(() => layered(base, written, strategy, () => warn(oldSyntax(place))));
 }
 
+/** By config file, and then by text: repos that get the same bytes share them. */
+const sharedSources = new WeakMap<object, Map<string, SourceFile[]>>();
+
 /** `builtIn` are the values of `${xfg:repo.name}` and its like. */
 export function ruleOf(file: XfgFile, builtIn: Record<string, string>): FileRule {
   const { part, schemaUrl, header = [], template, vars } = file;
@@ -85,10 +88,12 @@ export function ruleOf(file: XfgFile, builtIn: Record<string, string>): FileRule
     return template ? withVariables(text, variables, added) : text;
   };
   const comments = [...schemaUrl ? [`yaml-language-server: $schema=${schemaUrl}`] : [], ...header];
+  const sourceOf = (text: string): SourceFile[] =>
+    template ? inline(text) : sharedSources.getOrInsert(part.file, new Map()).getOrInsertComputed(text, inline);
   return part.locating(() => ({
     where: part.where,
     path: repoPath(name),
-    source: inline(contentText(name, mapTexts(file.content, fill), comments)),
+    source: sourceOf(contentText(name, mapTexts(file.content, fill), comments)),
     reconcile: file.createOnly ? "create_only" : "additive",
     executable: file.executable ?? name.endsWith(".sh"),
   }));
