@@ -107,7 +107,7 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
     isPersonal: !!top.user || top.is_organization === false,
     isFreePlan: top.subscription === "free",
     defaults: [
-      { ...emptyLayer(), reconcile, creation: { settings: NEW_REPO }, files: readNativeFiles(file, top) },
+      { ...emptyLayer(), reconcile, creation: { settings: NEW_REPO }, files: readNativeFiles(file, top, warn) },
       reader.layer(file.at("defaults"), top.defaults ?? {}),
     ],
     groups: [...groups.values()],

@@ -77,7 +77,7 @@ export class LayerReader {
       {
         settings: Object.fromEntries(settings.filter(([, value]) => value !== undefined)),
         reconcile: entry.reconcile,
-        files: readNativeFiles(part, entry),
+        files: readNativeFiles(part, entry, this.warn),
         labelsFrom: entry.labels_from === undefined
           ? undefined
           : labelSource(part.at("labels_from"), entry.labels_from),
