@@ -59,6 +59,11 @@ const TABLE = [
       }),
   ],
   [
+    "8 MiB",
+    /grow by more than 8.0 MiB/,
+    () => sharing({ template: true, vars: { a: "<".repeat(MIB) }, content: `<% js ${".Vars.a ".repeat(20)}%>` }),
+  ],
+  [
     "1,000,000 steps",
     /makes too much/,
     () => nunjucks(`{% set a = [1] %}${"{% set a = [a, a] %}".repeat(60)}{{ a | dump }}`),

@@ -54,8 +54,7 @@ const GO_REFUSES = [
   ["a\n<% if false %>\n<% upper 1 %><% end %>", /line 3: upper is not supported/],
   ["<% if false %><% $a %><% end %>", /\$a is not defined/],
   ["<% if true %><% $a := 1 %><% end %><% $a %>", /\$a is not defined/],
-  ["<% .Vars.my-name %>", /cannot read \.my-name/],
-  ["<% /* c */ %>", /cannot read/],
+  ["<% .Vars.a/b %>", /cannot read \.a\/b/],
   ["<%/* c */ 1 %>", /comment does not end/],
   ['<% "\\/" %>', /wrong escape/],
   ["<% if 1 %><% else %><% else %><% end %>", /else without an if/],
@@ -88,6 +87,11 @@ Deno.test("a Go template gives Go's text", () => {
 
 Deno.test("a Go template that Go refuses, or that needs what is not implemented, is refused with the cause", () => {
   for (const [text, cause] of [...GO_REFUSES, ...NOT_IMPLEMENTED]) assert.throws(() => fill(text), cause, text);
+});
+
+Deno.test("a dash in a name and blanks around a comment work as in version 0.1", () => {
+  const text = "<% /* a */ %><% .Vars.node-version %> <%- /* b */  -%> <% $.Vars.node-version -%> .";
+  assert.equal(fill(text, { "node-version": "20" }), "2020.");
 });
 
 Deno.test("a fault in a variable names the variable", () => {

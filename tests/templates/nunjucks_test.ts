@@ -120,6 +120,8 @@ Deno.test("a template reaches nothing of JavaScript's", () => {
     ['{{ range.constructor("return 1")() }}', /macro or function as a value/],
     ['{{ name.constructor.constructor("return 1")() }}', /\.constructor of this value/],
     ['{{ map["__proto__"] }}', /\.__proto__ of this value/],
+    ['{{ list | join("", "constructor") }}', /\.constructor of this value/],
+    ['{{ list | sum("valueOf") }}', /\.valueOf of this value/],
     ["{{ toString() }}", /the name toString/],
     ["{% macro m(constructor) %}{% endmacro %}{{ m() }}", /the name constructor/],
     ["{{ { __proto__: list } }}", /the key __proto__/],
@@ -127,6 +129,24 @@ Deno.test("a template reaches nothing of JavaScript's", () => {
     ["{{ name.match('(a+)+$') }}", /\.match of this value/],
     ["{{ name.split(r/(a+)+$/) }}", /a pattern in this place/],
   ]);
+});
+
+Deno.test("a template cannot change the values that the next file gets", () => {
+  const vars = { map: { __keywords: true, a: 1 } };
+
+  assert.equal(ours({ main: "{% macro m(a) %}{{ a }}{% endmacro %}{{ m(map) }}" }, vars), "1");
+
+  assert.deepEqual(vars, { map: { __keywords: true, a: 1 } });
+});
+
+Deno.test("time in which the machine does other work does not count against a template", () => {
+  let now = 0;
+  performance.now = () => now += 60_000;
+  try {
+    assert.equal(ours({ main: "{{ name }}" }, VARS), "my-app");
+  } finally {
+    delete performance.now;
+  }
 });
 
 Deno.test("a template that would run or grow without end is refused", () => {

@@ -5,9 +5,9 @@ import { ConfigError } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { counted, lineAt } from "../../ui/text.ts";
 import type { TemplateFacts } from "../model.ts";
-import { compareTexts, FUNCTIONS, isTrue, scalar, Struct, type Value } from "./go_functions.ts";
-import { type Branch, type Node, parseTemplate, type Pipeline, type Term } from "./go_syntax.ts";
-import { TemplateError } from "./go_tokens.ts";
+import { compareTexts, FUNCTIONS, isTrue, scalar, Struct, type Value } from "./go/functions.ts";
+import { type Branch, type Node, parseTemplate, type Pipeline, type Term } from "./go/syntax.ts";
+import { TemplateError } from "./go/tokens.ts";
 
 const MAX_STEPS = 1_000_000;
 /** A function that is given a long text takes a step for each so many characters. */

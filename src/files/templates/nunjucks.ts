@@ -28,7 +28,8 @@ export function fillNunjucks(
   };
   const template = run.compile(text);
   const frame = Object.assign(new Frame(), { topLevel: true });
-  return template.render(new Context(Object.entries(vars), { template, load }), frame, load);
+  // Other files get the same values, and the library changes a map that it takes for a macro's named arguments.
+  return template.render(new Context(Object.entries(structuredClone(vars)), { template, load }), frame, load);
 }
 
 function compile(source: Source, run: Run): Template {

@@ -1,4 +1,5 @@
 // What one file's templates may use of time and memory. docs/limits.md states the limits.
+import process from "node:process";
 import { MAX_DEPTH, MAX_GROWTH, tooMuchText } from "../../../config/limits.ts";
 import { ConfigError } from "../../../ui/errors.ts";
 import { isText, requireData } from "./values/data.ts";
@@ -6,7 +7,10 @@ import { isText, requireData } from "./values/data.ts";
 const MAX_STEPS = 1_000_000;
 /** In characters, over all steps. */
 const MAX_WORK = 32 * MAX_GROWTH;
-/** For what is cheap to count but slow to do, such as a search that starts again after each match. */
+/**
+ * For what is cheap to count but slow to do, such as a search that starts again after each match. It is processor
+ * time, which a busy or sleeping machine does not use up.
+ */
 const MAX_SECONDS = 10;
 const MAX_NESTING = { templates: 16, "macros and blocks": 200 };
 /** What an item of a list or a map counts for, in characters. */
@@ -18,13 +22,17 @@ export class Budget {
   #steps = 0;
   #work = 0;
   readonly #depths = { templates: 0, "macros and blocks": 0 };
-  readonly #deadline = performance.now() + MAX_SECONDS * 1000;
+  readonly #usageAtStart = process.cpuUsage();
+  /** Asking for the processor time is slow, so it waits until the limit can have been reached. */
+  #nextLook = performance.now() + MAX_SECONDS * 1000;
 
   step(): void {
     if (++this.#steps > MAX_STEPS) throw tooMuch();
-    if (performance.now() > this.#deadline) {
-      throw new ConfigError(`the template takes more than ${MAX_SECONDS} s`, "Simplify it.");
-    }
+    if (performance.now() < this.#nextLook) return;
+    const { user, system } = process.cpuUsage(this.#usageAtStart);
+    const secondsLeft = MAX_SECONDS - (user + system) / 1e6;
+    if (secondsLeft <= 0) throw new ConfigError(`the template takes more than ${MAX_SECONDS} s`, "Simplify it.");
+    this.#nextLook = performance.now() + secondsLeft * 1000;
   }
 
   spend(work: number): void {

@@ -7,14 +7,17 @@ import { didYouMean } from "../../../../ui/suggest.ts";
 import { type Budget, ITEM_SIZE } from "../budget.ts";
 import { unsupported } from "../refusal.ts";
 import { isText } from "./data.ts";
+import { memberOf } from "./members.ts";
 import { replaceMatches } from "./patterns.ts";
 
 /** These do not look into a value, so they can take a macro too. */
 const SHALLOW = new Set(["default", "d", "defined", "undefined", "callable", "null", "truthy", "falsy"]);
 /** These go by the value's `length`, which a map can claim to have, and use their arguments for each item. */
 const FOR_EACH_ITEM = new Set(
-  ["batch", "groupby", "join", "reject", "rejectattr", "reverse", "select", "selectattr", "sort", "sum"],
+  ["batch", "groupby", "join", "list", "reject", "rejectattr", "reverse", "select", "selectattr", "sort", "sum"],
 );
+/** These look a key up in each item, and would find JavaScript's own too. By the place of that argument. */
+const KEY_ARGUMENT = new Map([["join", 2], ["rejectattr", 1], ["selectattr", 1], ["sum", 1]]);
 /** What the filters read from `this`. */
 const CONTEXT = { env: { opts: {}, getTest: (name: unknown) => named(tests, "test", String(name)) } };
 
@@ -26,6 +29,8 @@ export function applyFilter(name: string, args: unknown[], budget: Budget): unkn
   if (name === "replace" && first instanceof RegExp) return replaceMatches(textFor(name, value), first, second, budget);
   budget.measure(value);
   charge(name, args, budget.measure(args.slice(1)), budget);
+  const key = KEY_ARGUMENT.has(name) && args[KEY_ARGUMENT.get(name)!];
+  if (key) Object.values(value ?? []).forEach((item) => memberOf(item, String(key)));
   // The library's takes quadratic time on a run of blanks.
   if (name === "trim") return runtime.copySafeness(value, textFor(name, value).trim());
   if (name === "forceescape" || name === "escape" || name === "e") {
@@ -53,7 +58,7 @@ export function escaped(text: string): string {
 
 function charge(name: string, [value, first, second]: unknown[], sizeOfArgs: number, budget: Budget): void {
   const length = Number((value as { length?: unknown } | undefined)?.length) || 0;
-  if (FOR_EACH_ITEM.has(name)) budget.reserve(length * (isText(value) ? 1 + sizeOfArgs : ITEM_SIZE + sizeOfArgs));
+  if (FOR_EACH_ITEM.has(name)) budget.reserve(length * (ITEM_SIZE + sizeOfArgs));
   if (name === "slice" || (name === "batch" && second)) budget.reserve(Number(first) * (ITEM_SIZE + sizeOfArgs));
   // The library adds blanks one at a time, and each then takes the room of two items.
   if (name === "center") budget.reserve((Number(first || 80) - length) * 2 * ITEM_SIZE);

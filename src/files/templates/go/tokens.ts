@@ -1,6 +1,6 @@
 // Cuts a Go template into plain text and the tokens of each action.
 import { Buffer, isUtf8 } from "node:buffer";
-import { ConfigError } from "../../ui/errors.ts";
+import { ConfigError } from "../../../ui/errors.ts";
 
 const MAX_ACTION_LENGTH = 4096;
 /** Go trims these four only, where JavaScript would also take a no-break space. */
@@ -19,8 +19,16 @@ export interface Piece {
 }
 
 const CLOSE = /[ \t\r\n]-%>|%>/y;
-const TOKEN =
-  /:=|[=|(),]|"(?:[^"\\\n]|\\.)*"|`[^`]*`|[+-]?\.?\d[\w.+-]*|(?:[$.][\p{L}\p{Nd}_]*|[\p{L}_][\p{L}\p{Nd}_]*)(?=[ \t\r\n.,|:()]|%>)/suy;
+const TOKEN = new RegExp(
+  [
+    /:=|[=|(),]/,
+    /"(?:[^"\\\n]|\\.)*"|`[^`]*`/,
+    /[+-]?\.?\d[\w.+-]*/,
+    // A field, a variable or a word. Go refuses a dash in a field, but version 0.1 took it.
+    /(?:\.[\p{L}_](?:-*[\p{L}\p{Nd}_])*|\.|[$\p{L}_][\p{L}\p{Nd}_]*)(?=[ \t\r\n.,|:()]|%>)/u,
+  ].map(({ source }) => source).join("|"),
+  "suy",
+);
 
 /** An error that knows where in the template it arose. */
 export class TemplateError extends ConfigError {
@@ -49,8 +57,11 @@ function isBlank(character: string | undefined): boolean {
 }
 
 function actionAt(text: string, start: number, offset: number): { tokens?: Token[]; close: number } {
-  if (text.startsWith("/*", start)) {
-    const close = text.indexOf("*/", start + 2) + 2;
+  // Go refuses blanks around a comment, but version 0.1 took them.
+  const opening = matchAt(/[ \t\r\n]*\/\*/y, text, start);
+  if (opening) {
+    let close = text.indexOf("*/", start + opening.length) + 2;
+    while (close > start && isBlank(text[close]) && !matchAt(CLOSE, text, close)) close++;
     if (close > start && matchAt(CLOSE, text, close)) return { close };
     throw new TemplateError(offset, "a comment does not end where its action does", "Write <%/* this */%>.");
   }
@@ -81,7 +92,7 @@ function unreadable(text: string, at: number, offset: number): TemplateError {
   return new TemplateError(
     offset,
     `cannot read ${rest}`,
-    'Put text in double quotes, and reach a name with "-" in it as index .Vars "a-b".',
+    'Put text in double quotes, and reach a name with other marks in it as index .Vars "a/b".',
   );
 }
 

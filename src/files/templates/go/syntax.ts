@@ -1,8 +1,8 @@
 // Parses a whole Go template, so that a fault in a branch that one repo does not take is still found.
-import { MAX_DEPTH, MAX_VALUES } from "../../config/limits.ts";
-import { didYouMean } from "../../ui/suggest.ts";
-import { FUNCTIONS } from "./go_functions.ts";
-import { piecesOf, TemplateError, type Token, unquoted } from "./go_tokens.ts";
+import { MAX_DEPTH, MAX_VALUES } from "../../../config/limits.ts";
+import { didYouMean } from "../../../ui/suggest.ts";
+import { FUNCTIONS } from "./functions.ts";
+import { piecesOf, TemplateError, type Token, unquoted } from "./tokens.ts";
 
 export type Term =
   | { kind: "literal"; value: string | number | boolean }

@@ -1,7 +1,8 @@
 // The values of a Go template, and its built-in functions but for `call`.
 import { Buffer } from "node:buffer";
-import { ConfigError } from "../../ui/errors.ts";
-import { ESCAPES, utf8Text } from "./go_tokens.ts";
+import { growthMeter } from "../../../config/limits.ts";
+import { ConfigError } from "../../../ui/errors.ts";
+import { ESCAPES, utf8Text } from "./tokens.ts";
 
 type Scalar = string | number | boolean;
 
@@ -87,8 +88,14 @@ function hex(character: string, digits: number): string {
   return character.codePointAt(0)!.toString(16).padStart(digits, "0");
 }
 
+/** Piece by piece, so that a text that grows too much is refused before it is made. */
+function escaped(text: string, pattern: RegExp, escape: (character: string) => string): string {
+  const grow = growthMeter();
+  return (text.match(/.{1,4096}/gsu) ?? []).map((piece) => grow(piece.replace(pattern, escape))).join("");
+}
+
 function quoted(text: string): string {
-  const inner = text.replace(/["\\]|[^\p{L}\p{M}\p{N}\p{P}\p{S} ]/gu, (character) => {
+  const inner = escaped(text, /["\\]|[^\p{L}\p{M}\p{N}\p{P}\p{S} ]/gu, (character) => {
     const letter = Object.keys(ESCAPES).find((key) => ESCAPES[key] === character);
     if (letter) return `\\${letter}`;
     if (character < "\x80") return `\\x${hex(character, 2)}`;
@@ -114,6 +121,7 @@ function converted(verb: string, value: Scalar, precision: string | undefined): 
 function formatted(format: Value, ...values: Value[]): string {
   if (typeof format !== "string") misfit("printf", format);
   const wrongCount = () => new ConfigError("printf needs one value for each verb", "Count them. For a %, write %%.");
+  const grow = growthMeter();
   const directives = /%([-0]*)([1-9]\d{0,3})?(?:\.(\d{0,4}))?(.?)/gsu;
   const text = format.replace(directives, (whole, flags: string, width = "0", precision, verb) => {
     if (whole === "%%") return "%";
@@ -126,7 +134,8 @@ function formatted(format: Value, ...values: Value[]): string {
         "Use %s, %q or %v for text, and %d for a number. Every value under vars is text.",
       );
     }
-    const missing = Math.max(0, Number(width) - [...plain].length);
+    grow(plain);
+    const missing = width === "0" ? 0 : Math.max(0, Number(width) - [...plain].length);
     if (flags.includes("-")) return plain + " ".repeat(missing);
     if (!flags.includes("0")) return " ".repeat(missing) + plain;
     const sign = typeof value === "number" && value < 0 ? "-" : "";
@@ -137,12 +146,16 @@ function formatted(format: Value, ...values: Value[]): string {
 }
 
 function escaping(pattern: RegExp, escape: (character: string) => string): Builtin {
-  return { takes: [0, Infinity], call: (...values) => printed(...values).replace(pattern, escape) };
+  return { takes: [0, Infinity], call: (...values) => escaped(printed(...values), pattern, escape) };
 }
 
 const HTML: Record<string, string> = {
-  ...{ "\0": "\ufffd", '"': "&#34;", "'": "&#39;" },
-  ...{ "&": "&amp;", "<": "&lt;", ">": "&gt;" },
+  "\0": "\ufffd",
+  '"': "&#34;",
+  "'": "&#39;",
+  "&": "&amp;",
+  "<": "&lt;",
+  ">": "&gt;",
 };
 
 /** The interpreter stops giving values to `and` and `or` once one decides, so each returns its last. */
