@@ -33,7 +33,9 @@ Deno.test("a pull request under a branch's former name is carried on until it is
     await using world = await reposWith({ api: {} });
     await applying(world, config(world, "1\n"), `--branch ${former}`);
 
-    await applying(world, config(world, "2\n"));
+    world.folder.write({ "p.yml": JSON.stringify(config(world, "2\n")) });
+    await world.command("plan p.yml --out saved.json");
+    await world.command("apply saved.json --yes");
     assert.equal(world.remote("api").file(path, former), "2\n");
     world.remote("api").pulls[0].end("MERGED");
     await applying(world, config(world, "3\n"));
@@ -42,13 +44,16 @@ Deno.test("a pull request under a branch's former name is carried on until it is
   }
 });
 
-Deno.test("one that a person has closed stays declined", async () => {
+Deno.test("one that a person has closed stays declined, unless another branch is named", async () => {
   await using world = await reposWith({ api: {} });
   const config = xfg(world, ".gitignore", "1");
   await applying(world, config, "--branch chore/sync-config");
   world.remote("api").pulls[0].end("CLOSED");
 
   assert.deepEqual(await applying(world, config), []);
+  await applying(world, config, "--branch other");
+
+  assert.deepEqual(pullsOf(world), ["chore/sync-config CLOSED", "other OPEN"]);
 });
 
 Deno.test("one is closed once its files go by push", async () => {
