@@ -1,6 +1,6 @@
 // Where shared files join a policy's plan.
 import pMap from "p-map";
-import { branchesCollide, isBranchName } from "../config/branch_name.ts";
+import { branchesCollide } from "../config/branch_name.ts";
 import type { Delivery, RemoteSource, SourceFile, WantedSet } from "../files/model.ts";
 import { addressOf, readRemoteSource } from "../files/remote_source.ts";
 import { planSet, type SetOptions, type SetPlan, type ShownEdit } from "../files/set_plan.ts";
@@ -120,8 +120,7 @@ function withFormerPulls({ desired: { fileSets = [] }, repo }: TargetPlan): Want
   const former = [...Map.groupBy(own, ({ delivery }) => delivery.branch)].flatMap(([branch, sets]): WantedSet[] => {
     const { id, delivery } = sets[0]!;
     const isFree = sets.every(({ delivery }) => delivery.via === "push" && delivery.base !== branch);
-    // A saved plan of format 1 may hold a generated name that git does not take.
-    if (!isFree || !repo || branch === repo.defaultBranch || !isBranchName(branch)) return [];
+    if (!isFree || !repo || branch === repo.defaultBranch) return [];
     const pushedPaths = sets.flatMap(({ files }) => files.map(({ path }) => path));
     return [{ id, delivery: { ...delivery, via: "pull_request" }, files: [], folders: [], pushedPaths }];
   });
