@@ -1,6 +1,6 @@
 // Which of GitHub's items each declared one stands for, and what it keeps of that one.
-import type { Fields } from "./json.ts";
-import type { Collection, Current, Desired } from "./model.ts";
+import { type Fields, same } from "./json.ts";
+import { type Collection, COLLECTIONS, type Current, type Desired, emptyCurrent } from "./model.ts";
 import { type Ruleset, withConditionDefaults } from "./ruleset.ts";
 
 /** What another tool may have called a declared ruleset. It is managed under that name, and not renamed. */
@@ -80,4 +80,12 @@ export function adopted(desired: Desired, { items: live }: Current): Desired {
   complete("branch_protection", wholeProtection);
   complete("collaborators", wholeGrant);
   return { ...desired, items };
+}
+
+/** Whether `adopted` has anything to do. */
+export function dependsOnLive(desired: Desired): boolean {
+  const { items } = adopted(desired, emptyCurrent());
+  return COLLECTIONS.some((kind) =>
+    [...desired.items[kind] ?? []].some(([key, item]) => !same(item, items[kind]!.get(key)))
+  );
 }

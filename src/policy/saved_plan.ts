@@ -10,6 +10,7 @@ import { isOwnerName, isRepoName } from "../github/repo.ts";
 import type { Context } from "../ui/context.ts";
 import { ConfigError, UsageError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
+import { dependsOnLive } from "./adoption.ts";
 import * as schema from "./formats/native_schema.ts";
 import { anyFields } from "./json.ts";
 import { type Change, CHANGE_KINDS, COLLECTIONS, emptyCurrent, noDifference, type TargetPlan } from "./model.ts";
@@ -20,7 +21,6 @@ import { storedSettings } from "./settings.ts";
 import { speaksForOrganization } from "./targets.ts";
 
 const FORMAT = "ghorgsync-plan";
-/** Format 1 is still read. 2 has more keys, which an older program would drop without a word. */
 const VERSION = 2;
 const MAX_BYTES = 256 * 1024 * 1024;
 
@@ -77,6 +77,16 @@ function restoreChange({ id, ...change }: Change): Change {
   return change.kind === "collaborators" ? { ...change, invitationId: Number(id) } : { ...change, id };
 }
 
+/** Format 2 has more keys, which an older program would drop without a word. A plan without them stays format 1. */
+function needsFormat2({ isOrganization, changes, desired }: TargetPlan): boolean {
+  const { settings, prunes, manifestKinds, fileSets = [] } = desired;
+  const hasNewerFiles = fileSets.some(({ steps, delivery, files }) =>
+    steps || delivery.formerBranch || files.some(({ isLink }) => isLink)
+  );
+  const hasNewerSettings = (isOrganization && Object.keys(settings).length > 0) || prunes || manifestKinds;
+  return changes.length > 0 && (hasNewerFiles || !!hasNewerSettings || dependsOnLive(desired));
+}
+
 export function savePlan(path: string, { policyContext, planner, targets }: Plan): void {
   const { cwd } = policyContext.github.context;
   if (entryAt(resolve(cwd, path)) && !isSavedPlan(cwd, path)) {
@@ -89,7 +99,7 @@ export function savePlan(path: string, { policyContext, planner, targets }: Plan
   ));
   const plan = {
     format: FORMAT,
-    version: VERSION,
+    version: targets.some(needsFormat2) ? VERSION : 1,
     host: policyContext.github.host.apiUrl,
     owner: policyContext.owner,
     options: planner.options,

@@ -89,6 +89,7 @@ Deno.test("the rulesets that Terraform made of templates are adopted, and keep t
     fresh: ["add rulesets Tags", "add rulesets guard", "add rulesets tpl-guard-1"],
   });
   assert.equal(document.summary.weakening, 0);
+  assert.equal(JSON.parse(world.folder.read("saved.json")).version, 2);
   assert.equal((await world.command("apply saved.json --yes")).code, 0);
   assert.deepEqual(await world.converge("config"), []);
   assert.deepEqual(["made", "moved"].map((name) => namesIn(world.remote(name))), [

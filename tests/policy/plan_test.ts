@@ -88,7 +88,7 @@ Deno.test("a plan file that is damaged, newer or for elsewhere is refused, and -
   await using world = await PolicyWorld.having({ api: {} });
   await world.forAll({ has_wiki: false }).sync("plan", "--out", "plan.json");
   const text = world.folder.read("plan.json");
-  const table = [[text.slice(0, -20), /damaged/], [text.replace('"version":2', '"version":3'), /newer ghorgsync/], [
+  const table = [[text.slice(0, -20), /damaged/], [text.replace('"version":1', '"version":3'), /newer ghorgsync/], [
     text.replace("127.0.0.1", "github.example"),
     /a plan for acme on .*github\.example/,
   ]];
