@@ -14,6 +14,8 @@ export interface MarkdownOptions {
 
 const DEEPEST = 6;
 const TRAILING_BLANKS = /(?<![ \t])[ \t]+\n/g;
+const HEADING_LIKE = /^ {0,3}(?:#|[-=]+[ \t]*$)/m;
+
 /** Puts a fragment under a heading. What is there already is not added again. */
 export function mergeMarkdown(text: string, fragment: string, options: MarkdownOptions): string {
   const result = withFragment(text, fragment, options);
@@ -61,7 +63,8 @@ function withFragment(
   if (!present) return withBlock(text, end, content);
   const replaced = withDefinitions(content, body, text.slice(0, start) + text.slice(end), !next);
   if (present === replaced) return text;
-  refuseOpenBlock(body, "it");
+  // Where it hides no heading, an open block is only part of what is replaced.
+  if (HEADING_LIKE.test(body)) refuseOpenBlock(body, "it");
   if (next || replaced !== content) refuseOpenBlock(content, "the fragment");
   const last = start + body.trimEnd().length;
   // HTML, for one, goes on until a blank line.
@@ -73,12 +76,12 @@ function withFragment(
 function withDefinitions(content: string, body: string, rest: string, isLast: boolean): string {
   const kept = keptDefinitions(body, content, rest, isLast);
   const unix = (start: number, end: number): string => body.slice(start, end).replaceAll("\r\n", "\n");
-  const pieces = kept.map(({ start, end }, index) => {
+  const pieces = kept.map(({ start, end, isQuoted }, index) => {
     const before = unix(kept[index - 1]?.end ?? 0, start);
     const gap = before.slice(before.trimEnd().length);
     // What stood together stays so. Elsewhere a definition could become part of the paragraph above it.
     const isInPlace = index === 0 ? trimmed(before) === content : before === gap;
-    return (isInPlace ? gap : "\n\n") + unix(start, end);
+    return (isInPlace ? gap : "\n\n") + (isQuoted ? unix(start, end).replace(/\n[ \t>]*/g, "\n") : unix(start, end));
   });
   return trimmed(content + pieces.join(""));
 }

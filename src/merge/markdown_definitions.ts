@@ -12,6 +12,8 @@ interface Definition extends Span {
   /** For a comment, its whole text. */
   label: string;
   isComment?: boolean;
+  /** Its further lines start with the marks of a quote. */
+  isQuoted?: boolean;
 }
 
 const LABELS = /(?<!\\)\[((?:[^[\]\\]|\\.){1,999})\]/gs;
@@ -22,7 +24,7 @@ const COMMENT = /^\s*<!--(?:(?!-->)[^])*-->\s*$/;
  * What stays of a section's `body` when `content` replaces it: the definitions that the content or the `rest` of the
  * document uses, and in the last section all those at the foot. The content's own take the place of the same there.
  */
-export function keptDefinitions(body: string, content: string, rest: string, isLast: boolean): Span[] {
+export function keptDefinitions(body: string, content: string, rest: string, isLast: boolean): Definition[] {
   const redefined = new Set(definitionsOf(content).map(({ label }) => label));
   const all = definitionsOf(body);
   const isOwn = ({ label }: Definition): boolean => !redefined.has(label);
@@ -90,7 +92,8 @@ function footnotesIn(paragraph: string, offset: number): Definition[] {
 /** One in a quote or a list counts too. */
 function definitionsIn(block: Block): Definition[] {
   if (block.type === "definition") return [{ ...spanOf(block), label: normalized(block.identifier) }];
-  return "children" in block ? block.children.flatMap(definitionsIn) : [];
+  const inner: Definition[] = "children" in block ? block.children.flatMap(definitionsIn) : [];
+  return block.type === "blockquote" ? inner.map((definition) => ({ ...definition, isQuoted: true })) : inner;
 }
 
 function spanOf({ position }: Block): Span {

@@ -29,6 +29,7 @@ Deno.test("a replaced section keeps the definitions that are in use, and those a
     ["", "old\n\n[a]: /a", "", "[a]: /a", ""],
     ["[x][Two  Words]\n", "[two words]: /a\n[b]: /b\n\nold [b]", "new", "new\n\n[two words]: /a", "\n## Z\n"],
     ["", "> [a]: /a\n\n```\n[b]: /b\n```", "[a] [b]", "[a] [b]\n\n[a]: /a", "\n## Z\n"],
+    ["[a]\n", "> [a]:\n> /a\n> 'title'", "new", "new\n\n[a]:\n/a\n'title'", "\n## Z\n"],
     ["", "[a]: /a\n\n[^1]: See [a]\n[^2]: Not used", "new", "new\n\n[a]: /a\n\n[^1]: See [a]", "\n## Z[^1]\n"],
   ];
   for (const [above, body, fragment, after, below] of table) {
@@ -59,6 +60,10 @@ Deno.test("a block that is never closed is refused, before it takes other sectio
   assert.throws(() => replaced("## S\n\n```\nold\n\n## Z\n\nown\n", "new"), /^.*: it has a code fence/);
   assert.throws(() => replaced("## S\n\n<!-- old\n", "new", { append: true }), /^.*: it has a code fence/);
   assert.throws(() => replaced("## S\n\n## Z\n", "```\nnew", { append: true }), /the fragment has a code fence/);
+});
+
+Deno.test("a block that is never closed is replaced if it hides no heading", () => {
+  assert.equal(replaced("## S\n\n```\nold\n", "new"), "## S\n\nnew\n");
 });
 
 Deno.test("HTML gets the blank line that keeps the next heading one", () => {

@@ -1,11 +1,14 @@
 import assert from "node:assert/strict";
 import { Part } from "../../src/config/part.ts";
-import { contentText } from "../../src/files/formats/native_content.ts";
+import { parseYaml } from "../../src/config/yaml_file.ts";
+import { readInline } from "../../src/files/formats/native_content.ts";
 import { mergeText } from "../../src/merge/merge.ts";
 import { reposWith } from "../support/files.ts";
 
-const written = (content: string, format, warn = (_: string) => {}) =>
-  contentText(Part.of({ cwd: "/", env: Deno.env }, `content:\n  ${content}`, "policy.yml").at("content"), format, warn);
+function written(content: string, format) {
+  const part = Part.of({ cwd: "/", env: Deno.env }, `content:\n  ${content}`, "policy.yml").at("content");
+  return new TextDecoder().decode(readInline(part, format, () => {})[0].bytes);
+}
 
 Deno.test("content reaches a repo as it is spelled, in whole files and in merges", async () => {
   await using world = await reposWith({
@@ -40,6 +43,46 @@ repositories:
     "go.yml": 'text: "1.20"\nnumber: 1.20\n',
     "go.json": '{\n  "api": "1.20"\n}\n',
   });
+});
+
+Deno.test("a template in a mapping is filled before its value is quoted", async () => {
+  await using world = await reposWith({ api: {} });
+  world.policy(String.raw`
+delivery: { via: push }
+repositories:
+  api:
+    vars: { re: '"\d''', flag: on }
+    files:
+      - path: a.yml
+        template: true
+        content: &shared
+          re: "<% .Vars.re %>"
+          <% .Repo.Name %>: ['<% if eq .Vars.flag "on" %>a: b<% end %>', "<% .Repo.Name %>"]
+      - { path: a.json, template: true, content: *shared }
+      - { path: a.toml, template: true, content: *shared }
+      - { path: b.yml, template: true, content: [a<% if false %>, b, <% end %>, c] }
+      - { path: c.yml, content: *shared }
+`);
+
+  await world.converge();
+
+  const files = world.remote("api").files("main");
+  const wanted = { re: `"\\d'`, api: ["a: b", "api"] };
+  assert.deepEqual([parseYaml(files["a.yml"], "").value, JSON.parse(files["a.json"])], [wanted, wanted]);
+  assert.equal(files["a.toml"], `re = ${JSON.stringify(wanted.re)}\napi = ["a: b", "api"]\n`);
+  assert.equal(files["b.yml"], "- a\n- c\n");
+  assert.match(files["c.yml"], /^re: <% .Vars.re %>\n/);
+});
+
+Deno.test("a number that JSON spells otherwise is named in a warning", async () => {
+  await using world = await reposWith({ api: {} });
+  world.policy("repositories:\n  api:\n    files: [{ path: a.json, content: { mask: 0x1F, mode: 0644 } }]");
+
+  const { code, stderr } = await world.run(["validate"]);
+
+  assert.equal(code, 0);
+  assert.match(stderr, /policy.yml:\d+: JSON has no number 0x1F, so 31 is written/);
+  assert.match(stderr, /JSON has no number 0644, so it is written as text/);
 });
 
 Deno.test("a value keeps its spelling or its text, or is refused with its line", () => {

@@ -16,10 +16,10 @@ import {
 } from "../../config/schema.ts";
 import { readContent } from "../../config/text_file.ts";
 import { ARRAY_MODES, formatOf, FORMATS } from "../../merge/merge.ts";
-import { inline, readSource } from "../local_source.ts";
+import { readSource } from "../local_source.ts";
 import type { Delivery, FileLayer, FileRule } from "../model.ts";
 import { fillGoTemplate } from "../templates/go.ts";
-import { contentText, type Warn } from "./native_content.ts";
+import { readInline, type Warn } from "./native_content.ts";
 
 export const targetPath: z.ZodType<string> = scalar(repoPath);
 
@@ -63,7 +63,7 @@ export const filesShape = {
 
 type FilesSection = z.output<z.ZodObject<typeof filesShape>>;
 
-export function readNativeFiles(part: Part, entry: FilesSection, warn: Warn = () => {}): FileLayer[] {
+export function readNativeFiles(part: Part, entry: FilesSection, warn: Warn): FileLayer[] {
   const { auto_merge, merge_method: mergeMethod, ...rest } = entry.delivery ?? {};
   const given: Partial<Delivery> = {
     ...rest,
@@ -92,7 +92,7 @@ function readRule(part: Part, warn: Warn): FileRule {
       ? readSource(part.at("source"))
       : content === undefined
       ? undefined
-      : inline(contentText(part.at("content"), typeof merges === "string" ? merges : formatOf(plain.path), warn)),
+      : readInline(part.at("content"), typeof merges === "string" ? merges : formatOf(plain.path), warn),
     reconcile: reconcile === "mirror" ? "authoritative" : reconcile,
     merge: merges,
     template: template && fillGoTemplate,

@@ -8,8 +8,13 @@ import { sectionsText } from "../../merge/toml_text.ts";
 import { isNull, Literal, type Table, tagOf, type Value, valueAt } from "../../merge/value.ts";
 import { parseRoots, plainValue, YamlReader } from "../../merge/yaml/reader.ts";
 import { yamlText } from "../../merge/yaml/writer.ts";
+import { inline } from "../local_source.ts";
+import type { SourceFile } from "../model.ts";
+import { filledValues } from "./native_templates.ts";
 
 export type Warn = (message: string) => void;
+
+const WRITERS = { yaml: yamlText, json: jsonText, toml: (table: Value) => `${sectionsText([], table as Table)}\n` };
 
 const NUMBERS = {
   JSON: /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/,
@@ -19,15 +24,19 @@ const NUMBERS = {
 const YAML_NUMBER = /^(?:[-+]?(?:\.\d+|\d+(?:\.\d*)?)(?:e[-+]?\d+)?|0x[\da-f]+|0o[0-7]+|[-+]?\.inf|\.nan)$/i;
 
 /** Text, or a mapping that is written in the file's own format. */
-export function contentText(part: Part, format: Format | undefined, warn: Warn): string {
-  if (typeof part.value !== "object" || part.value === null) return part.parse(verbatim);
-  const value = valueAt(spelled(part.file), part.path)!;
-  if (format === "yaml") return yamlText(value);
-  if (format === "json") return jsonText(converted(value, part, "JSON", warn));
-  if (format === "toml" && value instanceof Map) {
-    return `${sectionsText([], converted(value, part, "TOML", warn) as Table)}\n`;
+export function readInline(part: Part, format: Format | undefined, warn: Warn): SourceFile[] {
+  if (typeof part.value !== "object" || part.value === null) return inline(part.parse(verbatim));
+  if (!format || format === "ini" || (format === "toml" && Array.isArray(part.value))) {
+    throw part.error("this file's content must be text", 'Start it with "|".');
   }
-  throw part.error("this file's content must be text", 'Start it with "|".');
+  const asSpelled = valueAt(spelled(part.file), part.path)!;
+  const value = format === "yaml" ? asSpelled : converted(asSpelled, part, format === "json" ? "JSON" : "TOML", warn);
+  const text = WRITERS[format](value);
+  const filledWith: SourceFile["filledWith"] = (fill) => {
+    const filled = filledValues(value, fill);
+    return new TextEncoder().encode(filled ? WRITERS[format](filled) : fill(text));
+  };
+  return inline(text).map((file) => text.includes("<%") ? { ...file, filledWith } : file);
 }
 
 const documents = new WeakMap<YamlFile, Value>();
@@ -36,20 +45,14 @@ function spelled(file: YamlFile): Value {
   if (!documents.has(file)) {
     // A policy's last line counts as ended, here as for its other values.
     const text = file.source.text.replace(/\n?$/, "\n");
-    documents.set(file, new YamlReader(text, keepingTemplateQuotes).read(parseRoots(text)[file.source.index]!));
+    documents.set(file, new YamlReader(text, plainOrTemplate).read(parseRoots(text)[file.source.index]!));
   }
   return documents.get(file)!;
 }
 
-class QuotedTemplate extends Literal {
-  constructor(readonly content: string) {
-    super(/["\\]/.test(content) ? `'${content.replaceAll("'", "''")}'` : `"${content}"`);
-  }
-}
-
-/** Without its quotes, `"<% .Vars.go %>"` would be filled in as the number 1.20. */
-function keepingTemplateQuotes(content: string): Value {
-  return content.includes("<%") && !/\p{Cc}/u.test(content) ? new QuotedTemplate(content) : content;
+/** A template without quotes stays without, so `<% .Vars.port %>` can be a number. */
+function plainOrTemplate(text: string): Value {
+  return text.includes("<%") && !text.includes("\n") ? new Literal(text) : plainValue(text);
 }
 
 function converted(value: Value, part: Part, format: keyof typeof NUMBERS, warn: Warn): Value {
@@ -62,7 +65,6 @@ function converted(value: Value, part: Part, format: keyof typeof NUMBERS, warn:
     if (format === "TOML") throw part.error("TOML has no null", "Give the key a value, or remove it.");
     return null;
   }
-  if (value instanceof QuotedTemplate) return value.content;
   return value instanceof Literal ? convertedScalar(value, part, format, warn) : value;
 }
 
@@ -76,15 +78,22 @@ function convertedScalar({ text, meaning }: Literal, part: Part, format: keyof t
   // `.5` and `5.` only lack a zero.
   const number = text.replace(/^([-+]?)\.(?=\d)/, "$10.").replace(/(?<=\d)\.(?!\d)/, ".0");
   if (NUMBERS[format].test(number) && (format === "JSON" || fitsToml(number))) return new Literal(number);
-  // Dates, `yes` and the like are text in YAML 1.2. So is `0644` here: it is 644 to one reader and 420 to another.
-  if (!YAML_NUMBER.test(text) || /^[-+]?0\d/.test(text)) return text;
+  // Dates, `yes` and the like are text in YAML 1.2.
+  if (!YAML_NUMBER.test(text)) return text;
+  // `0644` is 644 to one reader and 420 to another.
+  if (/^[-+]?0\d/.test(text)) {
+    warn(
+      `${part.where}: ${format} has no number ${text}, so it is written as text. Put it in quotes, or drop the zero`,
+    );
+    return text;
+  }
   const isEndless = /inf|nan/i.test(text);
   if (isEndless && format === "TOML") return new Literal(text.replace(".", "").toLowerCase());
   if (isEndless || format === "TOML") {
     throw part.error(`${format} cannot hold ${text} as a number`, `Write "${text}" for the text.`);
   }
   const decimal = text.startsWith("+") ? number.slice(1) : String(BigInt(text));
-  warn(`${part.where}: JSON has no ${text}, so ${decimal} is written. For the text, write "${text}"`);
+  warn(`${part.where}: JSON has no number ${text}, so ${decimal} is written. For the text, write "${text}"`);
   return new Literal(decimal);
 }
 

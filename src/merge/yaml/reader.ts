@@ -68,8 +68,7 @@ export class YamlReader {
   unended?: Scalar;
   readonly #anchors = new Map<string, Node>();
 
-  /** `fromQuoted` gives the value of a scalar in quotes. */
-  constructor(readonly text: string, readonly fromQuoted = (content: string): Value => content) {}
+  constructor(readonly text: string, readonly fromPlain = plainValue) {}
 
   read(node: Node | null): Value {
     if (!node) return null;
@@ -114,8 +113,7 @@ export class YamlReader {
       const meaning = `${tag} ${doubleQuoted(content)}`;
       return new Literal(/^[|>]|\n/.test(source) ? meaning : `${tag} ${source}`.trimEnd(), meaning);
     }
-    if (node.type === "PLAIN" && !node.tag) return plainValue(content);
-    return node.type!.startsWith("QUOTE") ? this.fromQuoted(content) : content;
+    return node.type === "PLAIN" && !node.tag ? this.fromPlain(content) : content;
   }
 
   #mapping(node: YAMLMap<Node, Node | null>): Table {
