@@ -123,6 +123,11 @@ Deno.test("keys keep their spelling and their order", () => {
   assert.deepEqual(written(content, "json").match(/(?<=^ {2}").*(?=":)/gm), ["404", "200", "1", "1.10", "on"]);
 });
 
+Deno.test("content that only a quoted << brings is refused", () => {
+  const part = Part.of({ cwd: "/", env: Deno.env }, '"<<": { content: { a: 1 } }', "policy.yml").at("content");
+  assert.throws(() => readInline(part, "json", () => {}), /in quotes/);
+});
+
 Deno.test("a policy's alias may refer to an anchor on a key", () => {
   assert.equal(written("{ &name a: 1, b: *name }", "yaml"), "a: 1\nb: a\n");
 });

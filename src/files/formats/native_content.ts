@@ -29,7 +29,8 @@ export function readInline(part: Part, format: Format | undefined, warn: Warn): 
   if (!format || format === "ini" || (format === "toml" && Array.isArray(part.value))) {
     throw part.error("this file's content must be text", 'Start it with "|".');
   }
-  const asSpelled = valueAt(spelled(part.file), part.path)!;
+  const asSpelled = valueAt(spelled(part.file), part.path);
+  if (asSpelled === undefined) throw part.error('it comes from a "<<" in quotes', "Write << without them.");
   const value = format === "yaml" ? asSpelled : converted(asSpelled, part, format === "json" ? "JSON" : "TOML", warn);
   const text = WRITERS[format](value);
   const filledWith: SourceFile["filledWith"] = (fill) => {
