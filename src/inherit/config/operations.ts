@@ -9,7 +9,7 @@ import { anyValue, fields, listOf, mapOf, oneOf, scalar, text, verbatim } from "
 import { ConfigError } from "../../ui/errors.ts";
 import { checkedUrl, isLocal } from "../address.ts";
 import { glob } from "./glob.ts";
-import { withKnownKeys } from "./known_keys.ts";
+import { GUARDS, withKnownKeys } from "./known_keys.ts";
 import { MERGE_KINDS, readMerge } from "./merges.ts";
 import {
   flattened,
@@ -88,7 +88,7 @@ function readItem(item: Part, warn: Warn, isTop: boolean): Operation {
   }
   if (part.key === "self" && !isTop) throw part.error("it cannot be nested", "Move it to the top level.");
   const operation = readOperation(part, warn);
-  withKnownKeys(item, part.key === "include" ? [part.key, "if-exists"] : [part.key], warn);
+  withKnownKeys(item, part.key === "include" ? [part.key, "if-exists"] : [part.key], warn, GUARDS);
   return operation.kind === "include"
     ? { ...operation, ifExists: item.at("if-exists").parse(oneOf("overwrite", "preserve", "error").optional()) }
     : operation;
