@@ -13,6 +13,8 @@ export type Warn = (message: string) => void;
 
 /** A warning that many paths may share. */
 export interface Note {
+  /** Its key in the table of wordings, if it has one. */
+  kind?: string;
   where: string;
   /** It reads on with a colon and the paths. */
   cause: string;
@@ -41,8 +43,13 @@ export interface RenameRule {
   rename(path: string): string | undefined;
 }
 
-/** The texts around one merge. `final` is the file after its last one. */
-export type MergeStep = Record<"before" | "fragment" | "after" | "final", string>;
+/** The texts around one merge. */
+export interface MergeStep extends Record<"before" | "fragment" | "after", string> {
+  /** The file after its last merge. */
+  final: string;
+  /** The consumer's file, if an auto-merge came before. common-repo makes that last, and so keeps this file's items. */
+  autoMerged?: string;
+}
 
 export interface RepoOperation {
   kind: "repo";

@@ -40,6 +40,10 @@ Deno.test("of two operations on one path, the later wins", () =>
       upstreams: up({ a: "up" }),
     }, { a: "own" }],
     ["an ancestor after an upstream's own", { config: [UP], upstreams: chain(ALL, repo("top")) }, { a: "top: 1\n" }],
+    ["but not an ancestor that has no include", {
+      config: [UP],
+      upstreams: { ...chain(ALL, repo("top")), top: [{ a: "top: 1\n" }] },
+    }, { a: "up: 1\n" }],
     ["a whole file after a merge", { config: [INTO_A, UP], own: { part: "x: 1" }, upstreams: up({ a: "up" }) }, {
       a: "up",
     }, /^own:1: the merge is not made/],
@@ -64,6 +68,7 @@ Deno.test("what matches nothing is told, if the user can fix it or will miss it"
   return check([
     ["include", { config: [include("a", "b")], own: { a: "" } }, {}, /^own:1: include matches no file with "b"/],
     ["exclude", { config: [UP, { exclude: [".git/**", "b"] }], upstreams }, { a: "" }, /^own:2: exclude .* with "b"\./],
+    ["exclude before repo", { config: [{ exclude: ["*"] }, UP], upstreams }, { a: "" }, /^own:1: exclude .* above it/],
     [
       "template before repo",
       { config: [{ template: ["a"] }, UP], upstreams },
@@ -114,7 +119,7 @@ Deno.test("what matches nothing is told, if the user can fix it or will miss it"
 });
 
 Deno.test("a choice of files that is not common-repo's is told, until its remedy is followed", () => {
-  const [deep, plain] = [up({ a: "", "d/b": "" }), { up: [{ a: "" }] } as Setup["upstreams"]];
+  const [deep, plain] = [up({ a: "", "d/b": "" }), { up: [{ a: "" }, repo("top")], top: [{}] } as Setup["upstreams"]];
   const offering = { own: { "src/a": "", b: "" }, upstreams: up({ c: "" }) };
   const fill = (
     v: string,
@@ -137,6 +142,16 @@ Deno.test("a choice of files that is not common-repo's is told, until its remedy
       { "d/b": "" },
       /^up:2: include matches no/,
       /stops at a slash.*: d\/b\./,
+    ],
+    [
+      "* before a rename",
+      {
+        config: [UP, include("*"), STRIP],
+        own: { b: "", "src/a": "own" },
+        upstreams: up({ "src/a": "up" }),
+      },
+      { a: "up" },
+      /stops at a slash.*: a\./,
     ],
     ["* after a slash", { config: [UP, { exclude: ["/*"] }], upstreams: deep }, { "d/b": "" }],
     ["narrowing", { config: [repo("up", include("a"))], upstreams: deep }, { a: "" }, /also delivers: d\/b\./],
@@ -161,6 +176,47 @@ Deno.test("a choice of files that is not common-repo's is told, until its remedy
       {},
       /still delivers: a\./,
     ],
+    [
+      "an ancestor's file excluded twice, but not at the top level",
+      { config: [repo("up", { exclude: ["a"] })], upstreams: chain(repo("top"), { exclude: ["a"] }, ALL) },
+      {},
+      /still delivers: a\./,
+    ],
+    [
+      "an ancestor's file renamed",
+      { config: [UP], upstreams: chain(ALL, repo("top"), { rename: [{ a: "b" }] }) },
+      { b: "top: 1\n" },
+      /still delivers: a\./,
+      /does not move them to: b\./,
+    ],
+    [
+      "over an ancestor, below its merge",
+      {
+        config: [UP],
+        upstreams: {
+          ...chain(repo("top"), ALL),
+          top: [{ a: "top: 1\n", part: "x: 1\n" }, include("a", "part"), { yaml: { ...INTO_A.yaml, defer: true } }],
+        },
+      },
+      { a: "up: 1\nx: 1\n", part: "x: 1\n" },
+      /^up: its own file comes after/,
+    ],
+    [
+      "* in template",
+      { config: [UP, { template: ["*"] }], upstreams: up({ a: "", "d/b": "__COMMON_REPO__v__", "d/c": "" }) },
+      { a: "", "d/b": "__COMMON_REPO__v__", "d/c": "" },
+      /stops at a slash.*: d\/b\. /,
+    ],
+    [
+      "narrowing, with a file here that goes stale",
+      {
+        config: [repo("up", include("a"))],
+        own: { a: "", "d/b": "old" },
+        upstreams: deep,
+      },
+      {},
+      /also delivers: d\/b\./,
+    ],
     ["beside self", { config: [{ self: [UP] }, include("src/**"), STRIP], ...offering }, { c: "" }, /also writes: a\./],
     ["beside self, excluded", { config: [{ self: [UP, { exclude: ["a"] }] }, include("src/**"), STRIP], ...offering }, {
       c: "",
@@ -181,6 +237,28 @@ Deno.test("a choice of files that is not common-repo's is told, until its remedy
       config: [UP, repo("other"), { "template-vars": { v: "z" } }],
       upstreams: siblings,
     }, { x: "z", y: "z" }],
+  ]);
+});
+
+Deno.test("an ordinary config gives no warning", () => {
+  const upstreams = up({ a: "", "d/b": "" });
+  return check([
+    ["an upstream without a config", { config: [UP], upstreams: { up: [{ a: "" }] } }, { a: "" }],
+    ["an exclude in case", { config: [repo("up", { exclude: ["target/**", "**/*.bak"] })], upstreams }, {
+      a: "",
+      "d/b": "",
+    }],
+    ["a bracket in a class", { config: [include("[!]a]*")], own: { b: "" } }, {}],
+    ["an upstream with only an auto-merge", { config: [UP], upstreams: { up: [{ a: "x: 1" }, auto()] } }, {
+      a: "x: 1",
+    }],
+    ["dotfiles beside **", { config: [include("src/**", "src/.*"), STRIP], own: { "src/a": "" } }, { a: "" }],
+    ["narrowing, once applied", { config: [repo("up", include("a"))], own: { a: "" }, upstreams }, {}],
+    ["beside self, once applied", {
+      config: [{ self: [repo("up", include("a"))] }, include("src/**"), STRIP],
+      own: { a: "", "src/c": "" },
+      upstreams,
+    }, {}],
   ]);
 });
 

@@ -6,7 +6,7 @@ Deno.test("an auto-merge keeps the consumer's file, or says what replaces it", (
   return check([
     ["an ancestor's copy", { config: [UP], own, upstreams: chain(ALL, repo("top"), auto()) }, {
       a: "own: 1\nup: 1\ntop: 1\n",
-    }],
+    }, /takes only the ancestor's: a\./],
     ["an ancestor's copy alone", {
       config: [UP],
       own,
@@ -31,7 +31,7 @@ Deno.test("an auto-merge keeps the consumer's file, or says what replaces it", (
     ],
     ["renamed", { config: [UP, { rename: [{ a: "b" }] }], own: { b: "own: 1\n" }, upstreams: chain(ALL, auto()) }, {
       b: "own: 1\nup: 1\n",
-    }, /follows its file/],
+    }, /makes in a, follows its file.*: b\./],
   ]);
 });
 
@@ -48,6 +48,16 @@ Deno.test("a merge whose result is not common-repo's, or may surprise, names the
   });
   return check([
     ["replace, as asked", lists(auto({ array_mode: "replace" })), { a: "l: [up]\n" }],
+    [
+      "a plain merge after an auto-merge",
+      {
+        ...lists(auto({ array_mode: "append_unique" })),
+        config: [UP, INTO_A],
+        own: { a: "l: [own]\n", part: "l: [part]\n" },
+      },
+      { a: "l: [part]\n" },
+      /^own:2: this merge replaces lists, and so drops "own" from l: a\./,
+    ],
     ["append: true, where it is the same", lists(auto({ append: true })), { a: "l: [own, up]\n" }],
     ["append: true", merging("json", { append: true }, "[1]", "[2]"), { a: "[1, 2]" }, /Write array_mode: append\./],
     [
@@ -87,9 +97,9 @@ Deno.test("a merge whose result is not common-repo's, or may surprise, names the
     ["the repo's own, with defer", merging("yaml", { defer: true }, "", "x: 1"), {}, /also makes it in: a\./],
     [
       "unknown keys",
-      { config: [{ yaml: { ...INTO_A.yaml, pth: "p", defer: null }, note: "" }], own: { part: "x: 1" } },
+      { config: [{ yaml: { ...INTO_A.yaml, positon: "end", defer: null }, note: "" }], own: { part: "x: 1" } },
       { a: "x: 1" },
-      /^own:1: unknown key "pth" .* "path"/,
+      /^own:1: unknown key "positon" .* "position"/,
       /unknown key "note"/,
     ],
   ]);

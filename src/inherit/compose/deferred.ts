@@ -44,12 +44,19 @@ export function exportMerges(
     layer.set(dest, over(layer.get(dest), [merge]));
   }
 
-  for (const [path, item] of layer) {
-    const last = item.at(-1)!;
-    if (isOwn(last) && (!last.operation || isAutoMerge(last.operation)) && !item.every(isOwn)) {
-      layer.set(path, item.with(-1, { ...last, ...noting(noteAt(from!, "afterAncestor"))(last) }));
-    }
-  }
+  for (const [path, item] of layer) layer.set(path, withOrderNoted(item, from!));
+}
+
+/** In common-repo an ancestor's file comes after the upstream's own, wherever its `repo` stands. */
+function withOrderNoted(item: Item, from: string): Item {
+  const isCopy = ({ operation }: Piece) => !operation || isAutoMerge(operation);
+  const at = item.findLastIndex((piece) => piece.from === from && isCopy(piece));
+  const ancestors = item.findLastIndex((piece) => piece.from !== from && isCopy(piece) && !piece.isUnlisted);
+  const own = item[at];
+  if (!own || ancestors < 0) return item;
+  const kind = ancestors < at ? "afterAncestor" : "besideAncestor";
+  const differs = ancestors < at || (own.operation && own.operation === item[ancestors]!.operation);
+  return differs ? item.with(at, { ...own, ...noting(noteAt(from, kind))(own) }) : item;
 }
 
 /** The fragment takes the place of its file. An ancestor's copy is merged too, or it would replace the consumer's. */

@@ -27,6 +27,8 @@ export interface Piece {
   renamedAt?: string;
   /** To be told if it changes a file. */
   notes?: Note[];
+  /** To be told too, if it is no template and yet names a variable. */
+  ifTemplate?: Note;
 }
 
 export type Merge = Piece & { operation: MergeOperation };
@@ -89,7 +91,12 @@ export function noting(note: Note): (piece: Piece) => Partial<Piece> {
 }
 
 /** What is moved overrides what was at its new path. */
-export function renamed(layer: Layer, moves: Map<string, string>, part: Part, mark: Partial<Piece>): Layer {
+export function renamed(
+  layer: Layer,
+  moves: Map<string, string>,
+  part: Part,
+  mark: (piece: Piece) => Partial<Piece>,
+): Layer {
   const result: Layer = new Map([...layer].filter(([path]) => !moves.has(path)));
   for (const [to, [first, second]] of Map.groupBy(moves.keys(), (path) => moves.get(path)!)) {
     if (to === "") throw part.error(`it leaves ${first} without a usable name`, "Check the replacement.");
@@ -99,7 +106,7 @@ export function renamed(layer: Layer, moves: Map<string, string>, part: Part, ma
         "Narrow the pattern, or exclude one.",
       );
     }
-    result.set(to, over(result.get(to), layer.get(first!)!.map((piece) => ({ ...piece, ...mark }))));
+    result.set(to, over(result.get(to), layer.get(first!)!.map((piece) => ({ ...piece, ...mark(piece) }))));
   }
   return result;
 }

@@ -5,11 +5,18 @@ import { type GlobOperation, isConfigName } from "../model.ts";
 
 /** Only its owners can tidy an upstream's patterns, so a consumer hears only of an operation that it will miss. */
 export function idleGlobs({ kind, part, globs }: GlobOperation, paths: string[], isOwn: boolean): string | undefined {
-  // Many configs exclude these out of caution.
-  const isNeverTaken = (glob: string) => kind === "exclude" && (/^\.git(\/|$)/.test(glob) || isConfigName(glob));
-  const idle = globs.filter(({ written, matches }) => !isNeverTaken(written) && !paths.some(matches));
-  const matters = isOwn || (kind !== "exclude" && idle.length === globs.length);
-  return idle.length > 0 && matters ? noMatch(part, kind, idle.map(({ written }) => written)) : undefined;
+  const idle = globs.filter(({ matches }) => !paths.some(matches)).map(({ written }) => written);
+  const isAllIdle = idle.length === globs.length;
+  const told = kind === "exclude"
+    ? idle.filter((glob) => isOwn && (paths.length === 0 || !isPrecaution(glob)))
+    // common-repo's manual puts a pattern for dotfiles beside each **, which covers them already.
+    : idle.filter((glob) => isAllIdle || (isOwn && !/(^|\/)\.\*/.test(glob)));
+  return told.length > 0 ? noMatch(part, kind, told) : undefined;
+}
+
+/** Configs exclude such as `target/**` in case there is one. */
+function isPrecaution(glob: string): boolean {
+  return glob.includes("*") || /^\.git\/?$/.test(glob) || isConfigName(glob);
 }
 
 export function noMatch({ where }: Part, kind: string, patterns: string[]): string {

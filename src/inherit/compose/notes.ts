@@ -11,7 +11,7 @@ export interface NoteOn {
 const WORDING = {
   renamedOnto: [
     "rename overwrites a file that is already here",
-    "To keep yours, rename to another path, or exclude it.",
+    "If no earlier apply wrote it and you want to keep it, rename to another path, or exclude it.",
   ],
   ownWins: [
     "include comes after repo, so this repo's own file wins and gets no updates",
@@ -27,7 +27,7 @@ const WORDING = {
   ],
   unlisted: [
     "no include names these files, so common-repo would not deliver them",
-    "To get them from both tools, name them in an include, there or under with.",
+    "To get them from both tools, the upstream should include them, or match them with a wildcard under with.",
   ],
   stopsAtSlash: [
     "* stops at a slash here, where in common-repo the pattern also matches",
@@ -57,6 +57,14 @@ const WORDING = {
     "this also works on the files of an upstream's ancestors, where common-repo 0.37 still delivers",
     "For the same in both, exclude them at your top level too.",
   ],
+  renamesAncestors: [
+    "this also renames the files of an upstream's ancestors, where common-repo 0.37 does not move them to",
+    "For the same in both, rename them at your top level.",
+  ],
+  besideAncestor: [
+    "its own copy is merged as well as its ancestor's, where common-repo takes only the ancestor's",
+    "For the same in both, the ancestor must declare the auto-merge too.",
+  ],
   ignoredUnderWith: ["common-repo ignores this operation under with, which here changes", "Move it to the top level."],
   ignoredInUpstream: [
     "common-repo ignores an upstream's merge without defer, which here changes",
@@ -78,19 +86,26 @@ const WORDING = {
     "the file is new and gets only the merge's path or section, where common-repo copies all of it",
     "For a copy, name the file in an include under with.",
   ],
-  mergeRenamed: [
-    "an upstream's merge follows its file to the new name, where in common-repo it keeps the old one",
-    "For the same in both, narrow the rename.",
-  ],
   mergedIntoPreserved: [
     "the merge goes into the preserved file, where common-repo starts from the included one",
     "For that, set if-exists: overwrite.",
   ],
 } as const;
 
-export function noteAt(where: string, kind: keyof typeof WORDING): Note {
+type NoteKind = keyof typeof WORDING;
+
+export function noteAt(where: string, kind: NoteKind): Note {
   const [cause, remedy] = WORDING[kind];
-  return { where, cause, remedy };
+  return { kind, where, cause, remedy };
+}
+
+export function isNoteOf({ kind }: Note, ...kinds: NoteKind[]): boolean {
+  return kinds.some((one) => one === kind);
+}
+
+export function mergeRenamed(where: string, dest: string): Note {
+  const cause = `an upstream's merge, which common-repo makes in ${dest}, follows its file to the new name`;
+  return { where, cause, remedy: "For the same in both, narrow the rename." };
 }
 
 export function otherValue(where: string, name: string, ours: string, theirs: string): Note {

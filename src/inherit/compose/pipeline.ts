@@ -1,6 +1,4 @@
 // One list of operations at work: a config, a `self` or a `with`. Where two give the same path, the later wins.
-import { MAX_PATH_LENGTH } from "../../config/limits.ts";
-import type { Part } from "../../config/part.ts";
 import type { Matcher } from "../../config/pattern.ts";
 import { repoPath } from "../../config/repo_path.ts";
 import {
@@ -8,7 +6,6 @@ import {
   isAutoMerge,
   isDeeper,
   type MergeOperation,
-  type Note,
   type Operation,
   type RenameRule,
   type RepoOperation,
@@ -33,6 +30,7 @@ import { exportMerges, redeclared } from "./deferred.ts";
 import { narrow } from "./narrow.ts";
 import { idleGlobs, noMatch } from "./no_match.ts";
 import { noteAt } from "./notes.ts";
+import { Omitted } from "./omitted.ts";
 import { cascaded } from "./variables.ts";
 
 /** The repo that has the list. */
@@ -50,7 +48,7 @@ const EMPTY: SourceFile = { size: 0, read: () => Promise.resolve(new Uint8Array(
 
 export class Pipeline {
   #layer: Layer;
-  #omitted: Map<string, Note>;
+  readonly #omitted: Omitted;
   #vars: Vars = {};
   readonly #inherited: Composite[] = [];
   /** Under `with`, what `include` chooses from. */
@@ -62,14 +60,20 @@ export class Pipeline {
 
   /** With an `offer`, the list is a `with`. */
   constructor(readonly owner: Owner, readonly offer?: Offer, omitted = offer?.omitted) {
-    [this.#layer, this.#omitted] = [new Map(offer?.layer), new Map(omitted)];
+    this.#layer = new Map(offer?.layer);
+    this.#omitted = new Omitted(omitted, offer?.from ?? owner.from);
   }
 
   run(operations: Operation[]): Composite {
     const { from, tree } = this.owner;
     const isUpstream = from !== undefined && !this.offer;
     this.#exportsAll = isUpstream && !operations.some(({ kind }) => kind === "include");
-    if (this.#exportsAll) { for (const path of tree.paths()) this.#addOwn(path, { isUnlisted: true }); }
+    if (this.#exportsAll) {
+      // Without an ancestor it gives nothing at all in common-repo, so no config written for that tool has it.
+      const differs = operations.some(({ kind }) => kind === "repo");
+      const unlisted = { isUnlisted: true, notes: differs ? [noteAt(from!, "unlisted")] : [] };
+      for (const path of tree.paths()) this.#addOwn(path, unlisted);
+    }
     const deferred = operations.filter((one): one is MergeOperation => "merge" in one && one.isDeferred);
     for (const one of operations) if (!isUpstream || !("merge" in one && one.isDeferred)) this.#step(one, operations);
     if (isUpstream) {
@@ -86,7 +90,7 @@ export class Pipeline {
         ? this.#layer
         : withPieces(this.#layer, () => true, (piece) => ({ vars: { ...piece.vars, ...own } })),
       ...cascaded(own, this.#inherited, this.offer, this.owner.from === undefined),
-      omitted: this.#omitted,
+      omitted: this.#omitted.notes,
     };
   }
 
@@ -102,9 +106,8 @@ export class Pipeline {
           this.owner.from !== undefined || all.some(({ kind }) => kind === "rename" || kind === "template"),
         );
       case "exclude":
-        this.#checkMatches(operation, [...this.#layer.keys(), ...this.#omitted.keys()]);
-        this.#omitted = new Map([...this.#omitted].filter(([path]) => !operation.matches(path)));
-        this.#omitAncestors(operation.part, operation.matches);
+        this.#checkMatches(operation, [...this.#layer.keys(), ...this.#omitted.notes.keys()]);
+        this.#omitted.exclude(operation, this.#layer);
         this.#layer = new Map([...this.#layer].filter(([path]) => !operation.matches(path)));
         return this.#noteDeeper(operation);
       case "rename":
@@ -132,13 +135,15 @@ export class Pipeline {
     }
     const ignored = noteAt(repo.part.where, "ignoredUnderWith");
     for (const [path, item] of this.offer ? withPieces(layer, () => true, noting(ignored)) : layer) {
-      const own = resolved(this.#layer.get(path)).whole;
-      if (resolved(item).whole) this.#omitted.delete(path);
+      const [own, { whole }] = [resolved(this.#layer.get(path)).whole, resolved(item)];
+      if (whole) this.#omitted.supply(path);
       const both = over(this.#layer.get(path), item);
-      // Files that no include has placed count as the last.
-      this.#layer.set(path, this.#exportsAll && own && own.from === this.owner.from ? withOwn(both, own) : both);
+      // Unless includes have placed both, an upstream's own file overrides its ancestor's.
+      const staysOnTop = own?.from !== undefined && own.from === this.owner.from &&
+        (own.isUnlisted || whole?.isUnlisted);
+      this.#layer.set(path, staysOnTop ? withOwn(both, own) : both);
     }
-    this.#omitted = new Map([...this.#omitted, ...omitted]);
+    for (const [path, note] of omitted) this.#omitted.notes.set(path, note);
     this.#inherited.push(composite);
   }
 
@@ -151,7 +156,7 @@ export class Pipeline {
       if (isDeeper(operation, path)) {
         const { whole } = resolved(this.#layer.get(path));
         const matters = whole ? whole.from !== from || whole.ifExists !== ifExists : depthMatters;
-        if (matters) this.#omitted.set(path, noteAt(where, "stopsAtSlash"));
+        if (matters) this.#omitted.notes.set(path, noteAt(where, "stopsAtSlash"));
       } else if (matches(path) && !isOutput?.(path)) {
         this.#addOwn(path, { ifExists, globbedAt: from !== undefined || named.has(path) ? undefined : where });
       }
@@ -160,7 +165,7 @@ export class Pipeline {
 
   #addOwn(path: string, more: Partial<Piece>): void {
     const { tree, from } = this.owner;
-    this.#omitted.delete(path);
+    this.#omitted.supply(path);
     this.#layer.set(path, withOwn(this.#layer.get(path), { file: tree.get(path)!, from, origin: path, ...more }));
   }
 
@@ -170,45 +175,33 @@ export class Pipeline {
     narrow(operation, { ...offer, layer: this.#offered }, this.#layer, this.#omitted);
   }
 
-  #rename({ rename, part, from: pattern }: RenameRule): void {
-    const { from, tree, warn } = this.owner;
+  #rename(rule: RenameRule): void {
+    const [{ from, tree, warn }, { rename, part }] = [this.owner, rule];
     const matched = [...this.#layer.keys()].flatMap((path) => {
       const to = rename(path);
       return to === undefined ? [] : [[path, part.locating(() => repoPath(to))] as const];
     });
-    if (from === undefined && matched.length === 0) warn(noMatch(part, "rename", [pattern]));
+    if (from === undefined && matched.length === 0) warn(noMatch(part, "rename", [rule.from]));
     const moves = new Map(matched.filter(([path, to]) => path !== to));
-    this.#omitted = new Map(
-      [...this.#omitted].map(([path, note]) => [rename(path)?.slice(0, MAX_PATH_LENGTH) ?? path, note]),
-    );
-    for (const [path, to] of moves) {
-      this.#omitted.delete(to);
+    this.#omitted.rename(rule, moves, this.#layer);
+    for (const path of moves.keys()) {
       // The result of the repo's own merges is a file, and moves as one.
       const item = this.#layer.get(path)!;
       if (from === undefined && !resolved(item).whole && !item.at(-1)!.operation!.isDeferred) {
         this.#layer.set(path, [{ file: tree.get(path) ?? EMPTY, origin: path }, ...item]);
       }
     }
-    this.#omitAncestors(part, (path) => moves.has(path));
-    this.#layer = renamed(this.#layer, moves, part, from === undefined ? { renamedAt: part.where } : {});
+    this.#layer = renamed(this.#layer, moves, part, (piece) => ({
+      ...from === undefined && { renamedAt: part.where },
+      ...this.#omitted.isOutOfReach(piece) && noting(noteAt(part.where, "renamesAncestors"))(piece),
+    }));
   }
 
-  /** In common-repo 0.37, only the consumer's top level reaches the files of an upstream's ancestors. */
-  #omitAncestors(part: Part, matches: Matcher): void {
-    const upstream = this.offer?.from ?? this.owner.from;
-    if (upstream === undefined) return;
-    const isAncestors = ({ from, isUnlisted }: Piece) => from !== undefined && from !== upstream && !isUnlisted;
-    for (const [path, item] of this.#layer) {
-      if (matches(path) && item.some(isAncestors)) this.#omitted.set(path, noteAt(part.where, "reachesAncestors"));
-    }
-  }
-
+  /** The note goes on the files that only common-repo's globs match. */
   #noteDeeper(operation: GlobOperation): void {
-    this.#layer = withPieces(
-      this.#layer,
-      (path) => isDeeper(operation, path),
-      noting(noteAt(operation.part.where, "stopsAtSlash")),
-    );
+    const note = noteAt(operation.part.where, "stopsAtSlash");
+    const mark = operation.kind === "template" ? () => ({ ifTemplate: note }) : noting(note);
+    this.#layer = withPieces(this.#layer, (path) => isDeeper(operation, path), mark);
   }
 
   #merge(operation: MergeOperation): void {
@@ -236,7 +229,8 @@ export class Pipeline {
     const { whole, merges } = resolved(item);
     const file = tree.get(source);
     const isTemplate = this.#templates.keys().some(({ matches }) => matches(source));
-    const onDisk = file && { file, from, origin: source, isTemplate, isUnlisted: from !== undefined };
+    const unlisted = from !== undefined && { isUnlisted: true, notes: [noteAt(from, "unlisted")] };
+    const onDisk = file && { file, from, origin: source, isTemplate, ...unlisted };
     const earlier = source === dest ? [] : merges;
     // An upstream means its own file, even where an ancestor has one of that name.
     const own = from === undefined ? undefined : item?.findLast((one) => one.from === from && !one.operation) ?? onDisk;

@@ -40,7 +40,7 @@ export async function render(
   );
 
   const outputs = new Map<string, Output>();
-  const notes = composites.flatMap(standingNotes);
+  const notes: NoteOn[] = [];
   for (const composite of composites) {
     const fragments = new Map<Merge, Uint8Array>();
     for (const [path, item] of composite.layer) {
@@ -78,7 +78,7 @@ export async function render(
         throw new UserError(`${path} exists, and its include says if-exists: error`, "Remove or exclude it.");
       }
       if (isChanged) {
-        for (const note of [...found, ...notesOnChange(path, item, !!before), ...notesOnMerges(made)]) {
+        for (const note of [...found, ...notesOnChange(path, item, !!before), ...notesOnMerges(made, present?.bytes)]) {
           notes.push({ note, path });
         }
       }
@@ -88,7 +88,10 @@ export async function render(
   const all = [...outputs.values()].sort((a, b) => a.path < b.path ? -1 : 1);
   refuseClashes(all);
   refuseRepositories(all, target.root);
-  return { outputs: all, notes };
+  const changes = all.some(({ isChanged }) => isChanged);
+  // A file that is here may be one that common-repo has delivered, and it would go stale.
+  const standing = composites.flatMap((one) => standingNotes(one, (path) => changes || !!target.get(path)));
+  return { outputs: all, notes: [...standing, ...notes] };
 }
 
 /** A fragment may itself be the result of merges. `fragments` keeps those, as many later ones may share them. */

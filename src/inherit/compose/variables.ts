@@ -30,12 +30,13 @@ export function cascaded(
 
 export function filled(
   bytes: Uint8Array,
-  { isTemplate, origin, from, vars: own }: Piece,
+  { isTemplate, ifTemplate, origin, from, vars: own }: Piece,
   { vars: shared, commonRepoVars }: Variables,
   tell: (note: Note) => void,
 ): Uint8Array {
-  const decoded = isTemplate ? decodeExactly(bytes) : undefined;
-  if (!decoded) return bytes;
+  const decoded = isTemplate || ifTemplate ? decodeExactly(bytes) : undefined;
+  if (!isTemplate && ifTemplate && decoded?.text.match(VARIABLE)) tell(ifTemplate);
+  if (!isTemplate || !decoded) return bytes;
   const vars = new Map(Object.entries({ ...shared, ...own }));
   const [added, seen] = [growthMeter(), new Set<string>()];
   return decoded.encode(decoded.text.replace(VARIABLE, (_, name: string) => {

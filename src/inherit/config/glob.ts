@@ -15,14 +15,11 @@ export const glob: z.ZodType<Glob> = refined(text, (written) => {
 });
 
 function crossingSlashes(written: string): Matcher {
-  const source = written.replace(/\*\*\/|\*+|\?|\[[^\]]+\]|[\\^$.|+(){}[\]]/g, (token) => {
+  const source = written.replace(/\*\*\/|\*+|\?|\[(!?)(.[^\]]*)\]|[\\^$.|+(){}[\]]/g, (token, not, members) => {
+    if (members) return `[${not && "^"}${members.replace(/[\\^[\]]/g, "\\$&")}]`;
     if (token === "**/") return "(?:.*/)?";
     if (token.startsWith("*")) return ".*";
-    return token === "?"
-      ? "."
-      : token.length > 1
-      ? token.replace(/(?<=.)[\\[]/g, "\\$&").replace("[!", "[^")
-      : `\\${token}`;
+    return token === "?" ? "." : `\\${token}`;
   });
   return compileRegex(`^${source}$`);
 }

@@ -10,12 +10,14 @@ type Path = Array<string | number>;
 const NAMING_KEYS = ["name", "uses", "id", "repo"];
 const MAX_ITEM_LENGTH = 80;
 
-/** For each list, the items that the merge took out and no later one put back. */
-export function droppedItems(format: TreeFormat, path: Path, { before, after, final }: MergeStep): string[] {
-  const later = [after, final].map((text) => listsIn(format, text, path));
-  return [...listsIn(format, before, path)].flatMap(([place, items]) => {
-    const kept = new Set(later.flatMap((lists) => lists.get(place) ?? []).map(identity));
-    const dropped = items.filter((item) => !kept.has(identity(item)));
+/** For each list, the items of the text `own` that the merge took out and no later one put back. */
+export function droppedItems(format: TreeFormat, path: Path, step: MergeStep, own: string): string[] {
+  const listsOf = (text: string) => listsIn(format, text, path);
+  const [before, later] = [[step.before].map(listsOf), [step.after, step.final].map(listsOf)];
+  return [...listsOf(own)].flatMap(([place, items]) => {
+    const itemsIn = (texts: typeof later) => new Set(texts.flatMap((lists) => lists.get(place) ?? []).map(identity));
+    const [had, kept] = [itemsIn(before), itemsIn(later)];
+    const dropped = items.filter((item) => had.has(identity(item)) && !kept.has(identity(item)));
     return dropped.length > 0 ? `${namesInBrief(dropped.map(shown), false)} from ${place}` : [];
   });
 }

@@ -137,15 +137,15 @@ function treeMerger(format: TreeFormat, written: z.output<typeof tree>, isSameSh
       const notes: Note[] = [];
       // What common-repo does without array_mode, which is the only spelling that it reads.
       const arrays = written["auto-merge"] ? "append_unique" : "replace";
-      if (!chosen && written["auto-merge"]) {
-        notes.push(
-          ...droppedItems(format, path, step).map((items) =>
-            note(
-              `auto-merge replaces lists, and so drops ${items}`,
-              "To keep them, as common-repo does, set array_mode: append_unique there, or repeat the auto-merge with it under with.",
-            )
-          ),
-        );
+      const own = written["auto-merge"] ? step.before : step.autoMerged;
+      for (const items of !chosen && own ? droppedItems(format, path, step, own) : []) {
+        const [name, more] = written["auto-merge"]
+          ? ["auto-merge", ", or repeat the auto-merge with it under with"]
+          : ["this merge", ""];
+        notes.push(note(
+          `${name} replaces lists, and so drops ${items}`,
+          `To keep them, as common-repo does, set array_mode: append_unique there${more}.`,
+        ));
       }
       if (
         chosen && !written.array_mode &&
