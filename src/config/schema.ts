@@ -1,6 +1,6 @@
 // Each piece also says what it takes in JSON Schema, for editors.
 import * as z from "zod";
-import { ConfigError, explain } from "../ui/errors.ts";
+import { ConfigError, explain, type Warn } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { branchNameProblem } from "./branch_name.ts";
 import type { YamlFile, YamlValue } from "./yaml_file.ts";
@@ -129,7 +129,7 @@ export function toJsonSchema(schema: z.ZodType): Record<string, unknown> {
 export function readSettings<Schema extends z.ZodObject>(
   { value, where }: YamlFile,
   schema: Schema,
-  warn: (message: string) => void,
+  warn: Warn,
 ): z.output<Schema> {
   if (typeof value !== "object" || Array.isArray(value)) {
     throw new ConfigError(`${where([])}: expected "key: value" lines`, "Put a colon and a space after each key.");

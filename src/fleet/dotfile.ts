@@ -4,7 +4,7 @@ import { UPDATE_MODES } from "../config/update_modes.ts";
 import type { YamlFile } from "../config/yaml_file.ts";
 import { isOwnerName, type Owner } from "../github/repo.ts";
 import type { Origin } from "../ui/context.ts";
-import { ConfigError } from "../ui/errors.ts";
+import { ConfigError, type Warn } from "../ui/errors.ts";
 import { type NamePattern, parseLanguage, parseNamePattern, parseTopic } from "./names.ts";
 import { located, ownName } from "./reference.ts";
 
@@ -58,7 +58,7 @@ export function defaultSettings(): Settings {
 }
 
 /** With `origin`, the host of each URL in it is checked too. */
-export function readDotfile(file: YamlFile, warn: (message: string) => void, origin?: Origin): Dotfile {
+export function readDotfile(file: YamlFile, warn: Warn, origin?: Origin): Dotfile {
   const { organization, user, ...settings } = readSettings(file, schema, warn);
   if (organization && user) {
     throw new ConfigError(`${file.where(["user"])}: organization and user are mutually exclusive`, "Keep one of them.");

@@ -5,7 +5,7 @@ import { GitHub } from "../github/client.ts";
 import { fullName, isOwnerName, type Owner, type Repo } from "../github/repo.ts";
 import { findRepo, isRefusal, listRepos, type UnreadableRepo } from "../github/repos.ts";
 import type { Context, Env } from "../ui/context.ts";
-import { UsageError, UserError } from "../ui/errors.ts";
+import { UsageError, UserError, type Warn } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { byName, counted, equalsIgnoringCase } from "../ui/text.ts";
 import { defaultSettings, type Dotfile, readDotfile, type Settings } from "./dotfile.ts";
@@ -67,7 +67,7 @@ function dotfileHere(context: Context): Dotfile | undefined {
 }
 
 /** A command may read its input twice, as when the owner turns out to be a user. */
-function warnOnce({ ui }: Context): (message: string) => void {
+function warnOnce({ ui }: Context): Warn {
   return (message) => void (ui.warnings.includes(message) || ui.warn(message));
 }
 

@@ -2,7 +2,7 @@ import { DOTFILE } from "../config/dotfile_name.ts";
 import type { Matcher } from "../config/pattern.ts";
 import type { Owner, Repo } from "../github/repo.ts";
 import type { Origin } from "../ui/context.ts";
-import { asUsage } from "../ui/errors.ts";
+import { asUsage, type Warn } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import type { Settings } from "./dotfile.ts";
 import {
@@ -39,7 +39,7 @@ export interface SelectionInput {
   /** Tells the host that URLs must have. */
   origin?: Origin;
   /** It drops a message that it has given before. */
-  warn?: (message: string) => void;
+  warn?: Warn;
   /** What the command does with a repo. The default is `api`. */
   use?: RepoUse;
 }
@@ -211,7 +211,7 @@ export class Selection {
     return repos.filter(passes([...this.#flagNames, ...this.#flagTraits, ...this.#dotfile]));
   }
 
-  #explain(offered: Repo[], more: Filter<Repo>[], isEmpty: boolean, warn: (message: string) => void): void {
+  #explain(offered: Repo[], more: Filter<Repo>[], isEmpty: boolean, warn: Warn): void {
     const all = this.#listed ?? offered;
     const ids = new Set(offered.map(({ id }) => id));
     const active: Filter<Repo> = {

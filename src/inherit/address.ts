@@ -5,7 +5,7 @@ import { parseReference } from "../fleet/reference.ts";
 import { parseRemoteUrl } from "../git/remote_url.ts";
 import { currentHost, isOnHost } from "../github/host.ts";
 import type { Env } from "../ui/context.ts";
-import { ConfigError } from "../ui/errors.ts";
+import { ConfigError, type Warn } from "../ui/errors.ts";
 
 const REMOTE = /^(?:(?:https?|ssh|git):\/\/|(?:[\w.-]+@)?\w[\w.-]+:(?!:|\/\/))[^\s\p{Cc}]+$/u;
 const VARIABLE_LOGIN = /(?<=^https?:\/\/)[^/]*\$\{[^/]*\}@/;
@@ -32,7 +32,7 @@ export function localPath(url: string, folder: string): string {
 }
 
 /** The URL to clone for what a person typed. `owner/repo`, or the URL of a page on GitHub, stands for that repo. */
-export function expanded(uri: string, env: Env, warn?: (message: string) => void): string {
+export function expanded(uri: string, env: Env, warn?: Warn): string {
   const { host, isSsh, owner, name, page } = (isLocal(uri) ? undefined : parseReference(uri)) ?? {};
   const isCloneUrl = REMOTE.test(uri) && parseRemoteUrl(uri)?.host === host && !/[?#]/.test(uri);
   if (!owner || isSsh || (host && isCloneUrl)) return checkedUrl(uri, env);

@@ -9,8 +9,6 @@ export function isConfigName(path: string): boolean {
 
 export type IfExists = "overwrite" | "preserve" | "error";
 
-export type Warn = (message: string) => void;
-
 /** A warning that many paths may share. */
 export interface Note {
   /** Its key in the table of wordings, if it has one. */

@@ -5,6 +5,8 @@ const MAX_MESSAGE_LENGTH = 1000;
 const FOR_SYSTEM_ERRORS = "Check that path, its permissions and the space on its disk.";
 const FOR_OUR_FAULTS = "Run it again with --verbose, and report it if it comes back.";
 
+export type Warn = (message: string) => void;
+
 /** A failure that the user can act on: the message says where and why, the hint says what to do. */
 export class UserError extends Error {
   readonly label: string = "error:";

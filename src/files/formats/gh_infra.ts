@@ -4,10 +4,11 @@ import { isBranchName } from "../../config/branch_name.ts";
 import type { Part } from "../../config/part.ts";
 import { anyValue, branchName, fields, oneOf, text, verbatim } from "../../config/schema.ts";
 import type { RepoAddress } from "../../github/repo.ts";
+import type { Warn } from "../../ui/errors.ts";
 import type { Delivery, FileLayer } from "../model.ts";
 import { fillGoMessage, fillGoTemplate } from "../templates/go.ts";
 import { MAX_TITLE_LENGTH } from "../wording.ts";
-import { givenFields, readEntries, readOverrides, underOneName, type Warn } from "./gh_infra_entries.ts";
+import { givenFields, readEntries, readOverrides, underOneName } from "./gh_infra_entries.ts";
 
 const via = oneOf("push", "pull_request").optional();
 const specification = fields({

@@ -3,11 +3,10 @@ import type * as z from "zod";
 import type { Part } from "../../config/part.ts";
 import { foldersAbove, joinedPath } from "../../config/repo_path.ts";
 import { anyValue, fields, flag, mapOf, oneOf, text, verbatim } from "../../config/schema.ts";
+import type { Warn } from "../../ui/errors.ts";
 import { inline, readSource } from "../local_source.ts";
 import type { FileRule } from "../model.ts";
 import { readPatches, targetPath } from "./native.ts";
-
-export type Warn = (message: string) => void;
 
 /** A set's own entries, as far as can be told without reading a github:// source. */
 export interface Shared {

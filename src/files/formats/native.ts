@@ -16,10 +16,11 @@ import {
 } from "../../config/schema.ts";
 import { readContent } from "../../config/text_file.ts";
 import { ARRAY_MODES, formatOf, FORMATS } from "../../merge/merge.ts";
+import type { Warn } from "../../ui/errors.ts";
 import { readSource } from "../local_source.ts";
 import type { Delivery, FileLayer, FileRule } from "../model.ts";
 import { fillGoTemplate } from "../templates/go.ts";
-import { readInline, type Warn } from "./native_content.ts";
+import { readInline } from "./native_content.ts";
 
 export const targetPath: z.ZodType<string> = scalar(repoPath);
 

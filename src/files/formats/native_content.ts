@@ -8,11 +8,10 @@ import { sectionsText } from "../../merge/toml_text.ts";
 import { isNull, Literal, type Table, tagOf, type Value, valueAt } from "../../merge/value.ts";
 import { parseRoots, plainValue, YamlReader } from "../../merge/yaml/reader.ts";
 import { yamlText } from "../../merge/yaml/writer.ts";
+import type { Warn } from "../../ui/errors.ts";
 import { inline } from "../local_source.ts";
 import type { SourceFile } from "../model.ts";
 import { filledValues } from "./native_templates.ts";
-
-export type Warn = (message: string) => void;
 
 const WRITERS = { yaml: yamlText, json: jsonText, toml: (table: Value) => `${sectionsText([], table as Table)}\n` };
 

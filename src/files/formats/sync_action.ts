@@ -7,6 +7,7 @@ import type { Part } from "../../config/part.ts";
 import { branchName, listOf, text } from "../../config/schema.ts";
 import { parseReference } from "../../fleet/reference.ts";
 import { GitConfig } from "../../git/config.ts";
+import type { Warn } from "../../ui/errors.ts";
 import type { FileLayer } from "../model.ts";
 import { isMapping, readEntries, warnOfUnknownKeys } from "./sync_action_entry.ts";
 import { actionValues } from "./sync_action_template.ts";
@@ -34,7 +35,7 @@ export function isSyncConfig(document: Part): boolean {
     );
 }
 
-export function readSyncConfig(document: Part, warn: (message: string) => void): SyncTarget[] {
+export function readSyncConfig(document: Part, warn: Warn): SyncTarget[] {
   const root = rootOf(document);
   const source = sourceRepo(document, root);
   const context = { root, warn, valuesOf: actionValues(document), sources: new Map() };
@@ -70,7 +71,7 @@ export function readSyncConfig(document: Part, warn: (message: string) => void):
 }
 
 /** In a `|` block a `#` starts no comment. The action fails on such a line, and goes on to the next repo. */
-function namesIn(repos: Part, warn: (message: string) => void): string[] {
+function namesIn(repos: Part, warn: Warn): string[] {
   const lines = repos.parse(listOf(text)).flatMap((one) => one.split("\n")).map((line) => line.trim()).filter(Boolean);
   return lines.filter((line) => {
     if (!/(^|\s)#/.test(line)) return true;

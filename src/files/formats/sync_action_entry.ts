@@ -4,12 +4,11 @@ import { join, posix, resolve } from "node:path";
 import type { Part } from "../../config/part.ts";
 import { isAtOrBelow, isInside, joinedPath, repoPath } from "../../config/repo_path.ts";
 import { flag, listOf, text, verbatim } from "../../config/schema.ts";
+import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { localFiles } from "../local_source.ts";
 import type { FileRule, SourceFile } from "../model.ts";
 import { rendered, type Values } from "./sync_action_template.ts";
-
-type Warn = (message: string) => void;
 
 export interface EntryContext {
   root: string;

@@ -1,5 +1,6 @@
 // Nunjucks compiles a template to JavaScript, which can then run anything. We take its parser and its filters, and
 // turn each node into a closure that does what the generated code would do. What we cannot match is refused.
+import type { Warn } from "../../ui/errors.ts";
 import { Budget } from "./nunjucks/budget.ts";
 import { parse } from "./nunjucks/parse.ts";
 import { located, type Source } from "./nunjucks/refusal.ts";
@@ -16,7 +17,7 @@ export function fillNunjucks(
   text: string,
   vars: Record<string, unknown>,
   load: Loader,
-  warn: (message: string) => void = () => {},
+  warn: Warn = () => {},
 ): string {
   // Most files of a folder have no tags. A stray `#}` is an error in Nunjucks.
   if (!/\{[{%#]|#\}/.test(text)) return text;

@@ -2,7 +2,7 @@
 import { stripVTControlCharacters } from "node:util";
 import { decodeText, readTextFile } from "../../config/text_file.ts";
 import type { Context } from "../../ui/context.ts";
-import { ConfigError } from "../../ui/errors.ts";
+import { ConfigError, type Warn } from "../../ui/errors.ts";
 import { formatBytes } from "../../ui/text.ts";
 import { parseJsonList } from "./json.ts";
 import type { ListedRepo } from "./record.ts";
@@ -28,7 +28,7 @@ export async function readRepoList(
   return { file, repos: parseRepoList(text, file, warn) };
 }
 
-export function parseRepoList(written: string, file: string, warn: (message: string) => void): ListedRepo[] {
+export function parseRepoList(written: string, file: string, warn: Warn): ListedRepo[] {
   // What comes along from a terminal or from Markdown.
   const text = stripVTControlCharacters(written).replaceAll("\u200b", "").replace(/^```\w*$/gm, "");
   const first = text.split("\n").find((line) => /^\s*[^\s#]/.test(line) && !/^\s*\/\/\s/.test(line)) ?? "";

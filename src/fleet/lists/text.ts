@@ -1,10 +1,8 @@
 // A list that is not JSON: one repo on each line, or a table with or without a header.
-import { ConfigError } from "../../ui/errors.ts";
+import { ConfigError, type Warn } from "../../ui/errors.ts";
 import { located, parseReference, type RepoReference, requireReference } from "../reference.ts";
 import { isSameRepo, kindOf, type ListedRepo, namesRepo, repoOfRecord, wholeReference } from "./record.ts";
 import { cellsOf, type Delimiter, delimiterOf, isComment, type Row, rowsOf } from "./rows.ts";
-
-type Warn = (message: string) => void;
 
 const MAX_TITLE_LINES = 20;
 const GH_TITLE = /^\s*Showing (\d+) of (\d+) repositor/;

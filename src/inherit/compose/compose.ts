@@ -1,4 +1,5 @@
 // Carries out a config's operations, on paths alone. No file is read here.
+import type { Warn } from "../../ui/errors.ts";
 import {
   isAutoMerge,
   type Note,
@@ -8,7 +9,6 @@ import {
   type Tree,
   type Upstream,
   type Upstreams,
-  type Warn,
 } from "../model.ts";
 import { type Composite, type Layer, type Offer, type Piece, resolved } from "./layer.ts";
 import { noteAt } from "./notes.ts";

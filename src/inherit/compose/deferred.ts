@@ -1,5 +1,6 @@
 // The merges that an upstream declares for its consumers.
-import { isAutoMerge, type MergeOperation, type Tree, type Warn } from "../model.ts";
+import type { Warn } from "../../ui/errors.ts";
+import { isAutoMerge, type MergeOperation, type Tree } from "../model.ts";
 import { type Item, type Layer, type Merge, noting, over, type Piece, resolved } from "./layer.ts";
 import { noteAt } from "./notes.ts";
 

@@ -1,6 +1,7 @@
 // One list of operations at work: a config, a `self` or a `with`. Where two give the same path, the later wins.
 import type { Matcher } from "../../config/pattern.ts";
 import { repoPath } from "../../config/repo_path.ts";
+import type { Warn } from "../../ui/errors.ts";
 import {
   type GlobOperation,
   isAutoMerge,
@@ -11,7 +12,6 @@ import {
   type RepoOperation,
   type SourceFile,
   type Tree,
-  type Warn,
 } from "../model.ts";
 import {
   type Composite,

@@ -1,6 +1,6 @@
 import type { Part } from "../../config/part.ts";
+import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
-import type { Warn } from "../model.ts";
 
 /** Without one of these, more is overwritten than the config means to. */
 export const GUARDS = [

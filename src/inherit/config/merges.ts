@@ -8,9 +8,9 @@ import { mergeMarkdown } from "../../merge/markdown.ts";
 import { ARRAY_MODES, mergeText, type TreeFormat } from "../../merge/merge.ts";
 import { parsePath } from "../../merge/path.ts";
 import { headingsOf } from "../../merge/markdown_blocks.ts";
-import { ConfigError } from "../../ui/errors.ts";
+import { ConfigError, type Warn } from "../../ui/errors.ts";
 import { namesInBrief } from "../../ui/text.ts";
-import type { MergeOperation, Note, Warn } from "../model.ts";
+import type { MergeOperation, Note } from "../model.ts";
 import { withKnownKeys } from "./known_keys.ts";
 import { droppedItems, repeatedItems } from "./list_changes.ts";
 

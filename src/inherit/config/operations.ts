@@ -6,19 +6,12 @@ import type { Part } from "../../config/part.ts";
 import { compilePattern } from "../../config/pattern.ts";
 import { repoPath } from "../../config/repo_path.ts";
 import { anyValue, fields, listOf, mapOf, oneOf, scalar, text, verbatim } from "../../config/schema.ts";
-import { ConfigError } from "../../ui/errors.ts";
+import { ConfigError, type Warn } from "../../ui/errors.ts";
 import { checkedUrl, isLocal } from "../address.ts";
 import { glob } from "./glob.ts";
 import { GUARDS, withKnownKeys } from "./known_keys.ts";
 import { MERGE_KINDS, readMerge } from "./merges.ts";
-import {
-  flattened,
-  type MergeOperation,
-  type Operation,
-  type RenameRule,
-  type RepoOperation,
-  type Warn,
-} from "../model.ts";
+import { flattened, type MergeOperation, type Operation, type RenameRule, type RepoOperation } from "../model.ts";
 
 const KINDS = ["repo", "include", "exclude", "rename", "template", "template-vars", "template_vars", "tools", "self"]
   .concat(MERGE_KINDS);

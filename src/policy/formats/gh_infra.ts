@@ -3,6 +3,7 @@ import type { Part } from "../../config/part.ts";
 import { flag, listOf, oneOf, text } from "../../config/schema.ts";
 import { readFileSet } from "../../files/formats/gh_infra.ts";
 import { ownerName } from "../../fleet/dotfile.ts";
+import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { isFields } from "../json.ts";
@@ -10,7 +11,7 @@ import { emptyLayer, type Layer, type NamedRepo, type Policy } from "../model.ts
 import { readProtection, readRuleset, readVariable } from "./gh_infra_items.ts";
 import * as schema from "./native_schema.ts";
 import { OwnRepos } from "./own_repos.ts";
-import { keyed, labelItems, readRenamed, type Warn, warnUnsupported } from "./shared.ts";
+import { keyed, labelItems, readRenamed, warnUnsupported } from "./shared.ts";
 
 const API_VERSION = "gh-infra/v1";
 const KINDS = ["Repository", "RepositorySet", "File", "FileSet"];

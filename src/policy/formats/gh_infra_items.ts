@@ -2,12 +2,13 @@
 import type { Part } from "../../config/part.ts";
 import { fields, flag, text } from "../../config/schema.ts";
 import { warnOfSpelling } from "../../files/formats/gh_infra_entries.ts";
+import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { type Fields, isFields, pick } from "../json.ts";
 import type { Layer } from "../model.ts";
 import * as schema from "./native_schema.ts";
 import { KNOWN_RULES, rulesetEntry } from "./ruleset_schema.ts";
-import { finishedRuleset, type Warn } from "./shared.ts";
+import { finishedRuleset } from "./shared.ts";
 
 const variable = fields({ name: schema.variableName, value: schema.variableValue });
 

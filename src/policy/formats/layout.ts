@@ -5,8 +5,8 @@ import { Part } from "../../config/part.ts";
 import { isInside } from "../../config/repo_path.ts";
 import { readTextFile } from "../../config/text_file.ts";
 import type { Origin } from "../../ui/context.ts";
+import type { Warn } from "../../ui/errors.ts";
 import { isFields } from "../json.ts";
-import type { Warn } from "./shared.ts";
 
 export type Section = "groups" | "repositories" | "rulesets" | "webhooks" | "branch_protections";
 

@@ -3,7 +3,7 @@ import { entriesAt, entryAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
 import { isSyncConfig } from "../../files/formats/sync_action.ts";
 import type { Origin } from "../../ui/context.ts";
-import { ConfigError, UsageError } from "../../ui/errors.ts";
+import { ConfigError, UsageError, type Warn } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { checkOffline, mergeLayers } from "../layers.ts";
 import type { Policy } from "../model.ts";
@@ -11,7 +11,6 @@ import { isEmptyList, isExportedRulesets, readExportedRulesets } from "./exporte
 import { readGhInfra } from "./gh_infra.ts";
 import { CONFIG_FILES, readLayout, warnOfLayoutBeside } from "./layout.ts";
 import { readNative } from "./native.ts";
-import type { Warn } from "./shared.ts";
 import { readSyncAction } from "./sync_action.ts";
 import { readXfg } from "./xfg.ts";
 import { readXfgFolder } from "./xfg/folder.ts";

@@ -1,13 +1,14 @@
 import type * as z from "zod";
 import type { Part } from "../../config/part.ts";
 import { readNativeFiles } from "../../files/formats/native.ts";
+import type { Warn } from "../../ui/errors.ts";
 import type { Fields } from "../json.ts";
 import { emptyLayer, type Group, type Layer, type NamedRepo, type Policy } from "../model.ts";
 import { isSkippedByTerraform, type Layout, type Section } from "./layout.ts";
 import { type Defined, isTemplateFile, LayerReader, lookUp } from "./native_layer.ts";
 import * as schema from "./native_schema.ts";
 import { OwnRepos } from "./own_repos.ts";
-import { type Warn, warnUnsupported } from "./shared.ts";
+import { warnUnsupported } from "./shared.ts";
 import { organizationSettings } from "./terraform.ts";
 
 /** A new repo starts from these, where GitHub's own defaults differ. */

@@ -4,6 +4,7 @@ import { Part } from "../../config/part.ts";
 import { confined } from "../../config/repo_path.ts";
 import { readNativeFiles } from "../../files/formats/native.ts";
 import { requireOurHost, requireReference } from "../../fleet/reference.ts";
+import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
@@ -13,7 +14,7 @@ import { parseSource } from "./exported_rulesets.ts";
 import { isSkippedByTerraform } from "./layout.ts";
 import * as schema from "./native_schema.ts";
 import { type RulesetEntry, rulesetEntry } from "./ruleset_schema.ts";
-import { finishedRuleset, keyed, labelItems, type Warn, warnUnsupported } from "./shared.ts";
+import { finishedRuleset, keyed, labelItems, warnUnsupported } from "./shared.ts";
 import {
   addActions,
   namedUses,

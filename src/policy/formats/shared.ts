@@ -1,12 +1,11 @@
 import type { Part } from "../../config/part.ts";
+import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
 import type { Ruleset } from "../ruleset.ts";
 import { settingSchema } from "./native_schema.ts";
 import { completeRuleset, KNOWN_RULES, type RulesetEntry } from "./ruleset_schema.ts";
-
-export type Warn = (message: string) => void;
 
 export function warnUnsupported(part: Part, keys: string[], warn: Warn): void {
   for (const child of keys.map((key) => part.at(key)).filter((child) => child.exists)) {

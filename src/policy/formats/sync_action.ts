@@ -2,8 +2,9 @@ import type { Part } from "../../config/part.ts";
 import { readSyncConfig } from "../../files/formats/sync_action.ts";
 import type { FileLayer } from "../../files/model.ts";
 import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
+import type { Warn } from "../../ui/errors.ts";
 import { emptyLayer, type Policy } from "../model.ts";
-import { notOnOurHost, type Warn } from "./shared.ts";
+import { notOnOurHost } from "./shared.ts";
 
 const WIKI = /\.wiki$/;
 

@@ -1,10 +1,11 @@
 // What terraform-github-config-as-yaml makes of its own keys, in our model.
 import type { Part } from "../../config/part.ts";
+import type { Warn } from "../../ui/errors.ts";
 import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
 import type { Ruleset } from "../ruleset.ts";
 import type { RulesetEntry } from "./ruleset_schema.ts";
-import { type Warn, warnUnsupported } from "./shared.ts";
+import { warnUnsupported } from "./shared.ts";
 import type { ActionsEntry, ProtectionEntry } from "./terraform_schema.ts";
 
 const SELECTED = "actions.selected_actions";

@@ -7,9 +7,10 @@ import { entriesOf, warnOfOtherKeys } from "../../files/formats/xfg/keys.ts";
 import type { Tracked } from "../../files/model.ts";
 import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
 import { currentHost, isOnHost } from "../../github/host.ts";
+import type { Warn } from "../../ui/errors.ts";
 import type { Creation, Layer, NamedRepo, Policy } from "../model.ts";
 import * as schema from "./native_schema.ts";
-import { notOnOurHost, type Warn, warnUnsupported } from "./shared.ts";
+import { notOnOurHost, warnUnsupported } from "./shared.ts";
 import { readSettings } from "./xfg/settings.ts";
 
 const LEVEL_KEYS = ["files", "prOptions", "settings"];

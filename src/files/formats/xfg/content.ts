@@ -6,8 +6,7 @@ import { Part } from "../../../config/part.ts";
 import { confined } from "../../../config/repo_path.ts";
 import { verbatim } from "../../../config/schema.ts";
 import { readBounded, readContent } from "../../../config/text_file.ts";
-import { ConfigError } from "../../../ui/errors.ts";
-import type { Warn } from "./keys.ts";
+import { ConfigError, type Warn } from "../../../ui/errors.ts";
 
 const referencedFiles = new WeakMap<object, Map<string, unknown>>();
 

@@ -3,9 +3,10 @@ import * as z from "zod";
 import { growthMeter } from "../../../config/limits.ts";
 import type { Part } from "../../../config/part.ts";
 import { anyValue, branchName, flag, listOf, oneOf, text } from "../../../config/schema.ts";
+import type { Warn } from "../../../ui/errors.ts";
 import type { Delivery } from "../../model.ts";
 import { textOf } from "./content.ts";
-import { knownFields, type Warn } from "./keys.ts";
+import { knownFields } from "./keys.ts";
 import { layeredList } from "./merge.ts";
 import { withVariables } from "./variables.ts";
 

@@ -1,9 +1,8 @@
 import type * as z from "zod";
 import type { Part } from "../../../config/part.ts";
+import type { Warn } from "../../../ui/errors.ts";
 import { didYouMean } from "../../../ui/suggest.ts";
 import { isMapping } from "./merge.ts";
-
-export type Warn = (message: string) => void;
 
 /** A block whose lines are all commented out has no entries. */
 export function entriesOf(block: Part): Part[] {

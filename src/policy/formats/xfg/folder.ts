@@ -4,10 +4,9 @@ import { entriesAt } from "../../../config/files.ts";
 import { Part } from "../../../config/part.ts";
 import { referenceIn } from "../../../files/formats/xfg/content.ts";
 import type { Origin } from "../../../ui/context.ts";
-import { ConfigError } from "../../../ui/errors.ts";
+import { ConfigError, type Warn } from "../../../ui/errors.ts";
 import { isFields } from "../../json.ts";
 import type { Policy } from "../../model.ts";
-import type { Warn } from "../shared.ts";
 import { readXfg, ROOT_KEYS } from "../xfg.ts";
 
 /** xfg's own limit. */

@@ -3,10 +3,10 @@ import type * as z from "zod";
 import type { Part } from "../../../config/part.ts";
 import { oldSyntax } from "../../../files/formats/xfg/keys.ts";
 import { layered } from "../../../files/formats/xfg/merge.ts";
-import type { ConfigError } from "../../../ui/errors.ts";
+import type { ConfigError, Warn } from "../../../ui/errors.ts";
 import { type Fields, isFields, type Json, snakeCased } from "../../json.ts";
 import { type RulesetEntry, rulesetEntry } from "../ruleset_schema.ts";
-import { finishedRuleset, type Warn, warnUnsupported } from "../shared.ts";
+import { finishedRuleset, warnUnsupported } from "../shared.ts";
 
 type Issue = z.core.$ZodIssue;
 

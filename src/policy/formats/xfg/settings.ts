@@ -4,11 +4,12 @@ import { flag, listOf, text } from "../../../config/schema.ts";
 import { entriesOf, isOptOut, warnOfOtherKeys } from "../../../files/formats/xfg/keys.ts";
 import { layeredList } from "../../../files/formats/xfg/merge.ts";
 import { ownerName } from "../../../fleet/dotfile.ts";
+import type { Warn } from "../../../ui/errors.ts";
 import type { Fields } from "../../json.ts";
 import { emptyLayer, type Layer } from "../../model.ts";
 import { contradiction } from "../../settings.ts";
 import * as schema from "../native_schema.ts";
-import { readRenamed, type Warn, warnUnsupported } from "../shared.ts";
+import { readRenamed, warnUnsupported } from "../shared.ts";
 import { readRuleset, snakeCase } from "./rulesets.ts";
 
 const REPO_KEYS =
