@@ -1,12 +1,13 @@
 // All that a run leaves on the server and on disk, without what differs between any two runs: ids, times and the port.
 import type { HostedRepo } from "../sandbox/hosted_repo.ts";
 import type { Clone } from "../support/clone.ts";
-import type { World } from "../support/world.ts";
+import { ORG, type World } from "../support/world.ts";
 
 const PLUMBING = /^(env|dir|objects|signed|parent|repo|headRepo|checks|unreadyReads|branchlessReads|wiki)$/;
 
 export function endState(world: World) {
-  const state = { server: world.github.repos.map(hosted), disk: onDisk(world.folder) };
+  const actions = world.github.account(ORG)?.actions;
+  const state = { server: world.github.repos.map(hosted), actions, disk: onDisk(world.folder) };
   const text = JSON.stringify(
     state,
     (key, value) => PLUMBING.test(key) ? undefined : value instanceof Set ? [...value] : value,

@@ -121,6 +121,12 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
     );
   },
 
+  async "apply: the organization's Actions policy"() {
+    const allowed = { allowed_actions: "selected", allowed_actions_config: { patterns_allowed: ["acme/*"] } };
+    const actions = { ...allowed, default_workflow_permissions: "write" };
+    return run((await PolicyWorld.having({ api: {} })).policy({ actions }), "apply --yes --allow-weakening");
+  },
+
   async "apply: files in a new pull request"() {
     const world = await reposWith({ api: {} });
     Object.assign(world.remote("api"), REVIEWED, { allowsAutoMerge: true });
