@@ -4,6 +4,7 @@ import { UserError } from "../ui/errors.ts";
 
 /** GitHub's limit is 255 bytes, with `refs/heads/`. */
 const MAX_REF_BYTES = 255;
+export const MAX_BRANCH_BYTES = MAX_REF_BYTES - "refs/heads/".length;
 
 const MALFORMED: Array<[RegExp, string]> = [
   [/^$/, "it is empty"],

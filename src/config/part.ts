@@ -3,7 +3,7 @@ import { stripComments } from "jsonc-parser";
 import type * as z from "zod";
 import type { Origin } from "../ui/context.ts";
 import { ConfigError } from "../ui/errors.ts";
-import { didYouMean } from "../ui/suggest.ts";
+import { isMapping, unknownKeyHint } from "./mapping.ts";
 import { isInside } from "./repo_path.ts";
 import { readTextFile } from "./text_file.ts";
 import { JSON_FILE, parseYaml, parseYamlDocuments, type YamlFile, type YamlValue } from "./yaml_file.ts";
@@ -105,15 +105,13 @@ export class Part {
 
   entries(): Part[] {
     if (!this.exists) return [];
-    if (typeof this.value === "object" && this.value && !Array.isArray(this.value)) {
-      return Object.keys(this.value).map((key) => this.at(key));
-    }
+    if (isMapping(this.value)) return Object.keys(this.value).map((key) => this.at(key));
     throw this.error('expected "key: value" lines', "Write {} for none.");
   }
 
   allowOnly(...known: string[]): this {
     const stray = this.entries().find(({ key }) => !known.includes(key));
-    if (stray) throw stray.error("unknown key", didYouMean(stray.key, known) ?? `Known keys: ${known.join(", ")}.`);
+    if (stray) throw stray.error("unknown key", unknownKeyHint(stray.key, known));
     return this;
   }
 

@@ -1,8 +1,8 @@
 // Each piece also says what it takes in JSON Schema, for editors.
 import * as z from "zod";
 import { ConfigError, explain, type Warn } from "../ui/errors.ts";
-import { didYouMean } from "../ui/suggest.ts";
 import { branchNameProblem } from "./branch_name.ts";
+import { ignoredKeyWarning, unknownKeyHint } from "./mapping.ts";
 import type { YamlFile, YamlValue } from "./yaml_file.ts";
 
 export const anyValue = z.unknown() as z.ZodType<YamlValue>;
@@ -91,10 +91,7 @@ export function mapOf<T>(value: z.ZodType<T>, key: z.ZodType<string> = z.string(
 export function fields<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape> {
   const known = Object.keys(shape);
   return z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === "unrecognized_keys"
-        ? didYouMean(issue.keys[0]!, known) ?? `Known keys: ${known.join(", ")}.`
-        : undefined,
+    error: (issue) => issue.code === "unrecognized_keys" ? unknownKeyHint(issue.keys[0]!, known) : undefined,
   });
 }
 
@@ -137,8 +134,7 @@ export function readSettings<Schema extends z.ZodObject>(
   const known = Object.keys(schema.shape);
   const entries = Object.entries(value ?? {});
   for (const [key] of entries.filter(([key]) => !known.includes(key))) {
-    const suggestion = didYouMean(key, known) ?? `Known keys: ${known.join(", ")}.`;
-    warn(`${where([key])}: unknown key "${key}" is ignored. ${suggestion}`);
+    warn(ignoredKeyWarning({ where: where([key]), key }, known));
   }
 
   const result = schema.safeParse(Object.fromEntries(entries.filter(([, setting]) => setting !== null)));

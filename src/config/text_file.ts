@@ -48,9 +48,14 @@ function markedEncoding([first, second, third]: Uint8Array): string | undefined 
   return undefined;
 }
 
-function decodeAs(encoding: string, bytes: Uint8Array): string | undefined {
+/** Every character, a byte-order mark too. Undefined if the bytes are not UTF-8. */
+export function exactUtf8(bytes: Uint8Array): string | undefined {
+  return decodeAs("utf-8", bytes, true);
+}
+
+function decodeAs(encoding: string, bytes: Uint8Array, keepsMark = false): string | undefined {
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    return new TextDecoder(encoding, { fatal: true, ignoreBOM: keepsMark }).decode(bytes);
   } catch {
     return undefined;
   }

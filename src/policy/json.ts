@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { isMapping } from "../config/mapping.ts";
 
 export type Json = null | boolean | number | string | Json[] | Fields;
 export interface Fields {
@@ -8,7 +9,7 @@ export interface Fields {
 export const anyFields = z.record(z.string(), z.json()) as z.ZodType<Fields>;
 
 export function isFields(value: unknown): value is Fields {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
+  return isMapping(value);
 }
 
 /** One spelling for each value: keys in order, lists as sets, and no nulls in objects. GitHub promises no order. */

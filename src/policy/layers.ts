@@ -48,14 +48,14 @@ export function mergeLayers(layers: Layer[]): Desired {
   const defined = (fields: object = {}) =>
     Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
   for (const layer of layers) {
-    const earlier = layer.replaces?.includes("settings") ? {} : desired.settings;
+    const earlier = desired.settings;
     desired.settings = { ...layer.fallbacks, ...earlier, ...layer.settings };
     for (const name of layer.appends ?? []) {
       desired.settings[name] = [...new Set([earlier[name] ?? [], layer.settings[name] ?? []].flat())];
     }
     Object.assign(reconcile, defined(layer.reconcile));
     Object.assign(desired.creation, defined(layer.creation));
-    if (layer.manifestId !== undefined) desired.manifestId = layer.manifestId ?? undefined;
+    if (layer.manifestId) desired.manifestId = layer.manifestId;
     if (layer.manifestKinds) desired.manifestKinds = layer.manifestKinds;
     if (layer.prunes) desired.prunes = layer.prunes;
     for (const collection of COLLECTIONS) {

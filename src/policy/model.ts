@@ -36,8 +36,8 @@ export interface Layer {
   settings: Fields;
   items: Partial<Record<Collection, Map<string, Fields | null>>>;
   reconcile?: Reconcile;
-  /** The collections, or the settings, that start afresh here. */
-  replaces?: Array<Collection | "settings">;
+  /** The collections that start afresh here. */
+  replaces?: Collection[];
   /** The settings whose lists add to those of earlier layers. */
   appends?: string[];
   /** Values for the settings that no layer gives. */
@@ -46,8 +46,8 @@ export interface Layer {
   files?: FileLayer[];
   /** The repo whose labels lie beneath this layer's own. */
   labelsFrom?: string;
-  /** The id under which an `.xfg.json` manifest lists what may be deleted; null for none. */
-  manifestId?: string | null;
+  /** The id under which an `.xfg.json` manifest lists what may be deleted. */
+  manifestId?: string;
   /** The collections that the manifest speaks for, if not both labels and rulesets. */
   manifestKinds?: Collection[];
   /** What xfg 4 and later keep exact. That is followed in a repo whose `.xfg.json` shows such a version. */

@@ -3,13 +3,14 @@ import { createHash } from "node:crypto";
 import { basename, dirname, join } from "node:path";
 import { isBranchName } from "../../config/branch_name.ts";
 import { entryAt, textAt, unlessOutOfReach } from "../../config/files.ts";
+import { isMapping } from "../../config/mapping.ts";
 import type { Part } from "../../config/part.ts";
 import { branchName, listOf, text } from "../../config/schema.ts";
 import { parseReference } from "../../fleet/reference.ts";
 import { GitConfig } from "../../git/config.ts";
 import type { Warn } from "../../ui/errors.ts";
 import type { FileLayer } from "../model.ts";
-import { isMapping, readEntries, warnOfUnknownKeys } from "./sync_action_entry.ts";
+import { readEntries, warnOfUnknownKeys } from "./sync_action_entry.ts";
 import { actionValues } from "./sync_action_template.ts";
 
 export interface SyncTarget {
@@ -27,7 +28,7 @@ const isTargetKey = ({ key }: Part): boolean => key === "group" || key.includes(
 
 /** Other keys may stand beside the targets, such as those that only hold YAML anchors. */
 export function isSyncConfig(document: Part): boolean {
-  const tops = isMapping(document) ? document.entries() : [];
+  const tops = isMapping(document.value) ? document.entries() : [];
   if (tops.length > 0 && tops.every(isTargetKey)) return true;
   return !tops.some(({ key }) => OTHER_FORMATS_KEYS.includes(key)) &&
     tops.filter(isTargetKey).some((top) =>

@@ -1,11 +1,11 @@
 // One entry of a sync.yml's list of files.
 import { existsSync } from "node:fs";
 import { join, posix, resolve } from "node:path";
+import { ignoredKeyWarning, isMapping } from "../../config/mapping.ts";
 import type { Part } from "../../config/part.ts";
 import { isAtOrBelow, isInside, joinedPath, repoPath } from "../../config/repo_path.ts";
 import { flag, listOf, text, verbatim } from "../../config/schema.ts";
 import type { Warn } from "../../ui/errors.ts";
-import { didYouMean } from "../../ui/suggest.ts";
 import { localFiles } from "../local_source.ts";
 import type { FileRule, SourceFile } from "../model.ts";
 import { rendered, type Values } from "./sync_action_template.ts";
@@ -21,15 +21,8 @@ export interface EntryContext {
 const KEYS = ["source", "dest", "replace", "deleteOrphaned", "template", "exclude"];
 const PATTERN = /[*?]/;
 
-export function isMapping({ value }: Part): boolean {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
 export function warnOfUnknownKeys(part: Part, known: string[], warn: Warn): void {
-  for (const { key, where } of part.entries().filter(({ key }) => !known.includes(key))) {
-    const suggestion = didYouMean(key, known) ?? `Known keys: ${known.join(", ")}.`;
-    warn(`${where}: unknown key "${key}" is ignored. ${suggestion}`);
-  }
+  for (const stray of part.entries().filter(({ key }) => !known.includes(key))) warn(ignoredKeyWarning(stray, known));
 }
 
 export function readEntries(list: Part, context: EntryContext): FileRule[] {
@@ -38,8 +31,8 @@ export function readEntries(list: Part, context: EntryContext): FileRule[] {
 
 function readEntry(part: Part, context: EntryContext): FileRule | void {
   const { root, warn } = context;
-  if (isMapping(part)) warnOfUnknownKeys(part, KEYS, warn);
-  const named = isMapping(part) ? part.at("source") : part;
+  if (isMapping(part.value)) warnOfUnknownKeys(part, KEYS, warn);
+  const named = isMapping(part.value) ? part.at("source") : part;
   const source = named.parse(text.nullish());
   if (!source) return warn(`${part.where}: an entry without a source is left out`);
   const path = resolve(root, source);
@@ -51,7 +44,7 @@ function readEntry(part: Part, context: EntryContext): FileRule | void {
 
   const vars = varsOf(part.at("template"), context);
   // To ignore a fork's options for Nunjucks would deliver other text than that fork does.
-  if (vars && isMapping(part.at("config"))) {
+  if (vars && isMapping(part.at("config").value)) {
     throw part.at("config").error(
       "these options belong to a fork of the action, and are not supported",
       "Remove them, and use `| safe` and `{% raw %}` in the template.",
@@ -111,7 +104,7 @@ function flagOf(part: Part, byDefault: boolean, { warn, valuesOf }: EntryContext
 /** Undefined for files that are copied as they are. */
 function varsOf(part: Part, { warn, valuesOf }: EntryContext): Values | undefined {
   const value = part.exists && valuesOf(part);
-  if (isMapping(part)) return value as Values;
+  if (isMapping(part.value)) return value as Values;
   if (value && value !== true) {
     warn(`${part.where}: template: the action reads this as true. Write true, false or "key: value" lines.`);
   }

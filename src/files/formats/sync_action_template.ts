@@ -1,10 +1,9 @@
 // How repo-file-sync-action calls Nunjucks. Its values are the same for every repo, so a file is rendered once.
-import { isUtf8 } from "node:buffer";
 import { dirname, relative, resolve, sep } from "node:path";
 import { entryAt } from "../../config/files.ts";
 import type { Part } from "../../config/part.ts";
 import { confined, isInside } from "../../config/repo_path.ts";
-import { readBounded, readContent, readTextFile } from "../../config/text_file.ts";
+import { exactUtf8, readBounded, readContent } from "../../config/text_file.ts";
 import { JSON_FILE } from "../../config/yaml_file.ts";
 import { parseAllDocuments, type ScalarTag } from "../../config/yaml_library.ts";
 import { decodeExactly } from "../../merge/encoding.ts";
@@ -13,9 +12,6 @@ import type { SourceFile } from "../model.ts";
 import { fillNunjucks, type Loader } from "../templates/nunjucks.ts";
 
 export type Values = Record<string, unknown>;
-
-/** Nunjucks keeps a byte-order mark as a character of the template. */
-const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
 interface Rendering {
   root: string;
@@ -37,7 +33,9 @@ export function rendered(file: SourceFile, path: string, { root, where, vars, wa
   };
   const fill = (text: string): string => fillNunjucks(text, vars, loaderAt(path), (message) => warn(located(message)));
   try {
-    if (isUtf8(file.bytes)) return { path: file.path, bytes: new TextEncoder().encode(fill(utf8.decode(file.bytes))) };
+    // Nunjucks keeps a byte-order mark as a character of the template.
+    const text = exactUtf8(file.bytes);
+    if (text !== undefined) return { path: file.path, bytes: new TextEncoder().encode(fill(text)) };
     // The action would garble it. Here a binary file passes, and text keeps its encoding.
     const decoded = decodeExactly(file.bytes);
     return { path: file.path, bytes: decoded ? decoded.encode(fill(decoded.text)) : file.bytes };
@@ -48,8 +46,8 @@ export function rendered(file: SourceFile, path: string, { root, where, vars, wa
 }
 
 function includedText(root: string, path: string): string {
-  const bytes = readBounded(root, path);
-  return isUtf8(bytes) && !bytes.includes(0) ? utf8.decode(bytes) : readContent(root, path);
+  const text = exactUtf8(readBounded(root, path));
+  return text !== undefined && !text.includes("\0") ? text : readContent(root, path);
 }
 
 const scalar = (name: string, test: RegExp, resolve: (text: string) => unknown): ScalarTag => (
@@ -73,8 +71,8 @@ const JS_YAML_SCALARS = [
 ];
 
 /** Gives the value at a place in the file, typed as the action types it. */
-export function actionValues({ origin, file }: Part): (part: Part) => unknown {
-  const documents = JSON_FILE.test(file.name) ? [] : parseAllDocuments(readTextFile(origin.cwd, file.name), {
+export function actionValues({ file }: Part): (part: Part) => unknown {
+  const documents = JSON_FILE.test(file.name) ? [] : parseAllDocuments(file.source.text, {
     ...{ merge: true, uniqueKeys: false, logLevel: "silent" },
     customTags: (tags) => [...JS_YAML_SCALARS, ...tags],
   });

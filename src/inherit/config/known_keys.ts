@@ -1,3 +1,4 @@
+import { ignoredKeyWarning } from "../../config/mapping.ts";
 import type { Part } from "../../config/part.ts";
 import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
@@ -29,14 +30,14 @@ export function withKnownKeys(
   const entries = part.entries();
   const absent = GUARDS.filter((key) => known.includes(key) && !part.at(key).exists);
   for (const entry of entries.filter(({ key }) => !known.includes(key))) {
-    const { key, where } = entry;
+    const { key } = entry;
     const meant = didYouMean(key, absent, key.length > 3 ? undefined : 1);
     if (meant) throw entry.error("unknown key", meant);
     if (misplaced.includes(key)) {
       const place = key === "if-exists" ? "Put it beside an include." : "Indent it under the operation.";
       throw entry.error("it has no effect here", place);
     }
-    warn(`${where}: unknown key "${key}" is ignored. ${didYouMean(key, known) ?? `Known keys: ${known.join(", ")}.`}`);
+    warn(ignoredKeyWarning(entry, known));
   }
   return Object.fromEntries(entries.filter(({ key }) => known.includes(key)).map(({ key, value }) => [key, value]));
 }

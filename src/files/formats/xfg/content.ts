@@ -5,7 +5,7 @@ import { MAX_DEPTH } from "../../../config/limits.ts";
 import { Part } from "../../../config/part.ts";
 import { confined } from "../../../config/repo_path.ts";
 import { verbatim } from "../../../config/schema.ts";
-import { readBounded, readContent } from "../../../config/text_file.ts";
+import { exactUtf8, readBounded, readContent } from "../../../config/text_file.ts";
 import { ConfigError, type Warn } from "../../../ui/errors.ts";
 
 const referencedFiles = new WeakMap<object, Map<string, unknown>>();
@@ -45,7 +45,7 @@ export function textOf(part: Part, warn: Warn): string {
   if (reference === undefined) return part.parse(verbatim);
   return referenced(part, reference, (name) => {
     const { cwd } = part.origin;
-    const text = asUtf8(readBounded(cwd, name));
+    const text = exactUtf8(readBounded(cwd, name));
     if (text !== undefined && !text.includes("\0")) return text;
     const converted = readContent(cwd, name);
     warn(`${part.where}: ${name} is not UTF-8, and is converted to it`);
@@ -64,14 +64,6 @@ function referenced(part: Part, reference: string, read: (name: string) => unkno
         return read(resolve(part.origin.cwd, short) === path ? short : path);
       }),
   );
-}
-
-function asUtf8(bytes: Uint8Array): string | undefined {
-  try {
-    return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
 }
 
 function parseJson(text: string, name: string): unknown {

@@ -1,5 +1,6 @@
 // `prOptions` and `prTemplate`: how xfg's files reach a repo.
 import * as z from "zod";
+import { MAX_BRANCH_BYTES } from "../../../config/branch_name.ts";
 import { growthMeter } from "../../../config/limits.ts";
 import type { Part } from "../../../config/part.ts";
 import { anyValue, branchName, flag, listOf, oneOf, text } from "../../../config/schema.ts";
@@ -10,8 +11,6 @@ import { knownFields } from "./keys.ts";
 import { layeredList } from "./merge.ts";
 import { withVariables } from "./variables.ts";
 
-/** GitHub takes 255 bytes, with `refs/heads/`. */
-const MAX_BRANCH_LENGTH = 244;
 /** These are known only once the files are compared. */
 const FILLED_LATER = ["pr.fileChanges", "pr.fileCount", "pr.title"];
 /** Without a summary its line goes, and with it the second of two blank lines around it. */
@@ -35,7 +34,7 @@ type Branches = Pick<Delivery, "branch" | "formerBranch">;
 /** `names` are the files of all repos together. Version 0.1 went by `rootNames`, those of the root's `files`. */
 export function defaultBranches(names: string[], rootNames: string[]): Branches {
   return {
-    branch: `chore/sync-${slugOf(names) ?? "config"}`.slice(0, MAX_BRANCH_LENGTH),
+    branch: `chore/sync-${slugOf(names) ?? "config"}`.slice(0, MAX_BRANCH_BYTES),
     formerBranch: `chore/sync-${slugOf(rootNames) || "config"}`,
   };
 }

@@ -1,6 +1,7 @@
 // Which files a repo gets from the `files` blocks of an xfg config.
 import * as z from "zod";
 import { growthMeter } from "../../../config/limits.ts";
+import { isMapping } from "../../../config/mapping.ts";
 import type { Part } from "../../../config/part.ts";
 import { repoPath } from "../../../config/repo_path.ts";
 import { anyValue, flag, listOf, mapOf, oneOf, verbatim } from "../../../config/schema.ts";
@@ -9,7 +10,7 @@ import { inline } from "../../local_source.ts";
 import type { FileRule, SourceFile } from "../../model.ts";
 import { contentOf } from "./content.ts";
 import { entriesOf, isOptOut, knownFields, oldSyntax } from "./keys.ts";
-import { isMapping, layered, STRATEGIES, type Strategy } from "./merge.ts";
+import { layered, STRATEGIES, type Strategy } from "./merge.ts";
 import { contentText, mapTexts } from "./output.ts";
 import { VARIABLE_NAME, withEnvironment, withVariables } from "./variables.ts";
 

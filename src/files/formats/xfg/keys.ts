@@ -1,8 +1,8 @@
 import type * as z from "zod";
+import { ignoredKeyWarning, isMapping, unknownKeyHint } from "../../../config/mapping.ts";
 import type { Part } from "../../../config/part.ts";
 import type { Warn } from "../../../ui/errors.ts";
 import { didYouMean } from "../../../ui/suggest.ts";
-import { isMapping } from "./merge.ts";
 
 /** A block whose lines are all commented out has no entries. */
 export function entriesOf(block: Part): Part[] {
@@ -20,9 +20,10 @@ export function isOptOut({ value, plain }: Part): boolean {
  */
 export function warnOfOtherKeys(block: Part, known: string[], warn: Warn): Part {
   for (const stray of entriesOf(block).filter(({ key }) => !known.includes(key))) {
-    const hint = didYouMean(stray.key, known) ?? `Known keys: ${known.join(", ")}.`;
-    if (/^[a-z]\w{3,}$/i.test(stray.key) && didYouMean(stray.key, known, 1)) throw stray.error("unknown key", hint);
-    warn(`${stray.where}: unknown key "${stray.key}" is ignored. ${hint}`);
+    if (/^[a-z]\w{3,}$/i.test(stray.key) && didYouMean(stray.key, known, 1)) {
+      throw stray.error("unknown key", unknownKeyHint(stray.key, known));
+    }
+    warn(ignoredKeyWarning(stray, known));
   }
   const { plain } = block;
   if (isMapping(plain) && "<<" in plain) warn(`${block.where}: xfg ignores "<<", but here its keys are merged in`);

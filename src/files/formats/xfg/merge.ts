@@ -1,5 +1,6 @@
 // How xfg lays one level of a config over another, in a file's content and in settings alike.
 import * as z from "zod";
+import { isMapping, type Mapping } from "../../../config/mapping.ts";
 import type { Part } from "../../../config/part.ts";
 import { oneOf, text } from "../../../config/schema.ts";
 import { ConfigError } from "../../../ui/errors.ts";
@@ -7,13 +8,7 @@ import { ConfigError } from "../../../ui/errors.ts";
 export const STRATEGIES = ["replace", "append", "prepend", "merge"] as const;
 export type Strategy = typeof STRATEGIES[number];
 
-export type Mapping = Record<string, unknown>;
-
 const DIRECTIVES = ["$arrayMerge", "$values", "$matchBy"];
-
-export function isMapping(value: unknown): value is Mapping {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 /**
  * Maps merge key by key, and two lists by `strategy` or by a directive. The result holds no directives.

@@ -1,8 +1,8 @@
 // The bytes that xfg writes for a file's content.
+import { isMapping } from "../../../config/mapping.ts";
 import { Document, visit } from "../../../config/yaml_library.ts";
 import { ConfigError } from "../../../ui/errors.ts";
 import { isStructured } from "./content.ts";
-import { isMapping } from "./merge.ts";
 
 /** Changes each text, and no key. */
 export function mapTexts(value: unknown, change: (text: string) => string): unknown {

@@ -1,8 +1,9 @@
 // The values of a Go template, and its built-in functions but for `call`.
 import { Buffer } from "node:buffer";
 import { growthMeter } from "../../../config/limits.ts";
+import { exactUtf8 } from "../../../config/text_file.ts";
 import { ConfigError } from "../../../ui/errors.ts";
-import { ESCAPES, utf8Text } from "./tokens.ts";
+import { ESCAPES } from "./tokens.ts";
 
 type Scalar = string | number | boolean;
 
@@ -74,7 +75,7 @@ function sliced(whole: Value, start: Value = 0, end?: Value): string {
   const position = (value: Value, most: number): number =>
     typeof value === "number" && value >= 0 && value <= most ? value : misfit(`slice of ${shown(whole)}`, value);
   const last = position(end ?? bytes.length, bytes.length);
-  const text = utf8Text(bytes.subarray(position(start, last), last));
+  const text = exactUtf8(bytes.subarray(position(start, last), last));
   if (text !== undefined) return text;
   throw new ConfigError("slice would cut a character in two", "It counts bytes. Move the cut.");
 }

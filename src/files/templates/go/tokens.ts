@@ -1,5 +1,6 @@
 // Cuts a Go template into plain text and the tokens of each action.
-import { Buffer, isUtf8 } from "node:buffer";
+import { Buffer } from "node:buffer";
+import { exactUtf8 } from "../../../config/text_file.ts";
 import { ConfigError } from "../../../ui/errors.ts";
 
 const MAX_ACTION_LENGTH = 4096;
@@ -111,7 +112,7 @@ export function unquoted(literal: string): string | undefined {
     if (!bytes) return undefined;
     parts.push(bytes);
   }
-  return utf8Text(Buffer.concat(parts));
+  return exactUtf8(Buffer.concat(parts));
 }
 
 function escapedBytes(escape: string): Uint8Array | undefined {
@@ -120,8 +121,4 @@ function escapedBytes(escape: string): Uint8Array | undefined {
   const code = parseInt(escape.slice(1), 16);
   if (escape.startsWith("x")) return Uint8Array.of(code);
   return code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff) ? undefined : Buffer.from(String.fromCodePoint(code));
-}
-
-export function utf8Text(bytes: Buffer): string | undefined {
-  return isUtf8(bytes) ? bytes.toString() : undefined;
 }

@@ -12,8 +12,6 @@ import { readXfg, ROOT_KEYS } from "../xfg.ts";
 /** xfg's own limit. */
 const MAX_FOLDER_DEPTH = 10;
 
-const byLocale = new Intl.Collator("en").compare;
-
 /** Undefined for another tool's folder. xfg's has one YAML file with an `id`, and at least one with `repos`. */
 export function readXfgFolder(origin: Origin, folder: string, warn: Warn): Policy[] | undefined {
   const read = new Map(namesIn(origin, folder).files.map((file) => [file, documentsOrError(origin, file)]));
@@ -55,7 +53,7 @@ function documentsOrError(origin: Origin, file: string): Part[] | ConfigError {
 
 function namesIn({ cwd }: Origin, folder: string, pattern = /\.ya?ml$/i): { files: string[]; folders: string[] } {
   const entries = entriesAt(resolve(cwd, folder)).filter(({ name }) => !name.startsWith("."))
-    .sort((a, b) => byLocale(a.name, b.name));
+    .sort((a, b) => a.name.localeCompare(b.name, "en"));
   const paths = (found: Deno.DirEntry[]): string[] => found.map(({ name }) => join(folder, name));
   return {
     files: paths(entries.filter(({ name, isDirectory }) => !isDirectory && pattern.test(name))),
