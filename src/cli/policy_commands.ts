@@ -62,7 +62,7 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
   const audit = program.command("audit")
     .description("find unprotected branches and tags; needs no policy")
     .action((flags) =>
-      perform(flags, async (context) => (await import("../policy/audit_command.ts")).audit(flags, context))
+      perform(flags, async (context) => (await import("../policy/audit/command.ts")).audit(flags, context))
     );
 
   const validate = program.command("validate")

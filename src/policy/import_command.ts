@@ -23,8 +23,8 @@ import type { PolicyContext } from "./read/context.ts";
 import { readCurrent, readOrganizationRulesets } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
 import { estimateOfReads } from "./read/estimate.ts";
-import type { Ruleset } from "./ruleset.ts";
-import { REPO_SETTINGS, SETTINGS } from "./settings.ts";
+import type { Ruleset } from "./resources/rulesets/ruleset.ts";
+import { REPO_SETTINGS, SETTINGS } from "./resources/settings/table.ts";
 import { speaksForOrganization } from "./targets.ts";
 
 export interface ImportFlags extends FleetFlags, WriteFlags {

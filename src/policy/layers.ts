@@ -23,7 +23,7 @@ import {
   type Policy,
   type Reconcile,
 } from "./model.ts";
-import { contradiction } from "./settings.ts";
+import { contradiction } from "./resources/settings/table.ts";
 
 /** What a group can match on. */
 export interface Traits {

@@ -1,9 +1,9 @@
 import { GitHubError } from "../github/errors.ts";
 import { warnOfQuota } from "../github/quota.ts";
-import { adopted } from "./adoption.ts";
+import { adopted } from "./resources/rulesets/adoption.ts";
 import type { DiffOptions } from "./diff/collections.ts";
-import { checkBranchRenames } from "./branch_renames.ts";
-import { diff } from "./diff/diff.ts";
+import { checkBranchRenames } from "./resources/settings/branch_renames.ts";
+import { diff } from "./diff.ts";
 import { planFiles } from "./files.ts";
 import {
   type Current,
@@ -19,7 +19,7 @@ import { needsOf, readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
 import { estimateOfReads } from "./read/estimate.ts";
 import { ServerFeatures } from "./read/server.ts";
-import type { Ruleset } from "./ruleset.ts";
+import type { Ruleset } from "./resources/rulesets/ruleset.ts";
 import { withinLimits } from "./server_limits.ts";
 
 export type PlanOptions = Omit<DiffOptions, "nameOf" | "baseOf">;

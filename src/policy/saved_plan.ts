@@ -10,14 +10,14 @@ import { isOwnerName, isRepoName } from "../github/repo.ts";
 import type { Context } from "../ui/context.ts";
 import { ConfigError, UsageError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
-import { dependsOnLive } from "./adoption.ts";
+import { dependsOnLive } from "./resources/rulesets/adoption.ts";
 import * as schema from "./formats/native_schema.ts";
 import { anyFields } from "./json.ts";
 import { type Change, CHANGE_KINDS, COLLECTIONS, emptyCurrent, noDifference, type TargetPlan } from "./model.ts";
 import { openPolicyContext } from "./open_context.ts";
 import type { Plan, PlanFlags } from "./plan.ts";
 import { Planner } from "./planner.ts";
-import { storedSettings } from "./settings.ts";
+import { storedSettings } from "./resources/settings/table.ts";
 import { speaksForOrganization } from "./targets.ts";
 
 const FORMAT = "ghorgsync-plan";

@@ -2,7 +2,7 @@
 import { isOlderThan } from "../github/server_version.ts";
 import { same } from "./json.ts";
 import { type Current, type Desired, type ReadFailure, unavailable } from "./model.ts";
-import type { Actor, Ruleset } from "./ruleset.ts";
+import type { Actor, Ruleset } from "./resources/rulesets/ruleset.ts";
 
 export const NOT_ON_SERVER = "this server does not have it";
 export const ACTIONS_OFF = "Actions is switched off on this server";

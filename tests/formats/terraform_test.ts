@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { byLiveName } from "../../src/policy/adoption.ts";
+import { byLiveName } from "../../src/policy/resources/rulesets/adoption.ts";
 import { ON_DEFAULT, PolicyWorld, reviews, ruleset } from "../support/policy.ts";
 
 const GUARD = { target: "branch", enforcement: "active", conditions: ON_DEFAULT, rules: [{ type: "deletion" }] };

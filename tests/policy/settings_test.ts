@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { REPO_SETTINGS } from "../../src/policy/settings.ts";
+import { REPO_SETTINGS } from "../../src/policy/resources/settings/table.ts";
 import { PolicyWorld, ruleset } from "../support/policy.ts";
 import { ORG } from "../support/world.ts";
 

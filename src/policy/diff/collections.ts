@@ -1,9 +1,9 @@
 import { joinedWithHint } from "../../ui/errors.ts";
 import { changedKeys, type Fields, normalized, pick, same } from "../json.ts";
 import { type Change, type Collection, type Difference, isBuiltInRole, type Item, readFailure } from "../model.ts";
-import { ACTORS_HIDDEN, comparable, type NameOf, type Ruleset, withNames } from "../ruleset.ts";
+import { ACTORS_HIDDEN, comparable, type NameOf, type Ruleset, withNames } from "../resources/rulesets/ruleset.ts";
 import { hiddenAppWeakening, protectionWeakening, rulesetWeakening, shadowing } from "./weakening.ts";
-import { differences, hostOf, pairs } from "./words.ts";
+import { differences, hostOf, pairs } from "../show/values.ts";
 
 export interface DiffOptions {
   nameOf: NameOf;

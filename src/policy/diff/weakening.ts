@@ -2,9 +2,9 @@
 import { compileGlob } from "../../config/pattern.ts";
 import { changedKeys, type Fields, isFields, type Json, missingFrom, same } from "../json.ts";
 import type { Item } from "../model.ts";
-import { checksOfHiddenApps, NEW_RULE, PROTECTION_FLAGS } from "../protection.ts";
-import type { Ruleset } from "../ruleset.ts";
-import { SETTINGS } from "../settings.ts";
+import { checksOfHiddenApps, NEW_RULE, PROTECTION_FLAGS } from "../resources/branch_protection/rule.ts";
+import type { Ruleset } from "../resources/rulesets/ruleset.ts";
+import { SETTINGS } from "../resources/settings/table.ts";
 
 const MODES_SAFEST_FIRST = ["pull_request", "always", "exempt"];
 const OFF_IS_SAFE = ["do_not_enforce_on_create", "update_allows_fetch_and_merge"];

@@ -5,7 +5,7 @@ import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
 import type { Warn } from "../../ui/errors.ts";
 import { isFields } from "../json.ts";
 import { emptyLayer, type Policy } from "../model.ts";
-import { isForOrganization, type RulesetEntry, rulesetEntry } from "./ruleset_schema.ts";
+import { isForOrganization, type RulesetEntry, rulesetEntry } from "../resources/rulesets/schema.ts";
 import { finishedRuleset, warnUnsupported } from "./shared.ts";
 
 /** JSON has no comments, so people write them as keys. No key of GitHub's looks like these, but for `_links`. */

@@ -7,7 +7,7 @@ import { didYouMean } from "../../ui/suggest.ts";
 import { type Fields, isFields, pick } from "../json.ts";
 import type { Layer } from "../model.ts";
 import * as schema from "./native_schema.ts";
-import { KNOWN_RULES, rulesetEntry } from "./ruleset_schema.ts";
+import { KNOWN_RULES, rulesetEntry } from "../resources/rulesets/schema.ts";
 import { finishedRuleset } from "./shared.ts";
 
 const variable = fields({ name: schema.variableName, value: schema.variableValue });

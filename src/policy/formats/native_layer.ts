@@ -8,12 +8,12 @@ import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
-import { REPO_SETTINGS } from "../settings.ts";
+import { REPO_SETTINGS } from "../resources/settings/table.ts";
 import { BUILTIN_RULESETS } from "./builtin_rulesets.ts";
 import { parseSource } from "./exported_rulesets.ts";
 import { isSkippedByTerraform } from "./layout.ts";
 import * as schema from "./native_schema.ts";
-import { type RulesetEntry, rulesetEntry } from "./ruleset_schema.ts";
+import { type RulesetEntry, rulesetEntry } from "../resources/rulesets/schema.ts";
 import { finishedRuleset, keyed, labelItems, warnUnsupported } from "./shared.ts";
 import {
   addActions,

@@ -22,9 +22,9 @@ import { isLoopback } from "../../github/host.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import type { Json } from "../json.ts";
 import { COLLECTIONS, grantName } from "../model.ts";
-import { PROTECTION_FLAGS } from "../protection.ts";
-import { REPO_SETTINGS, SETTINGS } from "../settings.ts";
-import { rulesetEntry } from "./ruleset_schema.ts";
+import { PROTECTION_FLAGS } from "../resources/branch_protection/rule.ts";
+import { REPO_SETTINGS, SETTINGS } from "../resources/settings/table.ts";
+import { rulesetEntry } from "../resources/rulesets/schema.ts";
 import { actionsShape, branchProtection, organizationActions } from "./terraform_schema.ts";
 
 function matching(pattern: RegExp, what: string, hint: string, tidy = (found: string) => found): z.ZodType<string> {

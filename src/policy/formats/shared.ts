@@ -3,9 +3,9 @@ import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
-import type { Ruleset } from "../ruleset.ts";
+import type { Ruleset } from "../resources/rulesets/ruleset.ts";
 import { settingSchema } from "./native_schema.ts";
-import { completeRuleset, KNOWN_RULES, type RulesetEntry } from "./ruleset_schema.ts";
+import { completeRuleset, KNOWN_RULES, type RulesetEntry } from "../resources/rulesets/schema.ts";
 
 export function warnUnsupported(part: Part, keys: string[], warn: Warn): void {
   for (const child of keys.map((key) => part.at(key)).filter((child) => child.exists)) {

@@ -3,8 +3,8 @@ import type { Part } from "../../config/part.ts";
 import type { Warn } from "../../ui/errors.ts";
 import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
-import type { Ruleset } from "../ruleset.ts";
-import type { RulesetEntry } from "./ruleset_schema.ts";
+import type { Ruleset } from "../resources/rulesets/ruleset.ts";
+import type { RulesetEntry } from "../resources/rulesets/schema.ts";
 import { warnUnsupported } from "./shared.ts";
 import type { ActionsEntry, ProtectionEntry } from "./terraform_schema.ts";
 

@@ -1,7 +1,7 @@
 // Says each thing once: what most repos have becomes a default, and what several share becomes a group.
 import { type Fields, fingerprint, type Json, same } from "../json.ts";
 import type { Collection } from "../model.ts";
-import { applies } from "../settings.ts";
+import { applies } from "../resources/settings/table.ts";
 
 export interface Fact {
   collection: Collection;

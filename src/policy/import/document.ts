@@ -3,8 +3,8 @@ import { Document, isScalar, visit } from "../../config/yaml_library.ts";
 import type { Owner } from "../../github/repo.ts";
 import { type Fields, fingerprint, type Json } from "../json.ts";
 import { COLLECTIONS } from "../model.ts";
-import type { Ruleset } from "../ruleset.ts";
-import { SETTINGS } from "../settings.ts";
+import type { Ruleset } from "../resources/rulesets/ruleset.ts";
+import { SETTINGS } from "../resources/settings/table.ts";
 import { type Extracted, type Fact, type Level, unusedName } from "./defaults.ts";
 
 const MAX_INLINE_LENGTH = 80;

@@ -2,8 +2,8 @@ import { joinedWithHint } from "../../ui/errors.ts";
 import { label } from "../formats/native_schema.ts";
 import { type Fields, normalized } from "../json.ts";
 import { type Collection, COLLECTIONS, type Current, readFailure } from "../model.ts";
-import { ACTORS_HIDDEN, type NameOf, type Ruleset, withNames } from "../ruleset.ts";
-import { applies, contradiction, SETTINGS, withCompanions } from "../settings.ts";
+import { ACTORS_HIDDEN, type NameOf, type Ruleset, withNames } from "../resources/rulesets/ruleset.ts";
+import { applies, contradiction, SETTINGS, withCompanions } from "../resources/settings/table.ts";
 import { type Fact, type Level, unusedName } from "./defaults.ts";
 
 /** What a repo has, as a policy would declare it. What no policy could declare becomes a gap. */

@@ -2,8 +2,8 @@
 import { type Connection, HIDDEN, nodesOf } from "../../github/batch.ts";
 import type { List } from "../../github/sections.ts";
 import type { Fields } from "../json.ts";
-import { PROTECTION_FIELDS, type ProtectionNode } from "../protection.ts";
-import { type Actor, actor, ROLE_IDS, type Ruleset } from "../ruleset.ts";
+import { PROTECTION_FIELDS, type ProtectionNode } from "../resources/branch_protection/rule.ts";
+import { type Actor, actor, ROLE_IDS, type Ruleset } from "../resources/rulesets/ruleset.ts";
 
 type Allowances = Connection<{ actor: { __typename: string; databaseId?: number } | null }>;
 

@@ -3,15 +3,20 @@ import { isInstallation } from "../../github/account.ts";
 import { type List, Sections } from "../../github/sections.ts";
 import type { Fields, Json } from "../json.ts";
 import { type Collection, grantName, type Item, readFailure, unavailable } from "../model.ts";
-import { FOR_ADMINS, PROTECTION_FIELDS, protectionFromNode, type ProtectionNode } from "../protection.ts";
+import {
+  FOR_ADMINS,
+  PROTECTION_FIELDS,
+  protectionFromNode,
+  type ProtectionNode,
+} from "../resources/branch_protection/rule.ts";
 import { NOT_ON_SERVER } from "../server_limits.ts";
-import { byLiveName } from "../adoption.ts";
-import type { Ruleset } from "../ruleset.ts";
-import { SETTINGS } from "../settings.ts";
-import { addBranches, addManifest } from "./branches.ts";
+import { byLiveName } from "../resources/rulesets/adoption.ts";
+import type { Ruleset } from "../resources/rulesets/ruleset.ts";
+import { SETTINGS } from "../resources/settings/table.ts";
+import { addBranches, addManifest } from "../resources/settings/branches.ts";
 import type { PolicyContext, Reading } from "./context.ts";
-import { addDefaultGuards } from "./default_guards.ts";
-import { rulesetFromNode, rulesetList, type RulesetNode } from "./ruleset_nodes.ts";
+import { addDefaultGuards } from "../resources/settings/default_guards.ts";
+import { rulesetFromNode, rulesetList, type RulesetNode } from "../resources/rulesets/nodes.ts";
 
 export const LABELS: List = { name: "labels", node: "name color description", pageSize: 100 };
 const TOPICS: List = { name: "repositoryTopics", node: "topic { name }", pageSize: 100 };

@@ -5,7 +5,7 @@ import type { GitHub } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
 import type { Owner, Repo } from "../../github/repo.ts";
 import { type Collection, type Current, type ReadFailure, readFailure } from "../model.ts";
-import type { Ruleset } from "../ruleset.ts";
+import type { Ruleset } from "../resources/rulesets/ruleset.ts";
 
 /** Where a policy is read and applied. */
 export interface PolicyContext {

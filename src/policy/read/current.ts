@@ -3,13 +3,13 @@ import { LOOKUPS_AT_ONCE } from "../../fleet/fleet.ts";
 import type { Repo } from "../../github/repo.ts";
 import type { Fields } from "../json.ts";
 import { COLLECTIONS, type Current, type Desired, emptyCurrent } from "../model.ts";
-import type { Ruleset } from "../ruleset.ts";
-import { REPO_SETTINGS, withCompanions } from "../settings.ts";
+import type { Ruleset } from "../resources/rulesets/ruleset.ts";
+import { REPO_SETTINGS, withCompanions } from "../resources/settings/table.ts";
 import { readBatchedParts } from "./batched.ts";
 import { type Needs, orReadFailure, type PolicyContext } from "./context.ts";
-import { readPathSettings } from "./path_settings.ts";
+import { readPathSettings } from "../resources/settings/paths.ts";
 import { readRestParts } from "./per_repo.ts";
-import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
+import { completeRulesets, listRulesets } from "../resources/rulesets/rest.ts";
 
 /** Only what is declared is read. */
 export function needsOf({ settings, items, manifestId, creation }: Desired): Needs {

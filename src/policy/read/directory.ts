@@ -5,7 +5,7 @@ import { didYouMean } from "../../ui/suggest.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import type { Fields } from "../json.ts";
 import { grantName } from "../model.ts";
-import { checksOf, type NameOf, ROLE_IDS, type Ruleset } from "../ruleset.ts";
+import { checksOf, type NameOf, ROLE_IDS, type Ruleset } from "../resources/rulesets/ruleset.ts";
 import type { PolicyContext } from "./context.ts";
 
 interface DirectoryEntry {

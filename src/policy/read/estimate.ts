@@ -3,7 +3,7 @@ import type { Estimate } from "../../github/quota.ts";
 import { REPO } from "../../github/repo.ts";
 import { REPOS_AT_ONCE } from "../../github/sections.ts";
 import type { Collection } from "../model.ts";
-import { applies, SETTINGS } from "../settings.ts";
+import { applies, SETTINGS } from "../resources/settings/table.ts";
 import type { PolicyContext, Reading } from "./context.ts";
 
 const READ_FOR_EACH_REPO: Partial<Record<Collection, string>> = {

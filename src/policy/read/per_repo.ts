@@ -7,10 +7,10 @@ import { findRepo } from "../../github/repos.ts";
 import { joinedWithHint } from "../../ui/errors.ts";
 import { type Collection, grantName, type Item, readFailure, unavailable } from "../model.ts";
 import { ACTIONS_OFF, NOT_ON_SERVER } from "../server_limits.ts";
-import { SETTINGS } from "../settings.ts";
+import { SETTINGS } from "../resources/settings/table.ts";
 import { orReadFailure, type PolicyContext, type Reading } from "./context.ts";
-import { readPathSettings } from "./path_settings.ts";
-import { completeRulesets, listRulesets } from "./rest_rulesets.ts";
+import { readPathSettings } from "../resources/settings/paths.ts";
+import { completeRulesets, listRulesets } from "../resources/rulesets/rest.ts";
 import { isServerNotFound, mayReadAdministration } from "./server.ts";
 
 const team = z.object({ slug: z.string(), permission: z.string(), access_source: z.string().optional() });

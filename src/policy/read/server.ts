@@ -4,7 +4,7 @@ import { GitHubError, PermissionError } from "../../github/errors.ts";
 import { membersOfType } from "../../github/introspection.ts";
 import { REPO, type RepoAddress } from "../../github/repo.ts";
 import type { Desired } from "../model.ts";
-import type { Ruleset } from "../ruleset.ts";
+import type { Ruleset } from "../resources/rulesets/ruleset.ts";
 import { newerPartsOf, type Server } from "../server_limits.ts";
 
 /** Whether it is a server's 404 that no missing scope explains. Given to an admin, that means "no such route". */

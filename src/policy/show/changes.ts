@@ -1,6 +1,6 @@
 import { diffLine } from "../../ui/diff.ts";
 import type { Line, Style } from "../../ui/line.ts";
-import { hostOf, shown } from "../diff/words.ts";
+import { hostOf, shown } from "./values.ts";
 import type { Change, TargetPlan } from "../model.ts";
 
 const NOUNS: Record<Change["kind"], string> = {

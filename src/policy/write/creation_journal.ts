@@ -3,7 +3,7 @@ import * as z from "zod";
 import { Journal } from "../../config/journal.ts";
 import type { Repo } from "../../github/repo.ts";
 import type { PolicyContext } from "../read/context.ts";
-import { storedSettings } from "../settings.ts";
+import { storedSettings } from "../resources/settings/table.ts";
 
 /** `settings` are those that only a new repo gets. */
 const creation = z.object({

@@ -1,7 +1,7 @@
 // What an earlier `apply` began and did not end, and that no plan would show.
 import { forkOnceReady } from "../../github/delays.ts";
 import { finishDeletion, pendingDeletions } from "../../publish/source_branch.ts";
-import { pairs } from "../diff/words.ts";
+import { pairs } from "../show/values.ts";
 import { pick } from "../json.ts";
 import type { TargetPlan } from "../model.ts";
 import type { Planner } from "../planner.ts";

@@ -12,7 +12,7 @@ import { fingerprint } from "../json.ts";
 import { type Change, hasFailed, type Target, type TargetPlan } from "../model.ts";
 import type { Planner } from "../planner.ts";
 import { isServerNotFound } from "../read/server.ts";
-import { SETTINGS } from "../settings.ts";
+import { SETTINGS } from "../resources/settings/table.ts";
 import { changeTitle } from "../show/changes.ts";
 import type { Write } from "./write.ts";
 import { writesFor } from "./writes.ts";

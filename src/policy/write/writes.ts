@@ -1,11 +1,11 @@
 import { ORGANIZATION, REPO } from "../../github/repo.ts";
 import { changedKeys, type Fields } from "../json.ts";
 import { type Change, type Collection, COLLECTIONS, type TargetPlan } from "../model.ts";
-import { protectionInput } from "../protection.ts";
+import { protectionInput } from "../resources/branch_protection/rule.ts";
 import type { PolicyContext } from "../read/context.ts";
-import { readRuleset } from "../read/rest_rulesets.ts";
-import { type Ruleset, rulesetToRest } from "../ruleset.ts";
-import { settingWrites } from "./settings.ts";
+import { readRuleset } from "../resources/rulesets/rest.ts";
+import { type Ruleset, rulesetToRest } from "../resources/rulesets/ruleset.ts";
+import { settingWrites } from "../resources/settings/requests.ts";
 import { secretOf, type Write } from "./write.ts";
 
 type Request = Omit<Write, "changes">;

@@ -5,7 +5,7 @@ import { oldSyntax } from "../../../files/formats/xfg/keys.ts";
 import { layered } from "../../../files/formats/xfg/merge.ts";
 import type { ConfigError, Warn } from "../../../ui/errors.ts";
 import { type Fields, isFields, type Json, snakeCased } from "../../json.ts";
-import { type RulesetEntry, rulesetEntry } from "../ruleset_schema.ts";
+import { type RulesetEntry, rulesetEntry } from "../../resources/rulesets/schema.ts";
 import { finishedRuleset, warnUnsupported } from "../shared.ts";
 
 type Issue = z.core.$ZodIssue;

@@ -7,7 +7,7 @@ import { ownerName } from "../../../fleet/dotfile.ts";
 import type { Warn } from "../../../ui/errors.ts";
 import type { Fields } from "../../json.ts";
 import { emptyLayer, type Layer } from "../../model.ts";
-import { contradiction } from "../../settings.ts";
+import { contradiction } from "../../resources/settings/table.ts";
 import * as schema from "../native_schema.ts";
 import { readRenamed, warnUnsupported } from "../shared.ts";
 import { readRuleset, snakeCase } from "./rulesets.ts";

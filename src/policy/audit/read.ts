@@ -9,11 +9,11 @@ import { PAGE_SIZE } from "../../github/client.ts";
 import { warnOfQuota } from "../../github/quota.ts";
 import { REPO, type Repo } from "../../github/repo.ts";
 import { type List, Sections } from "../../github/sections.ts";
-import type { Protections } from "../audit.ts";
+import type { Protections } from "./findings.ts";
 import { type ReadFailure, readFailure } from "../model.ts";
-import { FOR_ADMINS } from "../protection.ts";
+import { FOR_ADMINS } from "../resources/branch_protection/rule.ts";
 import type { RefPatterns } from "../ref_patterns.ts";
-import { orReadFailure, type PolicyContext } from "./context.ts";
+import { orReadFailure, type PolicyContext } from "../read/context.ts";
 
 const tagList = z.array(z.object({ name: z.string() }));
 

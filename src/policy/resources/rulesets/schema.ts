@@ -10,11 +10,11 @@ import {
   text,
   wholeNumber,
   wholeNumberUpTo,
-} from "../../config/schema.ts";
-import { ConfigError } from "../../ui/errors.ts";
-import { didYouMean } from "../../ui/suggest.ts";
-import type { Fields } from "../json.ts";
-import { type Actor, actor, ACTORS_WITHOUT_ID, type Ruleset, withConditionDefaults } from "../ruleset.ts";
+} from "../../../config/schema.ts";
+import { ConfigError } from "../../../ui/errors.ts";
+import { didYouMean } from "../../../ui/suggest.ts";
+import type { Fields } from "../../json.ts";
+import { type Actor, actor, ACTORS_WITHOUT_ID, type Ruleset, withConditionDefaults } from "./ruleset.ts";
 
 const NAMED_ACTORS = {
   role: "RepositoryRole",

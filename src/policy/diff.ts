@@ -1,6 +1,6 @@
-import { trackedIn } from "../../files/manifest.ts";
-import { namesInBrief } from "../../ui/text.ts";
-import { MAX_TOPICS } from "../layers.ts";
+import { trackedIn } from "../files/manifest.ts";
+import { namesInBrief } from "../ui/text.ts";
+import { MAX_TOPICS } from "./layers.ts";
 import {
   type Change,
   type Collection,
@@ -12,11 +12,11 @@ import {
   type Item,
   noDifference,
   type Target,
-} from "../model.ts";
-import { SETTINGS } from "../settings.ts";
-import { diffCollection, type DiffOptions } from "./collections.ts";
-import { diffSettings } from "./settings.ts";
-import { shown } from "./words.ts";
+} from "./model.ts";
+import { SETTINGS } from "./resources/settings/table.ts";
+import { diffCollection, type DiffOptions } from "./diff/collections.ts";
+import { diffSettings } from "./resources/settings/diff.ts";
+import { shown } from "./show/values.ts";
 
 /** What it takes to get from what GitHub has to what the policy wants. What was not read is never a change. */
 export function diff({ desired, repo, isOrganization }: Target, current: Current, options: DiffOptions): Difference {

@@ -1,8 +1,8 @@
-import { type Fields, same } from "../json.ts";
-import type { Change, Current, Desired, Difference } from "../model.ts";
-import { applies, contradiction, withCompanions } from "../settings.ts";
-import { settingWeakening } from "./weakening.ts";
-import { shown } from "./words.ts";
+import { type Fields, same } from "../../json.ts";
+import type { Change, Current, Desired, Difference } from "../../model.ts";
+import { applies, contradiction, withCompanions } from "./table.ts";
+import { settingWeakening } from "../../diff/weakening.ts";
+import { shown } from "../../show/values.ts";
 
 export function diffSettings({ settings, creation }: Desired, current: Current, found: Difference): void {
   const after: Fields = { ...current.settings, ...settings };

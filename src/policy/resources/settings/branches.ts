@@ -1,7 +1,7 @@
 // What a plan needs to know of a repo's branches and files. On a private repo it takes the Contents permission.
-import type { Sections } from "../../github/sections.ts";
-import { readFailure } from "../model.ts";
-import type { Reading } from "./context.ts";
+import type { Sections } from "../../../github/sections.ts";
+import { readFailure } from "../../model.ts";
+import type { Reading } from "../../read/context.ts";
 
 interface Branches {
   isEmpty: boolean;

@@ -1,9 +1,9 @@
 // Rulesets as GraphQL gives them. It shows only the parameters that are asked for, so REST has the last word.
-import { type Connection, nodesOf, PAGE_INFO } from "../../github/batch.ts";
-import { type Fields, normalized, snakeCased } from "../json.ts";
-import { KNOWN_RULES } from "../formats/ruleset_schema.ts";
-import { type Actor, actor, type Ruleset, withConditionDefaults } from "../ruleset.ts";
-import type { List } from "../../github/sections.ts";
+import { type Connection, nodesOf, PAGE_INFO } from "../../../github/batch.ts";
+import { type Fields, normalized, snakeCased } from "../../json.ts";
+import { KNOWN_RULES } from "./schema.ts";
+import { type Actor, actor, type Ruleset, withConditionDefaults } from "./ruleset.ts";
+import type { List } from "../../../github/sections.ts";
 
 const PATTERNS = ["CommitMessage", "CommitAuthorEmail", "CommitterEmail", "BranchName", "TagName"];
 const PARAMETERS = {

@@ -1,14 +1,14 @@
-import type { FleetFlags } from "../fleet/fleet.ts";
-import type { Context } from "../ui/context.ts";
-import { ExitCode } from "../ui/errors.ts";
-import type { Line } from "../ui/line.ts";
-import { counted } from "../ui/text.ts";
-import { type Finding, findingsOf, inactive } from "./audit.ts";
-import { type ReadFailure, unavailable } from "./model.ts";
-import { openPolicyContext } from "./open_context.ts";
-import { readOrganizationRulesets } from "./read/current.ts";
-import { readProtections } from "./read/protections.ts";
-import { speaksForOrganization } from "./targets.ts";
+import type { FleetFlags } from "../../fleet/fleet.ts";
+import type { Context } from "../../ui/context.ts";
+import { ExitCode } from "../../ui/errors.ts";
+import type { Line } from "../../ui/line.ts";
+import { counted } from "../../ui/text.ts";
+import { type Finding, findingsOf, inactive } from "./findings.ts";
+import { type ReadFailure, unavailable } from "../model.ts";
+import { openPolicyContext } from "../open_context.ts";
+import { readOrganizationRulesets } from "../read/current.ts";
+import { readProtections } from "./read.ts";
+import { speaksForOrganization } from "../targets.ts";
 
 interface Audited {
   name: string;

@@ -1,12 +1,12 @@
 import * as z from "zod";
-import { ADMINISTER } from "../../github/needs.ts";
-import { adviceOn } from "../../github/permissions.ts";
-import { ORGANIZATION, REPO } from "../../github/repo.ts";
-import { byLiveName } from "../adoption.ts";
-import { anyFields, type Fields } from "../json.ts";
-import type { Item } from "../model.ts";
-import { type Ruleset, rulesetFromRest } from "../ruleset.ts";
-import type { PolicyContext } from "./context.ts";
+import { ADMINISTER } from "../../../github/needs.ts";
+import { adviceOn } from "../../../github/permissions.ts";
+import { ORGANIZATION, REPO } from "../../../github/repo.ts";
+import { byLiveName } from "./adoption.ts";
+import { anyFields, type Fields } from "../../json.ts";
+import type { Item } from "../../model.ts";
+import { type Ruleset, rulesetFromRest } from "./ruleset.ts";
+import type { PolicyContext } from "../../read/context.ts";
 
 const summary = z.object({
   id: z.number(),

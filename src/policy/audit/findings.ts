@@ -1,5 +1,5 @@
 // What is wrong with a repo's protection, whatever any policy says.
-import { covers, type RefPatterns } from "./ref_patterns.ts";
+import { covers, type RefPatterns } from "../ref_patterns.ts";
 
 export type Check = "unprotected-default-branch" | "admin-bypass" | "unprotected-release-tags" | "inactive-ruleset";
 

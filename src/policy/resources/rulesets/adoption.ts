@@ -1,6 +1,6 @@
 // Which of GitHub's items each declared one stands for, and what it keeps of that one.
-import { type Fields, same } from "./json.ts";
-import { type Collection, COLLECTIONS, type Current, type Desired, emptyCurrent } from "./model.ts";
+import { type Fields, same } from "../../json.ts";
+import { type Collection, COLLECTIONS, type Current, type Desired, emptyCurrent } from "../../model.ts";
 import { type Ruleset, withConditionDefaults } from "./ruleset.ts";
 
 /** What another tool may have called a declared ruleset. It is managed under that name, and not renamed. */

@@ -1,8 +1,8 @@
-import { ORGANIZATION, REPO } from "../../github/repo.ts";
-import type { Fields } from "../json.ts";
-import type { Change, TargetPlan } from "../model.ts";
-import { applies, MESSAGE_PAIRS, SETTINGS, settingsAt } from "../settings.ts";
-import type { Write } from "./write.ts";
+import { ORGANIZATION, REPO } from "../../../github/repo.ts";
+import type { Fields } from "../../json.ts";
+import type { Change, TargetPlan } from "../../model.ts";
+import { applies, MESSAGE_PAIRS, SETTINGS, settingsAt } from "./table.ts";
+import type { Write } from "../../write/write.ts";
 
 /** Only what changed is sent: GitHub refuses even an unchanged value where the organization enforces one. */
 export function settingWrites(

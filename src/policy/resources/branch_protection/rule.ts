@@ -1,5 +1,5 @@
-import type { HIDDEN } from "../github/batch.ts";
-import type { Fields } from "./json.ts";
+import type { HIDDEN } from "../../../github/batch.ts";
+import type { Fields } from "../../json.ts";
 
 /** The flags of a classic protection rule: each one's field in GraphQL, and the value that is the safer. */
 export const PROTECTION_FLAGS: Readonly<Record<string, [field: string, safe: boolean]>> = {

@@ -1,10 +1,10 @@
 // Whether a change of the default branch leaves protection behind.
-import { compileGlob } from "../../config/pattern.ts";
-import { type Connection, nodesOf } from "../../github/batch.ts";
-import type { Sections } from "../../github/sections.ts";
-import { readFailure } from "../model.ts";
-import { covers, type RefPatterns } from "../ref_patterns.ts";
-import type { Reading } from "./context.ts";
+import { compileGlob } from "../../../config/pattern.ts";
+import { type Connection, nodesOf } from "../../../github/batch.ts";
+import type { Sections } from "../../../github/sections.ts";
+import { readFailure } from "../../model.ts";
+import { covers, type RefPatterns } from "../../ref_patterns.ts";
+import type { Reading } from "../../read/context.ts";
 
 interface Guards {
   name: string;
