@@ -8,7 +8,7 @@ import type { Reader } from "./reader.ts";
 import { planSet, type SetOptions, type SetPlan } from "./set_plan.ts";
 import { messageFor } from "./wording.ts";
 
-/** Gives the pull request's address, if there is one. If someone pushes meanwhile, the same edits are tried on top of that. */
+/** Gives the pull request's address, if there is one. If the base is pushed to or renamed meanwhile, it tries again. */
 export function deliver(
   freshReader: () => Reader,
   repo: Repo,
@@ -18,7 +18,7 @@ export function deliver(
   return sendOnLatestBase(plan, (latest) => send(freshReader(), latest), async () => {
     const next = await planSet(freshReader(), repo, plan.set, options);
     return next.way && editsOf(next) === editsOf(plan) ? next : undefined;
-  });
+  }, ({ base, baseTip }) => `${base?.name} ${baseTip}`);
 }
 
 function editsOf({ edits }: SetPlan): string {

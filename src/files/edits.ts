@@ -16,6 +16,7 @@ import {
   type Snapshot,
 } from "../publish/snapshot.ts";
 import { inOneLine, UserError } from "../ui/errors.ts";
+import { CHANGED_SINCE, noteOn, standingOf } from "./exact_edits.ts";
 import { MANIFEST, nextManifest } from "./manifest.ts";
 import type { WantedFile, WantedSet } from "./model.ts";
 import { hasRegions, withOwnRegions } from "./regions.ts";
@@ -37,6 +38,10 @@ const KINDS: Record<string, string> = {
 
 /** A failed read throws: it never counts as a file that is absent. */
 export async function editsFor(set: WantedSet, snapshot: Snapshot, noDelete: boolean): Promise<Edits> {
+  if (set.exact) {
+    const { due, changed } = await standingOf(set.exact.edits, snapshot);
+    return { edits: due, errors: [], notes: noteOn(changed, CHANGED_SINCE) };
+  }
   const errors: string[] = [];
   const { files, deletions, notes } = await afterSteps(set, snapshot, noDelete);
   const declared = new Map(files.map((file) => [file.path, file]));

@@ -1,5 +1,6 @@
 import type { Format, MergeOptions } from "../merge/merge.ts";
 import type { PullRequestSpec } from "../publish/pull_spec.ts";
+import type { Edit } from "../publish/snapshot.ts";
 
 export interface Delivery extends Partial<PullRequestSpec> {
   via: "pull_request" | "push";
@@ -126,6 +127,15 @@ export interface WantedSet {
   /** What the config says in vain, where that shows only once the sources are read. */
   notes?: string[];
   tracked?: Tracked;
+  /** An undo's set has this in place of `files`. */
+  exact?: {
+    /** Each is made as it stands, provided that the file is still its `before`. */
+    edits: Edit[];
+    /** The branch that has the files, even once another is the default. If it has been renamed, the default branch. */
+    base?: string;
+    /** Set if it is about a pull request of the apply's own: where that branch was seen, or null if it was gone. */
+    branchTip?: string | null;
+  };
 }
 
 export const DEFAULT_DELIVERY: Delivery = { via: "pull_request", branch: "ghorgsync/files" };

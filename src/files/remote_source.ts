@@ -59,7 +59,7 @@ async function snapshotOf(reader: Reader, source: RemoteSource): Promise<Snapsho
   const { owner, name, ref = "HEAD" } = source;
   if (name.endsWith(".wiki")) {
     const repo = await findRepo(reader.github, owner, name.replace(/\.wiki$/, ""));
-    const wiki = repo && await reader.wiki(repo, source.ref);
+    const wiki = repo && await reader.wiki(repo, { branch: source.ref });
     if (wiki) return wiki.snapshot;
     throw new ConfigError(`${fullName(source)} is no wiki that you can see`, "Check the name.");
   }

@@ -10,23 +10,25 @@ import type { WantedSet } from "./model.ts";
 
 const [text, texts, flag] = [z.string().optional(), z.array(z.string()).optional(), z.boolean().optional()];
 
+export const savedDelivery = z.object({
+  ...{
+    via: z.enum(["pull_request", "push"]),
+    branch: branchName,
+    formerBranch: text,
+    base: branchName.optional(),
+    message: text,
+    title: text,
+    body: text,
+  },
+  ...{ draft: flag, labels: texts, reviewers: texts, assignees: texts, deleteBranch: flag },
+  merge: z.literal(["auto", "now", false]).optional(),
+  mergeMethod: z.enum(["merge", "squash", "rebase"]).optional(),
+});
+
 export const savedSet = z.object({
   id: z.string(),
   isWiki: flag,
-  delivery: z.object({
-    ...{
-      via: z.enum(["pull_request", "push"]),
-      branch: branchName,
-      formerBranch: text,
-      base: branchName.optional(),
-      message: text,
-      title: text,
-      body: text,
-    },
-    ...{ draft: flag, labels: texts, reviewers: texts, assignees: texts, deleteBranch: flag },
-    merge: z.literal(["auto", "now", false]).optional(),
-    mergeMethod: z.enum(["merge", "squash", "rebase"]).optional(),
-  }),
+  delivery: savedDelivery,
   files: z.array(z.object({
     ...{ path: targetPath, bytes: text, isExecutable: flag, isSeed: flag, unless: text, isLenient: flag },
     ...{ isLink: flag, step: z.int().optional() },

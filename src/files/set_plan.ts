@@ -40,6 +40,10 @@ export interface SetPlan {
   unavailable?: string;
   /** The commit that the edits were made on. */
   baseTip?: string;
+  /** The branch that they are for. `isDefault` if it is the default branch, or about to be. */
+  base?: { name: string; isDefault: boolean };
+  /** Where the branch of its pull request stood. */
+  branchTip?: string;
   way?: { decision: Decision } | { wiki: Wiki };
 }
 
@@ -71,7 +75,8 @@ export async function planSet(
   }
 
   const { base } = set.delivery;
-  const bases = base ? [base] : [...options.nextDefault ? [options.nextDefault] : [], undefined];
+  const preferred = set.exact?.base ?? options.nextDefault;
+  const bases = base ? [base] : [...preferred ? [preferred] : [], undefined];
   Object.assign(plan, await onBranchInUse(reader.lookups, repo, bases, set));
   const { delivery } = plan.set;
   const branch = delivery.via === "pull_request" ? delivery.branch : undefined;
@@ -99,7 +104,10 @@ export async function planSet(
   }, new Committer(reader.github, heads, message));
   const { action, pull, reason, dropped, writes } = decision;
   const forWorkflows = touchesWorkflows(edits) && reader.github.lacks(CHANGE_WORKFLOWS);
-  if (action === "none") {
+  const seenTip = set.exact?.branchTip;
+  if (writes > 0 && seenTip !== undefined && seenTip !== (heads.branchTip ?? null)) {
+    plan.errors.push(`the branch ${branch} has just changed, so it is left as it is. Run it again.`);
+  } else if (action === "none") {
     if (pull) plan.notes.push(`no file is to change, but the pull request from ${branch} is still open: ${reason}`);
   } else if (action === "blocked") {
     plan.errors.push(
@@ -119,7 +127,8 @@ export async function planSet(
     const isWhole = new Set(set.files.filter(({ bytes }) => bytes).map(({ path }) => path));
     const described = edits.map(async (edit): Promise<ShownEdit> => {
       if (!options.isForShowing) return { ...edit, diff: [] };
-      const asks = edit.before && edit.before.oid !== edit.after?.oid && (isWhole.has(edit.path) || !edit.after);
+      const asks = !set.exact && edit.before && edit.before.oid !== edit.after?.oid &&
+        (isWhole.has(edit.path) || !edit.after);
       // A history that cannot be read is no reason to hold the file back.
       const [plain, provenance] = await Promise.all([
         shown(edit, snapshot),
@@ -127,7 +136,15 @@ export async function planSet(
       ]);
       return { ...plain, provenance };
     });
-    return { ...plan, writes, baseTip: heads.baseTip, way: { decision }, edits: await Promise.all(described) };
+    return {
+      ...plan,
+      writes,
+      baseTip: heads.baseTip,
+      base: { name: heads.base, isDefault: !base || base === repo.defaultBranch },
+      branchTip: heads.branchTip,
+      way: { decision },
+      edits: await Promise.all(described),
+    };
   }
   return plan;
 }

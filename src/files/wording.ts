@@ -26,9 +26,24 @@ export function messageFor({ message }: Delivery, edits: Array<{ path: string }>
   return message ?? headline(edits);
 }
 
+/** As git words a revert, and the revert of one. The rest of the message stays, for its sign-off or ticket. */
+export function revertWording({ message, title }: { message: string; title?: string }): Partial<Delivery> {
+  const reverted = (line: string): string =>
+    /^Revert ".*"$/.test(line) ? line.replace("Revert", "Reapply") : `Revert "${line}"`;
+  return {
+    message: message.trim().replace(/.*/, reverted),
+    title: title && asTitle(reverted(title)),
+    body: "`ghorgsync undo` takes back an earlier change to these files.\n\n${xfg:pr.fileChanges}",
+  };
+}
+
+function asTitle(line: string): string {
+  return [...line].slice(0, MAX_TITLE_LENGTH).join("");
+}
+
 export function pullFor(delivery: Delivery, edits: Edit[]): PullRequestSpec {
   const [firstLine = ""] = messageFor(delivery, edits).split("\n");
-  const title = delivery.title ?? [...firstLine].slice(0, MAX_TITLE_LENGTH).join("");
+  const title = delivery.title ?? asTitle(firstLine);
   const lines = edits.slice(0, MAX_LISTED).map(({ path, before, after }) =>
     `- ${!after ? "Deleted" : before ? "Updated" : "Created"} ${codeSpan(path)}`
   );

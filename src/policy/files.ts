@@ -49,7 +49,9 @@ export async function renderFiles(policyContext: PolicyContext, targets: Target[
 /** Puts the flags in place of what the policy says. */
 export function settleDeliveries({ name, desired }: Target, { via, branch }: Partial<Delivery>): void {
   const taken = new Set<string>();
-  for (const { delivery } of desired.fileSets?.filter(({ isWiki }) => !isWiki) ?? []) {
+  // A pull request that an undo closes or puts back is on its own branch, and was never meant to be pushed.
+  const sets = desired.fileSets?.filter(({ isWiki, exact }) => !isWiki && exact?.branchTip === undefined);
+  for (const { delivery } of sets ?? []) {
     Object.assign(delivery, { via: via ?? delivery.via, branch: branch ?? delivery.branch });
     if (branch) delete delivery.formerBranch;
     if (delivery.via === "push") continue;
@@ -116,7 +118,7 @@ export async function planFiles(policyContext: PolicyContext, plans: TargetPlan[
 
 /** A pull request from before the switch to pushes could still merge an old version of the files. */
 function withFormerPulls({ desired: { fileSets = [] }, repo }: TargetPlan): WantedSet[] {
-  const own = fileSets.filter(({ isWiki }) => !isWiki);
+  const own = fileSets.filter(({ isWiki, exact }) => !isWiki && !exact);
   const former = [...Map.groupBy(own, ({ delivery }) => delivery.branch)].flatMap(([branch, sets]): WantedSet[] => {
     const { id, delivery } = sets[0]!;
     const isFree = sets.every(({ delivery }) => delivery.via === "push" && delivery.base !== branch);

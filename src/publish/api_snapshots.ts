@@ -5,6 +5,7 @@ import { foldersAbove } from "../config/repo_path.ts";
 import { parseAnswer } from "../github/client.ts";
 import type { Lookups } from "../github/lookups.ts";
 import { REPO, type RepoAddress } from "../github/repo.ts";
+import { Lanes } from "./lanes.ts";
 import { blobId, EMPTY_SNAPSHOT, type FileEntry, Mode, type Snapshot } from "./snapshot.ts";
 
 const DOWNLOADS_AT_ONCE = 8;
@@ -24,7 +25,7 @@ export class ApiSnapshots {
   readonly #trees = new Map<string, Promise<Folder>>();
   readonly #previews = new Map<string, Promise<string | undefined>>();
   readonly #downloads = new Map<string, Promise<Uint8Array>>();
-  readonly #lanes: Array<Promise<unknown>> = Array(DOWNLOADS_AT_ONCE).fill(Promise.resolve());
+  readonly #lanes = new Lanes(DOWNLOADS_AT_ONCE);
 
   constructor(readonly lookups: Lookups) {}
 
@@ -72,7 +73,7 @@ export class ApiSnapshots {
   }
 
   #download({ owner, name }: RepoAddress, oid: string): Promise<Uint8Array> {
-    const download = this.#lanes.shift()!.then(async () => {
+    return this.#lanes.run(async () => {
       const { data } = await this.lookups.github.get(`${REPO}/git/blobs/{file_sha}`, {
         owner,
         repo: name,
@@ -85,8 +86,6 @@ export class ApiSnapshots {
       });
       return parseAnswer(whole, data).content;
     });
-    this.#lanes.push(download.catch(() => {}));
-    return download;
   }
 }
 

@@ -32,6 +32,8 @@ export interface BranchPulls {
   own?: BranchPull;
   /** Someone else's that is open. */
   foreign?: BranchPull;
+  /** The latest ten, newest first. */
+  all: BranchPull[];
 }
 
 interface PullNode extends Omit<BranchPull, "isOurs"> {
@@ -58,6 +60,7 @@ export async function readBranchPulls(
   ).map((pull): BranchPull => ({ ...pull, isOurs: pull.viewerDidAuthor || hasMark(pull.body) }));
   const openOrLatest = (list: BranchPull[]) => list.find(({ state }) => state === "OPEN") ?? list[0];
   return {
+    all: pulls,
     current: openOrLatest(pulls),
     own: openOrLatest(pulls.filter(({ isOurs }) => isOurs)),
     foreign: pulls.find(({ state, isOurs }) => state === "OPEN" && !isOurs),

@@ -10,6 +10,8 @@ export interface GitFiles {
   bytes(oid: string): Promise<Uint8Array>;
 }
 
+export class MissingObject extends Error {}
+
 /** To tell the sizes, a partial clone would download every file. Without them, each is 0. */
 export async function gitFiles(git: Git, dir: string, commit: string, { withSizes = false } = {}): Promise<GitFiles> {
   const entries = records(
@@ -31,7 +33,9 @@ export async function gitFiles(git: Git, dir: string, commit: string, { withSize
       ),
     };
     oids.add(oid);
-    return (await batch.blobs).get(oid)!;
+    const found = (await batch.blobs).get(oid);
+    if (!found) throw new MissingObject(`${dir} lacks the object ${oid}`);
+    return found;
   }
   return { entries, bytes };
 }
@@ -57,11 +61,11 @@ async function readBlobs(git: Git, dir: string, oids: string[]): Promise<Map<str
     isBinary: true,
   });
   let at = 0;
-  return new Map(oids.map((oid) => {
+  return new Map(oids.flatMap((oid) => {
     const start = output.indexOf(10, at) + 1;
     const size = Number(new TextDecoder().decode(output.subarray(at, start - 1)).split(" ")[2]);
-    if (Number.isNaN(size)) throw new Error(`${dir} lacks the object ${oid}`);
-    at = start + size + 1;
-    return [oid, output.subarray(start, start + size)];
+    const isMissing = Number.isNaN(size);
+    at = isMissing ? start : start + size + 1;
+    return isMissing ? [] : [[oid, output.subarray(start, start + size)]];
   }));
 }

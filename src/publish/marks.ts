@@ -1,7 +1,7 @@
 // The comments that we leave in a pull request's description. They are all that we store about it.
 
 /** Our part of a description, with a digest of the edits that it describes. */
-export const OUR_PART = /<!-- ghorgsync (\w+) -->[^]*<!-- \/ghorgsync -->/;
+export const OUR_PART = /<!-- ghorgsync (\w+) -->([^]*)<!-- \/ghorgsync -->/;
 /** A new description holds this until its labels, reviewers and auto-merge are set, so the next run can finish that. */
 export const UNFINISHED = "<!-- ghorgsync: unfinished -->";
 /** We closed it because its change was no longer wanted, so nobody has declined that change. */
@@ -21,6 +21,14 @@ export function hasMark(body: string): boolean {
 
 export function ourPart(digest: string, text: string): string {
   return `<!-- ghorgsync ${digest} -->\n${text}\n<!-- /ghorgsync -->`;
+}
+
+export function digestIn(body: string): string | undefined {
+  return OUR_PART.exec(body)?.[1];
+}
+
+export function ourText(body: string): string | undefined {
+  return OUR_PART.exec(body)?.[2]?.trim();
 }
 
 /** A description as it should be once its pull request is open and complete. */

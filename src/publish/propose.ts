@@ -1,5 +1,4 @@
 // The one way that edits reach a repo.
-import { createHash } from "node:crypto";
 import { branchCollision } from "../config/branch_name.ts";
 import { isAtOrBelow } from "../config/repo_path.ts";
 import { GitHubError } from "../github/errors.ts";
@@ -11,10 +10,10 @@ import type { ApiSnapshots } from "./api_snapshots.ts";
 import { type BranchPull, describeForeign, type PullText, readBranchPulls, readPullState } from "./branch_pulls.ts";
 import { canBeSigned } from "./commit.ts";
 import { type Heads, readBranch } from "./heads.ts";
-import { OUR_PART, ourPart, withoutPassingMarks } from "./marks.ts";
+import { digestIn, OUR_PART, ourPart, withoutPassingMarks } from "./marks.ts";
 import type { PullRequestSpec } from "./pull_spec.ts";
 import { targetOf } from "./pull_writes.ts";
-import { ALL, recordOf, withTrailers } from "./records.ts";
+import { ALL, digestOf, recordOf } from "./records.ts";
 import { reasonToKeep, type Route, routeByPull, writtenOn } from "./route.ts";
 import { type Edit, entryOf, type FileChange } from "./snapshot.ts";
 import { hasFollowUp, upsertPullRequest } from "./upsert_pull.ts";
@@ -97,13 +96,14 @@ export async function sendOnLatestBase<Plan extends { baseTip?: string }, Sent>(
   plan: Plan,
   sendPlan: (plan: Plan) => Promise<Sent>,
   replan: () => Promise<Plan | undefined>,
+  baseOf: (plan: Plan) => string | undefined = ({ baseTip }) => baseTip,
 ): Promise<Sent> {
   for (let attempt = 1;; attempt++) {
     try {
       return await sendPlan(plan);
     } catch (error) {
       const next = attempt < ATTEMPTS ? await replan().catch(() => undefined) : undefined;
-      if (!next || next.baseTip === plan.baseTip) throw error;
+      if (!next || baseOf(next) === baseOf(plan)) throw error;
       plan = next;
     }
   }
@@ -220,7 +220,7 @@ async function send<E extends FileChange>(
     throw explained(error, proposal, route, lookups.github.holder);
   }
   if (limits.sleeps !== sleeps) open = await readAgain();
-  const spec = { ...proposal.pull, body: ourPart(digest(proposal), proposal.pull.body) };
+  const spec = { ...proposal.pull, body: ourPart(digestOf(proposal.edits), proposal.pull.body) };
   try {
     const rewrite = ({ title, body }: PullText) =>
       known && rewritten(proposal, { title, body, isTitleOurs: known.isTitleOurs && title === known.title });
@@ -235,19 +235,15 @@ async function send<E extends FileChange>(
   }
 }
 
-function digest({ edits }: Proposal<FileChange>): string {
-  return createHash("sha1").update(withTrailers("", edits)).digest("hex").slice(0, 12);
-}
-
 /** Our part of a description follows the edits. What people wrote around it stays, and so does a title of theirs. */
 function rewritten(
   proposal: Proposal<FileChange>,
   { title, body, isTitleOurs }: Pick<BranchPull, "title" | "body" | "isTitleOurs">,
 ): PullText | undefined {
-  const found = OUR_PART.exec(body)?.[1];
-  if (!found || found === digest(proposal)) return undefined;
+  const found = digestIn(body);
+  if (!found || found === digestOf(proposal.edits)) return undefined;
   return {
-    body: body.replace(OUR_PART, () => ourPart(digest(proposal), proposal.pull.body)),
+    body: body.replace(OUR_PART, () => ourPart(digestOf(proposal.edits), proposal.pull.body)),
     title: isTitleOurs || /^(chore: sync|Dep Updates) /.test(title) ? proposal.pull.title : title,
   };
 }

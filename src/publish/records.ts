@@ -34,6 +34,15 @@ export function withTrailers(message: string, edits: FileChange[]): string {
   return `${message.trim()}${endsInTrailers ? "\n" : "\n\n"}${trailers.join("\n")}`;
 }
 
+export function withoutTrailers(message: string): string {
+  return message.replaceAll("\r", "").replace(TRAILER, "").trim();
+}
+
+/** What a pull request's description holds to tell which edits it describes. */
+export function digestOf(edits: FileChange[]): string {
+  return createHash("sha1").update(withTrailers("", edits)).digest("hex").slice(0, 12);
+}
+
 export function recordsIn(message: string): Records {
   return new Map(message.replaceAll("\r", "").matchAll(TRAILER).map(([, record, path]) => [path!, record!]));
 }

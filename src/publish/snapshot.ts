@@ -56,6 +56,10 @@ export function isFile(entry: FileEntry | undefined): boolean {
   return entry?.mode.startsWith("100") ?? false;
 }
 
+export function isSameEntry(a: FileEntry | undefined, b: FileEntry | undefined): boolean {
+  return a?.oid === b?.oid && a?.mode === b?.mode;
+}
+
 /** The entry of each step of a path, the last being its own. */
 export function entriesAlong(snapshot: Snapshot, path: string): Promise<Array<FileEntry | undefined>> {
   const steps = path.split("/");
@@ -74,4 +78,17 @@ export async function entriesBelow(snapshot: Snapshot, folder: string): Promise<
     entry.mode === Mode.folder ? entriesBelow(snapshot, joinedPath(folder, name)) : [[joinedPath(folder, name), entry]]
   );
   return (await Promise.all(nested)).flat();
+}
+
+/** By path. Only folders that differ are read. */
+export async function changesBetween(from: Snapshot, to: Snapshot, folder = ""): Promise<FileChange[]> {
+  const [was, is] = await Promise.all([from.list(folder), to.list(folder)]);
+  const nested = [...new Set([...was.keys(), ...is.keys()])].map(async (name): Promise<FileChange[]> => {
+    const [path, entries] = [joinedPath(folder, name), [was.get(name), is.get(name)]];
+    if (isSameEntry(entries[0], entries[1])) return [];
+    const [before, after] = entries.map((entry) => entry?.mode === Mode.folder ? undefined : entry);
+    const below = entries.some((entry) => entry?.mode === Mode.folder) ? await changesBetween(from, to, path) : [];
+    return before || after ? [{ path, before, after }, ...below] : below;
+  });
+  return (await Promise.all(nested)).flat().sort((a, b) => a.path < b.path ? -1 : 1);
 }
