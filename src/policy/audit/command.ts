@@ -2,18 +2,18 @@ import type { FleetFlags } from "../../fleet/fleet.ts";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode } from "../../ui/errors.ts";
 import type { Line } from "../../ui/line.ts";
-import { counted } from "../../ui/text.ts";
-import { type Finding, findingsOf, inactive } from "./findings.ts";
+import { counted, namesInBrief } from "../../ui/text.ts";
+import { BYPASS_ACTORS } from "./exemptions.ts";
+import { inactive, judge, type Verdict } from "./findings.ts";
 import { type ReadFailure, unavailable } from "../model.ts";
 import { openPolicyContext } from "../open_context.ts";
 import { readOrganizationRulesets } from "../read/current.ts";
 import { readProtections } from "./read.ts";
 import { speaksForOrganization } from "../targets.ts";
 
-interface Audited {
+interface Audited extends Verdict {
   name: string;
   type: "repo" | "organization";
-  findings: Finding[];
   gaps: ReadFailure[];
 }
 
@@ -25,7 +25,7 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
   const all = readings.map(({ repo: { name }, protections, gaps }): Audited => ({
     name,
     type: "repo",
-    findings: findingsOf(protections),
+    ...judge(protections),
     gaps,
   }));
   if (speaksForOrganization(policyContext)) {
@@ -40,17 +40,28 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
       const inherited = readings.flatMap(({ protections }) => protections.rulesets ?? []).filter(({ isOwn }) => !isOwn);
       rulesets.push(...new Map(inherited.map((ruleset) => [ruleset.name, ruleset])).values());
     }
-    all.unshift({ name: policyContext.owner.name, type: "organization", findings: inactive(rulesets), gaps });
+    all.unshift({
+      name: policyContext.owner.name,
+      type: "organization",
+      findings: inactive(rulesets),
+      notes: [],
+      gaps,
+    });
   }
 
   const count = all.flatMap(({ findings }) => findings).length;
   const unknown = all.filter(({ gaps }) => gaps.some(({ status }) => status === "unknown")).length;
-  const lines = all.flatMap(auditLines);
-  ui.printAll([...lines, ...lines.length > 0 ? [[]] : [], [
-    `${counted(count, "finding")} in ${counted(repos.length, "repo")}.${
-      unknown > 0 ? ` ${unknown} could not be read in full.` : ""
-    }`,
-  ]]);
+  const isVerbose = ui.verbosity > 0;
+  const notes = all.flatMap((audited) => audited.notes).length;
+  const lines = [...all.flatMap((audited) => auditLines(audited, isVerbose)), ...unseenLines(all, isVerbose)];
+  const partly = all.filter(({ gaps }) => gaps.some(isUnseen)).length;
+  const summary = [
+    `${counted(count, "finding")} in ${counted(repos.length, "repo")}.`,
+    unknown > 0 && `${unknown} could not be read in full.`,
+    partly > 0 && `In ${partly}, this token does not see all who are exempt.`,
+  ];
+  ui.printAll([...lines, ...lines.length > 0 ? [[]] : [], [summary.filter(Boolean).join(" ")]]);
+  if (notes > 0 && !isVerbose) ui.note(`--verbose adds ${counted(notes, "note")} on who else may do what.`);
   ui.printJson({
     owner: policyContext.owner.name,
     subjects: all,
@@ -60,12 +71,29 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
   return unknown > 0 ? ExitCode.failed : count > 0 ? ExitCode.findings : ExitCode.done;
 }
 
-function auditLines({ name, type, findings, gaps }: Audited): Line[] {
+function auditLines({ name, type, findings, notes, gaps }: Audited, withNotes: boolean): Line[] {
   const label: Line = [`  ${type} `, ["bold", name], " "];
   return [
     ...findings.map(({ check, detail }): Line => [...label, ["yellow", `[${check}]`], ` ${detail}`]),
-    ...gaps.map((
+    ...(withNotes ? notes : []).map((note): Line => [...label, ["gray", "[note]"], ` ${note}`]),
+    ...gaps.filter((gap) => !isUnseen(gap)).map((
       { what, status, reason },
     ): Line => [...label, [status === "unknown" ? "red" : "gray", `[${status}]`], ` ${what}: ${reason}`]),
   ];
+}
+
+function isUnseen({ what, status }: ReadFailure): boolean {
+  return what === BYPASS_ACTORS && status === "unavailable";
+}
+
+/** Each is said once, since a token that is not shown one ruleset's actors is shown none. */
+function unseenLines(all: Audited[], inFull: boolean): Line[] {
+  const unseen = all.flatMap(({ name, gaps }) => gaps.filter(isUnseen).map(({ reason }) => ({ name, reason })));
+  return [...Map.groupBy(unseen, ({ reason }) => reason)].map(([reason, repos]) => [
+    repos.length > 1 ? "  repos " : "  repo ",
+    ["bold", namesInBrief(repos.map(({ name }) => name), inFull)],
+    " ",
+    ["gray", "[unavailable]"],
+    ` ${BYPASS_ACTORS}: ${reason}`,
+  ]);
 }

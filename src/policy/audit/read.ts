@@ -1,7 +1,6 @@
 // What an audit reads of a repo.
 import pMap from "p-map";
 import * as z from "zod";
-import { compileGlob } from "../../config/pattern.ts";
 import { LOOKUPS_AT_ONCE } from "../../fleet/fleet.ts";
 import { isInstallation } from "../../github/account.ts";
 import { type Connection, type Listed, nodesOf } from "../../github/batch.ts";
@@ -9,36 +8,33 @@ import { PAGE_SIZE } from "../../github/client.ts";
 import { warnOfQuota } from "../../github/quota.ts";
 import { REPO, type Repo } from "../../github/repo.ts";
 import { type List, Sections } from "../../github/sections.ts";
-import type { Protections } from "./findings.ts";
 import { type ReadFailure, readFailure } from "../model.ts";
 import { FOR_ADMINS } from "../resources/branch_protection/rule.ts";
-import type { RefPatterns } from "../ref_patterns.ts";
 import { orReadFailure, type PolicyContext } from "../read/context.ts";
+import { type Completed, readExemptions } from "./exemptions.ts";
+import type { Protections } from "./findings.ts";
+import { CLASSIC_FIELDS, type ClassicNode, RULESET_FIELDS, type RulesetNode } from "./sources.ts";
 
 const tagList = z.array(z.object({ name: z.string() }));
 
 /** Classic rules, tags, and a page of ten rulesets with their rules. */
 const LISTS_IN_A_REPO = 13;
 
-const CLASSIC: List = { name: "branchProtectionRules", node: "pattern isAdminEnforced", pageSize: 50 };
+const CLASSIC: List = {
+  name: "branchProtectionRules",
+  node: "...Classic",
+  fragment: `fragment Classic on BranchProtectionRule { ${CLASSIC_FIELDS} }`,
+  pageSize: 50,
+};
 const RULESETS: List = {
   name: "rulesets",
   arguments: "includeParents: true",
-  node:
-    "name target enforcement source { __typename } conditions { refName { include exclude } } rules(first: 100) { nodes { type } }",
+  node: "...Ruleset",
+  fragment: `fragment Ruleset on RepositoryRuleset { ${RULESET_FIELDS} }`,
   pageSize: 10,
 };
 const TAGS =
   'refs(refPrefix: "refs/tags/", first: 100, orderBy: { field: TAG_COMMIT_DATE, direction: DESC }) { nodes { name } }';
-
-interface RulesetNode {
-  name: string;
-  target: string | null;
-  enforcement: string;
-  source: { __typename: string };
-  conditions: { refName: RefPatterns | null };
-  rules: Connection<{ type: string }> | null;
-}
 
 interface BranchData {
   defaultBranchRef: { name: string; branchProtectionRule: { pattern: string } | null } | null;
@@ -50,17 +46,21 @@ export interface ProtectionReading {
   gaps: ReadFailure[];
 }
 
+/** A reading whose rules still lack their exemptions. */
+interface FirstLook extends ProtectionReading {
+  classicNodes?: ClassicNode[];
+  rulesetNodes?: RulesetNode[];
+}
+
 /** Without the Contents permission, GraphQL shows no branch and no tag. The listing and REST then stand in. */
-export async function readProtections(
-  { github, rest }: PolicyContext,
-  repos: Repo[],
-): Promise<ProtectionReading[]> {
+export async function readProtections(policyContext: PolicyContext, repos: Repo[]): Promise<ProtectionReading[]> {
+  const { github } = policyContext;
   await warnOfQuota(github, { graphql: repos.length * LISTS_IN_A_REPO / 100 });
   const sections = new Sections(github);
   const isApp = await isInstallation(github);
   const withoutTags: ProtectionReading[] = [];
   const readings = repos.map((repo) => {
-    const reading = { repo, protections: {}, gaps: [] };
+    const reading: FirstLook = { repo, protections: {}, gaps: [] };
     addRules(sections, reading, isApp);
     addDefaultBranch(sections, reading);
     addTags(sections, reading, () => withoutTags.push(reading));
@@ -70,50 +70,56 @@ export async function readProtections(
     using progress = github.context.ui.progress(repos.length);
     await sections.read((count) => progress.advance(count));
   }
-  if (withoutTags.length === 0) return readings;
+  const { classicRules, rulesets } = await readExemptions(
+    github,
+    readings.flatMap(({ classicNodes = [] }) => classicNodes),
+    readings.flatMap(({ rulesetNodes = [] }) => rulesetNodes),
+  );
+  for (const { protections, gaps, classicNodes, rulesetNodes } of readings) {
+    const take = <Rule>(completed: Completed<Rule>): Rule => {
+      gaps.push(...completed.gaps);
+      return completed.rule;
+    };
+    protections.classicRules = classicNodes?.map(({ id }) => take(classicRules.get(id)!));
+    protections.rulesets = rulesetNodes?.map(({ id }) => take(rulesets.get(id)!));
+  }
+  if (withoutTags.length > 0) await readTagsByRest(policyContext, withoutTags);
+  return readings;
+}
+
+async function readTagsByRest({ github, rest }: PolicyContext, readings: ProtectionReading[]): Promise<void> {
   const isFree = rest.freeReads();
-  await warnOfQuota(github, { core: withoutTags.filter(({ repo }) => !isFree(`${REPO}/tags`, repo)).length });
-  using progress = github.context.ui.progress(withoutTags.length);
-  await pMap(withoutTags, async ({ repo, protections, gaps }) => {
+  await warnOfQuota(github, { core: readings.filter(({ repo }) => !isFree(`${REPO}/tags`, repo)).length });
+  using progress = github.context.ui.progress(readings.length);
+  await pMap(readings, async ({ repo, protections, gaps }) => {
     await orReadFailure(gaps, ["tags"], async () => {
       const tags = await rest.get(`${REPO}/tags`, { owner: repo.owner, repo: repo.name, per_page: PAGE_SIZE }, tagList);
       protections.tags = tags.map(({ name }) => name);
     });
     progress.advance();
   }, { concurrency: LOOKUPS_AT_ONCE });
-  return readings;
 }
 
-function addRules(sections: Sections, { repo, protections, gaps }: ProtectionReading, isApp: boolean): void {
+function addRules(sections: Sections, reading: FirstLook, isApp: boolean): void {
+  const { repo, gaps } = reading;
   // Where the plan has no such thing, there is none to protect the repo.
   const nodesOrGap = <Node>(what: string, { nodes, error }: Listed<Node>): Node[] | undefined => {
     if (!nodes) gaps.push(readFailure(what, error));
     return nodes ?? (gaps.at(-1)!.status === "unavailable" ? [] : undefined);
   };
-  sections.addList<{ pattern: string; isAdminEnforced: boolean }>(
+  sections.addList<ClassicNode>(
     repo,
     CLASSIC,
-    (listed) => protections.classicRules = nodesOrGap("branch_protection", listed),
+    (listed) => reading.classicNodes = nodesOrGap("branch_protection", listed),
   );
-  sections.addList<RulesetNode>(repo, RULESETS, (listed) => {
-    protections.rulesets = nodesOrGap("rulesets", listed)?.map((
-      { name, target, enforcement, source, conditions, rules },
-    ) => ({
-      name,
-      isOwn: source.__typename === "Repository",
-      target: target?.toLowerCase() ?? "branch",
-      enforcement: enforcement.toLowerCase(),
-      refs: conditions.refName ?? { include: [], exclude: [] },
-      rules: nodesOf(rules).map(({ type }) => type.toLowerCase()),
-    }));
-  });
+  sections.addList<RulesetNode>(repo, RULESETS, (listed) => reading.rulesetNodes = nodesOrGap("rulesets", listed));
   if (isApp) return;
   sections.add({
     repo,
     fields: () => "viewerCanAdminister",
     take(data: { viewerCanAdminister: boolean } | undefined, error = FOR_ADMINS) {
-      if (!protections.classicRules || data?.viewerCanAdminister) return;
-      delete protections.classicRules;
+      if (!reading.classicNodes || data?.viewerCanAdminister) return;
+      delete reading.classicNodes;
       gaps.push(readFailure("branch_protection", error));
     },
   });
@@ -126,11 +132,7 @@ function addDefaultBranch(sections: Sections, { repo, protections, gaps }: Prote
     take(data: BranchData | undefined, error = "", refused) {
       if (!data && refused.length === 0) return void gaps.push(readFailure("default branch", error));
       protections.defaultBranch = data ? data.defaultBranchRef?.name : repo.defaultBranch;
-      if (!protections.classicRules) return;
-      const rule = data
-        ? data.defaultBranchRef?.branchProtectionRule
-        : protections.classicRules.find(({ pattern }) => compileGlob(pattern)(repo.defaultBranch));
-      protections.classicOnDefault = rule?.pattern ?? null;
+      if (data) protections.classicOnDefault = data.defaultBranchRef?.branchProtectionRule?.pattern ?? null;
     },
   });
 }

@@ -11,6 +11,7 @@ import { checkFields } from "./checks.ts";
 import { actor, connection, Refusal } from "./connection.ts";
 import { needAdmin, repoOf } from "./guards.ts";
 import { objectNode, storedCommitNode } from "./objects.ts";
+import { protectionRuleById } from "./protection.ts";
 import { ruleFields } from "./rules.ts";
 import { rulesetConnection, rulesetNode } from "./rulesets.ts";
 
@@ -227,6 +228,7 @@ export function queryRoot(viewer: Viewer) {
     async node({ id }) {
       if (id.startsWith("R_")) return repositoryNode(viewer, repoOf(viewer, id));
       if (id.startsWith("RRS_")) return rulesetById(viewer, id);
+      if (id.startsWith("BPR_")) return protectionRuleById(viewer, id);
       if (id.startsWith("C_")) {
         const [, repoId, oid] = id.split("_");
         return commitNode(viewer, repoOf(viewer, id, (repo) => repo.id === Number(repoId)), oid);

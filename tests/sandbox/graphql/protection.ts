@@ -36,6 +36,17 @@ export function protectionRuleNode({ state, grant }, repo, stored) {
   };
 }
 
+function ruleAndRepo(viewer, id: string) {
+  const ruleIn = (repo) => repo.protectionRules.find((rule) => rule.id === id);
+  const repo = repoOf(viewer, id, ruleIn);
+  return [repo, ruleIn(repo)];
+}
+
+export function protectionRuleById(viewer, id: string) {
+  if (!holds(viewer.grant, "administration=read")) throw new Refusal("FORBIDDEN", notAccessible(viewer.grant));
+  return protectionRuleNode(viewer, ...ruleAndRepo(viewer, id));
+}
+
 function allowanceOf(state, repo, nodeId: string) {
   const [kind, id] = [nodeId[0], Number(nodeId.slice(2))];
   const team = kind === "T" && state.account(repo.owner).teams.find((one) => one.id === id);
@@ -80,9 +91,8 @@ export function protectionMutations(viewer) {
     return repo;
   };
   const find = ({ branchProtectionRuleId: id }) => {
-    const ruleIn = (repo) => repo.protectionRules.find((rule) => rule.id === id);
-    const repo = allowed(repoOf(viewer, id, ruleIn));
-    return [repo, ruleIn(repo)];
+    const [repo, rule] = ruleAndRepo(viewer, id);
+    return [allowed(repo), rule];
   };
   const done = (repo, rule) => ({
     clientMutationId: null,

@@ -1,0 +1,64 @@
+// The lists of users, teams and apps in classic protection rules.
+import { type Connection, type Listed, PAGE_INFO, readLists } from "../../github/batch.ts";
+import type { GitHub } from "../../github/client.ts";
+
+export const ALLOWANCE_FIELDS = [
+  "pushAllowances",
+  "bypassPullRequestAllowances",
+  "bypassForcePushAllowances",
+  "reviewDismissalAllowances",
+] as const;
+export type AllowanceField = typeof ALLOWANCE_FIELDS[number];
+
+/** It has no `name` if the token may not see who it is. Its type may then be "Hidden". */
+export interface ActorNode {
+  __typename: string;
+  id?: string;
+  databaseId?: number;
+  name?: string;
+}
+
+export const UNSEEN_ACTOR: ActorNode = { __typename: "Hidden" };
+
+/** The `actor` field of a list's entry. Asking about a team without the scope for it would fail the whole request. */
+export function actorField(github: GitHub, hasUsers = true): string {
+  const names = { App: "slug", ...hasUsers && { User: "login" }, ...!lacksTeamScope(github) && { Team: "slug" } };
+  const types = Object.entries(names).map(([type, name]) => `... on ${type} { id databaseId name: ${name} }`);
+  return `actor { __typename ${types.join(" ")} }`;
+}
+
+function lacksTeamScope(github: GitHub): boolean {
+  return github.lacks({ permissions: {}, scopes: ["read:org"] }) !== undefined;
+}
+
+/** The size of each list, which costs no points. Only a list with entries then needs reading. */
+export function allowanceCounts(fields: readonly AllowanceField[] = ALLOWANCE_FIELDS): string {
+  return fields.map((field) => `${field} { totalCount }`).join(" ");
+}
+export type AllowanceCounts = Record<AllowanceField, { totalCount: number }>;
+
+export interface AllowanceList {
+  ruleId: string;
+  field: AllowanceField;
+}
+
+type Entry = { actor: ActorNode | null };
+
+/** Each list to its end, a hundred lists in a request. */
+export async function readAllowances(github: GitHub, lists: AllowanceList[]): Promise<Array<Listed<ActorNode>>> {
+  const actor = actorField(github);
+  return await readLists<AllowanceList, Partial<Record<AllowanceField, Connection<Entry>>>, ActorNode>(github, lists, {
+    kind: "allowances",
+    batchSize: 100,
+    pageSize: 100,
+    field: ({ ruleId, field }, variable, page) =>
+      `node(id: ${variable("ID!", ruleId)}) { ... on BranchProtectionRule {
+        ${field}(${page}) { nodes { ${actor} } ${PAGE_INFO} } } }`,
+    // An entry that is refused is a null, and still counts.
+    isHarmless: ({ type, path }) => type === "FORBIDDEN" && !!path?.includes("nodes"),
+    list(data) {
+      const [page] = Object.values(data);
+      return page?.nodes && { ...page, nodes: page.nodes.map((entry) => entry?.actor ?? UNSEEN_ACTOR) };
+    },
+  });
+}
