@@ -162,6 +162,6 @@ Deno.test("after any apply the next plan is empty, and so is the plan of what im
       "imported.yml": `${imported}reconcile: { ${all.map((name) => `${name}: authoritative`)} }\n`,
     });
     const { code, changes, stderr } = await world.command("plan imported.yml --ci");
-    assert.deepEqual([code, changes, stderr], [0, {}, ""]);
+    assert.deepEqual([code, changes, stderr.replace(/.* it has no effect.*\n/g, "")], [0, {}, ""]);
   }
 });

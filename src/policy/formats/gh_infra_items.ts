@@ -52,7 +52,8 @@ export function readRuleset(part: Part, warn: Warn): [string, Fields] {
   }
   const listed = [...on].map(([type, parameters]) => ({ type, parameters }));
   const entry = part.parse(rulesetEntry, { ...part.value as Fields, rules: listed });
-  const { rules: defaults, ...whole } = finishedRuleset(part, entry, false, warn);
+  const kept = (["target", "conditions"] as const).filter((key) => !part.at(key).exists);
+  const { rules: defaults, ...whole } = finishedRuleset(part, entry, false, warn, [...kept, "rules"]);
   // Unlike the other sections, absent bypass actors are none.
   const sections = ["bypass_actors", ...["target", "enforcement"].filter((key) => part.at(key).exists)];
   return [part.at("name").parse(text), {

@@ -1,11 +1,14 @@
 import type { Part } from "../../config/part.ts";
 import type { Warn } from "../../ui/errors.ts";
-import { didYouMean } from "../../ui/suggest.ts";
+import { faultIf } from "../fault.ts";
 import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
+import { placeIn, warningAt } from "../place.ts";
+import { misplacedRules, patternsOf, refusalsOf } from "../resources/rulesets/refusals.ts";
 import type { Ruleset } from "../resources/rulesets/ruleset.ts";
 import { settingSchema } from "./native_schema.ts";
-import { completeRuleset, KNOWN_RULES, type RulesetEntry } from "../resources/rulesets/schema.ts";
+import { completeRuleset, type RulesetEntry } from "../resources/rulesets/schema.ts";
+import { type Kept, warningsOf } from "../resources/rulesets/warnings.ts";
 
 export function warnUnsupported(part: Part, keys: string[], warn: Warn): void {
   for (const child of keys.map((key) => part.at(key)).filter((child) => child.exists)) {
@@ -31,19 +34,30 @@ export function labelItems(list: Part, labels: Array<Fields & { name: string }>)
   return keyed(list, labels.map((label) => [label.name.toLowerCase(), label]));
 }
 
-export function finishedRuleset(part: Part, entry: RulesetEntry, forOrganization: boolean, warn: Warn): Ruleset {
-  for (const type of Object.keys(entry.rules ?? {}).filter((type) => !KNOWN_RULES.includes(type))) {
-    warn(
-      `${part.where}: the rule type "${type}" is not known, and is passed on as it is. ${
-        didYouMean(type, KNOWN_RULES) ?? ""
-      }`.trim(),
-    );
+/** `parts` are the places that speak of it, lowest first. `kept` are the sections that stay as GitHub has them. */
+export function finishedRuleset(
+  parts: Part | Part[],
+  entry: RulesetEntry,
+  forOrganization: boolean,
+  warn: Warn,
+  kept: Kept = [],
+): Ruleset {
+  const places = [parts].flat();
+  const ruleset = places.at(-1)!.locating(() => completeRuleset(entry, forOrganization));
+  // Without a target, the ruleset that exists may have the one that its rules need.
+  const [sure, unsure] = kept.includes("target") ? [[], misplacedRules(ruleset)] : [misplacedRules(ruleset), []];
+  const [refusal] = [...sure, ...refusalsOf(ruleset, forOrganization)];
+  if (refusal) throw placeIn(places, refusal.path).error(refusal.cause, refusal.hint);
+  const dropped = faultIf(
+    !ruleset.conditions.ref_name && Object.values(patternsOf(entry.conditions?.ref_name)).flat().length > 0,
+    ["conditions", "ref_name"],
+    `ref_name is left out: a ${ruleset.target} ruleset cannot be limited to some branches or tags`,
+    "Remove it.",
+  );
+  for (const fault of [...unsure, ...dropped, ...warningsOf(ruleset, forOrganization, kept)]) {
+    warn(warningAt(places, fault));
   }
-  const { include = [], exclude = [] } = entry.conditions?.ref_name ?? {};
-  for (const pattern of [...include, ...exclude].filter((pattern) => !/^(refs\/|~)/.test(pattern))) {
-    warn(`${part.where}: the pattern "${pattern}" is not a whole ref name. Start it with refs/heads/ or refs/tags/.`);
-  }
-  return part.locating(() => completeRuleset(entry, forOrganization));
+  return ruleset;
 }
 
 /** Reads another tool's settings through a table of our name for each of its keys. */

@@ -10,6 +10,7 @@ const WORKFLOW = ["default_workflow_permissions", "can_approve_pull_request_revi
 const read = ({ actions }, keys) => Response.json(Object.fromEntries(keys.map((key) => [key, actions[key]])));
 
 function write(holder, body): Response {
+  if (body.patterns_allowed?.length > 1000) return failure(422, "No more than 1000 actions can be specified.");
   Object.assign(holder.actions, body);
   return noContent();
 }
@@ -39,6 +40,7 @@ function badVariable(name: string, value: string): Response | undefined {
   if (!/^(?!GITHUB_)[A-Z_]\w*$/.test(name)) {
     return failure(422, "Variable names can only contain letters, digits and _.");
   }
+  if (new TextEncoder().encode(value).length > 48 * 1024) return failure(422, "Variable value is too large.");
   return value === "" ? failure(422, "Variable value cannot be empty.") : undefined;
 }
 
@@ -112,6 +114,7 @@ export const actionsRoutes: Routes = {
 
   "POST /repos/{owner}/{repo}/actions/variables": onRepo(({ variables }, { body }) => {
     const name = body.name.toUpperCase();
+    if (Object.keys(variables).length >= 500) return failure(422, "A repository can have 500 variables.");
     const refused = name in variables ? failure(409, "Variable already exists") : badVariable(name, body.value);
     if (!refused) variables[name] = body.value;
     return refused ?? Response.json({}, { status: 201 });

@@ -30,7 +30,9 @@ function hookShape({ origin }, repo, hook) {
 }
 
 function refusal(repo, { config, events }, self?): Response | undefined {
-  if (!/^https?:\/\//.test(config.url ?? "")) return invalid("Hook", "Config must contain a valid URL");
+  if (!/^https?:$/.test(URL.parse(config.url)?.protocol)) return invalid("Hook", "Config must contain a valid URL");
+  const barred = events.filter((event) => /^(\w+_dispatch|projects_v2\w*|installation\w*|organization)$/.test(event));
+  if (barred.length > 0) return invalid("Hook", `These events are not allowed for this hook: ${barred.join(", ")}`);
   const overlaps = (other) => other.config.url === config.url && eventsOf(other).some((one) => events.includes(one));
   if (repo.hooks.some((other) => other !== self && overlaps(other))) {
     return invalid("Hook", "Hook already exists on this repository");

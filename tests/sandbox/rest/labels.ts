@@ -23,6 +23,7 @@ function refusal(repo, { name, color, description }, self?): Response | undefine
     return invalid("Label", undefined, { code: "already_exists", field: "name" });
   }
   if (!name.trim() || [...name].length > 50) return invalid("Label", undefined, { code: "invalid", field: "name" });
+  if (/^(\p{RGI_Emoji}|\s)+$/v.test(name)) return invalid("Label", "name must contain more than native emoji");
   if (!/^[0-9a-f]{6}$/i.test(color)) return invalid("Label", undefined, { code: "invalid", field: "color" });
   if ([...description ?? ""].length > 100) {
     return invalid("Label", "description is too long (maximum is 100 characters)");

@@ -5,6 +5,13 @@ import { failure, noContent, notFound, paged, type Routes } from "./route.ts";
 import { LONG_AGO } from "./shapes.ts";
 
 const PUSH_RULES = ["file_path_restriction", "max_file_path_length", "file_extension_restriction", "max_file_size"];
+const NOT_FOR = {
+  branch: ["tag_name_pattern"],
+  tag: "pull_request merge_queue workflows code_quality code_coverage copilot_code_review branch_name_pattern".split(
+    " ",
+  ),
+  organization: ["merge_queue", "required_deployments"],
+};
 
 function summary({ id, name, target, source_type, source, enforcement }) {
   const dates = { created_at: LONG_AGO, updated_at: LONG_AGO };
@@ -17,7 +24,9 @@ function rulesetShape(ruleset, showsActors = true) {
 }
 
 function actorProblem({ actor_id, actor_type, bypass_mode }, target: string, account): string | undefined {
-  if (actor_type === "OrganizationAdmin" && account.type === "User") return "OrganizationAdmin needs an organization";
+  if (/^(Organization|Enterprise|Team)/.test(actor_type) && account.type === "User") {
+    return `${actor_type} needs an organization`;
+  }
   if (!/^(OrganizationAdmin|DeployKey|EnterpriseOwner)$/.test(actor_type) && !actor_id) {
     return `Actor ${actor_type} needs an actor_id`;
   }
@@ -27,26 +36,57 @@ function actorProblem({ actor_id, actor_type, bypass_mode }, target: string, acc
   return undefined;
 }
 
-function problem(holder, account, body, self?): string | undefined {
-  const { name, target = "branch", enforcement, conditions, rules = [], bypass_actors = [] } = { ...self, ...body };
-  const types = rules.map(({ type }) => type);
-  if (holder.rulesets.some((other) => other !== self && other.name === name)) return "Name must be unique";
-  if (new Set(types).size < types.length) return "Invalid rules: a rule type may appear only once";
-  const misplaced = types.find((type) => PUSH_RULES.includes(type) && target !== "push");
-  if (misplaced) return `Invalid rule '${misplaced}': not valid for a ${target} ruleset`;
-  if (account.plan !== "enterprise") {
-    if (enforcement === "evaluate") return "Enforcement evaluate option is not supported on this plan.";
-    const metadata = types.find((type) => type.endsWith("_pattern"));
-    if (metadata) return `Invalid rule '${metadata}': not supported on this plan`;
+function ruleProblem({ type, parameters = {} }, { target, conditions }, holder, account): string | undefined {
+  const isMisplaced = PUSH_RULES.includes(type)
+    ? target !== "push"
+    : target === "push" || NOT_FOR[target]?.includes(type);
+  if (isMisplaced) return `not valid for a ${target} ruleset`;
+  if (type.endsWith("_pattern") && account.plan !== "enterprise") return "not supported on this plan";
+  if (holder === account && NOT_FOR.organization.includes(type)) return "not valid for an organization";
+  if (type === "merge_queue" && account.type === "User") return "not valid for a personal account";
+  if (type === "merge_queue" && conditions?.ref_name?.include?.some((one) => /[*?[]/.test(one))) {
+    return "Wildcard ref names are not supported when merge queue is enabled";
+  }
+  const empty = ["required_status_checks", "allowed_merge_methods"].find((key) => parameters[key]?.length === 0);
+  if (empty) return `Invalid parameter ${empty}: Expected at least 1 elements, got 0`;
+  if (parameters.operator === "regex" && /\(\?<?[=!]/.test(parameters.pattern)) return "RE2 has no lookaround";
+  const files = parameters.restricted_file_paths ?? parameters.restricted_file_extensions ?? [];
+  if (files.length > 200 || files.some((one) => [...one].length > 200)) return "over 200 entries or characters";
+  return parameters.required_reviewers?.length > (account.type === "User" ? 0 : 15) ? "too many teams" : undefined;
+}
+
+function targetProblem({ target, enforcement, conditions }, holder, account): string | undefined {
+  if (enforcement === "evaluate" && (account.plan !== "enterprise" || target === "repository")) {
+    return "Enforcement evaluate option is not supported on this plan.";
   }
   if (holder === account && !Object.keys(conditions ?? {}).some((key) => key.startsWith("repository_"))) {
     return "Conditions must include repository_name, repository_id or repository_property";
   }
+  if (target === "push") {
+    if (conditions?.ref_name) return "Target ref_name is not supported for push rulesets";
+    if (account.type === "User") return "Source only org-owned repos can have push rules";
+    if (holder.visibility === "public") return "Source public repos cannot have push rules";
+  }
   const { include = [], exclude = [] } = conditions?.ref_name ?? {};
   const prefix = target === "tag" ? "refs/tags/" : "refs/heads/";
   const bare = [...include, ...exclude].find((one) => !/^~(ALL|DEFAULT_BRANCH)$/.test(one) && !one.startsWith(prefix));
-  if (bare) return `Invalid target patterns: '${bare}'`;
-  return bypass_actors.map((actor) => actorProblem(actor, target, account)).find(Boolean);
+  return bare && `Invalid target patterns: '${bare}'`;
+}
+
+function problem(holder, account, body, self?): string | undefined {
+  const ruleset = { target: "branch", rules: [], bypass_actors: [], ...self, ...body };
+  const { name, target, rules, bypass_actors } = ruleset;
+  if (holder.rulesets.some((other) => other !== self && other.name === name)) return "Name must be unique";
+  if (!self && holder.rulesets.length >= 75) return "The limit of 75 rulesets has been reached";
+  if (new Set(rules.map(({ type }) => type)).size < rules.length) {
+    return "Invalid rules: a rule type may appear only once";
+  }
+  for (const rule of rules) {
+    const found = ruleProblem(rule, ruleset, holder, account);
+    if (found) return `Invalid rule '${rule.type}': ${found}`;
+  }
+  return targetProblem(ruleset, holder, account) ??
+    bypass_actors.map((actor) => actorProblem(actor, target, account)).find(Boolean);
 }
 
 function refusal(reason: string | undefined): Response | undefined {

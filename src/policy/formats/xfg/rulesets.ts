@@ -23,8 +23,9 @@ export function readRuleset(parts: Part[], warn: Warn): Fields {
   const { entry, issue } = checked(mergedOf(parts, warn));
   if (!entry) throw located(issue!, parts);
   for (const part of parts) warnUnsupported(part, ["name", "template", "source"], warn);
-  const { conditions, bypass_actors, ...rest } = finishedRuleset(parts.at(-1)!, { rules: {}, ...entry }, false, warn);
   // xfg leaves a section that the config does not have as it is.
+  const kept = (["conditions", "rules"] as const).filter((key) => !entry[key]);
+  const { conditions, bypass_actors, ...rest } = finishedRuleset(parts, { rules: {}, ...entry }, false, warn, kept);
   return {
     ...rest,
     ...entry.conditions?.ref_name && { conditions },

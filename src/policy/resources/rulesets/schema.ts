@@ -1,20 +1,11 @@
 import * as z from "zod";
-import {
-  anyValue,
-  byShape,
-  fields,
-  flag,
-  listOf,
-  oneOf,
-  refined,
-  text,
-  wholeNumber,
-  wholeNumberUpTo,
-} from "../../../config/schema.ts";
+import { anyValue, fields, flag, listOf, oneOf, refined, text, wholeNumber } from "../../../config/schema.ts";
 import { ConfigError } from "../../../ui/errors.ts";
-import { didYouMean } from "../../../ui/suggest.ts";
 import type { Fields } from "../../json.ts";
+import { nameOrId, PARAMETERS, parameters } from "./parameters.ts";
 import { type Actor, actor, ACTORS_WITHOUT_ID, type Ruleset, withConditionDefaults } from "./ruleset.ts";
+
+export { KNOWN_RULES } from "./parameters.ts";
 
 const NAMED_ACTORS = {
   role: "RepositoryRole",
@@ -23,11 +14,6 @@ const NAMED_ACTORS = {
   app: "Integration",
   user: "User",
 } as const;
-
-/** A name, or `id:N` for what has no name that can be looked up. */
-function nameOrId(written: string): { name?: string; id?: number } {
-  return /^id:\d+$/.test(written) ? { id: Number(written.slice(3)) } : { name: written };
-}
 
 const bypassActor = refined(
   fields({
@@ -65,68 +51,6 @@ const bypassActor = refined(
   },
 );
 
-const checkFields = fields({ context: text, app: text.optional(), integration_id: wholeNumber.nullish() })
-  .transform(({ context, app, integration_id }) => {
-    const { name, id } = app === undefined ? { name: undefined, id: integration_id ?? undefined } : nameOrId(app);
-    return { context, app: name, integration_id: id };
-  });
-const checks = listOf(byShape(text.transform((context) => ({ context })), checkFields));
-
-const off = flag.default(false);
-/** Parameters that we do not know pass through, unless they look like a slip for one that we do. */
-function parameters(shape: z.ZodRawShape): z.ZodType<Fields> {
-  return refined(z.object(shape).catchall(anyValue), (found) => {
-    for (const key of Object.keys(found).filter((key) => !Object.hasOwn(shape, key))) {
-      const suggestion = didYouMean(key, Object.keys(shape), 2);
-      if (suggestion) throw new ConfigError(`unknown parameter "${key}"`, suggestion);
-    }
-    return found as Fields;
-  });
-}
-const pattern = parameters({
-  operator: oneOf("starts_with", "ends_with", "contains", "regex"),
-  pattern: text,
-  name: text.optional(),
-  negate: off,
-});
-
-// The defaults are those parameters that GitHub demands in every write.
-const PARAMETERS: Record<string, z.ZodType<Fields>> = {
-  pull_request: parameters({
-    required_approving_review_count: wholeNumberUpTo(10).default(0),
-    dismiss_stale_reviews_on_push: off,
-    require_code_owner_review: off,
-    require_last_push_approval: off,
-    required_review_thread_resolution: off,
-    allowed_merge_methods: listOf(oneOf("merge", "squash", "rebase")).optional(),
-  }),
-  required_status_checks: parameters({
-    strict_required_status_checks_policy: off,
-    do_not_enforce_on_create: flag.optional(),
-    required_status_checks: checks.optional(),
-    required_checks: checks.optional(),
-    contexts: checks.optional(),
-  }).transform(({ required_checks, contexts, ...rest }) => ({
-    ...rest,
-    required_status_checks: rest.required_status_checks ?? required_checks ?? contexts ?? [],
-  })),
-  required_deployments: parameters({ required_deployment_environments: listOf(text) }),
-  update: parameters({ update_allows_fetch_and_merge: flag.optional() }),
-  ...Object.fromEntries(
-    ["commit_message", "commit_author_email", "committer_email", "branch_name", "tag_name"].map((
-      name,
-    ) => [`${name}_pattern`, pattern]),
-  ),
-};
-
-export const KNOWN_RULES: string[] = [
-  ...Object.keys(PARAMETERS),
-  ..."creation deletion non_fast_forward required_linear_history required_signatures merge_queue workflows code_scanning"
-    .split(" "),
-  ..."code_quality code_coverage copilot_code_review license_compliance_scanning file_path_restriction".split(" "),
-  ..."max_file_path_length file_extension_restriction max_file_size".split(" "),
-];
-
 const enabled = refined(flag, (isOn) => {
   if (!isOn) {
     throw new ConfigError(
@@ -138,8 +62,9 @@ const enabled = refined(flag, (isOn) => {
 
 const rule = fields({ type: text, parameters: z.record(z.string(), anyValue).nullish(), enabled: enabled.optional() })
   .transform(
-    ({ type, parameters }, context) => {
-      const result = (Object.hasOwn(PARAMETERS, type) ? PARAMETERS[type]! : z.any()).safeParse(parameters ?? {});
+    ({ type, parameters: given }, context) => {
+      const schema = Object.hasOwn(PARAMETERS, type) ? PARAMETERS[type]! : z.any();
+      const result = schema.safeParse(given ?? {}, { reportInput: true });
       for (const issue of result.error?.issues ?? []) {
         context.issues.push({ ...issue, path: ["parameters", ...issue.path] } as never);
       }
@@ -156,14 +81,14 @@ const rules = refined(listOf(rule), (entries) => {
 });
 
 const names = { include: listOf(text).optional(), exclude: listOf(text).optional() };
+const properties = listOf(
+  parameters({ name: text, property_values: listOf(text), source: oneOf("custom", "system").optional() }),
+);
 const conditions = fields({
   ref_name: fields(names).nullish(),
   repository_name: fields({ ...names, protected: flag.optional() }).optional(),
   repository_id: fields({ repository_ids: listOf(wholeNumber) }).optional(),
-  repository_property: fields({
-    include: listOf(z.record(z.string(), anyValue)).optional(),
-    exclude: listOf(z.record(z.string(), anyValue)).optional(),
-  }).optional(),
+  repository_property: fields({ include: properties.optional(), exclude: properties.optional() }).optional(),
 });
 
 const rulesetName = refined(text, (name) => {
