@@ -1,5 +1,4 @@
 // What it takes to get from the files that a repo has to those that it is to have.
-import { isAtOrBelow } from "../config/repo_path.ts";
 import { GitHubError } from "../github/errors.ts";
 import { decodeExactly, editText } from "../merge/encoding.ts";
 import { mergeText } from "../merge/merge.ts";
@@ -19,6 +18,7 @@ import { inOneLine, UserError } from "../ui/errors.ts";
 import { CHANGED_SINCE, noteOn, standingOf } from "./exact_edits.ts";
 import { MANIFEST, nextManifest } from "./manifest.ts";
 import type { WantedFile, WantedSet } from "./model.ts";
+import { coveredBy } from "./path_map.ts";
 import { hasRegions, withOwnRegions } from "./regions.ts";
 import { afterSteps } from "./steps.ts";
 
@@ -52,13 +52,12 @@ export async function editsFor(set: WantedSet, snapshot: Snapshot, noDelete: boo
       errors.push(`${path} is left as it is: ${inOneLine(error)}`);
       return [];
     });
-  const strays = (noDelete ? [] : set.folders).map(async ({ path: folder, kept }) =>
-    (await entriesBelow(snapshot, folder))
-      .filter(([path, { mode }]) =>
-        !declared.has(path) && mode !== Mode.submodule && !kept.some((one) => isAtOrBelow(path, one))
-      )
-      .map(([path, before]) => ({ path, before }))
-  );
+  const strays = (noDelete ? [] : set.folders).map(async ({ path: folder, kept }) => {
+    const isKept = coveredBy(kept);
+    return (await entriesBelow(snapshot, folder))
+      .filter(([path, { mode }]) => !declared.has(path) && mode !== Mode.submodule && !isKept(path))
+      .map(([path, before]) => ({ path, before }));
+  });
   const all = await Promise.all([
     ...files.map((file) => orError(file.path, editOf(file, snapshot, delivered))),
     deletions,

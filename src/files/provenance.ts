@@ -1,7 +1,7 @@
 import { type Connection, nodesOf } from "../github/batch.ts";
 import { readPullCommits } from "../github/commit_lists.ts";
 import type { Lookups } from "../github/lookups.ts";
-import { recordOf, recordsIn } from "../publish/records.ts";
+import { ALL, recordOf, recordsIn } from "../publish/records.ts";
 import type { Edit } from "../publish/snapshot.ts";
 import type { Heads } from "../publish/heads.ts";
 
@@ -45,15 +45,23 @@ export async function provenanceOf(
   }
 
   const byPull = new Map<number, string | undefined>();
-  for (const commit of nodesOf(object.history)) {
+  for (const [age, commit] of nodesOf(object.history).entries()) {
     // A squash's message may quote several of ours, in the order of that list.
     const own = recordsFor(path, [commit]);
     const pull = new Set(own).size === 1 ? undefined : nodesOf(commit.associatedPullRequests)[0];
     if (pull && !byPull.has(pull.number)) byPull.set(pull.number, await lastWrittenIn(pull));
     const written = (pull && byPull.get(pull.number)) ?? own.at(-1);
     if (written !== undefined) return written === recordOf(before) ? "outdated" : "edited";
+    if (isBulkCommit(commit)) return age === 0 ? "outdated" : "edited";
   }
   return "foreign";
+}
+
+/** One of ours with too many files to list, which reached the base with no other commit. */
+function isBulkCommit(commit: CommitNode): boolean {
+  const [pull] = nodesOf(commit.associatedPullRequests);
+  const commits = pull ? nodesOf(pull.commits).map(({ commit }) => commit) : [commit];
+  return commits.length === 1 && recordsFor(ALL, commits).length > 0;
 }
 
 function recordsFor(path: string, commits: Array<{ message: string }>): string[] {

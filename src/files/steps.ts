@@ -1,8 +1,8 @@
 // repo-file-sync-action runs its entries one after another on a work tree. This finds what they would leave there.
-import { isAtOrBelow } from "../config/repo_path.ts";
 import { type Edit, entriesBelow, entryOf, type FileEntry, Mode, type Snapshot } from "../publish/snapshot.ts";
 import { namesInBrief } from "../ui/text.ts";
 import type { WantedFile, WantedSet } from "./model.ts";
+import { coveredBy, PathMap } from "./path_map.ts";
 
 export interface StepsResult {
   /** One for each path. */
@@ -21,13 +21,15 @@ export async function afterSteps(set: WantedSet, snapshot: Snapshot, noDelete: b
   const { files, steps } = set;
   if (!steps) return { files, deletions: [], notes: [] };
   const filesByStep = Map.groupBy(files, ({ step }) => step);
-  const written = new Map<string, WantedFile>();
-  const deleted = new Map<string, FileEntry>();
+  const written = new PathMap<WantedFile>();
+  const deleted = new PathMap<FileEntry>();
   const pastStop: string[] = [];
   const declared = new Set(files.map(({ path }) => path));
-  const guarded = steps.flatMap(({ path, isOnlyIfAbsent, kept }) => isOnlyIfAbsent && path !== "" ? [path] : kept);
+  const isGuarded = coveredBy(
+    steps.flatMap(({ path, isOnlyIfAbsent, kept }) => isOnlyIfAbsent && path !== "" ? [path] : kept),
+  );
   // Configs rely on the action's stop: what another entry brings or protects survives a `dest: .` there.
-  const isClaimed = (path: string) => declared.has(path) || guarded.some((one) => isAtOrBelow(path, one));
+  const isClaimed = (path: string) => declared.has(path) || isGuarded(path);
   // All is asked for at once, so that the questions share requests.
   const found = await Promise.all(steps.map(({ path, isOnlyIfAbsent, deletesOrphans }) =>
     Promise.all([
@@ -37,13 +39,13 @@ export async function afterSteps(set: WantedSet, snapshot: Snapshot, noDelete: b
   ));
 
   async function isLeft(path: string): Promise<boolean> {
-    if (path === "" || !deleted.keys().some((one) => isAtOrBelow(one, path))) return true;
+    if (path === "" || deleted.pathsAtOrBelow(path).length === 0) return true;
     return (await entriesBelow(snapshot, path)).some(([one]) => !deleted.has(one));
   }
 
   for (const [index, { path: dest, isOnlyIfAbsent, replacesLinks, deletesOrphans, kept }] of steps.entries()) {
     const [wasThere, entries] = found[index]!;
-    const writtenBelow = () => [...written.keys()].filter((path) => isAtOrBelow(path, dest));
+    const writtenBelow = () => written.pathsAtOrBelow(dest);
     if (isOnlyIfAbsent && (writtenBelow().length > 0 || (wasThere && await isLeft(dest)))) continue;
 
     const own = filesByStep.get(index) ?? [];
@@ -64,8 +66,9 @@ export async function afterSteps(set: WantedSet, snapshot: Snapshot, noDelete: b
     const nameOf = (path: string): string => path.slice(dest === "" ? 0 : dest.length + 1).split("/")[0]!;
     // At the root there is always `.git` itself.
     const stops = dest === "" || present.values().some((path) => nameOf(path).startsWith(GIT));
+    const isKept = coveredBy(kept);
     for (const path of present.difference(new Set(own.map((file) => file.path)))) {
-      if (nameOf(path).startsWith(GIT) || kept.some((one) => isAtOrBelow(path, one))) continue;
+      if (nameOf(path).startsWith(GIT) || isKept(path)) continue;
       const isPastStop = stops && nameOf(path) > GIT;
       if (isPastStop && isClaimed(path)) continue;
       written.delete(path);

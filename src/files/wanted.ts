@@ -1,6 +1,6 @@
 // From the layers of a policy to the very bytes that one repo is to have.
 import { applyPatch, parsePatch } from "diff";
-import { foldersAbove, isAtOrBelow, joinedPath, repoPath } from "../config/repo_path.ts";
+import { foldersAbove, joinedPath, repoPath } from "../config/repo_path.ts";
 import { decodeText } from "../config/text_file.ts";
 import type { RepoAddress } from "../github/repo.ts";
 import { decodeExactly, editText } from "../merge/encoding.ts";
@@ -17,6 +17,7 @@ import {
   type WantedFile,
   type WantedSet,
 } from "./model.ts";
+import { coveredBy, PathMap } from "./path_map.ts";
 import { regionsOf } from "./regions.ts";
 
 /** Undefined for a source that is not to be read, as when a policy is checked offline. */
@@ -72,9 +73,8 @@ function expanded(
   rules: FileRule[],
   remote: RemoteFiles,
 ): { pieces: Map<string, Piece[]> } & Pick<WantedSet, "folders" | "notes"> {
-  const pieces = new Map<string, Piece[]>();
-  const folders = new Set<string>();
-  const kept: string[] = [];
+  const pieces = new PathMap<Piece[]>();
+  const [folders, kept] = [new PathMap<true>(), new PathMap<true>()];
   const notes: string[] = [];
   const leaveOut = ({ where }: FileRule, path: string) =>
     notes.push(`${where}: the override of ${path} matches no file, and is left out`);
@@ -83,16 +83,13 @@ function expanded(
     const { source, path: root, reconcile } = rule;
     const excluded = rule.exclude?.map((path) => joinedPath(root, path)) ?? [];
     const dropped = rule.omit ? [root] : source ? [] : excluded;
-    kept.push(...dropped, ...excluded);
-    if (reconcile || rule.omit) {
-      [...folders].filter((folder) => rule.omit ? isAtOrBelow(folder, root) : folder === root).forEach((folder) =>
-        folders.delete(folder)
-      );
-    }
+    const [isExcluded, isDropped] = [coveredBy(excluded), coveredBy(dropped)];
+    for (const path of [...dropped, ...excluded]) kept.set(path, true);
+    for (const folder of rule.omit ? folders.pathsAtOrBelow(root) : reconcile ? [root] : []) folders.delete(folder);
     const files = Array.isArray(source) ? source : source && remote(source);
     if (!files) {
       isComplete &&= !source;
-      const below = [...pieces].filter(([path]) => isAtOrBelow(path, root));
+      const below = pieces.pathsAtOrBelow(root);
       if (below.length === 0 && rule.isOverride) leaveOut(rule, root);
       else if (below.length === 0 && !rule.omit && isComplete) {
         throw new ConfigError(
@@ -100,17 +97,20 @@ function expanded(
           "Give it one.",
         );
       }
-      for (const [path, stack] of below) {
-        if (dropped.some((one) => isAtOrBelow(path, one))) pieces.delete(path);
-        else {pieces.set(
-            path,
-            stack.map((piece) => ({ ...piece, ...defined(rule), path, vars: varsAfter(piece, rule) })),
-          );}
+      for (const path of below) {
+        const overridden = (piece: Piece): Piece => ({
+          ...piece,
+          ...defined(rule),
+          path,
+          vars: varsAfter(piece, rule),
+        });
+        if (isDropped(path)) pieces.delete(path);
+        else pieces.set(path, pieces.get(path)!.map(overridden));
       }
     }
     for (const file of files ?? []) {
       const path = joinedPath(root, file.path);
-      if (excluded.some((one) => isAtOrBelow(path, one))) continue;
+      if (isExcluded(path)) continue;
       if (rule.isOverride && !pieces.has(path)) {
         leaveOut(rule, path);
         continue;
@@ -134,9 +134,10 @@ function expanded(
         "Name one, or leave out reconcile.",
       );
     }
-    folders.add(root);
+    folders.set(root, true);
   }
-  return { pieces, notes, folders: [...folders].map((path) => ({ path, kept })) };
+  const keptIn = (path: string) => [...foldersAbove(path).filter((one) => kept.has(one)), ...kept.pathsAtOrBelow(path)];
+  return { pieces, notes, folders: [...folders.keys()].map((path) => ({ path, kept: keptIn(path) })) };
 }
 
 /** gh-infra's are replaced whole; ours add up. */

@@ -10,7 +10,8 @@ import { REPO } from "../github/repo.ts";
 import { readCollidingBranch } from "./colliding_branch.ts";
 import type { Heads } from "./heads.ts";
 import { TO_BE_CONTINUED, withTrailers } from "./records.ts";
-import { type Edit, type FileChange, Mode } from "./snapshot.ts";
+import { type Edit, Mode } from "./snapshot.ts";
+import { blobsToUpload, isInline, type SizedChange, treePieces } from "./tree_pieces.ts";
 
 const NOTHING = "0".repeat(40);
 const MAX_BYTES_IN_A_MUTATION = 20 * 1024 * 1024;
@@ -18,7 +19,7 @@ const MAX_BYTES_IN_A_MUTATION = 20 * 1024 * 1024;
 const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString("base64");
 
 /** GitHub signs what `createCommitOnBranch` makes, but that knows no file modes. */
-export function canBeSigned(edits: Array<FileChange & { after?: { bytes?: Uint8Array } }>): boolean {
+export function canBeSigned(edits: SizedChange[]): boolean {
   return edits.every(({ before, after }) =>
     !after || (after.mode === Mode.file && (before?.mode ?? Mode.file) === Mode.file)
   ) &&
@@ -140,23 +141,25 @@ export class Committer {
       return parseAnswer(z.object({ sha: z.string() }), reply?.data).sha;
     };
     const { data } = await this.github.get(`${REPO}/git/commits/{commit_sha}`, { ...this.#at, commit_sha: parent });
-    const base_tree = parseAnswer(z.object({ tree: z.object({ sha: z.string() }) }), data).tree.sha;
-    const tree = [];
-    for (const { path, before, after } of edits) {
-      const isAscii = after && after.bytes.length > 0 && after.bytes.length < 100_000 &&
-        after.bytes.every((byte) => byte > 0 && byte < 128);
-      const content = !after ? { sha: null } : isAscii ? { content: new TextDecoder().decode(after.bytes) } : {
-        sha: after.oid === before?.oid
-          ? after.oid
-          : await create("blobs", { content: base64(after.bytes), encoding: "base64" }),
-      };
-      tree.push({ path, type: "blob", mode: (after ?? before)!.mode, ...content });
+    let base_tree = parseAnswer(z.object({ tree: z.object({ sha: z.string() }) }), data).tree.sha;
+    for (const bytes of blobsToUpload(edits).values()) {
+      await create("blobs", { content: base64(bytes), encoding: "base64" });
+    }
+    for (const piece of treePieces(edits)) {
+      const tree = piece.map((edit) => {
+        const { path, before, after } = edit;
+        const content = isInline(edit)
+          ? { content: Buffer.from(after!.bytes).toString() }
+          : { sha: after?.oid ?? null };
+        return { path, type: "blob", mode: (after ?? before)!.mode, ...content };
+      });
+      base_tree = await create("trees", { base_tree, tree });
     }
     // With no author or committer given, GitHub signs it for an App.
     return await create("commits", {
       message: withTrailers(this.message, edits),
       parents: [parent],
-      tree: await create("trees", { base_tree, tree }),
+      tree: base_tree,
     });
   }
 }

@@ -16,6 +16,7 @@ import { targetOf } from "./pull_writes.ts";
 import { ALL, digestOf, recordOf } from "./records.ts";
 import { reasonToKeep, type Route, routeByPull, writtenOn } from "./route.ts";
 import { type Edit, entryOf, type FileChange } from "./snapshot.ts";
+import { blobsToUpload, treePieces } from "./tree_pieces.ts";
 import { hasFollowUp, upsertPullRequest } from "./upsert_pull.ts";
 import { withdraw, WITHDRAWAL_REASON } from "./withdraw.ts";
 
@@ -177,7 +178,7 @@ function writesNeeded(proposal: Proposal<FileChange>, route: OpenRoute<FileChang
   const commit = edits.length === 0
     ? 0
     : !canBeSigned(edits)
-    ? 3
+    ? blobsToUpload(edits).size + treePieces(edits).length + 2
     : route.kind === "afresh"
     ? 2 + Number(!!route.pull)
     : 1;

@@ -1,5 +1,6 @@
 import { parseArgs } from "node:util";
 import { campaign } from "./campaign.ts";
+import { files } from "./files.ts";
 import { inherit } from "./inherit.ts";
 import { formatRow, HEADER } from "./measure.ts";
 import { policy } from "./policy.ts";
@@ -7,7 +8,7 @@ import { pulls } from "./pulls.ts";
 import { startup } from "./startup.ts";
 import { syncBenchmarks } from "./sync.ts";
 
-const benchmarks = { startup, ...syncBenchmarks, pulls, policy, campaign, inherit };
+const benchmarks = { startup, ...syncBenchmarks, pulls, policy, files, campaign, inherit };
 
 const { values, positionals } = parseArgs({
   args: Deno.args,

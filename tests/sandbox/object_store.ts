@@ -28,6 +28,7 @@ export const typeOfMode = (mode: string) => ({ [FOLDER]: "tree", 160000: "commit
 /** A bare repository's objects. Loose ones are read and written without starting git. */
 export class ObjectStore {
   readonly #known = new Map<string, { type: string; bytes: Buffer }>();
+  readonly #trees = new Map<string | undefined, Map<string, TreeEntry>>();
 
   constructor(readonly dir: string, readonly env: Record<string, string>) {}
 
@@ -70,7 +71,12 @@ export class ObjectStore {
     return oid;
   }
 
-  tree(oid: string | undefined): Map<string, TreeEntry> {
+  /** Parsed once, since a folder of thousands of files is asked about each of them. */
+  tree(oid: string | undefined): ReadonlyMap<string, TreeEntry> {
+    return this.#trees.getOrInsertComputed(oid, () => this.#parsedTree(oid));
+  }
+
+  #parsedTree(oid: string | undefined): Map<string, TreeEntry> {
     const entries = new Map();
     const bytes = oid ? this.read(oid)!.bytes : Buffer.alloc(0);
     for (let at = 0; at < bytes.length;) {
@@ -99,9 +105,13 @@ export class ObjectStore {
   }
 
   entryAt(commit: string | undefined, path: string): TreeEntry | undefined {
+    return this.entryIn(commit && this.commit(commit).tree, path);
+  }
+
+  entryIn(tree: string | undefined, path: string): TreeEntry | undefined {
     return path.split("/").filter(Boolean).reduce(
       (entry, name) => entry?.mode === FOLDER ? this.tree(entry.oid).get(name) : undefined,
-      commit && { mode: FOLDER, oid: this.commit(commit).tree },
+      tree && { mode: FOLDER, oid: tree },
     );
   }
 
@@ -116,7 +126,7 @@ export class ObjectStore {
 
   /** A tree with these paths set, or deleted where there is no entry. */
   treeWith(base: string | undefined, changes: [path: string, TreeEntry | undefined][]): string {
-    const entries = this.tree(base);
+    const entries = new Map(this.tree(base));
     for (const [name, group] of Map.groupBy(changes, ([path]) => path.split("/")[0])) {
       const below = group.filter(([path]) => path !== name).map(([path, to]) => [path.slice(name.length + 1), to]);
       let entry = (group.findLast(([path]) => path === name) ?? [name, entries.get(name)])[1];

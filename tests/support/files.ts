@@ -27,3 +27,8 @@ export async function organizationWithFiles(size: number): Promise<PolicyWorld> 
   }
   return world.forAll({ files: Object.entries(shared).map(([path, content]) => ({ path, content })) });
 }
+
+/** Files in the folder `shared`, of which no two are alike. */
+export function numberedFiles(count: number, text: string): Record<string, string> {
+  return Object.fromEntries(Array.from({ length: count }, (_, index) => [`shared/${index}.txt`, `${text} ${index}\n`]));
+}

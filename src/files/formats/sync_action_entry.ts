@@ -3,11 +3,12 @@ import { existsSync } from "node:fs";
 import { join, posix, resolve } from "node:path";
 import { ignoredKeyWarning, isMapping } from "../../config/mapping.ts";
 import type { Part } from "../../config/part.ts";
-import { isAtOrBelow, isInside, joinedPath, repoPath } from "../../config/repo_path.ts";
+import { isInside, joinedPath, repoPath } from "../../config/repo_path.ts";
 import { flag, listOf, text, verbatim } from "../../config/schema.ts";
 import type { Warn } from "../../ui/errors.ts";
 import { localFiles } from "../local_source.ts";
 import type { FileRule, SourceFile } from "../model.ts";
+import { coveredBy } from "../path_map.ts";
 import { rendered, type Values } from "./sync_action_template.ts";
 
 export interface EntryContext {
@@ -55,7 +56,7 @@ function readEntry(part: Part, context: EntryContext): FileRule | void {
     const skipped: string[] = [];
     const files = part.locating(() =>
       localFiles(root, path, source, {
-        isExcluded: (below) => excluded.some((one) => isAtOrBelow(below, one)),
+        isExcluded: coveredBy(excluded),
         // The action copies a link as a link, but reads a template through one.
         keepsLinks: !vars,
         skipLink: (below) => skipped.push(below),

@@ -4,6 +4,10 @@ import { mayChangeWorkflows } from "../permissions.ts";
 import { forbidden, onRepo } from "./guards.ts";
 import { ABRIDGED, failure, notFound, type Routes } from "./route.ts";
 
+/** GitHub states no limit. Its users report timeouts from about here. */
+const MAX_TREE_ENTRIES = 200;
+const MAX_TREE_BYTES = 2_500_000;
+
 function onObjects(handle): Routes[string] {
   return onRepo((repo, call) => {
     const isRead = call.method === "GET";
@@ -33,8 +37,10 @@ export const gitDataRoutes: Routes = {
   "POST /repos/{owner}/{repo}/git/trees": onObjects(({ objects }, { body: { base_tree, tree }, grant }) => {
     const mayTouchWorkflows = mayChangeWorkflows(grant);
     if (!mayTouchWorkflows && tree.some(({ path }) => path.startsWith(".github/workflows/"))) return notFound();
-    const present = objects.files(base_tree);
-    if (tree.some(({ path, sha }) => sha === null ? !present.has(path) : sha && !objects.read(sha))) {
+    if (tree.length > MAX_TREE_ENTRIES || JSON.stringify(tree).length > MAX_TREE_BYTES) {
+      return failure(422, "Sorry, your request timed out. It's likely that your input was too large to process.");
+    }
+    if (tree.some(({ path, sha }) => sha === null ? !objects.entryIn(base_tree, path) : sha && !objects.read(sha))) {
       return failure(422, "GitRPC::BadObjectState");
     }
     const changes = tree.map(({ path, mode, sha, content }) =>
