@@ -1,5 +1,6 @@
 // The manual's tables of permissions.
-import { CASE_NEEDS, COMMAND_NEEDS, PART_NEEDS } from "../src/github/needs.ts";
+import { CASE_NEEDS } from "../src/github/needs.ts";
+import { COMMAND_NEEDS, PART_NEEDS } from "../src/policy/needs.ts";
 import { type Need, permissionNames, unionOf } from "../src/github/permissions.ts";
 
 /** Code is set in backticks, and a phrase such as "a new repo" is not. */

@@ -21,6 +21,8 @@ Commands:
   plan [options] [path...]      show how GitHub differs from the policy
   apply [options] [path...]     show the plan, ask, and make GitHub match the
                                 policy
+  undo [options] [file]         take back the last apply, where things are still
+                                as it left them
   import [options]              write a policy for the organization as it is
   audit [options]               find unprotected branches and tags; needs no
                                 policy

@@ -21,7 +21,7 @@ export async function guard(command: Command, words: string[], context: Context)
   const flags = command.opts();
   // Without a dotfile in this very folder, sync does nothing.
   const isGated = command.name() === "sync" && !findDotfile(context.cwd);
-  const writes = takesWriteFlags && !flags.status && flags.out !== "-" && !isGated;
+  const writes = takesWriteFlags && !flags.status && !flags.list && flags.out !== "-" && !isGated;
   const asks = writes && !flags.yes && !flags.dryRun && (flags.confirm || await dotfileAsks(context));
   command.setOptionValue("confirm", asks);
   if (asks) context.ui.requireTerminal();

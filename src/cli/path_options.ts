@@ -5,6 +5,7 @@ export const PATH_OPTIONS: Readonly<Record<string, "read" | "write">> = {
   "--repos": "read",
   "--description": "read",
   "--out": "write",
+  "--undo-file": "write",
   "--working-dir": "read",
   "--output": "write",
   "-o": "write",
@@ -14,7 +15,7 @@ export const PATH_OPTIONS: Readonly<Record<string, "read" | "write">> = {
 };
 
 /** The commands whose arguments are files or folders to read. A file may refer to others beside it. */
-export const PATH_COMMANDS: readonly string[] = ["plan", "apply", "validate"];
+export const PATH_COMMANDS: readonly string[] = ["plan", "apply", "undo", "validate"];
 
 /** Deno's flags cannot hold a comma, so such a path is allowed through the nearest folder above it that has none. */
 export function grantable(path: string): string {

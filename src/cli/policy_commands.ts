@@ -5,7 +5,9 @@ import {
   collect,
   nonEmptyList,
   outputOptions,
+  SELECTION_KEYS,
   selectionOptions,
+  wholeNumber,
   writeOptions,
 } from "./options.ts";
 import { examples, type Perform } from "./tree.ts";
@@ -22,24 +24,34 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
       return perform(flags, async (context) => (await import("../policy/plan_command.ts")).plan(paths, flags, context));
     });
 
-  const apply = comparingCommand(
+  const apply = applyOptions(comparingCommand(
     program,
     "apply",
     "show the plan, ask, and make GitHub match the policy",
     `${PATHS}, or a saved plan`,
-  )
-    .addOption(new Option("--auto-approve", "the same as --yes").implies({ yes: true }))
-    .option("--allow-weakening", "also make the changes that leave a repo less protected")
+  ))
     .action((paths, flags) =>
       perform(flags, async (context) => (await import("../policy/apply_command.ts")).apply(paths, flags, context))
     );
+
+  const undo = program.command("undo")
+    .description("take back the last apply, where things are still as it left them")
+    .argument("[file]", "the record of an apply (default: the last one in this folder)")
+    .addOption(
+      new Option("--list", "show the records that this folder keeps")
+        .conflicts([...SELECTION_KEYS, "undoFile", "maxRemovals", "allowWeakening", "via", "branch"]),
+    )
+    .action((path, flags) =>
+      perform(flags, async (context) => (await import("../policy/undo/command.ts")).undo(path, flags, context))
+    );
+  applyOptions(planOptions(undo, "remove nothing, not even what the apply added"));
 
   const importing = program.command("import")
     .description("write a policy for the organization as it is")
     .option("--out <file>", "where to write it; - for stdout (default: policy.yml)")
     .option(
       "--only <parts>",
-      "just these, split by commas: settings, security, actions, topics, labels, teams, collaborators, webhooks, variables, rulesets, branch_protection, org_rulesets",
+      "just these, split by commas: settings, security, actions, or the key of a collection, such as labels or org_rulesets",
       nonEmptyList,
     )
     .option("--rulesets-from-protection", "add a draft ruleset that mirrors each classic protection rule")
@@ -74,10 +86,12 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
     );
 
   writeOptions(apply, ASKS_ANYWAY);
+  writeOptions(undo, ASKS_ANYWAY);
   writeOptions(importing);
-  for (const command of [plan, apply, importing, audit]) outputOptions(selectionOptions(command));
+  for (const command of [plan, apply, undo, importing, audit]) outputOptions(selectionOptions(command));
   examples(plan, "ghorgsync plan", "ghorgsync plan config/ --format markdown --out plan.json");
   examples(apply, "ghorgsync apply --repo api", "ghorgsync apply plan.json --yes");
+  examples(undo, "ghorgsync undo", "ghorgsync undo --list", "ghorgsync undo undo.jsonl --repo api");
   examples(
     importing,
     "ghorgsync import --org my-org --only settings,labels,rulesets",
@@ -88,11 +102,22 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
 }
 
 function comparingCommand(program: Command, name: string, description: string, paths: string): Command {
-  return program.command(name)
-    .description(description)
-    .argument("[path...]", paths)
-    .option("--no-delete", "remove nothing, even where the policy is authoritative")
-    .option("--force-secrets", "send webhook secrets again, since they cannot be compared")
+  const command = program.command(name).description(description).argument("[path...]", paths);
+  return planOptions(command, "remove nothing, even where the policy is authoritative")
+    .option("--force-secrets", "send webhook secrets again, since they cannot be compared");
+}
+
+function applyOptions(command: Command): Command {
+  return command
+    .addOption(new Option("--auto-approve", "the same as --yes").implies({ yes: true }))
+    .option("--allow-weakening", "also make the changes that leave a repo less protected")
+    .option("--undo-file <file>", "also write the record for undo here");
+}
+
+function planOptions(command: Command, noDelete: string): Command {
+  return command
+    .option("--no-delete", noDelete)
+    .option("--max-removals <n>", "the most things that may be removed, whatever the policy says", wholeNumber(0, 1e9))
     .addOption(
       new Option("--via <way>", "deliver files this way, whatever the policy says").choices(["pull_request", "push"]),
     )

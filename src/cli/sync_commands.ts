@@ -87,7 +87,10 @@ export function addSyncCommands(program: Command, perform: Perform): void {
   const doctor = program.command("doctor")
     .description("check git, the dotfile, the host, the token, the rate limit and git's access")
     .action((flags) =>
-      perform(flags, async (context) => (await import("../sync/commands/doctor.ts")).doctor(flags, context))
+      perform(flags, async (context) => {
+        const { PART_NEEDS } = await import("../policy/needs.ts");
+        return (await import("../sync/commands/doctor.ts")).doctor(flags, context, PART_NEEDS);
+      })
     );
   examples(
     outputOptions(ownerOptions(doctor)),

@@ -37,6 +37,19 @@ export function scalar<T>(parse: (text: string) => T): z.ZodType<T> {
 
 export const text: z.ZodType<string> = scalar((written) => written);
 
+/** Text that matches once it is tidied. */
+export function matching(
+  pattern: RegExp,
+  what: string,
+  hint: string,
+  tidy = (found: string) => found,
+): z.ZodType<string> {
+  return scalar((written) => {
+    if (pattern.test(tidy(written))) return tidy(written);
+    throw new ConfigError(`"${written}" is not ${what}`, hint);
+  });
+}
+
 export const flag: z.ZodType<boolean> = scalar((written) => {
   if (/^(true|yes|on|y)$/i.test(written)) return true;
   if (/^(false|no|off|n)$/i.test(written)) return false;

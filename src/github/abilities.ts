@@ -1,5 +1,5 @@
 // Which commands a login can run.
-import { CASE_NEEDS, COMMAND_NEEDS, PART_NEEDS } from "./needs.ts";
+import { CASE_NEEDS, commandNeeds, type PartNeed } from "./needs.ts";
 import { adviceOn, type Holder, type Need, unionOf, unmet } from "./permissions.ts";
 import type { Owner } from "./repo.ts";
 
@@ -15,7 +15,12 @@ export interface Abilities {
 type Answer = "can" | "cannot" | "unknown";
 
 /** `least` is the login with what it is sure to have, and `most` with all that it may have. */
-export function abilitiesOf(least: Holder, most: Holder, ownerKind?: Owner["kind"]): Abilities {
+export function abilitiesOf(
+  policyParts: PartNeed[],
+  least: Holder,
+  most: Holder,
+  ownerKind?: Owner["kind"],
+): Abilities {
   const found: Abilities = { can: [], cannot: [], unknown: [] };
   const refused: Need[] = [];
   const judge = (asked: Need, isOpen = false): Answer => {
@@ -27,13 +32,13 @@ export function abilitiesOf(least: Holder, most: Holder, ownerKind?: Owner["kind
   };
 
   const isInstallation = most.kind === "app" || most.kind === "installation";
-  for (const row of COMMAND_NEEDS.filter(({ isForUsers }) => !(isForUsers && isInstallation))) {
+  for (const row of commandNeeds(policyParts).filter(({ isForUsers }) => !(isForUsers && isInstallation))) {
     found[judge(row, row.isOpen)].push(...row.commands);
   }
   for (const command of ["plan", "apply"] as const) {
-    const groups = Map.groupBy(PART_NEEDS, (row) => judge(row[command]));
+    const groups = Map.groupBy(policyParts, (row) => judge(row[command]));
     for (const [answer, rows] of groups) {
-      const isTheRest = answer === "can" && groups.size === 2 && rows.length > PART_NEEDS.length / 2;
+      const isTheRest = answer === "can" && groups.size === 2 && rows.length > policyParts.length / 2;
       const parts = isTheRest ? "all else" : rows.flatMap(({ parts }) => parts).join(", ");
       found[answer].push(groups.size === 1 ? command : `${command} (${parts})`);
     }

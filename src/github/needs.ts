@@ -35,38 +35,8 @@ export const ADMINISTER_ORGANIZATION = need({ organization_administration: "writ
 
 const CHECKS = { checks: "read", statuses: "read", actions: "read" } as const;
 
-export const PART_NEEDS: PartNeed[] = [
-  { parts: ["settings", "topics"], plan: need({}), apply: ADMINISTER },
-  { parts: ["security", "actions", "branch_protection"], plan: READ_ADMINISTRATION, apply: ADMINISTER },
-  { parts: ["labels"], plan: need({ issues: "read" }), apply: need({ issues: "write" }) },
-  { parts: ["teams"], plan: READ_ADMINISTRATION, apply: unionOf([ADMINISTER, READ_TEAMS]) },
-  {
-    parts: ["collaborators"],
-    plan: need({ administration: "read", contents: "read" }, "admin:org"),
-    apply: need({ administration: "write", contents: "read" }, "admin:org"),
-  },
-  { parts: ["webhooks"], plan: need({ repository_hooks: "read" }), apply: need({ repository_hooks: "write" }) },
-  { parts: ["variables"], plan: need({ actions_variables: "read" }), apply: need({ actions_variables: "write" }) },
-  // GitHub shows a ruleset's bypass actors, and the organization's rulesets, only to those who may change them.
-  { parts: ["rulesets"], plan: ADMINISTER, apply: ADMINISTER },
-  { parts: ["org_rulesets"], plan: ADMINISTER_ORGANIZATION, apply: ADMINISTER_ORGANIZATION },
-  {
-    parts: ["the organization's actions"],
-    plan: need({ organization_administration: "read" }, "admin:org"),
-    apply: ADMINISTER_ORGANIZATION,
-    isPolicyOnly: true,
-  },
-  { parts: ["files"], plan: need({ contents: "read", pull_requests: "read" }), apply: PROPOSE, isPolicyOnly: true },
-  {
-    parts: ["a new default branch"],
-    plan: need({ administration: "read", contents: "read" }),
-    apply: unionOf([ADMINISTER, WRITE_CONTENTS]),
-    isPolicyOnly: true,
-  },
-  { parts: ["a new repo"], plan: need({}), apply: unionOf([ADMINISTER, WRITE_CONTENTS]), isPolicyOnly: true },
-];
-
-export const COMMAND_NEEDS: CommandNeed[] = [
+/** `parts` are those of a policy, on which `import` depends. */
+export const commandNeeds = (parts: PartNeed[]): CommandNeed[] => [
   { commands: ["list", "exec", "campaign init"], ...need({}), isOpen: true },
   { commands: ["campaign init --search"], ...need({}) },
   { commands: ["sync", "inherit"], ...READ_CONTENTS, isOpen: true },
@@ -78,7 +48,7 @@ export const COMMAND_NEEDS: CommandNeed[] = [
   { commands: ["pr merge", "campaign merge"], ...unionOf([PROPOSE, need(CHECKS)]) },
   { commands: ["pr close"], ...need({ contents: "read", pull_requests: "write" }) },
   { commands: ["audit"], ...READ_ADMINISTRATION },
-  { commands: ["import"], ...unionOf(PART_NEEDS.filter(({ isPolicyOnly }) => !isPolicyOnly).map(({ plan }) => plan)) },
+  { commands: ["import"], ...unionOf(parts.filter(({ isPolicyOnly }) => !isPolicyOnly).map(({ plan }) => plan)) },
   { commands: ["import --files", "campaign clone"], ...READ_CONTENTS },
   { commands: ["campaign clone --fork"], ...unionOf([ADMINISTER, READ_CONTENTS]), isForUsers: true },
   { commands: ["campaign pr-status"], ...need({ pull_requests: "read" }) },

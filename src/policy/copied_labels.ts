@@ -3,8 +3,8 @@ import { Sections } from "../github/sections.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { layersOf } from "./layers.ts";
 import type { Policy } from "./model.ts";
-import { labelItem, type LabelNode, LABELS } from "./read/batched.ts";
 import type { PolicyContext } from "./read/context.ts";
+import { aliasKeys, type Label, labelItem, type LabelNode, LABELS } from "./resources/labels.ts";
 
 /** Puts the labels of each `labels_from` repo beneath that layer's own. */
 export async function copyLabels({ github, owner: ours }: PolicyContext, policy: Policy): Promise<void> {
@@ -20,11 +20,9 @@ export async function copyLabels({ github, owner: ours }: PolicyContext, policy:
     sections.addList<LabelNode>({ owner, name }, LABELS, ({ nodes, error }) => {
       if (!nodes) return void faults.push(`the labels of ${source} cannot be read: ${error}`);
       for (const { items } of layers) {
-        const own = items.labels ?? new Map();
+        const own = items.labels ?? new Map<string, Label | null>();
         // A label that the policy renames is not copied under its old name.
-        const aliases = [...own.values()].flatMap((label) => label?.aliases ?? []).map((alias: string) =>
-          alias.toLowerCase()
-        );
+        const aliases = [...own.values()].flatMap((label) => label ? aliasKeys(label) : []);
         const copied = nodes.map(labelItem).filter(([key]) => !aliases.includes(key)).map(([key, { value }]) =>
           [key, value] as const
         );

@@ -9,8 +9,9 @@ import { LOOKUPS_AT_ONCE } from "../fleet/fleet.ts";
 import { GitError } from "../git/errors.ts";
 import { GitHubError } from "../github/errors.ts";
 import { ConfigError, inOneLine, UserError } from "../ui/errors.ts";
-import { type Change, readFailure, type Target, type TargetPlan, unavailable } from "./model.ts";
+import { type Change, readFailure, unavailable } from "./change.ts";
 import type { PolicyContext } from "./read/context.ts";
+import type { Target, TargetPlan } from "./state.ts";
 
 const PROVENANCE = {
   outdated: "[out of date]",

@@ -12,19 +12,22 @@ import type { Context } from "../ui/context.ts";
 import { ExitCode, joinedWithHint, UsageError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { counted, namesInBrief } from "../ui/text.ts";
+import { readFailure } from "./change.ts";
 import { DEFAULT_POLICY } from "./formats/load.ts";
-import { extractDefaults } from "./import/defaults.ts";
+import { extractDefaults, type Level } from "./import/defaults.ts";
 import { policyText } from "./import/document.ts";
 import { declarable } from "./import/facts.ts";
 import { CLASSIC_RULES, type ClassicRule, hasHiddenActor, mirrorsOf } from "./import/from_protection.ts";
-import { COLLECTIONS, type Current, emptyCurrent, readFailure } from "./model.ts";
+import { RESOURCE_PARTS } from "./needs.ts";
 import { openPolicyContext } from "./open_context.ts";
-import type { PolicyContext } from "./read/context.ts";
-import { readCurrent, readOrganizationRulesets } from "./read/current.ts";
+import type { Needs, PolicyContext } from "./read/context.ts";
+import { readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
 import { estimateOfReads } from "./read/estimate.ts";
-import type { Ruleset } from "./resources/rulesets/ruleset.ts";
-import { REPO_SETTINGS, SETTINGS } from "./resources/settings/table.ts";
+import type { Collection } from "./resources/collection/collection.ts";
+import { COLLECTIONS } from "./resources/list.ts";
+import { partOf, REPO_SETTINGS } from "./resources/settings/table.ts";
+import { type Current, emptyCurrent } from "./state.ts";
 import { speaksForOrganization } from "./targets.ts";
 
 export interface ImportFlags extends FleetFlags, WriteFlags {
@@ -34,12 +37,7 @@ export interface ImportFlags extends FleetFlags, WriteFlags {
   json?: boolean;
 }
 
-const PARTS = ["settings", "security", "actions", ...COLLECTIONS, "org_rulesets"];
-
-function partOf(setting: string): string {
-  const { security, path } = SETTINGS[setting]!;
-  return setting.startsWith("actions.") ? "actions" : security || path ? "security" : "settings";
-}
+const PARTS = RESOURCE_PARTS.filter(({ isPolicyOnly }) => !isPolicyOnly).map(({ name }) => name);
 
 export async function importPolicy(flags: ImportFlags, context: Context): Promise<ExitCode> {
   const { ui } = context;
@@ -59,40 +57,34 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   using policyContext = await openPolicyContext(flags, context);
   const repos = policyContext.selection.select(policyContext.listing.repos.filter(({ archived }) => !archived));
   const settings = REPO_SETTINGS.filter((name) => parts.includes(partOf(name)));
-  const needs = {
+  const itemsOf = (isWanted: (collection: Collection) => boolean): Needs["items"] =>
+    Object.fromEntries(COLLECTIONS.filter(isWanted).map(({ key }) => [key, new Map()]));
+  const needs: Needs = {
     settings: [...new Set(["visibility", ...settings])],
-    collections: COLLECTIONS.filter((name) => parts.includes(name)),
-    rulesets: "whole" as const,
+    items: itemsOf(({ key }) => parts.includes(key)),
+    whole: "all",
   };
   const wanted = repos.map((repo) => ({ repo, needs }));
   await requireQuota(policyContext.github, estimateOfReads(policyContext, wanted), "take less with --only");
   const currents = await readCurrent(policyContext, wanted, true);
   if (flags.rulesetsFromProtection) await addMirrors(policyContext, repos, currents);
-  const organization = parts.includes("org_rulesets") && speaksForOrganization(policyContext)
-    ? await readOrganizationRulesets(policyContext, "whole")
+  const ofOrganization = itemsOf(({ organization }) => !!organization && parts.includes(organization.key));
+  const organization = speaksForOrganization(policyContext)
+    ? await readOrganization(policyContext, { settings: [], items: ofOrganization, whole: "all" })
     : emptyCurrent();
 
   const directory = new Directory(policyContext);
-  await directory.learn(
-    [organization, ...currents].flatMap(({ items }) =>
-      [...items.rulesets?.values() ?? []].map(({ value }) => value as Ruleset)
-    ),
+  const declared = needs.settings.filter((one) =>
+    settings.includes(one) || parts.includes("security") || parts.includes("actions")
   );
+  const { facts } = await declarable(organization, [], directory);
+  const levels = new Map<string, Level>();
+  for (const [index, { name }] of repos.entries()) {
+    levels.set(name, await declarable(currents[index]!, declared, directory));
+  }
   policyContext.github.refuseIfCutOff();
-  const levels = new Map(
-    repos.map(({ name }, index) => [
-      name,
-      declarable(
-        currents[index]!,
-        needs.settings.filter((one) =>
-          settings.includes(one) || parts.includes("security") || parts.includes("actions")
-        ),
-        directory.nameOf,
-      ),
-    ]),
-  );
   const extracted = extractDefaults(levels);
-  const text = policyText(policyContext.owner, extracted, declarable(organization, [], directory.nameOf).facts);
+  const text = policyText(policyContext.owner, extracted, facts);
   if (out === "-") ui.printVerbatim(text);
   const written = out !== "-" && await approveFiles(flags, context, [{ path: out, text }]);
   if (written) Deno.writeTextFileSync(resolve(context.cwd, out), text, { createNew: true });
@@ -106,9 +98,8 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   for (const [cause, where] of Map.groupBy(unknown, ({ what, reason }) => `${what}: ${reason}`)) {
     ui.warn(`left out of ${namesInBrief(where.map(({ name }) => name), ui.verbosity > 0)}: ${cause}`);
   }
-  if (/^ *(- \{ .*)?url: /m.test(text)) {
-    ui.warn("the policy holds the URLs of webhooks, and some services put a password in those");
-  }
+  const held = new Set([...levels.values()].flatMap((level) => level.facts).map(({ collection }) => collection));
+  for (const { key, importWarning } of COLLECTIONS) if (importWarning && held.has(key)) ui.warn(importWarning);
   if (written) {
     ui.print([
       `Wrote ${out}: ${counted(repos.length, "repo")}, ${

@@ -14,16 +14,9 @@ import {
 import { located, ownName } from "../fleet/reference.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { type Fields, same } from "./json.ts";
-import {
-  COLLECTIONS,
-  type Desired,
-  type Layer,
-  type Match,
-  type NamedRepo,
-  type Policy,
-  type Reconcile,
-} from "./model.ts";
-import { contradiction } from "./resources/settings/table.ts";
+import type { Layer, Match, NamedRepo, Policy, Reconcile } from "./model.ts";
+import { COLLECTION_KEYS, COLLECTIONS, RESOURCES } from "./resources/list.ts";
+import { type Desired, emptyDesired } from "./state.ts";
 
 /** What a group can match on. */
 export interface Traits {
@@ -33,17 +26,10 @@ export interface Traits {
   visibility: string;
 }
 
-export const MAX_TOPICS = 20;
 const MAX_ROUNDS = 6;
 
 export function mergeLayers(layers: Layer[]): Desired {
-  const desired: Desired = {
-    settings: {},
-    items: {},
-    authoritative: [],
-    creation: {},
-    fileLayers: layers.flatMap(({ files }) => files ?? []),
-  };
+  const desired: Desired = { ...emptyDesired(), fileLayers: layers.flatMap(({ files }) => files ?? []) };
   const reconcile: Reconcile = {};
   const defined = (fields: object = {}) =>
     Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
@@ -58,17 +44,18 @@ export function mergeLayers(layers: Layer[]): Desired {
     if (layer.manifestId) desired.manifestId = layer.manifestId;
     if (layer.manifestKinds) desired.manifestKinds = layer.manifestKinds;
     if (layer.prunes) desired.prunes = layer.prunes;
-    for (const collection of COLLECTIONS) {
+    for (const { key: collection, merge } of COLLECTIONS) {
       if (layer.replaces?.includes(collection)) delete desired.items[collection];
       for (const [key, value] of layer.items[collection] ?? []) {
         const items = desired.items[collection] ??= new Map<string, Fields>();
+        const earlier = items.get(key);
         if (value === null) items.delete(key);
-        else items.set(key, collection === "branch_protection" ? { ...items.get(key), ...value } : value);
+        else items.set(key, earlier && merge ? merge(earlier, value) : value);
       }
       if (layer.items[collection]) desired.items[collection] ??= new Map();
     }
   }
-  desired.authoritative = COLLECTIONS.filter((collection) =>
+  desired.authoritative = COLLECTION_KEYS.filter((collection) =>
     reconcile[collection] === "authoritative" && desired.items[collection]
   );
   return desired;
@@ -168,22 +155,8 @@ export function idleGroups(policy: Policy, repos: Traits[], planned: Array<[Trai
 }
 
 /** What is wrong with the merged layers of a repo, whatever GitHub has. */
-export function faultIn({ settings, items }: Desired): string | undefined {
-  if ((items.topics?.size ?? 0) > MAX_TOPICS) return `more than ${MAX_TOPICS} topics`;
-  const names = [...items.labels?.values() ?? []].flatMap((
-    label,
-  ) => [...new Set([label.name, ...label.aliases as string[] ?? []].map((name) => String(name).toLowerCase()))]);
-  const twice = [...Map.groupBy(names, (name) => name)].find(([, all]) => all.length > 1)?.[0];
-  if (twice) return `the label name "${twice}" is claimed twice, by a name or an alias`;
-  const hooks = [...items.webhooks?.values() ?? []];
-  if (
-    hooks.some((hook, at) =>
-      hooks.slice(0, at).some((other) => other.url === hook.url && same(other.events, hook.events))
-    )
-  ) {
-    return "two webhooks have the same URL and events";
-  }
-  return contradiction(settings);
+export function faultIn(desired: Desired): string | undefined {
+  return RESOURCES.map((resource) => resource.fault(desired)).find(Boolean);
 }
 
 /** Refuses a policy that writes another owner before one of its repos. */

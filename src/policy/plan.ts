@@ -2,15 +2,18 @@ import type { Delivery } from "../files/model.ts";
 import type { FleetFlags } from "../fleet/fleet.ts";
 import type { Context } from "../ui/context.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
+import { hasFailed, hasRisk, isCreation, type Risk } from "./change.ts";
 import { copyLabels } from "./copied_labels.ts";
 import { renderFiles, settleDeliveries } from "./files.ts";
 import { loadPolicy } from "./formats/load.ts";
 import { namedRepos } from "./layers.ts";
-import { hasFailed, type Layer, type TargetPlan } from "./model.ts";
+import type { Layer } from "./model.ts";
 import { type OpenPolicyContext, openPolicyContext } from "./open_context.ts";
 import { Planner } from "./planner.ts";
+import { COLLECTIONS } from "./resources/list.ts";
+import type { TargetPlan } from "./state.ts";
 import { scopeOf, speaksForOrganization } from "./targets.ts";
-import { writeCount } from "./write/writes.ts";
+import { writeCount } from "./write/requests.ts";
 
 export interface PlanFlags extends FleetFlags {
   /** False with `--no-delete`. */
@@ -18,6 +21,7 @@ export interface PlanFlags extends FleetFlags {
   forceSecrets?: boolean;
   via?: Delivery["via"];
   branch?: string;
+  maxRemovals?: number;
 }
 
 /** What `plan` shows and saves, and what `apply` carries out. */
@@ -26,6 +30,8 @@ export interface Plan extends Disposable {
   planner: Planner;
   targets: TargetPlan[];
   uncovered: string[];
+  maxRemovals?: number;
+  isUndo?: boolean;
 }
 
 export interface Summary {
@@ -79,20 +85,20 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
     planner,
     targets: [...planned, ...settled.sort(byName)],
     uncovered,
+    maxRemovals: flags.maxRemovals ?? policy.maxRemovals,
     [Symbol.dispose]: policyContext[Symbol.dispose],
   };
 }
 
 function declaredFor({ settings, items }: Layer): string {
   const hasSettings = Object.keys(settings).length > 0;
-  return [items.rulesets && "org_rulesets", hasSettings && "the organization's Actions settings"].filter(Boolean).join(
-    " and ",
-  );
+  const keys = COLLECTIONS.flatMap(({ key, organization }) => organization && items[key] ? [organization.key] : []);
+  return [...keys, ...hasSettings ? ["the organization's Actions settings"] : []].join(" and ");
 }
 
 export function summarize({ targets, policyContext }: Plan): Summary {
   const changes = targets.flatMap((target) => target.changes).filter(({ kind }) => kind !== "delivery");
-  const creations = changes.filter(({ kind }) => kind === "repository").length;
+  const creations = changes.filter(isCreation).length;
   const writes = targets.reduce((count, target) => count + writeCount(target), creations * WRITES_PER_CREATION);
   const repos = targets.filter(({ isOrganization }) => !isOrganization);
   return {
@@ -104,4 +110,26 @@ export function summarize({ targets, policyContext }: Plan): Summary {
     writes,
     seconds: Math.ceil(writes * (policyContext.github.writeGapMs + WRITE_MS) / 1000),
   };
+}
+
+export interface Risks extends Record<Risk["kind"], number> {
+  removals: number;
+  max_removals: number | null;
+}
+
+/** To close our own pull request removes nothing. */
+export function risksOf({ targets, maxRemovals }: Pick<Plan, "targets" | "maxRemovals">): Risks {
+  const changes = targets.flatMap((target) => target.changes);
+  const count = (risk: Risk["kind"]): number => changes.filter((change) => hasRisk(change, risk)).length;
+  return {
+    removals: changes.filter(({ kind, action }) => action === "remove" && kind !== "pull_request").length,
+    max_removals: maxRemovals ?? null,
+    removes_access: count("removes_access"),
+    new_admin: count("new_admin"),
+    cannot_be_undone: count("cannot_be_undone"),
+  };
+}
+
+export function removesTooMuch(plan: Plan): boolean {
+  return risksOf(plan).removals > (plan.maxRemovals ?? Infinity);
 }

@@ -2,47 +2,42 @@
 import { resolve } from "node:path";
 import * as z from "zod";
 import { entryAt } from "../config/files.ts";
-import { readTextFile } from "../config/text_file.ts";
 import { savedSet, setRestorer, storeBlob } from "../files/saved_set.ts";
 import { unreadableNamed } from "../fleet/fleet.ts";
-import { currentHost } from "../github/host.ts";
-import { isOwnerName, isRepoName } from "../github/repo.ts";
 import type { Context } from "../ui/context.ts";
 import { ConfigError, UsageError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
-import { dependsOnLive } from "./resources/rulesets/adoption.ts";
-import * as schema from "./formats/native_schema.ts";
+import { type Change, hasFailed, noDifference, OTHER_KINDS, RISK_KINDS } from "./change.ts";
+import { addRisks, notesOnNewRepo } from "./diff.ts";
 import { anyFields } from "./json.ts";
-import { type Change, CHANGE_KINDS, COLLECTIONS, emptyCurrent, noDifference, type TargetPlan } from "./model.ts";
 import { openPolicyContext } from "./open_context.ts";
-import type { Plan, PlanFlags } from "./plan.ts";
+import { type Plan, type PlanFlags, removesTooMuch } from "./plan.ts";
 import { Planner } from "./planner.ts";
+import { collaborators } from "./resources/collaborators.ts";
+import { COLLECTION_KEYS, COLLECTIONS, RESOURCES } from "./resources/list.ts";
 import { storedSettings } from "./resources/settings/table.ts";
-import { speaksForOrganization } from "./targets.ts";
+import { emptyCurrent, emptyDesired, type TargetPlan } from "./state.ts";
+import { hasFormat, isForThisRun, readStored, selectionAmong, storedOrigin, storedTarget } from "./stored.ts";
+import * as schema from "./formats/native_schema.ts";
 
 const FORMAT = "ghorgsync-plan";
 const VERSION = 2;
-const MAX_BYTES = 256 * 1024 * 1024;
 
-const savedPlan = z.object({
-  host: z.string(),
-  owner: z.object({ kind: z.enum(["organization", "user"]), name: z.string().refine(isOwnerName) }),
+const savedPlan = storedOrigin.extend({
   options: z.object({ noDelete: z.boolean().optional(), forceSecrets: z.boolean().optional() }),
+  maxRemovals: z.int().nonnegative().optional(),
   blobs: z.record(z.string(), z.base64()).default({}),
-  subjects: z.array(z.object({
-    name: z.string().refine(isRepoName),
-    id: z.number().optional(),
-    isOrganization: z.boolean().optional(),
+  subjects: z.array(storedTarget.extend({
     desired: z.object({
       settings: storedSettings,
       items: z.partialRecord(
-        z.enum(COLLECTIONS),
+        z.enum(COLLECTION_KEYS),
         z.array(z.tuple([z.string(), anyFields])).transform((entries) => new Map(entries)),
       ),
-      authoritative: z.array(z.enum(COLLECTIONS)),
+      authoritative: z.array(z.enum(COLLECTION_KEYS)),
       manifestId: z.string().optional(),
-      manifestKinds: z.array(z.enum(COLLECTIONS)).optional(),
-      prunes: z.array(z.enum(COLLECTIONS)).optional(),
+      manifestKinds: z.array(z.enum(COLLECTION_KEYS)).optional(),
+      prunes: z.array(z.enum(COLLECTION_KEYS)).optional(),
       fileSets: z.array(savedSet).optional(),
       birth: z.object({
         upstream: schema.upstream.optional(),
@@ -52,7 +47,7 @@ const savedPlan = z.object({
       }),
     }),
     changes: z.array(z.object({
-      kind: z.enum(CHANGE_KINDS),
+      kind: z.enum([...RESOURCES.map(({ key }) => key), ...OTHER_KINDS]),
       remark: z.string().optional(),
       provenance: z.enum(["outdated", "edited", "foreign"]).optional(),
       key: z.string(),
@@ -62,48 +57,69 @@ const savedPlan = z.object({
       id: z.union([z.string(), z.number()]).optional(),
       details: z.array(z.string()),
       weakens: z.array(z.string()),
+      risks: z.array(z.object({ kind: z.enum(RISK_KINDS), detail: z.string().optional() })).optional(),
     })),
+    errors: z.array(z.string()).default([]),
+    gaps: z.array(z.object({ what: z.string(), status: z.literal("unknown"), reason: z.string() })).default([]),
   })),
 });
 
 /** The file keeps an invitation's id, and a renamed branch's old name, under `id` too. */
-function storeChange({ id, invitationId, renamedFrom, ...change }: Change): Change {
+function storeChange({ id, invitationId, renamedFrom, live: _, ...change }: Change): Change {
   return { ...change, id: id ?? invitationId ?? renamedFrom };
 }
 
 function restoreChange({ id, ...change }: Change): Change {
+  if (!change.risks) addRisks(change);
   if (id === undefined) return change;
   if (change.kind === "settings") return { ...change, renamedFrom: String(id) };
-  return change.kind === "collaborators" ? { ...change, invitationId: Number(id) } : { ...change, id };
+  return change.kind === collaborators.key ? { ...change, invitationId: Number(id) } : { ...change, id };
 }
 
 /** Format 2 has more keys, which an older program would drop without a word. A plan without them stays format 1. */
-function needsFormat2({ isOrganization, changes, desired }: TargetPlan): boolean {
+function needsFormat2(plan: TargetPlan): boolean {
+  const { isOrganization, changes, desired } = plan;
   const { settings, prunes, manifestKinds, fileSets = [] } = desired;
   const hasNewerFiles = fileSets.some(({ steps, delivery, files }) =>
     steps || delivery.formerBranch || files.some(({ isLink }) => isLink)
   );
   const hasNewerSettings = (isOrganization && Object.keys(settings).length > 0) || prunes || manifestKinds;
-  return changes.length > 0 && (hasNewerFiles || !!hasNewerSettings || dependsOnLive(desired));
+  const hasNewerItems = COLLECTIONS.some(({ key, needsFormat2 }) =>
+    needsFormat2 && desired.items[key]?.values().some(needsFormat2)
+  );
+  return hasFailed(plan) || (changes.length > 0 && (hasNewerFiles || !!hasNewerSettings || hasNewerItems));
 }
 
-export function savePlan(path: string, { policyContext, planner, targets }: Plan): void {
+/** A failure is saved too, so that `apply` does not report a success. */
+function storeTarget(plan: TargetPlan): object {
+  const { name, repo, isOrganization, changes, errors, gaps } = plan;
+  const { creation, ...desired } = changes.length > 0 ? plan.desired : emptyDesired();
+  return {
+    ...{
+      name,
+      id: repo?.id,
+      isOrganization,
+      desired: { ...desired, birth: creation },
+      changes: changes.map(storeChange),
+    },
+    ...hasFailed(plan) && { errors, gaps: gaps.filter(({ status }) => status === "unknown") },
+  };
+}
+
+export function savePlan(path: string, made: Plan): void {
+  const { policyContext, planner, targets, maxRemovals } = made;
   const { cwd } = policyContext.github.context;
   if (entryAt(resolve(cwd, path)) && !isSavedPlan(cwd, path)) {
     throw new UsageError(`${path} exists, and is not a plan`, "Name another file.");
   }
-  const changed = targets.filter(({ changes }) => changes.length > 0).map((
-    { name, repo, isOrganization, desired: { creation, ...desired }, changes },
-  ) => (
-    { name, id: repo?.id, isOrganization, desired: { ...desired, birth: creation }, changes: changes.map(storeChange) }
-  ));
   const plan = {
     format: FORMAT,
-    version: targets.some(needsFormat2) ? VERSION : 1,
+    version: targets.some(needsFormat2) || removesTooMuch(made) ? VERSION : 1,
     host: policyContext.github.host.apiUrl,
     owner: policyContext.owner,
     options: planner.options,
-    subjects: changed,
+    maxRemovals,
+    subjects: targets.filter((target) => target.changes.length > 0 || hasFailed(target)).map(storeTarget),
   };
   const blobs: Record<string, string> = {};
   const stored = JSON.stringify(
@@ -114,14 +130,13 @@ export function savePlan(path: string, { policyContext, planner, targets }: Plan
 }
 
 export function isSavedPlan(cwd: string, path: string): boolean {
-  if (!entryAt(resolve(cwd, path)) || !Deno.statSync(resolve(cwd, path)).isFile) return false;
-  return new RegExp(`^\\s*\\{\\s*"format":\\s*"${FORMAT}"`).test(readTextFile(cwd, path, MAX_BYTES));
+  return hasFormat(cwd, path, FORMAT);
 }
 
 function readSavedPlan(cwd: string, path: string): z.output<typeof savedPlan> {
   let document;
   try {
-    document = JSON.parse(readTextFile(cwd, path, MAX_BYTES));
+    document = JSON.parse(readStored(cwd, path));
   } catch { /* Reported below, as damage. */ }
   if (document?.version > VERSION) {
     throw new ConfigError(`${path} was saved by a newer ghorgsync`, "Upgrade, or plan again.");
@@ -133,8 +148,7 @@ function readSavedPlan(cwd: string, path: string): z.output<typeof savedPlan> {
 
 export async function openSavedPlan(path: string, flags: PlanFlags, context: Context): Promise<Plan> {
   const saved = readSavedPlan(context.cwd, path);
-  const named = flags.org ?? flags.user ?? saved.owner.name;
-  if (saved.host !== currentHost(context.env).apiUrl || !equalsIgnoringCase(named, saved.owner.name)) {
+  if (!isForThisRun(saved, flags, context)) {
     throw new UsageError(
       `${path} is a plan for ${saved.owner.name} on ${saved.host}`,
       "Apply it there, or plan again.",
@@ -151,15 +165,10 @@ export async function openSavedPlan(path: string, flags: PlanFlags, context: Con
     (name) => saved.subjects.some((target) => equalsIgnoringCase(target.name, name)),
   );
   const listed = new Map(policyContext.listing.repos.map((repo) => [repo.name.toLowerCase(), repo]));
-  const selected = new Set(policyContext.selection.select(policyContext.listing.repos));
+  const isSelected = selectionAmong(policyContext);
 
   const targets = saved.subjects.flatMap(({ id, desired: { birth, ...desired }, changes, ...target }): TargetPlan[] => {
     const repo = target.isOrganization ? undefined : listed.get(target.name.toLowerCase());
-    const isSelected = target.isOrganization
-      ? speaksForOrganization(policyContext)
-      : repo
-      ? selected.has(repo)
-      : policyContext.selection.allowsName(target.name) && (flags.shard?.index ?? 1) === 1;
     const plan = {
       ...noDifference(),
       ...target,
@@ -168,20 +177,21 @@ export async function openSavedPlan(path: string, flags: PlanFlags, context: Con
       desired: { ...desired, creation: birth, fileLayers: [], fileSets: desired.fileSets?.map(restore) },
       current: emptyCurrent(),
     };
+    if (!isSelected(target, repo)) return [];
+    if (changes.length === 0) return [plan];
     const unreadable = !target.isOrganization && unreadableNamed(policyContext.listing, target.name);
-    if (unreadable) return isSelected ? [{ ...plan, changes: [], errors: [unreadable.reason] }] : [];
     const fate = id === undefined ? "it exists now" : "it is gone, or has another name";
-    return !isSelected ? [] : [
-      repo?.id === id
-        ? plan
-        : { ...plan, changes: [], errors: [`it has moved since the plan was made (${fate}). Plan again.`] },
-    ];
+    const moved = repo?.id !== id && `it has moved since the plan was made (${fate}). Plan again.`;
+    const error = unreadable ? unreadable.reason : moved;
+    if (error) return [{ ...plan, changes: [], errors: [...plan.errors, error] }];
+    return [repo || target.isOrganization ? plan : { ...plan, notes: notesOnNewRepo(plan.desired, saved.options) }];
   });
   return {
     policyContext,
     planner: new Planner(policyContext, saved.options),
     targets,
     uncovered: [],
+    maxRemovals: flags.maxRemovals ?? saved.maxRemovals,
     [Symbol.dispose]: policyContext[Symbol.dispose],
   };
 }

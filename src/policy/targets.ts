@@ -7,18 +7,12 @@ import { findRepo } from "../github/repos.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
+import { type Difference, noDifference, readFailure } from "./change.ts";
 import { checkOwner, desiredBy, faultIn, idleGroups, mergeLayers, namedRepos, partsOf, type Traits } from "./layers.ts";
-import {
-  type Desired,
-  type Difference,
-  emptyCurrent,
-  noDifference,
-  type Policy,
-  readFailure,
-  type Target,
-  type TargetPlan,
-} from "./model.ts";
+import type { Policy } from "./model.ts";
 import { orReadFailure } from "./read/context.ts";
+import { resourceOf } from "./resources/list.ts";
+import { type Desired, emptyCurrent, emptyDesired, type Target, type TargetPlan } from "./state.ts";
 
 export interface Scope {
   targets: Target[];
@@ -41,7 +35,7 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
   const listed = new Set(listing.repos.map(({ name }) => name.toLowerCase()));
   const scope: Scope = { targets: [], settled: [], uncovered: [] };
   const settle = (name: string, said: Partial<Difference>): void =>
-    void scope.settled.push({ name, desired: mergeLayers([]), current: emptyCurrent(), ...noDifference(), ...said });
+    void scope.settled.push({ name, desired: emptyDesired(), current: emptyCurrent(), ...noDifference(), ...said });
 
   // What has no id yet belongs to the first shard, and has no traits for a flag to match.
   const makesNew = (flags.shard?.index ?? 1) === 1 && !flags.topic && !flags.language && !flags.repoLimit;
@@ -139,13 +133,14 @@ export function speaksForOrganization({ selection: { flags }, owner }: Fleet): b
 function fitted(name: string, desired: Desired, { isFreePlan }: Policy, visibility: string): Desired {
   const fault = faultIn(desired);
   if (fault) throw new ConfigError(`${name}: ${fault}`, "Its defaults and every group that matches it count too.");
-  const { rulesets, branch_protection, ...others } = desired.items;
-  if (!isFreePlan || (desired.settings.visibility ?? visibility) === "public" || !(rulesets || branch_protection)) {
+  const entries = Object.entries(desired.items);
+  const others = entries.filter(([kind]) => !resourceOf({ kind })?.isGuard);
+  if (!isFreePlan || (desired.settings.visibility ?? visibility) === "public" || others.length === entries.length) {
     return desired;
   }
   return {
     ...desired,
-    items: others,
+    items: Object.fromEntries(others),
     notes: ["rulesets and protection are left out: a free plan has none for a private repo"],
   };
 }

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { compileGlob } from "../../src/config/pattern.ts";
-import { protectionWeakening, rulesetWeakening, settingWeakening } from "../../src/policy/diff/weakening.ts";
+import { protectionWeakening } from "../../src/policy/resources/branch_protection/weakening.ts";
+import { rulesetWeakening } from "../../src/policy/resources/rulesets/weakening.ts";
+import { settingWeakening } from "../../src/policy/resources/settings/diff.ts";
 
 Deno.test("which changes to a ruleset weaken it", () => {
   const refs = (include, exclude = []) => ({ conditions: { ref_name: { include, exclude } } });

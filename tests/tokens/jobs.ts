@@ -1,12 +1,6 @@
 // One job on a private repo for each entry of the manual's tables of permissions.
-import {
-  ADMINISTER,
-  CASE_NEEDS,
-  COMMAND_NEEDS,
-  PART_NEEDS,
-  PROPOSE,
-  READ_ADMINISTRATION,
-} from "../../src/github/needs.ts";
+import { ADMINISTER, CASE_NEEDS, PROPOSE, READ_ADMINISTRATION } from "../../src/github/needs.ts";
+import { COMMAND_NEEDS, PART_NEEDS } from "../../src/policy/needs.ts";
 import { type Need, unionOf } from "../../src/github/permissions.ts";
 import { ourPart } from "../../src/publish/marks.ts";
 import { withUpstream } from "../faults/scenarios.ts";

@@ -3,13 +3,14 @@ import type { Context } from "../../ui/context.ts";
 import { ExitCode } from "../../ui/errors.ts";
 import type { Line } from "../../ui/line.ts";
 import { counted, namesInBrief } from "../../ui/text.ts";
+import { type ReadFailure, unavailable } from "../change.ts";
+import { openPolicyContext } from "../open_context.ts";
+import { orReadFailure } from "../read/context.ts";
+import { listRulesets } from "../resources/rulesets/rest.ts";
+import { speaksForOrganization } from "../targets.ts";
 import { BYPASS_ACTORS } from "./exemptions.ts";
 import { inactive, judge, type Verdict } from "./findings.ts";
-import { type ReadFailure, unavailable } from "../model.ts";
-import { openPolicyContext } from "../open_context.ts";
-import { readOrganizationRulesets } from "../read/current.ts";
 import { readProtections } from "./read.ts";
-import { speaksForOrganization } from "../targets.ts";
 
 interface Audited extends Verdict {
   name: string;
@@ -29,13 +30,15 @@ export async function audit(flags: FleetFlags, context: Context): Promise<ExitCo
     gaps,
   }));
   if (speaksForOrganization(policyContext)) {
-    const { items, gaps, isForbidden } = await readOrganizationRulesets(policyContext, new Map());
-    const rulesets = [...items.rulesets ?? []].map(([name, { value }]) => ({
-      name,
-      enforcement: String(value.enforcement),
-    }));
+    const gaps: ReadFailure[] = [];
+    const rulesets: Array<{ name: string; enforcement: string }> = [];
+    const error = await orReadFailure(gaps, ["rulesets"], async () => {
+      for (const [name, { value }] of await listRulesets(policyContext)) {
+        rulesets.push({ name, enforcement: value.enforcement! });
+      }
+    });
     // Even to list them takes the right to change them, which an auditor should not need.
-    if (gaps[0]?.status === "unknown" && isForbidden) {
+    if (gaps[0]?.status === "unknown" && (error?.status === 403 || error?.status === 404)) {
       gaps[0] = unavailable("rulesets", "this token sees only those that reach a repo");
       const inherited = readings.flatMap(({ protections }) => protections.rulesets ?? []).filter(({ isOwn }) => !isOwn);
       rulesets.push(...new Map(inherited.map((ruleset) => [ruleset.name, ruleset])).values());

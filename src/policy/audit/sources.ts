@@ -1,8 +1,8 @@
 // Classic rules and rulesets, as GraphQL gives them, in terms of bans.
 import { type Connection, nodesOf } from "../../github/batch.ts";
 import { type ActorNode, type AllowanceCounts, allowanceCounts, type AllowanceField } from "../read/allowances.ts";
+import { ROLE_IDS } from "../read/directory.ts";
 import type { RefPatterns } from "../ref_patterns.ts";
-import { ROLE_IDS } from "../resources/rulesets/ruleset.ts";
 import { type Act, type Actor, type Ban, bindsWriters, type Exemption, type RuleSource } from "./bans.ts";
 
 const CLASSIC_FLAGS = [

@@ -8,10 +8,13 @@ import { didYouMean } from "../../ui/suggest.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { isFields } from "../json.ts";
 import { emptyLayer, type Layer, type NamedRepo, type Policy } from "../model.ts";
+import { keyed } from "../resources/collection/items.ts";
+import { label, labelItems } from "../resources/labels.ts";
+import { topic } from "../resources/topics.ts";
 import { readProtection, readRuleset, readVariable } from "./gh_infra_items.ts";
-import * as schema from "./native_schema.ts";
 import { OwnRepos } from "./own_repos.ts";
-import { keyed, labelItems, readRenamed, warnUnsupported } from "./shared.ts";
+import { readRenamed, warnUnsupported } from "./shared.ts";
+import * as schema from "./native_schema.ts";
 
 const API_VERSION = "gh-infra/v1";
 const KINDS = ["Repository", "RepositorySet", "File", "FileSet"];
@@ -112,8 +115,8 @@ function readLayer(written: Part, defaults: Layer, warn: Warn): Layer {
       ? read(spec.at(key))
       : undefined;
   layer.items = {
-    topics: list("topics", (part) => new Map(part.parse(listOf(schema.topic)).map((name) => [name, {}]))),
-    labels: list("labels", (part) => labelItems(part, part.parse(listOf(schema.label)))),
+    topics: list("topics", (part) => new Map(part.parse(listOf(topic)).map((name) => [name, {}]))),
+    labels: list("labels", (part) => labelItems(part, part.parse(listOf(label)))),
     variables: list("variables", (part) => keyed(part, part.items().map((item) => readVariable(item, warn)))),
     rulesets: list("rulesets", (part) => keyed(part, part.items().map((item) => readRuleset(item, warn)))),
     branch_protection: list(

@@ -6,11 +6,15 @@ import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { type Fields, isFields, pick } from "../json.ts";
 import type { Layer } from "../model.ts";
-import * as schema from "./native_schema.ts";
-import { KNOWN_RULES, rulesetEntry } from "../resources/rulesets/schema.ts";
+import { protection } from "../resources/branch_protection.ts";
+import type { Protection } from "../resources/branch_protection/rule.ts";
+import type { DeclaredRuleset } from "../resources/rulesets/adoption.ts";
+import { KNOWN_RULES } from "../resources/rulesets/parameters.ts";
+import { rulesetEntry } from "../resources/rulesets/schema.ts";
+import { type Variable, variableName, variableValue } from "../resources/variables.ts";
 import { finishedRuleset } from "./shared.ts";
 
-const variable = fields({ name: schema.variableName, value: schema.variableValue });
+const variable = fields({ name: variableName, value: variableValue });
 
 /** GitHub's names for the parameters that gh-infra calls otherwise. */
 const PARAMETER_NAMES = new Map([
@@ -19,7 +23,7 @@ const PARAMETER_NAMES = new Map([
   ["allows_fetch_and_merge", "update_allows_fetch_and_merge"],
 ]);
 
-export function readVariable(part: Part, warn: Warn): [string, Fields] {
+export function readVariable(part: Part, warn: Warn): [string, Variable] {
   const { name, value } = part.parse(variable);
   warnOfSpelling(part.at("value"), warn);
   const filled = value.replace(/\$\{(ENV_\w+)\}/g, (reference, variable) => {
@@ -34,7 +38,7 @@ export function readVariable(part: Part, warn: Warn): [string, Fields] {
 }
 
 /** Its rules map each type to a flag or to the parameters. What it does not write stays as GitHub has it. */
-export function readRuleset(part: Part, warn: Warn): [string, Fields] {
+export function readRuleset(part: Part, warn: Warn): [string, DeclaredRuleset] {
   part.allowOnly("name", "target", "enforcement", "bypass_actors", "conditions", "rules");
   const [on, off]: [Map<string, Fields>, string[]] = [new Map(), []];
   for (const rule of part.at("rules").entries()) {
@@ -63,8 +67,8 @@ export function readRuleset(part: Part, warn: Warn): [string, Fields] {
   }];
 }
 
-export function readProtection(part: Part, defaults: Layer, warn: Warn): [string, Fields] {
-  const { pattern, ...rule } = part.parse(schema.protection) as Fields & { pattern: string };
+export function readProtection(part: Part, defaults: Layer, warn: Warn): [string, Protection] {
+  const { pattern, ...rule } = part.parse(protection) as Protection & { pattern: string };
   if (rule.restrict_pushes !== undefined) {
     warn(
       `${

@@ -152,11 +152,13 @@ function readDocuments(documents: Part[], options: Reading): Policy[] {
 function joined(parts: Policy[]): Policy {
   if (parts.length === 1) return parts[0]!;
   const organizations = parts.flatMap(({ organization }) => organization ?? []);
+  const limits = parts.flatMap(({ maxRemovals }) => maxRemovals ?? []);
   const { settings, items } = mergeLayers(organizations);
   return {
     owner: parts.find(({ owner }) => owner)?.owner,
     isPersonal: parts.some(({ isPersonal }) => isPersonal),
     isFreePlan: parts.some(({ isFreePlan }) => isFreePlan),
+    maxRemovals: limits.length > 0 ? Math.min(...limits) : undefined,
     defaults: [],
     groups: [],
     repositories: [],

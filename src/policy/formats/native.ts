@@ -6,10 +6,10 @@ import type { Fields } from "../json.ts";
 import { emptyLayer, type Group, type Layer, type NamedRepo, type Policy } from "../model.ts";
 import { isSkippedByTerraform, type Layout, type Section } from "./layout.ts";
 import { type Defined, isTemplateFile, LayerReader, lookUp } from "./native_layer.ts";
-import * as schema from "./native_schema.ts";
 import { OwnRepos } from "./own_repos.ts";
 import { warnUnsupported } from "./shared.ts";
-import { organizationSettings } from "./terraform.ts";
+import { organizationSettings, valueAt } from "./terraform.ts";
+import * as schema from "./native_schema.ts";
 
 /** A new repo starts from these, where GitHub's own defaults differ. */
 const NEW_REPO: Fields = { has_wiki: false, has_issues: false, has_projects: false, vulnerability_alerts: true };
@@ -26,14 +26,14 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
   }
 
   function defined<T>(
-    section: Section,
+    section: string,
     type: z.ZodType<Record<string, T>>,
     inFile: Record<string, T> | null | undefined,
   ): Defined<T> {
     const found: Defined<T> = new Map();
     const sources = [
       [file.at(section), inFile ?? {}] as const,
-      ...(layout[section] ?? []).map((part) => [part, part.parse(type)] as const),
+      ...(layout[section as Section] ?? []).map((part) => [part, part.parse(type)] as const),
     ];
     for (const [source, entries] of sources) {
       for (const [name, entry] of Object.entries(entries)) {
@@ -61,7 +61,9 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
         file.entries().map(({ key }) => key)
       ),
     ),
-    webhooks: defined("webhooks", schema.webhooks, top.webhooks),
+    items: Object.fromEntries(
+      Object.entries(schema.definitions).map(([key, all]) => [key, defined(key, all, valueAt(top, key) as Fields)]),
+    ),
     protections: defined("branch_protections", schema.branchProtections, top.branch_protections),
   }, warn);
 
@@ -106,6 +108,7 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
     owner: top.organization || top.user,
     assumedOwner: repos.assumedOwner,
     isPersonal: !!top.user || top.is_organization === false,
+    maxRemovals: top.max_removals,
     isFreePlan: top.subscription === "free",
     defaults: [
       { ...emptyLayer(), reconcile, creation: { settings: NEW_REPO }, files: readNativeFiles(file, top, warn) },

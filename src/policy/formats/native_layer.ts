@@ -6,15 +6,17 @@ import { readNativeFiles } from "../../files/formats/native.ts";
 import { requireOurHost, requireReference } from "../../fleet/reference.ts";
 import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
-import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
+import type { Protection } from "../resources/branch_protection/rule.ts";
+import { keyed } from "../resources/collection/items.ts";
+import { COLLECTIONS } from "../resources/list.ts";
+import type { DeclaredRuleset } from "../resources/rulesets/adoption.ts";
+import { type RulesetEntry, rulesetEntry } from "../resources/rulesets/schema.ts";
 import { REPO_SETTINGS } from "../resources/settings/table.ts";
 import { BUILTIN_RULESETS } from "./builtin_rulesets.ts";
 import { parseSource } from "./exported_rulesets.ts";
 import { isSkippedByTerraform } from "./layout.ts";
-import * as schema from "./native_schema.ts";
-import { type RulesetEntry, rulesetEntry } from "../resources/rulesets/schema.ts";
-import { finishedRuleset, keyed, labelItems, warnUnsupported } from "./shared.ts";
+import { finishedRuleset, warnUnsupported } from "./shared.ts";
 import {
   addActions,
   namedUses,
@@ -24,6 +26,7 @@ import {
   withOrganizationDefaults,
 } from "./terraform.ts";
 import type { ProtectionEntry } from "./terraform_schema.ts";
+import * as schema from "./native_schema.ts";
 
 export type Defined<T> = Map<string, { part: Part; entry: T }>;
 
@@ -33,7 +36,8 @@ export interface Definitions {
   templates: Defined<schema.RulesetDefinition>;
   /** The keys of the rulesets that Terraform reads too, and makes under those names. */
   terraformKeys: Set<string>;
-  webhooks: Defined<schema.WebhookEntry>;
+  /** By collection, for those that have a `definition`. */
+  items: Record<string, Defined<unknown>>;
   protections: Defined<ProtectionEntry>;
 }
 
@@ -66,13 +70,6 @@ export class LayerReader {
   layer(part: Part, entry: schema.LayerEntry, groups: Layer[] = []): Layer {
     warnUnsupported(part, schema.UNSUPPORTED, this.warn);
     const settings = REPO_SETTINGS.map((name) => [name, valueAt(entry, name)]);
-    const grants = (key: "teams" | "collaborators") =>
-      entry[key]
-        ? keyed(
-          part.at(key),
-          Object.entries(entry[key]).map(([name, permission]) => [name.toLowerCase(), { permission }]),
-        )
-        : undefined;
     const uses = entry.rulesets && this.#usesIn(part.at("rulesets"), entry.rulesets, false);
     const layer = addActions(
       {
@@ -84,13 +81,7 @@ export class LayerReader {
           : labelSource(part.at("labels_from"), entry.labels_from),
         creation: { license_template: entry.license_template ?? undefined },
         items: {
-          topics: entry.topics && new Map(entry.topics.map((name) => [name, {}])),
-          labels: entry.labels && labelItems(part.at("labels"), entry.labels),
-          teams: grants("teams"),
-          collaborators: grants("collaborators"),
-          variables: entry.variables &&
-            new Map(Object.entries(entry.variables).map(([name, value]) => [name, { value }])),
-          webhooks: entry.webhooks && this.#webhooks(part.at("webhooks"), entry.webhooks),
+          ...this.#items(part, entry),
           rulesets: this.#rulesetsAfter(groups, uses),
           branch_protection: this.#protections(part, entry),
         },
@@ -103,7 +94,7 @@ export class LayerReader {
   }
 
   /** The definitions with `scope: organization`. */
-  scopedRulesets(): Map<string, Fields> {
+  scopedRulesets(): Map<string, DeclaredRuleset> {
     const scoped = [...this.definitions.rulesets].filter(([, { entry }]) => entry.scope === "organization");
     return byName(scoped.flatMap(([key, { part }]) => {
       if (isSkippedByTerraform(part)) {
@@ -116,7 +107,7 @@ export class LayerReader {
     }));
   }
 
-  listedRulesets(list: Part, entries: Array<string | RulesetEntry>): Map<string, Fields> {
+  listedRulesets(list: Part, entries: Array<string | RulesetEntry>): Map<string, DeclaredRuleset> {
     return byName(this.#usesIn(list, entries, true));
   }
 
@@ -126,7 +117,7 @@ export class LayerReader {
     const inherited = groups.flatMap((group) => this.#uses.get(group) ?? []).map((use) => ({ ...use }));
     const all = [...inherited, ...own ?? []];
     if (inherited.length === 0 || all.every(({ template }) => template === undefined)) return rulesets;
-    return new Map<string, Fields | null>([
+    return new Map<string, DeclaredRuleset | null>([
       ...groups.flatMap(({ items }) => [...items.rulesets?.keys() ?? []]).map((name) => [name, null] as const),
       ...namedUses(all).map(([name, ruleset]) => [name, ruleset] as const),
     ]);
@@ -167,9 +158,9 @@ export class LayerReader {
   #protections(
     part: Part,
     { branch_protection: own, branch_protections: named }: schema.LayerEntry,
-  ): Map<string, Fields> | undefined {
+  ): Map<string, Protection> | undefined {
     if (!own && !named) return undefined;
-    const rules = new Map<string, Fields>();
+    const rules = new Map<string, Protection>();
     const list = part.at("branch_protections");
     for (const [index, written] of named?.entries() ?? []) {
       const item = list.at(index);
@@ -199,22 +190,19 @@ export class LayerReader {
     return rules;
   }
 
-  #webhooks(list: Part, entries: Array<string | schema.WebhookEntry>): Map<string, Fields> {
-    return keyed(
-      list,
-      entries.map((written, index) => {
-        const { name, secret, ...hook } = typeof written === "string"
-          ? { ...lookUp(this.definitions.webhooks, written, "webhook", list.at(index)).entry, name: written }
-          : written;
-        return [name ?? hook.url, { ...hook, secret: secret ?? undefined }];
-      }),
-    );
+  #items(part: Part, entry: Record<string, unknown>): Layer["items"] {
+    return Object.fromEntries(COLLECTIONS.flatMap(({ key, noun, load }) => {
+      const list = part.at(key);
+      const defined = <T>(name: string, index: number): T =>
+        lookUp(this.definitions.items[key]!, name, noun, list.at(index)).entry as T;
+      return load && entry[key] ? [[key, load(entry[key], { list, defined })]] : [];
+    }));
   }
 }
 
 /** A name that stands twice in one list is a mistake. */
-function byName(uses: RulesetUse[]): Map<string, Fields> {
-  const rulesets = new Map<string, Fields>();
+function byName(uses: RulesetUse[]): Map<string, DeclaredRuleset> {
+  const rulesets = new Map<string, DeclaredRuleset>();
   for (const [name, ruleset, part] of namedUses(uses)) {
     if (rulesets.has(name)) throw part.error(`"${name}" stands twice`, "Keep one of the two, or give it a `name`.");
     rulesets.set(name, ruleset);

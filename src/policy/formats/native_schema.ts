@@ -1,18 +1,15 @@
-import * as z from "zod";
+import type * as z from "zod";
 import {
   anyValue,
-  branchName,
   byShape,
   fields,
   flag,
   listOf,
   mapOf,
   oneOf,
-  refined,
   scalar,
   text,
-  verbatim,
-  wholeNumberUpTo,
+  wholeNumber,
 } from "../../config/schema.ts";
 import { filesShape } from "../../files/formats/native.ts";
 import { ownerName } from "../../fleet/dotfile.ts";
@@ -20,102 +17,13 @@ import { parseLanguage } from "../../fleet/names.ts";
 import { parseReference } from "../../fleet/reference.ts";
 import { isLoopback } from "../../github/host.ts";
 import { ConfigError } from "../../ui/errors.ts";
-import type { Json } from "../json.ts";
-import { COLLECTIONS, grantName } from "../model.ts";
-import { PROTECTION_FLAGS } from "../resources/branch_protection/rule.ts";
-import { REPO_SETTINGS, SETTINGS } from "../resources/settings/table.ts";
+import { protectionList } from "../resources/branch_protection.ts";
+import { COLLECTION_KEYS, COLLECTIONS, RESOURCES } from "../resources/list.ts";
+import { rulesetList } from "../resources/rulesets.ts";
 import { rulesetEntry } from "../resources/rulesets/schema.ts";
+import { settingsShape } from "../resources/settings/schema.ts";
+import { topic } from "../resources/topics.ts";
 import { actionsShape, branchProtection, organizationActions } from "./terraform_schema.ts";
-
-function matching(pattern: RegExp, what: string, hint: string, tidy = (found: string) => found): z.ZodType<string> {
-  return scalar((written) => {
-    if (pattern.test(tidy(written))) return tidy(written);
-    throw new ConfigError(`"${written}" is not ${what}`, hint);
-  });
-}
-
-export function settingSchema(name: string): z.ZodType<Json> {
-  const { type } = SETTINGS[name]!;
-  if (name === "default_branch") return branchName;
-  return type === "text" ? text : type === "list" ? listOf(text) : type ? oneOf(...type) : flag;
-}
-
-/** The settings whose names start with a prefix, nested at each dot. */
-function settingsShape(prefix: string): z.ZodRawShape {
-  const steps = REPO_SETTINGS.filter((name) => name.startsWith(prefix)).map((name) =>
-    name.slice(prefix.length).split(".")[0]!
-  );
-  return Object.fromEntries(steps.map((step) => {
-    const schema = SETTINGS[prefix + step] ? settingSchema(prefix + step) : fields(settingsShape(`${prefix}${step}.`));
-    return [step, step === "homepage_url" ? schema.nullish() : schema.optional()];
-  }));
-}
-
-export const topic = matching(
-  /^[a-z\d][a-z\d-]{0,49}$/,
-  "a topic",
-  "Use up to 50 letters, digits and hyphens.",
-  (found) => found.toLowerCase(),
-);
-export const permission = matching(
-  /./,
-  "a permission",
-  "Write pull, triage, push, maintain, admin or a custom role.",
-  grantName,
-);
-export const variableName = matching(
-  /^(?!GITHUB_)[A-Z_][A-Z\d_]*$/,
-  "a variable name",
-  "Use letters, digits and _.",
-  (found) => found.toUpperCase(),
-);
-export const variableValue = refined(verbatim, (value) => {
-  if (value !== "") return value;
-  throw new ConfigError("GitHub takes no empty variable", "Give it a value, or remove it.");
-});
-const labelName = matching(/^.{1,50}$/u, "a label name", "Use 1 to 50 characters.");
-
-export const label = fields({
-  name: labelName,
-  color: matching(
-    /^[\da-f]{6}$/,
-    "a colour",
-    'Write six hex digits, such as d73a4a. A "#" needs quotes.',
-    (found) => found.replace(/^#/, "").toLowerCase(),
-  ).optional(),
-  description: matching(/^.{0,100}$/u, "a label description", "Use at most 100 characters, on one line.").nullable()
-    .transform((found) => found ?? "").optional(),
-  aliases: listOf(labelName).optional(),
-});
-
-export const protection = fields({
-  pattern: text,
-  required_reviews: z.preprocess(
-    (value) => value === false ? null : value,
-    wholeNumberUpTo(6).nullable().transform((count) => count ?? false),
-  )
-    .meta({ type: ["integer", "boolean"] }).optional(),
-  require_status_checks: byShape(
-    oneOf("false").transform(() => false).meta({ enum: [false] }),
-    fields({ strict: flag.default(false), contexts: listOf(text).default([]) }),
-  ).optional(),
-  ...Object.fromEntries(Object.keys(PROTECTION_FLAGS).map((name) => [name, flag.optional()])) as Record<never, never>,
-});
-
-const webhook = fields({
-  name: text.optional(),
-  url: matching(/^https?:\/\/\S+$/, "a URL", "Start it with https://."),
-  events: listOf(text),
-  content_type: oneOf("json", "form").default("json"),
-  active: flag.default(true),
-  insecure_ssl: flag.default(false),
-  // What was written is never repeated: it may be the secret itself.
-  secret: scalar((written) => {
-    if (/^env:[A-Za-z_]\w*$/.test(written)) return written;
-    throw new ConfigError("a secret must come from the environment", "Write env:NAME, and set NAME when you apply.");
-  }).nullish(),
-});
-export type WebhookEntry = z.output<typeof webhook>;
 
 export const upstream = scalar((written) => {
   if (parseReference(written)?.owner) return written;
@@ -134,7 +42,7 @@ export const source = scalar((written) => {
 });
 
 export const reconcileMode = oneOf("additive", "authoritative");
-const reconcileShape = Object.fromEntries(COLLECTIONS.map((name) => [name, reconcileMode.optional()]));
+const reconcileShape = Object.fromEntries(COLLECTION_KEYS.map((name) => [name, reconcileMode.optional()]));
 
 /** Keys that these formats have and that are not acted on. Each is named in a warning. */
 export const UNSUPPORTED = [
@@ -150,20 +58,15 @@ const anyOf = (keys: string[]) =>
   Object.fromEntries(keys.map((key) => [key, anyValue.optional()])) as Record<never, never>;
 
 const layerShape = {
-  ...settingsShape("") as Record<never, never>,
+  ...Object.assign({}, ...RESOURCES.map(({ shape }) => shape)) as Record<never, never>,
   actions: fields({ ...settingsShape("actions.") as Record<never, never>, ...actionsShape }).nullish(),
   ...anyOf(UNSUPPORTED),
   ...filesShape,
   labels_from: text.optional(),
   license_template: text.nullish(),
-  topics: listOf(topic).optional(),
-  labels: listOf(label).optional(),
-  teams: mapOf(permission).nullish(),
-  collaborators: mapOf(permission).nullish(),
-  variables: mapOf(variableValue, variableName).optional(),
-  webhooks: listOf(byShape(text, webhook)).optional(),
-  rulesets: listOf(byShape(text, rulesetEntry)).optional(),
-  branch_protection: listOf(protection).optional(),
+  // These two can also refer to what Terraform defines, so their reader needs their types.
+  rulesets: rulesetList,
+  branch_protection: protectionList,
   branch_protections: listOf(byShape(text, branchProtection)).optional(),
   reconcile: fields(reconcileShape).optional(),
 };
@@ -191,7 +94,10 @@ const rulesetDefinition = fields({ ...rulesetEntry.shape, scope: oneOf("reposito
 export type RulesetDefinition = z.output<typeof rulesetDefinition>;
 export const rulesets = mapOf(rulesetDefinition);
 export const branchProtections = mapOf(branchProtection);
-export const webhooks = mapOf(webhook);
+/** The sections at the top that define items, for layers to name. */
+export const definitions: Record<string, z.ZodType<Record<string, unknown>>> = Object.fromEntries(
+  COLLECTIONS.flatMap(({ key, definition }) => definition ? [[key, mapOf(definition)]] : []),
+);
 
 export const policyFile = fields({
   ...anyOf(UNSUPPORTED_AT_TOP),
@@ -205,9 +111,10 @@ export const policyFile = fields({
   groups: groups.nullish(),
   repositories: repositories.nullish(),
   rulesets: rulesets.nullish(),
-  webhooks: webhooks.nullish(),
+  ...Object.fromEntries(Object.entries(definitions).map(([key, all]) => [key, all.nullish()])) as Record<never, never>,
   branch_protections: branchProtections.nullish(),
   org_rulesets: layerShape.rulesets,
+  max_removals: wholeNumber.optional(),
   delivery: filesShape.delivery,
   vars: filesShape.vars,
   reconcile: fields({ ...reconcileShape, org_rulesets: reconcileMode.optional() }).optional(),

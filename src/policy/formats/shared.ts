@@ -1,14 +1,13 @@
 import type { Part } from "../../config/part.ts";
 import type { Warn } from "../../ui/errors.ts";
 import { faultIf } from "../fault.ts";
-import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
 import { placeIn, warningAt } from "../place.ts";
 import { misplacedRules, patternsOf, refusalsOf } from "../resources/rulesets/refusals.ts";
 import type { Ruleset } from "../resources/rulesets/ruleset.ts";
-import { settingSchema } from "./native_schema.ts";
 import { completeRuleset, type RulesetEntry } from "../resources/rulesets/schema.ts";
 import { type Kept, warningsOf } from "../resources/rulesets/warnings.ts";
+import { settingSchema } from "../resources/settings/schema.ts";
 
 export function warnUnsupported(part: Part, keys: string[], warn: Warn): void {
   for (const child of keys.map((key) => part.at(key)).filter((child) => child.exists)) {
@@ -18,20 +17,6 @@ export function warnUnsupported(part: Part, keys: string[], warn: Warn): void {
 
 export function notOnOurHost({ where }: Part, url: string): string {
   return `${where}: ${url} is not supported, and is left alone: it is not on the GitHub that GH_HOST names`;
-}
-
-/** A collection's items by key. One that stands twice in the same list is a mistake. */
-export function keyed<T extends Fields | null>(list: Part, entries: Array<readonly [string, T]>): Map<string, T> {
-  const items = new Map<string, T>();
-  entries.forEach(([key, value], index) => {
-    if (items.has(key)) throw list.at(index).error(`"${key}" stands twice`, "Keep one of the two.");
-    items.set(key, value);
-  });
-  return items;
-}
-
-export function labelItems(list: Part, labels: Array<Fields & { name: string }>): Map<string, Fields> {
-  return keyed(list, labels.map((label) => [label.name.toLowerCase(), label]));
 }
 
 /** `parts` are the places that speak of it, lowest first. `kept` are the sections that stay as GitHub has them. */

@@ -3,6 +3,8 @@ import type { Part } from "../../config/part.ts";
 import type { Warn } from "../../ui/errors.ts";
 import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
+import type { Protection } from "../resources/branch_protection/rule.ts";
+import type { DeclaredRuleset } from "../resources/rulesets/adoption.ts";
 import type { Ruleset } from "../resources/rulesets/ruleset.ts";
 import type { RulesetEntry } from "../resources/rulesets/schema.ts";
 import { warnUnsupported } from "./shared.ts";
@@ -50,7 +52,7 @@ export function organizationSettings(part: Part, entry: ActionsEntry | null | un
 }
 
 /** The lists of people in a rule are not managed, so a restriction that needs its list is not switched on. */
-export function protectionRule(part: Part, entry: ProtectionEntry, warn: Warn): Fields {
+export function protectionRule(part: Part, entry: ProtectionEntry, warn: Warn): Protection {
   const { required_pull_request_reviews: reviews, restrict_pushes: pushes } = entry;
   const hasActors = (lists: object | null | undefined): boolean =>
     Object.values(lists ?? {}).some((one) => one?.length);
@@ -111,7 +113,7 @@ export interface RulesetUse {
  * Names the rulesets of a repo's groups and its own, in order. Terraform calls a template's use `tpl-NAME-POSITION`.
  * We call it `NAME`, unless another has that name, and adopt Terraform's where it exists.
  */
-export function namedUses(uses: RulesetUse[]): Array<[name: string, ruleset: Fields, part: Part]> {
+export function namedUses(uses: RulesetUse[]): Array<[name: string, ruleset: DeclaredRuleset, part: Part]> {
   const holders = new Map(
     uses.toSorted((a, b) => Number(!a.template) - Number(!b.template)).map((use) => [use.name, use]),
   );

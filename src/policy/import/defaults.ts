@@ -1,17 +1,17 @@
 // Says each thing once: what most repos have becomes a default, and what several share becomes a group.
 import { type Fields, fingerprint, type Json, same } from "../json.ts";
-import type { Collection } from "../model.ts";
+import type { Fact } from "../resources/collection/collection.ts";
+import { COLLECTIONS } from "../resources/list.ts";
 import { applies } from "../resources/settings/table.ts";
+import { unusedName } from "./names.ts";
 
-export interface Fact {
-  collection: Collection;
-  key: string;
-  value: Fields;
+export interface HeldFact extends Fact {
+  collection: string;
 }
 
 export interface Level {
   settings: Fields;
-  facts: Fact[];
+  facts: HeldFact[];
 }
 
 export interface Extracted {
@@ -45,7 +45,8 @@ export function extractDefaults(repos: Map<string, Level>): Extracted {
     if (holders.length === 1) repositories.get(holders[0]!)!.facts = level.facts;
     else if (holders.length === repos.size) defaults.facts = level.facts;
     else {
-      const name = unusedName(`${fact.collection === "topics" ? "" : fact.collection}-${fact.key}`, groups);
+      const { groupPrefix = fact.collection } = COLLECTIONS.find(({ key }) => key === fact.collection)!;
+      const name = unusedName(`${groupPrefix}-${fact.key}`, groups);
       groups.set(name, level);
       for (const holder of holders) repositories.get(holder)!.groups.push(name);
     }
@@ -63,11 +64,4 @@ function commonSettings(all: Fields[]): Fields {
     const isSafe = name !== "visibility" || most[0] === "private";
     return most.length > 1 && isSafe && !values.includes(undefined) ? [[name, most[0]!]] : [];
   }));
-}
-
-export function unusedName(wish: string, taken: { has(name: string): boolean }): string {
-  const slug = wish.toLowerCase().replace(/[^a-z\d]+/g, "-").replace(/^-|-$/g, "") || "unnamed";
-  let name = slug;
-  for (let number = 2; taken.has(name); number++) name = `${slug}-${number}`;
-  return name;
 }

@@ -1,34 +1,48 @@
 // Writes the model out in our own format.
 import { Document, isScalar, visit } from "../../config/yaml_library.ts";
 import type { Owner } from "../../github/repo.ts";
-import { type Fields, fingerprint, type Json } from "../json.ts";
-import { COLLECTIONS } from "../model.ts";
-import type { Ruleset } from "../resources/rulesets/ruleset.ts";
+import { type Fields, fingerprint } from "../json.ts";
+import type { Collection } from "../resources/collection/collection.ts";
+import { COLLECTIONS } from "../resources/list.ts";
 import { SETTINGS } from "../resources/settings/table.ts";
-import { type Extracted, type Fact, type Level, unusedName } from "./defaults.ts";
+import type { Extracted, HeldFact, Level } from "./defaults.ts";
+import { unusedName } from "./names.ts";
 
 const MAX_INLINE_LENGTH = 80;
+
+/** A slip that takes one thing from every repo is then refused, and an ordinary change is not. */
+function maxRemovalsFor(repos: number): number {
+  return Math.min(25, Math.max(3, Math.floor(repos / 2)));
+}
 
 export function policyText(
   owner: Owner,
   { defaults, groups, repositories }: Extracted,
-  ofOrganization: Fact[],
+  ofOrganization: HeldFact[],
 ): string {
-  const rulesets = new Map<string, Fields>();
+  const sections = new Map<string, Map<string, Fields>>();
   const references = new Map<string, string>();
-  function reference({ key, value }: Fact): string {
-    const identity = fingerprint({ key, value });
-    if (!references.has(identity)) {
-      const name = unusedName(key, rulesets);
-      references.set(identity, name);
-      rulesets.set(name, { name: name === key ? undefined : key, ...rulesetEntry(value as Ruleset) });
-    }
-    return references.get(identity)!;
+  function entries(facts: HeldFact[], keyOf: (collection: Collection) => string | undefined): Fields {
+    return Object.fromEntries(COLLECTIONS.flatMap((collection) => {
+      const define = (key: string, entry: Fields): string =>
+        references.getOrInsertComputed(fingerprint([collection.key, { key, entry }]), () => {
+          const section = sections.getOrInsertComputed(collection.key, () => new Map());
+          const name = unusedName(key, section);
+          section.set(name, { name: name === key ? undefined : key, ...entry });
+          return name;
+        });
+      const own = facts.filter((fact) => fact.collection === collection.key);
+      return own.length > 0 ? [[keyOf(collection), collection.toEntry(own, define)]] : [];
+    }));
   }
-  const written = ({ settings, facts }: Level): Fields => ({ ...nested(settings), ...collections(facts, reference) });
+  const written = ({ settings, facts }: Level): Fields => ({
+    ...nested(settings),
+    ...entries(facts, ({ key }) => key),
+  });
 
   const body = {
     [owner.kind]: owner.name,
+    max_removals: maxRemovalsFor(repositories.size),
     defaults: written(defaults),
     groups: new Map([...groups].map(([name, level]) => [name, written(level)])),
     repositories: new Map(
@@ -36,8 +50,8 @@ export function policyText(
         [name, level],
       ) => [name, { groups: level.groups.length > 0 ? level.groups : undefined, ...written(level) }]),
     ),
-    org_rulesets: ofOrganization.length > 0 ? ofOrganization.map(reference) : undefined,
-    rulesets,
+    ...entries(ofOrganization, ({ organization }) => organization?.key),
+    ...Object.fromEntries(sections),
   };
   const document = new Document(body, { aliasDuplicateObjects: false, compat: "yaml-1.1" });
   visit(document, {
@@ -57,35 +71,4 @@ function nested(settings: Fields): Fields {
     steps.slice(0, -1).reduce((at, step) => (at[step] ??= {}) as Fields, root)[steps.at(-1)!] = settings[name];
   }
   return root;
-}
-
-function collections(facts: Fact[], reference: (ruleset: Fact) => string): Fields {
-  return Object.fromEntries(COLLECTIONS.flatMap((collection): Array<[string, Json]> => {
-    const items = facts.filter((fact) => fact.collection === collection);
-    const byKey = (field: string): Fields => Object.fromEntries(items.map(({ key, value }) => [key, value[field]]));
-    if (items.length === 0) return [];
-    if (collection === "teams" || collection === "collaborators") return [[collection, byKey("permission")]];
-    if (collection === "variables") return [[collection, byKey("value")]];
-    return [[
-      collection,
-      items.map((item) => {
-        if (collection === "topics") return item.key;
-        if (collection === "branch_protection") return { pattern: item.key, ...item.value };
-        return collection === "rulesets" ? reference(item) : item.value;
-      }),
-    ]];
-  }));
-}
-
-function rulesetEntry({ target, enforcement, conditions, bypass_actors, rules }: Ruleset): Fields {
-  return {
-    target,
-    enforcement,
-    conditions,
-    bypass_actors: bypass_actors?.length ? bypass_actors : undefined,
-    rules: Object.entries(rules).map(([type, parameters]) => ({
-      type,
-      parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
-    })),
-  };
 }

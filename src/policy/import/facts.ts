@@ -1,13 +1,13 @@
-import { joinedWithHint } from "../../ui/errors.ts";
-import { label } from "../formats/native_schema.ts";
-import { type Fields, normalized } from "../json.ts";
-import { type Collection, COLLECTIONS, type Current, readFailure } from "../model.ts";
-import { ACTORS_HIDDEN, type NameOf, type Ruleset, withNames } from "../resources/rulesets/ruleset.ts";
+import { readFailure } from "../change.ts";
+import { normalized } from "../json.ts";
+import type { Directory } from "../read/directory.ts";
+import { COLLECTIONS } from "../resources/list.ts";
 import { applies, contradiction, SETTINGS, withCompanions } from "../resources/settings/table.ts";
-import { type Fact, type Level, unusedName } from "./defaults.ts";
+import type { Current } from "../state.ts";
+import type { HeldFact, Level } from "./defaults.ts";
 
 /** What a repo has, as a policy would declare it. What no policy could declare becomes a gap. */
-export function declarable(current: Current, wanted: string[], nameOf: NameOf): Level {
+export async function declarable(current: Current, wanted: string[], directory: Directory): Promise<Level> {
   const { settings, items, gaps } = current;
   const isCoherent = (name: string): boolean =>
     !contradiction(Object.fromEntries(withCompanions([name]).map((one) => [one, settings[one]])));
@@ -20,36 +20,15 @@ export function declarable(current: Current, wanted: string[], nameOf: NameOf): 
     isKnownValue(name)
   );
 
-  const hookNames = new Set<string>();
-  const facts = COLLECTIONS.flatMap((collection) =>
-    [...items[collection] ?? []].flatMap(([key, { value, isInherited, advice }]): Fact[] => {
-      const fault = faultOf(collection, value, advice);
-      if (fault) gaps.push(readFailure(`${collection} ${key}`, fault));
-      if (fault || isInherited) return [];
-      if (collection !== "webhooks") return [{ collection, key, value: declaredForm(collection, value, nameOf) }];
-      const name = unusedName(URL.parse(String(value.url))?.host ?? "", hookNames);
-      hookNames.add(name);
-      const { url, events, content_type, active, insecure_ssl } = value;
-      const secret = value.secret ? `env:WEBHOOK_SECRET_${name.toUpperCase().replaceAll("-", "_")}` : undefined;
-      return [{
-        collection,
-        key: name,
-        value: { name, url, events: normalized(events), content_type, active, insecure_ssl, secret },
-      }];
-    })
-  );
-  return { settings: Object.fromEntries(names.map((name) => [name, normalized(settings[name])])), facts };
-}
-
-function faultOf(collection: Collection, value: Fields, advice?: string): string | undefined {
-  if (collection === "rulesets" && !value.bypass_actors) {
-    return joinedWithHint({ message: ACTORS_HIDDEN, hint: advice });
+  const facts: HeldFact[] = [];
+  for (const { key: collection, toFacts, toSpec } of COLLECTIONS) {
+    const own = new Map([...items[collection] ?? []].filter(([, item]) => !item.isInherited && !item.isExpired));
+    const found = await toFacts?.(own, directory) ??
+      [...own].map(([key, { value }]) => ({ key, value: toSpec(value) }));
+    for (const fact of found) {
+      if ("fault" in fact) gaps.push(readFailure(`${collection} ${fact.key}`, fact.fault));
+      else facts.push({ collection, ...fact });
+    }
   }
-  return collection === "labels" ? label.safeParse(value).error?.issues[0]?.message : undefined;
-}
-
-function declaredForm(collection: Collection, value: Fields, nameOf: NameOf): Fields {
-  if (collection === "rulesets") return withNames(value as Ruleset, nameOf);
-  const { check_apps: _, ...declared } = value;
-  return declared;
+  return { settings: Object.fromEntries(names.map((name) => [name, normalized(settings[name])])), facts };
 }

@@ -2,8 +2,9 @@
 import { type Connection, HIDDEN, nodesOf } from "../../github/batch.ts";
 import type { List } from "../../github/sections.ts";
 import type { Fields } from "../json.ts";
+import { ROLE_IDS } from "../read/directory.ts";
 import { PROTECTION_FIELDS, type ProtectionNode } from "../resources/branch_protection/rule.ts";
-import { type Actor, actor, ROLE_IDS, type Ruleset } from "../resources/rulesets/ruleset.ts";
+import { type Actor, actor, type Ruleset } from "../resources/rulesets/ruleset.ts";
 
 type Allowances = Connection<{ actor: { __typename: string; databaseId?: number } | null }>;
 

@@ -4,8 +4,9 @@ import type { CachedReads } from "../../github/cached_reads.ts";
 import type { GitHub } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
 import type { Owner, Repo } from "../../github/repo.ts";
-import { type Collection, type Current, type ReadFailure, readFailure } from "../model.ts";
-import type { Ruleset } from "../resources/rulesets/ruleset.ts";
+import type { Sections } from "../../github/sections.ts";
+import { type ReadFailure, readFailure } from "../change.ts";
+import type { Current, Desired } from "../state.ts";
 
 /** Where a policy is read and applied. */
 export interface PolicyContext {
@@ -21,20 +22,35 @@ export interface PolicyContext {
 /** What is to be read of one repo. */
 export interface Needs {
   settings: string[];
-  collections: Collection[];
+  /** The collections, each with the items that it is to be compared with. */
+  items: Desired["items"];
+  /** Which items are wanted with every detail, rather than as far as they are declared. */
+  whole?: "all" | "declared";
   /** The branch that is to be the default. */
   branch?: string;
   manifest?: boolean;
   /** It is to be filled from a source if it is empty. */
   source?: boolean;
-  /** The rulesets to be compared, or all in full. */
-  rulesets: Map<string, Ruleset> | "whole";
 }
 
+/** Without a repo, it is of the organization. */
 export interface Reading {
-  repo: Repo;
+  repo?: Repo;
   needs: Needs;
   current: Current;
+}
+
+export type RepoReading = Required<Reading>;
+
+/** The GraphQL questions about many repos. */
+export interface Batch {
+  owner: Owner;
+  readings: RepoReading[];
+  /** A field that the server lacks, or a scope that the token lacks, fails a whole request. Each lane has its own. */
+  lane(name?: string): Sections;
+  /** False in the second try, which follows if an optional list had the first one refused. */
+  withOptional: boolean;
+  isRefused: boolean;
 }
 
 /** Runs a read. If GitHub refuses or fails, that is a gap in each of `what`, and it gives the error. */

@@ -1,29 +1,26 @@
 import pMap from "p-map";
 import { LOOKUPS_AT_ONCE } from "../../fleet/fleet.ts";
 import type { Repo } from "../../github/repo.ts";
-import type { Fields } from "../json.ts";
-import { COLLECTIONS, type Current, type Desired, emptyCurrent } from "../model.ts";
-import type { Ruleset } from "../resources/rulesets/ruleset.ts";
+import { COLLECTIONS, RESOURCES } from "../resources/list.ts";
 import { REPO_SETTINGS, withCompanions } from "../resources/settings/table.ts";
+import { type Current, type Desired, emptyCurrent } from "../state.ts";
 import { readBatchedParts } from "./batched.ts";
-import { type Needs, orReadFailure, type PolicyContext } from "./context.ts";
-import { readPathSettings } from "../resources/settings/paths.ts";
-import { readRestParts } from "./per_repo.ts";
-import { completeRulesets, listRulesets } from "../resources/rulesets/rest.ts";
+import type { Needs, PolicyContext, Reading } from "./context.ts";
 
 /** Only what is declared is read. */
-export function needsOf({ settings, items, manifestId, creation }: Desired): Needs {
+export function needsOf({ settings, items, manifestId, creation, removals }: Desired, isOfRepo = true): Needs {
+  const names = Object.keys({ ...creation.source && creation.settings, ...settings });
+  const tracked = COLLECTIONS.filter(({ isInManifest }) => manifestId && isInManifest);
   return {
-    settings: withCompanions(["visibility", "archived", ...Object.keys(settings)]).filter((name) =>
-      REPO_SETTINGS.includes(name)
-    ),
-    collections: COLLECTIONS.filter((name) =>
-      items[name] || (manifestId && (name === "labels" || name === "rulesets"))
-    ),
+    settings: isOfRepo
+      ? withCompanions(["visibility", "archived", ...names]).filter((name) => REPO_SETTINGS.includes(name))
+      : withCompanions(names),
+    items: { ...Object.fromEntries(tracked.map(({ key }) => [key, new Map()])), ...items },
+    // The way back is compared with every detail, since it was recorded so.
+    whole: removals && "declared",
     branch: settings.default_branch as string | undefined,
     manifest: manifestId !== undefined,
     source: !!creation.source,
-    rulesets: items.rulesets as Map<string, Ruleset> | undefined ?? new Map(),
   };
 }
 
@@ -42,34 +39,19 @@ export async function readCurrent(
   using progress = isFirstLook ? ui.progress(readings.length) : undefined;
   await pMap(readings, async (reading) => {
     signal.throwIfAborted();
-    if (reading.current.isRead) await readRestParts(policyContext, reading, isFirstLook);
+    if (reading.current.isRead) await fetchAll(policyContext, reading, isFirstLook);
     else reading.current.items = {};
     progress?.advance();
   }, { concurrency: LOOKUPS_AT_ONCE });
   return readings.map(({ current }) => current);
 }
 
-/** Only what is declared is read. */
-export async function readOrganization(policyContext: PolicyContext, { settings, items }: Desired): Promise<Current> {
-  const current = items.rulesets
-    ? await readOrganizationRulesets(policyContext, items.rulesets)
-    : { ...emptyCurrent(), isRead: true };
-  await readPathSettings(policyContext, undefined, withCompanions(Object.keys(settings)), current);
+export async function readOrganization(policyContext: PolicyContext, needs: Needs): Promise<Current> {
+  const current = { ...emptyCurrent(), isRead: true };
+  await fetchAll(policyContext, { needs, current }, false);
   return current;
 }
 
-export async function readOrganizationRulesets(
-  policyContext: PolicyContext,
-  wanted: Map<string, Fields> | "whole",
-): Promise<Current & { isForbidden: boolean }> {
-  const current = { ...emptyCurrent(), isRead: true };
-  const error = await orReadFailure(current.gaps, ["rulesets"], async () => {
-    current.items.rulesets = await completeRulesets(
-      policyContext,
-      undefined,
-      await listRulesets(policyContext),
-      wanted,
-    );
-  });
-  return { ...current, isForbidden: error?.status === 403 || error?.status === 404 };
+async function fetchAll(policyContext: PolicyContext, reading: Reading, isListingFresh: boolean): Promise<void> {
+  for (const resource of RESOURCES) await resource.fetch(policyContext, reading, isListingFresh);
 }

@@ -3,9 +3,6 @@ import { GitHubError, PermissionError } from "../../github/errors.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
-import type { Fields } from "../json.ts";
-import { grantName } from "../model.ts";
-import { checksOf, type NameOf, ROLE_IDS, type Ruleset } from "../resources/rulesets/ruleset.ts";
 import type { PolicyContext } from "./context.ts";
 
 interface DirectoryEntry {
@@ -13,6 +10,11 @@ interface DirectoryEntry {
   name: string;
   base_role?: string | null;
 }
+
+export type NameOf = (actorType: string, id: number) => string | undefined;
+
+/** GitHub does not document these. */
+export const ROLE_IDS: Readonly<Record<string, number>> = { maintain: 2, write: 4, admin: 5 };
 
 const KINDS: Record<string, string> = { Team: "team", Integration: "app", User: "user", RepositoryRole: "role" };
 const team = z.object({ id: z.number(), slug: z.string() });
@@ -40,27 +42,8 @@ export class Directory {
       error instanceof GitHubError ? [] : Promise.reject(error)
     );
     return new Map(
-      roles.flatMap(({ name, base_role }) => base_role ? [[name.toLowerCase(), grantName(base_role)]] : []),
+      roles.flatMap(({ name, base_role }) => base_role ? [[name.toLowerCase(), base_role]] : []),
     );
-  }
-
-  /** The ruleset with an id in place of each name. */
-  async resolved(ruleset: Ruleset): Promise<Ruleset> {
-    const bypass_actors = ruleset.bypass_actors && await Promise.all(
-      ruleset.bypass_actors.map(async ({ name, ...actor }) =>
-        name === undefined ? actor : { ...actor, actor_id: await this.idOf(actor.actor_type, name) }
-      ),
-    ) as Ruleset["bypass_actors"];
-    const checks = await Promise.all(
-      checksOf(ruleset).map(async ({ app, ...check }): Promise<Fields> =>
-        app === undefined ? check : { ...check, integration_id: await this.idOf("Integration", String(app)) }
-      ),
-    );
-    const rules = { ...ruleset.rules };
-    if (checks.length > 0) {
-      rules.required_status_checks = { ...rules.required_status_checks, required_status_checks: checks };
-    }
-    return { ...ruleset, bypass_actors, rules };
   }
 
   /** A name that does not exist is a fault of the policy; a failure to look is thrown as it is. */
@@ -77,25 +60,19 @@ export class Directory {
     );
   }
 
-  /** Finds the names in these rulesets where it can. An id without one is shown as it is. */
-  async learn(rulesets: Ruleset[]): Promise<void> {
-    const mentions = rulesets.flatMap((ruleset) => [
-      ...(ruleset.bypass_actors ?? []).map(({ actor_type, actor_id }) => [actor_type, actor_id] as const),
-      ...checksOf(ruleset).map(({ integration_id }) => ["Integration", integration_id as number | undefined] as const),
-    ]);
-    for (const [type, id] of mentions) {
-      const lookups = type === "User"
-        ? [
-          () =>
-            this.#ask(`${type} #${id}`, type, async () => [await this.#user("/user/{account_id}", { account_id: id })]),
-        ]
-        : [() => this.#all(type), () => type === "Integration" && this.#byName(type, "github-actions")];
-      for (const lookup of lookups) {
-        try {
-          if (id !== undefined && !this.nameOf(type, id)) await lookup();
-        } catch (error) {
-          if (!(error instanceof GitHubError)) throw error;
-        }
+  /** Finds the name of an id, for `nameOf`, if it can. */
+  async learn(type: string, id: number): Promise<void> {
+    const lookups = type === "User"
+      ? [
+        () =>
+          this.#ask(`${type} #${id}`, type, async () => [await this.#user("/user/{account_id}", { account_id: id })]),
+      ]
+      : [() => this.#all(type), () => type === "Integration" && this.#byName(type, "github-actions")];
+    for (const lookup of lookups) {
+      try {
+        if (!this.nameOf(type, id)) await lookup();
+      } catch (error) {
+        if (!(error instanceof GitHubError)) throw error;
       }
     }
   }

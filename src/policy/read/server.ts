@@ -3,9 +3,13 @@ import type { GitHub } from "../../github/client.ts";
 import { GitHubError, PermissionError } from "../../github/errors.ts";
 import { membersOfType } from "../../github/introspection.ts";
 import { REPO, type RepoAddress } from "../../github/repo.ts";
-import type { Desired } from "../model.ts";
-import type { Ruleset } from "../resources/rulesets/ruleset.ts";
-import { newerPartsOf, type Server } from "../server_limits.ts";
+
+export const NOT_ON_SERVER = "this server does not have it";
+export const ACTIONS_OFF = "Actions is switched off on this server";
+
+export function isUnknownToServer(graphqlError: string): boolean {
+  return /doesn't exist on type|No such type|doesn't accept argument|Cannot query field/i.test(graphqlError);
+}
 
 /** Whether it is a server's 404 that no missing scope explains. Given to an admin, that means "no such route". */
 export function isServerNotFound(github: GitHub, error: unknown): error is GitHubError {
@@ -24,21 +28,20 @@ export async function mayReadAdministration(github: GitHub, { owner, name }: Rep
   }
 }
 
-/** Asks a server's schema about the newer parts of rulesets: only those that are declared, and each type once. */
+/** Asks a server's schema about each type once. */
 export class ServerFeatures {
   readonly #members = new Map<string, Promise<string[] | undefined>>();
 
   constructor(readonly github: GitHub) {}
 
-  /** Undefined where the host is no Enterprise Server. A part that could not be asked about is tried. */
-  async about({ items }: Desired): Promise<Server | undefined> {
-    const version = this.github.serverVersion;
-    if (version === undefined) return undefined;
-    const lackingParts: Server["lackingParts"] = new Set();
-    for (const part of [...items.rulesets?.values() ?? []].flatMap((ruleset) => newerPartsOf(ruleset as Ruleset))) {
-      const members = await this.#members.getOrInsertComputed(part.type, (type) => membersOfType(this.github, type));
-      if (members && !members.includes(part.member)) lackingParts.add(part);
-    }
-    return { version, lackingParts };
+  /** Undefined where the host is no Enterprise Server. */
+  get version(): string | undefined {
+    return this.github.serverVersion;
+  }
+
+  /** False if it could not be asked, so that it is tried. */
+  async lacks(type: string, member: string): Promise<boolean> {
+    const members = await this.#members.getOrInsertComputed(type, () => membersOfType(this.github, type));
+    return !!members && !members.includes(member);
   }
 }

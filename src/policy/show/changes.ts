@@ -1,23 +1,15 @@
 import { diffLine } from "../../ui/diff.ts";
 import type { Line, Style } from "../../ui/line.ts";
-import { hostOf, shown } from "./values.ts";
-import type { Change, TargetPlan } from "../model.ts";
+import { type Change, isCreation, type Risk } from "../change.ts";
+import { resourceOf } from "../resources/list.ts";
+import type { TargetPlan } from "../state.ts";
+import { shown } from "./values.ts";
 
-const NOUNS: Record<Change["kind"], string> = {
-  settings: "",
-  repository: "",
-  delivery: "",
-  pull_request: "pull request from",
-  files: "file",
-  wiki: "wiki page",
-  topics: "topic",
-  labels: "label",
-  teams: "team",
-  collaborators: "collaborator",
-  webhooks: "webhook",
-  variables: "variable",
-  rulesets: "ruleset",
-  branch_protection: "protection of",
+const NOUNS: Record<string, string> = { pull_request: "pull request from", files: "file", wiki: "wiki page" };
+const RISKS: Record<Risk["kind"], string> = {
+  removes_access: "[removes access]",
+  new_admin: "[new admin]",
+  cannot_be_undone: "[cannot be undone]",
 };
 const MARKS: Record<Change["action"], [Style, string]> = {
   add: ["green", "+"],
@@ -31,12 +23,12 @@ export interface PlanSection {
   lines: Line[];
 }
 
-export function changeTitle({ kind, key }: Change): string {
-  return NOUNS[kind] ? `${NOUNS[kind]} ${shown(kind === "webhooks" ? hostOf(key) : key)}` : key;
+export function changeTitle({ kind, key }: Pick<Change, "kind" | "key">): string {
+  return resourceOf({ kind })?.title(key) ?? (NOUNS[kind] ? `${NOUNS[kind]} ${shown(key)}` : key);
 }
 
 function changeLines(change: Change): Line[] {
-  const { kind, action, details, weakens, remark, provenance } = change;
+  const { kind, action, details, weakens, risks = [], remark, provenance } = change;
   if (kind === "delivery") return [[["gray", `> ${change.key}`]]];
   if (kind === "files" || kind === "wiki") {
     const title: Line = [
@@ -53,6 +45,7 @@ function changeLines(change: Change): Line[] {
     [MARKS[action], " ", changeTitle(change), isShort ? `: ${first}` : ""],
     ...isShort ? [] : details.map((detail): Line => ["    ", detail]),
     ...weakens.map((how): Line => ["    ", ["red", "[weakens]"], ` ${how}`]),
+    ...risks.map(({ kind, detail }): Line => ["    ", ["yellow", RISKS[kind]], detail ? ` ${detail}` : ""]),
   ];
 }
 
@@ -75,15 +68,17 @@ function blocksOf({ changes, gaps, errors, notes }: TargetPlan): Line[][] {
 /** Says each thing once, with all the repos that it is true of. What most repos share comes first. */
 export function folded(targets: TargetPlan[]): PlanSection[] {
   const blocks = new Map<string, { lines: Line[]; indexes: number[] }>();
+  const creations = new Map<string, number>();
   targets.forEach((target, index) => {
+    const own = blocksOf(target).map((lines) => ({ lines, text: JSON.stringify(lines) }));
     // What is said of a new repo stays together under its creation.
     const apart = target.isOrganization
       ? "organization"
-      : target.changes[0]?.kind === "repository"
-      ? JSON.stringify(target.changes)
+      : target.changes.some(isCreation)
+      ? creations.getOrInsert(own.map(({ text }) => text).join(), creations.size)
       : "";
-    for (const lines of blocksOf(target)) {
-      const key = apart + JSON.stringify(lines);
+    for (const { lines, text } of own) {
+      const key = `${apart} ${text}`;
       if (!blocks.has(key)) blocks.set(key, { lines, indexes: [] });
       blocks.get(key)!.indexes.push(index);
     }

@@ -1,7 +1,8 @@
 import type { Line } from "../../ui/line.ts";
 import { counted, namesInBrief } from "../../ui/text.ts";
-import { type Plan, summarize } from "../plan.ts";
-import { folded, type PlanSection } from "./changes.ts";
+import { hasRisk, type Risk } from "../change.ts";
+import { type Plan, removesTooMuch, risksOf, summarize } from "../plan.ts";
+import { changeTitle, folded, type PlanSection } from "./changes.ts";
 
 export function heading({ targets }: PlanSection, inFull: boolean): string {
   const names = targets.map(({ name }) => name);
@@ -13,7 +14,11 @@ export function summarySentences(plan: Plan): string[] {
   const { repos, changed, changes, weakening, failed, writes, seconds } = summarize(plan);
   const advice = plan.policyContext.github.cutOff?.hint ?? "Fix that, or check the token's access.";
   const time = seconds < 90 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
-  const cause = failed > 0 ? "in what could be read" : `${counted(repos, "repo matches", "repos match")} the policy`;
+  const cause = failed > 0
+    ? "in what could be read"
+    : plan.isUndo
+    ? "nothing is left to take back"
+    : `${counted(repos, "repo matches", "repos match")} the policy`;
   return [
     changes > 0
       ? `Plan: ${counted(changes, "change")}, to ${changed} of ${counted(repos, "repo")}. About ${
@@ -23,10 +28,29 @@ export function summarySentences(plan: Plan): string[] {
     ...weakening > 0
       ? [`${counted(weakening, "change weakens", "changes weaken")} a repo, which needs --allow-weakening.`]
       : [],
+    ...riskSentences(plan),
     ...failed > 0
       ? [
         `${counted(failed, "repo has", "repos have")} an error, or a part that could not be read. ${advice}`,
       ]
+      : [],
+  ];
+}
+
+function riskSentences(plan: Plan): string[] {
+  const { removals, max_removals: limit, cannot_be_undone: lasting } = risksOf(plan);
+  const sumOf = (risk: Risk["kind"], lead: string): string[] => {
+    const all = plan.targets.flatMap(({ changes }) => changes).filter((change) => hasRisk(change, risk));
+    const holders = [...Map.groupBy(all, changeTitle)].sort(([, a], [, b]) => b.length - a.length)
+      .map(([title, { length }]) => `${title} (${counted(length, "repo")})`);
+    return all.length > 0 ? [`${lead}, ${counted(all.length, "time")}: ${namesInBrief(holders, false)}.`] : [];
+  };
+  return [
+    ...sumOf("removes_access", "Access is removed or lowered"),
+    ...sumOf("new_admin", "Admin is granted"),
+    ...lasting > 0 ? [`${counted(lasting, "change")} cannot be undone in full.`] : [],
+    ...removesTooMuch(plan)
+      ? [`It removes ${counted(removals, "thing")}, and the limit is ${limit}. That needs --max-removals ${removals}.`]
       : [],
   ];
 }
@@ -49,11 +73,19 @@ export function planDocument(plan: Plan): Record<string, unknown> {
     {
       name,
       type: isOrganization ? "organization" : "repo",
-      changes: changes.map(({ id: _id, invitationId: _invitation, renamedFrom: _from, remark: _, ...shown }) => shown),
+      changes: changes.map((
+        { id: _id, invitationId: _invitation, renamedFrom: _from, remark: _, live: _live, ...shown },
+      ) => shown),
       gaps,
       notes,
       errors,
     }
   ));
-  return { owner: plan.policyContext.owner.name, subjects, uncovered: plan.uncovered, summary: summarize(plan) };
+  return {
+    owner: plan.policyContext.owner.name,
+    subjects,
+    uncovered: plan.uncovered,
+    summary: summarize(plan),
+    risks: risksOf(plan),
+  };
 }

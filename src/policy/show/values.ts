@@ -8,11 +8,6 @@ export function shown(value: Json | undefined): string {
   return typeof value === "string" && !/^[\w~.][\w./:*@~-]*$/.test(value) ? JSON.stringify(value) : String(value);
 }
 
-/** A webhook's path is often its password, and a plan may be posted for all to read. A plain name stays. */
-export function hostOf(urlOrName: string): string {
-  return URL.parse(urlOrName)?.host || urlOrName;
-}
-
 export function pairs(fields: Fields): string[] {
   return Object.entries(fields).filter(([, value]) => value !== undefined).map(([key, value]) =>
     `${key}: ${shown(value)}`

@@ -1,10 +1,14 @@
+import { GitHubError } from "../../github/errors.ts";
 import { REPOS_AT_ONCE } from "../../github/sections.ts";
-import type { TargetPlan } from "../model.ts";
-import type { Planner } from "../planner.ts";
+import { isCreation } from "../change.ts";
+import type { TargetPlan } from "../state.ts";
+import type { Recorder } from "../undo/recorder.ts";
+import { Approval } from "./approval.ts";
 import { createRepo } from "./creation.ts";
+import { isArchiving, writeCount } from "./requests.ts";
+import { fail, isAsShown, newTask, prepare, type Run, type Task, type TaskResult } from "./send.ts";
 import { setUp } from "./set_up.ts";
-import { attempt, identity, newTask, type Task, type TaskResult, writeAndVerify } from "./task.ts";
-import { isArchiving, writeCount } from "./writes.ts";
+import { problemsOf, writeAndVerify } from "./task.ts";
 
 interface Started extends Task {
   /** Failures that hold up nothing else. */
@@ -16,7 +20,8 @@ const WRITES_AT_ONCE = 30;
 
 /** Applies plans a few repos at a time. Each is read again before its writes, and again after them. */
 export async function applyPlan(
-  planner: Planner,
+  run: Run,
+  recorder: Recorder,
   plans: TargetPlan[],
   failuresLeft: () => number,
   onResult: (plan: TargetPlan, result: TaskResult) => void,
@@ -27,32 +32,56 @@ export async function applyPlan(
     const [first, size] = [next, Math.min(REPOS_AT_ONCE, failuresLeft())];
     for (let writes = 0; next < plans.length && tasks.length < size && writes < WRITES_AT_ONCE; next++) {
       writes += writeCount(plans[next]!);
-      tasks.push(await start(planner, plans[next]!));
+      tasks.push(await start(run, recorder, plans[next]!));
     }
     const open = () => tasks.filter(({ result }) => result.errors.length === 0);
-    await writeAndVerify(planner, open(), (change) => !isArchiving(change));
+    await writeAndVerify(run, open(), (change) => !isArchiving(change));
     // An archived repo takes no more writes, so that waits until all else is known to have taken.
-    await writeAndVerify(planner, open().filter(({ target }) => target.desired.settings.archived), isArchiving);
+    await writeAndVerify(run, open().filter(({ target }) => target.desired.settings.archived), isArchiving);
     for (const [index, { result, lesser }] of tasks.entries()) {
       onResult(plans[first + index]!, { ...result, errors: [...new Set([...lesser, ...result.errors])] });
     }
   }
 }
 
-/** Makes the repo, if it is new. */
-async function start(planner: Planner, plan: TargetPlan): Promise<Started> {
+/** Makes the repo if it is new, or fills it from its source if it is empty. */
+async function start(run: Run, recorder: Recorder, plan: TargetPlan): Promise<Started> {
   const { name, desired, changes } = plan;
-  const task: Started = { ...newTask(plan, new Set(changes.map(identity))), lesser: [] };
-  const creation = changes.find(({ kind }) => kind === "repository");
+  const task: Started = { ...newTask(plan, new Approval(plan), recorder), lesser: [] };
+  const creation = changes.find(isCreation);
   if (!creation) return task;
-  await attempt(planner, task, [creation], async () => {
-    const { repo, left } = await createRepo(planner.policyContext, plan);
+  try {
+    if (plan.repo && !await isStillToBeFilled(run, task)) return task;
+    if (!plan.repo) {
+      recorder.aboutToWrite({ ...plan, changes: [creation] });
+      task.recorder = undefined;
+    }
+    const { repo, left } = await createRepo(run.planner.policyContext, plan);
     task.target = { name, repo, desired: { ...desired, creation: { upstream: desired.creation.upstream } } };
-    task.approved = undefined;
     task.result.applied.push(creation);
-    const { applied, errors } = await setUp(planner, task.target, left);
+    const { applied, errors } = await setUp(run, task.target, left);
     task.result.applied.push(...applied);
     task.lesser = errors;
-  });
+  } catch (error) {
+    if (task.result.applied.length === 0 && error instanceof GitHubError && !error.isUncertain) {
+      recorder.notWritten(plan, [creation]);
+    }
+    fail(run, task, [creation], error);
+  }
   return task;
+}
+
+/** An empty repo may have settings and rules, so it is checked and recorded before the push like any other. */
+async function isStillToBeFilled(run: Run, task: Task): Promise<boolean> {
+  const [now] = await run.planner.plan([task.target]) as [TargetPlan];
+  if (!now.changes.some(isCreation)) {
+    const problems = problemsOf(now);
+    task.result.isRefused = problems.length === 0;
+    task.result.errors.push(problems[0] ?? "it has moved since the plan was made (it is no longer empty). Plan again.");
+    return false;
+  }
+  if (!isAsShown(task, now.changes)) return false;
+  const first = now.changes.filter((change) => isCreation(change) || change.kind === "settings");
+  await prepare(run, task, { ...now, changes: first });
+  return task.result.errors.length === 0;
 }

@@ -12,6 +12,7 @@ import { type Quota, readTokenInfo, type TokenInfo } from "../../github/account.
 import { GitHub } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
 import { currentHost } from "../../github/host.ts";
+import type { PartNeed } from "../../github/needs.ts";
 import { adviceOn, isKnown, need, usesScopes } from "../../github/permissions.ts";
 import { probePermissions } from "../../github/probes.ts";
 import type { Owner, Repo } from "../../github/repo.ts";
@@ -45,7 +46,7 @@ function failed(error: unknown): Verdict {
   return { status: "failed", detail: message, remedy: hint };
 }
 
-export async function doctor(flags: FleetFlags, context: Context): Promise<ExitCode> {
+export async function doctor(flags: FleetFlags, context: Context, policyParts: PartNeed[]): Promise<ExitCode> {
   const { ui, signal } = context;
   const dotfile = checkDotfile(context);
   const named = ownerFromFlags(flags) ?? dotfile.owner;
@@ -53,7 +54,7 @@ export async function doctor(flags: FleetFlags, context: Context): Promise<ExitC
   const verdicts: Verdicts = {
     git: await checkGit(context).catch(failed),
     dotfile: dotfile.verdict,
-    ...await checkGitHub(owner, dotfile.settings ?? defaultSettings(), context),
+    ...await checkGitHub(owner, dotfile.settings ?? defaultSettings(), context, policyParts),
     ...verdict && { owner: verdict },
   };
   signal.throwIfAborted();
@@ -102,7 +103,12 @@ function checkOwnerVariable({ env }: Context): { verdict?: Verdict; owner?: Owne
 }
 
 /** A failure is reported for the step that caused it, and the later steps are skipped. */
-async function checkGitHub(owner: Owner | undefined, settings: Settings, context: Context): Promise<Verdicts> {
+async function checkGitHub(
+  owner: Owner | undefined,
+  settings: Settings,
+  context: Context,
+  policyParts: PartNeed[],
+): Promise<Verdicts> {
   let apiUrl: string;
   try {
     apiUrl = currentHost(context.env).apiUrl;
@@ -119,7 +125,8 @@ async function checkGitHub(owner: Owner | undefined, settings: Settings, context
       host: checkServer(github) ?? host,
       token: checkToken(github),
       "rate limit": checkQuotas(tokenInfo),
-      ...!isExhausted && await checkOwner(github, owner, settings).catch((error) => ({ owner: failed(error) })),
+      ...!isExhausted &&
+        await checkOwner(github, owner, settings, policyParts).catch((error) => ({ owner: failed(error) })),
     };
   } catch (error) {
     if (error instanceof GitHubError && (error.status === 401 || error.status === 403)) {
@@ -164,11 +171,16 @@ function checkQuotas({ quotas }: TokenInfo): Verdict {
   return { status, detail, remedy: `It is renewed in ${counted(minutes, "minute")}.` };
 }
 
-async function checkOwner(github: GitHub, owner: Owner | undefined, settings: Settings): Promise<Verdicts> {
+async function checkOwner(
+  github: GitHub,
+  owner: Owner | undefined,
+  settings: Settings,
+  policyParts: PartNeed[],
+): Promise<Verdicts> {
   if (!owner) {
     return {
       owner: { status: "skipped", detail: "none is named", remedy: "Pass --org or --user to check one." },
-      commands: await checkCommands(github),
+      commands: await checkCommands(github, policyParts),
     };
   }
   const { repos, gaps, unreadable } = await listRepos(github, owner);
@@ -185,11 +197,11 @@ async function checkOwner(github: GitHub, owner: Owner | undefined, settings: Se
   return {
     owner: faults.length > 0 ? warning(detail, faults.join(" ")) : ok(detail),
     "git access": verdict,
-    commands: await checkCommands(github, owner, repo),
+    commands: await checkCommands(github, policyParts, owner, repo),
   };
 }
 
-async function checkCommands(github: GitHub, owner?: Owner, repo?: Repo): Promise<Verdict> {
+async function checkCommands(github: GitHub, policyParts: PartNeed[], owner?: Owner, repo?: Repo): Promise<Verdict> {
   const { holder } = github;
   let [least, most] = [holder, holder];
   if (holder.kind !== "none" && !isKnown(holder)) {
@@ -199,7 +211,7 @@ async function checkCommands(github: GitHub, owner?: Owner, repo?: Repo): Promis
     const bounds = await probePermissions(github, owner, repo);
     [least, most] = [{ ...holder, permissions: bounds.least }, { ...holder, permissions: bounds.most }];
   }
-  const { remedy, ...commands } = abilitiesOf(least, most, owner?.kind);
+  const { remedy, ...commands } = abilitiesOf(policyParts, least, most, owner?.kind);
   if (commands.cannot.length > 0) {
     const detail = holder.kind === "none"
       ? "most need a token"

@@ -4,7 +4,8 @@ import type { Part } from "../../../config/part.ts";
 import { oldSyntax } from "../../../files/formats/xfg/keys.ts";
 import { layered } from "../../../files/formats/xfg/merge.ts";
 import type { ConfigError, Warn } from "../../../ui/errors.ts";
-import { type Fields, isFields, type Json, snakeCased } from "../../json.ts";
+import { isFields, type Json, snakeCased } from "../../json.ts";
+import type { DeclaredRuleset } from "../../resources/rulesets/adoption.ts";
 import { type RulesetEntry, rulesetEntry } from "../../resources/rulesets/schema.ts";
 import { finishedRuleset, warnUnsupported } from "../shared.ts";
 
@@ -19,7 +20,7 @@ function camelCase(text: string): string {
 }
 
 /** `parts` are the levels that speak of one ruleset, lowest first. */
-export function readRuleset(parts: Part[], warn: Warn): Fields {
+export function readRuleset(parts: Part[], warn: Warn): DeclaredRuleset {
   const { entry, issue } = checked(mergedOf(parts, warn));
   if (!entry) throw located(issue!, parts);
   for (const part of parts) warnUnsupported(part, ["name", "template", "source"], warn);

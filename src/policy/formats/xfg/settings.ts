@@ -5,10 +5,11 @@ import { entriesOf, isOptOut, warnOfOtherKeys } from "../../../files/formats/xfg
 import { layeredList } from "../../../files/formats/xfg/merge.ts";
 import { ownerName } from "../../../fleet/dotfile.ts";
 import type { Warn } from "../../../ui/errors.ts";
-import type { Fields } from "../../json.ts";
 import { emptyLayer, type Layer } from "../../model.ts";
+import type { Collaborator } from "../../resources/collaborators.ts";
+import { type Label, label as labelSchema } from "../../resources/labels.ts";
 import { contradiction } from "../../resources/settings/table.ts";
-import * as schema from "../native_schema.ts";
+import { type Variable, variableName, variableValue } from "../../resources/variables.ts";
 import { readRenamed, warnUnsupported } from "../shared.ts";
 import { readRuleset, snakeCase } from "./rulesets.ts";
 
@@ -96,12 +97,12 @@ function readActions(blocks: Part[], layer: Layer, warn: Warn): void {
 }
 
 /** Each name gets what its own levels say. */
-function readNamed(
+function readNamed<Spec>(
   blocks: Part[],
-  read: (name: string, parts: Part[]) => [string, Fields],
-): Map<string, Fields> | undefined {
+  read: (name: string, parts: Part[]) => [string, Spec],
+): Map<string, Spec> | undefined {
   if (blocks.length === 0) return undefined;
-  const items = new Map<string, Fields>();
+  const items = new Map<string, Spec>();
   const entries = blocks.flatMap(entriesOf).filter(({ key }) => key !== "inherit");
   for (const [name, all] of Map.groupBy(entries, ({ key }) => key)) {
     const parts = inForce(all);
@@ -113,29 +114,29 @@ function readNamed(
   return items;
 }
 
-function readLabel(written: string, parts: Part[], warn: Warn): [string, Fields] {
-  const { name, color, description } = schema.label.shape;
-  const label: Fields = { name: parts[0]!.parse(name, written) };
+function readLabel(written: string, parts: Part[], warn: Warn): [string, Label] {
+  const { name, color, description } = labelSchema.shape;
+  const label: Label = { name: parts[0]!.parse(name, written) };
   for (const part of parts) {
     warnOfOtherKeys(part, ["color", "description", "new_name", "inherit"], warn);
     if (part.at("color").exists) label.color = part.at("color").parse(color);
     if (part.at("description").exists) label.description = part.at("description").parse(description);
     if (part.at("new_name").exists) Object.assign(label, { name: part.at("new_name").parse(name), aliases: [written] });
   }
-  return [String(label.name).toLowerCase(), label];
+  return [label.name.toLowerCase(), label];
 }
 
-function readVariables(blocks: Part[]): Map<string, Fields> {
-  const variables = new Map<string, Fields>();
+function readVariables(blocks: Part[]): Map<string, Variable> {
+  const variables = new Map<string, Variable>();
   for (const part of blocks.flatMap(entriesOf).filter(({ key }) => key !== "inherit" && key !== "deleteOrphaned")) {
-    const name = part.parse(schema.variableName, part.key);
+    const name = part.parse(variableName, part.key);
     if (isOptOut(part)) variables.delete(name);
-    else variables.set(name, { value: part.parse(schema.variableValue) });
+    else variables.set(name, { value: part.parse(variableValue) });
   }
   return variables;
 }
 
-function readCollaborators(blocks: Part[], warn: Warn): Map<string, Fields> {
+function readCollaborators(blocks: Part[], warn: Warn): Map<string, Collaborator> {
   let logins: string[] = [];
   for (const block of blocks) {
     const users = warnOfOtherKeys(block, ["users", "deleteOrphaned", "inherit"], warn).at("users");

@@ -1,6 +1,30 @@
 import type { HIDDEN } from "../../../github/batch.ts";
 import type { Fields } from "../../json.ts";
 
+type Flag =
+  | "dismiss_stale_reviews"
+  | "require_code_owner_reviews"
+  | "require_last_push_approval"
+  | "require_conversation_resolution"
+  | "require_signed_commits"
+  | "require_linear_history"
+  | "enforce_admins"
+  | "restrict_pushes"
+  | "block_creations"
+  | "lock_branch"
+  | "allow_force_pushes"
+  | "allow_deletions";
+
+/** What is not declared stays as GitHub has it. */
+export type Protection = Partial<Record<Flag, boolean>> & {
+  required_reviews?: number | false;
+  require_status_checks?: false | { strict: boolean; contexts: string[] };
+  /** The node id of the app that each check must come from. Only `undo` declares it. */
+  check_apps?: Record<string, string>;
+  /** A count of 0 reviews also stands for a rule that asks for no pull request. */
+  zero_may_be_off?: boolean;
+};
+
 /** The flags of a classic protection rule: each one's field in GraphQL, and the value that is the safer. */
 export const PROTECTION_FLAGS: Readonly<Record<string, [field: string, safe: boolean]>> = {
   dismiss_stale_reviews: ["dismissesStaleReviews", true],
@@ -24,7 +48,7 @@ export const FOR_ADMINS = "GitHub shows classic rules to admins only";
 const HIDDEN_APP = "hidden";
 
 /** What a new rule has, where it does not say otherwise. */
-export const NEW_RULE: Fields = {
+export const NEW_RULE: Protection = {
   required_reviews: false,
   require_status_checks: false,
   ...Object.fromEntries(Object.keys(PROTECTION_FLAGS).map((name) => [name, false])),
@@ -40,13 +64,12 @@ export interface ProtectionNode extends Fields {
   requiredStatusChecks: Array<{ context: string; app: { id: string } | typeof HIDDEN | null }> | null;
 }
 
-/** `check_apps` is never declared. It remembers which app each check must come from, so that an edit keeps that. */
-export function protectionFromNode(node: ProtectionNode): Fields {
+export function protectionFromNode(node: ProtectionNode): Protection {
   const checks = node.requiredStatusChecks ?? [];
   return {
-    required_reviews: node.requiresApprovingReviews ? node.requiredApprovingReviewCount ?? 0 : false,
+    required_reviews: node.requiresApprovingReviews ? Number(node.requiredApprovingReviewCount ?? 0) : false,
     require_status_checks: !!node.requiresStatusChecks &&
-      { strict: node.requiresStrictStatusChecks, contexts: checks.map(({ context }) => context) },
+      { strict: !!node.requiresStrictStatusChecks, contexts: checks.map(({ context }) => context) },
     check_apps: Object.fromEntries(checks.map(({ context, app }) => [context, appIdOf(app)])),
     ...Object.fromEntries(Object.entries(PROTECTION_FLAGS).map(([name, [field]]) => [name, node[field]])),
   };

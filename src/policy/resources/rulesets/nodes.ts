@@ -1,9 +1,9 @@
 // Rulesets as GraphQL gives them. It shows only the parameters that are asked for, so REST has the last word.
 import { type Connection, nodesOf, PAGE_INFO } from "../../../github/batch.ts";
-import { type Fields, normalized, snakeCased } from "../../json.ts";
-import { KNOWN_RULES } from "./schema.ts";
-import { type Actor, actor, type Ruleset, withConditionDefaults } from "./ruleset.ts";
 import type { List } from "../../../github/sections.ts";
+import { type Fields, normalized, snakeCased } from "../../json.ts";
+import { KNOWN_RULES } from "./parameters.ts";
+import { type Actor, actor, type Ruleset, withConditionDefaults } from "./ruleset.ts";
 
 const PATTERNS = ["CommitMessage", "CommitAuthorEmail", "CommitterEmail", "BranchName", "TagName"];
 const PARAMETERS = {
@@ -44,7 +44,7 @@ export interface RulesetNode {
   rules: Connection<{ type: string; parameters: Fields | null }> | null;
 }
 
-export function rulesetList(declared: Ruleset[]): List {
+export function rulesetNodes(declared: Array<Pick<Ruleset, "rules">>): List {
   const mentioned = new Set(declared.flatMap(({ rules }) => Object.keys(rules.pull_request ?? {})));
   const recent = Object.entries(RECENT_REVIEW_PARAMETERS).filter(([name]) => mentioned.has(name)).map(([, field]) =>
     field
@@ -61,7 +61,7 @@ export function rulesetList(declared: Ruleset[]): List {
 }
 
 /** Undefined when the node does not tell all that is needed to compare it with `declared`. */
-export function rulesetFromNode(node: RulesetNode, declared: Ruleset): Ruleset | undefined {
+export function rulesetFromNode(node: RulesetNode, declared: Pick<Ruleset, "rules">): Ruleset | undefined {
   if ([node.rules, node.bypassActors].some((list) => !list || list.pageInfo.hasNextPage)) return undefined;
   // An actor that the token may not see is a null.
   if (node.bypassActors!.nodes?.includes(null) ?? true) return undefined;

@@ -1,12 +1,9 @@
 import * as z from "zod";
-import { ADMINISTER } from "../../../github/needs.ts";
-import { adviceOn } from "../../../github/permissions.ts";
 import { ORGANIZATION, REPO } from "../../../github/repo.ts";
-import { byLiveName } from "./adoption.ts";
-import { anyFields, type Fields } from "../../json.ts";
-import type { Item } from "../../model.ts";
-import { type Ruleset, rulesetFromRest } from "./ruleset.ts";
+import { anyFields } from "../../json.ts";
 import type { PolicyContext } from "../../read/context.ts";
+import type { Items } from "../collection/collection.ts";
+import { type Ruleset, rulesetFromRest } from "./ruleset.ts";
 
 const summary = z.object({
   id: z.number(),
@@ -31,7 +28,7 @@ function rulesetsPath({ owner }: PolicyContext, repo?: string): [string, Record<
 }
 
 /** Each has only its id and enforcement. */
-export async function listRulesets(policyContext: PolicyContext, repo?: string): Promise<Map<string, Item>> {
+export async function listRulesets(policyContext: PolicyContext, repo?: string): Promise<Items<Partial<Ruleset>>> {
   const [path, parameters] = rulesetsPath(policyContext, repo);
   const level = repo === undefined ? "Organization" : "Repository";
   const found = await policyContext.rest.list(
@@ -55,21 +52,4 @@ export async function readRuleset(
   return rulesetFromRest(
     await policyContext.rest.get(`${path}/{ruleset_id}`, { ...parameters, ruleset_id: id }, whole),
   );
-}
-
-/** Reads in full those that are wanted and not yet known. */
-export async function completeRulesets(
-  policyContext: PolicyContext,
-  repo: string | undefined,
-  items: Map<string, Item>,
-  declared: Map<string, Fields> | "whole",
-): Promise<Map<string, Item>> {
-  const wanted = declared === "whole" ? items : byLiveName(declared, items.keys());
-  for (const [name, item] of items) {
-    if (!item.value.rules && wanted.has(name)) {
-      item.value = await readRuleset(policyContext, repo, item.id);
-      if (!item.value.bypass_actors) item.advice = adviceOn(ADMINISTER, policyContext.github.holder);
-    }
-  }
-  return items;
 }

@@ -8,7 +8,7 @@ export interface Actor extends Fields {
   bypass_mode: string;
 }
 
-export interface Ruleset extends Fields {
+export type Ruleset = {
   target: string;
   enforcement: string;
   conditions: Fields;
@@ -16,7 +16,7 @@ export interface Ruleset extends Fields {
   bypass_actors?: Actor[];
   /** Parameters by rule type. */
   rules: Record<string, Fields>;
-}
+};
 
 export interface RestRuleset {
   id: number;
@@ -28,9 +28,6 @@ export interface RestRuleset {
   bypass_actors?: Array<{ actor_type: string; actor_id?: number | null; bypass_mode?: string }>;
   rules?: Array<{ type: string; parameters?: Fields }>;
 }
-
-/** GitHub does not document these. */
-export const ROLE_IDS: Readonly<Record<string, number>> = { maintain: 2, write: 4, admin: 5 };
 
 /** These have no id, although GitHub may read one back. */
 export const ACTORS_WITHOUT_ID = ["OrganizationAdmin", "DeployKey", "EnterpriseOwner"];
@@ -121,31 +118,6 @@ export function rulesetToRest(name: string, { rules, conditions, ...rest }: Rule
   };
 }
 
-export type NameOf = (actorType: string, id: number) => string | undefined;
-
-export function checksOf({ rules }: Ruleset): Fields[] {
+export function checksOf({ rules }: Pick<Ruleset, "rules">): Fields[] {
   return rules.required_status_checks?.required_status_checks as Fields[] | undefined ?? [];
-}
-
-const ACTOR_KEYS: Record<string, string> = { RepositoryRole: "role", Team: "team", Integration: "app", User: "user" };
-const FLAG_ACTORS: Record<string, string> = { OrganizationAdmin: "org-admin", DeployKey: "deploy-key" };
-
-/** The ruleset as a person would write it: with names in place of ids. */
-export function withNames(ruleset: Ruleset, nameOf: NameOf): Ruleset {
-  const named = (type: string, id: number): string => nameOf(type, id) ?? `id:${id}`;
-  const bypass_actors = ruleset.bypass_actors?.map(({ actor_type, actor_id, bypass_mode }) => {
-    if (FLAG_ACTORS[actor_type]) return { [FLAG_ACTORS[actor_type]]: true, bypass_mode };
-    return ACTOR_KEYS[actor_type]
-      ? { [ACTOR_KEYS[actor_type]]: named(actor_type, actor_id!), bypass_mode }
-      : { actor_type, actor_id, bypass_mode };
-  }) as Actor[] | undefined;
-  const checks = checksOf(ruleset).map(({ context, integration_id: id }) => ({
-    context,
-    ...id && { app: named("Integration", id as number) },
-  }));
-  const rules = { ...ruleset.rules };
-  if (checks.length > 0) {
-    rules.required_status_checks = { ...rules.required_status_checks, required_status_checks: checks };
-  }
-  return { ...ruleset, bypass_actors, rules };
 }

@@ -1,7 +1,7 @@
 // What a plan needs to know of a repo's branches and files. On a private repo it takes the Contents permission.
 import type { Sections } from "../../../github/sections.ts";
-import { readFailure } from "../../model.ts";
-import type { Reading } from "../../read/context.ts";
+import { readFailure } from "../../change.ts";
+import type { RepoReading } from "../../read/context.ts";
 
 interface Branches {
   isEmpty: boolean;
@@ -9,7 +9,7 @@ interface Branches {
   wanted?: { name: string } | null;
 }
 
-export function addBranches(sections: Sections, { repo, needs, current }: Reading): void {
+export function addBranches(sections: Sections, { repo, needs, current }: RepoReading): void {
   const wantsDefault = needs.settings.includes("default_branch");
   if (!wantsDefault && !needs.source) return;
   sections.add({
@@ -31,18 +31,6 @@ export function addBranches(sections: Sections, { repo, needs, current }: Readin
       if (refused.length > 0 && (needs.branch ?? repo.defaultBranch) === repo.defaultBranch) {
         current.settings.default_branch = repo.defaultBranch;
       } else current.gaps.push(readFailure("default_branch", error));
-    },
-  });
-}
-
-export function addManifest(sections: Sections, { repo, needs, current }: Reading): void {
-  if (!needs.manifest) return;
-  sections.add({
-    repo,
-    fields: () => 'manifest: object(expression: "HEAD:.xfg.json") { ... on Blob { text } }',
-    take(data: { manifest: { text?: string } | null } | undefined, error = "") {
-      if (data) current.manifest = data.manifest?.text;
-      else if (current.isRead) current.gaps.push(readFailure(".xfg.json", error));
     },
   });
 }

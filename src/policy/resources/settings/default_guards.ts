@@ -2,9 +2,9 @@
 import { compileGlob } from "../../../config/pattern.ts";
 import { type Connection, nodesOf } from "../../../github/batch.ts";
 import type { Sections } from "../../../github/sections.ts";
-import { readFailure } from "../../model.ts";
+import { readFailure } from "../../change.ts";
+import type { RepoReading } from "../../read/context.ts";
 import { covers, type RefPatterns } from "../../ref_patterns.ts";
-import type { Reading } from "../../read/context.ts";
 
 interface Guards {
   name: string;
@@ -12,7 +12,7 @@ interface Guards {
   rules: Connection<{ repositoryRuleset: { conditions: { refName: RefPatterns | null } } | null }> | null;
 }
 
-export function addDefaultGuards(sections: Sections, { repo, needs: { branch }, current }: Reading): void {
+export function addDefaultGuards(sections: Sections, { repo, needs: { branch }, current }: RepoReading): void {
   if (!branch || branch === repo.defaultBranch) return;
   sections.add({
     repo,

@@ -1,10 +1,13 @@
-import { type Fields, same } from "../../json.ts";
-import type { Change, Current, Desired, Difference } from "../../model.ts";
-import { applies, contradiction, withCompanions } from "./table.ts";
-import { settingWeakening } from "../../diff/weakening.ts";
+import type { Change, Difference } from "../../change.ts";
+import { type Fields, type Json, missingFrom, same } from "../../json.ts";
 import { shown } from "../../show/values.ts";
+import type { Current } from "../../state.ts";
+import type { Comparison } from "../resource.ts";
+import { applies, contradiction, SETTINGS, withCompanions } from "./table.ts";
 
-export function diffSettings({ settings, creation }: Desired, current: Current, found: Difference): void {
+export function diffSettings({ desired: { settings, creation }, current, found }: Comparison): void {
+  // A setting that was read only for another's sake is nobody's concern.
+  found.gaps = found.gaps.filter(({ what }) => !Object.hasOwn(SETTINGS, what) || what in settings);
   const after: Fields = { ...current.settings, ...settings };
   const changes = Object.entries(settings).flatMap(([name, wanted]): Change[] => {
     const before = current.settings[name];
@@ -72,4 +75,19 @@ function branchChange(
     details,
     weakens: leavesProtection ? [`what protects ${before} may not follow`] : [],
   }];
+}
+
+export function settingWeakening(name: string, before: Json | undefined, after: Json): string[] {
+  const { safestFirst, type } = SETTINGS[name]!;
+  if (before === undefined) return [];
+  if (type === "list") {
+    const isBlock = (pattern: Json): boolean => String(pattern).startsWith("!");
+    const allowsMore = !missingFrom(before, after).every(isBlock) || missingFrom(after, before).some(isBlock);
+    return allowsMore ? ["more actions may run"] : [];
+  }
+  if (name === "visibility" && safestFirst!.indexOf(after) < safestFirst!.indexOf(before)) {
+    return [`${before} to ${after}, which can erase stars, cut off forks and end security features`];
+  }
+  if (!safestFirst || safestFirst.indexOf(after) <= safestFirst.indexOf(before)) return [];
+  return [name === "visibility" ? `${before} to ${after}` : `${name} is loosened`];
 }

@@ -1,12 +1,13 @@
 // The settings that have a REST route of their own.
 import { GitHubError, PermissionError } from "../../../github/errors.ts";
 import { ORGANIZATION, REPO, type RepoAddress } from "../../../github/repo.ts";
+import { unavailable } from "../../change.ts";
 import { anyFields, type Fields } from "../../json.ts";
-import { type Current, unavailable } from "../../model.ts";
-import { ACTIONS_OFF, lacksSetting, NOT_ON_SERVER } from "../../server_limits.ts";
-import { applies, SETTINGS } from "./table.ts";
 import { orReadFailure, type PolicyContext } from "../../read/context.ts";
-import { isServerNotFound } from "../../read/server.ts";
+import { ACTIONS_OFF, isServerNotFound, NOT_ON_SERVER } from "../../read/server.ts";
+import type { Current } from "../../state.ts";
+import { lacksSetting } from "./server_limits.ts";
+import { applies, SETTINGS } from "./table.ts";
 
 /** Of a repo, or without one of the organization. In the table's order: whether one applies depends on those before. */
 export async function readPathSettings(

@@ -1,36 +1,40 @@
+import { defaultBranchOnceRenamed } from "../../../github/delays.ts";
 import { ORGANIZATION, REPO } from "../../../github/repo.ts";
+import type { Change } from "../../change.ts";
 import type { Fields } from "../../json.ts";
-import type { Change, TargetPlan } from "../../model.ts";
+import type { ApiRequest, RequestContext } from "../resource.ts";
 import { applies, MESSAGE_PAIRS, SETTINGS, settingsAt } from "./table.ts";
-import type { Write } from "../../write/write.ts";
 
 /** Only what changed is sent: GitHub refuses even an unchanged value where the organization enforces one. */
-export function settingWrites(
+export function settingRequests(
   changes: Change[],
-  { current: { settings: before, nodeId }, isOrganization }: TargetPlan,
-): Write[] {
-  const after: Fields = { ...before, ...Object.fromEntries(changes.map(({ key, after }) => [key, after])) };
+  { current: { settings: before, nodeId }, isOrganization, sent = [] }: RequestContext,
+): ApiRequest[] {
+  const made = [...sent.filter(({ kind }) => kind === "settings"), ...changes];
+  const after: Fields = { ...before, ...Object.fromEntries(made.map(({ key, after }) => [key, after])) };
   const left = new Set(changes);
   const take = (
     wanted: (name: string) => unknown,
-    write: (names: string[], covered: Change[]) => Omit<Write, "changes">,
-  ): Write[] => {
+    write: (names: string[], covered: Change[]) => Omit<ApiRequest, "changes">,
+  ): ApiRequest[] => {
     const covered = [...left].filter(({ key }) => wanted(key));
     covered.forEach((change) => left.delete(change));
-    return covered.length > 0 ? [{ changes: covered, ...write(covered.map(({ key }) => key), covered) }] : [];
+    if (covered.length === 0) return [];
+    const names = covered.map(({ key }) => key);
+    const isOptionalOnServer = names.every((name) => SETTINGS[name]!.path);
+    return [{ changes: covered, units: unitsOf(covered), isOptionalOnServer, ...write(names, covered) }];
   };
   const values = (names: string[]): Fields =>
     Object.fromEntries(names.map((name) => [SETTINGS[name]!.key ?? name, after[name]]));
   const patch = (names: string[]) => ({ route: `PATCH ${REPO}`, body: values(names) });
-  const one = (name: string, write: Parameters<typeof take>[1] = patch): Write[] =>
+  const one = (name: string, write: Parameters<typeof take>[1] = patch): ApiRequest[] =>
     take((other) => other === name, write);
 
   const switches = Object.keys(SETTINGS).filter((name) => SETTINGS[name]!.path && !SETTINGS[name]!.key);
   const paths = [...new Set(Object.values(SETTINGS).flatMap(({ path, key }) => path && key ? [path] : []))];
   // Each that GitHub may refuse by itself goes by itself, and what another needs comes before it.
-  const archiving = one("archived");
   return [
-    ...after.archived ? [] : archiving,
+    ...one("archived", (names) => ({ ...patch(names), turn: after.archived ? "last" : "first" })),
     ...one("visibility"),
     ...one(
       "default_branch",
@@ -39,6 +43,7 @@ export function settingWrites(
           route: `POST ${REPO}/branches/{branch}/rename`,
           at: { branch: change!.renamedFrom },
           body: { new_name: change!.after },
+          settle: (github, repo) => defaultBranchOnceRenamed(github, repo, String(change!.after)),
         },
     ),
     ...one(
@@ -72,6 +77,14 @@ export function settingWrites(
       () => true,
       (names) => patch(names.flatMap((name) => MESSAGE_PAIRS.find(({ keys }) => keys.includes(name))?.keys ?? name)),
     ),
-    ...after.archived ? archiving : [],
   ];
+}
+
+/** What is switched on comes first and what is switched off last, so that each step is valid by itself. */
+function unitsOf(changes: Change[]): Change[][] {
+  const order = Object.keys(SETTINGS);
+  const rank = ({ key, after }: Change): number =>
+    after === false ? 3 * order.length - order.indexOf(key) : (after === true ? 0 : order.length) + order.indexOf(key);
+  const unitOf = ({ key }: Change) => MESSAGE_PAIRS.find(({ keys }) => keys.includes(key)) ?? key;
+  return [...Map.groupBy(changes.toSorted((a, b) => rank(a) - rank(b)), unitOf).values()];
 }

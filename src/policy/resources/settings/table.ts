@@ -139,6 +139,12 @@ const PREREQUISITES = {
   automated_security_fixes: "vulnerability_alerts",
 };
 
+/** The name under which `import --only` takes it. */
+export function partOf(setting: string): string {
+  const { security, path } = SETTINGS[setting]!;
+  return setting.startsWith("actions.") ? "actions" : security || path ? "security" : "settings";
+}
+
 export function settingsAt(path: string): string[] {
   return Object.keys(SETTINGS).filter((name) => SETTINGS[name]!.path === path);
 }

@@ -1,30 +1,11 @@
-// Which changes leave a repo less protected. Where it cannot be told, a change counts as one.
-import { compileGlob } from "../../config/pattern.ts";
-import { changedKeys, type Fields, isFields, type Json, missingFrom, same } from "../json.ts";
-import type { Item } from "../model.ts";
-import { checksOfHiddenApps, NEW_RULE, PROTECTION_FLAGS } from "../resources/branch_protection/rule.ts";
-import type { Ruleset } from "../resources/rulesets/ruleset.ts";
-import { SETTINGS } from "../resources/settings/table.ts";
+// Which changes to a ruleset leave a repo less protected. Where it cannot be told, a change counts as one.
+import { changedKeys, type Fields, isFields, type Json, missingFrom, same } from "../../json.ts";
+import type { Ruleset } from "./ruleset.ts";
 
 const MODES_SAFEST_FIRST = ["pull_request", "always", "exempt"];
 const OFF_IS_SAFE = ["do_not_enforce_on_create", "update_allows_fetch_and_merge"];
 const ON_IS_SAFE = /^(require|dismiss|strict|review)/;
 const HARMLESS = ["allowed_merge_methods", "name"];
-
-export function settingWeakening(name: string, before: Json | undefined, after: Json): string[] {
-  const { safestFirst, type } = SETTINGS[name]!;
-  if (before === undefined) return [];
-  if (type === "list") {
-    const isBlock = (pattern: Json): boolean => String(pattern).startsWith("!");
-    const allowsMore = !missingFrom(before, after).every(isBlock) || missingFrom(after, before).some(isBlock);
-    return allowsMore ? ["more actions may run"] : [];
-  }
-  if (name === "visibility" && safestFirst!.indexOf(after) < safestFirst!.indexOf(before)) {
-    return [`${before} to ${after}, which can erase stars, cut off forks and end security features`];
-  }
-  if (!safestFirst || safestFirst.indexOf(after) <= safestFirst.indexOf(before)) return [];
-  return [name === "visibility" ? `${before} to ${after}` : `${name} is loosened`];
-}
 
 export function rulesetWeakening(before: Ruleset, after: Ruleset): string[] {
   const rank = (mode: string): number => MODES_SAFEST_FIRST.indexOf(mode);
@@ -78,33 +59,4 @@ function isLooser(name: string, before: Json | undefined, after: Json | undefine
   return missingFrom(after, before).some((item) =>
     !after.some((other) => isFields(other) && same(item, { context: other.context }))
   );
-}
-
-/** One classic rule applies to a branch: that with its very name, or else the oldest that matches it. */
-export function shadowing(pattern: string, rule: Fields, live: Map<string, Item>): string[] {
-  const [covering, item] = /[*?[]/.test(pattern) ? [] : [...live].find(([other]) => compileGlob(other)(pattern)) ?? [];
-  return item
-    ? protectionWeakening(item.value, { ...NEW_RULE, ...rule }).map((how) => `it takes over from ${covering}: ${how}`)
-    : [];
-}
-
-/** A rule's checks are written as a whole, each with its app. */
-export function hiddenAppWeakening(live: Fields, { require_status_checks: checks }: Fields): string[] {
-  return checksOfHiddenApps(live, isFields(checks) ? checks.contexts as string[] ?? [] : []).map((context) =>
-    `the check ${context} may lose its app, which this token may not see`
-  );
-}
-
-export function protectionWeakening(before: Fields, after: Fields): string[] {
-  const reviews = (rule: Fields): number => rule.required_reviews === false ? -1 : Number(rule.required_reviews);
-  return changedKeys(before, after).flatMap((key) => {
-    if (key === "required_reviews") return reviews(after) < reviews(before) ? ["fewer reviews"] : [];
-    if (key !== "require_status_checks") {
-      return before[key] === PROTECTION_FLAGS[key]?.[1] ? [`${key} is loosened`] : [];
-    }
-    const [was, is] = [before[key], after[key]];
-    const isLess = isFields(was) &&
-      (!isFields(is) || (was.strict && !is.strict) || missingFrom(is.contexts, was.contexts).length > 0);
-    return isLess ? ["fewer checks"] : [];
-  });
 }

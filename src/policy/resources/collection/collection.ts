@@ -1,0 +1,174 @@
+// A resource that is a set of named items. `Spec` is an item as it is declared, and `Live` as GitHub has it.
+import type * as z from "zod";
+import type { Part } from "../../../config/part.ts";
+import type { Owner, Repo } from "../../../github/repo.ts";
+import type { List } from "../../../github/sections.ts";
+import type { Change, Item, ReadFailure, Risk } from "../../change.ts";
+import type { Fields, Json } from "../../json.ts";
+import type { Needs, PolicyContext } from "../../read/context.ts";
+import type { Directory } from "../../read/directory.ts";
+import { shown } from "../../show/values.ts";
+import type { Current } from "../../state.ts";
+import type {
+  ApiRequest,
+  DiffOptions,
+  Lookups,
+  RequestContext,
+  Resource,
+  ResourcePart,
+  Reversal,
+} from "../resource.ts";
+
+export type Items<Live> = Map<string, Item<Live>>;
+export type Permissions = Pick<ResourcePart, "plan" | "apply">;
+
+/** One layer's list in a file. */
+export interface Source {
+  list: Part;
+  /** The definition that the entry at `index` names. */
+  defined<T>(name: string, index: number): T;
+}
+
+export interface ItemReading<Spec> {
+  /** Absent for the organization. */
+  repo?: Repo;
+  current: Current;
+  declared: Map<string, Spec>;
+  whole?: Needs["whole"];
+}
+
+/** One of a repo's lists in GraphQL. */
+export interface Query<Spec, Live, Node = never> {
+  list: List;
+  /** A scope that the token lacks fails a whole request, so a list that needs one goes in requests of its own. */
+  lane?: string;
+  /** If it fails, `fetch` reads all instead. */
+  isOptional?: boolean;
+  /** Set if others get an empty list and no error: why it is then unknown. */
+  forAdmins?: string;
+  items(nodes: Node[], reading: ItemReading<Spec>): Array<[string, Item<Live>]>;
+}
+
+export interface ItemContext<Live> extends Pick<DiffOptions, "nameOf" | "forceSecrets"> {
+  key: string;
+  all: Items<Live>;
+  isFork?: boolean;
+  hasPrivateForks?: boolean;
+}
+
+/** What is to change about one item. */
+export type Delta<Value> = Partial<Pick<Change<Value>, "before" | "after" | "details" | "weakens" | "risks">>;
+
+/** Why an item that may differ is left as it is. */
+export type Obstacle = { error: string } | { gap: ReadFailure };
+
+export interface Fact<Value = Fields> {
+  key: string;
+  value: Value;
+}
+
+export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key extends string = string> {
+  key: Key;
+  noun: string;
+  permissions: Permissions;
+  /** Set if the organization has these too: their key at the top of a policy. */
+  organization?: { key: string; permissions: Permissions };
+  /** Its form, for the manual. */
+  manual: string;
+  isGuard?: boolean;
+  /** To remove an item can cost people their forks. */
+  grantsAccess?: boolean;
+  maxItems?: number;
+  /** Set if GitHub gives a new repo some: what they are. */
+  comesWithRepo?: string;
+  /** An `.xfg.json` manifest can list its items. */
+  isInManifest?: boolean;
+  /** A plan has a note for each item that the policy does not manage. */
+  namesUnmanaged?: boolean;
+  /** Its keys are branch names, and GitHub renames one along with the branch. */
+  followsBranchRename?: boolean;
+
+  schema: z.ZodType<Entry | null | undefined>;
+  /** Set if a policy can define items at its top, for layers to name. */
+  definition?: z.ZodType;
+  /** Absent where the format's reader does it, since an entry can come from a template or another file. */
+  load?(entry: Entry, source: Source): Map<string, Spec>;
+  /** Without it, a later layer's item replaces the earlier one. */
+  merge?(earlier: Spec, later: Spec): Spec;
+  fault?(declared: Map<string, Spec>): string | undefined;
+  /** Whether version 0.1 would misread this item in a saved plan. */
+  needsFormat2?(spec: Spec): boolean;
+
+  resolve?(declared: Map<string, Spec>, directory: Directory): Promise<Map<string, Spec>>;
+  /** `declared` are the items of all repos in the run. */
+  query?(declared: Spec[], owner: Owner): Query<Spec, Live>;
+  /** `known` is what the query gave. */
+  fetch?(
+    policyContext: PolicyContext,
+    reading: ItemReading<Spec>,
+    known?: Items<Live>,
+  ): Promise<Iterable<[string, Item<Live>]>>;
+  /** What `fetch` always reads below a repo, and the lists within the query's. */
+  cost?: { path?: string; lists?: number };
+  /** What an Enterprise Server's 404 means. */
+  ifNotOnServer?: string;
+  adapt?(
+    declared: Map<string, Spec>,
+    live: Items<Live>,
+    lookups: Lookups,
+    gaps: ReadFailure[],
+  ): Promise<Map<string, Spec>>;
+
+  /** The key for a name, where the two differ. */
+  keyOf?(name: string): string;
+  /** What a plan calls an item, if not by its key. */
+  name?(key: string, item: { want: Spec; have?: undefined } | { want?: undefined; have: Item<Live> }): string;
+  /** The name in text and Markdown, if that is less. */
+  shownName?(name: string): string;
+  /** The live key of each declared item. Without it, items of the same key pair off. */
+  pair?(declared: Map<string, Spec>, live: Items<Live>): Map<string, string | undefined>;
+  add(want: Spec, context: ItemContext<Live>): Delta<Partial<Spec>>;
+  /** Undefined if nothing is to change. */
+  update(want: Spec, have: Item<Live>, context: ItemContext<Live>): Delta<Partial<Spec>> | Obstacle | undefined;
+  remove(have: Item<Live>, context: ItemContext<Live>): Delta<Partial<Spec>>;
+  /** A note on an item that is not declared, if it is to stay even where the policy is authoritative. */
+  spared?(have: Item<Live>, declared: Map<string, Spec>): string | undefined;
+  /** Those that can be told from the change alone, and so for a saved plan too. */
+  risks?(change: Change<Partial<Spec>, Live>): Risk[];
+
+  complete?(policyContext: PolicyContext, repo: Repo | undefined, have: Item<Live>): Promise<Live>;
+  requests(changes: Array<Change<Partial<Spec>, Live>>, context: RequestContext): ApiRequest[];
+
+  /** The declaration that would make this item. */
+  toSpec(have: Live): Spec;
+  /** What an item becomes through a change. The default is `after` on top of `before`. */
+  written?(after: Partial<Spec>, before?: Spec): Spec;
+  /** What was written, with those of GitHub's defaults that depend on the server. */
+  withDefaults?(written: Partial<Spec>, have: Live): Partial<Spec>;
+  /** Takes out of a reversal what must not be stored. Undefined if nothing is left to go on. */
+  conceal?(reversal: Reversal): Reversal | undefined;
+  warningOnRecord?: Resource["warningOnRecord"];
+  /** The live key of a reversal's item, if that is not its own key. */
+  locate?(reversal: Reversal, live: Items<Live>): string | undefined;
+  /** How to declare the way back, if not as it is under the same key. Undefined if another item is in the way. */
+  restore?(spec: Spec, have: Item<Live> | undefined, live: Items<Live>, reversal: Reversal): Fact<Spec> | undefined;
+
+  /** For `import`: each item as a policy writes it, or why it cannot. The default is `toSpec`. */
+  toFacts?(live: Items<Live>, directory: Directory): Promise<Array<Fact | { key: string; fault: string }>>;
+  /** The entry of a layer. `define` puts a definition at the top of the policy, and gives its name. */
+  toEntry(facts: Fact[], define: (key: string, entry: Fields) => string): Json;
+  /** What starts the name of a group that `import` makes of it. The default is its key. */
+  groupPrefix?: string;
+  importWarning?: string;
+}
+
+/** Checks a definition, and keeps its key as a type. */
+export function defineCollection<Spec extends Fields, Live extends Fields = Spec>(): <Entry, const Key extends string>(
+  collection: Collection<Spec, Live, Entry, Key>,
+) => Collection<Spec, Live, Entry, Key> {
+  return (collection) => collection;
+}
+
+export function titleOf({ noun, shownName }: Collection, name: string): string {
+  return `${noun} ${shown(shownName?.(name) ?? name)}`;
+}

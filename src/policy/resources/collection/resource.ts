@@ -1,0 +1,72 @@
+// Makes a resource of a collection.
+import type { Change } from "../../change.ts";
+import { type Fields, isFields } from "../../json.ts";
+import { orReadFailure } from "../../read/context.ts";
+import type { Desired } from "../../state.ts";
+import type { Resource } from "../resource.ts";
+import { type Collection, titleOf } from "./collection.ts";
+import { diffCollection } from "./diff.ts";
+import { fetchCollection, queryCollection } from "./read.ts";
+import { declareRecordedItems, recordItem, reverseItems } from "./undo.ts";
+
+export function asResource(collection: Collection): Resource {
+  const { key, permissions, organization, maxItems = Infinity } = collection;
+  const withItems = (desired: Desired, items: Map<string, Fields> | undefined): Desired => {
+    const { [key]: _, ...others } = desired.items;
+    return { ...desired, items: items ? { ...desired.items, [key]: items } : others };
+  };
+  return {
+    key,
+    parts: [
+      { name: key, ...permissions },
+      ...organization ? [{ name: organization.key, ...organization.permissions, isOfOrganization: true }] : [],
+    ],
+    shape: { [key]: collection.schema },
+    isGuard: collection.isGuard,
+    title: (name) => titleOf(collection, name),
+    fault({ items: { [key]: declared } }) {
+      if (!declared) return undefined;
+      return declared.size > maxItems ? `more than ${maxItems} ${key}` : collection.fault?.(declared);
+    },
+
+    async resolve(desired, { directory }, gaps) {
+      let declared = desired.items[key];
+      if (!declared || !collection.resolve) return desired;
+      const error = await orReadFailure(
+        gaps,
+        [key],
+        async () => declared = await collection.resolve!(declared!, directory),
+      );
+      if (!error) return withItems(desired, declared);
+      // What could not be looked up is unknown, so no manifest may delete from it either.
+      return { ...withItems(desired, undefined), ...collection.isInManifest && { manifestId: undefined } };
+    },
+    query: (batch) => queryCollection(collection, batch),
+    fetch: (policyContext, reading) => fetchCollection(collection, policyContext, reading),
+    cost({ needs }) {
+      const { path, lists = 0 } = needs.items[key] ? collection.cost ?? {} : {};
+      return { paths: path ? [path] : [], lists };
+    },
+    async adapt(desired, current, lookups, gaps) {
+      const declared = desired.items[key];
+      if (!declared || !collection.adapt) return desired;
+      return withItems(desired, await collection.adapt(declared, current.items[key] ?? new Map(), lookups, gaps));
+    },
+
+    diff: (comparison) => diffCollection(collection, comparison),
+    risks: (change) => collection.risks?.(change as Change<Fields>) ?? [],
+    async complete(policyContext, { repo }, change) {
+      const { live } = change;
+      if (!live || !collection.complete) return;
+      change.live = { ...live, value: await collection.complete(policyContext, repo, live) };
+    },
+    requests: (changes, context) => collection.requests(changes as Array<Change<Fields>>, context),
+
+    record: (changes) => changes.flatMap((change) => recordItem(collection, change) ?? []),
+    isReversal: ({ before, after }) =>
+      isFields(before ?? after) && [before, after].every((value) => value === undefined || isFields(value)),
+    warningOnRecord: collection.warningOnRecord,
+    declareRecorded: (reversals, desired) => declareRecordedItems(collection, reversals, desired),
+    reverse: (reversals, way) => reverseItems(collection, reversals, way),
+  };
+}

@@ -1,0 +1,92 @@
+// Records the changes to a collection, and works out the way back from them.
+import type { Change, Item } from "../../change.ts";
+import { changedKeys, type Fields, isFields, type Json, pick, projected, same } from "../../json.ts";
+import type { Desired } from "../../state.ts";
+import { changedSince, type Reversal, type WayBack } from "../resource.ts";
+import { type Collection, type Items, titleOf } from "./collection.ts";
+
+export function recordItem(collection: Collection, change: Change): Reversal | undefined {
+  const { kind, key, action, id, live } = change;
+  // A grant on top of an inherited one is taken back by removing it.
+  const was = live && !live.isInherited && !live.isExpired ? collection.toSpec(live.value) : undefined;
+  const given = change.after as Fields;
+  const left = action === "remove" ? undefined : collection.written?.(given, was) ?? { ...was, ...given };
+  const keys = was && left && changedKeys(was, left);
+  const reversal = keys
+    ? { kind, key, id, before: pick(was, keys), after: pick(left, keys) }
+    : { kind, key, id, before: was, after: left };
+  return collection.conceal ? collection.conceal(reversal) : reversal;
+}
+
+function keyOfReversal({ keyOf }: Collection, { key }: Reversal): string {
+  return keyOf?.(key) ?? key;
+}
+
+export function declareRecordedItems(collection: Collection, reversals: Reversal[], desired: Desired): void {
+  desired.items[collection.key] = new Map(
+    reversals.map((one) => [keyOfReversal(collection, one), (one.before ?? one.after) as Fields]),
+  );
+}
+
+export function reverseItems(collection: Collection, reversals: Reversal[], way: WayBack): void {
+  const { key: kind } = collection;
+  const { current, desired, notes, branchRename } = way;
+  const declared = desired.items[kind] = new Map<string, Fields>();
+  const removals: string[] = desired.removals![kind] = [];
+  if (!current.items[kind]) return;
+  const live = new Map([...current.items[kind]].filter(([, { isExpired, isInherited }]) => !isExpired && !isInherited));
+  const renamed = (key: string): string =>
+    collection.followsBranchRename && key === branchRename?.from ? branchRename.to : key;
+
+  for (const reversal of reversals) {
+    const key = collection.locate?.(reversal, live) ?? keyOfReversal(collection, reversal);
+    const have = live.get(key);
+    const [before, written] = [reversal.before, reversal.after] as Array<Fields | undefined>;
+    const after = (written && have && collection.withDefaults?.(written, have.value)) ?? written;
+    const now = have && collection.toSpec(have.value);
+    const title = titleOf(collection, reversal.key);
+    const restore = (spec: Fields): void => {
+      const fact = collection.restore ? collection.restore(spec, have, live, reversal) : { key, value: spec };
+      if (fact) declared.set(renamed(fact.key), fact.value);
+      else notes.push(`${title} is left as it is: another has taken its earlier place`);
+    };
+
+    if (before && after && now) {
+      const moved: string[] = [];
+      const spec = reverted(before, after, now, moved) as Fields;
+      if (!same(spec, now)) restore(spec);
+      notes.push(...moved.map((path) => changedSince(`${title}: ${path}`)));
+    } else if (before && after) notes.push(`${title} is gone since, and is not made again`);
+    else if (before && !now) restore(before);
+    else if (now && isAsDeclared(collection, key, (after ?? before)!, have!, live)) {
+      if (after) removals.push(renamed(key));
+    } else if (now) notes.push(changedSince(title));
+  }
+}
+
+function isAsDeclared(collection: Collection, key: string, spec: Fields, have: Item, all: Items<Fields>): boolean {
+  // What the record conceals is taken from the item itself.
+  const whole = { ...collection.toSpec(have.value), ...spec };
+  return !collection.update(whole, have, { key, all, nameOf: () => undefined });
+}
+
+/** `now`, with each part that is still `after` put back to `before`. Lists count as one value. */
+export function reverted(
+  before: Json | undefined,
+  after: Json | undefined,
+  now: Json | undefined,
+  moved: string[],
+  path: string[] = [],
+): Json | undefined {
+  if (same(before, after) || same(before, now)) return now;
+  if (isFields(before) && isFields(after) && isFields(now)) {
+    const parts = Object.keys({ ...now, ...before, ...after })
+      .map((key) => [key, reverted(before[key], after[key], now[key], moved, [...path, key])] as const);
+    return Object.fromEntries(parts.filter(([, value]) => value !== undefined));
+  }
+  // GitHub adds keys to what it is sent.
+  const seen = now === undefined || after === undefined ? now : projected({ now }, { now: after }).now;
+  if (same(seen, after)) return before;
+  moved.push(path.join("."));
+  return now;
+}

@@ -1,0 +1,104 @@
+import type { Part } from "../../config/part.ts";
+import { fields, listOf, matching } from "../../config/schema.ts";
+import { need } from "../../github/permissions.ts";
+import { REPO } from "../../github/repo.ts";
+import type { List } from "../../github/sections.ts";
+import { cannotBeUndone, type Item } from "../change.ts";
+import { defineCollection } from "./collection/collection.ts";
+import { addition, changedFields, inList, keyed, mapValues, oneByOne } from "./collection/items.ts";
+
+export type Label = { name: string; color?: string; description?: string; aliases?: string[] };
+
+export interface LabelNode {
+  name: string;
+  color: string;
+  description: string | null;
+}
+
+export const LABELS: List = { name: "labels", node: "name color description", pageSize: 100 };
+
+const labelName = matching(/^.{1,50}$/u, "a label name", "Use 1 to 50 characters.");
+
+export const label = fields({
+  name: labelName,
+  color: matching(
+    /^[\da-f]{6}$/,
+    "a colour",
+    'Write six hex digits, such as d73a4a. A "#" needs quotes.',
+    (found) => found.replace(/^#/, "").toLowerCase(),
+  ).optional(),
+  description: matching(/^.{0,100}$/u, "a label description", "Use at most 100 characters, on one line.").nullable()
+    .transform((found) => found ?? "").optional(),
+  aliases: listOf(labelName).optional(),
+});
+
+/** GitHub's names are unique whatever their case. */
+const keyOf = (name: string): string => name.toLowerCase();
+
+export function aliasKeys({ aliases = [] }: Label): string[] {
+  return aliases.map(keyOf);
+}
+
+export function labelItems(list: Part, all: Label[]): Map<string, Label> {
+  return keyed(list, all.map((one) => [keyOf(one.name), one]));
+}
+
+export function labelItem({ name, color, description }: LabelNode): [string, Item<Label>] {
+  return [keyOf(name), {
+    id: name,
+    value: { name, color: color.toLowerCase(), description: description?.trim() ?? "" },
+  }];
+}
+
+export const labels = defineCollection<Label>()({
+  key: "labels",
+  noun: "label",
+  permissions: { plan: need({ issues: "read" }), apply: need({ issues: "write" }) },
+  manual:
+    "A list of `name`, `color`, `description`, `aliases`. A label with an alias for its name is renamed, and keeps its issues.",
+  comesWithRepo: "GitHub's default labels",
+  isInManifest: true,
+
+  schema: listOf(label).optional(),
+  load: (all, { list }) => labelItems(list, all),
+  fault(declared) {
+    const names = [...declared].flatMap(([key, one]) => [...new Set([key, ...aliasKeys(one)])]);
+    const twice = [...Map.groupBy(names, (name) => name)].find(([, all]) => all.length > 1)?.[0];
+    return twice && `the label name "${twice}" is claimed twice, by a name or an alias`;
+  },
+
+  query: () => ({ list: LABELS, items: (nodes: LabelNode[]) => nodes.map(labelItem) }),
+
+  keyOf,
+  name: (_, { want, have }) => (want ?? have.value).name,
+  pair: (declared, live) => mapValues(declared, (one, key) => [key, ...aliasKeys(one)].find((name) => live.has(name))),
+  add: ({ aliases: _, ...want }) => addition(want, { ...want, name: undefined }),
+  update: ({ aliases: _, ...want }, { value }) => changedFields(want, value),
+  remove: ({ value }) => ({ before: value }),
+  spared({ value: { name } }, declared) {
+    if (!declared.values().some((one) => aliasKeys(one).includes(keyOf(name)))) return undefined;
+    return `the label "${name}" is kept for its issues: it cannot be renamed, since the new name is taken`;
+  },
+  risks: ({ action }) => action === "remove" ? [cannotBeUndone("its issues and pull requests lose it")] : [],
+  requests: oneByOne(({ action, id, after: { name, ...rest } = {} }) =>
+    inList(action, `${REPO}/labels`, id, { [action === "add" ? "name" : "new_name"]: name, ...rest })
+  ),
+
+  toSpec: (have) => have,
+  written: (after, before) => ({ description: "", ...before, ...after }) as Label,
+  // A rename that was never written, or has been taken back, leaves the label under its old name.
+  locate: ({ key, before }, live) =>
+    [key, (before as Partial<Label> | undefined)?.name ?? key].map(keyOf).find((name) => live.has(name)),
+  restore(spec, have, live) {
+    const key = keyOf(spec.name);
+    if (!have || live.get(key) === have) return { key, value: spec };
+    return live.has(key) ? undefined : { key, value: { ...spec, aliases: [have.value.name] } };
+  },
+
+  toFacts: (live) =>
+    Promise.resolve([...live].map(([key, { value }]) => {
+      const fault = label.safeParse(value).error?.issues[0]?.message;
+      return fault ? { key, fault } : { key, value };
+    })),
+  toEntry: (facts) => facts.map(({ value }) => value),
+});

@@ -1,0 +1,42 @@
+// Everything that a policy manages, in the order in which it is written.
+import type { Fields } from "../json.ts";
+import { branchProtection } from "./branch_protection.ts";
+import { collaborators } from "./collaborators.ts";
+import type { Collection } from "./collection/collection.ts";
+import { asResource } from "./collection/resource.ts";
+import { labels } from "./labels.ts";
+import type { Resource } from "./resource.ts";
+import { rulesets } from "./rulesets.ts";
+import { settings } from "./settings.ts";
+import { teams } from "./teams.ts";
+import { topics } from "./topics.ts";
+import { variables } from "./variables.ts";
+import { webhooks } from "./webhooks.ts";
+
+/** Access comes before the rules that name it. */
+const TYPED = [
+  topics,
+  labels,
+  teams,
+  collaborators,
+  webhooks,
+  variables,
+  rulesets,
+  branchProtection,
+] as const;
+
+export type CollectionKey = typeof TYPED[number]["key"];
+export type SpecOf<Key extends CollectionKey> = ReturnType<Extract<typeof TYPED[number], { key: Key }>["toSpec"]>;
+
+/** Each is handed only its own items, so the engine need not know their types. */
+export const COLLECTIONS = TYPED as unknown as ReadonlyArray<Collection<Fields, Fields, unknown, CollectionKey>>;
+export const COLLECTION_KEYS: CollectionKey[] = COLLECTIONS.map(({ key }) => key);
+
+export const RESOURCES: readonly Resource[] = [settings, ...COLLECTIONS.map(asResource)];
+
+const byKey = new Map(RESOURCES.map((resource) => [resource.key, resource]));
+
+/** Undefined for a change to files, and for the making of a repo. */
+export function resourceOf({ kind }: { kind: string }): Resource | undefined {
+  return byKey.get(kind);
+}

@@ -1,0 +1,134 @@
+// What the engine asks of each kind of thing that a policy manages.
+import type * as z from "zod";
+import type { GitHub } from "../../github/client.ts";
+import type { PartNeed } from "../../github/needs.ts";
+import type { Repo } from "../../github/repo.ts";
+import type { Change, Difference, ReadFailure, Risk } from "../change.ts";
+import type { Fields, Json } from "../json.ts";
+import type { Batch, PolicyContext, Reading, RepoReading } from "../read/context.ts";
+import type { Directory, NameOf } from "../read/directory.ts";
+import type { ServerFeatures } from "../read/server.ts";
+import type { Current, Desired, TargetPlan } from "../state.ts";
+
+/** One request that changes something, as a value. */
+export interface ApiRequest {
+  /** The changes that it makes. */
+  changes: Change[];
+  /** A REST route. `{owner}`, `{org}` and `{repo}` are filled in; `at` fills the rest. */
+  route?: string;
+  at?: Record<string, unknown>;
+  mutation?: string;
+  body?: Fields;
+  /** The value of `env:NAME` is put at this path of the body as it is sent. */
+  secret?: { reference: string; path: string[] };
+  /** What is deleted first, since it is in the way. */
+  clears?: { route: string; at: Record<string, unknown> };
+  /** Where it stands among a repo's writes, if not in the order of the resources. */
+  turn?: "first" | "late" | "last";
+  /** Its changes in the smallest groups that can be sent alone, in order. They are, if GitHub refuses the whole. */
+  units?: Change[][];
+  /** A read does not tell whether it took, and sending it again does no harm. */
+  isUnreadable?: boolean;
+  /** A 404 from an Enterprise Server means that the server lacks it. */
+  isOptionalOnServer?: boolean;
+  /** Waits until GitHub has caught up with it. */
+  settle?(github: GitHub, repo: Repo): Promise<unknown>;
+}
+
+export interface RequestContext {
+  current: Current;
+  isOrganization?: boolean;
+  /** What has been written since `current` was read. */
+  sent?: Change[];
+}
+
+export interface DiffOptions {
+  nameOf: NameOf;
+  noDelete?: boolean;
+  forceSecrets?: boolean;
+}
+
+/** One repo, or the organization, to be compared. */
+export interface Comparison extends DiffOptions {
+  desired: Desired;
+  current: Current;
+  isFork: boolean;
+  /** What the resources before this one found. It is added to. */
+  found: Difference;
+}
+
+/** What is asked of GitHub once in a run. */
+export interface Lookups {
+  directory: Directory;
+  server: ServerFeatures;
+}
+
+/** A thing as it was and as a write leaves it, in a policy's terms. It is absent where it does not exist. */
+export interface Reversal {
+  kind: string;
+  key: string;
+  before?: Json;
+  after?: Json;
+  id?: string | number;
+  renamedFrom?: string;
+}
+
+/** The way back for one repo, as the resources work it out in turn. */
+export interface WayBack {
+  current: Current;
+  desired: Desired;
+  notes: string[];
+  branchRename?: { from: string; to: string };
+}
+
+/** A name that `import --only` takes, with what it needs of a login. */
+export interface ResourcePart extends Omit<PartNeed, "parts"> {
+  name: string;
+  isOfOrganization?: boolean;
+}
+
+export interface Resource {
+  /** The `kind` of its changes. */
+  key: string;
+  parts: ResourcePart[];
+  /** Its keys in a layer of our own format. */
+  shape: z.ZodRawShape;
+  /** It protects branches, so it is not weakened while what may replace it is missing. */
+  isGuard?: boolean;
+  title(key: string): string;
+  /** What is wrong with a repo's merged layers, whatever GitHub has. */
+  fault(desired: Desired): string | undefined;
+
+  /** Looks up the names in it, before anything is read. One that does not exist stops the plan. */
+  resolve?(desired: Desired, lookups: Lookups, gaps: ReadFailure[]): Promise<Desired>;
+  /** Gives what adds a repo's questions to a batch. */
+  query(batch: Batch): (reading: RepoReading) => void;
+  /** Reads what takes a request for each repo. */
+  fetch(policyContext: PolicyContext, reading: Reading, isListingFresh: boolean): Promise<void>;
+  /** The paths that `fetch` reads at the least, and how many nested lists `query` asks for. */
+  cost(reading: Pick<RepoReading, "repo" | "needs">): { paths: string[]; lists: number };
+  /** Fits what is declared to what GitHub has and offers. */
+  adapt(desired: Desired, current: Current, lookups: Lookups, gaps: ReadFailure[]): Promise<Desired>;
+
+  diff(comparison: Comparison): void;
+  risks(change: Change): Risk[];
+  /** Checks planned changes in ways that take further reads. */
+  review?(policyContext: PolicyContext, plans: TargetPlan[]): Promise<void>;
+  /** Just before a write: reads what the plan knows only in part, for the request and for `undo`. */
+  complete(policyContext: PolicyContext, plan: TargetPlan, change: Change): Promise<void>;
+  requests(changes: Change[], context: RequestContext): ApiRequest[];
+
+  record(changes: Change[], current: Current): Reversal[];
+  /** False for what no run can have recorded. */
+  isReversal(reversal: Reversal): boolean;
+  /** What a record then holds that had better not be public. */
+  warningOnRecord?(reversal: Reversal): string | undefined;
+  /** Declares in `desired` all that `reverse` has to see. */
+  declareRecorded(reversals: Reversal[], desired: Desired): void;
+  /** Declares the earlier value of what is still as it was left, and names the rest. */
+  reverse(reversals: Reversal[], way: WayBack): void;
+}
+
+export function changedSince(title: string): string {
+  return `${title} has changed since, and is left as it is`;
+}

@@ -1,0 +1,173 @@
+import { byShape, listOf, text } from "../../config/schema.ts";
+import { ADMINISTER, ADMINISTER_ORGANIZATION } from "../../github/needs.ts";
+import { adviceOn } from "../../github/permissions.ts";
+import { ORGANIZATION, REPO } from "../../github/repo.ts";
+import { joinedWithHint } from "../../ui/errors.ts";
+import { type Item, readFailure } from "../change.ts";
+import { type Fields, normalized, pick, same } from "../json.ts";
+import { differences, pairs } from "../show/values.ts";
+import { defineCollection } from "./collection/collection.ts";
+import { inList, oneByOne } from "./collection/items.ts";
+import { byLiveName, type DeclaredRuleset, wholeRuleset } from "./rulesets/adoption.ts";
+import { learnNames, withIds, withNames } from "./rulesets/names.ts";
+import { rulesetFromNode, type RulesetNode, rulesetNodes } from "./rulesets/nodes.ts";
+import { listRulesets, readRuleset } from "./rulesets/rest.ts";
+import {
+  ACTORS_HIDDEN,
+  comparable,
+  type RestRuleset,
+  type Ruleset,
+  rulesetFromRest,
+  rulesetToRest,
+} from "./rulesets/ruleset.ts";
+import { rulesetEntry } from "./rulesets/schema.ts";
+import { withinServer } from "./rulesets/server_parts.ts";
+import { rulesetWeakening } from "./rulesets/weakening.ts";
+
+/** One that is not compared may be read only as far as its id and enforcement. */
+type Live = Partial<Ruleset>;
+
+export const rulesetList = listOf(byShape(text, rulesetEntry)).optional();
+
+/** A page of ten rulesets, each with its rules and its bypass actors. */
+const NESTED_LISTS = 21;
+/** The parameters that GitHub fills in for a new rule, where the server has them. */
+const ADDED_BY_GITHUB: Fields = {
+  allowed_merge_methods: ["merge", "squash", "rebase"],
+  required_reviewers: [],
+  dismissal_restriction: { enabled: false, allowed_actors: [] },
+  do_not_enforce_on_create: false,
+};
+
+function hiddenActors({ advice }: Item<Live>): string {
+  return joinedWithHint({ message: ACTORS_HIDDEN, hint: advice });
+}
+
+/** A PUT replaces all, so what is not declared is carried over. A rule that the plan did not see was not planned away. */
+function toRest(name: string, after: Ruleset, planned?: Live, live?: Ruleset): Fields {
+  const unseen = Object.entries(live?.rules ?? {}).filter(([type]) => !planned?.rules?.[type]);
+  return rulesetToRest(name, { ...after, rules: { ...Object.fromEntries(unseen), ...after.rules } }, live);
+}
+
+export const rulesets = defineCollection<DeclaredRuleset, Live>()({
+  key: "rulesets",
+  noun: "ruleset",
+  // GitHub shows a ruleset's bypass actors, and the organization's rulesets, only to those who may change them.
+  permissions: { plan: ADMINISTER, apply: ADMINISTER },
+  organization: { key: "org_rulesets", permissions: { plan: ADMINISTER_ORGANIZATION, apply: ADMINISTER_ORGANIZATION } },
+  manual: "A list of names or definitions; see [rulesets](#rulesets).",
+  isGuard: true,
+  isInManifest: true,
+  namesUnmanaged: true,
+
+  schema: rulesetList,
+  needsFormat2: (declared) => !same(declared, wholeRuleset(declared)),
+
+  async resolve(declared, directory) {
+    const resolved = new Map<string, DeclaredRuleset>();
+    for (const [name, ruleset] of declared) resolved.set(name, await withIds(ruleset, directory));
+    return resolved;
+  },
+  query: (everywhere) => ({
+    list: rulesetNodes(everywhere),
+    isOptional: true,
+    items(nodes: RulesetNode[], { declared, whole, current }) {
+      const wanted = whole || !current.isAdmin ? undefined : byLiveName(declared, nodes.map(({ name }) => name));
+      return nodes.map((node) => {
+        const want = wanted?.get(node.name);
+        return [node.name, { id: node.databaseId, value: (want && rulesetFromNode(node, want)) || {} }];
+      });
+    },
+  }),
+  async fetch(policyContext, { repo, declared, whole }, known) {
+    const items = known ?? await listRulesets(policyContext, repo?.name);
+    const wanted = whole === "all" ? items : byLiveName(declared, items.keys());
+    for (const [name, item] of items) {
+      if (item.value.rules || !wanted.has(name)) continue;
+      item.value = await readRuleset(policyContext, repo?.name, item.id);
+      if (!item.value.bypass_actors) item.advice = adviceOn(ADMINISTER, policyContext.github.holder);
+    }
+    return items;
+  },
+  cost: { lists: NESTED_LISTS },
+  async adapt(declared, live, { directory, server }, gaps) {
+    const adapted = new Map<string, Ruleset>();
+    for (const [name, want] of byLiveName(declared, live.keys())) {
+      const have = live.get(name)?.value;
+      await learnNames([have ?? {}], directory);
+      adapted.set(name, await withinServer(name, wholeRuleset(want, have), have, server, gaps));
+    }
+    return adapted;
+  },
+
+  add(want, { nameOf }) {
+    const { rules, target, enforcement, conditions, bypass_actors } = withNames(wholeRuleset(want), nameOf);
+    return {
+      after: want,
+      details: [
+        pairs({ target, enforcement }).join(", "),
+        ...pairs({ ...conditions, bypass_actors: bypass_actors?.length ? bypass_actors : undefined }),
+        ...differences({}, rules, "rules."),
+      ],
+    };
+  },
+  update(declared, have, { key, nameOf, isFork }) {
+    if (!have.value.bypass_actors) return { gap: readFailure(`ruleset ${key}`, hiddenActors(have)) };
+    const want = wholeRuleset(declared, have.value);
+    // GitHub keeps this parameter on forks only.
+    const after = normalized(want.rules.update && !isFork ? { ...want, rules: { ...want.rules, update: {} } } : want);
+    const before = normalized(comparable(have.value as Ruleset, after));
+    if (same(before, after)) return undefined;
+    return {
+      before,
+      after,
+      details: differences(withNames(before, nameOf), withNames(after, nameOf)),
+      weakens: rulesetWeakening(before, after),
+    };
+  },
+  remove: () => ({ weakens: ["it is removed"] }),
+
+  complete: (policyContext, repo, { id }) => readRuleset(policyContext, repo?.name, id),
+  requests: oneByOne(({ key, action, id, before, after, live }, { isOrganization }) => {
+    const list = `${isOrganization ? ORGANIZATION : REPO}/rulesets`;
+    const body = after && toRest(key, after as Ruleset, before, live?.value as Ruleset | undefined);
+    return action === "update"
+      ? { route: `PUT ${list}/{item}`, at: { item: id }, body }
+      : inList(action, list, id, body);
+  }),
+
+  toSpec: (have) => have as Ruleset,
+  written: (after, before) =>
+    rulesetFromRest(rulesetToRest("", after as Ruleset, before as Ruleset) as unknown as RestRuleset),
+  withDefaults({ rules, ...rest }, have) {
+    if (!rules) return rest;
+    const filled = Object.entries(rules).map(([type, parameters]) => [
+      type,
+      { ...pick(ADDED_BY_GITHUB, Object.keys(have.rules?.[type] ?? {})), ...parameters },
+    ]);
+    return { ...rest, rules: Object.fromEntries(filled) };
+  },
+
+  async toFacts(live, directory) {
+    await learnNames([...live.values()].map(({ value }) => value), directory);
+    return [...live].map(([key, item]) =>
+      item.value.bypass_actors
+        ? { key, value: withNames(item.value as Ruleset, directory.nameOf) }
+        : { key, fault: hiddenActors(item) }
+    );
+  },
+  toEntry: (facts, define) =>
+    facts.map(({ key, value }) => {
+      const { target, enforcement, conditions, bypass_actors, rules } = value as Ruleset;
+      return define(key, {
+        target,
+        enforcement,
+        conditions,
+        bypass_actors: bypass_actors?.length ? bypass_actors : undefined,
+        rules: Object.entries(rules).map(([type, parameters]) => ({
+          type,
+          parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
+        })),
+      });
+    }),
+});

@@ -1,0 +1,21 @@
+import type * as z from "zod";
+import { branchName, fields, flag, listOf, oneOf, text } from "../../../config/schema.ts";
+import type { Json } from "../../json.ts";
+import { REPO_SETTINGS, SETTINGS } from "./table.ts";
+
+export function settingSchema(name: string): z.ZodType<Json> {
+  const { type } = SETTINGS[name]!;
+  if (name === "default_branch") return branchName;
+  return type === "text" ? text : type === "list" ? listOf(text) : type ? oneOf(...type) : flag;
+}
+
+/** The settings whose names start with a prefix, nested at each dot. */
+export function settingsShape(prefix: string): z.ZodRawShape {
+  const steps = REPO_SETTINGS.filter((name) => name.startsWith(prefix)).map((name) =>
+    name.slice(prefix.length).split(".")[0]!
+  );
+  return Object.fromEntries(steps.map((step) => {
+    const schema = SETTINGS[prefix + step] ? settingSchema(prefix + step) : fields(settingsShape(`${prefix}${step}.`));
+    return [step, step === "homepage_url" ? schema.nullish() : schema.optional()];
+  }));
+}

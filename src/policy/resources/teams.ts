@@ -1,0 +1,59 @@
+import * as z from "zod";
+import { GitHubError } from "../../github/errors.ts";
+import { ADMINISTER, READ_ADMINISTRATION, READ_TEAMS } from "../../github/needs.ts";
+import { unionOf } from "../../github/permissions.ts";
+import { REPO } from "../../github/repo.ts";
+import type { Item } from "../change.ts";
+import { defineCollection } from "./collection/collection.ts";
+import { addition, addressOfRepo, changedFields, oneByOne } from "./collection/items.ts";
+import {
+  type Grant,
+  grantName,
+  grantRemoval,
+  grantRequest,
+  grantRisks,
+  grantsEntry,
+  grantsSchema,
+  loadGrants,
+} from "./grants.ts";
+
+const team = z.object({ slug: z.string(), permission: z.string(), access_source: z.string().optional() });
+
+export const teams = defineCollection<Grant>()({
+  key: "teams",
+  noun: "team",
+  permissions: { plan: READ_ADMINISTRATION, apply: unionOf([ADMINISTER, READ_TEAMS]) },
+  manual: "Slug to `pull`, `triage`, `push`, `maintain`, `admin` or a custom role. Only direct grants are managed.",
+  grantsAccess: true,
+
+  schema: grantsSchema,
+  load: loadGrants,
+
+  async resolve(declared, directory) {
+    for (const slug of declared.keys()) {
+      // A token that may not list the teams can still grant them.
+      await directory.idOf("Team", slug).catch((error) => error instanceof GitHubError || Promise.reject(error));
+    }
+    return declared;
+  },
+  async fetch({ rest }, { repo }) {
+    const found = (await rest.list(`${REPO}/teams`, addressOfRepo(repo!), team)).map((
+      { slug, permission, access_source = "direct" },
+    ): [string, Item<Grant>] => [
+      slug.toLowerCase(),
+      { value: { permission: grantName(permission) }, isInherited: access_source !== "direct" },
+    ]);
+    // A team can be listed twice, and then its direct grant counts.
+    return [...found, ...found.filter(([, { isInherited }]) => !isInherited)];
+  },
+  cost: { path: "/teams" },
+
+  add: (want) => addition(want),
+  update: (want, { value }) => changedFields(want, value),
+  remove: grantRemoval,
+  risks: grantRisks,
+  requests: oneByOne((change) => grantRequest(`/orgs/{org}/teams/{item}${REPO}`, change)),
+
+  toSpec: (have) => have,
+  toEntry: grantsEntry,
+});

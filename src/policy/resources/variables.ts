@@ -1,0 +1,50 @@
+import * as z from "zod";
+import { mapOf, matching, refined, verbatim } from "../../config/schema.ts";
+import { need } from "../../github/permissions.ts";
+import { REPO } from "../../github/repo.ts";
+import { ConfigError } from "../../ui/errors.ts";
+import { ACTIONS_OFF } from "../read/server.ts";
+import { defineCollection } from "./collection/collection.ts";
+import { addition, addressOfRepo, changedFields, inList, oneByOne } from "./collection/items.ts";
+
+export type Variable = { value: string };
+
+const PATH = "/actions/variables";
+const PAGE = { key: "variables", pageSize: 30 };
+const listed = z.object({ name: z.string(), value: z.string() });
+
+export const variableName = matching(
+  /^(?!GITHUB_)[A-Z_][A-Z\d_]*$/,
+  "a variable name",
+  "Use letters, digits and _.",
+  (found) => found.toUpperCase(),
+);
+export const variableValue = refined(verbatim, (value) => {
+  if (value !== "") return value;
+  throw new ConfigError("GitHub takes no empty variable", "Give it a value, or remove it.");
+});
+
+export const variables = defineCollection<Variable>()({
+  key: "variables",
+  noun: "variable",
+  permissions: { plan: need({ actions_variables: "read" }), apply: need({ actions_variables: "write" }) },
+  manual: "Name to value, for Actions.",
+
+  schema: mapOf(variableValue, variableName).optional(),
+  load: (values) => new Map(Object.entries(values).map(([name, value]) => [name, { value }])),
+
+  async fetch({ rest }, { repo }) {
+    const found = await rest.list(REPO + PATH, addressOfRepo(repo!), listed, PAGE);
+    return found.map(({ name, value }) => [name.toUpperCase(), { value: { value } }]);
+  },
+  cost: { path: PATH },
+  ifNotOnServer: ACTIONS_OFF,
+
+  add: (want) => addition(want),
+  update: (want, { value }) => changedFields(want, value),
+  remove: ({ value }) => ({ before: value }),
+  requests: oneByOne(({ action, key, after }) => inList(action, REPO + PATH, key, { name: key, ...after })),
+
+  toSpec: (have) => have,
+  toEntry: (facts) => Object.fromEntries(facts.map(({ key, value }) => [key, value.value])),
+});

@@ -1,0 +1,52 @@
+// Sends one request.
+import { GitHubError } from "../../github/errors.ts";
+import { UserError } from "../../ui/errors.ts";
+import { hasFailed, subjectOf } from "../change.ts";
+import type { Planner } from "../planner.ts";
+import { isServerNotFound } from "../read/server.ts";
+import type { ApiRequest } from "../resources/resource.ts";
+import type { TargetPlan } from "../state.ts";
+import { bodyWithSecret } from "./secrets.ts";
+
+export async function perform(
+  planner: Planner,
+  plan: TargetPlan,
+  request: ApiRequest,
+  recheck: () => Promise<void>,
+): Promise<void> {
+  const { github, owner } = planner.policyContext;
+  const { route, mutation, at, clears, changes } = request;
+  const data = bodyWithSecret(request, github.context.env);
+  async function tookEffect(): Promise<boolean> {
+    const [now] = await planner.plan([plan], { forceSecrets: false }) as [TargetPlan];
+    if (hasFailed({ gaps: now.gaps.filter((gap) => !plan.gaps.some(({ what }) => what === gap.what)), errors: [] })) {
+      throw new UserError(
+        "the answer was lost, and it could not be read whether the write took effect",
+        "Run it again.",
+      );
+    }
+    const left = new Set(now.changes.map(subjectOf));
+    return !request.isUnreadable && !changes.some((change) => left.has(subjectOf(change)));
+  }
+  const options = { tookEffect, recheck };
+  if (mutation) return void await github.mutate(mutation, data!, options);
+
+  const known = Object.entries({ owner: owner.name, org: owner.name, repo: plan.name });
+  const placeholders = (path: string) => Object.fromEntries(known.filter(([name]) => path.includes(`{${name}}`)));
+  if (clears) {
+    // To delete it twice does no harm.
+    const again = { recheck, tookEffect: () => Promise.resolve(false) };
+    await github.write(clears.route, { ...placeholders(clears.route), ...clears.at }, again).catch((error) => {
+      if (!(error instanceof GitHubError && error.status === 404)) throw error;
+    });
+  }
+  try {
+    await github.write(route!, { ...placeholders(route!), ...at, data }, options);
+  } catch (error) {
+    if (!request.isOptionalOnServer || !plan.current.isAdmin || !isServerNotFound(github, error)) throw error;
+    const hint = `Enterprise Server ${github.serverVersion} may lack it, or have it switched off. ` +
+      "Ask its administrator, or take it out of the policy.";
+    throw new GitHubError(error.message, hint, error.status);
+  }
+  await request.settle?.(github, plan.repo!);
+}
