@@ -5,13 +5,15 @@ import type { Current } from "../../state.ts";
 import type { Comparison } from "../resource.ts";
 import { applies, contradiction, SETTINGS, withCompanions } from "./table.ts";
 
-export function diffSettings({ desired: { settings, creation }, current, found }: Comparison): void {
+export function diffSettings({ desired: { settings, creation, removals }, current, found }: Comparison): void {
   // A setting that was read only for another's sake is nobody's concern.
   found.gaps = found.gaps.filter(({ what }) => !Object.hasOwn(SETTINGS, what) || what in settings);
   const after: Fields = { ...current.settings, ...settings };
   const changes = Object.entries(settings).flatMap(([name, wanted]): Change[] => {
     const before = current.settings[name];
-    if (wanted === undefined || same(before, wanted) || !applies(name, after)) return [];
+    // An undo also puts back what is about to mean nothing, since GitHub would remember our value.
+    const isDue = applies(name, after) || (!!removals && applies(name, current.settings));
+    if (wanted === undefined || same(before, wanted) || !isDue) return [];
     if (current.gaps.some(({ what }) => what === name)) return [];
     if (name === "default_branch") return branchChange(String(wanted), current, !!creation.upstream, found);
     // What cannot be read yet, because another change is what brings it into being, is simply set.

@@ -5,13 +5,19 @@ import type { Fields } from "../../json.ts";
 import type { ApiRequest, RequestContext } from "../resource.ts";
 import { applies, MESSAGE_PAIRS, SETTINGS, settingsAt } from "./table.ts";
 
+export function settingsAfter(settings: Fields, changes: Change[]): Fields {
+  return { ...settings, ...Object.fromEntries(changes.map(({ key, after }) => [key, after])) };
+}
+
 /** Only what changed is sent: GitHub refuses even an unchanged value where the organization enforces one. */
-export function settingRequests(
-  changes: Change[],
-  { current: { settings: before, nodeId }, isOrganization, sent = [] }: RequestContext,
-): ApiRequest[] {
-  const made = [...sent.filter(({ kind }) => kind === "settings"), ...changes];
-  const after: Fields = { ...before, ...Object.fromEntries(made.map(({ key, after }) => [key, after])) };
+export function settingRequests(changes: Change[], context: RequestContext): ApiRequest[] {
+  const { current: { settings, nodeId }, isOrganization, sent = [] } = context;
+  const after = settingsAfter(settings, [...sent.filter(({ kind }) => kind === "settings"), ...changes]);
+  // GitHub takes a value only while it means something.
+  const { early = [], rest = [] } = Object.groupBy(changes, ({ key }) => applies(key, after) ? "rest" : "early");
+  if (early.length > 0 && rest.length > 0) {
+    return [...settingRequests(early, context), ...settingRequests(rest, { ...context, sent: [...sent, ...early] })];
+  }
   const left = new Set(changes);
   const take = (
     wanted: (name: string) => unknown,

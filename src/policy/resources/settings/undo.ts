@@ -6,11 +6,12 @@ import { shown } from "../../show/values.ts";
 import type { Current, TargetPlan } from "../../state.ts";
 import { changedSince, type Reversal, type WayBack } from "../resource.ts";
 import { readPathSettings } from "./paths.ts";
+import { settingsAfter } from "./requests.ts";
 import { applies, SETTINGS } from "./table.ts";
 
 /** The settings that mean something now, and nothing after these changes. GitHub may then forget them. */
 function silencedBy(changes: Change[], { settings }: Current): string[] {
-  const after = { ...settings, ...Object.fromEntries(changes.map(({ key, after }) => [key, after])) };
+  const after = settingsAfter(settings, changes);
   return Object.keys(SETTINGS).filter((name) => applies(name, settings) && !applies(name, after));
 }
 
@@ -55,7 +56,8 @@ export function reverseSettings(reversals: Reversal[], way: WayBack): void {
   }
   const then = { ...current.settings, ...desired.settings };
   for (const { key, before, after } of reversals) {
-    if (after === undefined || applies(key, then) || same(current.settings[key], before)) continue;
+    const isIdle = !applies(key, current.settings) && !applies(key, then);
+    if (after === undefined || !isIdle || same(current.settings[key] ?? before, before)) continue;
     notes.push(`${key} is left as it is: it means nothing beside the present settings`);
   }
 }

@@ -1,0 +1,72 @@
+// What holds for every resource in the list: apply converges, import plans to nothing, and undo restores.
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { RESOURCES } from "../../src/policy/resources/list.ts";
+import { PolicyWorld } from "../support/policy.ts";
+import { ROUNDS, SEED } from "../support/seed.ts";
+import { serverState } from "../support/server_state.ts";
+import { EMPTY, LAYERS, rulesets, some } from "./generators.ts";
+
+const REPOS = Array.from({ length: 12 }, (_, index) => `r${index}`);
+const SECRET = { HOOK: "a secret" };
+
+const layer = fc.tuple(...Object.values(LAYERS)).map((parts) => ({
+  ...Object.assign({}, ...parts),
+  reconcile: Object.assign({}, ...parts.map(({ reconcile }) => reconcile)),
+}));
+const repo = fc.tuple(layer, some("shared")).map(([own, groups]) => ({ ...own, groups }));
+const policy = fc.record({
+  defaults: layer,
+  groups: fc.record({ shared: layer }),
+  org_rulesets: rulesets,
+  repositories: fc.record(Object.fromEntries(REPOS.map((name) => [name, repo]))),
+});
+
+async function undo(world: PolicyWorld) {
+  const { code, said, failures, stderr, changes } = await world.command("undo --yes --allow-weakening", SECRET);
+  assert.equal(code, 0, JSON.stringify([said, failures]) + stderr);
+  return new Set(Object.values(changes).flat().map((change) => change.split(" ")[1]));
+}
+
+/** Were anything left out, an authoritative plan would remove it. */
+async function assertImportIsWhole(world: PolicyWorld) {
+  await world.sync("import", "--org", "acme", "--out", "imported.yml");
+  const imported = world.folder.read("imported.yml").replace(
+    /^groups:( \{\})?\n/m,
+    `groups:\n  everything: ${JSON.stringify({ match: "all", ...EMPTY })}\n`,
+  );
+  const reconcile = [...Object.keys(EMPTY), "org_rulesets"].map((name) => `${name}: authoritative`);
+  world.folder.write({ "imported.yml": `${imported}reconcile: { ${reconcile} }\n` });
+  const { code, changes } = await world.command("plan imported.yml --ci");
+  assert.deepEqual({ code, changes }, { code: 0, changes: {} });
+}
+
+Deno.test("every resource: after apply the plan is empty, import plans to nothing, and undo restores", async () => {
+  const keys = RESOURCES.map(({ key }) => key).sort();
+  assert.deepEqual(Object.keys(LAYERS).sort(), keys, "each resource needs a generator");
+
+  for (
+    const [first, second] of await fc.sample(fc.tuple(policy, policy), { seed: SEED, numRuns: ROUNDS, unbiased: true })
+  ) {
+    await using world = await PolicyWorld.having(Object.fromEntries(REPOS.map((name) => [name, {}])), {
+      checkResponses: false,
+    });
+    for (const slug of ["red", "blue"]) world.account.addTeam(slug);
+    for (const login of ["ann", "bob"]) world.github.addAccount(login, "User");
+    world.account.members = ["ann"];
+
+    // The first makes a random organization, which the second then finds.
+    await world.policy(first).converge("", SECRET);
+    const before = serverState(world);
+    await world.policy(second).converge("", SECRET);
+    const after = serverState(world);
+    await assertImportIsWhole(world);
+
+    const undone = await undo(world);
+    assert.deepEqual(serverState(world), before);
+    await undo(world);
+    assert.deepEqual(serverState(world), after, "the undo is undone");
+    assert.ok(undone.size > keys.length / 2, `only ${[...undone]} had anything to undo`);
+    assert.ok(!Object.values(world.folder.snapshot()).some((text) => text.includes(SECRET.HOOK)));
+  }
+});
