@@ -1,3 +1,5 @@
+import { Buffer } from "node:buffer";
+import { rank, sourcesOf } from "../access.ts";
 import { PROTECTION_RULE } from "../defaults.ts";
 import { holds, notAccessible } from "../permissions.ts";
 import { accountNode, appNode, teamNode } from "./actors.ts";
@@ -48,17 +50,36 @@ export function protectionRuleById(viewer, id: string) {
 }
 
 function allowanceOf(state, repo, nodeId: string) {
-  const [kind, id] = [nodeId[0], Number(nodeId.slice(2))];
+  // GitHub still takes an App's id in its older form.
+  const older = /^03:App(\d+)$/.exec(Buffer.from(nodeId, "base64").toString());
+  const [kind, id] = older ? ["A", Number(older[1])] : [nodeId[0], Number(nodeId.slice(2))];
   const team = kind === "T" && state.account(repo.owner).teams.find((one) => one.id === id);
   const user = kind === "U" && state.accounts.find((one) => one.id === id);
   return team ? team.slug : user ? { user: user.login } : kind === "A" && id ? { app: id } : unresolved(nodeId);
+}
+
+function mayWrite(state, repo, actor): boolean {
+  const account = state.account(repo.owner);
+  if (actor.app) return [...state.publicApps, ...account.installations].some(({ id }) => id === actor.app);
+  const permissions = actor.user
+    ? sourcesOf(account, repo, actor.user).map(({ permission }) => permission)
+    : [repo.teams[actor] ?? account.team(actor).orgWide ?? "none"];
+  return permissions.some((permission) => rank(account, permission) >= rank(account, "push"));
+}
+
+/** One who may not write to the repo is dropped in silence. */
+function allowancesOf(state, repo, ids: string[]) {
+  if (ids.length > 0 && state.account(repo.owner).type === "User") {
+    throw new Refusal("UNPROCESSABLE", "Only organization repositories can have users and team restrictions");
+  }
+  return ids.map((id) => allowanceOf(state, repo, id)).filter((actor) => mayWrite(state, repo, actor));
 }
 
 /** A rule after a mutation's input. What the input leaves out stays as it was. */
 function changed({ state }, repo, current, input) {
   const rule = { ...current };
   for (const [key, value] of Object.entries(input).filter(([, value]) => value !== null)) {
-    if (key in ALLOWANCES) rule[ALLOWANCES[key]] = value.map((id) => allowanceOf(state, repo, id));
+    if (key in ALLOWANCES) rule[ALLOWANCES[key]] = allowancesOf(state, repo, value);
     else if (key === "pattern" || key in PROTECTION_RULE) rule[key] = value;
   }
   if (input.requiredStatusChecks) {
@@ -79,7 +100,12 @@ function changed({ state }, repo, current, input) {
   else {
     rule.requiredApprovingReviewCount = null;
     rule.dismissesStaleReviews = rule.requiresCodeOwnerReviews = rule.requireLastPushApproval = false;
+    rule.restrictsReviewDismissals = false;
+    rule.bypassPullRequestAllowances = [];
   }
+  if (!rule.restrictsReviewDismissals) rule.reviewDismissalAllowances = [];
+  if (!rule.requiresDeployments) rule.requiredDeploymentEnvironments = [];
+  if (rule.allowsForcePushes) rule.bypassForcePushAllowances = [];
   if (!rule.requiresStatusChecks) rule.requiredStatusCheckContexts = [];
   if (!rule.restrictsPushes) rule.pushAllowances = [];
   return rule;
