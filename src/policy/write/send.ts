@@ -145,7 +145,7 @@ function obstacleTo(
 ): UserError | undefined {
   const unshown = changes.filter((change) => !approval.covers(change));
   if (unshown.length > 0) {
-    const titles = namesInBrief(unshown.map(changeTitle), false);
+    const titles = changes.length > 1 ? namesInBrief(unshown.map(changeTitle), false) : "it";
     const reason = `held back, since the plan could not show what becomes of ${titles}`;
     return new UserError(reason, "Apply again, to see it and go on.");
   }
