@@ -105,7 +105,7 @@ export async function planSet(
   const { action, pull, reason, dropped, writes } = decision;
   const forWorkflows = touchesWorkflows(edits) && reader.github.lacks(CHANGE_WORKFLOWS);
   const seenTip = set.exact?.branchTip;
-  if (writes > 0 && seenTip !== undefined && seenTip !== (heads.branchTip ?? null)) {
+  if (pull && writes > 0 && seenTip !== undefined && seenTip !== heads.branchTip) {
     plan.errors.push(`the branch ${branch} has just changed, so it is left as it is. Run it again.`);
   } else if (action === "none") {
     if (pull) plan.notes.push(`no file is to change, but the pull request from ${branch} is still open: ${reason}`);

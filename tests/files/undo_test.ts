@@ -116,7 +116,9 @@ Deno.test("an undo closes our open pull request, and reverts by pull request wha
 Deno.test("the undo of an undo proposes again what that closed, and closes its revert", async () => {
   await using world = await reposWith({ open: {}, merged: {} });
   const [open, merged] = [world.remote("open"), world.remote("merged")];
-  await apply(world, sharing({ "d/a": "1" }), { delivery: { title: "Share", body: "Why" } });
+  await apply(world, { ...sharing({ "d/a": "1" }), default_branch: "trunk" }, {
+    delivery: { title: "Share", body: "Why" },
+  });
   merged.pulls[0].merge("squash");
 
   await undo(world);
@@ -156,6 +158,30 @@ Deno.test("a pull request that a later apply changed is put back by that apply's
   assert.deepEqual(world.writes, []);
   await undo(world, "undo.json");
   assert.deepEqual(states(api), ["CLOSED"]);
+});
+
+Deno.test("a pull request that another apply changes while the undo asks is left open", async () => {
+  await using world = await reposWith({ api: {} });
+  await apply(world, sharing({ a: "1" }));
+  const meanwhile = () => world.forAll(sharing({ a: "2" })).sync("apply", "--yes").then(() => "y");
+
+  const { code, stdout } = await world.run(["undo"], {}, { answers: [meanwhile] });
+
+  assert.deepEqual({ code, pulls: states(world.remote("api")) }, { code: 1, pulls: ["OPEN"] });
+  assert.match(stdout, /has just changed/);
+});
+
+Deno.test("an apply that stopped between an empty repo's two commits is undone", async () => {
+  await using world = await reposWith({});
+  const api = await world.github.addRepo("acme", "api", { files: null });
+  world.github.inject("api", /graphql/, () => api.isEmpty ? undefined : Response.json({}, { status: 403 }));
+  await world.forAll(sharing({ a: "1", b: "1" })).run(["apply", "--yes"]);
+  assert.deepEqual(api.files(), { a: "1" });
+  world.github.faults = [];
+
+  const { said } = await undo(world);
+
+  assert.deepEqual({ files: api.files(), said }, { files: {}, said: {} });
 });
 
 Deno.test("a pull request that the apply closed is proposed again, unless its files have changed", async () => {

@@ -79,6 +79,7 @@ export const contentRoutes: Routes = {
     repo.setTip(new_name, sha);
     if (branch === repo.defaultBranch) repo.setDefaultBranch(new_name);
     for (const rule of repo.protectionRules) if (rule.pattern === branch) rule.pattern = new_name;
+    for (const pull of repo.pulls) if (pull.state === "OPEN" && pull.base === branch) pull.base = new_name;
     return Response.json({ name: new_name, commit: { sha } }, { status: 201, headers: ABRIDGED });
   }),
 };
