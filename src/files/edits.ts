@@ -2,17 +2,19 @@
 import { GitHubError } from "../github/errors.ts";
 import { decodeExactly, editText } from "../merge/encoding.ts";
 import { mergeText } from "../merge/merge.ts";
-import { asGitStores } from "../publish/attributes.ts";
+import { type AsGitStores, gitConversion } from "../publish/attributes.ts";
 import {
   blobId,
   type Edit,
-  entriesAlong,
   entriesBelow,
   entryOf,
   type FileEntry,
+  type FolderState,
+  folderStates,
   isFile,
   Mode,
   type Snapshot,
+  splitPath,
 } from "../publish/snapshot.ts";
 import { inOneLine, UserError } from "../ui/errors.ts";
 import { CHANGED_SINCE, noteOn, standingOf } from "./exact_edits.ts";
@@ -52,6 +54,14 @@ export async function editsFor(set: WantedSet, snapshot: Snapshot, noDelete: boo
       errors.push(`${path} is left as it is: ${inOneLine(error)}`);
       return [];
     });
+  const [stateOf, asGitStores] = [folderStates(snapshot), gitConversion(snapshot, delivered)];
+  const inFolders = [...Map.groupBy(files, ({ path }) => splitPath(path)[0])].map(async ([path, own]) => {
+    const folder = await stateOf(path);
+    // Most files are as they should be, and a task for each would be most of a large plan's memory.
+    const others = own.filter((file) => !isPlainlyCurrent(file, folder));
+    return (await Promise.all(others.map((file) => orError(file.path, editOf(file, folder, snapshot, asGitStores)))))
+      .flat();
+  });
   const strays = (noDelete ? [] : set.folders).map(async ({ path: folder, kept }) => {
     const isKept = coveredBy(kept);
     return (await entriesBelow(snapshot, folder))
@@ -59,7 +69,7 @@ export async function editsFor(set: WantedSet, snapshot: Snapshot, noDelete: boo
       .map(([path, before]) => ({ path, before }));
   });
   const all = await Promise.all([
-    ...files.map((file) => orError(file.path, editOf(file, snapshot, delivered))),
+    ...inFolders,
     deletions,
     ...strays,
     ...set.tracked ? [orError(MANIFEST, manifestEdits(set, snapshot, noDelete))] : [],
@@ -70,30 +80,34 @@ export async function editsFor(set: WantedSet, snapshot: Snapshot, noDelete: boo
   return { edits, errors: errors.sort(), notes: [...set.notes ?? [], ...notes] };
 }
 
+function modeOf({ isLink, isExecutable }: WantedFile, own: FileEntry | undefined): string {
+  return isLink ? Mode.link : isExecutable ?? own?.mode === Mode.executable ? Mode.executable : Mode.file;
+}
+
+function isPlainlyCurrent(file: WantedFile, { entries }: FolderState): boolean {
+  const own = entries.get(splitPath(file.path)[1]);
+  return !!file.bytes && file.fragments.length === 0 && own?.oid === blobId(file.bytes) &&
+    own.mode === modeOf(file, own);
+}
+
 async function editOf(
   file: WantedFile,
+  { entries, blocker }: FolderState,
   snapshot: Snapshot,
-  delivered: (path: string) => Uint8Array | undefined,
+  asGitStores: AsGitStores,
 ): Promise<Edit[]> {
-  const { path, unless, isExecutable, isLink, replacesLink } = file;
-  const along = await entriesAlong(snapshot, path);
+  const { path, unless, isLink, replacesLink } = file;
   if (unless !== undefined && (unless === "" || await entryOf(snapshot, unless))) return [];
-  const before = along.pop();
-  const blocked = along.findIndex((entry) => entry && entry.mode !== Mode.folder);
-  if (blocked >= 0) {
-    throw new UserError(
-      `${path.split("/").slice(0, blocked + 1).join("/")} is ${KINDS[along[blocked]!.mode] ?? "a file"} in the repo`,
-      IN_THE_WAY,
-    );
-  }
+  if (blocker) throw new UserError(`${blocker.path} is ${KINDS[blocker.mode] ?? "a file"} in the repo`, IN_THE_WAY);
+  const before = entries.get(splitPath(path)[1]);
   const own = isFile(before) ? before : undefined;
   if (before && !own && !(before.mode === Mode.link && (isLink || replacesLink))) {
     throw new UserError(`it is ${KINDS[before.mode]} in the repo`, IN_THE_WAY);
   }
 
-  const mode = isLink ? Mode.link : isExecutable ?? own?.mode === Mode.executable ? Mode.executable : Mode.file;
+  const mode = modeOf(file, own);
   let bytes = isLink ? file.bytes! : await contentOf(file, snapshot, own);
-  if (!isLink && blobId(bytes) !== own?.oid) bytes = await asGitStores(snapshot, path, bytes, delivered);
+  if (!isLink && blobId(bytes) !== own?.oid) bytes = await asGitStores(path, bytes);
   return blobId(bytes) === before?.oid && mode === before.mode
     ? []
     : [{ path, before, after: { mode, bytes, oid: blobId(bytes) } }];

@@ -1,7 +1,14 @@
 // Changes from one blob to another, which hold only while a file is as they expect it.
 import { GitHubError } from "../github/errors.ts";
 import { MissingObject } from "../publish/git_snapshot.ts";
-import { type Edit, entriesAlong, type FileChange, isSameEntry, Mode, type Snapshot } from "../publish/snapshot.ts";
+import {
+  type Edit,
+  type FileChange,
+  folderStates,
+  isSameEntry,
+  type Snapshot,
+  splitPath,
+} from "../publish/snapshot.ts";
 import { namesInBrief } from "../ui/text.ts";
 
 export interface Standing<E extends FileChange> {
@@ -12,13 +19,13 @@ export interface Standing<E extends FileChange> {
 }
 
 export async function standingOf<E extends FileChange>(changes: E[], snapshot: Snapshot): Promise<Standing<E>> {
-  const found = await Promise.all(changes.map(({ path }) => entriesAlong(snapshot, path)));
-  const { due = [], changed = [] } = Object.groupBy(changes, ({ before, after }, index) => {
-    const along = found[index]!;
-    const present = along.pop();
+  const stateOf = folderStates(snapshot);
+  const folders = await Promise.all(changes.map(({ path }) => stateOf(splitPath(path)[0])));
+  const { due = [], changed = [] } = Object.groupBy(changes, ({ path, before, after }, index) => {
+    const { entries, blocker } = folders[index]!;
+    const present = entries.get(splitPath(path)[1]);
     if (isSameEntry(present, after)) return "done";
-    const isBlocked = along.some((entry) => entry && entry.mode !== Mode.folder);
-    return !isBlocked && isSameEntry(present, before) ? "due" : "changed";
+    return !blocker && isSameEntry(present, before) ? "due" : "changed";
   });
   return { due, changed };
 }

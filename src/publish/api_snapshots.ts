@@ -1,12 +1,11 @@
 // Reads files through the API, without cloning.
 import { Buffer } from "node:buffer";
 import * as z from "zod";
-import { foldersAbove } from "../config/repo_path.ts";
 import { parseAnswer } from "../github/client.ts";
 import type { Lookups } from "../github/lookups.ts";
 import { REPO, type RepoAddress } from "../github/repo.ts";
 import { Lanes } from "./lanes.ts";
-import { blobId, EMPTY_SNAPSHOT, type FileEntry, Mode, type Snapshot } from "./snapshot.ts";
+import { blobId, EMPTY_SNAPSHOT, type FileEntry, Mode, type Snapshot, splitPath } from "./snapshot.ts";
 
 const DOWNLOADS_AT_ONCE = 8;
 
@@ -33,9 +32,10 @@ export class ApiSnapshots {
     if (!commit) return EMPTY_SNAPSHOT;
     const folders = new Map<string, Promise<Folder>>();
     const list = async (folder: string): Promise<Folder> => {
-      const parent = folder === "" ? undefined : folders.get(foldersAbove(folder).at(-1)!);
+      const [above, name] = splitPath(folder);
+      const parent = folder === "" ? undefined : folders.get(above);
       if (!parent) return await this.#list(repo, `${commit}:${folder}`);
-      const entry = (await parent).get(folder.split("/").at(-1)!);
+      const entry = (await parent).get(name);
       if (entry?.mode !== Mode.folder) return new Map();
       return await shared(this.#trees, entry.oid, () => this.#list(repo, `${commit}:${folder}`));
     };

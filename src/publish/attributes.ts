@@ -1,9 +1,9 @@
 // A commit through the API passes by git's filters, so what they would do is done here, or refused.
 import { isUtf8 } from "node:buffer";
 import { compilePathGlob, type Matcher } from "../config/pattern.ts";
-import { foldersAbove, joinedPath } from "../config/repo_path.ts";
+import { joinedPath } from "../config/repo_path.ts";
 import { UserError } from "../ui/errors.ts";
-import { entryOf, isFile, type Snapshot } from "./snapshot.ts";
+import { entryOf, isFile, type Snapshot, splitPath } from "./snapshot.ts";
 
 interface Attributes {
   rules: Array<[matches: Matcher, attributes: string[]]>;
@@ -48,21 +48,33 @@ function matcherOf(pattern: string): Matcher {
   }
 }
 
-/** The bytes as `git add` would store them. `delivered` gives an attributes file that comes in the same commit. */
-export async function asGitStores(
+/** Gives a file's bytes as `git add` would store them. */
+export type AsGitStores = (path: string, bytes: Uint8Array) => Promise<Uint8Array>;
+
+/** `delivered` gives an attributes file that comes in the same commit. */
+export function gitConversion(snapshot: Snapshot, delivered: (path: string) => Uint8Array | undefined): AsGitStores {
+  const known = new Map<string, Promise<Attributes[]>>();
+  const filesFor = (folder: string) => known.getOrInsertComputed(folder, fromRootTo);
+  async function fromRootTo(folder: string): Promise<Attributes[]> {
+    const [above, own] = await Promise.all([folder === "" ? [] : filesFor(splitPath(folder)[0]), read(folder)]);
+    return [...above, own];
+  }
+  async function read(folder: string): Promise<Attributes> {
+    const file = joinedPath(folder, ".gitattributes");
+    const entry = await entryOf(snapshot, file);
+    const bytes = delivered(file) ?? (isFile(entry) ? await snapshot.bytes(entry!.oid) : undefined);
+    return attributesIn(bytes ? new TextDecoder().decode(bytes) : "");
+  }
+  return async (path, bytes) => converted(snapshot, path, bytes, await filesFor(splitPath(path)[0]));
+}
+
+/** `files` are those of each folder above the path, from the root down. */
+async function converted(
   snapshot: Snapshot,
   path: string,
   bytes: Uint8Array,
-  delivered: (path: string) => Uint8Array | undefined,
+  files: Attributes[],
 ): Promise<Uint8Array> {
-  const folders = foldersAbove(path);
-  const files = await Promise.all(folders.map(async (folder) => {
-    const file = joinedPath(folder, ".gitattributes");
-    const entry = await entryOf(snapshot, file);
-    return attributesIn(
-      new TextDecoder().decode(delivered(file) ?? (isFile(entry) ? await snapshot.bytes(entry!.oid) : undefined)),
-    );
-  }));
   const found = files.flatMap(({ rules }, depth) => {
     const below = path.split("/").slice(depth).join("/");
     return rules.flatMap(([matches, attributes]) => matches(below) ? attributes : []);

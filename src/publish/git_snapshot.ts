@@ -1,8 +1,7 @@
 // Reads the files of a commit from a repository on disk, in a fixed few processes.
-import { foldersAbove } from "../config/repo_path.ts";
 import { type Git, records } from "../git/git.ts";
 import { decodeExactly } from "../merge/encoding.ts";
-import type { FileEntry, Snapshot } from "./snapshot.ts";
+import { type FileEntry, type Snapshot, splitPath } from "./snapshot.ts";
 
 export interface GitFiles {
   /** Folders too. */
@@ -44,8 +43,8 @@ export async function gitSnapshot(git: Git, dir: string, commit: string): Promis
   const { entries, bytes } = await gitFiles(git, dir, commit);
   const folders = new Map<string, Map<string, FileEntry>>();
   for (const { path, mode, oid } of entries) {
-    const folder = foldersAbove(path).at(-1)!;
-    (folders.get(folder) ?? folders.set(folder, new Map()).get(folder)!).set(path.split("/").at(-1)!, { mode, oid });
+    const [folder, name] = splitPath(path);
+    folders.getOrInsertComputed(folder, () => new Map()).set(name, { mode, oid });
   }
   return {
     commit,

@@ -1,6 +1,6 @@
 // The files of one commit, wherever they are read from.
 import { createHash } from "node:crypto";
-import { foldersAbove, joinedPath } from "../config/repo_path.ts";
+import { joinedPath } from "../config/repo_path.ts";
 
 export const Mode = {
   file: "100644",
@@ -60,14 +60,37 @@ export function isSameEntry(a: FileEntry | undefined, b: FileEntry | undefined):
   return a?.oid === b?.oid && a?.mode === b?.mode;
 }
 
-/** The entry of each step of a path, the last being its own. */
-export function entriesAlong(snapshot: Snapshot, path: string): Promise<Array<FileEntry | undefined>> {
-  const steps = path.split("/");
-  return Promise.all(foldersAbove(path).map(async (folder, depth) => (await snapshot.list(folder)).get(steps[depth]!)));
+export function splitPath(path: string): [folder: string, name: string] {
+  const slash = path.lastIndexOf("/");
+  return [path.slice(0, Math.max(slash, 0)), path.slice(slash + 1)];
+}
+
+export interface FolderState {
+  entries: Map<string, FileEntry>;
+  /** What is at or above the folder's path, and is no folder. */
+  blocker?: FileEntry & { path: string };
+}
+
+/** Gives the state of a folder. All its files wait for one answer, which keeps thousands of them cheap. */
+export function folderStates(snapshot: Snapshot): (folder: string) => Promise<FolderState> {
+  const known = new Map<string, Promise<FolderState>>();
+  const stateOf = (folder: string) => known.getOrInsertComputed(folder, read);
+  async function read(folder: string): Promise<FolderState> {
+    if (folder === "") return { entries: await snapshot.list("") };
+    const [parent, name] = splitPath(folder);
+    const [above, entries] = await Promise.all([stateOf(parent), snapshot.list(folder)]);
+    const own = above.entries.get(name);
+    return {
+      entries,
+      blocker: above.blocker ?? (own && own.mode !== Mode.folder ? { ...own, path: folder } : undefined),
+    };
+  }
+  return stateOf;
 }
 
 export async function entryOf(snapshot: Snapshot, path: string): Promise<FileEntry | undefined> {
-  return (await snapshot.list(foldersAbove(path).at(-1)!)).get(path.split("/").at(-1)!);
+  const [folder, name] = splitPath(path);
+  return (await snapshot.list(folder)).get(name);
 }
 
 /** All that is no folder, at any depth, by its path from the root. */

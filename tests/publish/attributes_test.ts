@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
-import { asGitStores } from "../../src/publish/attributes.ts";
+import { gitConversion } from "../../src/publish/attributes.ts";
 import { withTrailers } from "../../src/publish/records.ts";
 import { EMPTY_SNAPSHOT } from "../../src/publish/snapshot.ts";
 import { World } from "../support/world.ts";
 
 const bytes = (text: string) => new TextEncoder().encode(text);
 const stored = (attributes: string, path: string, content: Uint8Array) =>
-  asGitStores(EMPTY_SNAPSHOT, path, content, (file) => file === ".gitattributes" ? bytes(attributes) : undefined);
+  gitConversion(EMPTY_SNAPSHOT, (file) => file === ".gitattributes" ? bytes(attributes) : undefined)(path, content);
 
 Deno.test("a path is refused exactly where git gives it a filter", async () => {
   await using world = new World();
