@@ -6,7 +6,7 @@ import { toJsonSchema } from "../src/config/schema.ts";
 import { policyFile } from "../src/policy/formats/native_schema.ts";
 import { UserError } from "../src/ui/errors.ts";
 import { PROJECT } from "./build.ts";
-import { withTokenTables } from "./token_tables.ts";
+import { withTables } from "./manual_tables.ts";
 
 const NOTICE = "Generated from the command tree by `deno task docs`.";
 
@@ -25,7 +25,8 @@ export function generatedFiles(): Record<string, string> {
   return {
     "docs/commands.md": `# Commands\n\n${NOTICE}\n\n${sections.join("\n")}`,
     "docs/policy.schema.json": `${JSON.stringify(policySchema)}\n`,
-    "docs/tokens.md": withTokenTables(Deno.readTextFileSync(join(PROJECT, "docs/tokens.md"))),
+    "docs/policy-format.md": withTables(Deno.readTextFileSync(join(PROJECT, "docs/policy-format.md"))),
+    "docs/tokens.md": withTables(Deno.readTextFileSync(join(PROJECT, "docs/tokens.md"))),
     "src/cli/first_help_page.ts": `// ${NOTICE}\nexport const FIRST_HELP_PAGE = \`${literal}\`;\n`,
   };
 }

@@ -21,7 +21,12 @@ jobs:
       - run: npm install -g --install-links --allow-git=root "$SOURCE"
         env:
           SOURCE: ${{ vars.GHORGSYNC_SOURCE }}
-      - run: ghorgsync apply --yes ${{ inputs.allow-weakening && '--allow-weakening' || '' }}
+      - run: ghorgsync apply --yes --undo-file undo.jsonl ${{ inputs.allow-weakening && '--allow-weakening' || '' }}
         env:
           GITHUB_APP_ID: ${{ vars.WRITER_APP_ID }}
           GITHUB_APP_PRIVATE_KEY: ${{ secrets.WRITER_APP_KEY }}
+      - uses: actions/upload-artifact@v7
+        if: always()
+        with:
+          name: undo-${{ github.run_attempt }}
+          path: undo.jsonl

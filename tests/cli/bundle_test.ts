@@ -104,6 +104,12 @@ const USES: Record<string, (start: Start) => Promise<void>> = {
     await start(world.forAll({ topics: ["new"], files }, { delivery: { via: "push" } }), "--yes");
     assert.deepEqual([world.remote("api").topics, JSON.parse(world.remote("api").file("a.json"))], [["new"], { a: 1 }]);
   },
+  async "undo"(start) {
+    await using world = await withPolicy();
+    await world.sync("apply", "--yes", "--undo-file", "undo.jsonl");
+    await start(world, "undo.jsonl", "--yes", "--undo-file", "redo.jsonl");
+    assert.deepEqual([world.remote("api").topics, world.folder.has("redo.jsonl")], [[], true]);
+  },
   async "import"(start) {
     await using world = await PolicyWorld.having({ api: { topics: ["service"] } });
     await start(world, "--org", "acme");

@@ -46,6 +46,11 @@ const BATCHES = {
   "pr rebase": [pulls({ behind: true }), "--source-branch bump"],
   "pr close": [pulls(), "--source-branch bump"],
   "apply": [policy],
+  "undo": [async () => {
+    const world = await policy();
+    await world.sync("apply", "--yes");
+    return world;
+  }],
   "campaign clone": [listed],
   "campaign foreach": [campaign(), "", SCRIPT],
   "campaign commit": [
@@ -217,7 +222,7 @@ Deno.test("an empty value is wrong usage in every flag but those for text", asyn
 
 Deno.test("every command that selects refuses another host's repo, and says which filter left nothing", async () => {
   for (const name of [...COMMANDS.keys()].filter((name) => has(name, "--repos"))) {
-    await using world = await (has(name, "--topic") ? plain() : listed());
+    await using world = await (name === "undo" ? BATCHES.undo[0]() : has(name, "--topic") ? plain() : listed());
     world.folder.write({ "list.txt": "https://gitlab.example/acme/api" });
     if (name !== "import") world.folder.write({ "policy.yml": "groups: { all: { match: all } }" });
 

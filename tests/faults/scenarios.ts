@@ -99,6 +99,25 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
     return run(world, "apply saved.json --yes --allow-weakening");
   },
 
+  async "apply: an expired invitation"() {
+    const invitations = [{ login: "hubot", permission: "pull", expired: true }];
+    const world = await PolicyWorld.having({ api: { invitations } });
+    return run(world.forAll({ collaborators: { hubot: "push" } }), "apply --yes");
+  },
+
+  async "undo: settings and collections"() {
+    const { world, args } = await SCENARIOS["apply: settings and collections"]();
+    await world.sync(...args);
+    return run(world, "undo .ghorgsync.d/undo/1.jsonl --yes --allow-weakening");
+  },
+
+  async "undo: files, a renamed branch and an archived repo"() {
+    const world = await reposWith({ api: { a: "0\n" } });
+    world.forAll({ default_branch: "trunk", archived: true, files: TWO_FILES }, BY_PUSH);
+    await world.sync("apply", "--yes");
+    return run(world, "undo .ghorgsync.d/undo/1.jsonl --yes");
+  },
+
   async "apply: create a repo"() {
     return run((await PolicyWorld.having({})).policy({ repositories: { fresh: { topics: ["new"] } } }), "apply --yes");
   },

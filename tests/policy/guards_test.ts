@@ -128,7 +128,7 @@ Deno.test("a plan marks lost access and new admins, and sums them up", async () 
   assert.match(text, /- team core\n +\[removes access\] maintain/);
   assert.match(
     text,
-    /Access is removed or lowered, 4 times: team core \(4 repos\).\nAdmin is granted, 4 times: team ops/,
+    /4 changes remove access: team core \(4 repos\).\n4 changes make a new admin: team ops/,
   );
   assert.deepEqual((await world.json("apply", "plan.json", "--dry-run")).risks, {
     removals: 3,

@@ -33,7 +33,13 @@ export function serverState(world: PolicyWorld) {
       // Access that was taken away comes back as an invitation.
       collaborators: { ...Object.fromEntries(invited), ...repo.collaborators },
       // A secret cannot be read, so it cannot be put back.
-      hooks: repo.hooks.map(({ events, active, config }) => ({ events, active, ...config, secret: undefined })),
+      hooks: repo.hooks.map(({ events, active = true, config }) => ({
+        events,
+        active,
+        insecure_ssl: "0",
+        ...config,
+        secret: undefined,
+      })),
       protectionRules: repo.protectionRules.map((rule) => ({
         ...rule,
         requiresStrictStatusChecks: rule.requiresStatusChecks && rule.requiresStrictStatusChecks,

@@ -39,15 +39,15 @@ export function summarySentences(plan: Plan): string[] {
 
 function riskSentences(plan: Plan): string[] {
   const { removals, max_removals: limit, cannot_be_undone: lasting } = risksOf(plan);
-  const sumOf = (risk: Risk["kind"], lead: string): string[] => {
+  const sumOf = (risk: Risk["kind"], one: string, many: string): string[] => {
     const all = plan.targets.flatMap(({ changes }) => changes).filter((change) => hasRisk(change, risk));
     const holders = [...Map.groupBy(all, changeTitle)].sort(([, a], [, b]) => b.length - a.length)
       .map(([title, { length }]) => `${title} (${counted(length, "repo")})`);
-    return all.length > 0 ? [`${lead}, ${counted(all.length, "time")}: ${namesInBrief(holders, false)}.`] : [];
+    return all.length > 0 ? [`${counted(all.length, one, many)}: ${namesInBrief(holders, false)}.`] : [];
   };
   return [
-    ...sumOf("removes_access", "Access is removed or lowered"),
-    ...sumOf("new_admin", "Admin is granted"),
+    ...sumOf("removes_access", "change removes access", "changes remove access"),
+    ...sumOf("new_admin", "change makes a new admin", "changes make a new admin"),
     ...lasting > 0 ? [`${counted(lasting, "change")} cannot be undone in full.`] : [],
     ...removesTooMuch(plan)
       ? [`It removes ${counted(removals, "thing")}, and the limit is ${limit}. That needs --max-removals ${removals}.`]

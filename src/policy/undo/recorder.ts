@@ -1,6 +1,6 @@
 // Writes down what a run is about to change. Each line is on the disk before the write that it tells of.
 import { dirname, resolve } from "node:path";
-import { entryAt } from "../../config/files.ts";
+import { entryAt, unlessOutOfReach } from "../../config/files.ts";
 import { recordDelivery } from "../../files/undo_record.ts";
 import { explain, UsageError } from "../../ui/errors.ts";
 import type { Change } from "../change.ts";
@@ -18,7 +18,8 @@ export function checkUndoFile(cwd: string, path: string | undefined): void {
   if (entry && !(entry.isFile && (entry.size === 0 || isUndoRecord(cwd, path)))) {
     throw new UsageError(`${path} exists, and is not the record of an apply`, "Name another file.");
   }
-  if (!entry && !entryAt(dirname(resolve(cwd, path)))) {
+  // The launcher allows the file, but not the folder around it.
+  if (!entry && unlessOutOfReach(() => !entryAt(dirname(resolve(cwd, path))))) {
     throw new UsageError(`--undo-file: there is no folder ${dirname(path)}`, "Make it, or name another file.");
   }
 }

@@ -56,6 +56,13 @@ export async function policy(context: ScenarioContext) {
     assert.ok(workspace.read("imported.yml").includes(text), `the imported policy lacks "${text}"`);
   }
   await expectEmptyPlan(context, "imported.yml");
+
+  await context.run(["undo", "--yes", "--allow-weakening"]);
+  await api.eventually(async () => {
+    assert.ok(!(await pushed.get()).homepage, "undo left a setting");
+    assert.deepEqual((await labelsOf(pushed)).find(({ id }) => id === renamed.id)?.name, renamed.name);
+  });
+  await pushed.expectFile(SHARED, undefined);
 }
 
 /** A group, since `apply` would create a repo that `repositories` names and it cannot find. */

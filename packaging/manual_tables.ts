@@ -1,7 +1,9 @@
-// The manual's tables of permissions.
+// The manual's tables of permissions and of a policy's keys.
 import { CASE_NEEDS } from "../src/github/needs.ts";
 import { COMMAND_NEEDS, PART_NEEDS } from "../src/policy/needs.ts";
 import { type Need, permissionNames, unionOf } from "../src/github/permissions.ts";
+import { COLLECTIONS } from "../src/policy/resources/list.ts";
+import { partOf, REPO_SETTINGS } from "../src/policy/resources/settings/table.ts";
 
 /** Code is set in backticks, and a phrase such as "a new repo" is not. */
 const named = (names: string[]): string => names.map((name) => /^an? /.test(name) ? name : `\`${name}\``).join(", ");
@@ -22,6 +24,11 @@ const TABLES: Record<string, string[][]> = {
       scopes(unionOf([plan, apply])),
     ]),
   ],
+  settings: [
+    ["Part", "Keys"],
+    ...[...Map.groupBy(REPO_SETTINGS, partOf)].map(([part, names]) => [named([part]), named(names)]),
+  ],
+  collections: [["Key", "Form"], ...COLLECTIONS.map(({ key, manual }) => [named([key]), manual])],
   cases: [
     ["For", "Permissions", "Scopes"],
     ...CASE_NEEDS.map((row) => [named([row.when]), permissions(row), scopes(row)]),
@@ -36,7 +43,7 @@ function markdown([head, ...rows]: string[][]): string {
 }
 
 /** The page with a table between each `<!-- name -->` and its `<!-- end -->`. */
-export function withTokenTables(page: string): string {
+export function withTables(page: string): string {
   return page.replace(
     /<!-- (\w+) -->[^]*?<!-- end -->/g,
     (_, name: string) => `<!-- ${name} -->\n\n${markdown(TABLES[name]!)}\n\n<!-- end -->`,
