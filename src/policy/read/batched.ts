@@ -26,6 +26,7 @@ export async function readBatchedParts(
     readings,
     withOptional,
     isRefused: false,
+    followUps: [],
     lane: (name) => name === undefined ? main : lanes.getOrInsertComputed(name, () => new Sections(github)),
   };
   const queries = RESOURCES.map((resource) => resource.query(batch));
@@ -37,7 +38,10 @@ export async function readBatchedParts(
   }
 
   await main.read(onRepos);
-  if (!batch.isRefused) return void await Promise.all(lanes.values().map((lane) => lane.read()));
+  if (!batch.isRefused) {
+    await Promise.all(lanes.values().map((lane) => lane.read()));
+    return void await Promise.all(batch.followUps.map((followUp) => followUp(github)));
+  }
   for (const { current } of readings) Object.assign(current, { settings: {}, items: {}, gaps: [] });
   await readBatchedParts(policyContext, readings, () => {}, false);
 }

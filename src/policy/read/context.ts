@@ -48,6 +48,8 @@ export interface Batch {
   readings: RepoReading[];
   /** A field that the server lacks, or a scope that the token lacks, fails a whole request. Each lane has its own. */
   lane(name?: string): Sections;
+  /** They run when all lanes have been read. */
+  followUps: Array<(github: GitHub) => Promise<void>>;
   /** False in the second try, which follows if an optional list had the first one refused. */
   withOptional: boolean;
   isRefused: boolean;

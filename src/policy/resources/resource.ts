@@ -117,6 +117,8 @@ export interface Resource {
   /** Just before a write: reads what the plan knows only in part, for the request and for `undo`. */
   complete(policyContext: PolicyContext, plan: TargetPlan, change: Change): Promise<void>;
   requests(changes: Change[], context: RequestContext): ApiRequest[];
+  /** The likely reason why this is still to change, after a write that GitHub accepted. */
+  whyNotTaken?(left: Change): string | undefined;
 
   record(changes: Change[], current: Current): Reversal[];
   /** False for what no run can have recorded. */

@@ -3,6 +3,7 @@ import { endlessWaits } from "../../github/rate_limits.ts";
 import { pause } from "../../ui/time.ts";
 import { type Change, subjectOf } from "../change.ts";
 import type { Planner } from "../planner.ts";
+import { resourceOf } from "../resources/list.ts";
 import { changeTitle } from "../show/changes.ts";
 import type { TargetPlan } from "../state.ts";
 import { isAsShown, type Run, sendAll, type Task } from "./send.ts";
@@ -52,18 +53,23 @@ export function problemsOf({ errors, gaps }: TargetPlan): string[] {
   return [...errors, ...unknown.map(({ what, reason }) => `${what} could not be read: ${reason}`)];
 }
 
+function notTaken(left: Change): string {
+  const why = resourceOf(left)?.whyNotTaken?.(left);
+  return `GitHub accepted it, but it did not take${why ? `. ${why}` : ""}`;
+}
+
 /** GitHub can answer 200 and change nothing. It can also be a moment behind, so what is missing is looked for twice. */
 async function verify(planner: Planner, tasks: Task[], isLastLook = false): Promise<void> {
   const plans = await planner.plan(tasks.map(({ target }) => target), { forceSecrets: false });
   for (const [index, { result, sent }] of tasks.entries()) {
     const plan = plans[index]!;
     const { isRead } = plan.current;
-    const left = new Set(plan.changes.map(subjectOf));
+    const left = new Map(plan.changes.map((change) => [subjectOf(change), change]));
     for (const change of sent.splice(0)) {
       const gap = plan.gaps.find(({ what }) => !isRead || what === change.kind || what === change.key);
       const fault = gap || !isRead
         ? `was sent, but could not be read back${gap ? `: ${gap.reason}` : ""}`
-        : left.has(subjectOf(change)) && "GitHub accepted it, but it did not take";
+        : left.has(subjectOf(change)) && notTaken(left.get(subjectOf(change))!);
       if (change.kind === "delivery") continue;
       if (!fault) result.applied.push(change);
       else if (isLastLook) result.errors.push(`${changeTitle(change)}: ${fault}`);

@@ -1,6 +1,7 @@
 // A resource that is a set of named items. `Spec` is an item as it is declared, and `Live` as GitHub has it.
 import type * as z from "zod";
 import type { Part } from "../../../config/part.ts";
+import type { GitHub } from "../../../github/client.ts";
 import type { Owner, Repo } from "../../../github/repo.ts";
 import type { List } from "../../../github/sections.ts";
 import type { Change, Item, ReadFailure, Risk } from "../../change.ts";
@@ -47,6 +48,8 @@ export interface Query<Spec, Live, Node = never> {
   /** Set if others get an empty list and no error: why it is then unknown. */
   forAdmins?: string;
   items(nodes: Node[], reading: ItemReading<Spec>): Array<[string, Item<Live>]>;
+  /** Once every repo has answered: fills in more of the items, for all repos together. */
+  followUp?(github: GitHub): Promise<void>;
 }
 
 export interface ItemContext<Live> extends Pick<DiffOptions, "nameOf" | "forceSecrets"> {
@@ -127,7 +130,7 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   shownName?(name: string): string;
   /** The live key of each declared item. Without it, items of the same key pair off. */
   pair?(declared: Map<string, Spec>, live: Items<Live>): Map<string, string | undefined>;
-  add(want: Spec, context: ItemContext<Live>): Delta<Partial<Spec>>;
+  add(want: Spec, context: ItemContext<Live>): Delta<Partial<Spec>> | Obstacle;
   /** Undefined if nothing is to change. */
   update(want: Spec, have: Item<Live>, context: ItemContext<Live>): Delta<Partial<Spec>> | Obstacle | undefined;
   remove(have: Item<Live>, context: ItemContext<Live>): Delta<Partial<Spec>>;
@@ -136,8 +139,14 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   /** Those that can be told from the change alone, and so for a saved plan too. */
   risks?(change: Change<Partial<Spec>, Live>): Risk[];
 
-  complete?(policyContext: PolicyContext, repo: Repo | undefined, have: Item<Live>): Promise<Live>;
+  complete?(
+    policyContext: PolicyContext,
+    repo: Repo | undefined,
+    have: Item<Live>,
+    change: Change<Partial<Spec>, Live>,
+  ): Promise<Live>;
   requests(changes: Array<Change<Partial<Spec>, Live>>, context: RequestContext): ApiRequest[];
+  whyNotTaken?(left: Change<Partial<Spec>, Live>): string | undefined;
 
   /** The declaration that would make this item. */
   toSpec(have: Live): Spec;

@@ -14,6 +14,7 @@ export function queryCollection(collection: Collection, batch: Batch): (reading:
   const { key } = collection;
   const everywhere = batch.readings.flatMap(({ needs }) => [...needs.items[key]?.values() ?? []]);
   const query = collection.query?.(everywhere, batch.owner);
+  if (query?.followUp) batch.followUps.push(query.followUp);
   return (reading) => {
     const own = itemReading(collection, reading);
     if (!query || !own || (query.isOptional && !batch.withOptional)) return;

@@ -58,9 +58,10 @@ export function asResource(collection: Collection): Resource {
     async complete(policyContext, { repo }, change) {
       const { live } = change;
       if (!live || !collection.complete) return;
-      change.live = { ...live, value: await collection.complete(policyContext, repo, live) };
+      change.live = { ...live, value: await collection.complete(policyContext, repo, live, change as Change<Fields>) };
     },
     requests: (changes, context) => collection.requests(changes as Array<Change<Fields>>, context),
+    whyNotTaken: (left) => collection.whyNotTaken?.(left as Change<Fields>),
 
     record: (changes) => changes.flatMap((change) => recordItem(collection, change) ?? []),
     isReversal: ({ before, after }) =>
