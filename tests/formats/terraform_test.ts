@@ -199,7 +199,7 @@ Deno.test("a repo's allowed actions add up over its groups", async () => {
   assert.deepEqual(world.remote("api").actions.patterns_allowed, ["a/*", "b/*"]);
 });
 
-Deno.test("branch protections are whole rules, and a list of people in one is named", async () => {
+Deno.test("branch protections are whole rules", async () => {
   await using world = await PolicyWorld.having({ api: {} });
   world.remote("api").addProtectionRule({ pattern: "main", allowsForcePushes: true, requiresCommitSignatures: true });
   configured(world, {
@@ -214,6 +214,7 @@ Deno.test("branch protections are whole rules, and a list of people in one is na
     "group/a.yml": { base: { branch_protections: ["main"] } },
     "repository/a.yml": { api: { groups: ["base"], branch_protections: ["release", "relase"] } },
   });
+  world.remote("api").teams.ops = "push";
 
   await world.converge("config");
   const [main, release] = world.remote("api").protectionRules;
@@ -223,10 +224,9 @@ Deno.test("branch protections are whole rules, and a list of people in one is na
     requiredApprovingReviewCount: 1,
     requiresStatusChecks: true,
   });
-  assert.partialDeepStrictEqual(release, { pattern: "v*", requiresLinearHistory: true, restrictsPushes: false });
+  assert.partialDeepStrictEqual(release, { pattern: "v*", requiresLinearHistory: true, pushAllowances: ["ops"] });
   const { code, stderr } = await world.run(["validate", "config", "--strict"]);
   assert.equal(code, 1);
-  assert.match(stderr, /"restrict_pushes" is left alone: push_allowances is not supported/);
   assert.match(stderr, /no branch protection "relase", so it is left out\. Did you mean "release"/);
 });
 

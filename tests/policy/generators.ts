@@ -78,6 +78,21 @@ const settings = fc.tuple(
   }, { vulnerability_alerts: false, automated_security_fixes: false }),
 ).map(([plain, paired]) => ({ ...plain, ...paired }));
 
+const actors = partly({ users: some("Olga"), teams: some("ops"), apps: some("github-actions") });
+// A list comes with its switch, since an earlier layer may have turned that off.
+const protectionLists = fc.tuple(
+  fc.oneof(one({}, { restrict_pushes: false }), fc.record({ restrict_pushes: one(true), push_allowances: actors })),
+  fc.oneof(
+    one({}, { allow_force_pushes: true }),
+    fc.record({ allow_force_pushes: one(false), force_push_bypassers: actors }),
+  ),
+  fc.oneof(
+    one({}, { restrict_dismissals: false }),
+    fc.record({ required_reviews: one(1), pull_request_bypassers: actors }),
+    fc.record({ required_reviews: one(1), restrict_dismissals: one(true), dismissal_restrictions: actors }),
+  ),
+).map((parts) => Object.assign({}, ...parts));
+
 const COLLECTIONS = {
   topics: some("go", "2024", "true"),
   labels: named("name", ["bug", "Bug", "007", "a/b c"], {
@@ -101,7 +116,9 @@ const COLLECTIONS = {
     ...flags("enforce_admins allow_deletions"),
     required_reviews: one(false, 0, 2),
     require_status_checks: one(false, { contexts: ["a", "1"], strict: true }),
-  }),
+    required_deployments: one(false, ["qa"], ["qa", "Live"]),
+    lists: protectionLists,
+  }).map((rules) => rules.map(({ lists, ...rule }) => ({ ...rule, ...lists }))),
 };
 
 /** The keys of a layer, by resource. */

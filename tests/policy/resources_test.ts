@@ -54,6 +54,9 @@ Deno.test("every resource: after apply the plan is empty, import plans to nothin
     for (const slug of ["red", "blue"]) world.account.addTeam(slug);
     for (const login of ["ann", "bob"]) world.github.addAccount(login, "User");
     world.account.members = ["ann"];
+    // These two may write to every repo, as those in a classic rule's lists must.
+    world.account.owners = ["olga"];
+    world.account.addTeam("ops", { orgWide: "push" });
 
     // The first makes a random organization, which the second then finds.
     await world.policy(first).converge("", SECRET);

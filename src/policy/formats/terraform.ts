@@ -3,12 +3,19 @@ import type { Part } from "../../config/part.ts";
 import type { Warn } from "../../ui/errors.ts";
 import type { Fields } from "../json.ts";
 import type { Layer } from "../model.ts";
+import {
+  ACTOR_KINDS,
+  type ActorKind,
+  actorName,
+  type Actors,
+  labelsOf,
+  NOBODY,
+} from "../resources/branch_protection/lists.ts";
 import type { Protection } from "../resources/branch_protection/rule.ts";
 import type { DeclaredRuleset } from "../resources/rulesets/adoption.ts";
 import type { Ruleset } from "../resources/rulesets/ruleset.ts";
 import type { RulesetEntry } from "../resources/rulesets/schema.ts";
-import { warnUnsupported } from "./shared.ts";
-import type { ActionsEntry, ProtectionEntry } from "./terraform_schema.ts";
+import type { ActionsEntry, ActorsEntry, ProtectionEntry } from "./terraform_schema.ts";
 
 const SELECTED = "actions.selected_actions";
 const PATTERNS = `${SELECTED}.patterns_allowed`;
@@ -51,21 +58,39 @@ export function organizationSettings(part: Part, entry: ActionsEntry | null | un
   return { ...fallbacks, ...settings };
 }
 
-/** The lists of people in a rule are not managed, so a restriction that needs its list is not switched on. */
+/** How a node id starts, in its newer and its older form. */
+const NODE_IDS: Record<ActorKind, RegExp> = {
+  users: /^(U_|MDQ6VXNlc)/,
+  teams: /^(T_|MDQ6VGVhb)/,
+  apps: /^(A_|MDM6QXBw)/,
+};
+
+/** The module joins the three lists, so an entry's own form tells what it is: `/login`, `org/slug` or a node id. */
+function actorsOf(part: Part, entry: ActorsEntry, warn: Warn): Actors {
+  const actors: Actors = { users: [], teams: [], apps: [] };
+  for (const listed of ACTOR_KINDS) {
+    for (const written of entry?.[listed] ?? []) {
+      const kind = ACTOR_KINDS.find((one) => NODE_IDS[one].test(written));
+      if (kind) actors[kind].push(`id:${written}`);
+      else if (written.startsWith("/")) actors.users.push(actorName(written.slice(1)));
+      else if (written.includes("/")) actors.teams.push(actorName(written));
+      else {
+        warn(
+          `${part.at(listed).where}: "${written}" is read as a name, although Terraform would take it for a node id`,
+        );
+        actors[listed].push(actorName(written));
+      }
+    }
+  }
+  return actors;
+}
+
+/** A whole rule. The module has no key for who may force-push, so it leaves nobody in that list. */
 export function protectionRule(part: Part, entry: ProtectionEntry, warn: Warn): Protection {
   const { required_pull_request_reviews: reviews, restrict_pushes: pushes } = entry;
-  const hasActors = (lists: object | null | undefined): boolean =>
-    Object.values(lists ?? {}).some((one) => one?.length);
-  const unsupported = [
-    reviews?.restrict_dismissals && "restrict_dismissals",
-    hasActors(reviews?.dismissal_restrictions) && "dismissal_restrictions",
-    hasActors(reviews?.pull_request_bypassers) && "pull_request_bypassers",
-  ];
-  warnUnsupported(part.at("required_pull_request_reviews"), unsupported.filter((key) => !!key) as string[], warn);
-  const hasPushers = hasActors(pushes?.push_allowances);
-  if (hasPushers) {
-    warn(`${part.at("restrict_pushes").where}: "restrict_pushes" is left alone: push_allowances is not supported`);
-  }
+  const ofReviews = (key: "dismissal_restrictions" | "pull_request_bypassers"): Actors =>
+    actorsOf(part.at("required_pull_request_reviews").at(key), reviews?.[key], warn);
+  const dismissers = ofReviews("dismissal_restrictions");
   return {
     required_reviews: reviews?.required_approving_review_count ?? false,
     require_status_checks: entry.required_status_checks ?? false,
@@ -79,7 +104,13 @@ export function protectionRule(part: Part, entry: ProtectionEntry, warn: Warn): 
     lock_branch: entry.lock_branch,
     allow_force_pushes: entry.allows_force_pushes,
     allow_deletions: entry.allows_deletions,
-    ...!hasPushers && { restrict_pushes: !!pushes, block_creations: pushes?.blocks_creations ?? false },
+    restrict_pushes: !!pushes,
+    block_creations: pushes?.blocks_creations ?? false,
+    restrict_dismissals: !!reviews?.restrict_dismissals || labelsOf(dismissers).length > 0,
+    push_allowances: actorsOf(part.at("restrict_pushes").at("push_allowances"), pushes?.push_allowances, warn),
+    pull_request_bypassers: ofReviews("pull_request_bypassers"),
+    dismissal_restrictions: dismissers,
+    force_push_bypassers: NOBODY,
   };
 }
 

@@ -1,6 +1,6 @@
 // The keys of terraform-github-config-as-yaml that our own format spells otherwise. Its defaults are Terraform's.
 import type * as z from "zod";
-import { anyValue, fields, flag, listOf, oneOf, text, wholeNumberUpTo } from "../../config/schema.ts";
+import { fields, flag, listOf, oneOf, text, wholeNumberUpTo } from "../../config/schema.ts";
 
 const off = flag.default(false);
 
@@ -21,8 +21,9 @@ export const organizationActions = fields({
 });
 export type ActionsEntry = z.output<typeof organizationActions>;
 
-const actorList = listOf(anyValue).nullish();
+const actorList = listOf(text).nullish();
 const actors = fields({ users: actorList, teams: actorList, apps: actorList }).nullish();
+export type ActorsEntry = z.output<typeof actors>;
 
 export const branchProtection = fields({
   pattern: text,

@@ -1,5 +1,5 @@
 // Drafts the rulesets that say what a classic protection rule says.
-import { type Connection, HIDDEN, nodesOf } from "../../github/batch.ts";
+import { type Connection, HIDDEN, nodesOf, PAGE_INFO } from "../../github/batch.ts";
 import type { List } from "../../github/sections.ts";
 import type { Fields } from "../json.ts";
 import { ROLE_IDS } from "../read/directory.ts";
@@ -9,7 +9,6 @@ import { type Actor, actor, type Ruleset } from "../resources/rulesets/ruleset.t
 type Allowances = Connection<{ actor: { __typename: string; databaseId?: number } | null }>;
 
 export type ClassicRule = ProtectionNode & {
-  requiredDeploymentEnvironments: string[] | null;
   checkApps: Array<{ context: string; app: { databaseId: number } | null }> | null;
 } & Record<string, unknown>;
 
@@ -20,17 +19,18 @@ export const CLASSIC_RULES: List = {
   name: "branchProtectionRules",
   pageSize: 10,
   node: "...Classic",
-  fragment:
-    `fragment Classic on BranchProtectionRule { ${PROTECTION_FIELDS} requiresDeployments requiredDeploymentEnvironments
+  fragment: `fragment Classic on BranchProtectionRule { ${PROTECTION_FIELDS}
     checkApps: requiredStatusChecks { context app { databaseId } }
-    ${ALLOWANCES.map((name) => `${name}(first: 100) { nodes { ${ACTOR} } }`).join(" ")} }`,
+    ${ALLOWANCES.map((name) => `${name}(first: 100) { nodes { ${ACTOR} } ${PAGE_INFO} }`).join(" ")} }`,
 };
 
-/** Whether the drafts of this rule lack an App or a team that the token may not see. */
+/** Whether the drafts of this rule lack an actor: one that the token may not see, or one beyond the first page. */
 export function hasHiddenActor(rule: ClassicRule): boolean {
-  const actors = ALLOWANCES.flatMap((name) => nodesOf(rule[name] as Allowances | undefined)).map(({ actor }) => actor);
+  const lists = ALLOWANCES.map((name) => rule[name] as unknown as Allowances);
+  const actors = lists.flatMap(({ nodes }) => nodes ?? []).map((entry) => entry?.actor);
   const apps: unknown[] = (rule.checkApps ?? []).map(({ app }) => app);
-  return apps.includes(HIDDEN) || actors.some((one) => !one?.databaseId);
+  return apps.includes(HIDDEN) || actors.some((one) => !one?.databaseId) ||
+    lists.some(({ pageInfo }) => pageInfo.hasNextPage);
 }
 
 /** A bypass lifts a whole ruleset, so a rule with allowances of its own gets a ruleset of its own. */

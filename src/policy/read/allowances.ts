@@ -2,7 +2,7 @@
 import { type Connection, type Listed, PAGE_INFO, readLists } from "../../github/batch.ts";
 import type { GitHub } from "../../github/client.ts";
 
-export const ALLOWANCE_FIELDS = [
+const ALLOWANCE_FIELDS = [
   "pushAllowances",
   "bypassPullRequestAllowances",
   "bypassForcePushAllowances",
@@ -18,7 +18,7 @@ export interface ActorNode {
   name?: string;
 }
 
-export const UNSEEN_ACTOR: ActorNode = { __typename: "Hidden" };
+const UNSEEN_ACTOR: ActorNode = { __typename: "Hidden" };
 
 /** The `actor` field of a list's entry. Asking about a team without the scope for it would fail the whole request. */
 export function actorField(github: GitHub, hasUsers = true): string {
@@ -32,8 +32,8 @@ function lacksTeamScope(github: GitHub): boolean {
 }
 
 /** The size of each list, which costs no points. Only a list with entries then needs reading. */
-export function allowanceCounts(fields: readonly AllowanceField[] = ALLOWANCE_FIELDS): string {
-  return fields.map((field) => `${field} { totalCount }`).join(" ");
+export function allowanceCounts(): string {
+  return ALLOWANCE_FIELDS.map((field) => `${field} { totalCount }`).join(" ");
 }
 export type AllowanceCounts = Record<AllowanceField, { totalCount: number }>;
 

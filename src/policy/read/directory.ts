@@ -8,6 +8,7 @@ import type { PolicyContext } from "./context.ts";
 interface DirectoryEntry {
   id: number;
   name: string;
+  nodeId?: string;
   base_role?: string | null;
 }
 
@@ -16,9 +17,17 @@ export type NameOf = (actorType: string, id: number) => string | undefined;
 /** GitHub does not document these. */
 export const ROLE_IDS: Readonly<Record<string, number>> = { maintain: 2, write: 4, admin: 5 };
 
+const NODE_TYPES = { User: "User", Team: "Team", Integration: "App" };
+export type ActorType = keyof typeof NODE_TYPES;
+
+/** A node id in its older form, which GitHub still takes. The list of installed Apps gives only their numbers. */
+export function nodeIdFromNumber(type: ActorType, id: number | string): string {
+  return btoa(`0${NODE_TYPES[type].length}:${NODE_TYPES[type]}${id}`);
+}
+
 const KINDS: Record<string, string> = { Team: "team", Integration: "app", User: "user", RepositoryRole: "role" };
-const team = z.object({ id: z.number(), slug: z.string() });
-const user = z.object({ id: z.number(), login: z.string() });
+const team = z.object({ id: z.number(), node_id: z.string().optional(), slug: z.string() });
+const user = z.object({ id: z.number(), node_id: z.string().optional(), login: z.string() });
 const installation = z.object({ app_id: z.number(), app_slug: z.string() });
 const roles = z.object({
   custom_roles: z.array(z.object({ id: z.number(), name: z.string(), base_role: z.string().nullish() })).default([]),
@@ -49,14 +58,27 @@ export class Directory {
   /** A name that does not exist is a fault of the policy; a failure to look is thrown as it is. */
   async idOf(type: string, name: string): Promise<number> {
     if (type === "RepositoryRole" && Object.hasOwn(ROLE_IDS, name.toLowerCase())) return ROLE_IDS[name.toLowerCase()]!;
+    return (await this.#find(type, name)).id;
+  }
+
+  /** The same for GraphQL. In place of a name it takes `id:` and a number or a node id. */
+  async nodeIdOf(type: ActorType, name: string): Promise<string> {
+    const given = /^id:(.+)/.exec(name)?.[1];
+    if (given) return /^\d+$/.test(given) ? nodeIdFromNumber(type, given) : given;
+    const { id, nodeId } = await this.#find(type, name);
+    return nodeId ?? nodeIdFromNumber(type, id);
+  }
+
+  async #find(type: string, name: string): Promise<DirectoryEntry> {
     const direct = await this.#byName(type, name);
     const known = direct.length > 0 ? direct : await this.#all(type);
     const found = known.find((entry) => equalsIgnoringCase(entry.name, name));
-    if (found) return found.id;
+    if (found) return found;
     const names = [...known.map((entry) => entry.name), ...type === "RepositoryRole" ? Object.keys(ROLE_IDS) : []];
     throw new ConfigError(
       `the policy names the ${KINDS[type]} "${name}", and ${this.policyContext.owner.name} has none that you can see`,
-      didYouMean(name, names) ?? "Check the name. In a ruleset, id:N stands for what cannot be looked up.",
+      didYouMean(name, names) ??
+        "Check the name. In a ruleset or a protection rule, id:N stands for what cannot be looked up.",
     );
   }
 
@@ -83,7 +105,7 @@ export class Directory {
       if (type !== "Integration") return [];
       // To an App's token, a private App is forbidden rather than not found.
       return await this.policyContext.rest.get("/apps/{app_slug}", { app_slug: name }, team).then(
-        ({ id, slug }) => [{ id, name: slug }],
+        ({ id, node_id, slug }) => [{ id, name: slug, nodeId: node_id }],
         (error) => error instanceof GitHubError && error.status === 403 ? [] : Promise.reject(error),
       );
     });
@@ -95,7 +117,11 @@ export class Directory {
     return this.#ask(type, type, async () => {
       if (owner.kind === "user") return [];
       if (type === "Team") {
-        return (await rest.list("/orgs/{org}/teams", at, team)).map(({ id, slug }) => ({ id, name: slug }));
+        return (await rest.list("/orgs/{org}/teams", at, team)).map(({ id, node_id, slug }) => ({
+          id,
+          name: slug,
+          nodeId: node_id,
+        }));
       }
       if (type === "RepositoryRole") {
         return (await rest.get("/orgs/{org}/custom-repository-roles", at, roles)).custom_roles;
@@ -107,8 +133,8 @@ export class Directory {
   }
 
   async #user(path: string, parameters: Record<string, unknown>): Promise<DirectoryEntry> {
-    const { id, login } = await this.policyContext.rest.get(path, parameters, user);
-    return { id, name: login };
+    const { id, node_id, login } = await this.policyContext.rest.get(path, parameters, user);
+    return { id, name: login, nodeId: node_id };
   }
 
   #ask(question: string, type: string, read: () => Promise<DirectoryEntry[]>): Promise<DirectoryEntry[]> {

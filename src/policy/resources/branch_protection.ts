@@ -2,28 +2,34 @@
 import * as z from "zod";
 import { byShape, fields, flag, listOf, oneOf, text, wholeNumberUpTo } from "../../config/schema.ts";
 import { ADMINISTER, READ_ADMINISTRATION } from "../../github/needs.ts";
-import type { List } from "../../github/sections.ts";
-import { pick } from "../json.ts";
+import { namesInBrief } from "../../ui/text.ts";
+import { readFailure } from "../change.ts";
+import { type Fields, missingFrom, pick } from "../json.ts";
+import { shown } from "../show/values.ts";
+import { fitted, withActorIds, withCheckedNames, withKnownNames } from "./branch_protection/actors.ts";
 import {
-  FOR_ADMINS,
-  NEW_RULE,
+  addedTo,
+  labelsOf,
+  LIST_KEYS,
+  listsIn,
+  listsShape,
+  switchedOffBy,
+  withBriefLists,
+  withoutLists,
+} from "./branch_protection/lists.ts";
+import { rulesQuery, withLists } from "./branch_protection/read.ts";
+import {
+  type LiveProtection,
   type Protection,
-  PROTECTION_FIELDS,
   PROTECTION_FLAGS,
-  protectionFromNode,
   protectionInput,
-  type ProtectionNode,
+  ruleAfter,
 } from "./branch_protection/rule.ts";
 import { hiddenAppWeakening, protectionWeakening, shadowing } from "./branch_protection/weakening.ts";
-import { defineCollection } from "./collection/collection.ts";
-import { addition, changedFields, mapValues, oneByOne } from "./collection/items.ts";
+import { defineCollection, type Obstacle } from "./collection/collection.ts";
+import { addition, changedFields, oneByOne } from "./collection/items.ts";
 
-const RULES: List = {
-  name: "branchProtectionRules",
-  node: "...Protection",
-  fragment: `fragment Protection on BranchProtectionRule { ${PROTECTION_FIELDS} }`,
-  pageSize: 50,
-};
+const off = oneOf("false").transform(() => false as const).meta({ enum: [false] });
 
 export const protection = fields({
   pattern: text,
@@ -33,54 +39,93 @@ export const protection = fields({
   )
     .meta({ type: ["integer", "boolean"] }).optional(),
   require_status_checks: byShape(
-    oneOf("false").transform(() => false as const).meta({ enum: [false] }),
+    off,
     fields({ strict: flag.default(false), contexts: listOf(text).default([]) }),
   ).optional(),
+  required_deployments: byShape(off, listOf(text).transform((names) => names.length > 0 && names)).optional(),
+  ...listsShape,
   ...Object.fromEntries(Object.keys(PROTECTION_FLAGS).map((name) => [name, flag.optional()])) as Record<never, never>,
 });
 
 export const protectionList = listOf(protection).optional();
 
-export const branchProtection = defineCollection<Protection>()({
+const NEWER_KEYS = ["zero_may_be_off", "restrict_dismissals", "required_deployments", ...LIST_KEYS] as const;
+
+function quoted(keys: string[]): string {
+  return keys.map((name) => `\`${name}\``).join(", ");
+}
+
+export const branchProtection = defineCollection<Protection, LiveProtection>()({
   key: "branch_protection",
   noun: "protection of",
   permissions: { plan: READ_ADMINISTRATION, apply: ADMINISTER },
-  manual:
-    `A list of \`pattern\`, \`required_reviews\` (a number or false), \`require_status_checks\` (\`strict\` and \`contexts\`, or false), and the flags ${
-      Object.keys(PROTECTION_FLAGS).map((name) => `\`${name}\``).join(", ")
+  manual: "A list of `pattern`, `required_reviews` (a number or false), `require_status_checks` (`strict` and " +
+    "`contexts`, or false), `required_deployments` (environments, or false), " +
+    `the [lists](#who-may-push-bypass-or-dismiss) ${quoted(LIST_KEYS)}, and the flags ${
+      quoted(Object.keys(PROTECTION_FLAGS))
     }.`,
   isGuard: true,
   followsBranchRename: true,
 
   schema: protectionList,
-  merge: (earlier, later) => ({ ...earlier, ...later }),
-  needsFormat2: ({ zero_may_be_off }) => !!zero_may_be_off,
+  // A later layer that turns a switch off takes its list away too.
+  merge: (earlier, later) => ({ ...withoutLists(earlier, (key) => switchedOffBy(later, key)), ...later }),
+  fault: (declared) =>
+    [...declared].flatMap(([pattern, rule]) =>
+      listsIn(rule).filter(([key, list]) => labelsOf(list).length > 0 && switchedOffBy(rule, key)).map(([key]) =>
+        `${key} of ${shown(pattern)} has no effect with ${switchedOffBy(rule, key)}`
+      )
+    )[0],
+  needsFormat2: (rule) => NEWER_KEYS.some((key) => rule[key] !== undefined),
 
-  query: () => ({
-    list: RULES,
-    forAdmins: FOR_ADMINS,
-    items: (nodes: ProtectionNode[]) =>
-      nodes.map((node) => [node.pattern, { id: node.id, value: protectionFromNode(node) }]),
-  }),
-  adapt: (declared, live) =>
-    Promise.resolve(mapValues(declared, ({ zero_may_be_off, ...rule }, pattern) => {
-      const isOff = zero_may_be_off && rule.required_reviews === 0 &&
-        live.get(pattern)?.value.required_reviews === false;
-      return isOff ? { ...rule, required_reviews: false } : rule;
-    })),
+  async resolve(declared, directory) {
+    const rules = new Map<string, Protection>();
+    for (const [pattern, rule] of declared) rules.set(pattern, await withCheckedNames(rule, directory));
+    return rules;
+  },
+  query: rulesQuery,
+  async adapt(declared, live, { directory }, gaps) {
+    const isPersonal = directory.policyContext.owner.kind === "user";
+    const rules = new Map<string, Protection>();
+    for (const [pattern, { zero_may_be_off, ...rule }] of declared) {
+      const have = live.get(pattern)?.value;
+      if (zero_may_be_off && rule.required_reviews === 0 && have?.required_reviews === false) {
+        rule.required_reviews = false;
+      }
+      rules.set(
+        pattern,
+        await withActorIds(pattern, fitted(pattern, rule, have, isPersonal, gaps), live, directory, gaps),
+      );
+    }
+    return rules;
+  },
 
-  add: (want, { key, all }) => ({
-    ...addition(want, { ...want, check_apps: undefined }),
-    weakens: shadowing(key, want, all),
-  }),
-  update({ check_apps, ...want }, { value }) {
+  add({ actor_ids, lookup_failure, ...want }, { key, all }) {
+    if (lookup_failure) return unknown(key, lookup_failure);
+    const shownFields = { ...withBriefLists(want), check_apps: undefined };
+    return { ...addition(withIds(want, actor_ids), shownFields), weakens: shadowing(key, want, all) };
+  },
+  update({ check_apps, actor_ids, lookup_failure, ...want }, { value }, { key }) {
+    const failure = lookup_failure ?? listsIn(want).map(([list]) => value.unknown_lists?.[list]).find(Boolean);
+    if (failure) return unknown(key, failure);
     const delta = changedFields(want, value);
     if (!delta) return undefined;
-    const weakens = [...protectionWeakening(delta.before, delta.after), ...hiddenAppWeakening(value, delta.after)];
+    const weakens = [
+      ...protectionWeakening(value, { ...value, ...delta.after }),
+      ...hiddenAppWeakening(value, delta.after),
+    ];
     const namesApps = check_apps && delta.after.require_status_checks;
-    return { ...delta, after: namesApps ? { ...delta.after, check_apps } : delta.after, weakens };
+    return { ...delta, after: withIds({ ...delta.after, ...namesApps && { check_apps } }, actor_ids), weakens };
   },
   remove: () => ({ weakens: ["it is removed"] }),
+  spared: (_, declared) =>
+    declared.values().some(({ lookup_failure }) => lookup_failure)
+      ? "no classic rule is removed while one that may replace it cannot be written"
+      : undefined,
+  complete({ github }, repo, { id, value }, { key, action, after = {} }) {
+    const lost = LIST_KEYS.filter((list) => !value[list] && (action === "remove" || switchedOffBy(after, list)));
+    return withLists(github, String(id), value, lost, `${repo!.name}: protection of ${shown(key)}`);
+  },
   requests: oneByOne(({ key, action, id, after = {}, live }, { current }) => {
     if (action === "remove") return { mutation: "deleteBranchProtectionRule", body: { branchProtectionRuleId: id } };
     const input = protectionInput({ ...live?.value, ...after }, Object.keys(after));
@@ -88,21 +133,40 @@ export const branchProtection = defineCollection<Protection>()({
       ? { mutation: "createBranchProtectionRule", body: { repositoryId: current.nodeId, pattern: key, ...input } }
       : { mutation: "updateBranchProtectionRule", body: { branchProtectionRuleId: id, ...input } };
   }),
-
-  toSpec: (have) => have,
-  written(after, before = NEW_RULE) {
-    const rule = { ...before, ...after };
-    const contexts = rule.require_status_checks ? rule.require_status_checks.contexts : [];
-    return {
-      ...rule,
-      // GitHub drops these along with the reviews.
-      ...rule.required_reviews === false &&
-        { dismiss_stale_reviews: false, require_code_owner_reviews: false, require_last_push_approval: false },
-      check_apps: pick(rule.check_apps ?? {}, contexts) as Protection["check_apps"],
-    };
+  whyNotTaken({ before = {}, after = {} }) {
+    const dropped = [...new Set(listsIn(after).flatMap(([key, list]) => addedTo(before[key], list)))];
+    if (dropped.length > 0) {
+      return `GitHub leaves out whoever lacks write access to the repo. Grant it to ${namesInBrief(dropped, false)}.`;
+    }
+    const missing = missingFrom(before.required_deployments, after.required_deployments).map(shown);
+    return missing.length > 0 ? `Check that the repo has these environments: ${missing.join(", ")}.` : undefined;
   },
 
-  toFacts: (live) =>
-    Promise.resolve([...live].map(([key, { value: { check_apps: _, ...value } }]) => ({ key, value }))),
+  toSpec: ({ unknown_lists: _, known_actors: __, ...rule }) => rule,
+  written: ruleAfter,
+  withDefaults: withKnownNames,
+
+  toFacts: (live, { policyContext: { owner } }) =>
+    Promise.resolve([...live].flatMap(([key, { value }]) => [
+      { key, value: importable(value, owner.kind === "user") },
+      ...Object.entries(value.unknown_lists ?? {}).map(([list, fault]) => ({ key: `${key}, ${list}`, fault })),
+    ])),
   toEntry: (facts) => facts.map(({ key, value }) => ({ pattern: key, ...value })),
 });
+
+function unknown(pattern: string, reason: string): Obstacle {
+  return { gap: readFailure(`protection of ${shown(pattern)}`, reason) };
+}
+
+/** The ids are part of what is approved, so a name that has passed to another since the plan is not written. */
+function withIds(change: Protection, ids: Protection["actor_ids"] = {}): Protection {
+  const labels = listsIn(change).flatMap(([, list]) => labelsOf(list));
+  return labels.length > 0 ? { ...change, actor_ids: pick(ids, labels) as typeof ids } : change;
+}
+
+/** An empty list is written too where it is in force, so that a later entry is drift. */
+function importable(have: LiveProtection, isPersonal: boolean): Fields {
+  const { check_apps: _, unknown_lists: __, known_actors: ___, ...rule } = have;
+  if (isPersonal || rule.required_reviews === false) delete rule.restrict_dismissals;
+  return withBriefLists(withoutLists(rule, (key) => isPersonal || switchedOffBy(have, key)));
+}

@@ -50,9 +50,9 @@ export function protectionRuleById(viewer, id: string) {
 }
 
 function allowanceOf(state, repo, nodeId: string) {
-  // GitHub still takes an App's id in its older form.
-  const older = /^03:App(\d+)$/.exec(Buffer.from(nodeId, "base64").toString());
-  const [kind, id] = older ? ["A", Number(older[1])] : [nodeId[0], Number(nodeId.slice(2))];
+  // GitHub still takes an id in its older form.
+  const older = /^0\d:(App|Team|User)(\d+)$/.exec(Buffer.from(nodeId, "base64").toString());
+  const [kind, id] = older ? [older[1][0], Number(older[2])] : [nodeId[0], Number(nodeId.slice(2))];
   const team = kind === "T" && state.account(repo.owner).teams.find((one) => one.id === id);
   const user = kind === "U" && state.accounts.find((one) => one.id === id);
   return team ? team.slug : user ? { user: user.login } : kind === "A" && id ? { app: id } : unresolved(nodeId);

@@ -1,5 +1,6 @@
 import type { HIDDEN } from "../../../github/batch.ts";
-import type { Fields } from "../../json.ts";
+import { type Fields, pick } from "../../json.ts";
+import { labelsOf, LIST_KEYS, type ListKey, LISTS, type Lists, listsIn, NOBODY, switchedOffBy } from "./lists.ts";
 
 type Flag =
   | "dismiss_stale_reviews"
@@ -9,6 +10,7 @@ type Flag =
   | "require_signed_commits"
   | "require_linear_history"
   | "enforce_admins"
+  | "restrict_dismissals"
   | "restrict_pushes"
   | "block_creations"
   | "lock_branch"
@@ -16,13 +18,26 @@ type Flag =
   | "allow_deletions";
 
 /** What is not declared stays as GitHub has it. */
-export type Protection = Partial<Record<Flag, boolean>> & {
+export type Protection = Partial<Record<Flag, boolean>> & Lists & {
   required_reviews?: number | false;
   require_status_checks?: false | { strict: boolean; contexts: string[] };
+  required_deployments?: false | string[];
   /** The node id of the app that each check must come from. Only `undo` declares it. */
   check_apps?: Record<string, string>;
   /** A count of 0 reviews also stands for a rule that asks for no pull request. */
   zero_may_be_off?: boolean;
+  /** The node id of each actor in a list that is to be written, by its label. */
+  actor_ids?: Record<string, string>;
+  /** Why one of those ids is not known. */
+  lookup_failure?: string;
+};
+
+/** A list is absent if it was not read. */
+export type LiveProtection = Protection & {
+  /** Why a list that was wanted is absent. */
+  unknown_lists?: Partial<Record<ListKey, string>>;
+  /** Those in the lists that were read, by label. */
+  known_actors?: Record<string, { id: string; databaseId: number }>;
 };
 
 /** The flags of a classic protection rule: each one's field in GraphQL, and the value that is the safer. */
@@ -34,6 +49,7 @@ export const PROTECTION_FLAGS: Readonly<Record<string, [field: string, safe: boo
   require_signed_commits: ["requiresCommitSignatures", true],
   require_linear_history: ["requiresLinearHistory", true],
   enforce_admins: ["isAdminEnforced", true],
+  restrict_dismissals: ["restrictsReviewDismissals", true],
   restrict_pushes: ["restrictsPushes", true],
   block_creations: ["blocksCreations", true],
   lock_branch: ["lockBranch", true],
@@ -51,25 +67,30 @@ const HIDDEN_APP = "hidden";
 export const NEW_RULE: Protection = {
   required_reviews: false,
   require_status_checks: false,
+  required_deployments: false,
+  ...Object.fromEntries(LIST_KEYS.map((key) => [key, NOBODY])),
   ...Object.fromEntries(Object.keys(PROTECTION_FLAGS).map((name) => [name, false])),
 };
 
 export const PROTECTION_FIELDS = `id pattern requiresApprovingReviews requiredApprovingReviewCount requiresStatusChecks
-  requiresStrictStatusChecks requiredStatusChecks { context app { id } }
+  requiresStrictStatusChecks requiredStatusChecks { context app { id } } requiresDeployments requiredDeploymentEnvironments
   ${Object.values(PROTECTION_FLAGS).map(([field]) => field).join(" ")}`;
 
 export interface ProtectionNode extends Fields {
   id: string;
   pattern: string;
   requiredStatusChecks: Array<{ context: string; app: { id: string } | typeof HIDDEN | null }> | null;
+  requiredDeploymentEnvironments: string[] | null;
 }
 
 export function protectionFromNode(node: ProtectionNode): Protection {
   const checks = node.requiredStatusChecks ?? [];
+  const environments = node.requiresDeployments && node.requiredDeploymentEnvironments || [];
   return {
     required_reviews: node.requiresApprovingReviews ? Number(node.requiredApprovingReviewCount ?? 0) : false,
     require_status_checks: !!node.requiresStatusChecks &&
       { strict: !!node.requiresStrictStatusChecks, contexts: checks.map(({ context }) => context) },
+    required_deployments: environments.length > 0 && environments,
     check_apps: Object.fromEntries(checks.map(({ context, app }) => [context, appIdOf(app)])),
     ...Object.fromEntries(Object.entries(PROTECTION_FLAGS).map(([name, [field]]) => [name, node[field]])),
   };
@@ -85,9 +106,29 @@ export function checksOfHiddenApps(rule: Fields, contexts: string[]): string[] {
   return contexts.filter((context) => apps.get(context) === HIDDEN_APP);
 }
 
+/** A rule after a write. GitHub drops the details whose switch is off. */
+export function ruleAfter({ actor_ids: _, ...after }: Protection, before: Protection = NEW_RULE): Protection {
+  const rule = { ...before, ...after };
+  const contexts = rule.require_status_checks ? rule.require_status_checks.contexts : [];
+  return {
+    ...rule,
+    ...rule.required_reviews === false && {
+      dismiss_stale_reviews: false,
+      require_code_owner_reviews: false,
+      require_last_push_approval: false,
+      restrict_dismissals: false,
+    },
+    ...Object.fromEntries(LIST_KEYS.filter((key) => switchedOffBy(after, key)).map((key) => [key, NOBODY])),
+    check_apps: pick(rule.check_apps ?? {}, contexts) as Protection["check_apps"],
+  };
+}
+
 /** The mutation's input for some of a rule's keys. */
-export function protectionInput(rule: Fields, keys: string[]): Fields {
+export function protectionInput(rule: Protection & Fields, keys: string[]): Fields {
   const input: Fields = {};
+  for (const [key, list] of listsIn(rule).filter(([key]) => keys.includes(key))) {
+    input[LISTS[key].input] = labelsOf(list).map((label) => rule.actor_ids![label]!);
+  }
   for (const key of keys) {
     const value = rule[key];
     if (key === "required_reviews") {
@@ -105,6 +146,8 @@ export function protectionInput(rule: Fields, keys: string[]): Fields {
         { requiresStatusChecks: value !== false },
         value !== false && { requiresStrictStatusChecks: strict, requiredStatusChecks },
       );
+    } else if (key === "required_deployments") {
+      Object.assign(input, { requiresDeployments: !!value, requiredDeploymentEnvironments: value || [] });
     } else if (PROTECTION_FLAGS[key]) {
       input[PROTECTION_FLAGS[key][0]] = value;
     }

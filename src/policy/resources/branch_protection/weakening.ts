@@ -1,15 +1,18 @@
 // Which changes to a classic rule leave a repo less protected.
-import { compileGlob } from "../../../config/pattern.ts";
+import { namesInBrief } from "../../../ui/text.ts";
 import type { Item } from "../../change.ts";
 import { changedKeys, type Fields, isFields, missingFrom } from "../../json.ts";
-import { checksOfHiddenApps, NEW_RULE, PROTECTION_FLAGS } from "./rule.ts";
+import { classicRuleFor } from "../../ref_patterns.ts";
+import { addedTo, LISTS, listsIn, switchedOffBy } from "./lists.ts";
+import { checksOfHiddenApps, NEW_RULE, type Protection, PROTECTION_FLAGS } from "./rule.ts";
 
 /** One classic rule applies to a branch: that with its very name, or else the oldest that matches it. */
-export function shadowing(pattern: string, rule: Fields, live: Map<string, Item>): string[] {
-  const [covering, item] = /[*?[]/.test(pattern) ? [] : [...live].find(([other]) => compileGlob(other)(pattern)) ?? [];
-  return item
-    ? protectionWeakening(item.value, { ...NEW_RULE, ...rule }).map((how) => `it takes over from ${covering}: ${how}`)
-    : [];
+export function shadowing(pattern: string, rule: Protection, live: Map<string, Item<Protection>>): string[] {
+  const rules = [...live].map(([pattern, { value }]) => ({ pattern, value }));
+  const covering = /[*?[]/.test(pattern) ? undefined : classicRuleFor(rules, pattern);
+  if (!covering) return [];
+  return protectionWeakening(covering.value, { ...NEW_RULE, ...rule })
+    .map((how) => `it takes over from ${covering.pattern}: ${how}`);
 }
 
 /** A rule's checks are written as a whole, each with its app. */
@@ -19,12 +22,27 @@ export function hiddenAppWeakening(live: Fields, { require_status_checks: checks
   );
 }
 
-export function protectionWeakening(before: Fields, after: Fields): string[] {
+export function protectionWeakening(before: Protection, after: Protection): string[] {
+  return [...looserSettings(before, after), ...widerLists(before, after)];
+}
+
+/** A list that comes with a new restriction widens nothing. One that was not read counts as empty. */
+function widerLists(before: Protection, after: Protection): string[] {
+  return listsIn(after).flatMap(([key, list]) => {
+    const added = switchedOffBy(before, key) || switchedOffBy(after, key) ? [] : addedTo(before[key], list);
+    return added.length > 0 ? [`${namesInBrief(added, false)} may ${LISTS[key].right}`] : [];
+  });
+}
+
+function looserSettings(before: Fields, after: Fields): string[] {
   const reviews = (rule: Fields): number => rule.required_reviews === false ? -1 : Number(rule.required_reviews);
   return changedKeys(before, after).flatMap((key) => {
     if (key === "required_reviews") return reviews(after) < reviews(before) ? ["fewer reviews"] : [];
+    if (key === "required_deployments") {
+      return missingFrom(after[key], before[key]).length > 0 ? ["fewer deployments"] : [];
+    }
     if (key !== "require_status_checks") {
-      return before[key] === PROTECTION_FLAGS[key]?.[1] ? [`${key} is loosened`] : [];
+      return PROTECTION_FLAGS[key] && before[key] === PROTECTION_FLAGS[key][1] ? [`${key} is loosened`] : [];
     }
     const [was, is] = [before[key], after[key]];
     const isLess = isFields(was) &&
