@@ -108,7 +108,7 @@ const USES: Record<string, (start: Start) => Promise<void>> = {
     await using world = await withPolicy();
     await world.sync("apply", "--yes", "--undo-file", "undo.jsonl");
     await start(world, "undo.jsonl", "--yes", "--undo-file", "redo.jsonl");
-    assert.deepEqual([world.remote("api").topics, world.folder.has("redo.jsonl")], [[], true]);
+    assert.deepEqual([world.remote("api").topics, world.folder.has("redo.jsonl")], [["old"], true]);
   },
   async "import"(start) {
     await using world = await PolicyWorld.having({ api: { topics: ["service"] } });

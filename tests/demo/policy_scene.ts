@@ -22,4 +22,6 @@ export async function policyScene({ world, say, ghorgsync }: Stage) {
   await ghorgsync("apply", "--yes");
   say("There is no state file: the next plan asks GitHub again.");
   await ghorgsync("plan", "--ci");
+  say("An apply can be taken back:");
+  await ghorgsync("undo", "--dry-run");
 }
