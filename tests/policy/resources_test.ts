@@ -22,6 +22,17 @@ const policy = fc.record({
   repositories: fc.record(Object.fromEntries(REPOS.map((name) => [name, repo]))),
 });
 
+/** Two random layers differ in nearly everything. This changes one field of each item, and leaves the rest. */
+function nudged(layer) {
+  const others = {
+    enforcement: (now) => now === "active" ? "evaluate" : "active",
+    color: () => "abcdef",
+    active: (now) => !now,
+    enforce_admins: (now) => !now,
+  };
+  return JSON.parse(JSON.stringify(layer), (key, value) => others[key]?.(value) ?? value);
+}
+
 async function undo(world: PolicyWorld) {
   const { code, said, failures, stderr, changes } = await world.command("undo --yes --allow-weakening", SECRET);
   assert.equal(code, 0, JSON.stringify([said, failures]) + stderr);
@@ -58,6 +69,7 @@ Deno.test("every resource: after apply the plan is empty, import plans to nothin
     world.account.owners = ["olga"];
     world.account.addTeam("ops", { orgWide: "push" });
 
+    for (const name of REPOS.slice(0, 4)) second.repositories[name] = nudged(first.repositories[name]);
     // The first makes a random organization, which the second then finds.
     await world.policy(first).converge("", SECRET);
     const before = serverState(world);

@@ -249,6 +249,17 @@ Deno.test("an undo of some repos is gone on with by the next, and a finished one
   assert.deepEqual(wikis(world), [false, false, false]);
 });
 
+Deno.test("a repo that has been archived since is named, and taken back once it is open again", async () => {
+  await using world = await withoutWikis("a", "b");
+  world.remote("b").archived = true;
+
+  assert.match(await world.sync("undo", "--yes"), /repo b\n +\[note\] archived[^]*Not all is restored in 1 repo/);
+  world.remote("b").archived = false;
+  await world.sync("undo", "--yes");
+
+  assert.deepEqual(wikis(world), [true, true]);
+});
+
 Deno.test("--list names the runs that wrote, and any of them can be undone", async () => {
   await using world = await withoutWikis("a");
   await world.sync("apply", "--yes");
@@ -263,7 +274,7 @@ Deno.test("--list names the runs that wrote, and any of them can be undone", asy
 
   assert.deepEqual([wikis(world), world.remote("a").topics], [[true], ["go"]]);
   assert.equal((await world.json("undo", "--list")).runs[0].undoes, runs[1].file);
-  assert.match(await world.sync("undo", runs[1].file, "--yes"), /No changes: nothing is left to take back/);
+  assert.match(await world.sync("undo", runs[1].file, "--yes"), /No changes: there is nothing more/);
 });
 
 Deno.test("undo follows a renamed repo, and leaves alone another that has its name", async () => {

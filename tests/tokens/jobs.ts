@@ -235,14 +235,17 @@ const PARTS: Record<string, object> = {
 };
 
 const SPARE = {
+  // The pull request is only closed.
+  "undo of files": ["Contents"],
   // Until there is a branch of ours, no pull request is looked for.
   "plan of files": ["Pull requests"],
 };
 
-function policyJob(command: "plan" | "apply", policy: object, spare?: string[]): Job {
+function policyJob(command: "plan" | "apply" | "undo", policy: object, spare?: string[]): Job {
   const prepare = async () => {
     const world = (await furnished()).policy(policy);
     if (policy === PARTS["a new default branch"]) api(world).addProtectionRule({ pattern: "main" });
+    if (command === "undo") await world.sync("apply", "--yes", "--allow-weakening");
     return world;
   };
   const isDone = (_, stdout: string) => {
@@ -251,7 +254,7 @@ function policyJob(command: "plan" | "apply", policy: object, spare?: string[]):
       ? subjects?.some(({ changes }) => changes.length > 0)
       : results?.some(({ applied, errors }) => applied.length > 0 && errors.length === 0);
   };
-  const line = command === "plan" ? "plan --json" : "apply --yes --allow-weakening --json";
+  const line = command === "plan" ? "plan --json" : `${command} --yes --allow-weakening --json`;
   return { prepare, line, isDone, isRead: command === "plan", spare };
 }
 
@@ -299,6 +302,16 @@ export const COLUMNS: Array<{ name: string; needed: Need & { isForUsers?: boolea
         }
       ))
     )
+  ),
+  // Nothing is taken back in a repo that the apply made.
+  ...PART_NEEDS.flatMap(({ parts, apply }) =>
+    parts.filter((part) => part !== "a new repo").map((part) => (
+      {
+        name: `undo of ${part}`,
+        needed: apply,
+        job: policyJob("undo", PARTS[part], SPARE[`undo of ${part}`] ?? SPARE[`apply of ${part}`]),
+      }
+    ))
   ),
   ...CASE_NEEDS.map((row) => ({ name: row.when, needed: unionOf([row, CASES[row.when][1]]), job: CASES[row.when][0] })),
 ];

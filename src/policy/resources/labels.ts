@@ -76,7 +76,7 @@ export const labels = defineCollection<Label>()({
   update: ({ aliases: _, ...want }, { value }) => changedFields(want, value),
   remove: ({ value }) => ({ before: value }),
   spared({ value: { name } }, declared) {
-    if (!declared.values().some((one) => aliasKeys(one).includes(keyOf(name)))) return undefined;
+    if (!declared.values().some((one) => one.aliases && aliasKeys(one).includes(keyOf(name)))) return undefined;
     return `the label "${name}" is kept for its issues: it cannot be renamed, since the new name is taken`;
   },
   risks: ({ action }) => action === "remove" ? [cannotBeUndone("its issues and pull requests lose it")] : [],

@@ -13,11 +13,12 @@ export function heading({ targets }: PlanSection, inFull: boolean): string {
 export function summarySentences(plan: Plan): string[] {
   const { repos, changed, changes, weakening, failed, writes, seconds } = summarize(plan);
   const advice = plan.policyContext.github.cutOff?.hint ?? "Fix that, or check the token's access.";
+  const noted = plan.isUndo ? plan.targets.filter(({ notes }) => notes.length > 0).length : 0;
   const time = seconds < 90 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
   const cause = failed > 0
     ? "in what could be read"
     : plan.isUndo
-    ? "nothing is left to take back"
+    ? "there is nothing more that can be taken back"
     : `${counted(repos, "repo matches", "repos match")} the policy`;
   return [
     changes > 0
@@ -29,6 +30,7 @@ export function summarySentences(plan: Plan): string[] {
       ? [`${counted(weakening, "change weakens", "changes weaken")} a repo, which needs --allow-weakening.`]
       : [],
     ...riskSentences(plan),
+    ...noted > 0 ? [`Not all is restored in ${counted(noted, "repo")}. The notes say what.`] : [],
     ...failed > 0
       ? [
         `${counted(failed, "repo has", "repos have")} an error, or a part that could not be read. ${advice}`,

@@ -18,7 +18,7 @@ import { selectionAmong } from "../stored.ts";
 import type { RecordedTarget, UndoRecord } from "./record.ts";
 
 export interface UndoPlan extends Plan {
-  /** False if the flags leave some of the record out. */
+  /** False if the flags leave some of the record out, or a repo has been archived since. */
   isWhole: boolean;
 }
 
@@ -65,7 +65,7 @@ export async function planUndo(record: UndoRecord, flags: PlanFlags, context: Co
     uncovered: [],
     maxRemovals: flags.maxRemovals,
     isUndo: true,
-    isWhole: others.length === 0 && !noDelete,
+    isWhole: others.length === 0 && !noDelete && !planned.some(({ isSkipped }) => isSkipped),
     [Symbol.dispose]: policyContext[Symbol.dispose],
   };
 }

@@ -12,7 +12,10 @@ function itemReading({ key }: Collection, { repo, needs, current }: Reading): It
 
 export function queryCollection(collection: Collection, batch: Batch): (reading: RepoReading) => void {
   const { key } = collection;
-  const everywhere = batch.readings.flatMap(({ needs }) => [...needs.items[key]?.values() ?? []]);
+  // Where all is wanted, what is declared only names the items, and may be partial.
+  const everywhere = batch.readings.filter(({ needs }) => !needs.whole).flatMap((
+    { needs },
+  ) => [...needs.items[key]?.values() ?? []]);
   const query = collection.query?.(everywhere, batch.owner);
   if (query?.followUp) batch.followUps.push(query.followUp);
   return (reading) => {

@@ -1,9 +1,9 @@
 // Records the changes to a collection, and works out the way back from them.
-import type { Change, Item } from "../../change.ts";
+import type { Change } from "../../change.ts";
 import { changedKeys, type Fields, isFields, type Json, pick, projected, same } from "../../json.ts";
 import type { Desired } from "../../state.ts";
 import { changedSince, type Reversal, type WayBack } from "../resource.ts";
-import { type Collection, type Items, titleOf } from "./collection.ts";
+import { type Collection, titleOf } from "./collection.ts";
 
 export function recordItem(collection: Collection, change: Change): Reversal | undefined {
   const { kind, key, action, id, live } = change;
@@ -51,23 +51,22 @@ export function reverseItems(collection: Collection, reversals: Reversal[], way:
       else notes.push(`${title} is left as it is: another has taken its earlier place`);
     };
 
-    if (before && after && now) {
+    // What the record leaves out is taken from the item itself.
+    const context = { key, all: live, nameOf: () => undefined };
+    const difference = have && collection.update({ ...now, ...after ?? before }, have, context);
+
+    if (difference && "gap" in difference) current.gaps.push(difference.gap);
+    else if (before && after && now) {
       const moved: string[] = [];
       const spec = reverted(before, after, now, moved) as Fields;
       if (!same(spec, now)) restore(spec);
       notes.push(...moved.map((path) => changedSince(`${title}: ${path}`)));
     } else if (before && after) notes.push(`${title} is gone since, and is not made again`);
     else if (before && !now) restore(before);
-    else if (now && isAsDeclared(collection, key, (after ?? before)!, have!, live)) {
+    else if (now && !difference) {
       if (after) removals.push(renamed(key));
     } else if (now) notes.push(changedSince(title));
   }
-}
-
-function isAsDeclared(collection: Collection, key: string, spec: Fields, have: Item, all: Items<Fields>): boolean {
-  // What the record conceals is taken from the item itself.
-  const whole = { ...collection.toSpec(have.value), ...spec };
-  return !collection.update(whole, have, { key, all, nameOf: () => undefined });
 }
 
 /** `now`, with each part that is still `after` put back to `before`. Lists count as one value. */
