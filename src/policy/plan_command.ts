@@ -1,11 +1,11 @@
 import type { Context } from "../ui/context.ts";
-import { ExitCode } from "../ui/errors.ts";
+import { ExitCode, explain } from "../ui/errors.ts";
 import { counted } from "../ui/text.ts";
 import { UNBROKEN } from "../ui/wrap.ts";
 import { loadPolicies } from "./formats/load.ts";
 import { checkFilesOffline, namedRepos, partsOf } from "./layers.ts";
 import { type PlanFlags, planPolicy, summarize } from "./plan.ts";
-import { savePlan } from "./saved_plan.ts";
+import { saveFailure, savePlan } from "./saved_plan.ts";
 import { planMarkdown } from "./show/markdown.ts";
 import { planDocument, planLines } from "./show/plan.ts";
 
@@ -17,7 +17,12 @@ export interface PlanCommandFlags extends PlanFlags {
 
 export async function plan(paths: string[], flags: PlanCommandFlags, context: Context): Promise<ExitCode> {
   const { ui } = context;
-  using made = await planPolicy(paths, flags, context);
+  using made = await planPolicy(paths, flags, context).catch((error) => {
+    if (flags.out !== undefined && !paths.includes(flags.out)) {
+      saveFailure(context.cwd, flags.out, explain(error).message);
+    }
+    throw error;
+  });
   if (flags.out !== undefined) savePlan(flags.out, made);
   ui.printAll(
     flags.format === "markdown"

@@ -5,7 +5,7 @@ import { entryAt } from "../config/files.ts";
 import { savedSet, setRestorer, storeBlob } from "../files/saved_set.ts";
 import { unreadableNamed } from "../fleet/fleet.ts";
 import type { Context } from "../ui/context.ts";
-import { ConfigError, UsageError } from "../ui/errors.ts";
+import { ConfigError, UsageError, UserError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
 import { type Change, hasFailed, noDifference, OTHER_KINDS, RISK_KINDS } from "./change.ts";
 import { addRisks, notesOnNewRepo } from "./diff.ts";
@@ -129,6 +129,12 @@ export function savePlan(path: string, made: Plan): void {
   Deno.writeTextFileSync(resolve(cwd, path), `${stored.slice(0, -1)},"blobs":${JSON.stringify(blobs)}}\n`);
 }
 
+/** An earlier plan in that file must not be applied in place of the one that could not be made. */
+export function saveFailure(cwd: string, path: string, failure: string): void {
+  if (!isSavedPlan(cwd, path)) return;
+  Deno.writeTextFileSync(resolve(cwd, path), `${JSON.stringify({ format: FORMAT, version: VERSION, failure })}\n`);
+}
+
 export function isSavedPlan(cwd: string, path: string): boolean {
   return hasFormat(cwd, path, FORMAT);
 }
@@ -140,6 +146,9 @@ function readSavedPlan(cwd: string, path: string): z.output<typeof savedPlan> {
   } catch { /* Reported below, as damage. */ }
   if (document?.version > VERSION) {
     throw new ConfigError(`${path} was saved by a newer ghorgsync`, "Upgrade, or plan again.");
+  }
+  if (typeof document?.failure === "string") {
+    throw new UserError(`${path} holds no plan, since that failed: ${document.failure}`, "Fix that, and plan again.");
   }
   const { data } = savedPlan.safeParse(document);
   if (data) return data;

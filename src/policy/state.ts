@@ -25,6 +25,8 @@ export interface Desired {
   prunes?: string[];
   /** Set by `undo`: the keys of the items to remove. Nothing else is then removed, or listed as unmanaged. */
   removals?: Record<string, string[]>;
+  /** Set by `undo` where the run that it takes back delivered its files first. */
+  deliversLast?: boolean;
   /** `renderFiles` empties `fileLayers` and fills `fileSets`. */
   fileLayers: FileLayer[];
   fileSets?: WantedSet[];

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { checksumOf } from "../../src/policy/undo/record.ts";
 import { deliveryRecord } from "../../src/files/undo.ts";
 import { BRANCH, BY_PUSH, reposWith } from "../support/files.ts";
 import { ON_DEFAULT, type PolicyWorld, reviews } from "../support/policy.ts";
@@ -59,7 +60,12 @@ Deno.test("an undo names the files that it leaves, and a second one writes nothi
   await apply(world, sharing({ edited: "1", plain: "1", lost: "1", added: "1" }), BY_PUSH);
   await api.commit({ edited: "mine" });
   const lost = api.objects.write("blob", "old and lost");
-  world.folder.write({ "undo.json": world.folder.read("undo.json").replace(lost, "f".repeat(40)) });
+  const [header, line] = world.folder.read("undo.json").replace(lost, "f".repeat(40)).split("\n", 2).map((text) =>
+    JSON.parse(text)
+  );
+  world.folder.write({
+    "undo.json": `${JSON.stringify(header)}\n${JSON.stringify({ ...line, sum: checksumOf(line.writes) })}\n`,
+  });
 
   const { said } = await undo(world, "undo.json --no-delete");
   assert.deepEqual(api.files(), { "README.md": "", edited: "mine", plain: "0", lost: "1", added: "1" });

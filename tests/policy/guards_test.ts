@@ -193,3 +193,36 @@ Deno.test("a setting that the organization enforces fails alone, and costs later
   const left = ["update settings web_commit_signoff_required", "update settings secret_scanning_push_protection"];
   assert.deepEqual((await world.command("plan")).changes, { a: left, b: left });
 });
+
+Deno.test("an enforced value that does not change is left out of its neighbour's request", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  world.account.enforces = ["can_approve_pull_request_reviews"];
+  world.forAll({ actions: { workflow_permissions: "write", can_approve_pull_requests: true } });
+
+  const { failures } = await world.command("apply --yes --allow-weakening");
+
+  assert.match(failures.api, /^actions.can_approve_pull_requests: [^\n]*$/);
+  assert.equal(world.remote("api").actions.default_workflow_permissions, "write");
+});
+
+Deno.test("a setting that contradicts what a repo has holds up no other", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+
+  const { code, said } = await world.forAll({ secret_scanning_push_protection: true, has_wiki: false }).command(
+    "apply --yes",
+  );
+
+  assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [["PATCH api", { has_wiki: false }]] });
+  assert.match(said.api, /needs secret_scanning/);
+});
+
+Deno.test("a plan that stops does not leave the one before it to be applied", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  await world.forAll({ has_wiki: false }).sync("plan", "--out", "plan.json");
+  await world.forAll({ teams: { nobody: "push" } }).command("plan --out plan.json");
+
+  const { code, stderr } = await world.command("apply plan.json --yes");
+
+  assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
+  assert.match(stderr, /holds no plan, since that failed: .*"nobody"/);
+});

@@ -253,7 +253,7 @@ Deno.test("a repo that has been archived since is named, and taken back once it 
   await using world = await withoutWikis("a", "b");
   world.remote("b").archived = true;
 
-  assert.match(await world.sync("undo", "--yes"), /repo b\n +\[note\] archived[^]*Not all is restored in 1 repo/);
+  assert.match(await world.sync("undo", "--yes"), /repo b\n +\[note\] archived[^]*Read the notes on 1 repo/);
   world.remote("b").archived = false;
   await world.sync("undo", "--yes");
 
@@ -318,7 +318,7 @@ Deno.test("a file that is no record, is damaged or is for another owner is refus
   await world.forAll({ has_wiki: false }).sync("apply", "--yes", "--undo-file", "good.jsonl");
   const good = world.folder.read("good.jsonl");
   world.forAll({ has_issues: false }).folder.write({
-    "damaged.jsonl": good.replace("has_wiki", "has_wookie"),
+    "damaged.jsonl": good.replace('"before":true', '"before":null'),
     "newer.jsonl": good.replace('"version":1', '"version":2'),
     ".ghorgsync.d/undo/2.jsonl": `${good}{\n`,
   });
@@ -341,14 +341,132 @@ Deno.test("a file that is no record, is damaged or is for another owner is refus
   }
 });
 
-Deno.test("an apply with nothing to do empties its --undo-file, and a dry run does not", async () => {
+Deno.test("--undo-file is made even with nothing to do, and is replaced only by a run that writes", async () => {
   await using world = await PolicyWorld.having({ api: {} });
+  await world.forAll({ has_wiki: true }).sync("apply", "--yes", "--undo-file", "undo.jsonl");
+  assert.match(await world.sync("undo", "undo.jsonl", "--yes"), /No changes/);
   await world.forAll({ has_wiki: false }).sync("apply", "--yes", "--undo-file", "undo.jsonl");
 
-  await world.sync("apply", "--dry-run", "--undo-file", "undo.jsonl");
-  assert.match(world.folder.read("undo.jsonl"), /has_wiki/);
   await world.sync("apply", "--yes", "--undo-file", "undo.jsonl");
-  assert.match(await world.sync("undo", "undo.jsonl", "--yes"), /No changes/);
+  await world.forAll({ has_issues: false }).sync("apply", "--dry-run", "--undo-file", "undo.jsonl");
+  await world.sync("undo", "undo.jsonl", "--yes");
+
+  assert.deepEqual(world.writes, [["PATCH api", { has_wiki: true }]]);
+});
+
+Deno.test("after an apply that was refused whole, undo leaves the one before it alone", async () => {
+  await using world = await withoutWikis("api");
+  world.account.enforces = ["has_issues"];
+  await world.forAll({ has_issues: false }).command("apply --yes");
+
+  assert.match(await world.sync("undo", "--yes"), /No changes/);
+  assert.deepEqual(wikis(world), [false]);
+});
+
+Deno.test("a refused push, and a setting that did not take, are not ours to undo when a person makes them", async () => {
+  await using world = await PolicyWorld.having({
+    api: { files: { a: "" }, lockedBranches: ["main"], ignores: ["has_wiki"] },
+  });
+  const api = world.remote("api");
+  world.forAll({ has_wiki: false, files: [{ path: "b", content: "1\n" }] }, { delivery: { via: "push" } });
+  assert.match((await world.command("apply --yes")).failures.api, /is protected[^]*did not take/);
+  Object.assign(api, { lockedBranches: [], ignores: [], settings: { ...api.settings, has_wiki: false } });
+  await api.commit({ b: "1\n" });
+
+  await world.sync("undo", "--yes");
+
+  assert.deepEqual(world.writes, []);
+});
+
+Deno.test("files and rules are written in the opposite order each time that they are undone", async () => {
+  await using world = await PolicyWorld.having({ api: { files: { a: "" } } });
+  world.forAll({ rulesets: [ruleset("main")], files: [{ path: "b", content: "1\n" }] }, { delivery: { via: "push" } });
+  const orders = [];
+
+  for (const line of ["apply --yes", UNDO, UNDO]) {
+    await world.sync(...line.split(" "));
+    orders.push(world.writes.map(([route]) => route.includes("rulesets") ? "rules" : "files").join());
+  }
+
+  assert.deepEqual(orders, ["files,rules", "rules,files", "files,rules"]);
+});
+
+Deno.test("a key that apply added to a ruleset is taken away, and one that a person added keeps the ruleset", async () => {
+  const on = (more) => ({
+    conditions: {
+      ref_name: { include: ["~ALL"], exclude: [] },
+      repository_name: { include: ["a*"], exclude: [], ...more },
+    },
+  });
+  const pattern = (
+    more,
+  ) => [{ type: "commit_message_pattern", parameters: { operator: "contains", pattern: "x", negate: false, ...more } }];
+  await using world = await PolicyWorld.having({ api: {} });
+  world.account.addRuleset(ruleset("old", pattern(), on()));
+  const before = serverState(world);
+  const org_rulesets = [
+    ruleset("old", pattern({ name: "Ticket" }), on({ protected: true })),
+    ruleset("new", undefined, on()),
+  ];
+  await world.forAll({}, { org_rulesets }).converge();
+  world.account.rulesets[1].conditions.repository_name.protected = true;
+
+  const { said } = await world.command(UNDO);
+
+  assert.match(said.acme, /^ruleset new has changed since/);
+  assert.equal(world.account.rulesets.pop().name, "new");
+  assert.deepEqual(serverState(world), before);
+});
+
+Deno.test("settings that can no longer go back are named, and the others go back", async () => {
+  await using world = await PolicyWorld.having({ a: { mergeMethods: ["squash"] }, b: {} });
+  await world.policy({
+    repositories: { a: { allow_merge_commit: true, has_wiki: false }, b: { allow_squash_merge: false } },
+  }).converge();
+  world.remote("a").mergeMethods = ["merge"];
+  Object.assign(world.remote("b").settings, {
+    squash_merge_commit_title: "PR_TITLE",
+    squash_merge_commit_message: "BLANK",
+  });
+
+  const { code, said } = await world.command(UNDO);
+
+  assert.deepEqual({ code, writes: world.writes }, {
+    code: 0,
+    writes: [["PATCH a", { has_wiki: true }], ["PATCH b", { allow_squash_merge: true }]],
+  });
+  assert.match(said.a, /allow_merge_commit is left as it is, or else no merge method/);
+});
+
+Deno.test("two webhooks of one URL are joined and parted without a clash", async () => {
+  const hook = (event) => ({ events: [event], config: { url: "https://a.example/x", content_type: "json" } });
+  await using world = await PolicyWorld.having({ api: { hooks: [hook("push"), hook("issues")] } });
+  const before = serverState(world);
+  const webhooks = [{ url: "https://a.example/x", events: ["push", "issues"] }];
+  await world.forAll({ webhooks }, { reconcile: { webhooks: "authoritative" } }).converge();
+
+  await world.sync("undo", "--yes");
+
+  assert.deepEqual(serverState(world), before);
+});
+
+Deno.test("what a person has renamed, extended or given a secret is named", async () => {
+  const config = { url: "https://a.example/x", content_type: "json" };
+  await using world = await PolicyWorld.having({ api: { hooks: [{ events: ["push"], config }] } });
+  const webhooks = [{ url: config.url, events: ["issues"] }, { url: "https://b.example/", events: ["push"] }];
+  await world.forAll({ webhooks, labels: [{ name: "new" }] }).converge();
+  const { hooks, labels } = world.remote("api");
+  labels[0].name = "newer";
+  hooks[0].config.secret = "theirs";
+  hooks[1].events.push("release");
+
+  const { code, said } = await world.command(UNDO);
+
+  assert.deepEqual({ code, writes: world.writes }, { code: 0, writes: [] });
+  assert.match(
+    said.api,
+    /^label new .* another name now\nwebhook a.example has changed.*\nwebhook b.example has changed/,
+  );
 });
 
 Deno.test("an apply that cannot keep its record says so, and goes on", async () => {

@@ -27,6 +27,8 @@ export interface ApiRequest {
   turn?: "first" | "late" | "last";
   /** Its changes in the smallest groups that can be sent alone, in order. They are, if GitHub refuses the whole. */
   units?: Change[][];
+  /** To try in turn if GitHub refuses `body`. Each leaves out a value that does not change, and may be enforced. */
+  otherBodies?: Fields[];
   /** A read does not tell whether it took, and sending it again does no harm. */
   isUnreadable?: boolean;
   /** A 404 from an Enterprise Server means that the server lacks it. */
@@ -121,8 +123,6 @@ export interface Resource {
   whyNotTaken?(left: Change): string | undefined;
 
   record(changes: Change[], current: Current): Reversal[];
-  /** False for what no run can have recorded. */
-  isReversal(reversal: Reversal): boolean;
   /** What a record then holds that had better not be public. */
   warningOnRecord?(reversal: Reversal): string | undefined;
   /** Declares in `desired` all that `reverse` has to see. */

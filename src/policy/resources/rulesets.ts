@@ -4,22 +4,16 @@ import { adviceOn } from "../../github/permissions.ts";
 import { ORGANIZATION, REPO } from "../../github/repo.ts";
 import { joinedWithHint } from "../../ui/errors.ts";
 import { type Item, readFailure } from "../change.ts";
-import { type Fields, normalized, pick, same } from "../json.ts";
+import { normalized, same } from "../json.ts";
 import { differences, pairs } from "../show/values.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { inList, oneByOne } from "./collection/items.ts";
 import { byLiveName, type DeclaredRuleset, wholeRuleset } from "./rulesets/adoption.ts";
+import { bodyOf, droppedKeys, withGitHubsDefaults, withKeysOf } from "./rulesets/carry_over.ts";
 import { learnNames, withIds, withNames } from "./rulesets/names.ts";
 import { rulesetFromNode, type RulesetNode, rulesetNodes } from "./rulesets/nodes.ts";
 import { listRulesets, readRuleset } from "./rulesets/rest.ts";
-import {
-  ACTORS_HIDDEN,
-  comparable,
-  type RestRuleset,
-  type Ruleset,
-  rulesetFromRest,
-  rulesetToRest,
-} from "./rulesets/ruleset.ts";
+import { ACTORS_HIDDEN, comparable, type RestRuleset, type Ruleset, rulesetFromRest } from "./rulesets/ruleset.ts";
 import { rulesetEntry } from "./rulesets/schema.ts";
 import { withinServer } from "./rulesets/server_parts.ts";
 import { rulesetWeakening } from "./rulesets/weakening.ts";
@@ -31,22 +25,8 @@ export const rulesetList = listOf(byShape(text, rulesetEntry)).optional();
 
 /** A page of ten rulesets, each with its rules and its bypass actors. */
 const NESTED_LISTS = 21;
-/** The parameters that GitHub fills in for a new rule, where the server has them. */
-const ADDED_BY_GITHUB: Fields = {
-  allowed_merge_methods: ["merge", "squash", "rebase"],
-  required_reviewers: [],
-  dismissal_restriction: { enabled: false, allowed_actors: [] },
-  do_not_enforce_on_create: false,
-};
-
 function hiddenActors({ advice }: Item<Live>): string {
   return joinedWithHint({ message: ACTORS_HIDDEN, hint: advice });
-}
-
-/** A PUT replaces all, so what is not declared is carried over. A rule that the plan did not see was not planned away. */
-function toRest(name: string, after: Ruleset, planned?: Live, live?: Ruleset): Fields {
-  const unseen = Object.entries(live?.rules ?? {}).filter(([type]) => !planned?.rules?.[type]);
-  return rulesetToRest(name, { ...after, rules: { ...Object.fromEntries(unseen), ...after.rules } }, live);
 }
 
 export const rulesets = defineCollection<DeclaredRuleset, Live>()({
@@ -91,11 +71,12 @@ export const rulesets = defineCollection<DeclaredRuleset, Live>()({
   },
   cost: { lists: NESTED_LISTS },
   async adapt(declared, live, { directory, server }, gaps) {
-    const adapted = new Map<string, Ruleset>();
+    const adapted = new Map<string, DeclaredRuleset>();
     for (const [name, want] of byLiveName(declared, live.keys())) {
       const have = live.get(name)?.value;
       await learnNames([have ?? {}], directory);
-      adapted.set(name, await withinServer(name, wholeRuleset(want, have), have, server, gaps));
+      const ruleset = await withinServer(name, wholeRuleset(want, have), have, server, gaps);
+      adapted.set(name, want.dropped ? { ...ruleset, dropped: want.dropped } : ruleset);
     }
     return adapted;
   },
@@ -116,7 +97,7 @@ export const rulesets = defineCollection<DeclaredRuleset, Live>()({
     const want = wholeRuleset(declared, have.value);
     // GitHub keeps this parameter on forks only.
     const after = normalized(want.rules.update && !isFork ? { ...want, rules: { ...want.rules, update: {} } } : want);
-    const before = normalized(comparable(have.value as Ruleset, after));
+    const before = normalized(withKeysOf(have.value, declared.dropped ?? [], comparable(have.value as Ruleset, after)));
     if (same(before, after)) return undefined;
     return {
       before,
@@ -130,23 +111,20 @@ export const rulesets = defineCollection<DeclaredRuleset, Live>()({
   complete: (policyContext, repo, { id }) => readRuleset(policyContext, repo?.name, id),
   requests: oneByOne(({ key, action, id, before, after, live }, { isOrganization }) => {
     const list = `${isOrganization ? ORGANIZATION : REPO}/rulesets`;
-    const body = after && toRest(key, after as Ruleset, before, live?.value as Ruleset | undefined);
+    const body = after && bodyOf(key, after as Ruleset, before, live?.value as Ruleset | undefined);
     return action === "update"
       ? { route: `PUT ${list}/{item}`, at: { item: id }, body }
       : inList(action, list, id, body);
   }),
 
   toSpec: (have) => have as Ruleset,
-  written: (after, before) =>
-    rulesetFromRest(rulesetToRest("", after as Ruleset, before as Ruleset) as unknown as RestRuleset),
-  withDefaults({ rules, ...rest }, have) {
-    if (!rules) return rest;
-    const filled = Object.entries(rules).map(([type, parameters]) => [
-      type,
-      { ...pick(ADDED_BY_GITHUB, Object.keys(have.rules?.[type] ?? {})), ...parameters },
-    ]);
-    return { ...rest, rules: Object.fromEntries(filled) };
-  },
+  written: (after, before, planned) =>
+    rulesetFromRest(bodyOf("", after as Ruleset, planned, before as Ruleset) as unknown as RestRuleset),
+  withDefaults: withGitHubsDefaults,
+  restore: (spec, have, _, { key }) => ({
+    key,
+    value: have ? { ...spec, dropped: droppedKeys(have.value, spec) } : spec,
+  }),
 
   async toFacts(live, directory) {
     await learnNames([...live.values()].map(({ value }) => value), directory);

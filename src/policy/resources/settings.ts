@@ -2,7 +2,6 @@
 import { ADMINISTER, ADMINISTER_ORGANIZATION, READ_ADMINISTRATION } from "../../github/needs.ts";
 import { need } from "../../github/permissions.ts";
 import { cannotBeUndone } from "../change.ts";
-import { isFields } from "../json.ts";
 import type { Resource } from "./resource.ts";
 import { checkBranchRenames } from "./settings/branch_renames.ts";
 import { diffSettings } from "./settings/diff.ts";
@@ -54,7 +53,9 @@ export const settings: Resource = {
   diff: diffSettings,
   risks({ key, action, before }) {
     if (action !== "update") return [];
-    if (key === "visibility") return [cannotBeUndone("stars and watchers may be erased, and forks cut off")];
+    if (key === "visibility") {
+      return [cannotBeUndone("stars and watchers may be erased, forks cut off, and push rulesets disabled")];
+    }
     const losesChoice = key === "actions.enabled_repositories" && before === "selected";
     return losesChoice ? [cannotBeUndone("which repos were selected is not recorded")] : [];
   },
@@ -63,7 +64,6 @@ export const settings: Resource = {
   requests: settingRequests,
 
   record: recordSettings,
-  isReversal: ({ key, before }) => Object.hasOwn(SETTINGS, key) && before !== undefined && !isFields(before),
   declareRecorded(reversals, desired) {
     for (const { key, before } of reversals) desired.settings[key] = before;
   },

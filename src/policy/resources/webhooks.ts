@@ -70,10 +70,29 @@ function hasLogin(url = ""): boolean {
   return !!(username || password);
 }
 
+/** GitHub refuses two hooks of one URL that share an event. */
+function overlap(events: string[], others: string[]): boolean {
+  return same(events, others) || [events, others].some((list) => list.includes("*")) ||
+    events.some((event) => others.includes(event));
+}
+
 /** The route for a hook's `config` takes neither of these. */
 function needsWholeHook(before: Fields, after: Fields): boolean {
   return after.secret === false || changedKeys(before, after).some((key) => key === "events" || key === "active");
 }
+
+const hookRequests = oneByOne<Partial<Webhook>, LiveWebhook>(({ action, id, before, after }) => {
+  if (!after) return inList(action, HOOKS, id);
+  const { url, content_type, insecure_ssl, events, active, secret: reference } = after;
+  const config = { url, content_type, insecure_ssl: insecure_ssl ? "1" : "0" };
+  const isUnreadable = action === "update";
+  if (before && !needsWholeHook(before, after)) {
+    const secret = reference && !before.secret ? { reference, path: ["secret"] } : undefined;
+    return { route: `PATCH ${HOOKS}/{item}/config`, at: { item: id }, body: config, secret, isUnreadable };
+  }
+  const secret = reference ? { reference, path: ["config", "secret"] } : undefined;
+  return { ...inList(action, HOOKS, id, { events, active, config }), secret, isUnreadable };
+});
 
 export const webhooks = defineCollection<Webhook, LiveWebhook>()({
   key: "webhooks",
@@ -163,18 +182,17 @@ export const webhooks = defineCollection<Webhook, LiveWebhook>()({
       ? [cannotBeUndone("its secret is lost")]
       : [],
   }),
-  requests: oneByOne(({ action, id, before, after }) => {
-    if (!after) return inList(action, HOOKS, id);
-    const { url, content_type, insecure_ssl, events, active, secret: reference } = after;
-    const config = { url, content_type, insecure_ssl: insecure_ssl ? "1" : "0" };
-    const isUnreadable = action === "update";
-    if (before && !needsWholeHook(before, after)) {
-      const secret = reference && !before.secret ? { reference, path: ["secret"] } : undefined;
-      return { route: `PATCH ${HOOKS}/{item}/config`, at: { item: id }, body: config, secret, isUnreadable };
-    }
-    const secret = reference ? { reference, path: ["config", "secret"] } : undefined;
-    return { ...inList(action, HOOKS, id, { events, active, config }), secret, isUnreadable };
-  }),
+  requests(changes, context) {
+    const wanted = changes.flatMap(({ after }) => after ?? []);
+    const isInTheWay = ({ action, live }: typeof changes[number]): boolean =>
+      action === "remove" &&
+      wanted.some(({ url, events = [] }) => url === live?.value.url && overlap(events, live!.value.events));
+    const { early = [], others = [] } = Object.groupBy(changes, (change) => isInTheWay(change) ? "early" : "others");
+    return [
+      ...hookRequests(early, context).map(({ turn: _, ...request }) => request),
+      ...hookRequests(others, context),
+    ];
+  },
 
   toSpec: ({ secret, ...plain }) => secret ? plain : { ...plain, secret: false },
   written: ({ secret, ...after }, before) =>
@@ -192,11 +210,14 @@ export const webhooks = defineCollection<Webhook, LiveWebhook>()({
   },
   warningOnRecord: ({ after }) =>
     after ? undefined : "the URL of each webhook that is removed, and some services put a password in those",
-  locate({ id, before, after }, live) {
+  locate({ id, before, after }, live, all) {
     if (live.has(String(id)) || (before && after)) return String(id);
-    const { url = "", url_digest = digestOf(url), events } = (after ?? before) as Recorded;
-    const [key = ""] = [...live].find(([, { value }]) =>
-      digestOf(value.url) === url_digest && same(value.events, events)
+    const { url = "", url_digest = digestOf(url), events = [] } = (after ?? before) as Recorded;
+    const [key = ""] = [...live].find(([, have]) =>
+      digestOf(have.value.url) === url_digest && overlap(have.value.events, events) &&
+      !all.some((other) =>
+        other.id === have.id
+      )
     ) ?? [];
     return key;
   },

@@ -30,7 +30,7 @@ export function summarySentences(plan: Plan): string[] {
       ? [`${counted(weakening, "change weakens", "changes weaken")} a repo, which needs --allow-weakening.`]
       : [],
     ...riskSentences(plan),
-    ...noted > 0 ? [`Not all is restored in ${counted(noted, "repo")}. The notes say what.`] : [],
+    ...noted > 0 ? [`Read the notes on ${counted(noted, "repo")}: not all may be restored.`] : [],
     ...failed > 0
       ? [
         `${counted(failed, "repo has", "repos have")} an error, or a part that could not be read. ${advice}`,

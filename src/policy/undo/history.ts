@@ -35,7 +35,7 @@ export function createRecordFile(cwd: string): { path: string; file: Deno.FsFile
   }
 }
 
-/** Those that hold anything, the newest first. Each is read when it is asked for. */
+/** Those of the runs that came as far as a write, the newest first. Each is read when it is asked for. */
 export function* recordsIn(cwd: string, onDamage: (error: UserError) => void): Generator<UndoRecord> {
   for (const path of numbersIn(cwd).map(pathOf)) {
     let record: UndoRecord | undefined;
@@ -46,7 +46,7 @@ export function* recordsIn(cwd: string, onDamage: (error: UserError) => void): G
       if (!(error instanceof UserError)) throw error;
       onDamage(error);
     }
-    if (record?.targets.length) yield record;
+    if (record?.hasTried) yield record;
   }
 }
 

@@ -50,7 +50,10 @@ export async function planUndo(record: UndoRecord, flags: PlanFlags, context: Co
   const planner = new Planner(policyContext, { noDelete });
   const planned = await planner.plan(starts.map(({ target }) => target), {
     isFirstLook: true,
-    revise: ({ desired }, current) => wayBack(reversalsOf.get(desired)!, desired, current),
+    revise: ({ desired }, current) => ({
+      ...wayBack(reversalsOf.get(desired)!, desired, current),
+      deliversLast: !record.deliversLast,
+    }),
   });
   planned.forEach((plan, index) => plan.gaps.push(...starts[index]!.gaps));
 
@@ -96,7 +99,7 @@ function byResource(reversals: Reversal[]): Array<[Resource, Reversal[]]> {
   return RESOURCES.filter(({ key }) => byKind.has(key)).map((resource) => [resource, byKind.get(resource.key)!]);
 }
 
-export function wayBack(reversals: Reversal[], { fileSets, notes = [] }: Desired, current: Current): Desired {
+function wayBack(reversals: Reversal[], { fileSets, notes = [] }: Desired, current: Current): Desired {
   const way: WayBack = { current, desired: { ...emptyDesired(), removals: {}, fileSets }, notes: [...notes] };
   if (current.isRead) { for (const [resource, own] of byResource(reversals)) resource.reverse(own, way); }
   return { ...way.desired, notes: way.notes };

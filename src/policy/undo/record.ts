@@ -1,4 +1,5 @@
 // The record of an apply: a line of JSON for the run, one before the writes to each repo, and one at the end.
+import { createHash } from "node:crypto";
 import * as z from "zod";
 import { type DeliveryRecord, deliveryRecord } from "../../files/undo_record.ts";
 import { ConfigError, UsageError } from "../../ui/errors.ts";
@@ -15,6 +16,7 @@ const header = storedOrigin.extend({
   at: z.iso.datetime(),
   /** Set for an undo: the id of the record that it takes back. */
   undoes: z.string().optional(),
+  deliversLast: z.boolean().optional(),
 });
 
 const reversal = z.object({
@@ -24,7 +26,7 @@ const reversal = z.object({
   after: z.json().optional(),
   id: z.union([z.string(), z.number()]).optional(),
   renamedFrom: z.string().optional(),
-}).refine((one) => resourceOf(one)?.isReversal(one));
+}).refine(resourceOf);
 
 const entries = z.object({
   reversals: z.array(reversal).default([]),
@@ -48,6 +50,13 @@ export interface UndoRecord extends Header {
   targets: RecordedTarget[];
   /** Absent if the run was killed, or still goes on. */
   end?: "complete" | "partial";
+  /** True even if GitHub refused it all. */
+  hasTried: boolean;
+}
+
+/** The values in an entry go to GitHub as they are, so any damage to them must show. */
+export function checksumOf(entries: unknown): string {
+  return createHash("sha1").update(textOf(entries)).digest("hex").slice(0, 12);
 }
 
 export function isUndoRecord(cwd: string, path: string): boolean {
@@ -72,11 +81,12 @@ export function readRecord(cwd: string, path: string): UndoRecord {
   if (parsed[0]?.version > VERSION) throw new ConfigError(`${path} was written by a newer ghorgsync`, "Upgrade.");
   const checked = <T>(schema: z.ZodType<T>, index: number): T => {
     const { data } = schema.safeParse(parsed[index]);
-    if (data) return data;
+    const { writes, refused, sum } = parsed[index] ?? {};
+    if (data && (!(writes ?? refused) || checksumOf(writes ?? refused) === sum)) return data;
     throw new ConfigError(`${path}:${index + 1}: the record is damaged`, "Use a copy of it that is whole.");
   };
 
-  const record: UndoRecord = { ...checked(header, 0), path, targets: [] };
+  const record: UndoRecord = { ...checked(header, 0), path, targets: [], hasTried: false };
   for (let index = 1; index < lines.length; index++) {
     // A line that a kill cut short was followed by no write.
     if (lines[index]!.trim() === "" || (index === lines.length - 1 && parsed[index] === undefined)) continue;
@@ -85,16 +95,17 @@ export function readRecord(cwd: string, path: string): UndoRecord {
     else if ("writes" in found) record.targets.push({ ...found, ...found.writes });
     else withdraw(record.targets.findLast(({ name, id }) => name === found.name && id === found.id), found.refused);
   }
-  return { ...record, targets: joinedByRepo(record.targets) };
+  return { ...record, targets: joinedByRepo(record.targets), hasTried: record.targets.length > 0 };
 }
 
 const textOf = (entry: unknown): string => fingerprint(entry as Json);
 
 /** What GitHub refused was never ours, even if someone has since made the same change. */
-function withdraw(target: RecordedTarget | undefined, { reversals, losses }: Entries): void {
+function withdraw(target: RecordedTarget | undefined, { reversals, deliveries, losses }: Entries): void {
   if (!target) return;
-  const refused = new Set([...reversals, ...losses].map(textOf));
+  const refused = new Set([...reversals, ...deliveries, ...losses].map(textOf));
   target.reversals = target.reversals.filter((one) => !refused.has(textOf(one)));
+  target.deliveries = target.deliveries.filter((one) => !refused.has(textOf(one)));
   target.losses = target.losses.filter((one) => !refused.has(textOf(one)));
 }
 

@@ -9,7 +9,7 @@ import { resourceOf, RESOURCES } from "../resources/list.ts";
 import { changeTitle } from "../show/changes.ts";
 import type { TargetPlan } from "../state.ts";
 import { createRecordFile } from "./history.ts";
-import { type Entries, FORMAT, type Header, isUndoRecord, VERSION } from "./record.ts";
+import { checksumOf, type Entries, FORMAT, type Header, isUndoRecord, VERSION } from "./record.ts";
 
 /** Refuses a `--undo-file` that cannot be written, or that would replace anything but an earlier record. */
 export function checkUndoFile(cwd: string, path: string | undefined): void {
@@ -56,16 +56,26 @@ export class Recorder implements Disposable {
   /** The one in the state folder, made with the first write. Null if that cannot be written. */
   #kept?: { path: string; file: Deno.FsFile } | null;
 
-  constructor(readonly policyContext: PolicyContext, readonly namedPath?: string, undoes?: string) {
+  constructor(
+    readonly policyContext: PolicyContext,
+    readonly namedPath?: string,
+    undoing?: Pick<Header, "undoes" | "deliversLast">,
+  ) {
     const { github, owner } = policyContext;
     const run: Header = {
       id: crypto.randomUUID(),
       at: new Date().toISOString(),
       host: github.host.apiUrl,
       owner,
-      undoes,
+      ...undoing,
     };
     this.#header = { format: FORMAT, version: VERSION, ...run };
+  }
+
+  /** For a run with nothing to do. CI expects the file, but the record of an earlier run is worth more than an empty one. */
+  openIfAbsent(): void {
+    const { cwd } = this.policyContext.github.context;
+    if (this.namedPath !== undefined && !isUndoRecord(cwd, this.namedPath)) this.open();
   }
 
   /** Where the record is, once there is one. */
@@ -89,13 +99,14 @@ export class Recorder implements Disposable {
       );
     }
     const writes = entriesOf(plan);
-    this.#add({ name: plan.name, id: plan.repo?.id, isOrganization: plan.isOrganization, writes });
+    this.#addEntries(plan, "writes", writes);
     const warnings = new Set(writes.reversals.map((one) => this.#named && resourceOf(one)!.warningOnRecord?.(one)));
     for (const warning of warnings) if (warning) this.#warnOnce(`${this.namedPath} holds ${warning}`);
   }
 
+  /** Withdraws the entries that these changes would have. */
   notWritten(plan: TargetPlan, changes: Change[]): void {
-    this.#add({ name: plan.name, id: plan.repo?.id, refused: entriesOf({ ...plan, changes, deliveries: [] }) });
+    this.#addEntries(plan, "refused", entriesOf({ ...plan, changes }));
   }
 
   end(isComplete: boolean): void {
@@ -105,6 +116,10 @@ export class Recorder implements Disposable {
   [Symbol.dispose](): void {
     this.#named?.close();
     this.#kept?.file.close();
+  }
+
+  #addEntries({ name, repo, isOrganization }: TargetPlan, as: "writes" | "refused", entries: Entries): void {
+    this.#add({ name, id: repo?.id, isOrganization, [as]: entries, sum: checksumOf(entries) });
   }
 
   #add(line: object): void {

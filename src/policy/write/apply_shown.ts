@@ -26,6 +26,7 @@ export interface ApplyFlags extends PlanFlags, WriteFlags {
 interface Undoing {
   id: string;
   isWhole: boolean;
+  deliversLast: boolean;
 }
 
 type Item = PendingOperation | TargetPlan;
@@ -59,11 +60,14 @@ export async function applyShown(plan: Plan, flags: ApplyFlags, context: Context
   });
   const items = [...pending, ...plan.targets.filter(({ changes }) => changes.length > 0)];
   const question = `Apply ${counted(summary.changes + pending.length, "change")}?`;
-  using recorder = new Recorder(plan.policyContext, flags.undoFile, undoes?.id);
+  using recorder = new Recorder(
+    plan.policyContext,
+    flags.undoFile,
+    undoes && { undoes: undoes.id, deliversLast: undoes.deliversLast },
+  );
   const results = flags.dryRun ? [] : await applyAll(run, recorder, items, question, flags, context);
   const code = plan.targets.some(hasFailed) ? ExitCode.failed : exitCodeOf(results);
-  // In CI, a file that an earlier run left must not pass for this one's.
-  if (items.length === 0 && !flags.dryRun) recorder.open();
+  if (items.length === 0 && !flags.dryRun) recorder.openIfAbsent();
   recorder.end(code === ExitCode.done && (undoes?.isWhole ?? true));
   if (recorder.path && results.some(({ outcome }) => outcome.applied?.length)) {
     ui.print([`To take it back: ${shellCommand("ghorgsync", "undo", recorder.path)}`]);

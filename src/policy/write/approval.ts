@@ -5,7 +5,7 @@ import { type Fields, fingerprint, isFields, pick, same } from "../json.ts";
 import { resourceOf } from "../resources/list.ts";
 import { emptyDesired, type TargetPlan } from "../state.ts";
 
-function identity({ kind, key, action, before, after, id, invitationId, renamedFrom }: Change): string {
+export function identity({ kind, key, action, before, after, id, invitationId, renamedFrom }: Change): string {
   return fingerprint({ kind, key, action, before, after, id, invitationId, renamedFrom });
 }
 

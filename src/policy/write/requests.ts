@@ -28,7 +28,7 @@ export function writesFor(plan: TargetPlan): Write[] {
     .map(({ changes, plan }) => ({ changes, files: plan }));
   const others = [...at(undefined), ...at("late")];
   // Files go in before any new rule could keep them out, and so they are taken back after that rule is gone.
-  return [...at("first"), ...plan.desired.removals ? [...others, ...files] : [...files, ...others], ...at("last")];
+  return [...at("first"), ...plan.desired.deliversLast ? [...others, ...files] : [...files, ...others], ...at("last")];
 }
 
 export function writeCount(plan: TargetPlan): number {

@@ -128,14 +128,36 @@ async function send(run: Run, task: Task, plan: TargetPlan, write: Write, rechec
     } else await perform(planner, plan, write, recheck);
     task.sent = [...task.sent, ...changes];
   } catch (error) {
+    const [body, ...otherBodies] = write.otherBodies ?? [];
+    if (units.length < 2 && body && mayBeAboutOneValue(error) && !refusedAlone.has(subjectOf(changes[0]!))) {
+      return await send(run, task, plan, { ...write, body, otherBodies }, recheck);
+    }
     if (units.length < 2 || !mayBeAboutOneValue(error)) {
-      if (error instanceof GitHubError && !error.isUncertain) task.recorder?.notWritten(plan, changes);
-      return fail(run, task, changes, error);
+      fail(run, task, changes, error);
+      return await withdrawIfUnwritten(run, task, plan, write, error);
     }
     await sendEach(units);
     const refused = changes.filter((change) => task.failed.includes(change));
     if (refused.length < changes.length) refused.forEach((change) => refusedAlone.add(subjectOf(change)));
   }
+}
+
+/** Were it left in the record, `undo` would take back the same change by a person. */
+async function withdrawIfUnwritten(
+  { planner }: Run,
+  { recorder }: Task,
+  plan: TargetPlan,
+  { files, changes }: Write,
+  error: unknown,
+): Promise<void> {
+  if (!recorder || !(error instanceof UserError) || (error instanceof GitHubError && error.isUncertain)) return;
+  if (!files) return void (error instanceof GitHubError && recorder.notWritten(plan, changes));
+  // A delivery takes several writes. It has left nothing only if the same is still to be done.
+  const [now] = await planner.plan([plan]) as [TargetPlan];
+  const again = now.deliveries?.find((delivery) =>
+    delivery.plan.set.id === files.set.id && delivery.plan.set.isWiki === files.set.isWiki
+  );
+  if (again) recorder.notWritten(now, again.changes);
 }
 
 /** Every write passes here. */

@@ -6,6 +6,7 @@ import type { Planner } from "../planner.ts";
 import { resourceOf } from "../resources/list.ts";
 import { changeTitle } from "../show/changes.ts";
 import type { TargetPlan } from "../state.ts";
+import { identity } from "./approval.ts";
 import { isAsShown, type Run, sendAll, type Task } from "./send.ts";
 
 export async function writeAndVerify(run: Run, tasks: Task[], isDue: (change: Change) => boolean): Promise<void> {
@@ -61,7 +62,7 @@ function notTaken(left: Change): string {
 /** GitHub can answer 200 and change nothing. It can also be a moment behind, so what is missing is looked for twice. */
 async function verify(planner: Planner, tasks: Task[], isLastLook = false): Promise<void> {
   const plans = await planner.plan(tasks.map(({ target }) => target), { forceSecrets: false });
-  for (const [index, { result, sent }] of tasks.entries()) {
+  for (const [index, { result, sent, recorder }] of tasks.entries()) {
     const plan = plans[index]!;
     const { isRead } = plan.current;
     const left = new Map(plan.changes.map((change) => [subjectOf(change), change]));
@@ -72,8 +73,12 @@ async function verify(planner: Planner, tasks: Task[], isLastLook = false): Prom
         : left.has(subjectOf(change)) && notTaken(left.get(subjectOf(change))!);
       if (change.kind === "delivery") continue;
       if (!fault) result.applied.push(change);
-      else if (isLastLook) result.errors.push(`${changeTitle(change)}: ${fault}`);
-      else sent.push(change);
+      else if (!isLastLook) sent.push(change);
+      else {
+        result.errors.push(`${changeTitle(change)}: ${fault}`);
+        const again = left.get(subjectOf(change));
+        if (again && identity(again) === identity(change)) recorder?.notWritten({ ...plan, deliveries: [] }, [change]);
+      }
     }
   }
   const late = tasks.filter(({ sent }) => sent.length > 0);

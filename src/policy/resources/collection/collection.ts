@@ -151,14 +151,14 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   /** The declaration that would make this item. */
   toSpec(have: Live): Spec;
   /** What an item becomes through a change. The default is `after` on top of `before`. */
-  written?(after: Partial<Spec>, before?: Spec): Spec;
+  written?(after: Partial<Spec>, before?: Spec, planned?: Partial<Spec>): Spec;
   /** What was written, with those of GitHub's defaults that depend on the server. */
   withDefaults?(written: Partial<Spec>, have: Live): Partial<Spec>;
   /** Takes out of a reversal what must not be stored. Undefined if nothing is left to go on. */
   conceal?(reversal: Reversal): Reversal | undefined;
   warningOnRecord?: Resource["warningOnRecord"];
   /** The live key of a reversal's item, if that is not its own key. */
-  locate?(reversal: Reversal, live: Items<Live>): string | undefined;
+  locate?(reversal: Reversal, live: Items<Live>, all: Reversal[]): string | undefined;
   /** How to declare the way back, if not as it is under the same key. Undefined if another item is in the way. */
   restore?(spec: Spec, have: Item<Live> | undefined, live: Items<Live>, reversal: Reversal): Fact<Spec> | undefined;
 

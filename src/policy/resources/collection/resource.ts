@@ -1,6 +1,6 @@
 // Makes a resource of a collection.
 import type { Change } from "../../change.ts";
-import { type Fields, isFields } from "../../json.ts";
+import type { Fields } from "../../json.ts";
 import { orReadFailure } from "../../read/context.ts";
 import type { Desired } from "../../state.ts";
 import type { Resource } from "../resource.ts";
@@ -64,8 +64,6 @@ export function asResource(collection: Collection): Resource {
     whyNotTaken: (left) => collection.whyNotTaken?.(left as Change<Fields>),
 
     record: (changes) => changes.flatMap((change) => recordItem(collection, change) ?? []),
-    isReversal: ({ before, after }) =>
-      isFields(before ?? after) && [before, after].every((value) => value === undefined || isFields(value)),
     warningOnRecord: collection.warningOnRecord,
     declareRecorded: (reversals, desired) => declareRecordedItems(collection, reversals, desired),
     reverse: (reversals, way) => reverseItems(collection, reversals, way),

@@ -10,7 +10,9 @@ export function recordItem(collection: Collection, change: Change): Reversal | u
   // A grant on top of an inherited one is taken back by removing it.
   const was = live && !live.isInherited && !live.isExpired ? collection.toSpec(live.value) : undefined;
   const given = change.after as Fields;
-  const left = action === "remove" ? undefined : collection.written?.(given, was) ?? { ...was, ...given };
+  const left = action === "remove"
+    ? undefined
+    : collection.written?.(given, was, change.before as Fields) ?? { ...was, ...given };
   const keys = was && left && changedKeys(was, left);
   const reversal = keys
     ? { kind, key, id, before: pick(was, keys), after: pick(left, keys) }
@@ -39,20 +41,21 @@ export function reverseItems(collection: Collection, reversals: Reversal[], way:
     collection.followsBranchRename && key === branchRename?.from ? branchRename.to : key;
 
   for (const reversal of reversals) {
-    const key = collection.locate?.(reversal, live) ?? keyOfReversal(collection, reversal);
+    const key = collection.locate?.(reversal, live, reversals) ?? keyOfReversal(collection, reversal);
     const have = live.get(key);
     const [before, written] = [reversal.before, reversal.after] as Array<Fields | undefined>;
     const after = (written && have && collection.withDefaults?.(written, have.value)) ?? written;
     const now = have && collection.toSpec(have.value);
     const title = titleOf(collection, reversal.key);
+    const context = { key, all: live, nameOf: () => undefined };
     const restore = (spec: Fields): void => {
       const fact = collection.restore ? collection.restore(spec, have, live, reversal) : { key, value: spec };
-      if (fact) declared.set(renamed(fact.key), fact.value);
-      else notes.push(`${title} is left as it is: another has taken its earlier place`);
+      if (!fact) notes.push(`${title} is left as it is: another has taken its earlier place`);
+      else if (have && "error" in (collection.update(fact.value, have, context) ?? {})) notes.push(changedSince(title));
+      else declared.set(renamed(fact.key), fact.value);
     };
 
     // What the record leaves out is taken from the item itself.
-    const context = { key, all: live, nameOf: () => undefined };
     const difference = have && collection.update({ ...now, ...after ?? before }, have, context);
 
     if (difference && "gap" in difference) current.gaps.push(difference.gap);
@@ -61,11 +64,11 @@ export function reverseItems(collection: Collection, reversals: Reversal[], way:
       const spec = reverted(before, after, now, moved) as Fields;
       if (!same(spec, now)) restore(spec);
       notes.push(...moved.map((path) => changedSince(`${title}: ${path}`)));
-    } else if (before && after) notes.push(`${title} is gone since, and is not made again`);
+    } else if (before && after) notes.push(`${title} is gone since, or has another name now`);
     else if (before && !now) restore(before);
-    else if (now && !difference) {
-      if (after) removals.push(renamed(key));
-    } else if (now) notes.push(changedSince(title));
+    else if (!now) notes.push(`${title} is gone already, or has another name now`);
+    else if (difference) notes.push(changedSince(title));
+    else if (after) removals.push(renamed(key));
   }
 }
 

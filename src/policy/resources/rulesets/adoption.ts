@@ -1,5 +1,6 @@
 // Which of GitHub's rulesets each declared one stands for, and what it keeps of that one.
 import type { Fields } from "../../json.ts";
+import type { KeyPath } from "./carry_over.ts";
 import { type Ruleset, withConditionDefaults } from "./ruleset.ts";
 
 /** What another tool may have called a declared ruleset. It is managed under that name, and not renamed. */
@@ -11,7 +12,11 @@ export type OtherNames = {
 };
 
 /** Another tool's format may leave sections to what GitHub has. */
-export type DeclaredRuleset = Partial<Ruleset> & Pick<Ruleset, "rules"> & OtherNames & { partial?: PartialRules };
+export type DeclaredRuleset = Partial<Ruleset> & Pick<Ruleset, "rules"> & OtherNames & {
+  partial?: PartialRules;
+  /** Set by `undo`: keys to take away, where a key that is not declared would stay. */
+  dropped?: KeyPath[];
+};
 
 /** The declared rulesets, each under the name that it has on GitHub. */
 export function byLiveName<T extends OtherNames>(

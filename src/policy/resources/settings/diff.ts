@@ -1,8 +1,9 @@
 import type { Change, Difference } from "../../change.ts";
-import { type Fields, type Json, missingFrom, same } from "../../json.ts";
+import { type Fields, type Json, missingFrom, pick, same } from "../../json.ts";
 import { shown } from "../../show/values.ts";
 import type { Current } from "../../state.ts";
 import type { Comparison } from "../resource.ts";
+import { settingsAfter } from "./requests.ts";
 import { applies, contradiction, SETTINGS, withCompanions } from "./table.ts";
 
 export function diffSettings({ desired: { settings, creation, removals }, current, found }: Comparison): void {
@@ -32,10 +33,25 @@ export function diffSettings({ desired: { settings, creation, removals }, curren
 
   found.notes.push(...idleSettings(settings, after));
 
-  const touched = withCompanions(changes.map(({ key }) => key));
-  const fault = contradiction(Object.fromEntries(touched.map((name) => [name, after[name]])));
-  if (fault) found.errors.push(`with the settings that it has now, ${fault}`);
-  else found.changes.push(...changes);
+  const { possible, faults } = withoutContradictions(changes, current.settings);
+  found.changes.push(...possible);
+  if (removals) found.notes.push(...faults.map(([key, fault]) => `${key} is left as it is, or else ${fault}`));
+  else found.errors.push(...new Set(faults.map(([, fault]) => `with the settings that it has now, ${fault}`)));
+}
+
+/** Leaves out the changes that GitHub would refuse beside the other settings, and then those that rested on them. */
+function withoutContradictions(
+  changes: Change[],
+  now: Fields,
+): { possible: Change[]; faults: Array<[string, string]> } {
+  const after = settingsAfter(now, changes);
+  const faults = changes.flatMap(({ key }): Array<[string, string]> => {
+    const fault = contradiction(pick(after, withCompanions([key])));
+    return fault ? [[key, fault]] : [];
+  });
+  if (faults.length === 0) return { possible: changes, faults };
+  const rest = withoutContradictions(changes.filter(({ key }) => !faults.some(([name]) => name === key)), now);
+  return { possible: rest.possible, faults: [...faults, ...rest.faults] };
 }
 
 /** What is left alone for a reason that the policy itself does not show. */

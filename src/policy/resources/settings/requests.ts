@@ -73,10 +73,15 @@ export function settingRequests(changes: Change[], context: RequestContext): Api
     ...paths.flatMap((path) =>
       take(
         (name) => SETTINGS[name]!.path === path,
-        () => ({
-          route: `PUT ${isOrganization ? ORGANIZATION : REPO}${path}`,
-          body: values(settingsAt(path).filter((name) => applies(name, after))),
-        }),
+        (names) => {
+          const all = settingsAt(path).filter((name) => applies(name, after) && after[name] !== undefined);
+          const optional = all.filter((name) => !names.includes(name) && !name.startsWith("actions.enabled"));
+          return {
+            route: `PUT ${isOrganization ? ORGANIZATION : REPO}${path}`,
+            body: values(all),
+            otherBodies: optional.map((omitted) => values(all.filter((name) => name !== omitted))),
+          };
+        },
       )
     ),
     ...take(

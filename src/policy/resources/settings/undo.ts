@@ -7,7 +7,7 @@ import type { Current, TargetPlan } from "../../state.ts";
 import { changedSince, type Reversal, type WayBack } from "../resource.ts";
 import { readPathSettings } from "./paths.ts";
 import { settingsAfter } from "./requests.ts";
-import { applies, SETTINGS } from "./table.ts";
+import { applies, MESSAGE_PAIRS, SETTINGS } from "./table.ts";
 
 /** The settings that mean something now, and nothing after these changes. GitHub may then forget them. */
 function silencedBy(changes: Change[], { settings }: Current): string[] {
@@ -44,7 +44,9 @@ export function reverseSettings(reversals: Reversal[], way: WayBack): void {
     const now = current.settings[key];
     // Declared, it stays in the plan as unknown.
     const isUnknown = current.gaps.some(({ what }) => what === key);
-    if (isUnknown || !applies(key, current.settings)) desired.settings[key] = before;
+    // GitHub resets none of a merge method's titles, so a difference there is a person's.
+    const isTheirs = MESSAGE_PAIRS.some(({ keys }) => keys.includes(key)) && !same(now, after ?? before);
+    if (isUnknown || (!applies(key, current.settings) && !isTheirs)) desired.settings[key] = before;
     else if (after === undefined || same(now, before)) continue;
     else if (!same(now, after)) notes.push(`${changedSince(key)}: it is ${shown(now)}, and was ${shown(before)}`);
     else if (key === "default_branch" && !!renamedFrom === !!current.hasWantedBranch) {
