@@ -23,6 +23,30 @@ function matcherOf(pattern: string): (name: string) => boolean {
   }
 }
 
+const samples = new Map<string, string[]>();
+
+/** No ref has this character, so only a wildcard matches it. */
+const ANY = "\0";
+const PRINTABLE = Array.from({ length: 94 }, (_, index) => String.fromCharCode(33 + index));
+
+/** Names that match a pattern, and as few narrower ones as can be. A rule that matches them all is taken to cover it. */
+export function samplesOf(pattern: string): string[] {
+  return samples.getOrInsertComputed(pattern, () => {
+    const parts = (pattern.match(/\*\*\/|\*+|\?|\[!?[^\]]+\]|./gsu) ?? []).map(fillingsOf);
+    const length = Math.max(0, ...parts.map((fillings) => fillings.length));
+    return Array.from({ length }, (_, index) => parts.map((fillings) => fillings[index % fillings.length]).join(""))
+      .filter((name) => matchesGlob(pattern, name));
+  });
+}
+
+function fillingsOf(token: string): string[] {
+  if (token === "**/") return [`${ANY}/`.repeat(4), ""];
+  if (token.startsWith("*")) return [ANY.repeat(8), "0"];
+  if (token === "?") return [ANY, "0"];
+  if (!/^\[.+\]$/s.test(token)) return [token];
+  return [...new Set([ANY, ...PRINTABLE, ...token])].filter((one) => one !== "/" && matchesGlob(token, one));
+}
+
 /** Only one classic rule applies to a branch: the one that names it, or else the oldest that matches it. */
 export function classicRuleFor<Rule extends { pattern: string }>(rules: Rule[], branch: string): Rule | undefined {
   return rules.find(({ pattern }) => pattern === branch) ?? rules.find(({ pattern }) => matchesGlob(pattern, branch));

@@ -8,6 +8,7 @@ const [CORE, BOT, KEYS] = [["Team", 7], ["Integration", 77], ["DeployKey", null]
   actor_type,
   actor_id,
 }));
+const [DOCS, RELEASER] = [{ ...CORE, actor_id: 8 }, { ...WRITE, actor_id: 900 }];
 const inPull = (actor) => ({ ...actor, bypass_mode: "pull_request" });
 const [DELETION, FORCE, UPDATE] = ["deletion", "non_fast_forward", "update"].map((type) => ({ type }));
 const checks = (...names: string[]) => ({
@@ -26,6 +27,12 @@ const BY_LISTS = [
   "review-bypass: on main, user ann may skip reviews",
   "force-push-bypass: on main, team core may force-push",
 ];
+const byListsOn = (refs: string) => BY_LISTS.map((line) => line.replace("main", refs));
+const BYPASSED = 'everyone with write access may always bypass the ruleset "guard"';
+const shadowed = (pattern: string) =>
+  `note: the classic rule for ${pattern} never applies: an older rule takes its branches`;
+const approvalsOfCore = (minimum_approvals: number) =>
+  reviews(0, { required_reviewers: [{ minimum_approvals, file_patterns: ["*"], reviewer: { id: 7, type: "Team" } }] });
 
 /** A repo's rules, and all that the audit says of them. One with a `target` is a ruleset. */
 const CASES: Record<string, [rules: object[], said: string[]]> = {
@@ -72,9 +79,81 @@ const CASES: Record<string, [rules: object[], said: string[]]> = {
     classic({ pattern: "stable", ...OPEN }),
     guard([WRITE], undefined, on("refs/heads/lts")),
   ], [
-    ...BY_LISTS.map((line) => line.replace("main", "release/*")),
     "unprotected-branch: nothing protects stable: the classic rule for stable forbids nothing",
     'unprotected-branch: nothing protects lts: everyone with write access may always bypass the ruleset "guard"',
+    ...byListsOn("release/*"),
+  ]],
+  "wide-ruleset": [[classic(REVIEWED), guard([CORE], [reviews(1)], on("~ALL"))], [
+    "review-bypass: on other branches, team core may skip reviews",
+  ]],
+  "wide-ruleset-alone": [[guard([CORE], [reviews(1)], on("~ALL"))], [
+    "review-bypass: on main and other branches, team core may skip reviews",
+  ]],
+  "wide-for-writers": [[guard(), guard([WRITE], undefined, on("~ALL"))], [
+    `unprotected-branch: nothing protects other branches: ${BYPASSED}`,
+  ]],
+  "wide-for-writers-alone": [[guard([WRITE], undefined, on("~ALL"))], [
+    `unprotected-default-branch: nothing protects main or other branches: ${BYPASSED}`,
+  ]],
+  "wide-classic": [[guard(), classic({ pattern: "*", ...LISTS })], byListsOn("*")],
+  "wide-past-a-star": [[classic({ pattern: "*", ...REVIEWED }), guard([CORE], [reviews(1)], on("~ALL"))], [
+    "review-bypass: on other branches, team core may skip reviews",
+  ]],
+  "excluded-branch": [[
+    classic({ pattern: "release/*", ...LISTS }),
+    guard([], undefined, { conditions: { ref_name: { include: ["~ALL"], exclude: ["refs/heads/release/next"] } } }),
+  ], byListsOn("release/next")],
+  "classes": [[guard(), guard([WRITE], undefined, on("refs/heads/v[0-9]*", "refs/heads/[!m]?"))], [
+    `unprotected-branch: nothing protects v[0-9]* or [!m]?: ${BYPASSED}`,
+  ]],
+  "class-covered": [[
+    classic(),
+    classic({ pattern: "v[0-9]*", ...LISTS }),
+    guard([], undefined, on("refs/heads/v[0-9]*")),
+  ], []],
+  "class-partly-covered": [[
+    classic(),
+    classic({ pattern: "v[0-9]*", ...LISTS }),
+    guard([], undefined, on("refs/heads/v[0-8]*")),
+  ], byListsOn("v[0-9]*")],
+  "older-rule-open": [[guard(), classic({ pattern: "*", ...OPEN }), classic({ pattern: "release-*", ...REVIEWED })], [
+    "unprotected-branch: nothing protects * or release-*: the classic rule for * forbids nothing",
+    shadowed("release-*"),
+  ]],
+  "older-rule-strict": [[classic({ pattern: "*", ...REVIEWED }), classic({ pattern: "release-*", ...LISTS })], [
+    shadowed("release-*"),
+  ]],
+  "older-rule-an-exception": [[classic({ pattern: "tmp-*", ...OPEN }), classic({ pattern: "*", ...REVIEWED })], []],
+  "two-open-rules": [[guard(), classic({ pattern: "lts/*", ...OPEN }), classic({ pattern: "lts/**", ...OPEN })], [
+    "unprotected-branch: nothing protects lts/* or lts/**: the classic rule for lts/* forbids nothing",
+    shadowed("lts/**"),
+  ]],
+  "force-pushes-restricted": [[classic({ allowsForcePushes: true, restrictsPushes: true })], [
+    "note: on main, maintainers may force-push and push",
+  ]],
+  "force-pushes-of-an-app": [[
+    classic({ allowsForcePushes: true, restrictsPushes: true, pushAllowances: [{ app: 77 }] }),
+  ], [
+    "force-push-bypass: on main, app bot may force-push",
+    "note: on main, maintainers may force-push and push",
+    "note: on main, app bot may push",
+  ]],
+  "force-pushes-under-pulls": [[classic({ bypassForcePushAllowances: ["core"] }), guard([], [reviews(1)])], []],
+  "lists-locked": [[classic({ ...LISTS, lockBranch: true })], []],
+  "lists-without-updates": [[classic(LISTS), guard([], [UPDATE])], []],
+  "lists-with-updates-in-pulls": [[classic(LISTS), guard([inPull(WRITE)], [UPDATE])], [
+    "note: on main, user ann may skip reviews, in a pull request",
+    "note: on main, everyone with write access may push, in a pull request",
+  ]],
+  "admins-under-a-ruleset": [[classic({ ...REVIEWED, isAdminEnforced: false }), guard()], [
+    "admin-bypass: admins may bypass the classic rule for main",
+  ]],
+  "custom-role": [[guard([RELEASER], [reviews(1)]), guard([WRITE], [reviews(1)])], [
+    "review-bypass: on main, role releaser may skip reviews",
+    `note: ${BYPASSED}`,
+  ]],
+  "signatures-bypassed": [[classic(), guard([WRITE], [{ type: "required_signatures" }])], [
+    `note: ${BYPASSED}`,
   ]],
   "no-checks": [[guard([], [checks()])], [
     'unprotected-default-branch: nothing protects main: the ruleset "guard" forbids nothing',
@@ -109,6 +188,8 @@ const CASES: Record<string, [rules: object[], said: string[]]> = {
 async function worldOf(repos: Record<string, object[]>) {
   const world = await PolicyWorld.having({ seed: { ...FILES, archived: true } });
   world.account.addTeam("core", { id: 7 });
+  world.account.addTeam("docs", { id: 8 });
+  world.account.customRoles.push({ id: 900, name: "releaser", base_role: "write" });
   world.account.installations.push({ id: 77, slug: "bot" });
   for (const [name, rules] of Object.entries(repos)) {
     const { rulesets = [], protectionRules = [] } = Object.groupBy(
@@ -145,6 +226,32 @@ Deno.test("audit judges the same on the oldest server", async () => {
   actAsOldServer(world.github);
 
   assert.deepEqual(await audited(world), { code: 3, said: column(1) });
+});
+
+Deno.test("a required reviewer demands reviews, unless the approval is optional", async () => {
+  const rules = (approvals: number) => [guard([inPull(WRITE)], [approvalsOfCore(approvals)])];
+  await using world = await worldOf({ needed: rules(2), optional: rules(0) });
+
+  assert.deepEqual((await audited(world)).said, {
+    needed: ["review-bypass: on main, everyone with write access may skip reviews, in a pull request"],
+    optional: [],
+  });
+});
+
+Deno.test("two hidden teams are not taken for one", async () => {
+  await using world = await worldOf({ api: [guard([CORE]), guard([DOCS])] });
+
+  const { code, said } = await audited(world, { user: "octocat", scopes: ["repo"] });
+
+  assert.equal(code, 0);
+  assert.match(said.api[0], /^note: on main, a hidden team or app may .*, if another rule exempts them too$/);
+});
+
+Deno.test("a classic rule's age does not depend on the order in which it is listed", async () => {
+  await using world = await worldOf({ api: [classic({ pattern: "*" }), classic({ pattern: "release-*", ...LISTS })] });
+  world.remote("api").protectionRules.reverse();
+
+  assert.deepEqual((await audited(world)).said, { api: [shadowed("release-*")] });
 });
 
 Deno.test("an organization's ruleset is read once, and what a read-only App is not shown of it is said once", async () => {

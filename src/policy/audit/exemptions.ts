@@ -37,7 +37,7 @@ export async function readExemptions(
 }> {
   const lists = classicNodes.flatMap((node) => listsInUse(node).map((field) => ({ ruleId: node.id, field })));
   const distinct = [...new Map(rulesetNodes.map((node) => [node.id, node])).values()];
-  const inForce = distinct.filter((node) => node.enforcement === "ACTIVE" && fromRuleset(node, []).bans.length > 0);
+  const inForce = distinct.filter((node) => node.enforcement === "ACTIVE" && !fromRuleset(node, []).flaw);
   await warnOfQuota(github, { graphql: Math.ceil(lists.length / 100) + Math.ceil(inForce.length / 100) });
 
   const allowances = await readAllowances(github, lists);
@@ -50,14 +50,16 @@ export async function readExemptions(
   };
 }
 
+/** An older server refuses a query that names what it lacks. */
+export async function hasMember(github: GitHub, type: string, member: string): Promise<boolean> {
+  return github.serverVersion === undefined || !!(await membersOfType(github, type))?.includes(member);
+}
+
 async function readBypassActors(github: GitHub, rulesets: RulesetNode[]): Promise<Array<Found<BypassData>>> {
   if (rulesets.length === 0) return [];
-  // An older server refuses a query that names what it lacks.
-  const has = async (type: string, member: string): Promise<boolean> =>
-    github.serverVersion === undefined || !!(await membersOfType(github, type))?.includes(member);
   const fields = `bypassMode organizationAdmin enterpriseOwner deployKey repositoryRoleDatabaseId repositoryRoleName
-    ${await has("RepositoryRulesetBypassActor", "enterpriseRole") ? "enterpriseRole" : ""}
-    ${actorField(github, await has("BypassActor", "User"))}`;
+    ${await hasMember(github, "RepositoryRulesetBypassActor", "enterpriseRole") ? "enterpriseRole" : ""}
+    ${actorField(github, await hasMember(github, "BypassActor", "User"))}`;
   return await readBatched<RulesetNode, BypassData>(github, rulesets, {
     kind: BYPASS_ACTORS,
     batchSize: 100,

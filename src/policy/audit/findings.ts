@@ -1,8 +1,9 @@
 // What is wrong with a repo's protection, whatever any policy says.
-import { classicRuleFor, covers } from "../ref_patterns.ts";
+import { covers } from "../ref_patterns.ts";
 import { type Act, type Actor, bindsWriters, type Bypass, bypassesOf, REQUIREMENTS, type RuleSource } from "./bans.ts";
-import type { AuditedRuleset, ClassicRule } from "./sources.ts";
-import { bypassSentences } from "./wording.ts";
+import { type Branch, branchesOf, type BranchRules, shadowedRules } from "./branches.ts";
+import type { AuditedRuleset } from "./sources.ts";
+import { bypassSentences, or, type RefBypass } from "./wording.ts";
 
 export type Check =
   | "unprotected-default-branch"
@@ -27,18 +28,13 @@ export interface Verdict {
 }
 
 /** What could not be read is absent, and no finding rests on it. */
-export interface Protections {
-  defaultBranch?: string;
-  /** The pattern of the classic rule that covers the default branch, or null. Absent if GitHub did not tell. */
-  classicOnDefault?: string | null;
-  classicRules?: ClassicRule[];
+export interface Protections extends Partial<BranchRules> {
   /** With those of the organization and the enterprise that reach the repo. */
   rulesets?: AuditedRuleset[];
   tags?: string[];
 }
 
 const VERSION = /(^|[/@_-])(v\d|\d+\.\d)/i;
-const HEADS = "refs/heads/";
 
 /** They run the repo, and a way past its rules is usual for them. */
 const IN_CHARGE: Array<Actor["kind"]> = ["maintainers", "admins", "organization owners", "enterprise owners"];
@@ -48,17 +44,29 @@ export function judge(protections: Protections): Verdict {
   const adminBypasses = classicRules.filter(({ isAdminEnforced }) => !isAdminEnforced).map(({ label }): Finding => (
     { check: "admin-bypass", detail: `admins may bypass ${label}`, who: ["admins"] }
   ));
-  const branches = branchesOf(protections).map(judgeBranch);
+  const branches = protections.classicRules && protections.rulesets
+    ? branchesOf({ ...protections, classicRules, rulesets: activeOn("branch", protections) })
+    : [];
+  const bypasses = judgeBypasses(branches.filter(isProtected));
   const tags = judgeTags(protections);
-  return {
-    findings: [
-      ...branches.flatMap(({ findings }) => findings),
-      ...adminBypasses,
-      ...tags.findings,
-      ...inactive(rulesets.filter(({ isOwn }) => isOwn)),
-    ],
-    notes: [...branches, tags].flatMap(({ notes }) => notes),
-  };
+  const findings = [
+    ...unprotected(branches.filter((branch) => !isProtected(branch))),
+    ...bypasses.findings,
+    ...adminBypasses,
+    ...tags.findings,
+    ...inactive(rulesets.filter(({ isOwn }) => isOwn)),
+  ];
+  const inForce = [
+    ...branches.flatMap(({ sources }) => sources),
+    ...rulesets.filter(({ enforcement }) => enforcement === "active"),
+  ];
+  const notes = [
+    ...flawsOf(inForce).filter((flaw) => !findings.some(({ detail }) => detail.includes(flaw))),
+    ...shadowedRules(classicRules).map(({ label }) => `${label} never applies: an older rule takes its branches`),
+    ...bypasses.notes,
+    ...tags.notes,
+  ];
+  return { findings, notes };
 }
 
 export function inactive(rulesets: Array<Pick<AuditedRuleset, "name" | "enforcement">>): Finding[] {
@@ -71,71 +79,48 @@ function activeOn(target: string, { rulesets = [] }: Protections): AuditedRulese
   return rulesets.filter((ruleset) => ruleset.target === target && ruleset.enforcement === "active");
 }
 
-interface Branch {
-  /** A branch's name, or a pattern that stands for all that match it. */
-  name: string;
-  isDefault: boolean;
-  sources: RuleSource[];
-  /** Its classic rule takes it out of a wider one, which is a reason to forbid nothing. */
-  isException?: boolean;
+function isProtected({ sources }: Branch): boolean {
+  return sources.some(({ bans }) => bans.some(bindsWriters));
 }
 
-/** The default branch, and each other branch or pattern that a rule names. */
-function branchesOf(protections: Protections): Branch[] {
-  const { defaultBranch, classicOnDefault, classicRules, rulesets } = protections;
-  if (!classicRules || !rulesets) return [];
-  const active = activeOn("branch", protections);
-  const sourcesOn = (name: string, classic: ClassicRule | undefined): RuleSource[] => [
-    ...classic ? [classic] : [],
-    ...active.filter(({ refs }) => covers(refs, HEADS + name, defaultBranch)),
-  ];
-  const onDefault = defaultBranch && classicOnDefault === undefined
-    ? classicRuleFor(classicRules, defaultBranch)
-    : classicRules.find(({ pattern }) => pattern === classicOnDefault);
-  const otherPatterns = ({ refs: { include, exclude } }: AuditedRuleset): string[] =>
-    include.filter((pattern) => !covers({ include: [pattern], exclude }, HEADS + defaultBranch, defaultBranch))
-      .flatMap((pattern) => pattern === "~ALL" ? "**/*" : pattern.startsWith(HEADS) ? pattern.slice(HEADS.length) : []);
-  const others = new Set([
-    ...classicRules.filter((rule) => rule !== onDefault).map(({ pattern }) => pattern),
-    ...active.flatMap(otherPatterns),
-  ]);
-  const branches = [...others].map((name): Branch => {
-    const classic = classicRuleFor(classicRules, name);
-    const isException = !!classicRuleFor(classicRules.filter((rule) => rule !== classic), name);
-    return { name, isDefault: false, sources: sourcesOn(name, classic), isException };
-  });
-  if (!defaultBranch || (classicOnDefault && !onDefault)) return branches;
-  return [{ name: defaultBranch, isDefault: true, sources: sourcesOn(defaultBranch, onDefault) }, ...branches];
+/** One finding for all that are open for the same reasons. Only the default branch is expected to have a rule. */
+function unprotected(branches: Branch[]): Finding[] {
+  const faulty = branches.filter(({ isDefault, sources }) => isDefault || flawsOf(sources).length > 0);
+  return [...Map.groupBy(faulty, ({ sources }) => flawsOf(sources).join()).values()].map((same) => ({
+    check: same[0]!.isDefault ? "unprotected-default-branch" : "unprotected-branch",
+    detail: withReasons(`nothing protects ${or([...new Set(same.map(({ name }) => name))])}`, same[0]!.sources),
+  }));
 }
 
-function judgeBranch({ name, isDefault, sources, isException }: Branch): Verdict {
-  const bans = sources.flatMap((source) => source.bans);
-  const reasons = flawsOf(sources);
-  if (!bans.some(bindsWriters)) {
-    const detail = withReasons(`nothing protects ${name}`, reasons);
-    if (isDefault) return { findings: [{ check: "unprotected-default-branch", detail }], notes: [] };
-    const isFinding = reasons.length > 0 && !isException;
-    return { findings: isFinding ? [{ check: "unprotected-branch", detail }] : [], notes: [] };
-  }
-  const byCheck = Map.groupBy(seenBypasses(sources), (bypass) => checkOf(bypass, isDefault));
-  const findings = (["review-bypass", "force-push-bypass"] as const).flatMap((check) =>
-    bypassSentences(name, byCheck.get(check) ?? []).map((sentence) => ({ check, ...sentence }))
-  );
-  const isRewritable = !bans.some(({ act }) => act === "force-push" || act === "pull requests" || act === "push");
-  const usual = [...byCheck.get(undefined) ?? [], ...isRewritable ? [everyoneMay("force-push")] : []];
-  return { findings, notes: [...reasons, ...bypassSentences(name, usual).map(({ detail }) => detail)] };
+function judgeBypasses(branches: Branch[]): Verdict {
+  const byCheck = Map.groupBy(branches.flatMap(bypassesOn), ({ check }) => check);
+  return {
+    findings: (["review-bypass", "force-push-bypass"] as const).flatMap((check) =>
+      bypassSentences(byCheck.get(check) ?? []).map((sentence) => ({ check, ...sentence }))
+    ),
+    notes: bypassSentences(byCheck.get(undefined) ?? []).map(({ detail }) => detail),
+  };
 }
 
-/** Undefined for a bypass that is only noted. */
+/** One without a check is only noted. */
+function bypassesOn({ name: ref, isDefault, sources }: Branch): Array<RefBypass & { check?: Check }> {
+  // Some branches are there to be rewritten, such as those of a generated site.
+  const keepsHistory = isDefault || forbids(sources, "force-push");
+  const bypasses = seenBypasses(ref, sources).map((bypass) => ({ ...bypass, check: checkOf(bypass, keepsHistory) }));
+  const isRewritable = !sources.some(({ bans }) => bans.some(({ act }) => act === "force-push")) &&
+    !forbids(sources, "pull requests") && !forbids(sources, "push");
+  if (!isRewritable) return bypasses;
+  return [...bypasses, { ref, act: "force-push", actor: { kind: "writers" }, dependsOnMembership: false }];
+}
+
 function checkOf(
   { act, actor, isPullRequestOnly, dependsOnMembership }: Bypass,
-  isDefault: boolean,
+  keepsHistory: boolean,
 ): Check | undefined {
   const isEveryone = actor.kind === "writers";
   if (dependsOnMembership || IN_CHARGE.includes(actor.kind) || (isPullRequestOnly && !isEveryone)) return undefined;
   if (REQUIREMENTS.includes(act)) return "review-bypass";
-  // Some branches are there to be rewritten, such as those of a generated site.
-  return act === "force-push" && (isDefault || !isEveryone) ? "force-push-bypass" : undefined;
+  return act === "force-push" && keepsHistory ? "force-push-bypass" : undefined;
 }
 
 function judgeTags(protections: Protections): Verdict {
@@ -145,15 +130,14 @@ function judgeTags(protections: Protections): Verdict {
     active.filter(({ refs }) => covers(refs, `refs/tags/${tag}`, undefined));
   const inBrief = ([first, ...rest]: string[]): string =>
     `${first}${rest.length > 0 ? ` and ${rest.length} more` : ""}`;
-  const binds = (tag: string, act: Act): boolean =>
-    rulesetsOn(tag).some(({ bans }) => bans.some((ban) => ban.act === act && bindsWriters(ban)));
+  const binds = (tag: string, act: Act): boolean => forbids(rulesetsOn(tag), act);
 
   const open = releases.filter((tag) => !binds(tag, "delete") || !binds(tag, "push"));
   // A ban on force pushes alone lets a tag move to a later commit.
   const isForwardOnly = open.every((tag) => binds(tag, "delete") && binds(tag, "force-push"));
   const detail = isForwardOnly
     ? `${inBrief(open)} can be moved to a later commit: no ruleset restricts updates`
-    : withReasons(`${inBrief(open)} can be moved or deleted`, flawsOf([...new Set(open.flatMap(rulesetsOn))]));
+    : withReasons(`${inBrief(open)} can be moved or deleted`, open.flatMap(rulesetsOn));
 
   const guarded = Map.groupBy(
     releases.filter((tag) => !open.includes(tag)),
@@ -161,25 +145,25 @@ function judgeTags(protections: Protections): Verdict {
   );
   return {
     findings: open.length > 0 ? [{ check: "unprotected-release-tags", detail }] : [],
-    notes: [...guarded.values()].flatMap((tags) =>
-      bypassSentences(inBrief(tags), seenBypasses(rulesetsOn(tags[0]!))).map(({ detail }) => detail)
-    ),
+    notes: bypassSentences([...guarded.values()].flatMap((tags) => seenBypasses(inBrief(tags), rulesetsOn(tags[0]!))))
+      .map(({ detail }) => detail),
   };
 }
 
 /** An entry that was not shown is reported as a gap instead. */
-function seenBypasses(sources: RuleSource[]): Bypass[] {
-  return bypassesOf(sources).filter(({ actor }) => actor.kind !== "unseen");
+function seenBypasses(ref: string, sources: RuleSource[]): RefBypass[] {
+  return bypassesOf(sources).filter(({ actor }) => actor.kind !== "unseen").map((bypass) => ({ ...bypass, ref }));
+}
+
+function forbids(sources: RuleSource[], act: Act): boolean {
+  return sources.some(({ bans }) => bans.some((ban) => ban.act === act && bindsWriters(ban)));
 }
 
 function flawsOf(sources: RuleSource[]): string[] {
-  return sources.flatMap(({ flaw }) => flaw ?? []);
+  return [...new Set(sources.flatMap(({ flaw }) => flaw ?? []))];
 }
 
-function everyoneMay(act: Act): Bypass {
-  return { act, actor: { kind: "writers" }, dependsOnMembership: false };
-}
-
-function withReasons(statement: string, reasons: string[]): string {
+function withReasons(statement: string, sources: RuleSource[]): string {
+  const reasons = flawsOf(sources);
   return reasons.length > 0 ? `${statement}: ${reasons.join("; ")}` : statement;
 }

@@ -11,9 +11,9 @@ import { type List, Sections } from "../../github/sections.ts";
 import { type ReadFailure, readFailure } from "../change.ts";
 import { orReadFailure, type PolicyContext } from "../read/context.ts";
 import { FOR_ADMINS } from "../resources/branch_protection/rule.ts";
-import { type Completed, readExemptions } from "./exemptions.ts";
+import { type Completed, hasMember, readExemptions } from "./exemptions.ts";
 import type { Protections } from "./findings.ts";
-import { CLASSIC_FIELDS, type ClassicNode, RULESET_FIELDS, type RulesetNode } from "./sources.ts";
+import { CLASSIC_FIELDS, type ClassicNode, rulesetFields, type RulesetNode } from "./sources.ts";
 
 const tagList = z.array(z.object({ name: z.string() }));
 
@@ -26,13 +26,13 @@ const CLASSIC: List = {
   fragment: `fragment Classic on BranchProtectionRule { ${CLASSIC_FIELDS} }`,
   pageSize: 50,
 };
-const RULESETS: List = {
+const rulesetsOfRepo = (hasRequiredReviewers: boolean): List => ({
   name: "rulesets",
   arguments: "includeParents: true",
   node: "...Ruleset",
-  fragment: `fragment Ruleset on RepositoryRuleset { ${RULESET_FIELDS} }`,
+  fragment: `fragment Ruleset on RepositoryRuleset { ${rulesetFields(hasRequiredReviewers)} }`,
   pageSize: 10,
-};
+});
 const TAGS =
   'refs(refPrefix: "refs/tags/", first: 100, orderBy: { field: TAG_COMMIT_DATE, direction: DESC }) { nodes { name } }';
 
@@ -58,10 +58,11 @@ export async function readProtections(policyContext: PolicyContext, repos: Repo[
   await warnOfQuota(github, { graphql: repos.length * LISTS_IN_A_REPO / 100 });
   const sections = new Sections(github);
   const isApp = await isInstallation(github);
+  const rulesetList = rulesetsOfRepo(await hasMember(github, "PullRequestParameters", "requiredReviewers"));
   const withoutTags: ProtectionReading[] = [];
   const readings = repos.map((repo) => {
     const reading: FirstLook = { repo, protections: {}, gaps: [] };
-    addRules(sections, reading, isApp);
+    addRules(sections, reading, rulesetList, isApp);
     addDefaultBranch(sections, reading);
     addTags(sections, reading, () => withoutTags.push(reading));
     return reading;
@@ -80,6 +81,8 @@ export async function readProtections(policyContext: PolicyContext, repos: Repo[
       gaps.push(...completed.gaps);
       return completed.rule;
     };
+    // Age decides which rule applies, and GitHub promises no order.
+    classicNodes?.sort((one, other) => one.databaseId - other.databaseId);
     protections.classicRules = classicNodes?.map(({ id }) => take(classicRules.get(id)!));
     protections.rulesets = rulesetNodes?.map(({ id }) => take(rulesets.get(id)!));
   }
@@ -100,7 +103,7 @@ async function readTagsByRest({ github, rest }: PolicyContext, readings: Protect
   }, { concurrency: LOOKUPS_AT_ONCE });
 }
 
-function addRules(sections: Sections, reading: FirstLook, isApp: boolean): void {
+function addRules(sections: Sections, reading: FirstLook, rulesets: List, isApp: boolean): void {
   const { repo, gaps } = reading;
   // Where the plan has no such thing, there is none to protect the repo.
   const nodesOrGap = <Node>(what: string, { nodes, error }: Listed<Node>): Node[] | undefined => {
@@ -112,7 +115,7 @@ function addRules(sections: Sections, reading: FirstLook, isApp: boolean): void 
     CLASSIC,
     (listed) => reading.classicNodes = nodesOrGap("branch_protection", listed),
   );
-  sections.addList<RulesetNode>(repo, RULESETS, (listed) => reading.rulesetNodes = nodesOrGap("rulesets", listed));
+  sections.addList<RulesetNode>(repo, rulesets, (listed) => reading.rulesetNodes = nodesOrGap("rulesets", listed));
   if (isApp) return;
   sections.add({
     repo,

@@ -3,7 +3,15 @@ import { type Connection, nodesOf } from "../../github/batch.ts";
 import { type ActorNode, type AllowanceCounts, allowanceCounts, type AllowanceField } from "../read/allowances.ts";
 import { ROLE_IDS } from "../read/directory.ts";
 import type { RefPatterns } from "../ref_patterns.ts";
-import { type Act, type Actor, type Ban, bindsWriters, type Exemption, type RuleSource } from "./bans.ts";
+import {
+  type Act,
+  type Actor,
+  type Ban,
+  bindsWriters,
+  type Exemption,
+  exemptsWriters,
+  type RuleSource,
+} from "./bans.ts";
 
 const CLASSIC_FLAGS = [
   "isAdminEnforced",
@@ -22,25 +30,29 @@ const CLASSIC_FLAGS = [
   "requiresConversationResolution",
 ] as const;
 
-export const CLASSIC_FIELDS = `id pattern ${CLASSIC_FLAGS.join(" ")} ${allowanceCounts()}
+export const CLASSIC_FIELDS = `id databaseId pattern ${CLASSIC_FLAGS.join(" ")} ${allowanceCounts()}
   requiredApprovingReviewCount requiredStatusCheckContexts requiredDeploymentEnvironments`;
 
 export interface ClassicNode extends Record<typeof CLASSIC_FLAGS[number], boolean>, AllowanceCounts {
   id: string;
+  databaseId: number;
   pattern: string;
   requiredApprovingReviewCount: number | null;
   requiredStatusCheckContexts: string[] | null;
   requiredDeploymentEnvironments: string[] | null;
 }
 
-export const RULESET_FIELDS = `id name target enforcement source { __typename }
+export function rulesetFields(hasRequiredReviewers: boolean): string {
+  return `id name target enforcement source { __typename }
   conditions { refName { include exclude } }
   rules(first: 100) { nodes { type parameters {
-    ... on PullRequestParameters { requiredApprovingReviewCount requireCodeOwnerReview requireLastPushApproval }
+    ... on PullRequestParameters { requiredApprovingReviewCount requireCodeOwnerReview requireLastPushApproval
+      ${hasRequiredReviewers ? "requiredReviewers { minimumApprovals }" : ""} }
     ... on RequiredStatusChecksParameters { requiredStatusChecks { context } }
     ... on RequiredDeploymentsParameters { requiredDeploymentEnvironments }
     ... on WorkflowsParameters { workflows { path } }
     ... on CodeScanningParameters { codeScanningTools { tool } } } } }`;
+}
 
 interface RuleNode {
   type: string;
@@ -95,9 +107,6 @@ const ACTS_OF_RULES: Record<string, Act> = {
   REQUIRED_DEPLOYMENTS: "deployments",
 };
 
-/** A bypass for pull requests only is of no use for these. */
-const DIRECT_ACTS: Act[] = ["pull requests", "force-push", "delete"];
-
 const ACTOR_KINDS: Record<string, Actor["kind"]> = { User: "user", Team: "team", App: "app" };
 const ROLE_KINDS = new Map<number | undefined, Actor["kind"]>([
   [ROLE_IDS.write, "writers"],
@@ -125,14 +134,16 @@ export function fromClassic(rule: ClassicNode, lists: Partial<Record<AllowanceFi
   const needsApproval = rule.requiredApprovingReviewCount || rule.requiresCodeOwnerReviews ||
     rule.requireLastPushApproval;
   // Allowing force pushes is a choice, so it is kept as an exemption for everyone.
-  const forcePushers: Actor[] = rule.allowsForcePushes ? [{ kind: "writers" }] : listed("bypassForcePushAllowances");
+  const forcePushes: Ban[] = rule.allowsForcePushes
+    ? [{ act: "force-push", exempt: [{ actor: { kind: "writers" }, hasMachines: true }] }]
+    : ban("force-push", true, listed("bypassForcePushAllowances"));
   const bans = [
     ...ban("pull requests", rule.requiresApprovingReviews, reviewBypassers),
     ...ban("reviews", rule.requiresApprovingReviews && needsApproval, reviewBypassers),
     ...ban("checks", rule.requiresStatusChecks && rule.requiredStatusCheckContexts?.length, admins),
     ...ban("deployments", rule.requiresDeployments && rule.requiredDeploymentEnvironments?.length, admins),
     // These two bind admins even where the rest does not.
-    ...ban("force-push", !rule.lockBranch || !rule.allowsForcePushes, forcePushers),
+    ...forcePushes,
     ...ban("delete", !rule.allowsDeletions || rule.lockBranch, []),
     ...ban("push", rule.lockBranch, admins),
     ...ban("push", rule.restrictsPushes, [...listed("pushAllowances"), { kind: "maintainers" }]),
@@ -155,12 +166,9 @@ export function fromRuleset(node: RulesetNode, bypassers: Array<BypassActorNode 
   const rules = nodesOf(node.rules);
   const owner = node.source.__typename;
   const label = `the ${owner === "Repository" ? "" : `${owner.toLowerCase()}'s `}ruleset "${node.name}"`;
-  const bans = [...new Set(rules.flatMap(actsOf))].map((act) => ({
-    act,
-    exempt: exempt.filter(({ isPullRequestOnly }) => !(isPullRequestOnly && DIRECT_ACTS.includes(act))),
-  }));
+  const bans = [...new Set(rules.flatMap(actsOf))].map((act) => ({ act, exempt }));
   const isEmpty = bans.length === 0 && rules.every(({ type }) => ACTS_OF_RULES[type]);
-  const isBypassed = bans.length > 0 && !bans.some(bindsWriters);
+  const isBypassed = !isEmpty && exemptsWriters(exempt);
   return {
     label,
     bans,
@@ -176,9 +184,14 @@ export function fromRuleset(node: RulesetNode, bypassers: Array<BypassActorNode 
 
 function actsOf({ type, parameters }: RuleNode): Act[] {
   const [act, values] = [ACTS_OF_RULES[type], Object.values(parameters ?? {})];
-  // Each parameter that is read of this rule demands an approval. Of the others, it is the list of what must pass.
-  if (type === "PULL_REQUEST" && values.some(Boolean)) return ["pull requests", "reviews"];
+  if (type === "PULL_REQUEST") return values.some(demandsApproval) ? ["pull requests", "reviews"] : ["pull requests"];
+  // What is read of any other rule is the list of what must pass.
   return !act || values.some((value) => Array.isArray(value) && value.length === 0) ? [] : [act];
+}
+
+/** Takes any parameter that is read of a pull request rule. A required reviewer's approval can be optional. */
+function demandsApproval(value: unknown): boolean {
+  return Array.isArray(value) ? value.some(({ minimumApprovals }) => minimumApprovals > 0) : !!value;
 }
 
 function exemptionOf(node: BypassActorNode | null): Exemption {

@@ -1,6 +1,7 @@
 // Sentences about who may do what.
 import { type Act, type Actor, type Bypass, REQUIREMENTS } from "./bans.ts";
 
+export const or = (words: string[]): string => new Intl.ListFormat("en-GB", { type: "disjunction" }).format(words);
 const and = (words: string[]): string => new Intl.ListFormat("en-GB").format(words);
 
 function actorName({ kind, name }: Actor): string {
@@ -20,18 +21,29 @@ function deeds(acts: Act[]): string {
   return and([...others, ...skipped.length > 0 ? [`skip ${and(skipped)}`] : []]);
 }
 
-/** One sentence for all who may do the same, as in "on main, user ann and team core may skip reviews". */
-export function bypassSentences(ref: string, bypasses: Bypass[]): Array<{ detail: string; who: string[] }> {
-  const proviso = ({ isPullRequestOnly, dependsOnMembership }: Bypass): string =>
-    (isPullRequestOnly ? ", in a pull request" : "") +
+export interface RefBypass extends Bypass {
+  ref: string;
+}
+
+function proviso({ isPullRequestOnly, dependsOnMembership }: Bypass): string {
+  return (isPullRequestOnly ? ", in a pull request" : "") +
     (dependsOnMembership ? ", if another rule exempts them too" : "");
-  const byActor = Map.groupBy(bypasses, (bypass) => actorName(bypass.actor) + proviso(bypass));
-  const byDeeds = Map.groupBy(
-    byActor.values(),
-    (own) => deeds([...new Set(own.map(({ act }) => act))]) + proviso(own[0]!),
-  );
-  return [...byDeeds].map(([what, actors]) => {
-    const who = actors.map((own) => actorName(own[0]!.actor)).sort();
-    return { detail: `on ${ref}, ${and(who)} may ${what}`, who };
+}
+
+/** One sentence for all who may do the same on the same refs, as in "on main, user ann and team core may skip reviews". */
+export function bypassSentences(bypasses: RefBypass[]): Array<{ detail: string; who: string[] }> {
+  const groups = <Item>(items: Item[], key: (item: Item) => string[]): Item[][] => [
+    ...Map.groupBy(items, (item) => key(item).join("\n")).values(),
+  ];
+  const onOneRef = groups(bypasses, (one) => [one.ref, actorName(one.actor), proviso(one)]).map((own) => ({
+    ref: own[0]!.ref,
+    name: actorName(own[0]!.actor),
+    what: deeds([...new Set(own.map(({ act }) => act))]) + proviso(own[0]!),
+  }));
+  const ofOneActor = groups(onOneRef, ({ name, what }) => [name, what])
+    .map((same) => ({ ...same[0]!, ref: and(same.map(({ ref }) => ref)) }));
+  return groups(ofOneActor, ({ ref, what }) => [ref, what]).map((same) => {
+    const who = same.map(({ name }) => name).sort();
+    return { detail: `on ${same[0]!.ref}, ${and(who)} may ${same[0]!.what}`, who };
   });
 }
