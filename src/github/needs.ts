@@ -70,6 +70,7 @@ export const CASE_NEEDS: CaseNeed[] = [
   { when: "a change to a workflow file", ...CHANGE_WORKFLOWS },
   { when: "--delete-source-branch", ...WRITE_CONTENTS },
   { when: "a team as a reviewer or bypass actor", ...READ_TEAMS },
+  { when: "a team in a list of a classic rule", ...need({ members: "read" }, "read:org") },
   { when: "a private App or a custom role in a ruleset", ...READ_ORGANIZATION },
   { when: "--rulesets-from-protection", ...need({ members: "read" }, "read:org") },
 ];

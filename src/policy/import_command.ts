@@ -12,7 +12,7 @@ import type { Context } from "../ui/context.ts";
 import { ExitCode, joinedWithHint, UsageError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { counted, namesInBrief } from "../ui/text.ts";
-import { readFailure } from "./change.ts";
+import { type ReadFailure, readFailure } from "./change.ts";
 import { DEFAULT_POLICY } from "./formats/load.ts";
 import { extractDefaults, type Level } from "./import/defaults.ts";
 import { policyText } from "./import/document.ts";
@@ -79,8 +79,11 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   );
   const { facts } = await declarable(organization, [], directory);
   const levels = new Map<string, Level>();
+  const withheld: Array<ReadFailure & { name: string }> = [];
   for (const [index, { name }] of repos.entries()) {
-    levels.set(name, await declarable(currents[index]!, declared, directory));
+    const { warnings, ...level } = await declarable(currents[index]!, declared, directory);
+    levels.set(name, level);
+    withheld.push(...warnings.map((warning) => ({ name, ...warning })));
   }
   policyContext.github.refuseIfCutOff();
   const extracted = extractDefaults(levels);
@@ -95,7 +98,7 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
       ...gap,
     }))
   );
-  for (const [cause, where] of Map.groupBy(unknown, ({ what, reason }) => `${what}: ${reason}`)) {
+  for (const [cause, where] of Map.groupBy([...unknown, ...withheld], ({ what, reason }) => `${what}: ${reason}`)) {
     ui.warn(`left out of ${namesInBrief(where.map(({ name }) => name), ui.verbosity > 0)}: ${cause}`);
   }
   const held = new Set([...levels.values()].flatMap((level) => level.facts).map(({ collection }) => collection));

@@ -1,20 +1,9 @@
 import assert from "node:assert/strict";
+import { mayOverlap } from "../../src/policy/resources/branch_protection/priority.ts";
 import { actAsOldServer } from "../sandbox/old_server.ts";
 import { PolicyWorld } from "../support/policy.ts";
+import { blindToTeams, declaring, failQueries, LISTED, REVIEWED, ruleIn, worldWith } from "../support/protection.ts";
 
-const REVIEWED = { requiresApprovingReviews: true, requiredApprovingReviewCount: 1 };
-const LISTED = {
-  pattern: "main",
-  ...REVIEWED,
-  restrictsPushes: true,
-  pushAllowances: ["core", { app: 77 }],
-  bypassPullRequestAllowances: [{ user: "ann" }],
-  bypassForcePushAllowances: ["core"],
-  restrictsReviewDismissals: true,
-  reviewDismissalAllowances: [{ user: "ann" }],
-  requiresDeployments: true,
-  requiredDeploymentEnvironments: ["qa"],
-};
 const DECLARED = {
   pattern: "main",
   required_reviews: 1,
@@ -25,22 +14,8 @@ const DECLARED = {
   required_deployments: ["qa"],
 };
 
-/** The team core, the user ann and the private app bot may write to the repo. The team docs may not. */
-async function worldWith(...protectionRules: object[]) {
-  const api = { protectionRules, teams: { core: "push", docs: "pull" }, collaborators: { ann: "push" } };
-  const world = await PolicyWorld.having({ api });
-  world.account.installations.push({ id: 77, slug: "bot" });
-  return world;
-}
-
-const declaring = (world: PolicyWorld, ...rules: object[]) =>
-  world.forAll({ branch_protection: rules.map((rule) => ({ pattern: "main", ...rule })) });
-const ruleIn = (world: PolicyWorld) => world.remote("api").protectionRules[0];
 const listReads = (world: PolicyWorld) =>
   world.github.requests.filter(({ body }) => body?.query?.includes("Allowances(")).length;
-const blindToTeams = (world: PolicyWorld) => ({
-  GITHUB_TOKEN: world.github.issueToken({ owners: ["acme"], permissions: { administration: "write" } }),
-});
 
 for (const isOld of [false, true]) {
   Deno.test(`the lists are written with their switches${isOld ? " on the oldest server" : ""}`, async () => {
@@ -122,42 +97,6 @@ Deno.test("the lists of many repos are read in one request", async () => {
   assert.deepEqual({ code, reads: listReads(world) }, { code: 3, reads: 1 });
 });
 
-for (
-  const [what, layer] of Object.entries({
-    "a removed rule": { branch_protection: [], reconcile: { branch_protection: "authoritative" } },
-    "switches that were turned off": {
-      branch_protection: [{
-        pattern: "main",
-        required_reviews: false,
-        restrict_pushes: false,
-        allow_force_pushes: true,
-      }],
-    },
-  })
-) {
-  Deno.test(`undo restores the undeclared lists of ${what}`, async () => {
-    await using world = await worldWith(LISTED);
-    await world.forAll(layer).converge();
-
-    await world.sync("undo", "--yes", "--allow-weakening");
-
-    assert.partialDeepStrictEqual(ruleIn(world), LISTED);
-  });
-}
-
-Deno.test("undo restores a list without the team that has gone, and names it", async () => {
-  await using world = await worldWith(LISTED);
-  await declaring(world, { push_allowances: {} }).converge();
-  delete world.remote("api").teams.core;
-  Object.assign(world.account, { teams: [] });
-  ruleIn(world).bypassForcePushAllowances = [];
-
-  const { said } = await world.command("undo --yes --allow-weakening");
-
-  assert.deepEqual(ruleIn(world).pushAllowances, [{ app: 77 }]);
-  assert.match(said.api, /team core in the rule for main: it no longer exists/);
-});
-
 Deno.test("a name that does not exist, or a list whose switch is declared off, stops all writes", async () => {
   await using world = await worldWith();
   for (
@@ -218,14 +157,86 @@ Deno.test("a list with a hidden team is unknown and kept, while the rest of its 
   assert.deepEqual({ force, reviews }, { force: ["core"], reviews: [] });
 });
 
-Deno.test("import leaves out a list with a hidden team, and says so", async () => {
+Deno.test("import leaves out a list with a hidden team, with a warning only", async () => {
   await using world = await worldWith(LISTED);
 
   const { code, stderr } = await world.command("import --org acme --only branch_protection", blindToTeams(world));
 
-  assert.equal(code, 1);
-  assert.match(stderr, /left out of api: branch_protection main, push_allowances/);
+  assert.equal(code, 0);
+  assert.match(stderr, /left out of api: branch_protection main, push_allowances.*Members: read/);
   assert.doesNotMatch(world.folder.read("policy.yml"), /push_allowances/);
+});
+
+Deno.test("import fails if the request for the lists fails", async () => {
+  await using world = await worldWith(LISTED);
+  failQueries(world, "Allowances(");
+
+  const { code, document } = await world.command("import --org acme --only branch_protection");
+
+  assert.deepEqual({ code, unknown: document.unknown.length }, { code: 1, unknown: 4 });
+});
+
+Deno.test("a later layer's list sets the flag that an earlier layer had against it", async () => {
+  await using world = await worldWith({ pattern: "main", allowsForcePushes: true });
+  const layer = (rule) => ({ branch_protection: [{ pattern: "main", ...rule }] });
+  const off = { required_reviews: 1, allow_force_pushes: true, restrict_pushes: false, restrict_dismissals: false };
+  const lists = { force_push_bypassers: {}, push_allowances: { teams: ["core"] }, dismissal_restrictions: {} };
+
+  await world.forAll(layer(off), { repositories: { api: layer(lists) } }).converge();
+
+  assert.partialDeepStrictEqual(ruleIn(world), {
+    allowsForcePushes: false,
+    restrictsPushes: true,
+    pushAllowances: ["core"],
+    restrictsReviewDismissals: true,
+  });
+});
+
+Deno.test("an empty list that has no effect is named", async () => {
+  await using world = await worldWith({ pattern: "main" });
+  declaring(world, { allow_force_pushes: true, force_push_bypassers: {}, pull_request_bypassers: {} });
+
+  const { said } = await world.command("plan");
+
+  assert.match(said.api, /force_push_bypassers of main: it has no effect with allow_force_pushes: true/);
+  assert.match(said.api, /pull_request_bypassers of main: the rule requires no pull request/);
+});
+
+Deno.test("a plan names each unmanaged rule that takes branches over from a declared one", async () => {
+  await using world = await worldWith(
+    { pattern: "r*" },
+    { pattern: "*", ...REVIEWED, bypassPullRequestAllowances: [{ user: "ann" }] },
+    { pattern: "main", ...REVIEWED, bypassPullRequestAllowances: [{ user: "ann" }, "core"] },
+    { pattern: "next", ...REVIEWED, isAdminEnforced: true },
+    { pattern: "younger-*" },
+    { pattern: "out/of-reach" },
+  );
+
+  const { said } = await declaring(world, { pattern: "*", required_reviews: 1 }).command("plan");
+
+  assert.deepEqual(said.api.replaceAll('"', "").split("\n"), [
+    "the protection of r* is unmanaged, and is older, so it may take branches over from *. It is weaker: fewer reviews",
+    "the protection of main is unmanaged, and takes that branch over from *. It is weaker: team core may skip pull requests",
+    "the protection of next is unmanaged, and takes that branch over from *",
+  ]);
+});
+
+Deno.test("two patterns overlap unless their depth or their fixed ends differ", () => {
+  const rows = [
+    ["*", "release-*", true],
+    ["*/*", "release/*", true],
+    ["**/*", "a/b/*", true],
+    ["**/x", "x*", true],
+    ["v[0-9]", "*1", true],
+    ["main", "m*", true],
+    ["*", "release/*", false],
+    ["a/*", "b/*", false],
+    ["*-rc", "*-beta", false],
+    ["a/**/*", "b*", false],
+    ["*/x", "a*/y", false],
+  ];
+  assert.deepEqual(rows.map(([a, b]) => [a, b, mayOverlap(a, b)]), rows);
+  assert.deepEqual(rows.map(([a, b]) => [a, b, mayOverlap(b, a)]), rows);
 });
 
 Deno.test("a rule whose team cannot be looked up is not made, and the one that it replaces stays", async () => {

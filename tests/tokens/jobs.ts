@@ -278,17 +278,25 @@ const CASES: Record<string, [Job, Need]> = {
     policyJob("apply", ofApi({ rulesets: [ruleset("new", undefined, { bypass_actors: [{ app: "scanner" }] })] })),
     ADMINISTER,
   ],
-  "--rulesets-from-protection": [{
+  "a team in a list of a classic rule": [importOfRestriction("", /- platform|\[ ?platform/), READ_ADMINISTRATION],
+  "--rulesets-from-protection": [
+    importOfRestriction(" --rulesets-from-protection", /team: platform/),
+    READ_ADMINISTRATION,
+  ],
+};
+
+function importOfRestriction(flags: string, expected: RegExp): Job {
+  return {
     async prepare() {
       const world = await furnished();
       api(world).addProtectionRule({ pattern: "main", restrictsPushes: true, pushAllowances: ["platform"] });
       return world;
     },
-    line: "import --org acme --only branch_protection --rulesets-from-protection --out -",
-    isDone: says(/team: platform/),
+    line: `import --org acme --only branch_protection --out -${flags}`,
+    isDone: says(expected),
     isRead: true,
-  }, READ_ADMINISTRATION],
-};
+  };
+}
 
 export const COLUMNS: Array<{ name: string; needed: Need & { isForUsers?: boolean }; job: Job }> = [
   ...COMMAND_NEEDS.flatMap((needed) => needed.commands.map((name) => ({ name, needed, job: COMMANDS[name] }))),

@@ -10,6 +10,8 @@ import {
   type Actors,
   labelsOf,
   NOBODY,
+  switchedOffBy,
+  withoutLists,
 } from "../resources/branch_protection/lists.ts";
 import type { Protection } from "../resources/branch_protection/rule.ts";
 import type { DeclaredRuleset } from "../resources/rulesets/adoption.ts";
@@ -91,7 +93,7 @@ export function protectionRule(part: Part, entry: ProtectionEntry, warn: Warn): 
   const ofReviews = (key: "dismissal_restrictions" | "pull_request_bypassers"): Actors =>
     actorsOf(part.at("required_pull_request_reviews").at(key), reviews?.[key], warn);
   const dismissers = ofReviews("dismissal_restrictions");
-  return {
+  const rule: Protection = {
     required_reviews: reviews?.required_approving_review_count ?? false,
     require_status_checks: entry.required_status_checks ?? false,
     dismiss_stale_reviews: reviews?.dismiss_stale_reviews ?? false,
@@ -112,6 +114,7 @@ export function protectionRule(part: Part, entry: ProtectionEntry, warn: Warn): 
     dismissal_restrictions: dismissers,
     force_push_bypassers: NOBODY,
   };
+  return withoutLists(rule, (key) => switchedOffBy(rule, key));
 }
 
 /** A definition with `scope: organization`, with the defaults that Terraform has for these alone. */

@@ -1,4 +1,4 @@
-import { readFailure } from "../change.ts";
+import { type ReadFailure, readFailure } from "../change.ts";
 import { normalized } from "../json.ts";
 import type { Directory } from "../read/directory.ts";
 import { COLLECTIONS } from "../resources/list.ts";
@@ -6,8 +6,12 @@ import { applies, contradiction, SETTINGS, withCompanions } from "../resources/s
 import type { Current } from "../state.ts";
 import type { HeldFact, Level } from "./defaults.ts";
 
-/** What a repo has, as a policy would declare it. What no policy could declare becomes a gap. */
-export async function declarable(current: Current, wanted: string[], directory: Directory): Promise<Level> {
+/** What a repo has, as a policy would declare it. What no policy could declare becomes a gap, or one of `warnings`. */
+export async function declarable(
+  current: Current,
+  wanted: string[],
+  directory: Directory,
+): Promise<Level & { warnings: ReadFailure[] }> {
   const { settings, items, gaps } = current;
   const isCoherent = (name: string): boolean =>
     !contradiction(Object.fromEntries(withCompanions([name]).map((one) => [one, settings[one]])));
@@ -21,14 +25,16 @@ export async function declarable(current: Current, wanted: string[], directory: 
   );
 
   const facts: HeldFact[] = [];
+  const warnings: ReadFailure[] = [];
   for (const { key: collection, toFacts, toSpec } of COLLECTIONS) {
     const own = new Map([...items[collection] ?? []].filter(([, item]) => !item.isInherited && !item.isExpired));
     const found = await toFacts?.(own, directory) ??
       [...own].map(([key, { value }]) => ({ key, value: toSpec(value) }));
     for (const fact of found) {
-      if ("fault" in fact) gaps.push(readFailure(`${collection} ${fact.key}`, fact.fault));
-      else facts.push({ collection, ...fact });
+      if ("fault" in fact) {
+        (fact.isWarning ? warnings : gaps).push(readFailure(`${collection} ${fact.key}`, fact.fault));
+      } else facts.push({ collection, ...fact });
     }
   }
-  return { settings: Object.fromEntries(names.map((name) => [name, normalized(settings[name])])), facts };
+  return { settings: Object.fromEntries(names.map((name) => [name, normalized(settings[name])])), facts, warnings };
 }

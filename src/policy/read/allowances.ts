@@ -1,5 +1,5 @@
 // The lists of users, teams and apps in classic protection rules.
-import { type Connection, type Listed, PAGE_INFO, readLists } from "../../github/batch.ts";
+import { type Connection, type Found, type Listed, PAGE_INFO, readBatched, readLists } from "../../github/batch.ts";
 import type { GitHub } from "../../github/client.ts";
 
 const ALLOWANCE_FIELDS = [
@@ -22,9 +22,27 @@ const UNSEEN_ACTOR: ActorNode = { __typename: "Hidden" };
 
 /** The `actor` field of a list's entry. Asking about a team without the scope for it would fail the whole request. */
 export function actorField(github: GitHub, hasUsers = true): string {
+  return `actor ${actorSelection(github, hasUsers)}`;
+}
+
+function actorSelection(github: GitHub, hasUsers = true): string {
   const names = { App: "slug", ...hasUsers && { User: "login" }, ...!lacksTeamScope(github) && { Team: "slug" } };
   const types = Object.entries(names).map(([type, name]) => `... on ${type} { id databaseId name: ${name} }`);
-  return `actor { __typename ${types.join(" ")} }`;
+  return `{ __typename ${types.join(" ")} }`;
+}
+
+export type ActorLookup = { status: "found"; name: string } | { status: "gone" | "hidden" | "failed" };
+
+/** The user, team or app that has this node id today. */
+export async function readActor(github: GitHub, id: string): Promise<ActorLookup> {
+  const [{ data, errors }] = await readBatched<string, ActorNode>(github, [id], {
+    kind: "actors",
+    batchSize: 1,
+    field: (id, variable) => `node(id: ${variable("ID!", id)}) ${actorSelection(github)}`,
+  }) as [Found<ActorNode>];
+  if (data?.name) return { status: "found", name: data.name };
+  if (data || errors[0]?.type === "FORBIDDEN") return { status: "hidden" };
+  return { status: errors[0]?.type === "NOT_FOUND" ? "gone" : "failed" };
 }
 
 function lacksTeamScope(github: GitHub): boolean {

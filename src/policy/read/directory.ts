@@ -3,6 +3,7 @@ import { GitHubError, PermissionError } from "../../github/errors.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
+import { type ActorLookup, readActor } from "./allowances.ts";
 import type { PolicyContext } from "./context.ts";
 
 interface DirectoryEntry {
@@ -36,6 +37,7 @@ const roles = z.object({
 /** The names and ids of teams, apps, users and roles. Each question goes to GitHub once. */
 export class Directory {
   readonly #answers = new Map<string, Promise<DirectoryEntry[]>>();
+  readonly #actors = new Map<string, Promise<ActorLookup>>();
   readonly #names = new Map<string, string>(
     Object.entries(ROLE_IDS).map(([name, id]) => [`RepositoryRole ${id}`, name]),
   );
@@ -67,6 +69,10 @@ export class Directory {
     if (given) return /^\d+$/.test(given) ? nodeIdFromNumber(type, given) : given;
     const { id, nodeId } = await this.#find(type, name);
     return nodeId ?? nodeIdFromNumber(type, id);
+  }
+
+  actorWithId(nodeId: string): Promise<ActorLookup> {
+    return this.#actors.getOrInsertComputed(nodeId, () => readActor(this.policyContext.github, nodeId));
   }
 
   async #find(type: string, name: string): Promise<DirectoryEntry> {

@@ -1,31 +1,36 @@
 // Classic branch protection rules, by pattern.
 import * as z from "zod";
 import { byShape, fields, flag, listOf, oneOf, text, wholeNumberUpTo } from "../../config/schema.ts";
+import { GitHubError } from "../../github/errors.ts";
 import { ADMINISTER, READ_ADMINISTRATION } from "../../github/needs.ts";
 import { namesInBrief } from "../../ui/text.ts";
-import { readFailure } from "../change.ts";
+import { cannotBeUndone, readFailure, type Risk } from "../change.ts";
 import { type Fields, missingFrom, pick } from "../json.ts";
 import { shown } from "../show/values.ts";
-import { fitted, withActorIds, withCheckedNames, withKnownNames } from "./branch_protection/actors.ts";
+import { fitted, withActorIds, withCheckedNames } from "./branch_protection/actors.ts";
 import {
   addedTo,
   labelsOf,
   LIST_KEYS,
   listsIn,
   listsShape,
+  mergedRule,
   switchedOffBy,
   withBriefLists,
   withoutLists,
 } from "./branch_protection/lists.ts";
-import { rulesQuery, withLists } from "./branch_protection/read.ts";
+import { lostPriority, shadowing, takeovers } from "./branch_protection/priority.ts";
+import { readLosses, rulesQuery, unreadLosses } from "./branch_protection/read.ts";
 import {
+  checksOfHiddenApps,
   type LiveProtection,
   type Protection,
   PROTECTION_FLAGS,
   protectionInput,
   ruleAfter,
 } from "./branch_protection/rule.ts";
-import { hiddenAppWeakening, protectionWeakening, shadowing } from "./branch_protection/weakening.ts";
+import { fittedReversal, withRecordedActors } from "./branch_protection/undo.ts";
+import { hiddenAppWeakening, protectionWeakening } from "./branch_protection/weakening.ts";
 import { defineCollection, type Obstacle } from "./collection/collection.ts";
 import { addition, changedFields, oneByOne } from "./collection/items.ts";
 
@@ -49,7 +54,13 @@ export const protection = fields({
 
 export const protectionList = listOf(protection).optional();
 
-const NEWER_KEYS = ["zero_may_be_off", "restrict_dismissals", "required_deployments", ...LIST_KEYS] as const;
+const NEWER_KEYS = [
+  "zero_may_be_off",
+  "restrict_dismissals",
+  "required_deployments",
+  "allow_fork_syncing",
+  ...LIST_KEYS,
+] as const;
 
 function quoted(keys: string[]): string {
   return keys.map((name) => `\`${name}\``).join(", ");
@@ -68,8 +79,7 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
   followsBranchRename: true,
 
   schema: protectionList,
-  // A later layer that turns a switch off takes its list away too.
-  merge: (earlier, later) => ({ ...withoutLists(earlier, (key) => switchedOffBy(later, key)), ...later }),
+  merge: mergedRule,
   fault: (declared) =>
     [...declared].flatMap(([pattern, rule]) =>
       listsIn(rule).filter(([key, list]) => labelsOf(list).length > 0 && switchedOffBy(rule, key)).map(([key]) =>
@@ -92,10 +102,8 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
       if (zero_may_be_off && rule.required_reviews === 0 && have?.required_reviews === false) {
         rule.required_reviews = false;
       }
-      rules.set(
-        pattern,
-        await withActorIds(pattern, fitted(pattern, rule, have, isPersonal, gaps), live, directory, gaps),
-      );
+      const named = await withRecordedActors(pattern, rule, have, directory, gaps);
+      rules.set(pattern, await withActorIds(pattern, fitted(pattern, named, have, isPersonal, gaps), live, directory));
     }
     return rules;
   },
@@ -105,8 +113,8 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
     const shownFields = { ...withBriefLists(want), check_apps: undefined };
     return { ...addition(withIds(want, actor_ids), shownFields), weakens: shadowing(key, want, all) };
   },
-  update({ check_apps, actor_ids, lookup_failure, ...want }, { value }, { key }) {
-    const failure = lookup_failure ?? listsIn(want).map(([list]) => value.unknown_lists?.[list]).find(Boolean);
+  update({ check_apps, actor_ids, lookup_failure, recorded_names: _, ...want }, { value }, { key }) {
+    const failure = lookup_failure ?? listsIn(want).map(([list]) => value.unknown_lists?.[list]?.reason).find(Boolean);
     if (failure) return unknown(key, failure);
     const delta = changedFields(want, value);
     if (!delta) return undefined;
@@ -115,16 +123,27 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
       ...hiddenAppWeakening(value, delta.after),
     ];
     const namesApps = check_apps && delta.after.require_status_checks;
-    return { ...delta, after: withIds({ ...delta.after, ...namesApps && { check_apps } }, actor_ids), weakens };
+    const after = withIds({ ...delta.after, ...namesApps && { check_apps } }, actor_ids);
+    return { ...delta, after, weakens, risks: "require_status_checks" in after ? lostApps(value) : [] };
   },
-  remove: () => ({ weakens: ["it is removed"] }),
+  remove: ({ value }, { key, all, staying }) => ({
+    weakens: ["it is removed"],
+    risks: [...lostPriority(key, all, staying), ...lostApps(value)],
+  }),
+  notesOnUnmanaged: takeovers,
   spared: (_, declared) =>
     declared.values().some(({ lookup_failure }) => lookup_failure)
       ? "no classic rule is removed while one that may replace it cannot be written"
       : undefined,
-  complete({ github }, repo, { id, value }, { key, action, after = {} }) {
-    const lost = LIST_KEYS.filter((list) => !value[list] && (action === "remove" || switchedOffBy(after, list)));
-    return withLists(github, String(id), value, lost, `${repo!.name}: protection of ${shown(key)}`);
+  review: ({ github }, changes) => readLosses(github, changes),
+  complete(_, __, { value }, change) {
+    const [key] = unreadLosses(change);
+    if (!key) return Promise.resolve(value);
+    throw new GitHubError(
+      `its ${key} could not be read for undo: ${value.unknown_lists?.[key]?.reason}`,
+      undefined,
+      502,
+    );
   },
   requests: oneByOne(({ key, action, id, after = {}, live }, { current }) => {
     if (action === "remove") return { mutation: "deleteBranchProtectionRule", body: { branchProtectionRuleId: id } };
@@ -142,20 +161,31 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
     return missing.length > 0 ? `Check that the repo has these environments: ${missing.join(", ")}.` : undefined;
   },
 
-  toSpec: ({ unknown_lists: _, known_actors: __, ...rule }) => rule,
+  toSpec: ({ unknown_lists: _, ...rule }) => rule,
   written: ruleAfter,
-  withDefaults: withKnownNames,
+  fitReversal: fittedReversal,
+  restore: ({ known_actors: _, ...rule }: LiveProtection, _have, _live, { key }) => (
+    { key, value: withoutLists(rule, (list) => switchedOffBy(rule, list)) }
+  ),
 
   toFacts: (live, { policyContext: { owner } }) =>
     Promise.resolve([...live].flatMap(([key, { value }]) => [
       { key, value: importable(value, owner.kind === "user") },
-      ...Object.entries(value.unknown_lists ?? {}).map(([list, fault]) => ({ key: `${key}, ${list}`, fault })),
+      ...Object.entries(value.unknown_lists ?? {}).map(([list, { reason, isHidden }]) => (
+        { key: `${key}, ${list}`, fault: reason, isWarning: isHidden }
+      )),
     ])),
   toEntry: (facts) => facts.map(({ key, value }) => ({ pattern: key, ...value })),
 });
 
 function unknown(pattern: string, reason: string): Obstacle {
   return { gap: readFailure(`protection of ${shown(pattern)}`, reason) };
+}
+
+function lostApps(rule: LiveProtection): Risk[] {
+  return checksOfHiddenApps(rule, Object.keys(rule.check_apps ?? {})).map((context) =>
+    cannotBeUndone(`the check ${context} is tied to an app that this token may not see`)
+  );
 }
 
 /** The ids are part of what is approved, so a name that has passed to another since the plan is not written. */
@@ -168,5 +198,6 @@ function withIds(change: Protection, ids: Protection["actor_ids"] = {}): Protect
 function importable(have: LiveProtection, isPersonal: boolean): Fields {
   const { check_apps: _, unknown_lists: __, known_actors: ___, ...rule } = have;
   if (isPersonal || rule.required_reviews === false) delete rule.restrict_dismissals;
+  if (!rule.lock_branch && !rule.allow_fork_syncing) delete rule.allow_fork_syncing;
   return withBriefLists(withoutLists(rule, (key) => isPersonal || switchedOffBy(have, key)));
 }

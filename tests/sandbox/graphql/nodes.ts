@@ -11,7 +11,7 @@ import { checkFields } from "./checks.ts";
 import { actor, connection, Refusal } from "./connection.ts";
 import { needAdmin, repoOf } from "./guards.ts";
 import { objectNode, storedCommitNode } from "./objects.ts";
-import { protectionRuleById } from "./protection.ts";
+import { actorById, protectionRuleById } from "./protection.ts";
 import { ruleFields } from "./rules.ts";
 import { rulesetConnection, rulesetNode } from "./rulesets.ts";
 
@@ -229,6 +229,7 @@ export function queryRoot(viewer: Viewer) {
       if (id.startsWith("R_")) return repositoryNode(viewer, repoOf(viewer, id));
       if (id.startsWith("RRS_")) return rulesetById(viewer, id);
       if (id.startsWith("BPR_")) return protectionRuleById(viewer, id);
+      if (/^[ATU]_/.test(id)) return actorById(viewer, id);
       if (id.startsWith("C_")) {
         const [, repoId, oid] = id.split("_");
         return commitNode(viewer, repoOf(viewer, id, (repo) => repo.id === Number(repoId)), oid);

@@ -14,18 +14,30 @@ const ALLOWANCES = {
   reviewDismissalActorIds: "reviewDismissalAllowances",
 };
 
-export function protectionRuleNode({ state, grant }, repo, stored) {
+function actorNode({ state, grant }, account, one) {
+  if (typeof one === "string") {
+    if (!holds(grant, "members=read")) throw new Refusal("FORBIDDEN", notAccessible(grant));
+    return teamNode(account.addTeam(one));
+  }
+  return one.user ? accountNode(state.user(one.user)) : appNode(state, account, one.app);
+}
+
+export function actorById(viewer, nodeId: string) {
+  const { state } = viewer;
+  const isIn = ({ id }) => id === Number(nodeId.slice(2));
+  const account = state.accounts.find(({ teams, installations }) => [...teams, ...installations].some(isIn));
+  const owner = account ?? state.accounts[0];
+  return actorNode(viewer, owner, allowanceOf(state, owner, nodeId));
+}
+
+export function protectionRuleNode(viewer, repo, stored) {
+  const { state } = viewer;
   const rule = { ...PROTECTION_RULE, ...stored };
   const account = state.account(repo.owner);
-  const actor = (one) => {
-    if (typeof one === "string") {
-      if (!holds(grant, "members=read")) throw new Refusal("FORBIDDEN", notAccessible(grant));
-      return teamNode(account.addTeam(one));
-    }
-    return one.user ? accountNode(state.user(one.user)) : appNode(state, account, one.app);
-  };
   const allowances = Object.values(ALLOWANCES)
-    .map((key) => [key, (page) => connection(rule[key], page, (one) => ({ actor: () => actor(one) }))]);
+    .map((
+      key,
+    ) => [key, (page) => connection(rule[key], page, (one) => ({ actor: () => actorNode(viewer, account, one) }))]);
   return {
     __typename: "BranchProtectionRule",
     ...rule,
@@ -49,13 +61,14 @@ export function protectionRuleById(viewer, id: string) {
   return protectionRuleNode(viewer, ...ruleAndRepo(viewer, id));
 }
 
-function allowanceOf(state, repo, nodeId: string) {
+function allowanceOf(state, account, nodeId: string) {
   // GitHub still takes an id in its older form.
   const older = /^0\d:(App|Team|User)(\d+)$/.exec(Buffer.from(nodeId, "base64").toString());
   const [kind, id] = older ? [older[1][0], Number(older[2])] : [nodeId[0], Number(nodeId.slice(2))];
-  const team = kind === "T" && state.account(repo.owner).teams.find((one) => one.id === id);
+  const team = kind === "T" && account.teams.find((one) => one.id === id);
   const user = kind === "U" && state.accounts.find((one) => one.id === id);
-  return team ? team.slug : user ? { user: user.login } : kind === "A" && id ? { app: id } : unresolved(nodeId);
+  const isApp = kind === "A" && id && !account.installations.some((one) => one.id === id && one.isDeleted);
+  return team ? team.slug : user ? { user: user.login } : isApp ? { app: id } : unresolved(nodeId);
 }
 
 function mayWrite(state, repo, actor): boolean {
@@ -72,7 +85,9 @@ function allowancesOf(state, repo, ids: string[]) {
   if (ids.length > 0 && state.account(repo.owner).type === "User") {
     throw new Refusal("UNPROCESSABLE", "Only organization repositories can have users and team restrictions");
   }
-  return ids.map((id) => allowanceOf(state, repo, id)).filter((actor) => mayWrite(state, repo, actor));
+  return ids.map((id) => allowanceOf(state, state.account(repo.owner), id)).filter((actor) =>
+    mayWrite(state, repo, actor)
+  );
 }
 
 /** A rule after a mutation's input. What the input leaves out stays as it was. */
@@ -86,7 +101,7 @@ function changed({ state }, repo, current, input) {
     rule.requiredStatusCheckContexts = input.requiredStatusChecks.map(({ context }) => context);
     rule.requiredStatusChecks = input.requiredStatusChecks.map(({ context, appId }) => ({
       context,
-      app: appId && appId !== "any" ? { databaseId: allowanceOf(state, repo, appId).app } : null,
+      app: appId && appId !== "any" ? { databaseId: allowanceOf(state, state.account(repo.owner), appId).app } : null,
     }));
   } else if (input.requiredStatusCheckContexts && rule.requiredStatusChecks) rule.requiredStatusChecks = [];
   if (repo.protectionRules.some((other) => other !== current && other.pattern === rule.pattern)) {

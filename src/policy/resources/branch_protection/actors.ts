@@ -1,6 +1,6 @@
 // Fits the declared lists to the rule that GitHub has, and finds the node id of each name that is to be sent.
 import { GitHubError } from "../../../github/errors.ts";
-import { ConfigError, inOneLine } from "../../../ui/errors.ts";
+import { ConfigError, inOneLine, UserError } from "../../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../../ui/text.ts";
 import { type ReadFailure, readFailure, unavailable } from "../../change.ts";
 import { same } from "../../json.ts";
@@ -8,25 +8,19 @@ import { type ActorType, type Directory, nodeIdFromNumber } from "../../read/dir
 import { shown } from "../../show/values.ts";
 import type { Items } from "../collection/collection.ts";
 import {
-  ACTOR_KINDS,
   type ActorKind,
-  type Actors,
+  flagsFor,
   labelOf,
   labelsOf,
   listsIn,
   mapNames,
+  namesIn,
   switchedOffBy,
   withoutLists,
 } from "./lists.ts";
 import { type LiveProtection, NEW_RULE, type Protection } from "./rule.ts";
 
 const TYPES: Record<ActorKind, ActorType> = { users: "User", teams: "Team", apps: "Integration" };
-
-function actorsIn(lists: Array<[unknown, Actors]>): Array<[ActorKind, string]> {
-  return lists.flatMap(([, list]) =>
-    ACTOR_KINDS.flatMap((kind) => list[kind].map((name): [ActorKind, string] => [kind, name]))
-  );
-}
 
 /** A name that does not exist stops the plan. One that cannot be looked up may still be in the live list. */
 export async function withCheckedNames(written: Protection, directory: Directory): Promise<Protection> {
@@ -40,7 +34,7 @@ export async function withCheckedNames(written: Protection, directory: Directory
       "A rule takes only its organization's teams.",
     );
   });
-  for (const [kind, name] of actorsIn(listsIn(rule))) {
+  for (const [kind, name] of namesIn(listsIn(rule))) {
     await directory.nodeIdOf(TYPES[kind], name).catch((error) => error instanceof GitHubError || Promise.reject(error));
   }
   return rule;
@@ -78,46 +72,41 @@ export function fitted(
     const { restrict_dismissals: _, ...rest } = rule;
     rule = withoutLists(rest, (key) => {
       const isDropped = isPersonal || switchedOffBy({ required_reviews: false }, key);
-      if (isDropped && labelsOf(rest[key]).length > 0) gaps.push(unavailable(what(key), why));
+      if (isDropped && rest[key] && (!isPersonal || labelsOf(rest[key]).length > 0)) {
+        gaps.push(unavailable(what(key), why));
+      }
       return isDropped;
     });
   }
-  rule = {
-    ...rule.push_allowances && { restrict_pushes: true },
-    ...rule.force_push_bypassers && { allow_force_pushes: false },
-    ...rule.dismissal_restrictions && { restrict_dismissals: true },
-    ...rule,
-  };
+  rule = { ...flagsFor(rule), ...rule };
   return withoutLists(rule, (key) => {
-    if (switchedOffBy(rule, key)) return true;
-    const reason = rule[key] && have.unknown_lists?.[key];
-    if (reason) gaps.push(readFailure(what(key), reason));
-    return reason;
+    if (!rule[key]) return false;
+    const off = switchedOffBy(rule, key);
+    const unknown = have.unknown_lists?.[key];
+    if (off) gaps.push(unavailable(what(key), `it has no effect with ${off}`));
+    else if (unknown) gaps.push(readFailure(what(key), unknown.reason));
+    return off ?? unknown;
   });
 }
 
-/** Adds `actor_ids` for the lists that differ. Only `undo` gets here with a name that is gone, and does without it. */
+/** Adds `actor_ids` for the lists that differ. */
 export async function withActorIds(
   pattern: string,
   rule: Protection,
   live: Items<LiveProtection>,
   directory: Directory,
-  gaps: ReadFailure[],
 ): Promise<Protection> {
   const changed = listsIn(rule).filter(([key, list]) => !same(list, live.get(pattern)?.value[key]));
-  const actor_ids: Record<string, string> = {};
-  const gone = new Set<string>();
-  for (const [kind, name] of actorsIn(changed)) {
+  const actor_ids = { ...rule.actor_ids };
+  for (const [kind, name] of namesIn(changed)) {
     const label = labelOf(kind, name);
     const known = live.values().map(({ value }) => value.known_actors?.[label]).find(Boolean);
     try {
-      actor_ids[label] = known?.id ?? await directory.nodeIdOf(TYPES[kind], name);
+      actor_ids[label] ??= known?.id ?? await directory.nodeIdOf(TYPES[kind], name);
     } catch (error) {
-      if (error instanceof GitHubError) return { ...rule, lookup_failure: `${label}: ${inOneLine(error)}` };
-      if (!(error instanceof ConfigError)) throw error;
-      gone.add(label);
+      if (!(error instanceof UserError)) throw error;
+      return { ...rule, lookup_failure: `${label}: ${inOneLine(error)}` };
     }
   }
-  for (const label of gone) gaps.push(unavailable(`${label} in the rule for ${shown(pattern)}`, "it no longer exists"));
-  return { ...mapNames(rule, (kind, name) => gone.has(labelOf(kind, name)) ? undefined : name), actor_ids };
+  return { ...rule, actor_ids };
 }

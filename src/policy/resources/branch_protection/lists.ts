@@ -75,6 +75,28 @@ export function listsIn(rule: Lists): Array<[ListKey, Actors]> {
   return LIST_KEYS.flatMap((key) => rule[key] ? [[key, rule[key]] as [ListKey, Actors]] : []);
 }
 
+export function namesIn(lists: Array<[ListKey, Actors]>): Array<[ActorKind, string]> {
+  return lists.flatMap(([, list]) =>
+    ACTOR_KINDS.flatMap((kind) => list[kind].map((name): [ActorKind, string] => [kind, name]))
+  );
+}
+
+/** The flags that a rule's lists need. */
+export function flagsFor(rule: Lists): Switches {
+  return {
+    ...rule.push_allowances && { restrict_pushes: true },
+    ...rule.force_push_bypassers && { allow_force_pushes: false },
+    ...rule.dismissal_restrictions && { restrict_dismissals: true },
+  };
+}
+
+/** A later layer that turns a flag off takes its list away, and a later list takes away a flag that is against it. */
+export function mergedRule<Rule extends Lists & Switches>(earlier: Rule, later: Rule): Rule {
+  const kept = withoutLists(earlier, (key) => switchedOffBy(later, key));
+  for (const flag of Object.keys(flagsFor(later))) delete kept[flag as keyof Switches];
+  return { ...kept, ...later };
+}
+
 export function withoutLists<Rule extends Lists>(rule: Rule, isDropped: (key: ListKey) => unknown): Rule {
   const rest = { ...rule };
   for (const key of LIST_KEYS.filter(isDropped)) delete rest[key];

@@ -1,13 +1,23 @@
 // Reads classic rules. Their lists take a further request, so only those are read that matter and have entries.
 import type { GitHub } from "../../../github/client.ts";
-import { GitHubError } from "../../../github/errors.ts";
 import { READ_TEAMS } from "../../../github/needs.ts";
 import { adviceOn } from "../../../github/permissions.ts";
 import type { List } from "../../../github/sections.ts";
 import { joinedWithHint } from "../../../ui/errors.ts";
+import { cannotBeUndone, type Change } from "../../change.ts";
 import { type ActorNode, type AllowanceCounts, allowanceCounts, readAllowances } from "../../read/allowances.ts";
 import type { ItemReading, Query } from "../collection/collection.ts";
-import { type ActorKind, type Actors, labelOf, LIST_KEYS, type ListKey, LISTS, NOBODY } from "./lists.ts";
+import {
+  type ActorKind,
+  type Actors,
+  labelOf,
+  LIST_KEYS,
+  type ListKey,
+  LISTS,
+  NOBODY,
+  switchedOffBy,
+} from "./lists.ts";
+import { outranks } from "./priority.ts";
 import {
   FOR_ADMINS,
   type LiveProtection,
@@ -50,13 +60,13 @@ export function rulesQuery(): Query<Protection, LiveProtection> {
     async followUp(github) {
       for (const { key, rule, nodes, error } of await read(github, wanted)) {
         if (nodes?.every(({ name }) => name)) take(rule, key, nodes);
-        else rule.unknown_lists = { ...rule.unknown_lists, [key]: error ?? hiddenReason(github) };
+        else markUnknown(rule, key, error ?? hiddenReason(github), !error);
       }
     },
   };
 }
 
-/** A rule that is yet to be made may take over from any other, and is then compared with it. */
+/** Besides what is declared, two rules are compared where one takes branches over from the other. */
 function matters(
   key: ListKey,
   pattern: string,
@@ -64,34 +74,45 @@ function matters(
   { declared, whole }: ItemReading<Protection>,
 ): boolean {
   if (whole === "all" || (whole && declared.has(pattern)) || declared.get(pattern)?.[key]) return true;
-  return declared.entries().some(([other, rule]) => rule[key] && !nodes.some((node) => node.pattern === other));
+  const existing = nodes.map((node) => node.pattern);
+  if (declared.entries().some(([other, rule]) => rule[key] && !existing.includes(other))) return true;
+  return !whole &&
+    (declared.has(pattern)
+      ? existing.some((other) => !declared.has(other) && outranks(other, pattern, existing))
+      : declared.keys().some((other) => outranks(pattern, other, existing)));
 }
 
-/** Adds the lists that a write is about to destroy, so that `undo` can put them back. */
-export async function withLists(
-  github: GitHub,
-  ruleId: string,
-  have: LiveProtection,
-  keys: ListKey[],
-  title: string,
-): Promise<LiveProtection> {
-  const rule = { ...have };
-  for (const { key, nodes, error } of await read(github, keys.map((key) => ({ ruleId, key, rule })))) {
-    if (!nodes) throw new GitHubError(`its ${key} could not be read for undo: ${error}`, undefined, 502);
-    take(rule, key, nodes);
-    if (nodes.some(({ name }) => !name)) {
-      github.context.ui.warn(`${title}: undo cannot restore all of ${key}, since ${hiddenReason(github)}`);
+type RuleChange = Change<Protection, LiveProtection>;
+
+/** The lists that a change erases, and that have not been read. */
+export function unreadLosses({ action, after = {}, live }: RuleChange): ListKey[] {
+  return LIST_KEYS.filter((key) => live && !live.value[key] && (action === "remove" || switchedOffBy(after, key)));
+}
+
+/** Reads those lists, so that `undo` can put them back. A change is marked if one has an entry that is hidden. */
+export async function readLosses(github: GitHub, changes: RuleChange[]): Promise<void> {
+  const lists = changes.flatMap((change) =>
+    unreadLosses(change).map((key) => ({ ruleId: String(change.id), key, rule: change.live!.value, change }))
+  );
+  for (const { key, rule, change, nodes, error } of await read(github, lists)) {
+    if (nodes) take(rule, key, nodes);
+    else markUnknown(rule, key, error!);
+    if (nodes?.some(({ name }) => !name)) {
+      change.risks = [...change.risks ?? [], cannotBeUndone(`${key} holds a team or app that this token may not see`)];
     }
   }
-  return rule;
 }
 
-async function read(
+async function read<Wanted extends WantedList>(
   github: GitHub,
-  lists: WantedList[],
-): Promise<Array<WantedList & { nodes?: ActorNode[]; error?: string }>> {
+  lists: Wanted[],
+): Promise<Array<Wanted & { nodes?: ActorNode[]; error?: string }>> {
   const found = await readAllowances(github, lists.map(({ ruleId, key }) => ({ ruleId, field: LISTS[key].field })));
   return lists.map((list, index) => ({ ...list, ...found[index] }));
+}
+
+function markUnknown(rule: LiveProtection, key: ListKey, reason: string, isHidden = false): void {
+  rule.unknown_lists = { ...rule.unknown_lists, [key]: { reason, isHidden } };
 }
 
 function take(rule: LiveProtection, key: ListKey, nodes: ActorNode[]): void {

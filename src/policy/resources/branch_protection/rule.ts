@@ -14,6 +14,7 @@ type Flag =
   | "restrict_pushes"
   | "block_creations"
   | "lock_branch"
+  | "allow_fork_syncing"
   | "allow_force_pushes"
   | "allow_deletions";
 
@@ -28,14 +29,16 @@ export type Protection = Partial<Record<Flag, boolean>> & Lists & {
   zero_may_be_off?: boolean;
   /** The node id of each actor in a list that is to be written, by its label. */
   actor_ids?: Record<string, string>;
-  /** Why one of those ids is not known. */
+  /** The name that each `id:` in a list had. Only `undo` declares it. */
+  recorded_names?: Record<string, string>;
+  /** Why an actor's id is not known. */
   lookup_failure?: string;
 };
 
 /** A list is absent if it was not read. */
 export type LiveProtection = Protection & {
   /** Why a list that was wanted is absent. */
-  unknown_lists?: Partial<Record<ListKey, string>>;
+  unknown_lists?: Partial<Record<ListKey, { reason: string; isHidden?: boolean }>>;
   /** Those in the lists that were read, by label. */
   known_actors?: Record<string, { id: string; databaseId: number }>;
 };
@@ -53,15 +56,22 @@ export const PROTECTION_FLAGS: Readonly<Record<string, [field: string, safe: boo
   restrict_pushes: ["restrictsPushes", true],
   block_creations: ["blocksCreations", true],
   lock_branch: ["lockBranch", true],
+  allow_fork_syncing: ["lockAllowsFetchAndMerge", false],
   allow_force_pushes: ["allowsForcePushes", false],
   allow_deletions: ["allowsDeletions", false],
 };
+
+export const REVIEW_OPTIONS = [
+  "require_code_owner_reviews",
+  "dismiss_stale_reviews",
+  "require_last_push_approval",
+] as const;
 
 /** Others are given an empty list, and no error. */
 export const FOR_ADMINS = "GitHub shows classic rules to admins only";
 
 /** In `check_apps`, an app that the token may not see. */
-const HIDDEN_APP = "hidden";
+export const HIDDEN_APP = "hidden";
 
 /** What a new rule has, where it does not say otherwise. */
 export const NEW_RULE: Protection = {
@@ -107,17 +117,14 @@ export function checksOfHiddenApps(rule: Fields, contexts: string[]): string[] {
 }
 
 /** A rule after a write. GitHub drops the details whose switch is off. */
-export function ruleAfter({ actor_ids: _, ...after }: Protection, before: Protection = NEW_RULE): Protection {
-  const rule = { ...before, ...after };
+export function ruleAfter(after: Protection, before: LiveProtection = NEW_RULE): Protection {
+  // With the ids of the two sides under different keys, a record keeps both.
+  const { known_actors: _, ...rule } = { ...before, ...after };
   const contexts = rule.require_status_checks ? rule.require_status_checks.contexts : [];
   return {
     ...rule,
-    ...rule.required_reviews === false && {
-      dismiss_stale_reviews: false,
-      require_code_owner_reviews: false,
-      require_last_push_approval: false,
-      restrict_dismissals: false,
-    },
+    ...rule.required_reviews === false &&
+      Object.fromEntries([...REVIEW_OPTIONS, "restrict_dismissals"].map((name) => [name, false])),
     ...Object.fromEntries(LIST_KEYS.filter((key) => switchedOffBy(after, key)).map((key) => [key, NOBODY])),
     check_apps: pick(rule.check_apps ?? {}, contexts) as Protection["check_apps"],
   };

@@ -1,19 +1,8 @@
 // Which changes to a classic rule leave a repo less protected.
 import { namesInBrief } from "../../../ui/text.ts";
-import type { Item } from "../../change.ts";
 import { changedKeys, type Fields, isFields, missingFrom } from "../../json.ts";
-import { classicRuleFor } from "../../ref_patterns.ts";
 import { addedTo, LISTS, listsIn, switchedOffBy } from "./lists.ts";
-import { checksOfHiddenApps, NEW_RULE, type Protection, PROTECTION_FLAGS } from "./rule.ts";
-
-/** One classic rule applies to a branch: that with its very name, or else the oldest that matches it. */
-export function shadowing(pattern: string, rule: Protection, live: Map<string, Item<Protection>>): string[] {
-  const rules = [...live].map(([pattern, { value }]) => ({ pattern, value }));
-  const covering = /[*?[]/.test(pattern) ? undefined : classicRuleFor(rules, pattern);
-  if (!covering) return [];
-  return protectionWeakening(covering.value, { ...NEW_RULE, ...rule })
-    .map((how) => `it takes over from ${covering.pattern}: ${how}`);
-}
+import { checksOfHiddenApps, type Protection, PROTECTION_FLAGS } from "./rule.ts";
 
 /** A rule's checks are written as a whole, each with its app. */
 export function hiddenAppWeakening(live: Fields, { require_status_checks: checks }: Fields): string[] {

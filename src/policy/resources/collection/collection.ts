@@ -133,9 +133,14 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   add(want: Spec, context: ItemContext<Live>): Delta<Partial<Spec>> | Obstacle;
   /** Undefined if nothing is to change. */
   update(want: Spec, have: Item<Live>, context: ItemContext<Live>): Delta<Partial<Spec>> | Obstacle | undefined;
-  remove(have: Item<Live>, context: ItemContext<Live>): Delta<Partial<Spec>>;
+  /** `staying` are the keys of the live items that are not removed. */
+  remove(have: Item<Live>, context: ItemContext<Live> & { staying: string[] }): Delta<Partial<Spec>>;
   /** A note on an item that is not declared, if it is to stay even where the policy is authoritative. */
   spared?(have: Item<Live>, declared: Map<string, Spec>): string | undefined;
+  /** What an item that is neither declared nor removed means for those that are declared. */
+  notesOnUnmanaged?(key: string, live: Items<Live>, declared: Map<string, Spec>): string[];
+  /** Reads more about the planned changes of all repos together, and marks them. */
+  review?(policyContext: PolicyContext, changes: Array<Change<Partial<Spec>, Live>>): Promise<void>;
   /** Those that can be told from the change alone, and so for a saved plan too. */
   risks?(change: Change<Partial<Spec>, Live>): Risk[];
 
@@ -154,6 +159,8 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   written?(after: Partial<Spec>, before?: Spec, planned?: Partial<Spec>): Spec;
   /** What was written, with those of GitHub's defaults that depend on the server. */
   withDefaults?(written: Partial<Spec>, have: Live): Partial<Spec>;
+  /** The reversal as it bears on the item today. What it takes out, it names in `notes`. */
+  fitReversal?(reversal: Reversal, have: Live | undefined, notes: string[]): Reversal;
   /** Takes out of a reversal what must not be stored. Undefined if nothing is left to go on. */
   conceal?(reversal: Reversal): Reversal | undefined;
   warningOnRecord?: Resource["warningOnRecord"];
@@ -162,8 +169,11 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   /** How to declare the way back, if not as it is under the same key. Undefined if another item is in the way. */
   restore?(spec: Spec, have: Item<Live> | undefined, live: Items<Live>, reversal: Reversal): Fact<Spec> | undefined;
 
-  /** For `import`: each item as a policy writes it, or why it cannot. The default is `toSpec`. */
-  toFacts?(live: Items<Live>, directory: Directory): Promise<Array<Fact | { key: string; fault: string }>>;
+  /** For `import`: each item as a policy writes it, or why it cannot, which fails the run unless `isWarning`. The default is `toSpec`. */
+  toFacts?(
+    live: Items<Live>,
+    directory: Directory,
+  ): Promise<Array<Fact | { key: string; fault: string; isWarning?: boolean }>>;
   /** The entry of a layer. `define` puts a definition at the top of the policy, and gives its name. */
   toEntry(facts: Fact[], define: (key: string, entry: Fields) => string): Json;
   /** What starts the name of a group that `import` makes of it. The default is its key. */

@@ -46,15 +46,18 @@ export function diffCollection(collection: Collection, comparison: Comparison): 
 
   const owns = ownership(collection, desired, current);
   const taken = new Set(partners.values());
+  const staying = [...live.keys()].filter((key) => taken.has(key) || !owns(key));
   const unowned: string[] = [];
   for (const [key, have] of live) {
     if (taken.has(key) || have.isInherited) continue;
     const name = collection.name?.(key, { have }) ?? key;
     const spared = collection.spared?.(have, declared);
     if (spared) found.notes.push(spared);
-    else if (owns(key) && !comparison.noDelete) plan("remove", name, collection.remove(have, context(key)), have);
-    else if (!desired.removals) {
+    else if (owns(key) && !comparison.noDelete) {
+      plan("remove", name, collection.remove(have, { ...context(key), staying }), have);
+    } else if (!desired.removals) {
       if (collection.namesUnmanaged) found.notes.push(`the ${collection.noun} "${key}" is unmanaged`);
+      found.notes.push(...collection.notesOnUnmanaged?.(key, live, declared) ?? []);
       if (!owns(key)) unowned.push(name);
     }
   }

@@ -55,6 +55,10 @@ export function asResource(collection: Collection): Resource {
 
     diff: (comparison) => diffCollection(collection, comparison),
     risks: (change) => collection.risks?.(change as Change<Fields>) ?? [],
+    async review(policyContext, plans) {
+      const own = plans.flatMap(({ changes }) => changes.filter(({ kind }) => kind === key));
+      await collection.review?.(policyContext, own as Array<Change<Fields>>);
+    },
     async complete(policyContext, { repo }, change) {
       const { live } = change;
       if (!live || !collection.complete) return;
@@ -66,6 +70,10 @@ export function asResource(collection: Collection): Resource {
     record: (changes) => changes.flatMap((change) => recordItem(collection, change) ?? []),
     warningOnRecord: collection.warningOnRecord,
     declareRecorded: (reversals, desired) => declareRecordedItems(collection, reversals, desired),
-    reverse: (reversals, way) => reverseItems(collection, reversals, way),
+    reverse(reversals, way) {
+      const live = way.current.items[key];
+      const fitted = reversals.map((one) => collection.fitReversal?.(one, live?.get(one.key)?.value, way.notes) ?? one);
+      reverseItems(collection, fitted, way);
+    },
   };
 }
