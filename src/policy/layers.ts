@@ -11,10 +11,11 @@ import {
   topicFilter,
   whyEmpty,
 } from "../fleet/filters.ts";
+import { matchesAny } from "../fleet/names.ts";
 import { located, ownName } from "../fleet/reference.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { type Fields, same } from "./json.ts";
-import type { Layer, Match, NamedRepo, Policy, Reconcile } from "./model.ts";
+import type { Group, Layer, Match, NamedRepo, Policy, Reconcile } from "./model.ts";
 import { COLLECTION_KEYS, COLLECTIONS, RESOURCES } from "./resources/list.ts";
 import { type Desired, emptyDesired } from "./state.ts";
 
@@ -27,6 +28,8 @@ export interface Traits {
 }
 
 const MAX_ROUNDS = 6;
+/** A pattern that takes all of these is taken to take any name. */
+const ODD_NAMES = ["a", "Z", "0", ".x", "_-", "any-name.at_all"];
 
 export function mergeLayers(layers: Layer[]): Desired {
   const desired: Desired = { ...emptyDesired(), fileLayers: layers.flatMap(({ files }) => files ?? []) };
@@ -77,8 +80,8 @@ export function namedRepos(policy: Policy): NamedRepo[] {
   return partsOf(policy).flatMap(({ repositories }) => repositories);
 }
 
-/** Gives what a policy wants of each repo: undefined for one that it does not select. */
-export function desiredBy(policy: Policy): (traits: Traits) => Desired | undefined {
+/** Gives a repo's layers, lowest first, once it is told which of the groups with a `match` take that repo. */
+export function stacker(policy: Policy): (name: string, takes: (group: Group) => boolean) => Layer[] {
   const parts = partsOf(policy);
   const entries = Map.groupBy(
     parts.flatMap((part) => part.repositories.map((repo) => ({ part, repo }))),
@@ -86,30 +89,48 @@ export function desiredBy(policy: Policy): (traits: Traits) => Desired | undefin
   );
   const grouped = parts.filter(({ groups }) => groups.some(({ match }) => match));
   const order = new Map(parts.map((part, index) => [part, index]));
-  const matchers = new Map<Match, (traits: Traits) => boolean>();
 
-  function once(traits: Traits): Desired | undefined {
-    const named = entries.get(traits.name.toLowerCase()) ?? [];
+  return (name, takes) => {
+    const named = entries.get(name.toLowerCase()) ?? [];
     const concerned = [...new Set([...grouped, ...named.map(({ part }) => part)])].sort((a, b) =>
       order.get(a)! - order.get(b)!
     );
-    const layers = concerned.flatMap((part) => {
-      const matched = part.groups.filter(({ match }) =>
-        match && matchers.getOrInsertComputed(match, () => passes(filtersOf(match)))(traits)
-      ).map(({ layer }) => layer);
+    return concerned.flatMap((part) => {
+      const matched = part.groups.filter((group) => group.match && takes(group)).map(({ layer }) => layer);
       const own = named.filter((entry) => entry.part === part).flatMap(({ repo }) => repo.layers);
       return matched.length + own.length > 0 ? [...part.defaults, ...matched, ...own] : [];
     });
-    return layers.length > 0 ? mergeLayers(layers) : undefined;
-  }
+  };
+}
+
+/** Gives what a policy wants of each repo: undefined for one that it does not select. */
+export function desiredBy(policy: Policy): (traits: Traits) => Desired | undefined {
+  const settle = settler(policy);
+  return (traits) => settle(traits).desired;
+}
+
+export function layersBy(policy: Policy): (traits: Traits) => Layer[] {
+  const settle = settler(policy);
+  return (traits) => settle(traits).layers;
+}
+
+export function newRepo(name: string): Traits {
+  return { name, topics: [], language: null, visibility: "private" };
+}
+
+function settler(policy: Policy): (traits: Traits) => { layers: Layer[]; desired?: Desired } {
+  const stackOf = stacker(policy);
+  const matchers = new Map<Group, (traits: Traits) => boolean>();
+  const matcherOf = (group: Group) => matchers.getOrInsertComputed(group, () => passes(filtersOf(group.match!)));
 
   // Groups match the repo as the policy will leave it. Otherwise a topic that one apply adds would change the next plan.
   return (now) => {
     let traits = now;
     for (let round = 0; round < MAX_ROUNDS; round++) {
-      const desired = once(traits);
+      const layers = stackOf(traits.name, (group) => matcherOf(group)(traits));
+      const desired = layers.length > 0 ? mergeLayers(layers) : undefined;
       const next = desired ? traitsAfter(now, desired) : now;
-      if (same(next.topics, traits.topics) && next.visibility === traits.visibility) return desired;
+      if (same(next.topics, traits.topics) && next.visibility === traits.visibility) return { layers, desired };
       traits = next;
     }
     throw new ConfigError(
@@ -124,17 +145,23 @@ function traitsAfter(now: Traits, { items, authoritative, settings }: Desired): 
   return { ...now, topics, visibility: String(settings.visibility ?? now.visibility) };
 }
 
+/** The key that keeps a match from taking any repo at all, and why. */
+export function whyNoMatch(match: Match): [key: string, why: string] | undefined {
+  const [empty] = Object.entries(match).find(([key, list]) => key !== "exclude" && list?.length === 0) ?? [];
+  if (empty) return [empty, `${empty}: [] keeps none. Fill it in, or remove it.`];
+  const isExcluded = matchesAny(match.exclude ?? []);
+  const isCancelled = ODD_NAMES.every(isExcluded) ||
+    match.repos?.every((name) => typeof name === "string" && isExcluded(name));
+  return isCancelled ? ["exclude", "all that it takes is excluded again. Narrow the exclude."] : undefined;
+}
+
 /** An empty list matches no repo, where a missing one matches all. */
 function filtersOf({ repos, exclude, topics, languages, visibility }: Match): Filter<Traits>[] {
-  const none = (key: string) => ({
-    label: `${key}: []`,
-    keeps: () => false,
-    advice: () => "Fill it in, or remove it.",
-  });
+  const none = { label: "[]", keeps: () => false, advice: () => "" };
   return inForce<Traits>(
     repos && includeFilter("repos", repos),
-    topics && (topicFilter("topics:", topics) || none("topics")),
-    languages && (languageFilter("languages:", languages) || none("languages")),
+    topics && (topicFilter("topics:", topics) || none),
+    languages && (languageFilter("languages:", languages) || none),
     visibility && {
       label: labelOf("visibility:", visibility),
       keeps: (traits) => visibility.includes(traits.visibility),
@@ -149,41 +176,21 @@ export function idleGroups(policy: Policy, repos: Traits[], planned: Array<[Trai
   const after = planned.map(([now, desired]) => traitsAfter(now, desired));
   return partsOf(policy).flatMap(({ groups }) => groups).flatMap(({ name, match }) => {
     const filters = filtersOf(match ?? {});
-    const why = !after.some(passes(filters)) && whyEmpty(repos, filters, "repo");
+    // What can match none was warned of as it was read.
+    const why = !whyNoMatch(match ?? {}) && !after.some(passes(filters)) && whyEmpty(repos, filters, "repo");
     return why ? [`the group ${name} matches no repo: ${why}`] : [];
   });
 }
 
 /** What is wrong with the merged layers of a repo, whatever GitHub has. */
 export function faultIn(desired: Desired): string | undefined {
-  return RESOURCES.map((resource) => resource.fault(desired)).find(Boolean);
+  return RESOURCES.flatMap((resource) => resource.faults(desired, {})).find(({ severity }) => !severity)?.cause;
 }
 
 /** Refuses a policy that writes another owner before one of its repos. */
 export function checkOwner(policy: Policy, owner: string): void {
   for (const { reference, where } of partsOf(policy).flatMap(({ assumedOwner }) => assumedOwner ?? [])) {
     located(() => where, () => ownName(reference, owner, undefined));
-  }
-}
-
-export function checkOffline(policy: Policy): void {
-  for (const { defaults, groups, repositories } of partsOf(policy)) {
-    const stacks = [
-      ...groups.filter(({ match }) => match).map(({ name, layer }) => ({ label: `group ${name}`, layers: [layer] })),
-      ...repositories.map(({ name, where, layers }) => ({ label: `${where}: ${name}`, layers })),
-    ];
-    for (const { label, layers } of stacks) {
-      const fault = faultIn(mergeLayers([...defaults, ...layers]));
-      if (fault) throw new ConfigError(`${label}: ${fault}`, "Its defaults and groups count too.");
-    }
-  }
-  for (
-    const [name, [, second]] of Map.groupBy(
-      namedRepos(policy).filter(({ isMention }) => !isMention),
-      ({ name }) => name.toLowerCase(),
-    )
-  ) {
-    if (second) throw new ConfigError(`${second.where}: ${name} is declared twice`, "Keep one of the two.");
   }
 }
 

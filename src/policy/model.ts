@@ -1,4 +1,5 @@
 // The one model that every format is read into.
+import type { Part } from "../config/part.ts";
 import type { FileLayer } from "../files/model.ts";
 import type { NamePattern } from "../fleet/names.ts";
 import type { RepoReference } from "../fleet/reference.ts";
@@ -13,6 +14,8 @@ export interface Layer {
   settings: Fields;
   items: { [Key in CollectionKey]?: Map<string, SpecOf<Key> | null> };
   reconcile?: Reconcile;
+  /** Where it is written, so that a fault of the merged layers can be given a line. */
+  parts?: Part[];
   /** The collections that start afresh here. */
   replaces?: CollectionKey[];
   /** The settings whose lists add to those of earlier layers. */
@@ -64,6 +67,8 @@ export interface Policy {
   inOrganization?: { repositories: NamedRepo[]; warning: string };
   /** A free plan has no rulesets or protection for private repos. */
   isFreePlan?: boolean;
+  /** Its `subscription`, if that is below Enterprise. */
+  lesserPlan?: string;
   /** `apply` refuses a plan that removes more things than this. */
   maxRemovals?: number;
   defaults: Layer[];

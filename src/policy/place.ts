@@ -13,7 +13,7 @@ function plain(word: unknown): string {
 
 function childOf(part: Part, step: string | number): Part | undefined {
   const isStep = (word: unknown): boolean => plain(word) === plain(step);
-  if (isFields(part.value)) return part.entries().find(({ key }) => isStep(key));
+  if (isFields(part.value)) return part.at(step).exists ? part.at(step) : part.entries().find(({ key }) => isStep(key));
   if (!Array.isArray(part.value)) return undefined;
   if (typeof step === "number") return part.listed()[step];
   return part.listed().find(({ value }) =>
@@ -21,15 +21,19 @@ function childOf(part: Part, step: string | number): Part | undefined {
   );
 }
 
-/** As far down `path` as the file goes. `parts` speak of one thing, and the last that has the section counts. */
+/** The place that goes furthest down `path` in any of `parts`. Of equals, the last counts. */
 export function placeIn(parts: Part[], path: Fault["path"]): Part {
-  let place = parts.findLast((part) => childOf(part, path[0] ?? "")) ?? parts.at(-1)!;
-  for (const step of path) {
-    const child = childOf(place, step);
-    if (!child) break;
-    place = child;
-  }
-  return place;
+  const descent = (place: Part, depth: number): [Part, number] => {
+    const child = depth < path.length && childOf(place, path[depth]!);
+    return child ? descent(child, depth + 1) : [place, depth];
+  };
+  // An exported ruleset is a layer and its only item at once.
+  const start = (part: Part): number => path.length > 1 && part.at("name").value === path[1] ? 2 : 0;
+  const [place] = parts.map((part) => descent(part, start(part))).reduce((best, next) =>
+    next[1] >= best[1] ? next : best
+  );
+  // A whole file has no line of its own.
+  return place.path.length === 0 && place.entries()[0] || place;
 }
 
 export function warningAt(parts: Part[], { path, cause, hint }: Fault): string {

@@ -3,6 +3,7 @@ import type { FleetFlags } from "../fleet/fleet.ts";
 import type { Context } from "../ui/context.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
 import { hasFailed, hasRisk, isCreation, type Risk } from "./change.ts";
+import { checkPlanned } from "./checks/refusals.ts";
 import { copyLabels } from "./copied_labels.ts";
 import { renderFiles, settleDeliveries } from "./files.ts";
 import { loadPolicy } from "./formats/load.ts";
@@ -80,6 +81,7 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
   for (const target of targets) settleDeliveries(target, flags);
   const planner = new Planner(policyContext, { noDelete: flags.delete === false, forceSecrets: flags.forceSecrets });
   const planned = await planner.plan(targets, { isFirstLook: true });
+  checkPlanned(policy, policyContext.owner, planned);
   return {
     policyContext,
     planner,

@@ -36,7 +36,12 @@ export async function plan(paths: string[], flags: PlanCommandFlags, context: Co
 
 export function validate(paths: string[], { strict }: { strict?: boolean }, context: Context): ExitCode {
   const { ui } = context;
-  const policies = loadPolicies(paths, { origin: context, hasSelection: true, warn: (message) => ui.warn(message) });
+  const policies = loadPolicies(paths, {
+    origin: context,
+    hasSelection: true,
+    isFinal: true,
+    warn: (message) => ui.warn(message),
+  });
   policies.forEach(checkFilesOffline);
   const repos = policies.flatMap(namedRepos).length;
   const groups = policies.flatMap(partsOf).flatMap((part) => part.groups).length;

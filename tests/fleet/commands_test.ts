@@ -114,7 +114,8 @@ Deno.test("a policy takes a repo in any spelling, and checks its owner and host"
     assert.match(stderr, /policy.yml:1: /);
     assert.match(stderr, expected);
   }
-  const { stderr } = await world.policy({ groups: { one: { match: { repos: ["wep", "x*y"] } } } }).command("plan");
+  const { stderr } = await world.policy({ groups: { one: { match: { repos: ["wep", "x*y"] }, has_wiki: false } } })
+    .command("plan");
   assert.match(stderr, /looks like a glob.*\n.*the group one matches no repo.*Did you mean "web"/);
 });
 

@@ -4,6 +4,8 @@ import { createRequire } from "node:module";
 import { missingParameters } from "../../src/policy/resources/rulesets/refusals.ts";
 import { rulesetToRest } from "../../src/policy/resources/rulesets/ruleset.ts";
 import { completeRuleset, KNOWN_RULES, rulesetEntry } from "../../src/policy/resources/rulesets/schema.ts";
+import { SETTINGS } from "../../src/policy/resources/settings/table.ts";
+import { OTHER_EVENTS, REPO_EVENTS } from "../../src/policy/resources/webhooks/faults.ts";
 
 const file = createRequire(import.meta.url).resolve("@octokit/openapi/generated/api.github.com.json");
 const description = JSON.parse(Deno.readTextFileSync(file));
@@ -56,5 +58,29 @@ Deno.test("a rule's parameters are refused exactly where the description refuses
         type === "update" && Object.keys(value).length === 0;
       assert.equal(found !== undefined, isValid || !!isFilledIn, `${type}: ${JSON.stringify(value)}`);
     }
+  }
+});
+
+Deno.test("a webhook's events are sorted as the description sorts them", () => {
+  const described = Object.values(description["x-webhooks"]).map(({ post }) => post["x-github"]);
+  for (const { subcategory, "supported-webhook-types": types = [] } of described) {
+    const event = subcategory.replaceAll("-", "_");
+    // The description has merge_group for Apps alone, but it is not refused on that word only.
+    if (types.includes("repository")) assert.ok(REPO_EVENTS.includes(event), event);
+    else if (event !== "merge_group") assert.ok(OTHER_EVENTS.includes(event), event);
+  }
+});
+
+Deno.test("a setting has the values that the description gives it", () => {
+  const described = Object.entries(SETTINGS).filter(([, { type }]) => Array.isArray(type));
+  for (const [name, { type, path = "", key = name, isOfOrganization }] of described) {
+    const { put, patch } = description.paths[(isOfOrganization ? "/orgs/{org}" : "/repos/{owner}/{repo}") + path];
+    const { properties } = resolved((put ?? patch).requestBody.content["application/json"].schema);
+    // Only the description of Enterprise Cloud has `internal`.
+    assert.deepEqual(
+      type.filter((value) => value !== "internal").sort(),
+      resolved(properties[key]).enum.toSorted(),
+      name,
+    );
   }
 });

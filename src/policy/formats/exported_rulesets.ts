@@ -35,14 +35,14 @@ function withoutComments(value: unknown): unknown {
 }
 
 /** Of a list, a policy's `entry` takes the only ruleset, or the one of its name. */
-export function parseSource(file: Part, name: string | undefined, entry: Part): RulesetEntry {
+export function sourceIn(file: Part, name: string | undefined, entry: Part): Part {
   const all = listIn(file) ?? [file];
   const found = all.length === 1 ? all[0] : all.find((item) => name !== undefined && item.at("name").value === name);
-  if (found) return parseExportedRuleset(found);
+  if (found) return found;
   throw entry.error(`its source holds ${all.length} rulesets`, "Choose one with `name`.");
 }
 
-function parseExportedRuleset(part: Part): RulesetEntry {
+export function parseExportedRuleset(part: Part): RulesetEntry {
   const conditions = part.at("conditions").value;
   if (isFields(conditions) && Object.keys(conditions).some((key) => key.startsWith("organization_"))) {
     throw part.error("an enterprise's ruleset is not supported", "Remove it here, and manage it on GitHub.");
@@ -71,7 +71,7 @@ export function readExportedRulesets(
     if (earlier) warn(`${part.where}: "${title}" replaces the ruleset of that name at ${earlier.where}`);
     seen.set(identity, part);
     const rulesets = new Map([[title, finishedRuleset(part, entry, forOrganization, warn)]]);
-    const layer = { ...emptyLayer(), items: { rulesets } };
+    const layer = { ...emptyLayer(), parts: [part], items: { rulesets } };
     const { owner, name, ...place } = parseReference(entry.source ?? "") ?? {};
     const blank = { defaults: [], groups: [], repositories: [] };
     if (forOrganization) return { ...blank, organization: layer };

@@ -84,7 +84,7 @@ function readRepositories(document: Part, isSet: boolean, warn: Warn): Array<[na
   const given = document.withoutEmptyKeys();
   given.at("defaults").allowOnly("reconcile", "spec");
   const defaults = readLayer(document.at("defaults"), emptyLayer(), warn);
-  if (!given.at("repositories").exists) {
+  if (!given.at("repositories").exists || given.at("repositories").items().length === 0) {
     warn(`${document.where}: this RepositorySet names no repo, so nothing comes of it`);
     return [];
   }
@@ -102,7 +102,11 @@ function readLayer(written: Part, defaults: Layer, warn: Warn): Layer {
   const spec = holder.at("spec")
     .allowOnly(...Object.keys(TOP), ...Object.keys(BLOCKS), ...LISTS, "label_sync", ...UNSUPPORTED);
   warnUnsupported(spec, UNSUPPORTED, warn);
-  const layer: Layer = { ...emptyLayer(), reconcile: readReconcile(holder, warn) };
+  const layer: Layer = {
+    ...emptyLayer(),
+    parts: [holder, spec],
+    reconcile: readReconcile(holder, warn),
+  };
   readSettings(spec, layer);
 
   const patterns = "actions.selected_actions.patterns_allowed";

@@ -5,7 +5,10 @@ import { isSyncConfig } from "../../files/formats/sync_action.ts";
 import type { Origin } from "../../ui/context.ts";
 import { ConfigError, UsageError, type Warn } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
-import { checkOffline, mergeLayers } from "../layers.ts";
+import { warnOfIdleKeys } from "../checks/idle_keys.ts";
+import { checkOffline } from "../checks/refusals.ts";
+import { stacksOf } from "../checks/stacks.ts";
+import { mergeLayers } from "../layers.ts";
 import type { Policy } from "../model.ts";
 import { isEmptyList, isExportedRulesets, readExportedRulesets } from "./exported_rulesets.ts";
 import { readGhInfra } from "./gh_infra.ts";
@@ -25,6 +28,8 @@ export interface LoadOptions {
   owner?: string;
   /** Whether flags say which repos to work on. A lone ruleset is then for those. */
   hasSelection: boolean;
+  /** Set if GitHub is not going to be asked what it has. */
+  isFinal?: boolean;
   warn: Warn;
 }
 
@@ -49,7 +54,11 @@ export function loadPolicies(paths: string[], options: LoadOptions): Policy[] {
   const policies = (owners.length > 0 ? owners : [undefined]).map((owner) =>
     joined(parts.filter((part) => !part.owner || equalsIgnoringCase(part.owner, owner!)))
   );
-  policies.forEach(checkOffline);
+  for (const policy of policies) {
+    const stacks = stacksOf(policy);
+    checkOffline(policy, stacks, warn, options.isFinal);
+    warnOfIdleKeys(policy, stacks, warn);
+  }
   return policies;
 }
 
@@ -159,6 +168,7 @@ function joined(parts: Policy[]): Policy {
     isPersonal: parts.some(({ isPersonal }) => isPersonal),
     isFreePlan: parts.some(({ isFreePlan }) => isFreePlan),
     maxRemovals: limits.length > 0 ? Math.min(...limits) : undefined,
+    lesserPlan: parts.find(({ lesserPlan }) => lesserPlan)?.lesserPlan,
     defaults: [],
     groups: [],
     repositories: [],
@@ -166,6 +176,7 @@ function joined(parts: Policy[]): Policy {
     organization: organizations.length === 0 ? undefined : {
       settings,
       items,
+      parts: organizations.flatMap(({ parts = [] }) => parts),
       reconcile: organizations.findLast(({ reconcile }) => reconcile?.rulesets)?.reconcile,
     },
   };

@@ -2,6 +2,8 @@ import type * as z from "zod";
 import type { Part } from "../../config/part.ts";
 import { readNativeFiles } from "../../files/formats/native.ts";
 import type { Warn } from "../../ui/errors.ts";
+import { idleMode } from "../checks/idle_keys.ts";
+import { warnOfUnselected } from "../checks/unselected.ts";
 import type { Fields } from "../json.ts";
 import { emptyLayer, type Group, type Layer, type NamedRepo, type Policy } from "../model.ts";
 import { isSkippedByTerraform, type Layout, type Section } from "./layout.ts";
@@ -91,6 +93,9 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
           "Fork it or migrate it.",
         );
       }
+      if (entry?.license_template && (entry.upstream || entry.source)) {
+        warn(`${part.at("license_template").where}: license_template has no effect on a fork or a copy. Remove it.`);
+      }
       const listed = (entry?.groups ?? []).flatMap((group, index) => {
         const item = part.at("groups").at(index);
         // Only Terraform has this key, and it passes over a group that is not defined.
@@ -104,20 +109,32 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
   );
 
   const { org_rulesets: _, ...reconcile } = top.reconcile ?? {};
-  return {
+  const policy: Policy = {
     owner: top.organization || top.user,
     assumedOwner: repos.assumedOwner,
     isPersonal: !!top.user || top.is_organization === false,
     maxRemovals: top.max_removals,
     isFreePlan: top.subscription === "free",
+    lesserPlan: top.subscription === "enterprise" ? undefined : top.subscription,
     defaults: [
-      { ...emptyLayer(), reconcile, creation: { settings: NEW_REPO }, files: readNativeFiles(file, top, warn) },
+      {
+        ...emptyLayer(),
+        parts: [file],
+        reconcile,
+        creation: { settings: NEW_REPO },
+        files: readNativeFiles(file, top, warn),
+      },
       reader.layer(file.at("defaults"), top.defaults ?? {}),
     ],
     groups: [...groups.values()],
     repositories,
     organization: organizationLayer(file, top, reader),
   };
+  warnOfUnselected(file, policy, warn);
+  if (top.reconcile?.org_rulesets === "authoritative" && !policy.organization) {
+    warn(idleMode(file.at("reconcile").at("org_rulesets")));
+  }
+  return policy;
 }
 
 function organizationLayer(
@@ -140,5 +157,5 @@ function organizationLayer(
   const settings = organizationSettings(file.at("actions"), top.actions, reader.warn);
   const rulesets = listed || scoped.size > 0 ? new Map([...scoped, ...listed ?? []]) : undefined;
   if (!rulesets && Object.keys(settings).length === 0) return undefined;
-  return { settings, items: { rulesets }, reconcile: { rulesets: top.reconcile?.org_rulesets } };
+  return { settings, parts: [file], items: { rulesets }, reconcile: { rulesets: top.reconcile?.org_rulesets } };
 }

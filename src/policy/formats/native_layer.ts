@@ -14,7 +14,7 @@ import type { DeclaredRuleset } from "../resources/rulesets/adoption.ts";
 import { type RulesetEntry, rulesetEntry } from "../resources/rulesets/schema.ts";
 import { REPO_SETTINGS } from "../resources/settings/table.ts";
 import { BUILTIN_RULESETS } from "./builtin_rulesets.ts";
-import { parseSource } from "./exported_rulesets.ts";
+import { parseExportedRuleset, sourceIn } from "./exported_rulesets.ts";
 import { isSkippedByTerraform } from "./layout.ts";
 import { finishedRuleset, warnUnsupported } from "./shared.ts";
 import {
@@ -60,6 +60,8 @@ function labelSource(part: Part, written: string): string {
 export class LayerReader {
   readonly #rulesets = new Map<string, RulesetEntry>();
   readonly #uses = new Map<Layer, RulesetUse[]>();
+  /** Where each expanded entry is written: its file or its template, and then itself. */
+  readonly #places = new Map<RulesetEntry, Part[]>();
 
   constructor(readonly definitions: Definitions, readonly warn: Warn) {
     for (const [name, value] of Object.entries(BUILTIN_RULESETS)) this.#rulesets.set(name, rulesetEntry.parse(value));
@@ -74,6 +76,7 @@ export class LayerReader {
     const layer = addActions(
       {
         settings: Object.fromEntries(settings.filter(([, value]) => value !== undefined)),
+        parts: [part],
         reconcile: entry.reconcile,
         files: readNativeFiles(part, entry, this.warn),
         labelsFrom: entry.labels_from === undefined
@@ -101,8 +104,9 @@ export class LayerReader {
         return this.warn(`${part.where}: "${key}" is left out, as Terraform leaves out this file. Move it to another.`),
           [];
       }
-      const entry = withOrganizationDefaults(part, this.#rulesets.get(key)!);
-      const ruleset = finishedRuleset(part, entry, true, this.warn);
+      const written = this.#rulesets.get(key)!;
+      const entry = withOrganizationDefaults(part, written);
+      const ruleset = finishedRuleset(this.#places.get(written)!, entry, true, this.warn);
       return [{ part, key: this.#terraformKey(key), name: entry.name ?? key, ruleset }];
     }));
   }
@@ -135,7 +139,14 @@ export class LayerReader {
       const entry = this.#expanded(part, reference, theirs && this.#expanded(theirs.part, theirs.entry));
       const name = entry.name ?? reference.template;
       if (!name) throw part.error("a ruleset needs a name", "Add `name`.");
-      const ruleset = finishedRuleset(part, entry, forOrganization, this.warn);
+      // A bare name says nothing itself, so a fault is named once, at the definition.
+      const places = this.#places.get(entry)!;
+      const ruleset = finishedRuleset(
+        key !== undefined && places.length > 1 ? places.slice(0, -1) : places,
+        entry,
+        forOrganization,
+        this.warn,
+      );
       const isSeparate = !!theirs && reference.name === undefined;
       return [{ part, name, ruleset, key: this.#terraformKey(key), template, isSeparate }];
     });
@@ -147,12 +158,17 @@ export class LayerReader {
 
   /** Each section that an entry gives replaces the whole of that section in its template or its file. */
   #expanded(part: Part, { template, source, ...own }: RulesetEntry, base?: RulesetEntry): RulesetEntry {
-    if (template !== undefined) return { ...base ?? lookUp(this.#rulesets, template, "ruleset", part), ...own };
+    const placed = (entry: RulesetEntry, beneath: Part[] = []) => (this.#places.set(entry, [...beneath, part]), entry);
+    if (template !== undefined) {
+      base ??= lookUp(this.#rulesets, template, "ruleset", part);
+      return placed({ ...base, ...own }, this.#places.get(base));
+    }
     // In an export, `source` is the repo that it came from.
-    if (source === undefined || "source_type" in own) return own;
+    if (source === undefined || "source_type" in own) return placed(own);
     const file = part.locating(() => Part.read(part.origin, confined(part.root, resolve(part.folder, source), source)));
-    const { source: _, ...exported } = parseSource(file, own.name, part);
-    return { ...exported, ...own };
+    const found = sourceIn(file, own.name, part);
+    const { source: _, ...exported } = parseExportedRuleset(found);
+    return placed({ ...exported, ...own }, [found]);
   }
 
   #protections(

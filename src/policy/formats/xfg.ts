@@ -47,6 +47,7 @@ export function readXfg(documents: Part[], warn: Warn): Policy[] {
       return { repo, levels, files: layeredFiles(shared("files"), repo.at("files"), warn) };
     },
   );
+  if (entries.length === 0) warn(`${top("repos").where}: repos is empty, so nothing comes of it. Add \`- git: URL\`.`);
   const branches = defaultBranches(
     entries.flatMap(({ files }) => files.map(({ part }) => part.key)),
     entriesOf(top("files")).map(({ key }) => key),

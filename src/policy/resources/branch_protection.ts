@@ -8,6 +8,7 @@ import { cannotBeUndone, readFailure, type Risk } from "../change.ts";
 import { type Fields, missingFrom, pick } from "../json.ts";
 import { shown } from "../show/values.ts";
 import { fitted, withActorIds, withCheckedNames } from "./branch_protection/actors.ts";
+import { protectionFaults } from "./branch_protection/faults.ts";
 import {
   addedTo,
   labelsOf,
@@ -27,6 +28,7 @@ import {
   type Protection,
   PROTECTION_FLAGS,
   protectionInput,
+  REVIEW_OPTIONS,
   ruleAfter,
 } from "./branch_protection/rule.ts";
 import { fittedReversal, withRecordedActors } from "./branch_protection/undo.ts";
@@ -80,12 +82,7 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
 
   schema: protectionList,
   merge: mergedRule,
-  fault: (declared) =>
-    [...declared].flatMap(([pattern, rule]) =>
-      listsIn(rule).filter(([key, list]) => labelsOf(list).length > 0 && switchedOffBy(rule, key)).map(([key]) =>
-        `${key} of ${shown(pattern)} has no effect with ${switchedOffBy(rule, key)}`
-      )
-    )[0],
+  faults: protectionFaults,
   needsFormat2: (rule) => NEWER_KEYS.some((key) => rule[key] !== undefined),
 
   async resolve(declared, directory) {
@@ -99,7 +96,8 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
     const rules = new Map<string, Protection>();
     for (const [pattern, { zero_may_be_off, ...rule }] of declared) {
       const have = live.get(pattern)?.value;
-      if (zero_may_be_off && rule.required_reviews === 0 && have?.required_reviews === false) {
+      const mayBeOff = zero_may_be_off && !REVIEW_OPTIONS.some((name) => rule[name]);
+      if (mayBeOff && rule.required_reviews === 0 && have?.required_reviews === false) {
         rule.required_reviews = false;
       }
       const named = await withRecordedActors(pattern, rule, have, directory, gaps);

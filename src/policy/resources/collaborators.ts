@@ -3,6 +3,7 @@ import { need } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
 import type { List } from "../../github/sections.ts";
 import { cannotBeUndone, type Item } from "../change.ts";
+import { type Fault, refusedIf } from "../fault.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, addressOfRepo, changedFields, inList, mapValues, oneByOne } from "./collection/items.ts";
 import {
@@ -15,6 +16,8 @@ import {
   grantsSchema,
   isBuiltInRole,
   loadGrants,
+  malformedName,
+  misspeltRole,
 } from "./grants.ts";
 
 /** With `keeps_role`, the permission is only for someone who has none yet. */
@@ -56,6 +59,15 @@ function hidesRole({ permission }: Grant, have?: Item<Grant>): boolean {
   return have?.invitationId !== undefined && !have.isExpired && !isBuiltInRole(permission);
 }
 
+/** A personal repo has an owner, who is listed as its admin, and one role for all others. */
+function personalFaults(login: string, { permission }: Grant, owner: string): Fault[] {
+  if (login === owner.toLowerCase()) {
+    return refusedIf(permission !== "admin", [login], "a repo's owner cannot be its collaborator", "Remove it.");
+  }
+  const cause = `${login} would get push, not ${permission}: a personal account's repos have no other role`;
+  return refusedIf(permission !== "push", [login], cause, "Write push, or remove it.");
+}
+
 export const collaborators = defineCollection<Collaborator, Grant>()({
   key: "collaborators",
   noun: "collaborator",
@@ -69,6 +81,11 @@ export const collaborators = defineCollection<Collaborator, Grant>()({
 
   schema: grantsSchema,
   load: loadGrants,
+  faults: (declared, { person }) =>
+    [...declared].flatMap(([login, grant]) => [
+      ...malformedName(login, "a login"),
+      ...person ? personalFaults(login, grant, person) : misspeltRole(login, grant),
+    ]),
   needsFormat2: ({ keeps_role }) => !!keeps_role,
 
   query: (_, owner) => ({

@@ -1,6 +1,8 @@
 // What teams and collaborators have in common.
 import { mapOf, matching } from "../../config/schema.ts";
+import { didYouMean } from "../../ui/suggest.ts";
 import { cannotBeUndone, type Change, type Item, type Risk } from "../change.ts";
+import { type Fault, refusedIf, warnIf } from "../fault.ts";
 import type { Fields } from "../json.ts";
 import type { Delta, Fact, ItemContext, Source } from "./collection/collection.ts";
 import { keyed } from "./collection/items.ts";
@@ -29,6 +31,17 @@ export const grantsSchema = mapOf(
 
 export function loadGrants(roles: Record<string, string>, { list }: Source): Map<string, Grant> {
   return keyed(list, Object.entries(roles).map(([name, permission]) => [name.toLowerCase(), { permission }]));
+}
+
+export function malformedName(name: string, what: string): Fault[] {
+  const hint = "Write the name alone, as it is at the end of its URL.";
+  return refusedIf(!/^[^\s@/,]+$/.test(name), [name], `"${name}" is not ${what}`, hint);
+}
+
+/** Any other word may be a custom role, so only a near miss is named. */
+export function misspeltRole(key: string, { permission }: Grant): Fault[] {
+  const hint = !isBuiltInRole(permission) && didYouMean(permission, [...ROLES, ...Object.keys(GRANT_NAMES)], 2);
+  return warnIf(hint, [key], `"${permission}" is no built-in role, and is taken for a custom one`, hint || "");
 }
 
 export function grantsEntry(facts: Fact[]): Fields {

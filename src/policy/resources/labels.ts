@@ -4,6 +4,7 @@ import { need } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
 import type { List } from "../../github/sections.ts";
 import { cannotBeUndone, type Item } from "../change.ts";
+import { faultIf, refusedIf, warnIf } from "../fault.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, changedFields, inList, keyed, mapValues, oneByOne } from "./collection/items.ts";
 
@@ -16,6 +17,8 @@ export interface LabelNode {
 }
 
 export const LABELS: List = { name: "labels", node: "name color description", pageSize: 100 };
+
+const ONLY_EMOJI = /^(?:\p{Extended_Pictographic}|[\p{Emoji_Modifier}\p{Regional_Indicator}\s]|\u200d|\ufe0f)+$/u;
 
 const labelName = matching(/^.{1,50}$/u, "a label name", "Use 1 to 50 characters.");
 
@@ -61,10 +64,31 @@ export const labels = defineCollection<Label>()({
 
   schema: listOf(label).optional(),
   load: (all, { list }) => labelItems(list, all),
-  fault(declared) {
+  faults(declared) {
     const names = [...declared].flatMap(([key, one]) => [...new Set([key, ...aliasKeys(one)])]);
     const twice = [...Map.groupBy(names, (name) => name)].find(([, all]) => all.length > 1)?.[0];
-    return twice && `the label name "${twice}" is claimed twice, by a name or an alias`;
+    return [
+      ...faultIf(
+        twice,
+        [],
+        `the label name "${twice}" is claimed twice, by a name or an alias`,
+        "Keep one of the two.",
+      ),
+      ...[...declared].flatMap(([key, { name }]) => [
+        ...refusedIf(
+          ONLY_EMOJI.test(name),
+          [key],
+          `GitHub takes no label of emoji alone, like "${name}"`,
+          "Add a word.",
+        ),
+        ...warnIf(
+          name.includes(","),
+          [key],
+          `GitHub is likely to refuse the comma in the label "${name}"`,
+          "Remove it.",
+        ),
+      ]),
+    ];
   },
 
   query: () => ({ list: LABELS, items: (nodes: LabelNode[]) => nodes.map(labelItem) }),

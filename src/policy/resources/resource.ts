@@ -4,6 +4,7 @@ import type { GitHub } from "../../github/client.ts";
 import type { PartNeed } from "../../github/needs.ts";
 import type { Repo } from "../../github/repo.ts";
 import type { Change, Difference, ReadFailure, Risk } from "../change.ts";
+import type { Account, Fault } from "../fault.ts";
 import type { Fields, Json } from "../json.ts";
 import type { Batch, PolicyContext, Reading, RepoReading } from "../read/context.ts";
 import type { Directory, NameOf } from "../read/directory.ts";
@@ -89,6 +90,11 @@ export interface ResourcePart extends Omit<PartNeed, "parts"> {
   isOfOrganization?: boolean;
 }
 
+export interface Situation extends Account {
+  /** Absent offline. */
+  plan?: TargetPlan;
+}
+
 export interface Resource {
   /** The `kind` of its changes. */
   key: string;
@@ -98,8 +104,8 @@ export interface Resource {
   /** It protects branches, so it is not weakened while what may replace it is missing. */
   isGuard?: boolean;
   title(key: string): string;
-  /** What is wrong with a repo's merged layers, whatever GitHub has. */
-  fault(desired: Desired): string | undefined;
+  /** What is wrong with a repo's merged layers. Each path starts at a layer. */
+  faults(desired: Desired, situation: Situation): Fault[];
 
   /** Looks up the names in it, before anything is read. One that does not exist stops the plan. */
   resolve?(desired: Desired, lookups: Lookups, gaps: ReadFailure[]): Promise<Desired>;

@@ -4,12 +4,13 @@ import { adviceOn } from "../../github/permissions.ts";
 import { ORGANIZATION, REPO } from "../../github/repo.ts";
 import { joinedWithHint } from "../../ui/errors.ts";
 import { type Item, readFailure } from "../change.ts";
-import { normalized, same } from "../json.ts";
+import { type Fields, normalized, same } from "../json.ts";
 import { differences, pairs } from "../show/values.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { inList, oneByOne } from "./collection/items.ts";
 import { byLiveName, type DeclaredRuleset, wholeRuleset } from "./rulesets/adoption.ts";
 import { bodyOf, droppedKeys, withGitHubsDefaults, withKeysOf } from "./rulesets/carry_over.ts";
+import { rulesetFaults, whyUnreadable } from "./rulesets/faults.ts";
 import { learnNames, withIds, withNames } from "./rulesets/names.ts";
 import { rulesetFromNode, type RulesetNode, rulesetNodes } from "./rulesets/nodes.ts";
 import { listRulesets, readRuleset } from "./rulesets/rest.ts";
@@ -25,8 +26,22 @@ export const rulesetList = listOf(byShape(text, rulesetEntry)).optional();
 
 /** A page of ten rulesets, each with its rules and its bypass actors. */
 const NESTED_LISTS = 21;
+
 function hiddenActors({ advice }: Item<Live>): string {
   return joinedWithHint({ message: ACTORS_HIDDEN, hint: advice });
+}
+
+function asEntry({ target, enforcement, conditions, bypass_actors, rules }: Ruleset): Fields {
+  return {
+    target,
+    enforcement,
+    conditions,
+    bypass_actors: bypass_actors?.length ? bypass_actors : undefined,
+    rules: Object.entries(rules).map(([type, parameters]) => ({
+      type,
+      parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
+    })),
+  };
 }
 
 export const rulesets = defineCollection<DeclaredRuleset, Live>()({
@@ -39,8 +54,10 @@ export const rulesets = defineCollection<DeclaredRuleset, Live>()({
   isGuard: true,
   isInManifest: true,
   namesUnmanaged: true,
+  maxItems: 75,
 
   schema: rulesetList,
+  faults: rulesetFaults,
   needsFormat2: (declared) => !same(declared, wholeRuleset(declared)),
 
   async resolve(declared, directory) {
@@ -128,24 +145,12 @@ export const rulesets = defineCollection<DeclaredRuleset, Live>()({
 
   async toFacts(live, directory) {
     await learnNames([...live.values()].map(({ value }) => value), directory);
-    return [...live].map(([key, item]) =>
-      item.value.bypass_actors
-        ? { key, value: withNames(item.value as Ruleset, directory.nameOf) }
-        : { key, fault: hiddenActors(item) }
-    );
+    return [...live].map(([key, item]) => {
+      if (!item.value.bypass_actors) return { key, fault: hiddenActors(item) };
+      const value = withNames(item.value as Ruleset, directory.nameOf);
+      const fault = whyUnreadable(asEntry(value));
+      return fault ? { key, fault } : { key, value };
+    });
   },
-  toEntry: (facts, define) =>
-    facts.map(({ key, value }) => {
-      const { target, enforcement, conditions, bypass_actors, rules } = value as Ruleset;
-      return define(key, {
-        target,
-        enforcement,
-        conditions,
-        bypass_actors: bypass_actors?.length ? bypass_actors : undefined,
-        rules: Object.entries(rules).map(([type, parameters]) => ({
-          type,
-          parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
-        })),
-      });
-    }),
+  toEntry: (facts, define) => facts.map(({ key, value }) => define(key, asEntry(value as Ruleset))),
 });

@@ -5,12 +5,13 @@ import { cannotBeUndone } from "../change.ts";
 import type { Resource } from "./resource.ts";
 import { checkBranchRenames } from "./settings/branch_renames.ts";
 import { diffSettings } from "./settings/diff.ts";
+import { settingFaults } from "./settings/faults.ts";
 import { readPathSettings } from "./settings/paths.ts";
 import { querySettings, readSecurity } from "./settings/read.ts";
 import { settingRequests } from "./settings/requests.ts";
 import { settingsShape } from "./settings/schema.ts";
 import { settingsWithinServer } from "./settings/server_limits.ts";
-import { applies, contradiction, SETTINGS } from "./settings/table.ts";
+import { applies, SETTINGS } from "./settings/table.ts";
 import { readSilenced, recordSettings, reverseSettings } from "./settings/undo.ts";
 
 export const settings: Resource = {
@@ -29,7 +30,8 @@ export const settings: Resource = {
   ],
   shape: settingsShape(""),
   title: (key) => key,
-  fault: ({ settings }) => contradiction(settings),
+  faults: ({ settings }, { plan, ...account }) =>
+    settingFaults(settings, account, plan?.isSkipped ? settings : plan?.current.settings),
 
   query: (batch) => (reading) => querySettings(batch, reading),
   async fetch(policyContext, { repo, needs, current }, isListingFresh) {

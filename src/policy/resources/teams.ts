@@ -4,6 +4,7 @@ import { ADMINISTER, READ_ADMINISTRATION, READ_TEAMS } from "../../github/needs.
 import { unionOf } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
 import type { Item } from "../change.ts";
+import { needsOrganization } from "../fault.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, addressOfRepo, changedFields, oneByOne } from "./collection/items.ts";
 import {
@@ -15,6 +16,8 @@ import {
   grantsEntry,
   grantsSchema,
   loadGrants,
+  malformedName,
+  misspeltRole,
 } from "./grants.ts";
 
 const team = z.object({ slug: z.string(), permission: z.string(), access_source: z.string().optional() });
@@ -28,6 +31,13 @@ export const teams = defineCollection<Grant>()({
 
   schema: grantsSchema,
   load: loadGrants,
+  faults: (declared, situation) =>
+    [...declared].flatMap(([slug, grant]) => [
+      ...needsOrganization(situation, true, [slug], "teams"),
+      // `plan` looks the team up instead.
+      ...situation.live ? [] : malformedName(slug, "a team's slug"),
+      ...misspeltRole(slug, grant),
+    ]),
 
   async resolve(declared, directory) {
     for (const slug of declared.keys()) {

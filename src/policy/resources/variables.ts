@@ -13,22 +13,27 @@ const PATH = "/actions/variables";
 const PAGE = { key: "variables", pageSize: 30 };
 const listed = z.object({ name: z.string(), value: z.string() });
 
+const MAX_KB = 48;
+const MAX_VARIABLES = 500;
+
 export const variableName = matching(
   /^(?!GITHUB_)[A-Z_][A-Z\d_]*$/,
   "a variable name",
-  "Use letters, digits and _.",
+  "Use letters, digits and _. Start with neither a digit nor GITHUB_.",
   (found) => found.toUpperCase(),
 );
 export const variableValue = refined(verbatim, (value) => {
-  if (value !== "") return value;
-  throw new ConfigError("GitHub takes no empty variable", "Give it a value, or remove it.");
+  if (value === "") throw new ConfigError("GitHub takes no empty variable", "Give it a value, or remove it.");
+  if (new TextEncoder().encode(value).length <= MAX_KB * 1024) return value;
+  throw new ConfigError(`GitHub takes no variable of more than ${MAX_KB} KB`, "Share it as a file instead.");
 });
 
 export const variables = defineCollection<Variable>()({
   key: "variables",
   noun: "variable",
   permissions: { plan: need({ actions_variables: "read" }), apply: need({ actions_variables: "write" }) },
-  manual: "Name to value, for Actions.",
+  manual: `Name to value, for Actions; at most ${MAX_VARIABLES}, of ${MAX_KB} KB each.`,
+  maxItems: MAX_VARIABLES,
 
   schema: mapOf(variableValue, variableName).optional(),
   load: (values) => new Map(Object.entries(values).map(([name, value]) => [name, { value }])),

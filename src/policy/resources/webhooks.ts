@@ -6,10 +6,11 @@ import { REPO } from "../../github/repo.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import { cannotBeUndone, type Item } from "../change.ts";
 import { unusedName } from "../import/names.ts";
-import { changedKeys, type Fields, fingerprint, normalized, pick, same } from "../json.ts";
+import { changedKeys, type Fields, normalized, pick, same } from "../json.ts";
 import { differences } from "../show/values.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, addressOfRepo, inList, keyed, oneByOne } from "./collection/items.ts";
+import { webhookFaults } from "./webhooks/faults.ts";
 
 type Plain = { url: string; events: string[]; content_type: string; active: boolean; insecure_ssl: boolean };
 
@@ -113,10 +114,7 @@ export const webhooks = defineCollection<Webhook, LiveWebhook>()({
         return [name ?? hook.url, { ...hook, secret: secret ?? undefined }];
       }),
     ),
-  fault(declared) {
-    const distinct = new Set(declared.values().map(({ url, events }) => fingerprint({ url, events })));
-    return distinct.size < declared.size ? "two webhooks have the same URL and events" : undefined;
-  },
+  faults: webhookFaults,
 
   async fetch({ rest }, { repo }) {
     return (await rest.list(HOOKS, addressOfRepo(repo!), listed)).map(({ id, active, events, config }) => [

@@ -44,6 +44,7 @@ export function readSettings(levels: Part[], { id, tracksAll }: { id: string; tr
   const deletes = deletesOrphans(levels);
   const layer: Layer = {
     ...emptyLayer(),
+    parts: [...blocks("repo"), ...levels.filter(({ exists }) => exists)],
     manifestId: deletes ?? tracksAll ? id : undefined,
     // xfg's manual has the root's deleteOrphaned cover rulesets, but never labels.
     manifestKinds: deletes ? undefined : ["rulesets"],

@@ -5,6 +5,7 @@ import type { GitHub } from "../../../github/client.ts";
 import type { Owner, Repo } from "../../../github/repo.ts";
 import type { List } from "../../../github/sections.ts";
 import type { Change, Item, ReadFailure, Risk } from "../../change.ts";
+import type { Account, Fault } from "../../fault.ts";
 import type { Fields, Json } from "../../json.ts";
 import type { Needs, PolicyContext } from "../../read/context.ts";
 import type { Directory } from "../../read/directory.ts";
@@ -59,6 +60,13 @@ export interface ItemContext<Live> extends Pick<DiffOptions, "nameOf" | "forceSe
   hasPrivateForks?: boolean;
 }
 
+export interface ItemSituation<Live> extends Account {
+  /** The repo's settings once the policy is applied, as far as they are known. */
+  settings: Fields;
+  /** What GitHub has of the items that are to be written. Absent offline. */
+  live?: Map<string, Live | undefined>;
+}
+
 /** What is to change about one item. */
 export type Delta<Value> = Partial<Pick<Change<Value>, "before" | "after" | "details" | "weakens" | "risks">>;
 
@@ -98,7 +106,8 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   load?(entry: Entry, source: Source): Map<string, Spec>;
   /** Without it, a later layer's item replaces the earlier one. */
   merge?(earlier: Spec, later: Spec): Spec;
-  fault?(declared: Map<string, Spec>): string | undefined;
+  /** The path of a fault in one item starts with its key. */
+  faults?(declared: Map<string, Spec>, situation: ItemSituation<Live>): Fault[];
   /** Whether version 0.1 would misread this item in a saved plan. */
   needsFormat2?(spec: Spec): boolean;
 

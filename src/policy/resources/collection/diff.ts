@@ -66,7 +66,9 @@ export function diffCollection(collection: Collection, comparison: Comparison): 
   }
 
   const count = changes.reduce((sum, { action }) => sum + { add: 1, update: 0, remove: -1 }[action], live.size);
-  if (count > maxItems) found.errors.push(`with those that it has, it would have more than ${maxItems} ${kind}`);
+  // GitHub may hold more than it takes today. And to declare too many is a fault of the whole policy.
+  const isOverfull = count > Math.max(maxItems, live.size) && declared.size <= maxItems;
+  if (isOverfull) found.errors.push(`with those that it has, it would have more than ${maxItems} ${kind}`);
   else found.changes = [...found.changes, ...changes];
 }
 

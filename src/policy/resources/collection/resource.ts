@@ -6,11 +6,12 @@ import type { Desired } from "../../state.ts";
 import type { Resource } from "../resource.ts";
 import { type Collection, titleOf } from "./collection.ts";
 import { diffCollection } from "./diff.ts";
+import { collectionFaults } from "./faults.ts";
 import { fetchCollection, queryCollection } from "./read.ts";
 import { declareRecordedItems, recordItem, reverseItems } from "./undo.ts";
 
 export function asResource(collection: Collection): Resource {
-  const { key, permissions, organization, maxItems = Infinity } = collection;
+  const { key, permissions, organization } = collection;
   const withItems = (desired: Desired, items: Map<string, Fields> | undefined): Desired => {
     const { [key]: _, ...others } = desired.items;
     return { ...desired, items: items ? { ...desired.items, [key]: items } : others };
@@ -24,10 +25,7 @@ export function asResource(collection: Collection): Resource {
     shape: { [key]: collection.schema },
     isGuard: collection.isGuard,
     title: (name) => titleOf(collection, name),
-    fault({ items: { [key]: declared } }) {
-      if (!declared) return undefined;
-      return declared.size > maxItems ? `more than ${maxItems} ${key}` : collection.fault?.(declared);
-    },
+    faults: (desired, situation) => collectionFaults(collection, desired, situation),
 
     async resolve(desired, { directory }, gaps) {
       let declared = desired.items[key];

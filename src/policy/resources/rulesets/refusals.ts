@@ -18,7 +18,7 @@ const BRANCH_RULES = [
 ];
 const NOT_FOR_ORGANIZATION = ["merge_queue", "required_deployments"];
 
-const ORGANIZATION_ACTORS = ["Team", "OrganizationAdmin", "EnterpriseOwner", "EnterpriseRole"];
+export const ORGANIZATION_ACTORS = ["Team", "OrganizationAdmin", "EnterpriseOwner", "EnterpriseRole"];
 export const ACTOR_TYPES = [...ORGANIZATION_ACTORS, "Integration", "RepositoryRole", "DeployKey", "User"];
 
 /** Parameters that GitHub demands and that have no default. A ruleset that exists keeps its own. */
@@ -160,22 +160,4 @@ export function missingParameters({ rules }: Ruleset, live: Record<string, Field
       "Add it to the rule's parameters.",
     )
   );
-}
-
-/** What only a repo of an organization can have. */
-export function organizationParts({ target, rules, bypass_actors = [] }: Ruleset): Fault[] {
-  const only = (condition: unknown, path: Fault["path"], what: string): Fault[] =>
-    faultIf(condition, path, `a personal account's repos cannot have ${what}`, "Remove it.");
-  return [
-    ...only(target === "push", ["target"], "a push ruleset"),
-    ...only(rules.merge_queue, ["rules", "merge_queue"], "a merge queue"),
-    ...only(
-      (rules.pull_request?.required_reviewers as Fields[] | undefined)?.length,
-      ["rules", "pull_request", "parameters", "required_reviewers"],
-      "required_reviewers, which are teams",
-    ),
-    ...bypass_actors.flatMap(({ actor_type }, index) =>
-      only(ORGANIZATION_ACTORS.includes(actor_type), ["bypass_actors", index], `a bypass actor of type ${actor_type}`)
-    ),
-  ];
 }

@@ -101,7 +101,7 @@ function idleRefs({ target, conditions }: Ruleset, kept: Kept): Fault[] {
   return [
     ...faultIf(
       include.length === 0,
-      path,
+      ["conditions"],
       kept.includes("conditions")
         ? `the ruleset has no conditions, so where it is new it has no effect`
         : `the ruleset includes no ${target}, so it has no effect`,

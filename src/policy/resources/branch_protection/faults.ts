@@ -1,0 +1,48 @@
+// What GitHub refuses in a classic protection rule, or drops from it in silence.
+import { below, type Fault, faultIf, needsOrganization, refusedIf, warnIf } from "../../fault.ts";
+import { shown } from "../../show/values.ts";
+import { labelsOf, listsIn, switchedOffBy } from "./lists.ts";
+import { type Protection, REVIEW_OPTIONS } from "./rule.ts";
+import type { ItemSituation } from "../collection/collection.ts";
+
+export function protectionFaults(declared: Map<string, Protection>, situation: ItemSituation<Protection>): Fault[] {
+  return [...declared].flatMap(([pattern, rule]) => below(pattern, ruleFaults(pattern, rule, situation)));
+}
+
+function ruleFaults(pattern: string, rule: Protection, situation: ItemSituation<Protection>): Fault[] {
+  const { settings, live } = situation;
+  // gh-infra leaves the reviews to GitHub, and its reader warns of that.
+  const assumed = live ? live.get(pattern)?.required_reviews ?? false : !!rule.zero_may_be_off;
+  const option = REVIEW_OPTIONS.find((name) => rule[name] === true);
+  const branch = pattern.replace(/^refs\/heads\//, "");
+  return [
+    ...refusedIf(pattern === "", [], "a classic rule needs a pattern", "Write a branch's name, or a glob."),
+    ...refusedIf(
+      option && (rule.required_reviews ?? assumed) === false,
+      [option ?? ""],
+      `${option} on ${pattern} needs required_reviews: GitHub drops it from a rule that requires no pull request`,
+      `Write \`required_reviews: 1\` (0 for a pull request without approvals), or \`${option}: false\`.`,
+    ),
+    ...listsIn(rule).flatMap(([key, list]) =>
+      faultIf(
+        labelsOf(list).length > 0 && switchedOffBy(rule, key),
+        [key],
+        `${key} of ${shown(pattern)} has no effect with ${switchedOffBy(rule, key)}`,
+        "Remove one of the two.",
+      )
+    ),
+    ...refusedIf(
+      rule.require_linear_history && settings.allow_squash_merge === false && settings.allow_rebase_merge === false,
+      ["require_linear_history"],
+      `GitHub takes require_linear_history on ${pattern} only where squash or rebase merges are allowed`,
+      "Allow one of them, or remove it.",
+    ),
+    ...needsOrganization(situation, rule.restrict_pushes, ["restrict_pushes"], "restrict_pushes"),
+    ...warnIf(
+      branch !== pattern || /^refs\/tags\/|^~/.test(pattern),
+      [],
+      `a classic rule matches names of branches, so "${pattern}" matches none`,
+      branch === pattern ? "Write a branch's name or a glob, or use a ruleset." : `Write "${branch}".`,
+    ),
+  ];
+}

@@ -1,0 +1,52 @@
+// What GitHub refuses among a repo's settings, and which of them mean nothing.
+import { type Account, type Fault, faultIf, needsEnterprise, needsOrganization, refusedIf } from "../../fault.ts";
+import { type Fields, same } from "../../json.ts";
+import { applies, contradiction } from "./table.ts";
+
+const MAX_DESCRIPTION = 350;
+const MAX_ALLOWED_ACTIONS = 1000;
+const PATTERNS = "actions.selected_actions.patterns_allowed";
+
+/** `live` is what GitHub has, if that is known. What it has already is not written, and so not refused. */
+export function settingFaults(declared: Fields, account: Account = {}, live: Fields = {}): Fault[] {
+  const written = (name: string) => same(declared[name], live[name]) ? undefined : declared[name];
+  const description = [...String(written("description") ?? "")];
+  const patterns = written(PATTERNS) as string[] | undefined ?? [];
+  const isInternal = declared.visibility === "internal";
+  const conflict = contradiction(declared);
+  return [
+    ...conflict ? faultIf(true, [], conflict, "Change one of these settings.") : [],
+    ...refusedIf(
+      description.length > MAX_DESCRIPTION,
+      ["description"],
+      `GitHub takes a description of ${MAX_DESCRIPTION} characters, not ${description.length}`,
+      "Shorten it.",
+    ),
+    ...refusedIf(
+      description.some((character) => character < " " || character === "\x7f"),
+      ["description"],
+      "GitHub takes no line break, tab or other control character in a description",
+      'Write it on one line, or as a ">" block.',
+    ),
+    ...refusedIf(
+      patterns.length > MAX_ALLOWED_ACTIONS && !neverApplies(PATTERNS, declared),
+      PATTERNS.split("."),
+      `GitHub takes ${MAX_ALLOWED_ACTIONS} patterns of allowed actions, not ${patterns.length}`,
+      'Join some with a wildcard, as in "owner/*".',
+    ),
+    ...needsOrganization(account, isInternal, ["visibility"], "the visibility internal"),
+    ...needsEnterprise(account, isInternal, ["visibility"], "the visibility internal"),
+  ];
+}
+
+/** Whether the declared settings rule this one out, whatever the others are on GitHub. */
+export function neverApplies(name: string, declared: Fields): boolean {
+  return !["public", "private"].some((visibility) =>
+    applies(name, { visibility, "actions.allowed_actions": "selected", ...declared })
+  );
+}
+
+/** The declared setting that rules this one out. */
+export function ruledOutBy(name: string, declared: Fields): string | undefined {
+  return Object.keys(declared).find((other) => neverApplies(name, { [other]: declared[other] }));
+}
