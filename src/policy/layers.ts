@@ -16,7 +16,7 @@ import { located, ownName } from "../fleet/reference.ts";
 import { ConfigError } from "../ui/errors.ts";
 import { type Fields, same } from "./json.ts";
 import type { Group, Layer, Match, NamedRepo, Policy, Reconcile } from "./model.ts";
-import { COLLECTION_KEYS, COLLECTIONS, RESOURCES } from "./resources/list.ts";
+import { COLLECTION_KEYS, COLLECTIONS } from "./resources/list.ts";
 import { type Desired, emptyDesired } from "./state.ts";
 
 /** What a group can match on. */
@@ -180,11 +180,6 @@ export function idleGroups(policy: Policy, repos: Traits[], planned: Array<[Trai
     const why = !whyNoMatch(match ?? {}) && !after.some(passes(filters)) && whyEmpty(repos, filters, "repo");
     return why ? [`the group ${name} matches no repo: ${why}`] : [];
   });
-}
-
-/** What is wrong with the merged layers of a repo, whatever GitHub has. */
-export function faultIn(desired: Desired): string | undefined {
-  return RESOURCES.flatMap((resource) => resource.faults(desired, {})).find(({ severity }) => !severity)?.cause;
 }
 
 /** Refuses a policy that writes another owner before one of its repos. */

@@ -4,11 +4,10 @@ import { type Fleet, type FleetListing, LOOKUPS_AT_ONCE, unreadableNamed } from 
 import { RESTRICTIONS, whyUnfit } from "../fleet/restrictions.ts";
 import { fullName, isAdvisoryForkName, type Repo } from "../github/repo.ts";
 import { findRepo } from "../github/repos.ts";
-import { ConfigError } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
 import { type Difference, noDifference, readFailure } from "./change.ts";
-import { checkOwner, desiredBy, faultIn, idleGroups, mergeLayers, namedRepos, partsOf, type Traits } from "./layers.ts";
+import { checkOwner, desiredBy, idleGroups, mergeLayers, namedRepos, newRepo, partsOf, type Traits } from "./layers.ts";
 import type { Policy } from "./model.ts";
 import { orReadFailure } from "./read/context.ts";
 import { resourceOf } from "./resources/list.ts";
@@ -63,7 +62,7 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
         const hasNameless = listing.unreadable.some((other) => other.name === undefined);
         const why = hasNameless ? listing.doubt : "the token cannot see every repo";
         gaps.push(readFailure("repository", `${why}, so it may exist`));
-      } else scope.targets.push({ name, desired: fitted(name, desired, policy, "private") });
+      } else scope.targets.push({ name, desired: fitted(desired, policy, "private") });
       if (!repo && suggestion) fleet.github.context.ui.warn(`${owner.name} has no repo "${name}". ${suggestion}`);
     });
     if (isOurs && gaps.length > 0) settle(name, { gaps });
@@ -82,7 +81,7 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
   for (const repo of hasWork ? selection.selectQuietly(candidates) : selection.select(candidates)) {
     const desired = desiredFor(repo);
     if (desired) {
-      const fitting = fitted(repo.name, desired, policy, repo.visibility);
+      const fitting = fitted(desired, policy, repo.visibility);
       scope.targets.push({ name: repo.name, repo, desired: withoutUnfitFiles(fitting, repo) });
     } else scope.uncovered.push(repo.name);
   }
@@ -119,10 +118,6 @@ function withoutUnfitFiles(desired: Desired, repo: Repo): Desired {
   return { ...desired, fileLayers: [], notes: [...desired.notes ?? [], `files are left out: ${reason}`] };
 }
 
-function newRepo(name: string): Traits {
-  return { name, topics: [], language: null, visibility: "private" };
-}
-
 /** What belongs to the organization reaches every repo, so a run on some of them leaves it alone. */
 export function speaksForOrganization({ selection: { flags }, owner }: Fleet): boolean {
   const { repo, repos, match, exclude, topic, language, repoLimit, shard } = flags;
@@ -130,9 +125,7 @@ export function speaksForOrganization({ selection: { flags }, owner }: Fleet): b
     (shard?.index ?? 1) === 1;
 }
 
-function fitted(name: string, desired: Desired, { isFreePlan }: Policy, visibility: string): Desired {
-  const fault = faultIn(desired);
-  if (fault) throw new ConfigError(`${name}: ${fault}`, "Its defaults and every group that matches it count too.");
+function fitted(desired: Desired, { isFreePlan }: Policy, visibility: string): Desired {
   const entries = Object.entries(desired.items);
   const others = entries.filter(([kind]) => !resourceOf({ kind })?.isGuard);
   if (!isFreePlan || (desired.settings.visibility ?? visibility) === "public" || others.length === entries.length) {

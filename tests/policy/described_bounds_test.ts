@@ -1,9 +1,10 @@
 // Walks GitHub's OpenAPI description, so that a bound there cannot be missing here.
 import assert from "node:assert/strict";
 import { createRequire } from "node:module";
+import { KNOWN_RULES } from "../../src/policy/resources/rulesets/parameters.ts";
 import { missingParameters } from "../../src/policy/resources/rulesets/refusals.ts";
 import { rulesetToRest } from "../../src/policy/resources/rulesets/ruleset.ts";
-import { completeRuleset, KNOWN_RULES, rulesetEntry } from "../../src/policy/resources/rulesets/schema.ts";
+import { completeRuleset, rulesetEntry } from "../../src/policy/resources/rulesets/schema.ts";
 import { SETTINGS } from "../../src/policy/resources/settings/table.ts";
 import { OTHER_EVENTS, REPO_EVENTS } from "../../src/policy/resources/webhooks/faults.ts";
 
