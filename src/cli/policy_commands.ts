@@ -21,7 +21,10 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
     .option("--out <file>", "save the plan, for apply")
     .action((paths, given) => {
       const flags = { ...given, json: given.json || given.format === "json" };
-      return perform(flags, async (context) => (await import("../policy/plan_command.ts")).plan(paths, flags, context));
+      return perform(
+        flags,
+        async (context) => (await import("../policy/commands/plan.ts")).plan(paths, flags, context),
+      );
     });
 
   const apply = applyOptions(comparingCommand(
@@ -31,7 +34,7 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
     `${PATHS}, or a saved plan`,
   ))
     .action((paths, flags) =>
-      perform(flags, async (context) => (await import("../policy/apply_command.ts")).apply(paths, flags, context))
+      perform(flags, async (context) => (await import("../policy/commands/apply.ts")).apply(paths, flags, context))
     );
 
   const undo = program.command("undo")
@@ -42,7 +45,7 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
         .conflicts([...SELECTION_KEYS, "undoFile", "maxRemovals", "allowWeakening", "via", "branch"]),
     )
     .action((path, flags) =>
-      perform(flags, async (context) => (await import("../policy/undo/command.ts")).undo(path, flags, context))
+      perform(flags, async (context) => (await import("../policy/commands/undo.ts")).undo(path, flags, context))
     );
   applyOptions(planOptions(undo, "remove nothing, not even what the apply added"));
 
@@ -67,14 +70,14 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
         async (context) =>
           flags.files
             ? (await import("../files/import_command.ts")).importFiles(flags, context)
-            : (await import("../policy/import_command.ts")).importPolicy(flags, context),
+            : (await import("../policy/commands/import.ts")).importPolicy(flags, context),
       )
     );
 
   const audit = program.command("audit")
     .description("find unprotected branches and tags; needs no policy")
     .action((flags) =>
-      perform(flags, async (context) => (await import("../policy/audit/command.ts")).audit(flags, context))
+      perform(flags, async (context) => (await import("../policy/commands/audit.ts")).audit(flags, context))
     );
 
   const validate = program.command("validate")
@@ -82,7 +85,7 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
     .argument("[path...]", PATHS)
     .option("--strict", "exit 1 on a warning too, such as an unsupported key")
     .action((paths, flags) =>
-      perform(flags, async (context) => (await import("../policy/plan_command.ts")).validate(paths, flags, context))
+      perform(flags, async (context) => (await import("../policy/commands/plan.ts")).validate(paths, flags, context))
     );
 
   writeOptions(apply, ASKS_ANYWAY);

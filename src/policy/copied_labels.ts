@@ -1,8 +1,8 @@
 import { requireReference } from "../fleet/reference.ts";
 import { Sections } from "../github/sections.ts";
 import { ConfigError } from "../ui/errors.ts";
-import { layersOf } from "./layers.ts";
-import type { Policy } from "./model.ts";
+import { layersOf } from "./model/layers.ts";
+import type { Policy } from "./model/policy.ts";
 import type { PolicyContext } from "./read/context.ts";
 import { aliasKeys, type Label, labelItem, type LabelNode, LABELS } from "./resources/labels.ts";
 

@@ -1,10 +1,10 @@
-import { cannotBeUndone, type Change, type Difference, isCreation, noDifference } from "./change.ts";
-import type { Fields, Json } from "./json.ts";
+import { cannotBeUndone, type Change, type Difference, isCreation, noDifference } from "./model/change.ts";
+import type { Fields, Json } from "./model/json.ts";
+import { type Current, type Desired, emptyCurrent, type Target } from "./model/state.ts";
 import type { Collection } from "./resources/collection/collection.ts";
 import { COLLECTIONS, resourceOf, RESOURCES } from "./resources/list.ts";
 import type { Comparison, DiffOptions } from "./resources/resource.ts";
 import { shown } from "./show/values.ts";
-import { type Current, type Desired, emptyCurrent, type Target } from "./state.ts";
 
 /** What it takes to get from what GitHub has to what the policy wants. What was not read is never a change. */
 export function diff({ desired, repo, isOrganization }: Target, current: Current, options: DiffOptions): Difference {

@@ -9,9 +9,9 @@ import { LOOKUPS_AT_ONCE } from "../fleet/fleet.ts";
 import { GitError } from "../git/errors.ts";
 import { GitHubError } from "../github/errors.ts";
 import { ConfigError, inOneLine, UserError } from "../ui/errors.ts";
-import { type Change, readFailure, unavailable } from "./change.ts";
+import { type Change, readFailure, unavailable } from "./model/change.ts";
+import type { Target, TargetPlan } from "./model/state.ts";
 import type { PolicyContext } from "./read/context.ts";
-import type { Target, TargetPlan } from "./state.ts";
 
 const PROVENANCE = {
   outdated: "[out of date]",

@@ -1,7 +1,8 @@
 import { warnOfQuota } from "../github/quota.ts";
-import type { ReadFailure } from "./change.ts";
 import { diff } from "./diff.ts";
 import { planFiles } from "./files.ts";
+import type { ReadFailure } from "./model/change.ts";
+import { type Current, type Desired, emptyCurrent, type Target, type TargetPlan } from "./model/state.ts";
 import type { PolicyContext } from "./read/context.ts";
 import { needsOf, readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
@@ -9,7 +10,6 @@ import { estimateOfReads } from "./read/estimate.ts";
 import { ServerFeatures } from "./read/server.ts";
 import { RESOURCES } from "./resources/list.ts";
 import type { DiffOptions, Lookups } from "./resources/resource.ts";
-import { type Current, type Desired, emptyCurrent, type Target, type TargetPlan } from "./state.ts";
 
 export type PlanOptions = Omit<DiffOptions, "nameOf">;
 

@@ -6,12 +6,21 @@ import { fullName, isAdvisoryForkName, type Repo } from "../github/repo.ts";
 import { findRepo } from "../github/repos.ts";
 import { didYouMean } from "../ui/suggest.ts";
 import { byName, equalsIgnoringCase } from "../ui/text.ts";
-import { type Difference, noDifference, readFailure } from "./change.ts";
-import { checkOwner, desiredBy, idleGroups, mergeLayers, namedRepos, newRepo, partsOf, type Traits } from "./layers.ts";
-import type { Policy } from "./model.ts";
+import { type Difference, noDifference, readFailure } from "./model/change.ts";
+import {
+  checkOwner,
+  desiredBy,
+  idleGroups,
+  mergeLayers,
+  namedRepos,
+  newRepo,
+  partsOf,
+  type Traits,
+} from "./model/layers.ts";
+import type { Policy } from "./model/policy.ts";
+import { type Desired, emptyCurrent, emptyDesired, type Target, type TargetPlan } from "./model/state.ts";
 import { orReadFailure } from "./read/context.ts";
 import { resourceOf } from "./resources/list.ts";
-import { type Desired, emptyCurrent, emptyDesired, type Target, type TargetPlan } from "./state.ts";
 
 export interface Scope {
   targets: Target[];

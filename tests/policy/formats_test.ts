@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { Ajv2020 } from "ajv/dist/2020.js";
 import { parse } from "yaml";
 import { loadPolicy } from "../../src/policy/formats/load.ts";
-import { desiredBy } from "../../src/policy/layers.ts";
+import { desiredBy } from "../../src/policy/model/layers.ts";
 import { Clone } from "../support/clone.ts";
 import { PolicyWorld, ruleset } from "../support/policy.ts";
 import { PROJECT } from "../support/program.ts";

@@ -4,7 +4,7 @@ import { diff } from "../../src/policy/diff.ts";
 import { NEW_RULE } from "../../src/policy/resources/branch_protection/rule.ts";
 import { reverted } from "../../src/policy/resources/collection/undo.ts";
 import { RESOURCES } from "../../src/policy/resources/list.ts";
-import { emptyDesired } from "../../src/policy/state.ts";
+import { emptyDesired } from "../../src/policy/model/state.ts";
 import { writesFor } from "../../src/policy/write/requests.ts";
 
 const REPO = "/repos/{owner}/{repo}";

@@ -3,7 +3,7 @@ import { type Connection, type Found, PAGE_INFO, readBatched } from "../../githu
 import type { GitHub } from "../../github/client.ts";
 import { membersOfType } from "../../github/introspection.ts";
 import { warnOfQuota } from "../../github/quota.ts";
-import { type ReadFailure, readFailure, unavailable } from "../change.ts";
+import { type ReadFailure, readFailure, unavailable } from "../model/change.ts";
 import { actorField, type ActorNode, type AllowanceField, readAllowances } from "../read/allowances.ts";
 import {
   type AuditedRuleset,

@@ -8,7 +8,7 @@ import { PAGE_SIZE } from "../../github/client.ts";
 import { warnOfQuota } from "../../github/quota.ts";
 import { REPO, type Repo } from "../../github/repo.ts";
 import { type List, Sections } from "../../github/sections.ts";
-import { type ReadFailure, readFailure } from "../change.ts";
+import { type ReadFailure, readFailure } from "../model/change.ts";
 import { orReadFailure, type PolicyContext } from "../read/context.ts";
 import { FOR_ADMINS } from "../resources/branch_protection/rule.ts";
 import { type Completed, hasMember, readExemptions } from "./exemptions.ts";

@@ -1,12 +1,12 @@
 // The keys of a layer that have no effect beside the other layers.
 import type { Part } from "../../config/part.ts";
 import type { Warn } from "../../ui/errors.ts";
-import { mergeLayers, partsOf } from "../layers.ts";
-import type { Layer, Policy } from "../model.ts";
-import { placeIn } from "../place.ts";
+import { mergeLayers, partsOf } from "../model/layers.ts";
+import { placeIn } from "../model/place.ts";
+import type { Layer, Policy } from "../model/policy.ts";
+import type { Desired } from "../model/state.ts";
 import { COLLECTIONS } from "../resources/list.ts";
 import { neverApplies, ruledOutBy } from "../resources/settings/faults.ts";
-import type { Desired } from "../state.ts";
 import type { Stack } from "./stacks.ts";
 
 interface Key {

@@ -1,13 +1,13 @@
 // Refuses what GitHub would refuse, before anything is written.
 import type { Owner } from "../../github/repo.ts";
 import { ConfigError, type Warn } from "../../ui/errors.ts";
-import type { Account, Fault } from "../fault.ts";
-import { layersBy, mergeLayers, namedRepos, newRepo } from "../layers.ts";
-import type { Layer, Policy } from "../model.ts";
-import { placeIn, warningAt } from "../place.ts";
+import type { Account, Fault } from "../model/fault.ts";
+import { layersBy, mergeLayers, namedRepos, newRepo } from "../model/layers.ts";
+import { placeIn, warningAt } from "../model/place.ts";
+import type { Layer, Policy } from "../model/policy.ts";
+import type { Desired, TargetPlan } from "../model/state.ts";
 import { RESOURCES } from "../resources/list.ts";
 import type { Situation } from "../resources/resource.ts";
-import type { Desired, TargetPlan } from "../state.ts";
 import type { Stack } from "./stacks.ts";
 
 function faultsIn(desired: Desired, situation: Situation): Fault[] {

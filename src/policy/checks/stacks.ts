@@ -1,7 +1,7 @@
 // Which layers lie on each other, as far as that is known without GitHub.
 import { matchesAny } from "../../fleet/names.ts";
-import { namedRepos, partsOf, stacker } from "../layers.ts";
-import type { Group, Layer, Match, Policy } from "../model.ts";
+import { namedRepos, partsOf, stacker } from "../model/layers.ts";
+import type { Group, Layer, Match, Policy } from "../model/policy.ts";
 
 /** The layers of a named repo, or of any repo that a group matches. */
 export interface Stack {

@@ -1,8 +1,8 @@
 // The parts of a policy that reach no repo.
 import type { Part } from "../../config/part.ts";
 import type { Warn } from "../../ui/errors.ts";
-import { whyNoMatch } from "../layers.ts";
-import type { Policy } from "../model.ts";
+import { whyNoMatch } from "../model/layers.ts";
+import type { Policy } from "../model/policy.ts";
 
 /** For a file of our own format. The groups in a folder's other files are a library, and need not be used. */
 export function warnOfUnselected(file: Part, { groups, repositories, organization }: Policy, warn: Warn): void {

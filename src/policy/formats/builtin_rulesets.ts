@@ -1,4 +1,4 @@
-import type { Fields } from "../json.ts";
+import type { Fields } from "../model/json.ts";
 
 const on = (...include: string[]): Fields => ({ conditions: { ref_name: { include } } });
 const plain = (...types: string[]): Fields[] => types.map((type) => ({ type }));

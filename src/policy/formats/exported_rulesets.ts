@@ -3,8 +3,8 @@ import type { Part } from "../../config/part.ts";
 import { text } from "../../config/schema.ts";
 import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
 import type { Warn } from "../../ui/errors.ts";
-import { isFields } from "../json.ts";
-import { emptyLayer, type Policy } from "../model.ts";
+import { isFields } from "../model/json.ts";
+import { emptyLayer, type Policy } from "../model/policy.ts";
 import { isForOrganization, type RulesetEntry, rulesetEntry } from "../resources/rulesets/schema.ts";
 import { finishedRuleset, warnUnsupported } from "./shared.ts";
 

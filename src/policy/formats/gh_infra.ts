@@ -6,15 +6,15 @@ import { ownerName } from "../../fleet/dotfile.ts";
 import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
-import { isFields } from "../json.ts";
-import { emptyLayer, type Layer, type NamedRepo, type Policy } from "../model.ts";
+import { isFields } from "../model/json.ts";
+import { emptyLayer, type Layer, type NamedRepo, type Policy } from "../model/policy.ts";
 import { keyed } from "../resources/collection/items.ts";
 import { label, labelItems } from "../resources/labels.ts";
 import { topic } from "../resources/topics.ts";
 import { readProtection, readRuleset, readVariable } from "./gh_infra_items.ts";
+import * as schema from "./native_schema.ts";
 import { OwnRepos } from "./own_repos.ts";
 import { readRenamed, warnUnsupported } from "./shared.ts";
-import * as schema from "./native_schema.ts";
 
 const API_VERSION = "gh-infra/v1";
 const KINDS = ["Repository", "RepositorySet", "File", "FileSet"];

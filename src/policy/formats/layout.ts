@@ -6,7 +6,7 @@ import { isInside } from "../../config/repo_path.ts";
 import { readTextFile } from "../../config/text_file.ts";
 import type { Origin } from "../../ui/context.ts";
 import type { Warn } from "../../ui/errors.ts";
-import { isFields } from "../json.ts";
+import { isFields } from "../model/json.ts";
 
 export type Section = "groups" | "repositories" | "rulesets" | "webhooks" | "branch_protections";
 

@@ -4,14 +4,14 @@ import { readNativeFiles } from "../../files/formats/native.ts";
 import type { Warn } from "../../ui/errors.ts";
 import { idleMode } from "../checks/idle_keys.ts";
 import { warnOfUnselected } from "../checks/unselected.ts";
-import type { Fields } from "../json.ts";
-import { emptyLayer, type Group, type Layer, type NamedRepo, type Policy } from "../model.ts";
+import type { Fields } from "../model/json.ts";
+import { emptyLayer, type Group, type Layer, type NamedRepo, type Policy } from "../model/policy.ts";
 import { isSkippedByTerraform, type Layout, type Section } from "./layout.ts";
 import { type Defined, isTemplateFile, LayerReader, lookUp } from "./native_layer.ts";
+import * as schema from "./native_schema.ts";
 import { OwnRepos } from "./own_repos.ts";
 import { warnUnsupported } from "./shared.ts";
 import { organizationSettings, valueAt } from "./terraform.ts";
-import * as schema from "./native_schema.ts";
 
 /** A new repo starts from these, where GitHub's own defaults differ. */
 const NEW_REPO: Fields = { has_wiki: false, has_issues: false, has_projects: false, vulnerability_alerts: true };

@@ -6,7 +6,7 @@ import { readNativeFiles } from "../../files/formats/native.ts";
 import { requireOurHost, requireReference } from "../../fleet/reference.ts";
 import type { Warn } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
-import type { Layer } from "../model.ts";
+import type { Layer } from "../model/policy.ts";
 import type { Protection } from "../resources/branch_protection/rule.ts";
 import { keyed } from "../resources/collection/items.ts";
 import { COLLECTIONS } from "../resources/list.ts";
@@ -16,6 +16,7 @@ import { REPO_SETTINGS } from "../resources/settings/table.ts";
 import { BUILTIN_RULESETS } from "./builtin_rulesets.ts";
 import { parseExportedRuleset, sourceIn } from "./exported_rulesets.ts";
 import { isSkippedByTerraform } from "./layout.ts";
+import * as schema from "./native_schema.ts";
 import { finishedRuleset, warnUnsupported } from "./shared.ts";
 import {
   addActions,
@@ -26,7 +27,6 @@ import {
   withOrganizationDefaults,
 } from "./terraform.ts";
 import type { ProtectionEntry } from "./terraform_schema.ts";
-import * as schema from "./native_schema.ts";
 
 export type Defined<T> = Map<string, { part: Part; entry: T }>;
 

@@ -3,7 +3,7 @@ import { text } from "../../config/schema.ts";
 import { type NamePattern, parseNamePattern } from "../../fleet/names.ts";
 import { ownName, type RepoReference, requireReference } from "../../fleet/reference.ts";
 import type { Warn } from "../../ui/errors.ts";
-import type { Policy } from "../model.ts";
+import type { Policy } from "../model/policy.ts";
 
 /** Reads the repos that one file names, which must all be one owner's. */
 export class OwnRepos {

@@ -1,8 +1,8 @@
 import type { Part } from "../../config/part.ts";
 import type { Warn } from "../../ui/errors.ts";
-import { faultIf } from "../fault.ts";
-import type { Layer } from "../model.ts";
-import { placeIn, warningAt } from "../place.ts";
+import { faultIf } from "../model/fault.ts";
+import { placeIn, warningAt } from "../model/place.ts";
+import type { Layer } from "../model/policy.ts";
 import { misplacedRules, patternsOf, refusalsOf } from "../resources/rulesets/refusals.ts";
 import type { Ruleset } from "../resources/rulesets/ruleset.ts";
 import { completeRuleset, type RulesetEntry } from "../resources/rulesets/schema.ts";

@@ -3,7 +3,7 @@ import { readSyncConfig } from "../../files/formats/sync_action.ts";
 import type { FileLayer } from "../../files/model.ts";
 import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
 import type { Warn } from "../../ui/errors.ts";
-import { emptyLayer, type Policy } from "../model.ts";
+import { emptyLayer, type Policy } from "../model/policy.ts";
 import { notOnOurHost } from "./shared.ts";
 
 const WIKI = /\.wiki$/;

@@ -1,8 +1,8 @@
 // What terraform-github-config-as-yaml makes of its own keys, in our model.
 import type { Part } from "../../config/part.ts";
 import type { Warn } from "../../ui/errors.ts";
-import type { Fields } from "../json.ts";
-import type { Layer } from "../model.ts";
+import type { Fields } from "../model/json.ts";
+import type { Layer } from "../model/policy.ts";
 import {
   ACTOR_KINDS,
   type ActorKind,

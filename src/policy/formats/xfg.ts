@@ -8,11 +8,11 @@ import type { Tracked } from "../../files/model.ts";
 import { isOnOurHost, parseReference } from "../../fleet/reference.ts";
 import { currentHost, isOnHost } from "../../github/host.ts";
 import type { Warn } from "../../ui/errors.ts";
-import type { Layer, NamedRepo, Policy } from "../model.ts";
-import type { Creation } from "../state.ts";
+import type { Layer, NamedRepo, Policy } from "../model/policy.ts";
+import type { Creation } from "../model/state.ts";
+import * as schema from "./native_schema.ts";
 import { notOnOurHost, warnUnsupported } from "./shared.ts";
 import { readSettings } from "./xfg/settings.ts";
-import * as schema from "./native_schema.ts";
 
 const LEVEL_KEYS = ["files", "prOptions", "settings"];
 export const ROOT_KEYS = [

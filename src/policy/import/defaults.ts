@@ -1,5 +1,5 @@
 // Says each thing once: what most repos have becomes a default, and what several share becomes a group.
-import { type Fields, fingerprint, type Json, same } from "../json.ts";
+import { type Fields, fingerprint, type Json, same } from "../model/json.ts";
 import type { Fact } from "../resources/collection/collection.ts";
 import { COLLECTIONS } from "../resources/list.ts";
 import { applies } from "../resources/settings/table.ts";

@@ -1,7 +1,7 @@
 // Writes the model out in our own format.
 import { Document, isScalar, visit } from "../../config/yaml_library.ts";
 import type { Owner } from "../../github/repo.ts";
-import { type Fields, fingerprint } from "../json.ts";
+import { type Fields, fingerprint } from "../model/json.ts";
 import type { Collection } from "../resources/collection/collection.ts";
 import { COLLECTIONS } from "../resources/list.ts";
 import { SETTINGS } from "../resources/settings/table.ts";

@@ -1,9 +1,9 @@
-import { type ReadFailure, readFailure } from "../change.ts";
-import { normalized } from "../json.ts";
+import { type ReadFailure, readFailure } from "../model/change.ts";
+import { normalized } from "../model/json.ts";
+import type { Current } from "../model/state.ts";
 import type { Directory } from "../read/directory.ts";
 import { COLLECTIONS } from "../resources/list.ts";
 import { applies, contradiction, SETTINGS, withCompanions } from "../resources/settings/table.ts";
-import type { Current } from "../state.ts";
 import type { HeldFact, Level } from "./defaults.ts";
 
 /** What a repo has, as a policy would declare it. What no policy could declare becomes a gap, or one of `warnings`. */

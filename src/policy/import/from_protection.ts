@@ -1,7 +1,7 @@
 // Drafts the rulesets that say what a classic protection rule says.
 import { type Connection, HIDDEN, nodesOf, PAGE_INFO } from "../../github/batch.ts";
 import type { List } from "../../github/sections.ts";
-import type { Fields } from "../json.ts";
+import type { Fields } from "../model/json.ts";
 import { ROLE_IDS } from "../read/directory.ts";
 import { PROTECTION_FIELDS, type ProtectionNode } from "../resources/branch_protection/rule.ts";
 import { type Actor, actor, type Ruleset } from "../resources/rulesets/ruleset.ts";

@@ -1,7 +1,7 @@
 // What GraphQL can tell of many repos at once.
 import { isInstallation } from "../../github/account.ts";
 import { Sections } from "../../github/sections.ts";
-import { readFailure } from "../change.ts";
+import { readFailure } from "../model/change.ts";
 import { COLLECTIONS, RESOURCES } from "../resources/list.ts";
 import type { Batch, PolicyContext, RepoReading } from "./context.ts";
 

@@ -5,8 +5,8 @@ import type { GitHub } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
 import type { Owner, Repo } from "../../github/repo.ts";
 import type { Sections } from "../../github/sections.ts";
-import { type ReadFailure, readFailure } from "../change.ts";
-import type { Current, Desired } from "../state.ts";
+import { type ReadFailure, readFailure } from "../model/change.ts";
+import type { Current, Desired } from "../model/state.ts";
 
 /** Where a policy is read and applied. */
 export interface PolicyContext {

@@ -1,9 +1,9 @@
 import pMap from "p-map";
 import { LOOKUPS_AT_ONCE } from "../../fleet/fleet.ts";
 import type { Repo } from "../../github/repo.ts";
+import { type Current, type Desired, emptyCurrent } from "../model/state.ts";
 import { COLLECTIONS, RESOURCES } from "../resources/list.ts";
 import { REPO_SETTINGS, withCompanions } from "../resources/settings/table.ts";
-import { type Current, type Desired, emptyCurrent } from "../state.ts";
 import { readBatchedParts } from "./batched.ts";
 import type { Needs, PolicyContext, Reading } from "./context.ts";
 

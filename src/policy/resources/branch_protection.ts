@@ -4,8 +4,8 @@ import { byShape, fields, flag, listOf, oneOf, text, wholeNumberUpTo } from "../
 import { GitHubError } from "../../github/errors.ts";
 import { ADMINISTER, READ_ADMINISTRATION } from "../../github/needs.ts";
 import { namesInBrief } from "../../ui/text.ts";
-import { cannotBeUndone, readFailure, type Risk } from "../change.ts";
-import { type Fields, missingFrom, pick } from "../json.ts";
+import { cannotBeUndone, readFailure, type Risk } from "../model/change.ts";
+import { type Fields, missingFrom, pick } from "../model/json.ts";
 import { shown } from "../show/values.ts";
 import { fitted, withActorIds, withCheckedNames } from "./branch_protection/actors.ts";
 import { protectionFaults } from "./branch_protection/faults.ts";

@@ -2,8 +2,8 @@ import * as z from "zod";
 import { need } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
 import type { List } from "../../github/sections.ts";
-import { cannotBeUndone, type Item } from "../change.ts";
-import { type Fault, refusedIf } from "../fault.ts";
+import { cannotBeUndone, type Item } from "../model/change.ts";
+import { type Fault, refusedIf } from "../model/fault.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, addressOfRepo, changedFields, inList, mapValues, oneByOne } from "./collection/items.ts";
 import {

@@ -1,9 +1,9 @@
 // What teams and collaborators have in common.
 import { mapOf, matching } from "../../config/schema.ts";
 import { didYouMean } from "../../ui/suggest.ts";
-import { cannotBeUndone, type Change, type Item, type Risk } from "../change.ts";
-import { type Fault, refusedIf, warnIf } from "../fault.ts";
-import type { Fields } from "../json.ts";
+import { cannotBeUndone, type Change, type Item, type Risk } from "../model/change.ts";
+import { type Fault, refusedIf, warnIf } from "../model/fault.ts";
+import type { Fields } from "../model/json.ts";
 import type { Delta, Fact, ItemContext, Source } from "./collection/collection.ts";
 import { keyed } from "./collection/items.ts";
 import type { ApiRequest } from "./resource.ts";

@@ -3,8 +3,8 @@ import { fields, listOf, matching } from "../../config/schema.ts";
 import { need } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
 import type { List } from "../../github/sections.ts";
-import { cannotBeUndone, type Item } from "../change.ts";
-import { faultIf, refusedIf, warnIf } from "../fault.ts";
+import { cannotBeUndone, type Item } from "../model/change.ts";
+import { faultIf, refusedIf, warnIf } from "../model/fault.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, changedFields, inList, keyed, mapValues, oneByOne } from "./collection/items.ts";
 

@@ -1,5 +1,5 @@
 // Everything that a policy manages, in the order in which it is written.
-import type { Fields } from "../json.ts";
+import type { Fields } from "../model/json.ts";
 import { branchProtection } from "./branch_protection.ts";
 import { collaborators } from "./collaborators.ts";
 import type { Collection } from "./collection/collection.ts";

@@ -3,13 +3,13 @@ import type * as z from "zod";
 import type { GitHub } from "../../github/client.ts";
 import type { PartNeed } from "../../github/needs.ts";
 import type { Repo } from "../../github/repo.ts";
-import type { Change, Difference, ReadFailure, Risk } from "../change.ts";
-import type { Account, Fault } from "../fault.ts";
-import type { Fields, Json } from "../json.ts";
+import type { Change, Difference, ReadFailure, Risk } from "../model/change.ts";
+import type { Account, Fault } from "../model/fault.ts";
+import type { Fields, Json } from "../model/json.ts";
+import type { Current, Desired, TargetPlan } from "../model/state.ts";
 import type { Batch, PolicyContext, Reading, RepoReading } from "../read/context.ts";
 import type { Directory, NameOf } from "../read/directory.ts";
 import type { ServerFeatures } from "../read/server.ts";
-import type { Current, Desired, TargetPlan } from "../state.ts";
 
 /** One request that changes something, as a value. */
 export interface ApiRequest {

@@ -1,7 +1,7 @@
 // The single values of a repo or the organization. settings/table.ts lists them.
 import { ADMINISTER, ADMINISTER_ORGANIZATION, READ_ADMINISTRATION } from "../../github/needs.ts";
 import { need } from "../../github/permissions.ts";
-import { cannotBeUndone } from "../change.ts";
+import { cannotBeUndone } from "../model/change.ts";
 import type { Resource } from "./resource.ts";
 import { checkBranchRenames } from "./settings/branch_renames.ts";
 import { diffSettings } from "./settings/diff.ts";

@@ -3,8 +3,8 @@ import { GitHubError } from "../../github/errors.ts";
 import { ADMINISTER, READ_ADMINISTRATION, READ_TEAMS } from "../../github/needs.ts";
 import { unionOf } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
-import type { Item } from "../change.ts";
-import { needsOrganization } from "../fault.ts";
+import type { Item } from "../model/change.ts";
+import { needsOrganization } from "../model/fault.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, addressOfRepo, changedFields, oneByOne } from "./collection/items.ts";
 import {

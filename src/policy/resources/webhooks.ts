@@ -4,9 +4,9 @@ import { byShape, fields, flag, listOf, matching, oneOf, scalar, text } from "..
 import { need } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
 import { ConfigError } from "../../ui/errors.ts";
-import { cannotBeUndone, type Item } from "../change.ts";
 import { unusedName } from "../import/names.ts";
-import { changedKeys, type Fields, normalized, pick, same } from "../json.ts";
+import { cannotBeUndone, type Item } from "../model/change.ts";
+import { changedKeys, type Fields, normalized, pick, same } from "../model/json.ts";
 import { differences } from "../show/values.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, addressOfRepo, inList, keyed, oneByOne } from "./collection/items.ts";

@@ -1,8 +1,8 @@
 import { diffLine } from "../../ui/diff.ts";
 import type { Line, Style } from "../../ui/line.ts";
-import { type Change, isCreation, type Risk } from "../change.ts";
+import { type Change, isCreation, type Risk } from "../model/change.ts";
+import type { TargetPlan } from "../model/state.ts";
 import { resourceOf } from "../resources/list.ts";
-import type { TargetPlan } from "../state.ts";
 import { shown } from "./values.ts";
 
 const NOUNS: Record<string, string> = { pull_request: "pull request from", files: "file", wiki: "wiki page" };

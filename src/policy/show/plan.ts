@@ -1,6 +1,6 @@
 import type { Line } from "../../ui/line.ts";
 import { counted, namesInBrief } from "../../ui/text.ts";
-import { hasRisk, type Risk } from "../change.ts";
+import { hasRisk, type Risk } from "../model/change.ts";
 import { type Plan, removesTooMuch, risksOf, summarize } from "../plan.ts";
 import { changeTitle, folded, type PlanSection } from "./changes.ts";
 

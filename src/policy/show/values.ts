@@ -1,4 +1,4 @@
-import { changedKeys, type Fields, isFields, type Json, missingFrom } from "../json.ts";
+import { changedKeys, type Fields, isFields, type Json, missingFrom } from "../model/json.ts";
 
 /** A value on one line. Text is quoted unless it is a plain word. */
 export function shown(value: Json | undefined): string {

@@ -6,14 +6,14 @@ import type { Repo } from "../../github/repo.ts";
 import type { Context } from "../../ui/context.ts";
 import { inOneLine, UserError } from "../../ui/errors.ts";
 import { equalsIgnoringCase, namesInBrief } from "../../ui/text.ts";
-import { type Difference, noDifference, type ReadFailure, readFailure } from "../change.ts";
 import { settleDeliveries } from "../files.ts";
+import { type Difference, noDifference, type ReadFailure, readFailure } from "../model/change.ts";
+import { type Current, type Desired, emptyCurrent, emptyDesired, type Target } from "../model/state.ts";
 import { openPolicyContext } from "../open_context.ts";
 import type { Plan, PlanFlags } from "../plan.ts";
 import { Planner } from "../planner.ts";
 import { RESOURCES } from "../resources/list.ts";
 import type { Resource, Reversal, WayBack } from "../resources/resource.ts";
-import { type Current, type Desired, emptyCurrent, emptyDesired, type Target } from "../state.ts";
 import { selectionAmong } from "../stored.ts";
 import type { RecordedTarget, UndoRecord } from "./record.ts";
 

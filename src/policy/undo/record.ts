@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import * as z from "zod";
 import { type DeliveryRecord, deliveryRecord } from "../../files/undo_record.ts";
 import { ConfigError, UsageError } from "../../ui/errors.ts";
-import { fingerprint, type Json } from "../json.ts";
+import { fingerprint, type Json } from "../model/json.ts";
 import { resourceOf } from "../resources/list.ts";
 import type { Reversal } from "../resources/resource.ts";
 import { hasFormat, readStored, storedOrigin, storedTarget } from "../stored.ts";

@@ -3,11 +3,11 @@ import { dirname, resolve } from "node:path";
 import { entryAt, unlessOutOfReach } from "../../config/files.ts";
 import { recordDelivery } from "../../files/undo_record.ts";
 import { explain, UsageError } from "../../ui/errors.ts";
-import type { Change } from "../change.ts";
+import type { Change } from "../model/change.ts";
+import type { TargetPlan } from "../model/state.ts";
 import type { PolicyContext } from "../read/context.ts";
 import { resourceOf, RESOURCES } from "../resources/list.ts";
 import { changeTitle } from "../show/changes.ts";
-import type { TargetPlan } from "../state.ts";
 import { createRecordFile } from "./history.ts";
 import { checksumOf, type Entries, FORMAT, type Header, isUndoRecord, VERSION } from "./record.ts";
 

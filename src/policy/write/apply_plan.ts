@@ -1,7 +1,7 @@
 import { GitHubError } from "../../github/errors.ts";
 import { REPOS_AT_ONCE } from "../../github/sections.ts";
-import { isCreation } from "../change.ts";
-import type { TargetPlan } from "../state.ts";
+import { isCreation } from "../model/change.ts";
+import type { TargetPlan } from "../model/state.ts";
 import type { Recorder } from "../undo/recorder.ts";
 import { Approval } from "./approval.ts";
 import { createRepo } from "./creation.ts";

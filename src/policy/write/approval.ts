@@ -1,9 +1,9 @@
 // The one check between a plan and a write: was this change shown?
-import { type Change, isCreation, subjectOf } from "../change.ts";
 import { clearedInNewRepo, firstValues } from "../diff.ts";
-import { type Fields, fingerprint, isFields, pick, same } from "../json.ts";
+import { type Change, isCreation, subjectOf } from "../model/change.ts";
+import { type Fields, fingerprint, isFields, pick, same } from "../model/json.ts";
+import { emptyDesired, type TargetPlan } from "../model/state.ts";
 import { resourceOf } from "../resources/list.ts";
-import { emptyDesired, type TargetPlan } from "../state.ts";
 
 export function identity({ kind, key, action, before, after, id, invitationId, renamedFrom }: Change): string {
   return fingerprint({ kind, key, action, before, after, id, invitationId, renamedFrom });

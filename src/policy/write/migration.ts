@@ -9,9 +9,9 @@ import { parseAnswer } from "../../github/client.ts";
 import { CHANGE_WORKFLOWS, WRITE_CONTENTS } from "../../github/needs.ts";
 import { REPO, type Repo } from "../../github/repo.ts";
 import { UserError } from "../../ui/errors.ts";
+import type { Target } from "../model/state.ts";
 import type { PolicyContext } from "../read/context.ts";
 import { isServerNotFound, mayReadAdministration } from "../read/server.ts";
-import type { Target } from "../state.ts";
 import { beginCreation, type CreatedRepo, type UnfinishedCreation, unfinishedCreation } from "./creation_journal.ts";
 
 const EVERYTHING = ["refs/heads/*:refs/heads/*", "refs/tags/*:refs/tags/*"];

@@ -1,9 +1,9 @@
 // What an earlier `apply` began and did not end, and that no plan would show.
 import { forkOnceReady } from "../../github/delays.ts";
 import { finishDeletion, pendingDeletions } from "../../publish/source_branch.ts";
-import { isCreation } from "../change.ts";
+import { isCreation } from "../model/change.ts";
+import type { TargetPlan } from "../model/state.ts";
 import { pairs } from "../show/values.ts";
-import type { TargetPlan } from "../state.ts";
 import { type UnfinishedCreation, unfinishedCreation } from "./creation_journal.ts";
 import { hasPlaceholder, README } from "./placeholder.ts";
 import type { Run } from "./send.ts";

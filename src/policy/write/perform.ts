@@ -1,11 +1,11 @@
 // Sends one request.
 import { GitHubError } from "../../github/errors.ts";
 import { UserError } from "../../ui/errors.ts";
-import { hasFailed, subjectOf } from "../change.ts";
+import { hasFailed, subjectOf } from "../model/change.ts";
+import type { TargetPlan } from "../model/state.ts";
 import type { Planner } from "../planner.ts";
 import { isServerNotFound } from "../read/server.ts";
 import type { ApiRequest } from "../resources/resource.ts";
-import type { TargetPlan } from "../state.ts";
 import { bodyWithSecret } from "./secrets.ts";
 
 export async function perform(

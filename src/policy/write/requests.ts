@@ -1,9 +1,9 @@
 // The writes that make a plan's changes.
 import type { SetPlan } from "../../files/set_plan.ts";
-import type { Change } from "../change.ts";
+import type { Change } from "../model/change.ts";
+import type { TargetPlan } from "../model/state.ts";
 import { RESOURCES } from "../resources/list.ts";
 import type { ApiRequest } from "../resources/resource.ts";
-import type { TargetPlan } from "../state.ts";
 
 /** A request, or in its place a commit and perhaps a pull request. */
 export interface Write extends ApiRequest {

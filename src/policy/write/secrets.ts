@@ -1,8 +1,8 @@
 import type { Context, Env } from "../../ui/context.ts";
 import { UserError } from "../../ui/errors.ts";
-import type { Fields } from "../json.ts";
+import type { Fields } from "../model/json.ts";
+import type { TargetPlan } from "../model/state.ts";
 import type { ApiRequest } from "../resources/resource.ts";
-import type { TargetPlan } from "../state.ts";
 import { writesFor } from "./requests.ts";
 
 const PREFIX = "env:";

@@ -1,5 +1,5 @@
-import { type Fields, pick } from "../json.ts";
-import { type Desired, emptyDesired, type Target } from "../state.ts";
+import { type Fields, pick } from "../model/json.ts";
+import { type Desired, emptyDesired, type Target } from "../model/state.ts";
 import { Approval } from "./approval.ts";
 import { beginCreation, endCreation, type UnfinishedCreation } from "./creation_journal.ts";
 import { removePlaceholder } from "./placeholder.ts";

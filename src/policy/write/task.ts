@@ -1,11 +1,11 @@
 // Reads some repos again, writes their changes, and reads them back.
 import { endlessWaits } from "../../github/rate_limits.ts";
 import { pause } from "../../ui/time.ts";
-import { type Change, subjectOf } from "../change.ts";
+import { type Change, subjectOf } from "../model/change.ts";
+import type { TargetPlan } from "../model/state.ts";
 import type { Planner } from "../planner.ts";
 import { resourceOf } from "../resources/list.ts";
 import { changeTitle } from "../show/changes.ts";
-import type { TargetPlan } from "../state.ts";
 import { identity } from "./approval.ts";
 import { isAsShown, type Run, sendAll, type Task } from "./send.ts";
 

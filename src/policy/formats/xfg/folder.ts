@@ -5,8 +5,8 @@ import { Part } from "../../../config/part.ts";
 import { referenceIn } from "../../../files/formats/xfg/content.ts";
 import type { Origin } from "../../../ui/context.ts";
 import { ConfigError, type Warn } from "../../../ui/errors.ts";
-import { isFields } from "../../json.ts";
-import type { Policy } from "../../model.ts";
+import { isFields } from "../../model/json.ts";
+import type { Policy } from "../../model/policy.ts";
 import { readXfg, ROOT_KEYS } from "../xfg.ts";
 
 /** xfg's own limit. */

@@ -4,7 +4,7 @@ import type { Part } from "../../../config/part.ts";
 import { oldSyntax } from "../../../files/formats/xfg/keys.ts";
 import { layered } from "../../../files/formats/xfg/merge.ts";
 import type { ConfigError, Warn } from "../../../ui/errors.ts";
-import { isFields, type Json, snakeCased } from "../../json.ts";
+import { isFields, type Json, snakeCased } from "../../model/json.ts";
 import type { DeclaredRuleset } from "../../resources/rulesets/adoption.ts";
 import { type RulesetEntry, rulesetEntry } from "../../resources/rulesets/schema.ts";
 import { finishedRuleset, warnUnsupported } from "../shared.ts";

@@ -5,7 +5,7 @@ import { entriesOf, isOptOut, warnOfOtherKeys } from "../../../files/formats/xfg
 import { layeredList } from "../../../files/formats/xfg/merge.ts";
 import { ownerName } from "../../../fleet/dotfile.ts";
 import type { Warn } from "../../../ui/errors.ts";
-import { emptyLayer, type Layer } from "../../model.ts";
+import { emptyLayer, type Layer } from "../../model/policy.ts";
 import type { Collaborator } from "../../resources/collaborators.ts";
 import { type Label, label as labelSchema } from "../../resources/labels.ts";
 import { contradiction } from "../../resources/settings/table.ts";

@@ -2,8 +2,8 @@
 import { GitHubError } from "../../../github/errors.ts";
 import { ConfigError, inOneLine, UserError } from "../../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../../ui/text.ts";
-import { type ReadFailure, readFailure, unavailable } from "../../change.ts";
-import { same } from "../../json.ts";
+import { type ReadFailure, readFailure, unavailable } from "../../model/change.ts";
+import { same } from "../../model/json.ts";
 import { type ActorType, type Directory, nodeIdFromNumber } from "../../read/directory.ts";
 import { shown } from "../../show/values.ts";
 import type { Items } from "../collection/collection.ts";

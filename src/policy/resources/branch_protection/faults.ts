@@ -1,9 +1,9 @@
 // What GitHub refuses in a classic protection rule, or drops from it in silence.
-import { below, type Fault, faultIf, needsOrganization, refusedIf, warnIf } from "../../fault.ts";
+import { below, type Fault, faultIf, needsOrganization, refusedIf, warnIf } from "../../model/fault.ts";
 import { shown } from "../../show/values.ts";
+import type { ItemSituation } from "../collection/collection.ts";
 import { labelsOf, listsIn, switchedOffBy } from "./lists.ts";
 import { type Protection, REVIEW_OPTIONS } from "./rule.ts";
-import type { ItemSituation } from "../collection/collection.ts";
 
 export function protectionFaults(declared: Map<string, Protection>, situation: ItemSituation<Protection>): Fault[] {
   return [...declared].flatMap(([pattern, rule]) => below(pattern, ruleFaults(pattern, rule, situation)));

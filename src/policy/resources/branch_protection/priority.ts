@@ -1,6 +1,6 @@
 // One classic rule applies to a branch: that with its very name, or else the oldest that matches it.
 import { namesInBrief } from "../../../ui/text.ts";
-import { cannotBeUndone, type Risk } from "../../change.ts";
+import { cannotBeUndone, type Risk } from "../../model/change.ts";
 import { classicRuleFor } from "../../ref_patterns.ts";
 import { shown } from "../../show/values.ts";
 import type { Items } from "../collection/collection.ts";

@@ -4,7 +4,7 @@ import { READ_TEAMS } from "../../../github/needs.ts";
 import { adviceOn } from "../../../github/permissions.ts";
 import type { List } from "../../../github/sections.ts";
 import { joinedWithHint } from "../../../ui/errors.ts";
-import { cannotBeUndone, type Change } from "../../change.ts";
+import { cannotBeUndone, type Change } from "../../model/change.ts";
 import { type ActorNode, type AllowanceCounts, allowanceCounts, readAllowances } from "../../read/allowances.ts";
 import type { ItemReading, Query } from "../collection/collection.ts";
 import {

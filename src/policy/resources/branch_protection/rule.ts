@@ -1,5 +1,5 @@
 import type { HIDDEN } from "../../../github/batch.ts";
-import { type Fields, pick } from "../../json.ts";
+import { type Fields, pick } from "../../model/json.ts";
 import { labelsOf, LIST_KEYS, type ListKey, LISTS, type Lists, listsIn, NOBODY, switchedOffBy } from "./lists.ts";
 
 type Flag =

@@ -1,6 +1,6 @@
 // What `undo` has to know about classic rules: actors by id, lists that took in part, and switches that others rely on.
-import { type ReadFailure, readFailure, unavailable } from "../../change.ts";
-import { type Fields, type Json, missingFrom, same } from "../../json.ts";
+import { type ReadFailure, readFailure, unavailable } from "../../model/change.ts";
+import { type Fields, type Json, missingFrom, same } from "../../model/json.ts";
 import type { Directory } from "../../read/directory.ts";
 import { shown } from "../../show/values.ts";
 import { changedSince, type Reversal } from "../resource.ts";

@@ -1,6 +1,6 @@
 // Which changes to a classic rule leave a repo less protected.
 import { namesInBrief } from "../../../ui/text.ts";
-import { changedKeys, type Fields, isFields, missingFrom } from "../../json.ts";
+import { changedKeys, type Fields, isFields, missingFrom } from "../../model/json.ts";
 import { addedTo, LISTS, listsIn, switchedOffBy } from "./lists.ts";
 import { checksOfHiddenApps, type Protection, PROTECTION_FLAGS } from "./rule.ts";
 

@@ -4,13 +4,13 @@ import type { Part } from "../../../config/part.ts";
 import type { GitHub } from "../../../github/client.ts";
 import type { Owner, Repo } from "../../../github/repo.ts";
 import type { List } from "../../../github/sections.ts";
-import type { Change, Item, ReadFailure, Risk } from "../../change.ts";
-import type { Account, Fault } from "../../fault.ts";
-import type { Fields, Json } from "../../json.ts";
+import type { Change, Item, ReadFailure, Risk } from "../../model/change.ts";
+import type { Account, Fault } from "../../model/fault.ts";
+import type { Fields, Json } from "../../model/json.ts";
+import type { Current } from "../../model/state.ts";
 import type { Needs, PolicyContext } from "../../read/context.ts";
 import type { Directory } from "../../read/directory.ts";
 import { shown } from "../../show/values.ts";
-import type { Current } from "../../state.ts";
 import type {
   ApiRequest,
   DiffOptions,

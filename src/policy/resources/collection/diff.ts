@@ -2,9 +2,9 @@
 import { trackedIn } from "../../../files/manifest.ts";
 import type { Tracked } from "../../../files/model.ts";
 import { namesInBrief } from "../../../ui/text.ts";
-import type { Change, Item } from "../../change.ts";
-import type { Fields } from "../../json.ts";
-import type { Current, Desired } from "../../state.ts";
+import type { Change, Item } from "../../model/change.ts";
+import type { Fields } from "../../model/json.ts";
+import type { Current, Desired } from "../../model/state.ts";
 import type { Comparison } from "../resource.ts";
 import type { Collection, Delta, ItemContext } from "./collection.ts";
 import { mapValues } from "./items.ts";

@@ -1,6 +1,6 @@
-import { below, type Fault, refusedIf } from "../../fault.ts";
-import type { Fields } from "../../json.ts";
-import type { Desired } from "../../state.ts";
+import { below, type Fault, refusedIf } from "../../model/fault.ts";
+import type { Fields } from "../../model/json.ts";
+import type { Desired } from "../../model/state.ts";
 import type { Situation } from "../resource.ts";
 import type { Collection } from "./collection.ts";
 

@@ -1,8 +1,8 @@
 // What most collections do in the same way.
 import type { Part } from "../../../config/part.ts";
 import type { Repo } from "../../../github/repo.ts";
-import type { Change } from "../../change.ts";
-import { changedKeys, type Fields, pick } from "../../json.ts";
+import type { Change } from "../../model/change.ts";
+import { changedKeys, type Fields, pick } from "../../model/json.ts";
 import { differences, pairs } from "../../show/values.ts";
 import type { ApiRequest, RequestContext } from "../resource.ts";
 import type { Delta } from "./collection.ts";

@@ -1,6 +1,6 @@
 // Runs a collection's reads. A failed one leaves a gap, and no items.
-import { readFailure, unavailable } from "../../change.ts";
-import type { Fields } from "../../json.ts";
+import { readFailure, unavailable } from "../../model/change.ts";
+import type { Fields } from "../../model/json.ts";
 import { type Batch, orReadFailure, type PolicyContext, type Reading, type RepoReading } from "../../read/context.ts";
 import { isServerNotFound, isUnknownToServer } from "../../read/server.ts";
 import type { Collection, ItemReading } from "./collection.ts";

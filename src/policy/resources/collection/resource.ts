@@ -1,8 +1,8 @@
 // Makes a resource of a collection.
-import type { Change } from "../../change.ts";
-import type { Fields } from "../../json.ts";
+import type { Change } from "../../model/change.ts";
+import type { Fields } from "../../model/json.ts";
+import type { Desired } from "../../model/state.ts";
 import { orReadFailure } from "../../read/context.ts";
-import type { Desired } from "../../state.ts";
 import type { Resource } from "../resource.ts";
 import { type Collection, titleOf } from "./collection.ts";
 import { diffCollection } from "./diff.ts";

@@ -1,7 +1,7 @@
 // Records the changes to a collection, and works out the way back from them.
-import type { Change } from "../../change.ts";
-import { changedKeys, type Fields, isFields, type Json, pick, projected, same } from "../../json.ts";
-import type { Desired } from "../../state.ts";
+import type { Change } from "../../model/change.ts";
+import { changedKeys, type Fields, isFields, type Json, pick, projected, same } from "../../model/json.ts";
+import type { Desired } from "../../model/state.ts";
 import { changedSince, type Reversal, type WayBack } from "../resource.ts";
 import { type Collection, titleOf } from "./collection.ts";
 

@@ -1,5 +1,5 @@
 // Which of GitHub's rulesets each declared one stands for, and what it keeps of that one.
-import type { Fields } from "../../json.ts";
+import type { Fields } from "../../model/json.ts";
 import type { KeyPath } from "./carry_over.ts";
 import { type Ruleset, withConditionDefaults } from "./ruleset.ts";
 

@@ -1,5 +1,5 @@
 // A PUT replaces a whole ruleset, and GitHub adds keys of its own. This settles which keys are whose.
-import { type Fields, pick } from "../../json.ts";
+import { type Fields, pick } from "../../model/json.ts";
 import { type Ruleset, rulesetToRest } from "./ruleset.ts";
 
 /** A parameter of a rule, or a key of a condition. */

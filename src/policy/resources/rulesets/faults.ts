@@ -1,6 +1,6 @@
 // What is wrong with a ruleset in a certain repo. What is wrong with it anywhere is found as its file is read.
-import { below, type Fault, needsEnterprise, needsOrganization, refusedIf, warnIf } from "../../fault.ts";
-import type { Fields } from "../../json.ts";
+import { below, type Fault, needsEnterprise, needsOrganization, refusedIf, warnIf } from "../../model/fault.ts";
+import type { Fields } from "../../model/json.ts";
 import type { ItemSituation } from "../collection/collection.ts";
 import { type DeclaredRuleset, wholeRuleset } from "./adoption.ts";
 import { misplacedRules, missingParameters, ORGANIZATION_ACTORS, outdatedParts, refusalsOf } from "./refusals.ts";

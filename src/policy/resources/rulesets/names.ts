@@ -1,5 +1,5 @@
 // Turns the names in a ruleset into ids, and back.
-import type { Fields } from "../../json.ts";
+import type { Fields } from "../../model/json.ts";
 import type { Directory, NameOf } from "../../read/directory.ts";
 import type { DeclaredRuleset } from "./adoption.ts";
 import { type Actor, checksOf, type Ruleset } from "./ruleset.ts";

@@ -1,7 +1,7 @@
 // Rulesets as GraphQL gives them. It shows only the parameters that are asked for, so REST has the last word.
 import { type Connection, nodesOf, PAGE_INFO } from "../../../github/batch.ts";
 import type { List } from "../../../github/sections.ts";
-import { type Fields, normalized, snakeCased } from "../../json.ts";
+import { type Fields, normalized, snakeCased } from "../../model/json.ts";
 import { KNOWN_RULES } from "./parameters.ts";
 import { type Actor, actor, type Ruleset, withConditionDefaults } from "./ruleset.ts";
 

@@ -17,7 +17,7 @@ import {
 } from "../../../config/schema.ts";
 import { ConfigError } from "../../../ui/errors.ts";
 import { didYouMean } from "../../../ui/suggest.ts";
-import type { Fields } from "../../json.ts";
+import type { Fields } from "../../model/json.ts";
 
 const MAX_REVIEWING_TEAMS = 15;
 /** Of a push rule's list: both its entries, and the characters in each. */

@@ -1,7 +1,7 @@
 // What GitHub refuses in a ruleset whose parts are each well formed.
 import { didYouMean } from "../../../ui/suggest.ts";
-import { type Fault, faultIf } from "../../fault.ts";
-import type { Fields } from "../../json.ts";
+import { type Fault, faultIf } from "../../model/fault.ts";
+import type { Fields } from "../../model/json.ts";
 import { KNOWN_RULES } from "./parameters.ts";
 import { type Actor, checksOf, type Ruleset } from "./ruleset.ts";
 

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { ORGANIZATION, REPO } from "../../../github/repo.ts";
-import { anyFields } from "../../json.ts";
+import { anyFields } from "../../model/json.ts";
 import type { PolicyContext } from "../../read/context.ts";
 import type { Items } from "../collection/collection.ts";
 import { type Ruleset, rulesetFromRest } from "./ruleset.ts";

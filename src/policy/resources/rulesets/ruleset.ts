@@ -1,4 +1,4 @@
-import { type Fields, isFields, type Json, normalized, overlaid, projected } from "../../json.ts";
+import { type Fields, isFields, type Json, normalized, overlaid, projected } from "../../model/json.ts";
 
 /** Until it is resolved, a declared actor may have a `name` in place of its id. */
 export interface Actor extends Fields {

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { anyValue, fields, flag, listOf, oneOf, refined, text, wholeNumber } from "../../../config/schema.ts";
 import { ConfigError } from "../../../ui/errors.ts";
-import type { Fields } from "../../json.ts";
+import type { Fields } from "../../model/json.ts";
 import { nameOrId, PARAMETERS, parameters } from "./parameters.ts";
 import { type Actor, actor, ACTORS_WITHOUT_ID, type Ruleset, withConditionDefaults } from "./ruleset.ts";
 

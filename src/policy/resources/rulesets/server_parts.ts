@@ -1,6 +1,6 @@
 // The parts of a ruleset that an Enterprise Server may lack.
-import { type ReadFailure, unavailable } from "../../change.ts";
-import { same } from "../../json.ts";
+import { type ReadFailure, unavailable } from "../../model/change.ts";
+import { same } from "../../model/json.ts";
 import { NOT_ON_SERVER, type ServerFeatures } from "../../read/server.ts";
 import type { Actor, Ruleset } from "./ruleset.ts";
 

@@ -1,9 +1,9 @@
 // What has no effect in a ruleset, and what GitHub may refuse.
-import { compileGlob } from "../../../config/pattern.ts";
 import { MAX_PATTERN_LENGTH } from "../../../config/limits.ts";
+import { compileGlob } from "../../../config/pattern.ts";
 import { didYouMean } from "../../../ui/suggest.ts";
-import { type Fault, faultIf } from "../../fault.ts";
-import type { Fields } from "../../json.ts";
+import { type Fault, faultIf } from "../../model/fault.ts";
+import type { Fields } from "../../model/json.ts";
 import { KNOWN_RULES, PLAIN_RULES } from "./parameters.ts";
 import { ACTOR_TYPES, outdatedParts, patternsOf, REF_PREFIXES } from "./refusals.ts";
 import type { Ruleset } from "./ruleset.ts";

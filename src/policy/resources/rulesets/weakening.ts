@@ -1,5 +1,5 @@
 // Which changes to a ruleset leave a repo less protected. Where it cannot be told, a change counts as one.
-import { changedKeys, type Fields, isFields, type Json, missingFrom, same } from "../../json.ts";
+import { changedKeys, type Fields, isFields, type Json, missingFrom, same } from "../../model/json.ts";
 import type { Ruleset } from "./ruleset.ts";
 
 const MODES_SAFEST_FIRST = ["pull_request", "always", "exempt"];

@@ -3,8 +3,8 @@ import { GitHubError } from "../../../github/errors.ts";
 import { Lookups } from "../../../github/lookups.ts";
 import { readCollidingBranch } from "../../../publish/colliding_branch.ts";
 import { inOneLine } from "../../../ui/errors.ts";
+import type { TargetPlan } from "../../model/state.ts";
 import type { PolicyContext } from "../../read/context.ts";
-import type { TargetPlan } from "../../state.ts";
 
 /** Turns the rename of a default branch into an error where another branch is in the way of the new name. */
 export async function checkBranchRenames({ github }: PolicyContext, plans: TargetPlan[]): Promise<void> {

@@ -1,6 +1,6 @@
 // What a plan needs to know of a repo's branches and files. On a private repo it takes the Contents permission.
 import type { Sections } from "../../../github/sections.ts";
-import { readFailure } from "../../change.ts";
+import { readFailure } from "../../model/change.ts";
 import type { RepoReading } from "../../read/context.ts";
 
 interface Branches {

@@ -2,7 +2,7 @@
 import { compileGlob } from "../../../config/pattern.ts";
 import { type Connection, nodesOf } from "../../../github/batch.ts";
 import type { Sections } from "../../../github/sections.ts";
-import { readFailure } from "../../change.ts";
+import { readFailure } from "../../model/change.ts";
 import type { RepoReading } from "../../read/context.ts";
 import { covers, type RefPatterns } from "../../ref_patterns.ts";
 

@@ -1,7 +1,7 @@
-import type { Change, Difference } from "../../change.ts";
-import { type Fields, type Json, missingFrom, pick, same } from "../../json.ts";
+import type { Change, Difference } from "../../model/change.ts";
+import { type Fields, type Json, missingFrom, pick, same } from "../../model/json.ts";
+import type { Current } from "../../model/state.ts";
 import { shown } from "../../show/values.ts";
-import type { Current } from "../../state.ts";
 import type { Comparison } from "../resource.ts";
 import { settingsAfter } from "./requests.ts";
 import { applies, contradiction, SETTINGS, withCompanions } from "./table.ts";

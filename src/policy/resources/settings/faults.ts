@@ -1,6 +1,6 @@
 // What GitHub refuses among a repo's settings, and which of them mean nothing.
-import { type Account, type Fault, faultIf, needsEnterprise, needsOrganization, refusedIf } from "../../fault.ts";
-import { type Fields, same } from "../../json.ts";
+import { type Account, type Fault, faultIf, needsEnterprise, needsOrganization, refusedIf } from "../../model/fault.ts";
+import { type Fields, same } from "../../model/json.ts";
 import { applies, contradiction } from "./table.ts";
 
 const MAX_DESCRIPTION = 350;

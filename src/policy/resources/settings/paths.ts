@@ -1,11 +1,11 @@
 // The settings that have a REST route of their own.
 import { GitHubError, PermissionError } from "../../../github/errors.ts";
 import { ORGANIZATION, REPO, type RepoAddress } from "../../../github/repo.ts";
-import { unavailable } from "../../change.ts";
-import { anyFields, type Fields } from "../../json.ts";
+import { unavailable } from "../../model/change.ts";
+import { anyFields, type Fields } from "../../model/json.ts";
+import type { Current } from "../../model/state.ts";
 import { orReadFailure, type PolicyContext } from "../../read/context.ts";
 import { ACTIONS_OFF, isServerNotFound, NOT_ON_SERVER } from "../../read/server.ts";
-import type { Current } from "../../state.ts";
 import { lacksSetting } from "./server_limits.ts";
 import { applies, SETTINGS } from "./table.ts";
 

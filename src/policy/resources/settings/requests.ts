@@ -1,7 +1,7 @@
 import { defaultBranchOnceRenamed } from "../../../github/delays.ts";
 import { ORGANIZATION, REPO } from "../../../github/repo.ts";
-import type { Change } from "../../change.ts";
-import type { Fields } from "../../json.ts";
+import type { Change } from "../../model/change.ts";
+import type { Fields } from "../../model/json.ts";
 import type { ApiRequest, RequestContext } from "../resource.ts";
 import { applies, MESSAGE_PAIRS, SETTINGS, settingsAt } from "./table.ts";
 

@@ -1,6 +1,6 @@
 import type * as z from "zod";
 import { branchName, fields, flag, listOf, oneOf, text } from "../../../config/schema.ts";
-import type { Json } from "../../json.ts";
+import type { Json } from "../../model/json.ts";
 import { REPO_SETTINGS, SETTINGS } from "./table.ts";
 
 export function settingSchema(name: string): z.ZodType<Json> {

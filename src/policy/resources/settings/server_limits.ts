@@ -1,9 +1,9 @@
 // The settings that an Enterprise Server may lack.
 import { isOlderThan } from "../../../github/server_version.ts";
-import { type ReadFailure, unavailable } from "../../change.ts";
-import { type Fields, same } from "../../json.ts";
+import { type ReadFailure, unavailable } from "../../model/change.ts";
+import { type Fields, same } from "../../model/json.ts";
+import type { Current } from "../../model/state.ts";
 import { NOT_ON_SERVER } from "../../read/server.ts";
-import type { Current } from "../../state.ts";
 
 /** The first server with a setting, where a read does not always show whether it is there. */
 const FIRST_SERVER: Record<string, string> = {

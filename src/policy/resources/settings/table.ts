@@ -1,6 +1,6 @@
 // Every single value of a repo or the organization: where it is read, and how it is written.
 import type * as z from "zod";
-import { anyFields, type Fields, type Json } from "../../json.ts";
+import { anyFields, type Fields, type Json } from "../../model/json.ts";
 
 export interface Setting {
   /** A flag, unless it says otherwise. */

@@ -1,9 +1,9 @@
 // Records changes to settings, and works out the way back from them.
-import type { Change } from "../../change.ts";
-import { same } from "../../json.ts";
+import type { Change } from "../../model/change.ts";
+import { same } from "../../model/json.ts";
+import type { Current, TargetPlan } from "../../model/state.ts";
 import type { PolicyContext } from "../../read/context.ts";
 import { shown } from "../../show/values.ts";
-import type { Current, TargetPlan } from "../../state.ts";
 import { changedSince, type Reversal, type WayBack } from "../resource.ts";
 import { readPathSettings } from "./paths.ts";
 import { settingsAfter } from "./requests.ts";

@@ -1,8 +1,8 @@
 // What GitHub refuses in a repo's webhooks, and which of them can never be called. No message repeats a URL.
 import { isLoopback } from "../../../github/host.ts";
 import { didYouMean } from "../../../ui/suggest.ts";
-import { below, type Fault, faultIf, refusedIf, warnIf } from "../../fault.ts";
-import { fingerprint } from "../../json.ts";
+import { below, type Fault, faultIf, refusedIf, warnIf } from "../../model/fault.ts";
+import { fingerprint } from "../../model/json.ts";
 
 type Hook = { url: string; events: string[]; content_type: string; insecure_ssl: boolean; secret?: string | false };
 

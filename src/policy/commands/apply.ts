@@ -1,11 +1,11 @@
-import { alwaysAsking } from "../fleet/approval.ts";
-import type { Context } from "../ui/context.ts";
-import { type ExitCode, UsageError } from "../ui/errors.ts";
-import { planPolicy } from "./plan.ts";
-import { isSavedPlan, openSavedPlan } from "./saved_plan.ts";
-import { isUndoRecord } from "./undo/record.ts";
-import { checkUndoFile } from "./undo/recorder.ts";
-import { type ApplyFlags, applyShown } from "./write/apply_shown.ts";
+import { alwaysAsking } from "../../fleet/approval.ts";
+import type { Context } from "../../ui/context.ts";
+import { type ExitCode, UsageError } from "../../ui/errors.ts";
+import { planPolicy } from "../plan.ts";
+import { isSavedPlan, openSavedPlan } from "../saved_plan.ts";
+import { isUndoRecord } from "../undo/record.ts";
+import { checkUndoFile } from "../undo/recorder.ts";
+import { type ApplyFlags, applyShown } from "../write/apply_shown.ts";
 
 export async function apply(paths: string[], given: ApplyFlags, context: Context): Promise<ExitCode> {
   const flags = alwaysAsking(given, context);

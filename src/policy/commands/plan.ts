@@ -1,13 +1,13 @@
-import type { Context } from "../ui/context.ts";
-import { ExitCode, explain } from "../ui/errors.ts";
-import { counted } from "../ui/text.ts";
-import { UNBROKEN } from "../ui/wrap.ts";
-import { loadPolicies } from "./formats/load.ts";
-import { checkFilesOffline, namedRepos, partsOf } from "./layers.ts";
-import { type PlanFlags, planPolicy, summarize } from "./plan.ts";
-import { saveFailure, savePlan } from "./saved_plan.ts";
-import { planMarkdown } from "./show/markdown.ts";
-import { planDocument, planLines } from "./show/plan.ts";
+import type { Context } from "../../ui/context.ts";
+import { ExitCode, explain } from "../../ui/errors.ts";
+import { counted } from "../../ui/text.ts";
+import { UNBROKEN } from "../../ui/wrap.ts";
+import { loadPolicies } from "../formats/load.ts";
+import { checkFilesOffline, namedRepos, partsOf } from "../model/layers.ts";
+import { type PlanFlags, planPolicy, summarize } from "../plan.ts";
+import { saveFailure, savePlan } from "../saved_plan.ts";
+import { planMarkdown } from "../show/markdown.ts";
+import { planDocument, planLines } from "../show/plan.ts";
 
 export interface PlanCommandFlags extends PlanFlags {
   format?: "text" | "markdown" | "json";

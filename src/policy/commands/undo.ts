@@ -6,11 +6,11 @@ import { ExitCode, UsageError, UserError } from "../../ui/errors.ts";
 import { tableLines } from "../../ui/table.ts";
 import { counted, equalsIgnoringCase } from "../../ui/text.ts";
 import { isForThisRun } from "../stored.ts";
+import { lastRun, recordsIn } from "../undo/history.ts";
+import { planUndo } from "../undo/plan.ts";
+import { readRecord, type UndoRecord } from "../undo/record.ts";
+import { checkUndoFile } from "../undo/recorder.ts";
 import { type ApplyFlags, applyShown } from "../write/apply_shown.ts";
-import { lastRun, recordsIn } from "./history.ts";
-import { planUndo } from "./plan.ts";
-import { readRecord, type UndoRecord } from "./record.ts";
-import { checkUndoFile } from "./recorder.ts";
 
 export interface UndoFlags extends ApplyFlags {
   list?: boolean;

@@ -1,5 +1,5 @@
 // What a plan says of one repo, or of the organization.
-import type { Provenance } from "../files/provenance.ts";
+import type { Provenance } from "../../files/provenance.ts";
 import type { Fields, Json } from "./json.ts";
 
 export const RISK_KINDS = ["removes_access", "new_admin", "cannot_be_undone"] as const;

@@ -3,14 +3,14 @@ import type { Context } from "../../ui/context.ts";
 import { ExitCode } from "../../ui/errors.ts";
 import type { Line } from "../../ui/line.ts";
 import { counted, namesInBrief } from "../../ui/text.ts";
-import { type ReadFailure, unavailable } from "../change.ts";
+import { BYPASS_ACTORS } from "../audit/exemptions.ts";
+import { inactive, judge, type Verdict } from "../audit/findings.ts";
+import { readProtections } from "../audit/read.ts";
+import { type ReadFailure, unavailable } from "../model/change.ts";
 import { openPolicyContext } from "../open_context.ts";
 import { orReadFailure } from "../read/context.ts";
 import { listRulesets } from "../resources/rulesets/rest.ts";
 import { speaksForOrganization } from "../targets.ts";
-import { BYPASS_ACTORS } from "./exemptions.ts";
-import { inactive, judge, type Verdict } from "./findings.ts";
-import { readProtections } from "./read.ts";
 
 interface Audited extends Verdict {
   name: string;

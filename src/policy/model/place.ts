@@ -1,6 +1,6 @@
 // Finds the line that a fault is about, in any format's spelling.
-import type { Part } from "../config/part.ts";
-import { joinedWithHint } from "../ui/errors.ts";
+import type { Part } from "../../config/part.ts";
+import { joinedWithHint } from "../../ui/errors.ts";
 import type { Fault } from "./fault.ts";
 import { isFields } from "./json.ts";
 

@@ -1,7 +1,7 @@
 // What a repo is to have, and what it has. Items are by the key of their resource.
-import type { FileLayer, WantedSet } from "../files/model.ts";
-import type { SetPlan } from "../files/set_plan.ts";
-import type { Repo } from "../github/repo.ts";
+import type { FileLayer, WantedSet } from "../../files/model.ts";
+import type { SetPlan } from "../../files/set_plan.ts";
+import type { Repo } from "../../github/repo.ts";
 import type { Change, Difference, Item, ReadFailure } from "./change.ts";
 import type { Fields } from "./json.ts";
 

@@ -1,4 +1,4 @@
-import { wantedSets } from "../files/wanted.ts";
+import { wantedSets } from "../../files/wanted.ts";
 import {
   excludeFilter,
   type Filter,
@@ -10,13 +10,13 @@ import {
   suggestAmong,
   topicFilter,
   whyEmpty,
-} from "../fleet/filters.ts";
-import { matchesAny } from "../fleet/names.ts";
-import { located, ownName } from "../fleet/reference.ts";
-import { ConfigError } from "../ui/errors.ts";
+} from "../../fleet/filters.ts";
+import { matchesAny } from "../../fleet/names.ts";
+import { located, ownName } from "../../fleet/reference.ts";
+import { ConfigError } from "../../ui/errors.ts";
+import { COLLECTION_KEYS, COLLECTIONS } from "../resources/list.ts";
 import { type Fields, same } from "./json.ts";
-import type { Group, Layer, Match, NamedRepo, Policy, Reconcile } from "./model.ts";
-import { COLLECTION_KEYS, COLLECTIONS } from "./resources/list.ts";
+import type { Group, Layer, Match, NamedRepo, Policy, Reconcile } from "./policy.ts";
 import { type Desired, emptyDesired } from "./state.ts";
 
 /** What a group can match on. */

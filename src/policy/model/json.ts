@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { isMapping } from "../config/mapping.ts";
+import { isMapping } from "../../config/mapping.ts";
 
 export type Json = null | boolean | number | string | Json[] | Fields;
 export interface Fields {

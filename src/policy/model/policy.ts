@@ -1,10 +1,10 @@
 // The one model that every format is read into.
-import type { Part } from "../config/part.ts";
-import type { FileLayer } from "../files/model.ts";
-import type { NamePattern } from "../fleet/names.ts";
-import type { RepoReference } from "../fleet/reference.ts";
+import type { Part } from "../../config/part.ts";
+import type { FileLayer } from "../../files/model.ts";
+import type { NamePattern } from "../../fleet/names.ts";
+import type { RepoReference } from "../../fleet/reference.ts";
+import type { CollectionKey, SpecOf } from "../resources/list.ts";
 import type { Fields } from "./json.ts";
-import type { CollectionKey, SpecOf } from "./resources/list.ts";
 import type { Creation } from "./state.ts";
 
 export type Reconcile = Partial<Record<CollectionKey, "additive" | "authoritative">>;
