@@ -84,7 +84,11 @@ export function clearedInNewRepo({ authoritative }: Desired): Collection[] {
 }
 
 export function notesOnNewRepo(desired: Desired, { noDelete }: { noDelete?: boolean }): string[] {
-  return (noDelete ? [] : clearedInNewRepo(desired)).map(({ key, comesWithRepo }) =>
-    `${comesWithRepo} will be removed unless declared, since ${key} are authoritative`
-  );
+  const { creation: { upstream }, settings: { visibility = "public" } } = desired;
+  return [
+    ...(noDelete ? [] : clearedInNewRepo(desired)).map(({ key, comesWithRepo }) =>
+      `${comesWithRepo} will be removed unless declared, since ${key} are authoritative`
+    ),
+    ...upstream && visibility !== "public" ? [`if ${upstream} is public, GitHub keeps its fork public too`] : [],
+  ];
 }

@@ -65,3 +65,8 @@ export function covers(
   };
   return refs.include.some(matches) && !refs.exclude.some(matches);
 }
+
+/** It looks like a regular expression or a list. git forbids most of these in a name, and a glob has no alternatives. */
+export function isNoGlob(pattern: string): boolean {
+  return /\/$|[\s~:\\]|\^(?<!\[\^)|\{.*,.*\}|\(.*\|.*\)/.test(pattern);
+}

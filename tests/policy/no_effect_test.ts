@@ -25,6 +25,13 @@ Deno.test("what reaches no repo gets one warning, with its line and what to writ
     [group("{ topics: [] }"), /:3: the group some matches no repo: topics: \[\]/],
     [group("{ repos: [api], exclude: ['^a'] }"), /:3: .*excluded again/],
     [group("{ exclude: ['.*'] }"), /:3: .*excluded again/],
+    ["repositories: { api: }\nrulesets:\n  guard: { template: strict-main }", /:3: .*rulesets: \[guard\]/],
+    ["group:\n  repos: ''\n  files: [policy.yml]", /:2: this group names no repo/],
+    ["apiVersion: gh-infra/v1\nkind: RepositorySet\nmetadata: { owner: acme }", /:2: this RepositorySet names no repo/],
+    [
+      "apiVersion: gh-infra/v1\nkind: FileSet\nmetadata: { owner: acme }\nspec: { repositories: [], files: [{ path: a, content: b }] }",
+      /:2: this FileSet names no repo/,
+    ],
     ["id: x\nrepos: []\nsettings: {}", /:2: repos is empty/],
   ]));
 
@@ -40,6 +47,7 @@ Deno.test("a ruleset that has no effect gets one warning, with its line and what
     [inRuleset(refs("refs/tags/v*"), DELETION), /:3: .*can match no branch.*target: tag/],
     [inRuleset(refs("main"), DELETION), /:3: .*"refs\/heads\/main"/],
     [inRuleset(refs("'refs/heads/{a,b}'"), DELETION), /:3: .*no usual branch/],
+    [inRuleset(refs("'refs/heads/(a|b)'"), DELETION), /:3: .*no usual branch/],
     [inRuleset("target: tag", MAIN, DELETION), /:4: "~DEFAULT_BRANCH" can match no tag/],
     [
       inRuleset("target: push", MAIN, "rules: [{ type: max_file_size, parameters: { max_file_size: 1 } }]"),
@@ -57,6 +65,14 @@ Deno.test("a ruleset that has no effect gets one warning, with its line and what
 
 Deno.test("a key that has no effect, or that GitHub may refuse, gets one warning with its line", () =>
   assertWarned([
+    ...["^(main|master)$", "{main,master}", "main, develop"].map((
+      pattern,
+    ) => [inRepo(`branch_protection: [{ pattern: "${pattern}", lock_branch: true }]`), /:3: .*no usual branch/]),
+    [
+      inRepo("branch_protection: [{ pattern: a, block_creations: true, restrict_pushes: false }]"),
+      /:3: block_creations has no/,
+    ],
+    ["subscription: free\norg_rulesets: [strict-main]", /:2: a free plan has none/],
     [`${inRepo("has_wiki: false")}reconcile: { labels: authoritative }`, /:4: reconcile has no effect on labels/],
     [`${inRepo("has_wiki: false")}reconcile: { org_rulesets: authoritative }`, /:4: .*on org_rulesets/],
     [`${inGhInfra("description: a")}reconcile: { rulesets: authoritative }`, /:6: .*on rulesets/],

@@ -59,3 +59,35 @@ Deno.test("import leaves out, and names, a ruleset that no policy could load", a
   assert.match(stderr, /left out of api: rulesets small: 500 is too large/);
   assert.equal((await world.command("validate")).code, 0);
 });
+
+Deno.test("forking cannot be changed on a personal account, and one kind of scanning needs the other", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  await world.github.addRepo("octocat", "own", { files: null, visibility: "private" });
+
+  await assertStopped(
+    world.forAll({ has_wiki: false, allow_forking: true }, { organization: "octocat" }),
+    /allow_forking/,
+  );
+  await assertStopped(
+    world.forAll({ secret_scanning: false, secret_scanning_non_provider_patterns: true }),
+    /needs secret_scanning/,
+  );
+});
+
+Deno.test("a check that stands twice is sent once", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+
+  await world.forAll({ branch_protection: [{ pattern: "main", require_status_checks: { contexts: ["ci", "ci"] } }] })
+    .converge();
+
+  assert.deepEqual(world.remote("api").protectionRules[0].requiredStatusCheckContexts, ["ci"]);
+});
+
+Deno.test("import leaves out a description that validate would refuse", async () => {
+  await using world = await PolicyWorld.having({ api: { settings: { description: "x".repeat(400) } } });
+
+  const { code, stderr } = await world.command("import --org acme --only settings");
+
+  assert.match(stderr, /left out of api: description/);
+  assert.deepEqual([code, (await world.run(["validate", "--strict"])).code], [0, 0]);
+});

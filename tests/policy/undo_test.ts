@@ -93,6 +93,21 @@ Deno.test("undo restores only what is still as apply left it, and names the rest
   ]);
 });
 
+Deno.test("a ruleset that is edited while the question stands is not removed", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  await world.forAll({ rulesets: [ruleset("main")] }).converge();
+  world.github.inject("api", /rulesets\/\d+/, async (_, serve) => {
+    const response = await serve();
+    world.remote("api").rulesets[0].rules.push({ type: "creation" });
+    return response;
+  }, 1);
+
+  const { code, failures } = await world.command(UNDO);
+
+  assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
+  assert.match(failures.api, /has moved since the plan/);
+});
+
 Deno.test("a removed rule or ruleset comes back with the parameters that the plan never read", async () => {
   const scanning = {
     type: "code_scanning",

@@ -74,6 +74,7 @@ export function readSyncConfig(document: Part, warn: Warn): SyncTarget[] {
 /** In a `|` block a `#` starts no comment. The action fails on such a line, and goes on to the next repo. */
 function namesIn(repos: Part, warn: Warn): string[] {
   const lines = repos.parse(listOf(text)).flatMap((one) => one.split("\n")).map((line) => line.trim()).filter(Boolean);
+  if (lines.length === 0) warn(`${repos.where}: this group names no repo, so nothing comes of it`);
   return lines.filter((line) => {
     if (!/(^|\s)#/.test(line)) return true;
     const advice = line.startsWith("#") ? "" : " To sync that repo, take the comment off its line.";

@@ -17,8 +17,17 @@ export function warnOfUnselected(file: Part, { groups, repositories, organizatio
         `Give it \`match: all\`, or give a repo \`groups: [${name}]\`.`,
     );
   }
-  if (repositories.length > 0) return;
   const says = (part: Part): boolean => part.value !== null && part.entries().some(({ key }) => key !== "match");
+  if (repositories.length > 0) {
+    // To name a repo is to ask for it to exist, so that alone is suspect only beside definitions.
+    const [unused] = file.at("rulesets").value ? file.at("rulesets").entries() : [];
+    const layers = [
+      file.at("defaults"),
+      ...[...listed, ...groups.map(({ layer }) => layer)].flatMap(({ parts = [] }) => parts),
+    ];
+    if (!unused || organization || layers.some(says)) return;
+    return warn(`${unused.where}: the policy declares nothing for its repos. Give one \`rulesets: [${unused.key}]\`.`);
+  }
   const matching = groups.filter(({ match }) => match).map(({ layer }) => layer.parts![0]!);
   const defaults = file.at("defaults");
   const remedy = "For every repo, add `groups: { all: { match: all } }`. Or name some under `repositories`.";

@@ -74,6 +74,9 @@ export function readGhInfra(document: Part, warn: Warn): Policy[] {
       isMention: true,
     }))
     : readRepositories(document, kind === "RepositorySet", warn).map(([name, layers]) => named(name, layers));
+  if (kind === "FileSet" && repositories.length === 0) {
+    warn(`${document.at("kind").where}: this FileSet names no repo, so nothing comes of it`);
+  }
   return [{ owner, defaults: [], groups: [], repositories }];
 }
 
@@ -85,7 +88,7 @@ function readRepositories(document: Part, isSet: boolean, warn: Warn): Array<[na
   given.at("defaults").allowOnly("reconcile", "spec");
   const defaults = readLayer(document.at("defaults"), emptyLayer(), warn);
   if (!given.at("repositories").exists || given.at("repositories").items().length === 0) {
-    warn(`${document.where}: this RepositorySet names no repo, so nothing comes of it`);
+    warn(`${document.at("kind").where}: this RepositorySet names no repo, so nothing comes of it`);
     return [];
   }
   return document.at("repositories").items().map((repo) => [

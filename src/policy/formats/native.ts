@@ -154,6 +154,11 @@ function organizationLayer(
     scoped.clear();
   }
   const listed = top.org_rulesets && reader.listedRulesets(file.at("org_rulesets"), top.org_rulesets);
+  if (listed?.size && (subscription === "free" || subscription === "pro")) {
+    reader.warn(
+      `${file.at("org_rulesets").where}: a ${subscription} plan has none. Remove them, or correct \`subscription\`.`,
+    );
+  }
   const settings = organizationSettings(file.at("actions"), top.actions, reader.warn);
   const rulesets = listed || scoped.size > 0 ? new Map([...scoped, ...listed ?? []]) : undefined;
   if (!rulesets && Object.keys(settings).length === 0) return undefined;

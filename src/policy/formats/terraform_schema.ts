@@ -43,7 +43,10 @@ export const branchProtection = fields({
     dismissal_restrictions: actors,
     pull_request_bypassers: actors,
   }).nullish(),
-  required_status_checks: fields({ strict: off, contexts: listOf(text).default([]) }).nullish(),
+  required_status_checks: fields({
+    strict: off,
+    contexts: listOf(text).transform((names) => [...new Set(names)]).default([]),
+  }).nullish(),
   restrict_pushes: fields({ blocks_creations: off, push_allowances: actors }).nullish(),
 });
 export type ProtectionEntry = z.output<typeof branchProtection>;

@@ -3,6 +3,7 @@ import { normalized } from "../model/json.ts";
 import type { Current } from "../model/state.ts";
 import type { Directory } from "../read/directory.ts";
 import { COLLECTIONS } from "../resources/list.ts";
+import { settingFaults } from "../resources/settings/faults.ts";
 import { applies, contradiction, SETTINGS, withCompanions } from "../resources/settings/table.ts";
 import type { HeldFact, Level } from "./defaults.ts";
 
@@ -24,8 +25,15 @@ export async function declarable(
     isKnownValue(name)
   );
 
+  // An old repo can have a value that GitHub no longer takes, and `validate` would refuse it.
+  const warnings = names.flatMap((name) =>
+    settingFaults({ [name]: settings[name] }).filter(({ severity }) => severity === "write").map(({ cause }) =>
+      readFailure(name, cause)
+    )
+  );
+  const kept = names.filter((name) => !warnings.some(({ what }) => what === name));
+
   const facts: HeldFact[] = [];
-  const warnings: ReadFailure[] = [];
   for (const { key: collection, toFacts, toSpec } of COLLECTIONS) {
     const own = new Map([...items[collection] ?? []].filter(([, item]) => !item.isInherited && !item.isExpired));
     const found = await toFacts?.(own, directory) ??
@@ -36,5 +44,5 @@ export async function declarable(
       } else facts.push({ collection, ...fact });
     }
   }
-  return { settings: Object.fromEntries(names.map((name) => [name, normalized(settings[name])])), facts, warnings };
+  return { settings: Object.fromEntries(kept.map((name) => [name, normalized(settings[name])])), facts, warnings };
 }

@@ -11,11 +11,18 @@ import type { Needs, PolicyContext, Reading } from "./context.ts";
 export function needsOf({ settings, items, manifestId, creation, removals }: Desired, isOfRepo = true): Needs {
   const names = Object.keys({ ...creation.source && creation.settings, ...settings });
   const tracked = COLLECTIONS.filter(({ isInManifest }) => manifestId && isInManifest);
+  const withRemoved = Object.entries(removals ?? {}).map((
+    [kind, keys],
+  ) => [kind, new Map([...keys.map((key) => [key, {}] as const), ...items[kind] ?? []])]);
   return {
     settings: isOfRepo
       ? withCompanions(["visibility", "archived", ...names]).filter((name) => REPO_SETTINGS.includes(name))
       : withCompanions(names),
-    items: { ...Object.fromEntries(tracked.map(({ key }) => [key, new Map()])), ...items },
+    items: {
+      ...Object.fromEntries(tracked.map(({ key }) => [key, new Map()])),
+      ...items,
+      ...Object.fromEntries(withRemoved),
+    },
     // The way back is compared with every detail, since it was recorded so.
     whole: removals && "declared",
     branch: settings.default_branch as string | undefined,

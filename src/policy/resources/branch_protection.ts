@@ -47,7 +47,10 @@ export const protection = fields({
     .meta({ type: ["integer", "boolean"] }).optional(),
   require_status_checks: byShape(
     off,
-    fields({ strict: flag.default(false), contexts: listOf(text).default([]) }),
+    fields({
+      strict: flag.default(false),
+      contexts: listOf(text).transform((names) => [...new Set(names)]).default([]),
+    }),
   ).optional(),
   required_deployments: byShape(off, listOf(text).transform((names) => names.length > 0 && names)).optional(),
   ...listsShape,

@@ -1,9 +1,14 @@
 // What GitHub refuses in a classic protection rule, or drops from it in silence.
 import { below, type Fault, faultIf, needsOrganization, refusedIf, warnIf } from "../../model/fault.ts";
+import { isNoGlob } from "../../ref_patterns.ts";
 import { shown } from "../../show/values.ts";
 import type { ItemSituation } from "../collection/collection.ts";
 import { labelsOf, listsIn, switchedOffBy } from "./lists.ts";
 import { type Protection, REVIEW_OPTIONS } from "./rule.ts";
+
+const MAX_PUSHERS = 100;
+/** A flag, and the one without which it does nothing. */
+const DEPENDENT_FLAGS = [["block_creations", "restrict_pushes"], ["allow_fork_syncing", "lock_branch"]] as const;
 
 export function protectionFaults(declared: Map<string, Protection>, situation: ItemSituation<Protection>): Fault[] {
   return [...declared].flatMap(([pattern, rule]) => below(pattern, ruleFaults(pattern, rule, situation)));
@@ -36,6 +41,26 @@ function ruleFaults(pattern: string, rule: Protection, situation: ItemSituation<
       ["require_linear_history"],
       `GitHub takes require_linear_history on ${pattern} only where squash or rebase merges are allowed`,
       "Allow one of them, or remove it.",
+    ),
+    ...refusedIf(
+      rule.push_allowances && labelsOf(rule.push_allowances).length > MAX_PUSHERS,
+      ["push_allowances"],
+      `GitHub takes ${MAX_PUSHERS} users, teams and apps in push_allowances`,
+      "Put them in a team.",
+    ),
+    ...DEPENDENT_FLAGS.flatMap(([name, needed]) =>
+      warnIf(
+        rule[name] && rule[needed] === false,
+        [name],
+        `${name} has no effect without ${needed}`,
+        `Write \`${needed}: true\`.`,
+      )
+    ),
+    ...warnIf(
+      isNoGlob(pattern) && !/^(refs\/|~)/.test(pattern),
+      [],
+      `the pattern "${pattern}" can match no usual branch`,
+      "Write one name or glob in each rule, such as release/*. It is no regular expression.",
     ),
     ...needsOrganization(situation, rule.restrict_pushes, ["restrict_pushes"], "restrict_pushes"),
     ...warnIf(

@@ -54,7 +54,9 @@ export function diffCollection(collection: Collection, comparison: Comparison): 
     const spared = collection.spared?.(have, declared);
     if (spared) found.notes.push(spared);
     else if (owns(key) && !comparison.noDelete) {
-      plan("remove", name, collection.remove(have, { ...context(key), staying }), have);
+      // An undo may remove an item only as it saw it, so that is part of what is approved.
+      const seen = desired.removals && { before: collection.toSpec(have.value) };
+      plan("remove", name, { ...seen, ...collection.remove(have, { ...context(key), staying }) }, have);
     } else if (!desired.removals) {
       if (collection.namesUnmanaged) found.notes.push(`the ${collection.noun} "${key}" is unmanaged`);
       found.notes.push(...collection.notesOnUnmanaged?.(key, live, declared) ?? []);

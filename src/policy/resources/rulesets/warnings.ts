@@ -4,6 +4,7 @@ import { compileGlob } from "../../../config/pattern.ts";
 import { didYouMean } from "../../../ui/suggest.ts";
 import { type Fault, faultIf } from "../../model/fault.ts";
 import type { Fields } from "../../model/json.ts";
+import { isNoGlob } from "../../ref_patterns.ts";
 import { KNOWN_RULES, PLAIN_RULES } from "./parameters.ts";
 import { ACTOR_TYPES, outdatedParts, patternsOf, REF_PREFIXES } from "./refusals.ts";
 import type { Ruleset } from "./ruleset.ts";
@@ -114,10 +115,8 @@ function idleRefs({ target, conditions }: Ruleset, kept: Kept): Fault[] {
         '"~DEFAULT_BRANCH" can match no tag',
         `Write "${usual}" or "~ALL", or \`target: branch\`.`,
       ),
-      // git forbids the first of these in a name, and GitHub's patterns have no braces.
       ...faultIf(
-        pattern.startsWith(prefix) &&
-          /^refs\/|^$|\/$|[\s~:\\]|\^(?<!\[\^)|\{.*,.*\}/.test(pattern.slice(prefix.length)),
+        pattern.startsWith(prefix) && (/^(refs\/|$)/.test(pattern.slice(prefix.length)) || isNoGlob(pattern)),
         [...path, pattern],
         `the pattern "${pattern}" can match no usual ${target}`,
         `Write one name or glob in each entry, such as "${prefix}release/*". It is no regular expression.`,

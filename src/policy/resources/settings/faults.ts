@@ -13,6 +13,8 @@ export function settingFaults(declared: Fields, account: Account = {}, live: Fie
   const description = [...String(written("description") ?? "")];
   const patterns = written(PATTERNS) as string[] | undefined ?? [];
   const isInternal = declared.visibility === "internal";
+  const changesForking = live.allow_forking !== undefined && written("allow_forking") !== undefined &&
+    applies("allow_forking", { ...live, ...declared });
   const conflict = contradiction(declared);
   return [
     ...conflict ? faultIf(true, [], conflict, "Change one of these settings.") : [],
@@ -34,6 +36,13 @@ export function settingFaults(declared: Fields, account: Account = {}, live: Fie
       `GitHub takes ${MAX_ALLOWED_ACTIONS} patterns of allowed actions, not ${patterns.length}`,
       'Join some with a wildcard, as in "owner/*".',
     ),
+    ...refusedIf(
+      written("secret_scanning_non_provider_patterns") && (declared.secret_scanning ?? live.secret_scanning) === false,
+      ["secret_scanning_non_provider_patterns"],
+      "secret_scanning_non_provider_patterns needs secret_scanning",
+      "Change one of these settings.",
+    ),
+    ...needsOrganization(account, changesForking, ["allow_forking"], "allow_forking changed"),
     ...needsOrganization(account, isInternal, ["visibility"], "the visibility internal"),
     ...needsEnterprise(account, isInternal, ["visibility"], "the visibility internal"),
   ];
