@@ -311,9 +311,9 @@ export const COLUMNS: Array<{ name: string; needed: Need & { isForUsers?: boolea
       ))
     )
   ),
-  // Nothing is taken back in a repo that the apply made.
+  // The parts whose undo reads more than their apply. The others send the same requests.
   ...PART_NEEDS.flatMap(({ parts, apply }) =>
-    parts.filter((part) => part !== "a new repo").map((part) => (
+    parts.filter((part) => ["rulesets", "branch_protection", "files"].includes(part)).map((part) => (
       {
         name: `undo of ${part}`,
         needed: apply,
