@@ -8,7 +8,7 @@ import type { FileChange, Snapshot } from "../publish/snapshot.ts";
 import { CHANGED_SINCE, noteOn, standingOf, withContents } from "./exact_edits.ts";
 import type { Delivery, WantedSet } from "./model.ts";
 import type { Reader } from "./reader.ts";
-import { type Reversal, reversePull } from "./undo_pull.ts";
+import { type FileReversal, reversePull } from "./undo_pull.ts";
 import type { DeliveryRecord } from "./undo_record.ts";
 import { revertWording } from "./wording.ts";
 
@@ -32,14 +32,19 @@ export async function reverseDeliveries(
   return { sets: reversals.flatMap(({ sets }) => sets), notes: reversals.flatMap(({ notes }) => notes) };
 }
 
-async function reverseWiki(reader: Reader, repo: Repo, record: DeliveryRecord, noDelete: boolean): Promise<Reversal> {
+async function reverseWiki(
+  reader: Reader,
+  repo: Repo,
+  record: DeliveryRecord,
+  noDelete: boolean,
+): Promise<FileReversal> {
   const wiki = await reader.wiki(repo, { withHistory: true });
   if (!wiki) return { sets: [], notes: noteOn(record.edits, "not restored, since the wiki is turned off or gone") };
   const { sets, notes } = await revert(record, record.edits, wiki.snapshot, record.delivery, noDelete);
   return { sets, notes: notes.map((note) => `in the wiki, ${note}`) };
 }
 
-async function reverse(reader: Reader, repo: Repo, record: DeliveryRecord, noDelete: boolean): Promise<Reversal> {
+async function reverse(reader: Reader, repo: Repo, record: DeliveryRecord, noDelete: boolean): Promise<FileReversal> {
   const { action, base = { name: repo.defaultBranch, isDefault: true } } = record;
   // The default branch may have been renamed since, or another made the default.
   const bases = base.isDefault ? [base.name, undefined] : [base.name];
@@ -67,7 +72,7 @@ async function revert(
   snapshot: Snapshot,
   delivery: Delivery,
   noDelete: boolean,
-): Promise<Reversal> {
+): Promise<FileReversal> {
   const inverse = delivered.map(({ path, before, after }) => ({ path, before: after, after: before }));
   const { due, changed } = await standingOf(inverse, snapshot);
   const { kept = [], wanted = [] } = Object.groupBy(due, ({ after }) => noDelete && !after ? "kept" : "wanted");

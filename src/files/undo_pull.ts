@@ -12,7 +12,7 @@ import type { Delivery, WantedSet } from "./model.ts";
 import type { Reader } from "./reader.ts";
 import type { DeliveryRecord } from "./undo_record.ts";
 
-export interface Reversal {
+export interface FileReversal {
   sets: WantedSet[];
   notes: string[];
 }
@@ -26,10 +26,10 @@ export interface Undoing {
   delivery: Delivery;
 }
 
-const only = (...notes: string[]): Reversal => ({ sets: [], notes });
+const only = (...notes: string[]): FileReversal => ({ sets: [], notes });
 
 /** `merged` are the recorded edits that reached the base through our pull request. */
-export async function reversePull(undoing: Undoing): Promise<Reversal & { merged?: FileChange[] }> {
+export async function reversePull(undoing: Undoing): Promise<FileReversal & { merged?: FileChange[] }> {
   const { reader, record: { action, edits, earlier }, heads, delivery: { branch } } = undoing;
   const { current, all } = await readBranchPulls(reader.lookups, heads.repo, branch);
   if (current?.state === "OPEN" && heads.branchTip === earlier?.tip) return only();
@@ -67,7 +67,7 @@ async function mergedOf({ reader, record: { edits }, heads }: Undoing, pulls: Br
 }
 
 /** Undefined if the open pull request is about something else. */
-async function reverseOpen(undoing: Undoing, pull: BranchPull): Promise<Reversal | undefined> {
+async function reverseOpen(undoing: Undoing, pull: BranchPull): Promise<FileReversal | undefined> {
   const { reader, record: { id, action, edits, earlier }, heads, delivery } = undoing;
   const branch = await readBranch(reader.lookups, heads, delivery.branch);
   const written = writtenOn(branch);
@@ -86,7 +86,7 @@ async function reverseOpen(undoing: Undoing, pull: BranchPull): Promise<Reversal
   return { sets: [{ id, delivery, files: [], folders: [], exact }], notes: back?.notes ?? [] };
 }
 
-async function proposeAgain(undoing: Undoing, latest: BranchPull | undefined): Promise<Reversal> {
+async function proposeAgain(undoing: Undoing, latest: BranchPull | undefined): Promise<FileReversal> {
   const { earlier } = undoing.record;
   if (!earlier || !latest) return only();
   if (latest.number === earlier.number && latest.state === "CLOSED") return await earlierProposal(undoing);
@@ -95,7 +95,7 @@ async function proposeAgain(undoing: Undoing, latest: BranchPull | undefined): P
 }
 
 /** What the pull request proposed before the apply, as far as the base has not changed those files since. */
-async function earlierProposal({ reader, record, heads, delivery }: Undoing): Promise<Reversal> {
+async function earlierProposal({ reader, record, heads, delivery }: Undoing): Promise<FileReversal> {
   const { number, tip, title, body, hasAutoMerge } = record.earlier!;
   const at = (commit: string | undefined) => reader.snapshots.at(heads.repo, commit);
   type Data = { object: { message?: string; parents?: Connection<{ oid: string }> } | null };

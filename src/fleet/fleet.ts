@@ -68,7 +68,7 @@ function dotfileHere(context: Context): Dotfile | undefined {
 
 /** A command may read its input twice, as when the owner turns out to be a user. */
 function warnOnce({ ui }: Context): Warn {
-  return (message) => void (ui.warnings.includes(message) || ui.warn(message));
+  return (message) => ui.warnOnce(message);
 }
 
 /**

@@ -28,6 +28,7 @@ export const WRITE_CONTENTS = need({ contents: "write" });
 export const PROPOSE = need({ contents: "write", pull_requests: "write" });
 export const CHANGE_WORKFLOWS: Need = { permissions: { workflows: "write" }, scopes: ["workflow"] };
 export const READ_TEAMS = need({ members: "read" });
+export const READ_TEAMS_IN_GRAPHQL = need({ members: "read" }, "read:org");
 export const READ_ADMINISTRATION = need({ administration: "read" });
 export const READ_ORGANIZATION = need({ organization_administration: "read" }, "read:org");
 export const ADMINISTER = need({ administration: "write" });
@@ -70,7 +71,7 @@ export const CASE_NEEDS: CaseNeed[] = [
   { when: "a change to a workflow file", ...CHANGE_WORKFLOWS },
   { when: "--delete-source-branch", ...WRITE_CONTENTS },
   { when: "a team as a reviewer or bypass actor", ...READ_TEAMS },
-  { when: "a team in a list of a classic rule", ...need({ members: "read" }, "read:org") },
+  { when: "a team in a list of a classic rule", ...READ_TEAMS_IN_GRAPHQL },
   { when: "a private App or a custom role in a ruleset", ...READ_ORGANIZATION },
-  { when: "--rulesets-from-protection", ...need({ members: "read" }, "read:org") },
+  { when: "--rulesets-from-protection", ...READ_TEAMS_IN_GRAPHQL },
 ];

@@ -32,7 +32,13 @@ export interface Plan extends Disposable {
   targets: TargetPlan[];
   uncovered: string[];
   maxRemovals?: number;
-  isUndo?: boolean;
+  undoes?: {
+    /** Of the record that it takes back. */
+    id: string;
+    /** False if the flags leave some of the record out, or a repo has been archived since. */
+    isWhole: boolean;
+    deliversLast: boolean;
+  };
 }
 
 export interface Summary {

@@ -47,6 +47,10 @@ function fillingsOf(token: string): string[] {
   return [...new Set([ANY, ...PRINTABLE, ...token])].filter((one) => one !== "/" && matchesGlob(token, one));
 }
 
+export function isWildcard(pattern: string): boolean {
+  return /[*?[]/.test(pattern);
+}
+
 /** Only one classic rule applies to a branch: the one that names it, or else the oldest that matches it. */
 export function classicRuleFor<Rule extends { pattern: string }>(rules: Rule[], branch: string): Rule | undefined {
   return rules.find(({ pattern }) => pattern === branch) ?? rules.find(({ pattern }) => matchesGlob(pattern, branch));

@@ -102,6 +102,10 @@ export class Terminal {
     if (this.#silence !== "error") this.#writeLines(this.#streams.stderr, [[["yellow", "warning:"], " ", message]]);
   }
 
+  warnOnce(message: string): void {
+    if (!this.warnings.includes(message)) this.warn(message);
+  }
+
   error(label: string, { message, hint }: Explanation): void {
     const lines: Line[] = [[["red", label], " ", message]];
     if (hint) lines.push(["  ", hint]);

@@ -1,9 +1,9 @@
 // Which branches an audit looks at, and which rules apply to each.
+import { HEADS } from "../../git/refs.ts";
 import { classicRuleFor, covers, samplesOf } from "../ref_patterns.ts";
 import type { RuleSource } from "./bans.ts";
 import type { AuditedRuleset, ClassicRule } from "./sources.ts";
 
-const HEADS = "refs/heads/";
 const ALL = "**/*";
 
 export interface BranchRules {

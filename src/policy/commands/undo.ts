@@ -37,11 +37,7 @@ export async function undo(path: string | undefined, given: UndoFlags, context: 
     timeOf(record)
   } in ${record.owner.name} (${record.path}):`;
   ui.printAll([[title], []], { forQuestion: willAsk(flags) });
-  return await applyShown(plan, flags, context, {
-    id: record.id,
-    isWhole: plan.isWhole,
-    deliversLast: !record.deliversLast,
-  });
+  return await applyShown(plan, flags, context);
 }
 
 function lastRecord(flags: UndoFlags, context: Context): UndoRecord {

@@ -67,6 +67,11 @@ export interface TargetPlan extends Target, Difference {
   deliveries?: Array<{ changes: Change[]; plan: SetPlan }>;
 }
 
+/** `changes` may have been narrowed since the deliveries were planned. */
+export function dueDeliveries({ changes, deliveries = [] }: TargetPlan): NonNullable<TargetPlan["deliveries"]> {
+  return deliveries.filter((delivery) => changes.includes(delivery.changes[0]!));
+}
+
 export function emptyDesired(): Desired {
   return { settings: {}, items: {}, authoritative: [], creation: {}, fileLayers: [] };
 }

@@ -40,3 +40,9 @@ const byKey = new Map(RESOURCES.map((resource) => [resource.key, resource]));
 export function resourceOf({ kind }: { kind: string }): Resource | undefined {
   return byKey.get(kind);
 }
+
+/** The resources that these belong to, in the order of the list, each with its own. */
+export function byResource<T extends { kind: string }>(all: T[]): Array<[Resource, T[]]> {
+  const byKind = Map.groupBy(all, ({ kind }) => kind);
+  return RESOURCES.filter(({ key }) => byKind.has(key)).map((resource) => [resource, byKind.get(resource.key)!]);
+}

@@ -13,11 +13,11 @@ export function heading({ targets }: PlanSection, inFull: boolean): string {
 export function summarySentences(plan: Plan): string[] {
   const { repos, changed, changes, weakening, failed, writes, seconds } = summarize(plan);
   const advice = plan.policyContext.github.cutOff?.hint ?? "Fix that, or check the token's access.";
-  const noted = plan.isUndo ? plan.targets.filter(({ notes }) => notes.length > 0).length : 0;
+  const noted = plan.undoes ? plan.targets.filter(({ notes }) => notes.length > 0).length : 0;
   const time = seconds < 90 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
   const cause = failed > 0
     ? "in what could be read"
-    : plan.isUndo
+    : plan.undoes
     ? "there is nothing more that can be taken back"
     : `${counted(repos, "repo matches", "repos match")} the policy`;
   return [

@@ -12,17 +12,12 @@ import { type Current, type Desired, emptyCurrent, emptyDesired, type Target } f
 import { openPolicyContext } from "../open_context.ts";
 import type { Plan, PlanFlags } from "../plan.ts";
 import { Planner } from "../planner.ts";
-import { RESOURCES } from "../resources/list.ts";
-import type { Resource, Reversal, WayBack } from "../resources/resource.ts";
+import { byResource } from "../resources/list.ts";
+import type { Reversal, WayBack } from "../resources/resource.ts";
 import { selectionAmong } from "../stored.ts";
 import type { RecordedTarget, UndoRecord } from "./record.ts";
 
-export interface UndoPlan extends Plan {
-  /** False if the flags leave some of the record out, or a repo has been archived since. */
-  isWhole: boolean;
-}
-
-export async function planUndo(record: UndoRecord, flags: PlanFlags, context: Context): Promise<UndoPlan> {
+export async function planUndo(record: UndoRecord, flags: PlanFlags, context: Context): Promise<Plan> {
   const isRecorded = (name: string): boolean => record.targets.some((one) => equalsIgnoringCase(one.name, name));
   const policyContext = await openPolicyContext(flags, context, record.owner, isRecorded);
   const { listing } = policyContext;
@@ -47,13 +42,11 @@ export async function planUndo(record: UndoRecord, flags: PlanFlags, context: Co
   const reversalsOf = new Map(
     starts.map(({ target }, index) => [target.desired, reachable[index]!.recorded.reversals]),
   );
+  const deliversLast = !record.deliversLast;
   const planner = new Planner(policyContext, { noDelete });
   const planned = await planner.plan(starts.map(({ target }) => target), {
     isFirstLook: true,
-    revise: ({ desired }, current) => ({
-      ...wayBack(reversalsOf.get(desired)!, desired, current),
-      deliversLast: !record.deliversLast,
-    }),
+    revise: ({ desired }, current) => ({ ...wayBack(reversalsOf.get(desired)!, desired, current), deliversLast }),
   });
   planned.forEach((plan, index) => plan.gaps.push(...starts[index]!.gaps));
 
@@ -67,8 +60,11 @@ export async function planUndo(record: UndoRecord, flags: PlanFlags, context: Co
     targets: [...planned, ...settled],
     uncovered: [],
     maxRemovals: flags.maxRemovals,
-    isUndo: true,
-    isWhole: others.length === 0 && !noDelete && !planned.some(({ isSkipped }) => isSkipped),
+    undoes: {
+      id: record.id,
+      isWhole: others.length === 0 && !noDelete && !planned.some(({ isSkipped }) => isSkipped),
+      deliversLast,
+    },
     [Symbol.dispose]: policyContext[Symbol.dispose],
   };
 }
@@ -92,11 +88,6 @@ async function startOf(
     gaps.push(readFailure("files", inOneLine(error)));
   }
   return { target: { name: repo?.name ?? name, repo, isOrganization, desired }, gaps };
-}
-
-function byResource(reversals: Reversal[]): Array<[Resource, Reversal[]]> {
-  const byKind = Map.groupBy(reversals, ({ kind }) => kind);
-  return RESOURCES.filter(({ key }) => byKind.has(key)).map((resource) => [resource, byKind.get(resource.key)!]);
 }
 
 function wayBack(reversals: Reversal[], { fileSets, notes = [] }: Desired, current: Current): Desired {

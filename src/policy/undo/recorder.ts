@@ -4,9 +4,9 @@ import { entryAt, unlessOutOfReach } from "../../config/files.ts";
 import { recordDelivery } from "../../files/undo_record.ts";
 import { explain, UsageError } from "../../ui/errors.ts";
 import type { Change } from "../model/change.ts";
-import type { TargetPlan } from "../model/state.ts";
+import { dueDeliveries, type TargetPlan } from "../model/state.ts";
 import type { PolicyContext } from "../read/context.ts";
-import { resourceOf, RESOURCES } from "../resources/list.ts";
+import { byResource, resourceOf } from "../resources/list.ts";
 import { changeTitle } from "../show/changes.ts";
 import { createRecordFile } from "./history.ts";
 import { checksumOf, type Entries, FORMAT, type Header, isUndoRecord, VERSION } from "./record.ts";
@@ -24,12 +24,11 @@ export function checkUndoFile(cwd: string, path: string | undefined): void {
   }
 }
 
-function entriesOf({ changes, current, deliveries = [] }: TargetPlan): Entries {
-  const due = new Set(changes);
-  const byKind = Map.groupBy(changes, ({ kind }) => kind);
+function entriesOf(plan: TargetPlan): Entries {
+  const { changes, current } = plan;
   return {
-    reversals: RESOURCES.flatMap((resource) => resource.record(byKind.get(resource.key) ?? [], current)),
-    deliveries: deliveries.filter(({ changes }) => due.has(changes[0]!)).map(({ plan }) => recordDelivery(plan)),
+    reversals: byResource(changes).flatMap(([resource, own]) => resource.record(own, current)),
+    deliveries: dueDeliveries(plan).map((delivery) => recordDelivery(delivery.plan)),
     losses: changes.flatMap((change) =>
       (change.risks ?? []).filter(({ kind }) => kind === "cannot_be_undone").map(({ detail }) =>
         `${changeTitle(change)} cannot be undone in full: ${detail}`
@@ -93,15 +92,12 @@ export class Recorder implements Disposable {
 
   aboutToWrite(plan: TargetPlan): void {
     if (plan.changes.length === 0) return;
-    if (this.#kept === undefined) {
-      this.#keep(() =>
-        append((this.#kept = createRecordFile(this.policyContext.github.context.cwd)).file, this.#header)
-      );
-    }
+    const { cwd, ui } = this.policyContext.github.context;
+    if (this.#kept === undefined) this.#keep(() => append((this.#kept = createRecordFile(cwd)).file, this.#header));
     const writes = entriesOf(plan);
     this.#addEntries(plan, "writes", writes);
     const warnings = new Set(writes.reversals.map((one) => this.#named && resourceOf(one)!.warningOnRecord?.(one)));
-    for (const warning of warnings) if (warning) this.#warnOnce(`${this.namedPath} holds ${warning}`);
+    for (const warning of warnings) if (warning) ui.warnOnce(`${this.namedPath} holds ${warning}`);
   }
 
   /** Withdraws the entries that these changes would have. */
@@ -135,12 +131,8 @@ export class Recorder implements Disposable {
       this.#kept?.file.close();
       this.#kept = null;
       if (this.#named) return;
-      this.#warnOnce(`this run is not recorded, so it cannot be undone: ${explain(error).message}. Use --undo-file.`);
+      const { ui } = this.policyContext.github.context;
+      ui.warnOnce(`this run is not recorded, so it cannot be undone: ${explain(error).message}. Use --undo-file.`);
     }
-  }
-
-  #warnOnce(message: string): void {
-    const { ui } = this.policyContext.github.context;
-    if (!ui.warnings.includes(message)) ui.warn(message);
   }
 }

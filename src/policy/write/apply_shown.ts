@@ -22,18 +22,12 @@ export interface ApplyFlags extends PlanFlags, WriteFlags {
   undoFile?: string;
 }
 
-/** The record that an `undo` takes back, and whether it takes all of it. */
-interface Undoing {
-  id: string;
-  isWhole: boolean;
-  deliversLast: boolean;
-}
-
 type Item = PendingOperation | TargetPlan;
 type Applied = Outcome & Partial<TaskResult>;
 
-export async function applyShown(plan: Plan, flags: ApplyFlags, context: Context, undoes?: Undoing): Promise<ExitCode> {
+export async function applyShown(plan: Plan, flags: ApplyFlags, context: Context): Promise<ExitCode> {
   const { ui } = context;
+  const { undoes } = plan;
   const asks = willAsk(flags);
   const summary = summarize(plan);
   ui.printAll(planLines(plan, ui.verbosity > 0), { forQuestion: asks });

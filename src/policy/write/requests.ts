@@ -1,8 +1,8 @@
 // The writes that make a plan's changes.
 import type { SetPlan } from "../../files/set_plan.ts";
 import type { Change } from "../model/change.ts";
-import type { TargetPlan } from "../model/state.ts";
-import { RESOURCES } from "../resources/list.ts";
+import { dueDeliveries, type TargetPlan } from "../model/state.ts";
+import { byResource } from "../resources/list.ts";
 import type { ApiRequest } from "../resources/resource.ts";
 
 /** A request, or in its place a commit and perhaps a pull request. */
@@ -18,14 +18,9 @@ export function isArchiving({ kind, key, after }: Change): boolean {
 
 /** In the order in which they are to be sent. */
 export function writesFor(plan: TargetPlan): Write[] {
-  const byKind = Map.groupBy(plan.changes, ({ kind }) => kind);
-  const requests = RESOURCES.flatMap((resource) => {
-    const changes = byKind.get(resource.key);
-    return changes ? resource.requests(changes, plan) : [];
-  });
+  const requests = byResource(plan.changes).flatMap(([resource, changes]) => resource.requests(changes, plan));
   const at = (turn: ApiRequest["turn"]): ApiRequest[] => requests.filter((request) => request.turn === turn);
-  const files = (plan.deliveries ?? []).filter(({ changes }) => plan.changes.includes(changes[0]!))
-    .map(({ changes, plan }) => ({ changes, files: plan }));
+  const files = dueDeliveries(plan).map(({ changes, plan }) => ({ changes, files: plan }));
   const others = [...at(undefined), ...at("late")];
   // Files go in before any new rule could keep them out, and so they are taken back after that rule is gone.
   return [...at("first"), ...plan.desired.deliversLast ? [...others, ...files] : [...files, ...others], ...at("last")];

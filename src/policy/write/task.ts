@@ -44,8 +44,7 @@ async function sendApproved(
 function warnOfUnavailable({ policyContext }: Planner, { name, gaps }: TargetPlan): void {
   const { ui } = policyContext.github.context;
   for (const { what, reason } of gaps.filter(({ status }) => status === "unavailable")) {
-    const message = `${name}: ${what} is left out: ${reason}`;
-    if (!ui.warnings.includes(message)) ui.warn(message);
+    ui.warnOnce(`${name}: ${what} is left out: ${reason}`);
   }
 }
 

@@ -5,5 +5,5 @@ import type { Context } from "../../ui/context.ts";
 export function warnOfLostDefault({ ui }: Context, { name, defaultBranch }: Repo, branches: Map<string, string>): void {
   if (branches.size === 0 || branches.has(defaultBranch)) return;
   const message = `${name}: its default branch, ${defaultBranch}, does not exist. Choose another on GitHub.`;
-  if (!ui.warnings.includes(message)) ui.warn(message);
+  ui.warnOnce(message);
 }

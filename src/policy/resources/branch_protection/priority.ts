@@ -1,16 +1,12 @@
 // One classic rule applies to a branch: that with its very name, or else the oldest that matches it.
 import { namesInBrief } from "../../../ui/text.ts";
 import { cannotBeUndone, type Risk } from "../../model/change.ts";
-import { classicRuleFor } from "../../ref_patterns.ts";
+import { classicRuleFor, isWildcard } from "../../ref_patterns.ts";
 import { shown } from "../../show/values.ts";
 import type { Items } from "../collection/collection.ts";
 import { withoutLists } from "./lists.ts";
 import { type LiveProtection, NEW_RULE, type Protection } from "./rule.ts";
 import { protectionWeakening } from "./weakening.ts";
-
-function isWildcard(pattern: string): boolean {
-  return /[*?[]/.test(pattern);
-}
 
 /** False only if no branch can match both. Two wildcards are compared by their depth and their fixed ends. */
 export function mayOverlap(a: string, b: string): boolean {

@@ -1,7 +1,9 @@
 // What GitHub refuses in a ruleset whose parts are each well formed.
+import { HEADS, TAGS } from "../../../git/refs.ts";
 import { didYouMean } from "../../../ui/suggest.ts";
 import { type Fault, faultIf } from "../../model/fault.ts";
 import type { Fields } from "../../model/json.ts";
+import { isWildcard } from "../../ref_patterns.ts";
 import { KNOWN_RULES } from "./parameters.ts";
 import { type Actor, checksOf, type Ruleset } from "./ruleset.ts";
 
@@ -32,7 +34,7 @@ const DEMANDED: Record<string, string> = {
   max_file_size: "max_file_size",
 };
 
-export const REF_PREFIXES: Readonly<Record<string, string>> = { branch: "refs/heads/", tag: "refs/tags/" };
+export const REF_PREFIXES: Readonly<Record<string, string>> = { branch: HEADS, tag: TAGS };
 
 export function patternsOf(condition: unknown): { include: string[]; exclude: string[] } {
   return { include: [], exclude: [], ...condition as object };
@@ -59,7 +61,7 @@ export function misplacedRules({ target, rules }: Ruleset): Fault[] {
 export function refusalsOf(ruleset: Ruleset, forOrganization: boolean): Fault[] {
   const { target, enforcement, conditions, rules, bypass_actors = [] } = ruleset;
   const choosers = Object.keys(conditions).filter((key) => key.startsWith("repository_"));
-  const wildcard = patternsOf(conditions.ref_name).include.find((pattern) => /[*?[]/.test(pattern));
+  const wildcard = patternsOf(conditions.ref_name).include.find(isWildcard);
   return [
     ...faultIf(
       target === "repository" && !forOrganization,
