@@ -2,7 +2,7 @@
 import { CASE_NEEDS } from "../src/github/needs.ts";
 import { COMMAND_NEEDS, PART_NEEDS } from "../src/policy/needs.ts";
 import { type Need, permissionNames, unionOf } from "../src/github/permissions.ts";
-import { COLLECTIONS } from "../src/policy/resources/list.ts";
+import { ORG_COLLECTIONS, REPO_COLLECTIONS } from "../src/policy/resources/list.ts";
 import { partOf, REPO_SETTINGS } from "../src/policy/resources/settings/table.ts";
 
 /** Code is set in backticks, and a phrase such as "a new repo" is not. */
@@ -28,7 +28,8 @@ const TABLES: Record<string, string[][]> = {
     ["Part", "Keys"],
     ...[...Map.groupBy(REPO_SETTINGS, partOf)].map(([part, names]) => [named([part]), named(names)]),
   ],
-  collections: [["Key", "Form"], ...COLLECTIONS.map(({ key, manual }) => [named([key]), manual])],
+  collections: [["Key", "Form"], ...REPO_COLLECTIONS.map(({ key, manual }) => [named([key]), manual])],
+  organization: [["Key", "Form"], ...ORG_COLLECTIONS.map(({ orgKey, manual }) => [named([orgKey!]), manual])],
   cases: [
     ["For", "Permissions", "Scopes"],
     ...CASE_NEEDS.map((row) => [named([row.when]), permissions(row), scopes(row)]),

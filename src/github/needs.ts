@@ -16,6 +16,8 @@ export interface PartNeed {
   apply: Need;
   /** A plain `import` does not read it. */
   isPolicyOnly?: boolean;
+  /** `import` goes on without it. */
+  isOptional?: boolean;
 }
 
 /** What a command needs besides its own, in one case. */
@@ -49,7 +51,10 @@ export const commandNeeds = (parts: PartNeed[]): CommandNeed[] => [
   { commands: ["pr merge", "campaign merge"], ...unionOf([PROPOSE, need(CHECKS)]) },
   { commands: ["pr close"], ...need({ contents: "read", pull_requests: "write" }) },
   { commands: ["audit"], ...READ_ADMINISTRATION },
-  { commands: ["import"], ...unionOf(parts.filter(({ isPolicyOnly }) => !isPolicyOnly).map(({ plan }) => plan)) },
+  {
+    commands: ["import"],
+    ...unionOf(parts.filter((part) => !part.isPolicyOnly && !part.isOptional).map(({ plan }) => plan)),
+  },
   { commands: ["import --files", "campaign clone"], ...READ_CONTENTS },
   { commands: ["campaign clone --fork"], ...unionOf([ADMINISTER, READ_CONTENTS]), isForUsers: true },
   { commands: ["campaign pr-status"], ...need({ pull_requests: "read" }) },

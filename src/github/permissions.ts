@@ -9,18 +9,28 @@ const NAMES = {
   administration: "Administration",
   checks: "Checks",
   contents: "Contents",
+  dependabot_secrets: "Dependabot secrets",
+  environments: "Environments",
   issues: "Issues",
   members: "Members",
+  organization_actions_variables: "Organization variables",
   organization_administration: "Organization administration",
+  organization_custom_properties: "Organization custom properties",
+  organization_dependabot_secrets: "Organization Dependabot secrets",
+  organization_hooks: "Organization webhooks",
+  organization_secrets: "Organization secrets",
+  pages: "Pages",
   pull_requests: "Pull requests",
+  repository_custom_properties: "Custom properties",
   repository_hooks: "Webhooks",
+  secrets: "Secrets",
   statuses: "Commit statuses",
   workflows: "Workflows",
 } as const;
 
 export type Permission = keyof typeof NAMES;
 export const PERMISSIONS = Object.keys(NAMES) as Permission[];
-export type Level = "read" | "write";
+export type Level = "read" | "write" | "admin";
 export type Permissions = Partial<Record<Permission, Level>>;
 
 /** What something takes, in the two ways that GitHub has of saying so. */
@@ -48,7 +58,15 @@ const IMPLIED_SCOPES: Record<string, string[]> = {
   repo: ["public_repo"],
 };
 /** What `permissions:` in a workflow can give its token. */
-export const OF_WORKFLOWS: Permission[] = ["actions", "checks", "contents", "issues", "pull_requests", "statuses"];
+export const OF_WORKFLOWS: Permission[] = [
+  "actions",
+  "checks",
+  "contents",
+  "issues",
+  "pages",
+  "pull_requests",
+  "statuses",
+];
 
 export function need(permissions: Permissions, ...scopes: string[]): Need {
   return { permissions, scopes: ["repo", ...scopes] };
@@ -60,7 +78,7 @@ export function entriesOf(permissions: Permissions): Array<[Permission, Level]> 
 
 export function unionOf(needs: Need[]): Need {
   const lowestFirst = needs.flatMap(({ permissions }) => entriesOf(permissions)).sort(([, a], [, b]) =>
-    a.localeCompare(b)
+    LEVELS.indexOf(a) - LEVELS.indexOf(b)
   );
   return { permissions: Object.fromEntries(lowestFirst), scopes: [...new Set(needs.flatMap(({ scopes }) => scopes))] };
 }

@@ -36,6 +36,12 @@ export function warnOfQuotaForWrites(github: GitHub, count: number): Promise<voi
   return warnOfQuota(github, { core: count, durationMs: count * github.writeGapMs });
 }
 
+/** Whether the run gets through, if need be after a wait. */
+export async function hasQuota(github: GitHub, estimate: Estimate): Promise<boolean> {
+  const found = await shortfall(github, estimate);
+  return !found || found.isBrief || !!github.context.waitsForQuota;
+}
+
 /** For a run that would use up the quota, and have nothing to show. `less` says how to ask for less. */
 export async function requireQuota(github: GitHub, estimate: Estimate, less: string): Promise<void> {
   const found = await shortfall(github, estimate);

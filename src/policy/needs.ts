@@ -12,13 +12,13 @@ export const RESOURCE_PARTS: ResourcePart[] = RESOURCES.flatMap(({ parts }) => p
 
 const alike = Map.groupBy(
   RESOURCE_PARTS,
-  ({ plan, apply, isPolicyOnly }) => JSON.stringify([plan, apply, isPolicyOnly]),
+  ({ plan, apply, isPolicyOnly, isOptional }) => JSON.stringify([plan, apply, isPolicyOnly, !!isOptional]),
 );
 
 export const PART_NEEDS: PartNeed[] = [
   ...[...alike.values()].map((parts): PartNeed => {
-    const { plan, apply, isPolicyOnly } = parts[0]!;
-    return { parts: parts.map(({ name }) => name), plan, apply, isPolicyOnly };
+    const { plan, apply, isPolicyOnly, isOptional } = parts[0]!;
+    return { parts: parts.map(({ name }) => name), plan, apply, isPolicyOnly, isOptional };
   }),
   { parts: ["files"], plan: need({ contents: "read", pull_requests: "read" }), apply: PROPOSE, isPolicyOnly: true },
   {

@@ -1,15 +1,13 @@
 import { StateFolder } from "../config/state_folder.ts";
 import { Reader } from "../files/reader.ts";
-import { type Fleet, type FleetFlags, type FleetListing, listFleet, openFleet } from "../fleet/fleet.ts";
+import { type Fleet, type FleetFlags, listFleet, openFleet } from "../fleet/fleet.ts";
 import { CachedReads } from "../github/cached_reads.ts";
 import { GitHubError } from "../github/errors.ts";
 import type { Owner } from "../github/repo.ts";
 import type { Context } from "../ui/context.ts";
 import type { PolicyContext } from "./read/context.ts";
 
-export interface OpenPolicyContext extends PolicyContext, Fleet, Disposable {
-  listing: FleetListing;
-}
+export type OpenPolicyContext = PolicyContext & Fleet & Disposable;
 
 /** Logs in and lists the repos, archived ones too. `owner` is the one that a file names, and flags go before it. */
 export async function openPolicyContext(

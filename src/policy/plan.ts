@@ -5,7 +5,7 @@ import { byName, equalsIgnoringCase } from "../ui/text.ts";
 import { checkPlanned } from "./checks/refusals.ts";
 import { copyLabels } from "./copied_labels.ts";
 import { renderFiles, settleDeliveries } from "./files.ts";
-import { loadPolicy } from "./formats/load.ts";
+import { loadPolicy, withRemoteParts } from "./formats/load.ts";
 import { hasFailed, hasRisk, isCreation, type Risk } from "./model/change.ts";
 import { namedRepos } from "./model/layers.ts";
 import type { Layer } from "./model/policy.ts";
@@ -32,6 +32,8 @@ export interface Plan extends Disposable {
   targets: TargetPlan[];
   uncovered: string[];
   maxRemovals?: number;
+  /** The limit is from `--max-removals`, which also lifts the limit on the share of members or teams. */
+  hasLimitFlag?: boolean;
   undoes?: {
     /** Of the record that it takes back. */
     id: string;
@@ -58,21 +60,22 @@ const WRITES_PER_CREATION = 2;
 
 export async function planPolicy(paths: string[], flags: PlanFlags, context: Context): Promise<Plan> {
   const hasSelection = [flags.repo, flags.repos, flags.match, flags.topic, flags.language].some(Boolean);
-  const policy = loadPolicy(paths, {
+  const local = loadPolicy(paths, {
     owner: flags.org ?? flags.user,
     origin: context,
     hasSelection,
     warn: (message) => context.ui.warn(message),
   });
-  const owner = policy.owner
-    ? { kind: policy.isPersonal ? "user" as const : "organization" as const, name: policy.owner }
+  const owner = local.owner
+    ? { kind: local.isPersonal ? "user" as const : "organization" as const, name: local.owner }
     : undefined;
   const policyContext = await openPolicyContext(
     flags,
     context,
     owner,
-    (name) => namedRepos(policy).some((repo) => equalsIgnoringCase(repo.name, name)),
+    (name) => namedRepos(local).some((repo) => equalsIgnoringCase(repo.name, name)),
   );
+  const policy = await withRemoteParts(local, policyContext);
   if (policy.organization && !speaksForOrganization(policyContext) && (flags.shard?.index ?? 1) === 1) {
     context.ui.warn(
       `${declaredFor(policy.organization)} are left alone: ${
@@ -94,13 +97,16 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
     targets: [...planned, ...settled.sort(byName)],
     uncovered,
     maxRemovals: flags.maxRemovals ?? policy.maxRemovals,
+    hasLimitFlag: flags.maxRemovals !== undefined,
     [Symbol.dispose]: policyContext[Symbol.dispose],
   };
 }
 
 function declaredFor({ settings, items }: Layer): string {
   const hasSettings = Object.keys(settings).length > 0;
-  const keys = COLLECTIONS.flatMap(({ key, organization }) => organization && items[key] ? [organization.key] : []);
+  const keys = COLLECTIONS.flatMap(({ key, organization, within }) =>
+    items[key] && !within ? [organization?.key ?? key] : []
+  );
   return [...keys, ...hasSettings ? ["the organization's Actions settings"] : []].join(" and ");
 }
 
@@ -136,6 +142,11 @@ export function risksOf({ targets, maxRemovals }: Pick<Plan, "targets" | "maxRem
     new_admin: count("new_admin"),
     cannot_be_undone: count("cannot_be_undone"),
   };
+}
+
+/** What it removes of members and teams, if that is too large a share. */
+export function excessOf({ targets, hasLimitFlag }: Plan): string[] {
+  return hasLimitFlag ? [] : targets.flatMap(({ excess = [] }) => excess);
 }
 
 export function removesTooMuch(plan: Plan): boolean {

@@ -23,56 +23,84 @@ function speaksOfSettings({ settings, items, manifestId, creation }: Desired): b
   return Object.keys({ ...settings, ...items }).length > 0 || !!manifestId || !!creation.source;
 }
 
+/** A target whose names have been looked up. */
+interface Resolved {
+  target: Target;
+  desired: Desired;
+  gaps: ReadFailure[];
+}
+
 /** Looks, and decides. */
 export class Planner {
-  readonly #lookups: Lookups;
+  readonly lookups: Lookups;
 
   constructor(readonly policyContext: PolicyContext, readonly options: PlanOptions) {
-    this.#lookups = { directory: new Directory(policyContext), server: new ServerFeatures(policyContext.github) };
+    this.lookups = { directory: new Directory(policyContext), server: new ServerFeatures(policyContext.github) };
   }
 
-  async plan(given: Target[], { isFirstLook = false, revise, ...options }: LookOptions = {}): Promise<TargetPlan[]> {
-    const { policyContext } = this;
-    const targets: Array<Target & { gaps: ReadFailure[] }> = [];
-    for (const { name, repo, isOrganization, desired } of given) {
-      const gaps: ReadFailure[] = [];
-      targets.push({ name, repo, isOrganization, gaps, desired: await this.#resolved(desired, gaps) });
+  /** From now on, the teams and repos that these make may be named. */
+  expect(targets: Target[]): void {
+    const { directory } = this.lookups;
+    for (const { name, repo, isOrganization, desired } of targets) {
+      if (isOrganization) {
+        RESOURCES.flatMap((one) => one.declares?.(desired) ?? []).forEach((one) => directory.expect(one));
+      } else if (!repo) directory.expect({ type: "Repository", name });
     }
-    const existing = targets.filter(({ repo, desired }) => repo && speaksOfSettings(desired));
-    const wanted = existing.map(({ repo, desired }) => ({ repo: repo!, needs: needsOf(desired) }));
+  }
+
+  async plan(given: Target[], { isFirstLook = false, ...options }: LookOptions = {}): Promise<TargetPlan[]> {
+    const { policyContext } = this;
+    if (isFirstLook) this.expect(given);
+    const all: Resolved[] = [];
+    for (const target of given) all.push(await this.#resolved(target));
+    const existing = all.filter(({ target, desired }) => target.repo && speaksOfSettings(desired));
+    const wanted = existing.map(({ target, desired }) => ({ repo: target.repo!, needs: needsOf(desired) }));
     if (isFirstLook) await warnOfQuota(policyContext.github, estimateOfReads(policyContext, wanted));
+
+    const own = all.find(({ target }) => target.isOrganization);
+    const organization = own &&
+      await this.#compared(own, await readOrganization(policyContext, needsOf(own.desired, false)), options);
+    for (const { needs } of wanted) needs.organization = organization;
     const currents = await readCurrent(policyContext, wanted, isFirstLook);
-    const currentOf = new Map(existing.map((target, index) => [target, currents[index]!]));
+    const currentOf = new Map(existing.map((one, index) => [one, currents[index]!]));
 
     const plans: TargetPlan[] = [];
-    for (const target of targets) {
-      const current = currentOf.get(target) ??
-        (target.isOrganization
-          ? await readOrganization(policyContext, needsOf(target.desired, false))
-          : { ...emptyCurrent(), isRead: true, settings: { archived: target.repo?.archived } });
-      if (revise) target.desired = revise(target, current);
-      const lacking: ReadFailure[] = [];
-      let { desired } = target;
-      for (const resource of RESOURCES) desired = await resource.adapt(desired, current, this.#lookups, lacking);
-      const { nameOf } = this.#lookups.directory;
-      const found = diff({ ...target, desired }, current, { ...this.options, ...options, nameOf });
-      plans.push({
-        ...target,
-        current,
-        ...found,
-        gaps: [...target.gaps, ...found.gaps, ...found.isSkipped ? [] : lacking],
-      });
+    for (const one of all) {
+      const current = currentOf.get(one) ??
+        { ...emptyCurrent(), isRead: true, settings: { archived: one.target.repo?.archived } };
+      plans.push(one === own ? organization! : await this.#compared(one, current, options, organization));
     }
     for (const resource of RESOURCES) await resource.review?.(policyContext, plans);
     await planFiles(policyContext, plans, { noDelete: this.options.noDelete, isForShowing: isFirstLook });
     return plans;
   }
 
-  async #resolved(written: Desired, gaps: ReadFailure[]): Promise<Desired> {
-    // What `undo` declares came from GitHub. A team that has gone since fails its own write, and nothing else.
-    if (written.removals) return written;
+  async #compared(
+    resolved: Resolved,
+    current: Current,
+    { revise, ...options }: LookOptions,
+    organization?: TargetPlan,
+  ): Promise<TargetPlan> {
+    let { target, desired } = resolved;
+    if (revise) target = { ...target, desired: desired = revise(target, current) };
+    const lacking: ReadFailure[] = [];
+    const lookups = { ...this.lookups, organization };
+    for (const resource of RESOURCES) desired = await resource.adapt(desired, current, lookups, lacking);
+    const { nameOf } = lookups.directory;
+    const found = diff({ ...target, desired }, current, { ...this.options, ...options, nameOf });
+    return { ...target, current, ...found, gaps: [...resolved.gaps, ...found.gaps, ...found.isSkipped ? [] : lacking] };
+  }
+
+  async #resolved({ name, repo, isOrganization, desired: written }: Target): Promise<Resolved> {
+    const { directory } = this.lookups;
+    const [gaps, provisionalIds]: [ReadFailure[], number] = [[], directory.provisionalIds];
     let desired = written;
-    for (const resource of RESOURCES) desired = await resource.resolve?.(desired, this.#lookups, gaps) ?? desired;
-    return desired;
+    // What `undo` declares came from GitHub. A team that has gone since fails its own write, and nothing else.
+    for (const resource of written.removals ? [] : RESOURCES) {
+      desired = await resource.resolve?.(desired, this.lookups, gaps) ?? desired;
+    }
+    // A team that is yet to be made keeps its name, and is looked up again before the write.
+    const isFinal = directory.provisionalIds === provisionalIds;
+    return { target: { name, repo, isOrganization, desired: isFinal ? desired : written }, desired, gaps };
   }
 }

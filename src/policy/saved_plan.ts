@@ -38,6 +38,7 @@ const savedPlan = storedOrigin.extend({
       manifestId: z.string().optional(),
       manifestKinds: z.array(z.enum(COLLECTION_KEYS)).optional(),
       prunes: z.array(z.enum(COLLECTION_KEYS)).optional(),
+      optional: z.array(z.enum(COLLECTION_KEYS)).optional(),
       fileSets: z.array(savedSet).optional(),
       birth: z.object({
         upstream: schema.upstream.optional(),
@@ -59,6 +60,7 @@ const savedPlan = storedOrigin.extend({
       weakens: z.array(z.string()),
       risks: z.array(z.object({ kind: z.enum(RISK_KINDS), detail: z.string().optional() })).optional(),
     })),
+    excess: z.array(z.string()).optional(),
     errors: z.array(z.string()).default([]),
     gaps: z.array(z.object({ what: z.string(), status: z.literal("unknown"), reason: z.string() })).default([]),
   })),
@@ -84,14 +86,14 @@ function needsFormat2(plan: TargetPlan): boolean {
     steps || delivery.formerBranch || files.some(({ isLink }) => isLink)
   );
   const hasNewerSettings = (isOrganization && Object.keys(settings).length > 0) || prunes || manifestKinds;
-  const hasNewerItems = COLLECTIONS.some(({ key, needsFormat2 }) =>
-    needsFormat2 && desired.items[key]?.values().some(needsFormat2)
+  const hasNewerItems = COLLECTIONS.some(({ key, isCore, needsFormat2 }) =>
+    isCore ? needsFormat2 && desired.items[key]?.values().some(needsFormat2) : desired.items[key]
   );
   return hasFailed(plan) || (changes.length > 0 && (hasNewerFiles || !!hasNewerSettings || hasNewerItems));
 }
 
 /** A failure is saved too, so that `apply` does not report a success. */
-function storeTarget(plan: TargetPlan): object {
+function storeTarget(plan: TargetPlan, hasLimitFlag?: boolean): object {
   const { name, repo, isOrganization, changes, errors, gaps } = plan;
   const { creation, ...desired } = changes.length > 0 ? plan.desired : emptyDesired();
   return {
@@ -101,6 +103,7 @@ function storeTarget(plan: TargetPlan): object {
       isOrganization,
       desired: { ...desired, birth: creation },
       changes: changes.map(storeChange),
+      excess: hasLimitFlag ? undefined : plan.excess,
     },
     ...hasFailed(plan) && { errors, gaps: gaps.filter(({ status }) => status === "unknown") },
   };
@@ -119,7 +122,9 @@ export function savePlan(path: string, made: Plan): void {
     owner: policyContext.owner,
     options: planner.options,
     maxRemovals,
-    subjects: targets.filter((target) => target.changes.length > 0 || hasFailed(target)).map(storeTarget),
+    subjects: targets.filter((target) => target.changes.length > 0 || hasFailed(target)).map((target) =>
+      storeTarget(target, made.hasLimitFlag)
+    ),
   };
   const blobs: Record<string, string> = {};
   const stored = JSON.stringify(
@@ -201,6 +206,7 @@ export async function openSavedPlan(path: string, flags: PlanFlags, context: Con
     targets,
     uncovered: [],
     maxRemovals: flags.maxRemovals ?? saved.maxRemovals,
+    hasLimitFlag: flags.maxRemovals !== undefined,
     [Symbol.dispose]: policyContext[Symbol.dispose],
   };
 }

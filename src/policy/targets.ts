@@ -40,6 +40,7 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
   const wanted = new Set(
     namedRepos(policy).filter(({ isMention }) => !isMention).map(({ name }) => name.toLowerCase()),
   );
+  const broken = new Map(namedRepos(policy).flatMap(({ name, error }) => error ? [[name.toLowerCase(), error]] : []));
   const listed = new Set(listing.repos.map(({ name }) => name.toLowerCase()));
   const scope: Scope = { targets: [], settled: [], uncovered: [] };
   const settle = (name: string, said: Partial<Difference>): void =>
@@ -88,8 +89,9 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
   // A run that makes a repo has work to do, though none that exists is selected.
   const hasWork = scope.targets.length + scope.settled.length > 0;
   for (const repo of hasWork ? selection.selectQuietly(candidates) : selection.select(candidates)) {
-    const desired = desiredFor(repo);
-    if (desired) {
+    const [desired, error] = [desiredFor(repo), broken.get(repo.name.toLowerCase())];
+    if (error) settle(repo.name, { errors: [error] });
+    else if (desired) {
       const fitting = fitted(desired, policy, repo.visibility);
       scope.targets.push({ name: repo.name, repo, desired: withoutUnfitFiles(fitting, repo) });
     } else scope.uncovered.push(repo.name);

@@ -1,6 +1,7 @@
 // Random declarations, for each resource in the list.
 import * as fc from "fast-check";
 import { reviews } from "../support/policy.ts";
+import { FIXTURES } from "./fixtures.ts";
 
 const one = fc.constantFrom;
 export const some = (...choices) => fc.subarray(choices);
@@ -121,18 +122,27 @@ const COLLECTIONS = {
   }).map((rules) => rules.map(({ lists, ...rule }) => ({ ...rule, ...lists }))),
 };
 
+const mode = one("additive", "authoritative", "authoritative");
+const entriesOf = (fixtures) =>
+  Object.fromEntries(fixtures.map(({ key, orgKey: name = key, entry, isFixed }) => [
+    key,
+    partly({ ...entry && { [name]: entry }, ...entry && !isFixed && { reconcile: fc.record({ [name]: mode }) } }),
+  ]));
+
+/** The keys under `org`, by resource. */
+export const ORG = entriesOf(FIXTURES.filter(({ orgKey }) => orgKey));
+
 /** The keys of a layer, by resource. */
 export const LAYERS = {
   settings,
-  ...Object.fromEntries(
-    Object.entries(COLLECTIONS).map(([key, items]) => [
-      key,
-      partly({ [key]: items, reconcile: fc.record({ [key]: one("additive", "authoritative", "authoritative") }) }),
-    ]),
-  ),
+  ...entriesOf(Object.entries(COLLECTIONS).map(([key, entry]) => ({ key, entry }))),
+  ...entriesOf(FIXTURES.filter(({ orgKey }) => !orgKey)),
 };
 
 /** What declares a collection with no items. */
 export const EMPTY = Object.fromEntries(
-  Object.keys(COLLECTIONS).map((key) => [key, ["teams", "collaborators", "variables"].includes(key) ? {} : []]),
+  [
+    ...Object.keys(COLLECTIONS).map((key) => [key, ["teams", "collaborators", "variables"].includes(key) ? {} : []]),
+    ...FIXTURES.filter(({ orgKey, empty }) => !orgKey && empty).map(({ key, empty }) => [key, empty]),
+  ],
 );

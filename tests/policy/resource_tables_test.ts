@@ -6,6 +6,7 @@ import { reverted } from "../../src/policy/resources/collection/undo.ts";
 import { RESOURCES } from "../../src/policy/resources/list.ts";
 import { emptyDesired } from "../../src/policy/model/state.ts";
 import { writesFor } from "../../src/policy/write/requests.ts";
+import { FIXTURES } from "./fixtures.ts";
 
 const REPO = "/repos/{owner}/{repo}";
 const role = (permission, more = {}) => ({ value: { permission }, ...more });
@@ -136,8 +137,9 @@ const TABLES = {
 };
 
 for (const { key } of RESOURCES) {
+  const fixture = FIXTURES.find((one) => one.key === key);
   Deno.test(`${key}: the changes and requests for what is declared and what is there`, () => {
-    for (const [want, have, expectedChanges, expectedRequests] of TABLES[key]) {
+    for (const [want, have, expectedChanges, expectedRequests] of TABLES[key] ?? fixture.table) {
       const side = (given) =>
         key === "settings"
           ? { settings: given, items: {} }
@@ -145,7 +147,11 @@ for (const { key } of RESOURCES) {
       const desired = { ...emptyDesired(), ...side(want), authoritative: [key] };
       const current = { isRead: true, nodeId: "N", gaps: [], ...side(have) };
 
-      const { changes } = diff({ name: "api", repo: {}, desired }, current, { nameOf: () => undefined });
+      const { changes } = diff(
+        { name: "api", ...fixture?.orgKey ? { isOrganization: true } : { repo: {} }, desired },
+        current,
+        { nameOf: () => undefined },
+      );
 
       assert.deepEqual({
         changes: changes.map(({ action, key, weakens, risks = [] }) =>

@@ -5,20 +5,24 @@ import { RESOURCES } from "../../src/policy/resources/list.ts";
 import { PolicyWorld } from "../support/policy.ts";
 import { ROUNDS, SEED } from "../support/seed.ts";
 import { serverState } from "../support/server_state.ts";
-import { EMPTY, LAYERS, rulesets, some } from "./generators.ts";
+import { FIXTURES } from "./fixtures.ts";
+import { EMPTY, LAYERS, ORG, rulesets, some } from "./generators.ts";
 
 const REPOS = Array.from({ length: 12 }, (_, index) => `r${index}`);
 const SECRET = { HOOK: "a secret" };
 
-const layer = fc.tuple(...Object.values(LAYERS)).map((parts) => ({
-  ...Object.assign({}, ...parts),
-  reconcile: Object.assign({}, ...parts.map(({ reconcile }) => reconcile)),
-}));
+const together = (generators) =>
+  fc.tuple(...Object.values(generators)).map((parts) => ({
+    ...Object.assign({}, ...parts),
+    reconcile: Object.assign({}, ...parts.map(({ reconcile }) => reconcile)),
+  }));
+const layer = together(LAYERS);
 const repo = fc.tuple(layer, some("shared")).map(([own, groups]) => ({ ...own, groups }));
 const policy = fc.record({
   defaults: layer,
   groups: fc.record({ shared: layer }),
   org_rulesets: rulesets,
+  org: together(ORG),
   repositories: fc.record(Object.fromEntries(REPOS.map((name) => [name, repo]))),
 });
 
@@ -46,7 +50,11 @@ async function assertImportIsWhole(world: PolicyWorld) {
     /^groups:( \{\})?\n/m,
     `groups:\n  everything: ${JSON.stringify({ match: "all", ...EMPTY })}\n`,
   );
-  const reconcile = [...Object.keys(EMPTY), "org_rulesets"].map((name) => `${name}: authoritative`);
+  const reconcile = [
+    ...Object.keys(EMPTY),
+    "org_rulesets",
+    ...FIXTURES.filter(({ orgKey, isFixed }) => orgKey && !isFixed).map(({ key }) => key),
+  ].map((name) => `${name}: authoritative`);
   world.folder.write({ "imported.yml": `${imported}reconcile: { ${reconcile} }\n` });
   const { code, changes } = await world.command("plan imported.yml --ci");
   assert.deepEqual({ code, changes }, { code: 0, changes: {} });
@@ -54,7 +62,7 @@ async function assertImportIsWhole(world: PolicyWorld) {
 
 Deno.test("every resource: after apply the plan is empty, import plans to nothing, and undo restores", async () => {
   const keys = RESOURCES.map(({ key }) => key).sort();
-  assert.deepEqual(Object.keys(LAYERS).sort(), keys, "each resource needs a generator");
+  assert.deepEqual(Object.keys({ ...LAYERS, ...ORG }).sort(), keys, "each resource needs a generator");
 
   for (
     const [first, second] of await fc.sample(fc.tuple(policy, policy), { seed: SEED, numRuns: ROUNDS, unbiased: true })
@@ -70,10 +78,11 @@ Deno.test("every resource: after apply the plan is empty, import plans to nothin
     world.account.addTeam("ops", { orgWide: "push" });
 
     for (const name of REPOS.slice(0, 4)) second.repositories[name] = nudged(first.repositories[name]);
+    for (const { prepare } of FIXTURES) await prepare?.(world, [first, second]);
     // The first makes a random organization, which the second then finds.
-    await world.policy(first).converge("", SECRET);
+    await world.policy(first).converge("--max-removals 9999", SECRET);
     const before = serverState(world);
-    await world.policy(second).converge("", SECRET);
+    await world.policy(second).converge("--max-removals 9999", SECRET);
     const after = serverState(world);
     await assertImportIsWhole(world);
 

@@ -26,6 +26,15 @@ export class Account {
   enforces: string[] = [];
   hasSecurityLicence = true;
   rulesets = [];
+  invitations = [];
+  /** The other settings, by their REST names. */
+  settings = {};
+  hooks = [];
+  variables = {};
+  secrets = {};
+  dependabotSecrets = {};
+  /** The definitions of custom properties. */
+  properties = {};
   actions = { ...structuredClone(ACTIONS), enabled_repositories: "all" };
 
   constructor(readonly id: number, readonly login: string, readonly type: "Organization" | "User") {}

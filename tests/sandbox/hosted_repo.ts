@@ -86,6 +86,13 @@ export class HostedRepo implements RepoSettings {
   invitationsToday = 0;
   hooks = [];
   variables = {};
+  secrets = {};
+  dependabotSecrets = {};
+  environments = {};
+  autolinks = [];
+  deployKeys = [];
+  milestones = [];
+  pages = undefined;
   properties = {};
   releases = [];
   ignores = [];

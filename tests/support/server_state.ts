@@ -1,4 +1,5 @@
 // What a policy can manage, as the sandbox holds it. It is read without the program, and without ids or order.
+import { FIXTURES } from "../policy/fixtures.ts";
 import type { PolicyWorld } from "./policy.ts";
 
 const PASSING = /^(id|databaseId|node_id|created_at|updated_at|_links)$/;
@@ -16,11 +17,17 @@ function readable({ allowed_actions, github_owned_allowed, verified_allowed, pat
   return { ...rest, ...rest.enabled && { allowed_actions, ...selected } };
 }
 
+function heldBy(holder, world: PolicyWorld, isOrganization: boolean) {
+  const own = FIXTURES.filter(({ orgKey }) => !!orgKey === isOrganization);
+  return Object.fromEntries(own.map(({ key, held }) => [key, held(holder, world)]));
+}
+
 export function serverState(world: PolicyWorld) {
   const repos = world.github.repos.map((repo) => {
     const { settings, actions, visibility, archived, defaultBranch, mergeMethods, topics, teams, variables } = repo;
     const invited = repo.invitations.map(({ login, permission }) => [login, permission]);
     return [repo.name, {
+      ...heldBy(repo, world, false),
       ...{ actions: readable(actions), visibility, archived },
       settings: {
         ...settings,
@@ -50,5 +57,8 @@ export function serverState(world: PolicyWorld) {
     }];
   });
   const { rulesets, actions } = world.account;
-  return tidied({ repos: Object.fromEntries(repos), organization: { rulesets, actions } });
+  return tidied({
+    repos: Object.fromEntries(repos),
+    organization: { rulesets, actions, ...heldBy(world.account, world, true) },
+  });
 }

@@ -4,6 +4,7 @@ import { COMMAND_NEEDS, PART_NEEDS } from "../../src/policy/needs.ts";
 import { type Need, unionOf } from "../../src/github/permissions.ts";
 import { ourPart } from "../../src/publish/marks.ts";
 import { withUpstream } from "../faults/scenarios.ts";
+import { FIXTURES } from "../policy/fixtures.ts";
 import { PASSING } from "../sandbox/hosted_pull.ts";
 import { CampaignWorld } from "../support/campaign.ts";
 import { CONFIG } from "../support/inherit.ts";
@@ -232,6 +233,7 @@ const PARTS: Record<string, object> = {
   "files": ofApi({ files: [{ path: "NOTICE", content: "Ours\n" }] }),
   "a new default branch": ofApi({ default_branch: "trunk" }),
   "a new repo": { repositories: { web: { has_wiki: false } } },
+  ...Object.fromEntries(FIXTURES.map(({ key, job }) => [key, job])),
 };
 
 const SPARE = {
@@ -239,12 +241,14 @@ const SPARE = {
   "undo of files": ["Contents"],
   // Until there is a branch of ours, no pull request is looked for.
   "plan of files": ["Pull requests"],
+  ...Object.assign({}, ...FIXTURES.map(({ spare }) => spare)),
 };
 
 function policyJob(command: "plan" | "apply" | "undo", policy: object, spare?: string[]): Job {
   const prepare = async () => {
     const world = (await furnished()).policy(policy);
     if (policy === PARTS["a new default branch"]) api(world).addProtectionRule({ pattern: "main" });
+    await FIXTURES.find(({ job }) => job === policy)?.furnish?.(world);
     if (command === "undo") await world.sync("apply", "--yes", "--allow-weakening");
     return world;
   };

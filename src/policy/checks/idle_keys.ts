@@ -5,7 +5,7 @@ import { mergeLayers, partsOf } from "../model/layers.ts";
 import { placeIn } from "../model/place.ts";
 import type { Layer, Policy } from "../model/policy.ts";
 import type { Desired } from "../model/state.ts";
-import { COLLECTIONS } from "../resources/list.ts";
+import { COLLECTIONS, REPO_COLLECTIONS } from "../resources/list.ts";
 import { neverApplies, ruledOutBy } from "../resources/settings/faults.ts";
 import type { Stack } from "./stacks.ts";
 
@@ -25,11 +25,14 @@ function settingsOf({ settings, parts = [] }: Layer): Key[] {
 }
 
 function emptyListsOf({ items, parts = [] }: Layer): Key[] {
-  return COLLECTIONS.filter(({ key, namesUnmanaged }) => items[key]?.size === 0 && !namesUnmanaged).map(({ key }) => ({
+  const empty = COLLECTIONS.filter(({ key, namesUnmanaged, within, isFixed }) =>
+    items[key]?.size === 0 && !namesUnmanaged && !within && !isFixed
+  );
+  return empty.map(({ key, orgKey }) => ({
     hasEffect: ({ authoritative }) => authoritative.includes(key),
     warning: () =>
       `${
-        placeIn(parts, [key]).where
+        placeIn(parts, [orgKey ?? key]).where
       }: an empty list removes no ${key}. For that, add \`reconcile: { ${key}: authoritative }\`.`,
   }));
 }
@@ -39,10 +42,9 @@ export function idleMode({ where, key }: Part): string {
 }
 
 /** Only those that are written: other tools' formats also imply a mode. */
-function modesOf({ reconcile, parts = [] }: Layer, isOfOrganization: boolean): Key[] {
-  return COLLECTIONS.flatMap(({ key, organization }): Key[] => {
-    const name = isOfOrganization ? organization?.key ?? key : key;
-    const mode = parts.map((part) => part.at("reconcile").at(name)).find(({ exists }) => exists);
+function modesOf({ reconcile, parts = [] }: Layer): Key[] {
+  return REPO_COLLECTIONS.flatMap(({ key }): Key[] => {
+    const mode = parts.map((part) => part.at("reconcile").at(key)).find(({ exists }) => exists);
     if (!mode || reconcile?.[key] !== "authoritative") return [];
     return [{
       hasEffect: ({ items }, layers) => !!items[key] || key === "labels" && layers.some(({ labelsFrom }) => labelsFrom),
@@ -58,7 +60,7 @@ export function warnOfIdleKeys(policy: Policy, stacks: Stack[], warn: Warn): voi
   const keys = new Map<Layer, Key[]>();
   const keysOf = (layer: Layer): Key[] => [
     ...ownFiles.has(layer.parts?.[0]?.file) ? [...settingsOf(layer), ...emptyListsOf(layer)] : [],
-    ...modesOf(layer, layer === policy.organization),
+    ...layer === policy.organization ? [] : modesOf(layer),
   ];
   const warnings = new Map<Key, string>();
   const effective = new Set<Key>();

@@ -1,6 +1,6 @@
 // Refuses what GitHub would refuse, before anything is written.
 import type { Owner } from "../../github/repo.ts";
-import { ConfigError, type Warn } from "../../ui/errors.ts";
+import { ConfigError, inOneLine, type Warn } from "../../ui/errors.ts";
 import type { Account, Fault } from "../model/fault.ts";
 import { layersBy, mergeLayers, namedRepos, newRepo } from "../model/layers.ts";
 import { placeIn, warningAt } from "../model/place.ts";
@@ -57,6 +57,8 @@ export function checkPlanned(policy: Policy, owner: Owner, plans: TargetPlan[]):
     const fault = faultsIn(plan.desired, { person, plan }).find(({ severity }) => severity !== "warning");
     if (!fault) continue;
     const layers = plan.isOrganization ? [policy.organization!] : layersBy(policy)(plan.repo ?? newRepo(plan.name));
-    throw refusal({ label: plan.name, layers }, fault);
+    const error = refusal({ label: plan.name, layers }, fault);
+    if (!layers.some(({ isRepoOwn }) => isRepoOwn)) throw error;
+    Object.assign(plan, { changes: [], errors: [...plan.errors, inOneLine(error)] });
   }
 }

@@ -5,7 +5,7 @@ import { approveFiles, type WriteFlags } from "../../fleet/approval.ts";
 import type { FleetFlags } from "../../fleet/fleet.ts";
 import { READ_TEAMS } from "../../github/needs.ts";
 import { adviceOn } from "../../github/permissions.ts";
-import { requireQuota } from "../../github/quota.ts";
+import { hasQuota, requireQuota } from "../../github/quota.ts";
 import type { Repo } from "../../github/repo.ts";
 import { Sections } from "../../github/sections.ts";
 import type { Context } from "../../ui/context.ts";
@@ -59,16 +59,24 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   const settings = REPO_SETTINGS.filter((name) => parts.includes(partOf(name)));
   const itemsOf = (isWanted: (collection: Collection) => boolean): Needs["items"] =>
     Object.fromEntries(COLLECTIONS.filter(isWanted).map(({ key }) => [key, new Map()]));
+  const isOptional = (collection: Collection): boolean => !collection.isCore && !flags.only;
+  const isWanted = ({ key, within = "" }: Collection): boolean => parts.includes(key) || parts.includes(within);
   const needs: Needs = {
     settings: [...new Set(["visibility", ...settings])],
-    items: itemsOf(({ key }) => parts.includes(key)),
+    items: itemsOf((collection) => !collection.orgKey && isWanted(collection)),
     whole: "all",
   };
   const wanted = repos.map((repo) => ({ repo, needs }));
+  const notes: string[] = [];
+  const costly = COLLECTIONS.filter((one) => isOptional(one) && needs.items[one.key]).map(({ key }) => key);
+  if (costly.length > 0 && !await hasQuota(policyContext.github, estimateOfReads(policyContext, wanted))) {
+    for (const key of costly) delete needs.items[key];
+    notes.push(`Left out, since the quota would not last: ${costly.join(", ")}. With --wait-for-quota they are read.`);
+  }
   await requireQuota(policyContext.github, estimateOfReads(policyContext, wanted), "take less with --only");
   const currents = await readCurrent(policyContext, wanted, true);
   if (flags.rulesetsFromProtection) await addMirrors(policyContext, repos, currents);
-  const ofOrganization = itemsOf(({ organization }) => !!organization && parts.includes(organization.key));
+  const ofOrganization = itemsOf((one) => one.orgKey ? isWanted(one) : parts.includes(one.organization?.key ?? ""));
   const organization = speaksForOrganization(policyContext)
     ? await readOrganization(policyContext, { settings: [], items: ofOrganization, whole: "all" })
     : emptyCurrent();
@@ -92,17 +100,28 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   const written = out !== "-" && await approveFiles(flags, context, [{ path: out, text }]);
   if (written) Deno.writeTextFileSync(resolve(context.cwd, out), text, { createNew: true });
 
-  const unknown = [organization, ...currents].flatMap(({ gaps }, index) =>
+  const unread = [organization, ...currents].flatMap(({ gaps }, index) =>
     gaps.filter(({ status }) => status === "unknown").map((gap) => ({
       name: repos[index - 1]?.name ?? policyContext.owner.name,
       ...gap,
     }))
   );
-  for (const [cause, where] of Map.groupBy([...unknown, ...withheld], ({ what, reason }) => `${what}: ${reason}`)) {
-    ui.warn(`left out of ${namesInBrief(where.map(({ name }) => name), ui.verbosity > 0)}: ${cause}`);
-  }
-  const held = new Set([...levels.values()].flatMap((level) => level.facts).map(({ collection }) => collection));
-  for (const { key, importWarning } of COLLECTIONS) if (importWarning && held.has(key)) ui.warn(importWarning);
+  const optional = COLLECTIONS.filter(isOptional).map(({ key }): string => key);
+  const { unknown = [], spared = [] } = Object.groupBy(
+    unread,
+    ({ what }) => optional.includes(what.split(" ")[0]!) ? "spared" : "unknown",
+  );
+  const sentences = (gaps: typeof unread): string[] =>
+    [...Map.groupBy(gaps, ({ what, reason }) => `${what}: ${reason}`)].map(([cause, where]) =>
+      `${namesInBrief(where.map(({ name }) => name), ui.verbosity > 0)}: ${cause}`
+    );
+  for (const sentence of sentences([...unknown, ...withheld])) ui.warn(`left out of ${sentence}`);
+  notes.push(...sentences(spared).map((sentence) => `Left out of ${sentence}`));
+  for (const note of notes) ui.note(note);
+  const held = new Set(
+    [...levels.values(), { facts }].flatMap((level) => level.facts).map(({ collection }) => collection),
+  );
+  for (const { key, importWarning } of COLLECTIONS) if (importWarning && held.has(key)) ui.warnOnce(importWarning);
   if (written) {
     ui.print([
       `Wrote ${out}: ${counted(repos.length, "repo")}, ${
@@ -117,6 +136,7 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
     repos: repos.length,
     groups: extracted.groups.size,
     unknown,
+    notes,
     warnings: ui.warnings,
   });
   return unknown.length > 0 ? ExitCode.failed : ExitCode.done;

@@ -8,8 +8,9 @@ import { equalsIgnoringCase } from "../../ui/text.ts";
 import { warnOfIdleKeys } from "../checks/idle_keys.ts";
 import { checkOffline } from "../checks/refusals.ts";
 import { stacksOf } from "../checks/stacks.ts";
-import { mergeLayers } from "../model/layers.ts";
+import { asOneLayer, partsOf } from "../model/layers.ts";
 import type { Policy } from "../model/policy.ts";
+import type { OpenPolicyContext } from "../open_context.ts";
 import { isEmptyList, isExportedRulesets, readExportedRulesets } from "./exported_rulesets.ts";
 import { readGhInfra } from "./gh_infra.ts";
 import { CONFIG_FILES, readLayout, warnOfLayoutBeside } from "./layout.ts";
@@ -55,11 +56,25 @@ export function loadPolicies(paths: string[], options: LoadOptions): Policy[] {
     joined(parts.filter((part) => !part.owner || equalsIgnoringCase(part.owner, owner!)))
   );
   for (const policy of policies) {
-    const stacks = stacksOf(policy);
-    checkOffline(policy, stacks, warn, options.isFinal);
-    warnOfIdleKeys(policy, stacks, warn);
+    const unread = partsOf(policy).flatMap(({ remote }) => remote?.unread ?? []);
+    if (unread.length === 0) check(policy, warn, options.isFinal);
+    else if (options.isFinal) unread.forEach((what) => warn(`${what} is on GitHub, so only \`plan\` can check it`));
   }
   return policies;
+}
+
+function check(policy: Policy, warn: Warn, isFinal?: boolean): void {
+  const stacks = stacksOf(policy);
+  checkOffline(policy, stacks, warn, isFinal);
+  warnOfIdleKeys(policy, stacks, warn);
+}
+
+/** The policy with what lies on GitHub. */
+export async function withRemoteParts(policy: Policy, policyContext: OpenPolicyContext): Promise<Policy> {
+  if (!partsOf(policy).some(({ remote }) => remote)) return policy;
+  const whole = joined(await Promise.all(partsOf(policy).map((part) => part.remote?.load(policyContext) ?? part)));
+  check(whole, (message) => policyContext.github.context.ui.warnOnce(message));
+  return whole;
 }
 
 export function loadPolicy(paths: string[], options: LoadOptions): Policy {
@@ -133,7 +148,7 @@ function isManifest(document: Part): boolean {
 }
 
 function isOurs(document: Part): boolean {
-  return ["organization", "user", "defaults", "repositories", "groups", "org_rulesets"].some((key) =>
+  return ["organization", "user", "defaults", "repositories", "groups", "org_rulesets", "org"].some((key) =>
     document.at(key).exists
   );
 }
@@ -162,7 +177,6 @@ function joined(parts: Policy[]): Policy {
   if (parts.length === 1) return parts[0]!;
   const organizations = parts.flatMap(({ organization }) => organization ?? []);
   const limits = parts.flatMap(({ maxRemovals }) => maxRemovals ?? []);
-  const { settings, items } = mergeLayers(organizations);
   return {
     owner: parts.find(({ owner }) => owner)?.owner,
     isPersonal: parts.some(({ isPersonal }) => isPersonal),
@@ -173,11 +187,6 @@ function joined(parts: Policy[]): Policy {
     groups: [],
     repositories: [],
     parts,
-    organization: organizations.length === 0 ? undefined : {
-      settings,
-      items,
-      parts: organizations.flatMap(({ parts = [] }) => parts),
-      reconcile: organizations.findLast(({ reconcile }) => reconcile?.rulesets)?.reconcile,
-    },
+    organization: organizations.length === 0 ? undefined : asOneLayer(organizations),
   };
 }

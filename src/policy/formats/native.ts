@@ -2,16 +2,17 @@ import type * as z from "zod";
 import type { Part } from "../../config/part.ts";
 import { readNativeFiles } from "../../files/formats/native.ts";
 import type { Warn } from "../../ui/errors.ts";
-import { idleMode } from "../checks/idle_keys.ts";
 import { warnOfUnselected } from "../checks/unselected.ts";
-import type { Fields } from "../model/json.ts";
-import { emptyLayer, type Group, type Layer, type NamedRepo, type Policy } from "../model/policy.ts";
+import { REPO_COLLECTIONS } from "../resources/list.ts";
+import { organizationLayer } from "./native_org.ts";
+import { type Fields, pick } from "../model/json.ts";
+import { emptyLayer, type Group, type NamedRepo, type Policy } from "../model/policy.ts";
 import { isSkippedByTerraform, type Layout, type Section } from "./layout.ts";
 import { type Defined, isTemplateFile, LayerReader, lookUp } from "./native_layer.ts";
 import * as schema from "./native_schema.ts";
 import { OwnRepos } from "./own_repos.ts";
 import { warnUnsupported } from "./shared.ts";
-import { organizationSettings, valueAt } from "./terraform.ts";
+import { valueAt } from "./terraform.ts";
 
 /** A new repo starts from these, where GitHub's own defaults differ. */
 const NEW_REPO: Fields = { has_wiki: false, has_issues: false, has_projects: false, vulnerability_alerts: true };
@@ -108,7 +109,7 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
     },
   );
 
-  const { org_rulesets: _, ...reconcile } = top.reconcile ?? {};
+  const reconcile = pick(top.reconcile ?? {}, REPO_COLLECTIONS.map(({ key }) => key));
   const policy: Policy = {
     owner: top.organization || top.user,
     assumedOwner: repos.assumedOwner,
@@ -131,36 +132,5 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
     organization: organizationLayer(file, top, reader),
   };
   warnOfUnselected(file, policy, warn);
-  if (top.reconcile?.org_rulesets === "authoritative" && !policy.organization) {
-    warn(idleMode(file.at("reconcile").at("org_rulesets")));
-  }
   return policy;
-}
-
-function organizationLayer(
-  file: Part,
-  top: z.output<typeof schema.policyFile>,
-  reader: LayerReader,
-): Layer | undefined {
-  const scoped = reader.scopedRulesets();
-  const { subscription } = top;
-  if (scoped.size > 0 && (subscription === "free" || subscription === "pro")) {
-    const names = [...scoped.keys()].join(", ");
-    reader.warn(
-      `${
-        file.at("subscription").where
-      }: a ${subscription} plan has no rulesets of the organization. Left out: ${names}.`,
-    );
-    scoped.clear();
-  }
-  const listed = top.org_rulesets && reader.listedRulesets(file.at("org_rulesets"), top.org_rulesets);
-  if (listed?.size && (subscription === "free" || subscription === "pro")) {
-    reader.warn(
-      `${file.at("org_rulesets").where}: a ${subscription} plan has none. Remove them, or correct \`subscription\`.`,
-    );
-  }
-  const settings = organizationSettings(file.at("actions"), top.actions, reader.warn);
-  const rulesets = listed || scoped.size > 0 ? new Map([...scoped, ...listed ?? []]) : undefined;
-  if (!rulesets && Object.keys(settings).length === 0) return undefined;
-  return { settings, parts: [file], items: { rulesets }, reconcile: { rulesets: top.reconcile?.org_rulesets } };
 }

@@ -9,7 +9,8 @@ import { didYouMean } from "../../ui/suggest.ts";
 import type { Layer } from "../model/policy.ts";
 import type { Protection } from "../resources/branch_protection/rule.ts";
 import { keyed } from "../resources/collection/items.ts";
-import { COLLECTIONS } from "../resources/list.ts";
+import type { Collection } from "../resources/collection/collection.ts";
+import { entryKeyOf, REPO_COLLECTIONS } from "../resources/list.ts";
 import type { DeclaredRuleset } from "../resources/rulesets/adoption.ts";
 import { type RulesetEntry, rulesetEntry } from "../resources/rulesets/schema.ts";
 import { REPO_SETTINGS } from "../resources/settings/table.ts";
@@ -84,7 +85,7 @@ export class LayerReader {
           : labelSource(part.at("labels_from"), entry.labels_from),
         creation: { license_template: entry.license_template ?? undefined },
         items: {
-          ...this.#items(part, entry),
+          ...this.items(part, entry, REPO_COLLECTIONS),
           rulesets: this.#rulesetsAfter(groups, uses),
           branch_protection: this.#protections(part, entry),
         },
@@ -206,12 +207,15 @@ export class LayerReader {
     return rules;
   }
 
-  #items(part: Part, entry: Record<string, unknown>): Layer["items"] {
-    return Object.fromEntries(COLLECTIONS.flatMap(({ key, noun, load }) => {
-      const list = part.at(key);
+  items(part: Part, entry: Record<string, unknown>, collections: readonly Collection[]): Layer["items"] {
+    return Object.fromEntries(collections.flatMap((collection) => {
+      const { key, noun, load } = collection;
+      const at = entryKeyOf(collection);
+      const list = part.at(at);
       const defined = <T>(name: string, index: number): T =>
-        lookUp(this.definitions.items[key]!, name, noun, list.at(index)).entry as T;
-      return load && entry[key] ? [[key, load(entry[key], { list, defined })]] : [];
+        lookUp(this.definitions.items[at]!, name, noun, list.at(index)).entry as T;
+      const items = (entry[at] ?? undefined) !== undefined && load?.(entry[at], { list, defined });
+      return items ? [[key, items]] : [];
     }));
   }
 }

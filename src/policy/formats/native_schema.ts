@@ -18,10 +18,12 @@ import { parseReference } from "../../fleet/reference.ts";
 import { isLoopback } from "../../github/host.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import { protectionList } from "../resources/branch_protection.ts";
-import { COLLECTION_KEYS, COLLECTIONS, RESOURCES } from "../resources/list.ts";
+import type { Collection } from "../resources/collection/collection.ts";
+import { COLLECTIONS, ORG_COLLECTIONS, REPO_COLLECTIONS, RESOURCES } from "../resources/list.ts";
 import { rulesetList } from "../resources/rulesets.ts";
 import { rulesetEntry } from "../resources/rulesets/schema.ts";
 import { settingsShape } from "../resources/settings/schema.ts";
+import { ORGANIZATION_SETTINGS } from "../resources/settings/table.ts";
 import { topic } from "../resources/topics.ts";
 import { actionsShape, branchProtection, organizationActions } from "./terraform_schema.ts";
 
@@ -42,7 +44,11 @@ export const source = scalar((written) => {
 });
 
 export const reconcileMode = oneOf("additive", "authoritative");
-const reconcileShape = Object.fromEntries(COLLECTION_KEYS.map((name) => [name, reconcileMode.optional()]));
+const modesOf = (collections: readonly Collection[], nameOf = ({ key }: Collection) => key) =>
+  Object.fromEntries(
+    collections.filter(({ isFixed }) => !isFixed).map((one) => [nameOf(one), reconcileMode.optional()]),
+  );
+const reconcileShape = modesOf(REPO_COLLECTIONS);
 
 /** Keys that these formats have and that are not acted on. Each is named in a warning. */
 export const UNSUPPORTED = [
@@ -99,6 +105,17 @@ export const definitions: Record<string, z.ZodType<Record<string, unknown>>> = O
   COLLECTIONS.flatMap(({ key, definition }) => definition ? [[key, mapOf(definition)]] : []),
 );
 
+const org = fields({
+  ...Object.fromEntries(ORG_COLLECTIONS.flatMap(({ orgKey, schema }) => schema ? [[orgKey, schema]] : [])) as Record<
+    never,
+    never
+  >,
+  actions: fields(settingsShape("actions.", ORGANIZATION_SETTINGS)).nullish(),
+  rulesets: rulesetList,
+  reconcile: fields({ ...modesOf(ORG_COLLECTIONS, ({ orgKey }) => orgKey!), rulesets: reconcileMode.optional() })
+    .optional(),
+});
+
 export const policyFile = fields({
   ...anyOf(UNSUPPORTED_AT_TOP),
   $schema: text.optional(),
@@ -114,8 +131,9 @@ export const policyFile = fields({
   ...Object.fromEntries(Object.entries(definitions).map(([key, all]) => [key, all.nullish()])) as Record<never, never>,
   branch_protections: branchProtections.nullish(),
   org_rulesets: layerShape.rulesets,
+  org: org.nullish(),
   max_removals: wholeNumber.optional(),
   delivery: filesShape.delivery,
   vars: filesShape.vars,
-  reconcile: fields({ ...reconcileShape, org_rulesets: reconcileMode.optional() }).optional(),
+  reconcile: fields({ ...modesOf(COLLECTIONS), org_rulesets: reconcileMode.optional() }).optional(),
 });

@@ -1,9 +1,9 @@
 // Writes the model out in our own format.
 import { Document, isScalar, visit } from "../../config/yaml_library.ts";
 import type { Owner } from "../../github/repo.ts";
-import { type Fields, fingerprint } from "../model/json.ts";
+import { type Fields, fingerprint, overlaid } from "../model/json.ts";
 import type { Collection } from "../resources/collection/collection.ts";
-import { COLLECTIONS } from "../resources/list.ts";
+import { COLLECTIONS, entryKeyOf } from "../resources/list.ts";
 import { SETTINGS } from "../resources/settings/table.ts";
 import type { Extracted, HeldFact, Level } from "./defaults.ts";
 import { unusedName } from "./names.ts";
@@ -23,7 +23,7 @@ export function policyText(
   const sections = new Map<string, Map<string, Fields>>();
   const references = new Map<string, string>();
   function entries(facts: HeldFact[], keyOf: (collection: Collection) => string | undefined): Fields {
-    return Object.fromEntries(COLLECTIONS.flatMap((collection) => {
+    return COLLECTIONS.flatMap((collection): Fields[] => {
       const define = (key: string, entry: Fields): string =>
         references.getOrInsertComputed(fingerprint([collection.key, { key, entry }]), () => {
           const section = sections.getOrInsertComputed(collection.key, () => new Map());
@@ -32,14 +32,16 @@ export function policyText(
           return name;
         });
       const own = facts.filter((fact) => fact.collection === collection.key);
-      return own.length > 0 ? [[keyOf(collection), collection.toEntry(own, define)]] : [];
-    }));
+      const key = keyOf(collection);
+      return key && own.length > 0 ? [{ [key]: collection.toEntry(own, define) }] : [];
+    }).reduce((all, entry) => overlaid(all, entry) as Fields, {});
   }
   const written = ({ settings, facts }: Level): Fields => ({
     ...nested(settings),
-    ...entries(facts, ({ key }) => key),
+    ...entries(facts, entryKeyOf),
   });
 
+  const org = entries(ofOrganization, (collection) => collection.orgKey && entryKeyOf(collection));
   const body = {
     [owner.kind]: owner.name,
     max_removals: maxRemovalsFor(repositories.size),
@@ -50,6 +52,7 @@ export function policyText(
         [name, level],
       ) => [name, { groups: level.groups.length > 0 ? level.groups : undefined, ...written(level) }]),
     ),
+    org: Object.keys(org).length > 0 ? org : undefined,
     ...entries(ofOrganization, ({ organization }) => organization?.key),
     ...Object.fromEntries(sections),
   };

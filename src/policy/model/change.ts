@@ -66,6 +66,8 @@ export interface Difference {
   notes: string[];
   /** Why something that the policy asks for cannot be done. */
   errors: string[];
+  /** Each collection of which it removes so large a share that `--max-removals` is needed, as "3 of 8 teams". */
+  excess?: string[];
   /** Nothing more is to be looked at. */
   isSkipped?: boolean;
 }

@@ -14,7 +14,7 @@ import {
 import { matchesAny } from "../../fleet/names.ts";
 import { located, ownName } from "../../fleet/reference.ts";
 import { ConfigError } from "../../ui/errors.ts";
-import { COLLECTION_KEYS, COLLECTIONS } from "../resources/list.ts";
+import { type CollectionKey, COLLECTIONS } from "../resources/list.ts";
 import { type Fields, same } from "./json.ts";
 import type { Group, Layer, Match, NamedRepo, Policy, Reconcile } from "./policy.ts";
 import { type Desired, emptyDesired } from "./state.ts";
@@ -47,6 +47,7 @@ export function mergeLayers(layers: Layer[]): Desired {
     if (layer.manifestId) desired.manifestId = layer.manifestId;
     if (layer.manifestKinds) desired.manifestKinds = layer.manifestKinds;
     if (layer.prunes) desired.prunes = layer.prunes;
+    if (layer.optional) desired.optional = [...new Set([...desired.optional ?? [], ...layer.optional])];
     for (const { key: collection, merge } of COLLECTIONS) {
       if (layer.replaces?.includes(collection)) delete desired.items[collection];
       for (const [key, value] of layer.items[collection] ?? []) {
@@ -58,10 +59,18 @@ export function mergeLayers(layers: Layer[]): Desired {
       if (layer.items[collection]) desired.items[collection] ??= new Map();
     }
   }
-  desired.authoritative = COLLECTION_KEYS.filter((collection) =>
-    reconcile[collection] === "authoritative" && desired.items[collection]
-  );
+  desired.authoritative = COLLECTIONS.filter(({ key, within }) =>
+    (reconcile[key] ?? reconcile[within as CollectionKey]) === "authoritative" && desired.items[key]
+  ).map(({ key }) => key);
   return desired;
+}
+
+/** For the organization, which has one layer however many files speak of it. */
+export function asOneLayer(layers: Layer[]): Layer {
+  const { settings, items, optional } = mergeLayers(layers);
+  const modes = layers.flatMap(({ reconcile = {} }) => Object.entries(reconcile)).filter(([, mode]) => mode);
+  const parts = layers.flatMap(({ parts = [] }) => parts);
+  return { settings, items, optional, parts, reconcile: Object.fromEntries(modes) } as Layer;
 }
 
 export function partsOf(policy: Policy): Policy[] {

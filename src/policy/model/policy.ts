@@ -3,6 +3,7 @@ import type { Part } from "../../config/part.ts";
 import type { FileLayer } from "../../files/model.ts";
 import type { NamePattern } from "../../fleet/names.ts";
 import type { RepoReference } from "../../fleet/reference.ts";
+import type { OpenPolicyContext } from "../open_context.ts";
 import type { CollectionKey, SpecOf } from "../resources/list.ts";
 import type { Fields } from "./json.ts";
 import type { Creation } from "./state.ts";
@@ -32,6 +33,10 @@ export interface Layer {
   manifestKinds?: CollectionKey[];
   /** What xfg 4 and later keep exact. That is followed in a repo whose `.xfg.json` shows such a version. */
   prunes?: CollectionKey[];
+  /** The collections that are left out, without a failure, where the token may not read them. */
+  optional?: CollectionKey[];
+  /** The repo itself wrote it, so a fault in it fails that repo and stops no other. */
+  isRepoOwn?: boolean;
 }
 
 export interface Match {
@@ -56,6 +61,15 @@ export interface NamedRepo {
   where: string;
   /** The file only puts something into the repo, and does not ask for it to exist. */
   isMention?: boolean;
+  /** Why what it is to have could not be loaded. That fails this repo alone. */
+  error?: string;
+}
+
+export interface Remote {
+  /** What has not been read yet, each as "file:line: what". */
+  unread: string[];
+  /** Gives the whole of that part of the policy. */
+  load(policyContext: OpenPolicyContext): Promise<Policy>;
 }
 
 export interface Policy {
@@ -78,6 +92,8 @@ export interface Policy {
   organization?: Layer;
   /** Set when it is several files side by side, each with its own defaults, groups and repos. */
   parts?: Policy[];
+  /** Set if some of it lies on GitHub. */
+  remote?: Remote;
 }
 
 export function emptyLayer(): Layer {

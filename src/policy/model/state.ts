@@ -23,6 +23,7 @@ export interface Desired {
   manifestId?: string;
   manifestKinds?: string[];
   prunes?: string[];
+  optional?: string[];
   /** Set by `undo`: the keys of the items to remove. Nothing else is then removed, or listed as unmanaged. */
   removals?: Record<string, string[]>;
   /** Set by `undo` where the run that it takes back delivered its files first. */

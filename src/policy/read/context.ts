@@ -1,18 +1,20 @@
 import type { StateFolder } from "../../config/state_folder.ts";
 import type { Reader } from "../../files/reader.ts";
+import type { FleetListing } from "../../fleet/fleet.ts";
 import type { CachedReads } from "../../github/cached_reads.ts";
 import type { GitHub } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
 import type { Owner, Repo } from "../../github/repo.ts";
 import type { Sections } from "../../github/sections.ts";
 import { type ReadFailure, readFailure } from "../model/change.ts";
-import type { Current, Desired } from "../model/state.ts";
+import type { Current, Desired, TargetPlan } from "../model/state.ts";
 
 /** Where a policy is read and applied. */
 export interface PolicyContext {
   owner: Owner;
   github: GitHub;
   rest: CachedReads;
+  listing: FleetListing;
   /** Locks the working folder, for scratch space, until the run ends. */
   state(): Promise<StateFolder>;
   /** A new look at files. */
@@ -31,6 +33,8 @@ export interface Needs {
   manifest?: boolean;
   /** It is to be filled from a source if it is empty. */
   source?: boolean;
+  /** Set where the organization has just been read and compared, in the same look. */
+  organization?: TargetPlan;
 }
 
 /** Without a repo, it is of the organization. */

@@ -1,16 +1,27 @@
 import * as z from "zod";
 import { GitHubError, PermissionError } from "../../github/errors.ts";
+import { fullName } from "../../github/repo.ts";
+import { findRepo } from "../../github/repos.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { type ActorLookup, readActor } from "./allowances.ts";
 import type { PolicyContext } from "./context.ts";
+import { provisionalTeam, provisionalTeams, replacingProvisional } from "./provisional.ts";
 
 interface DirectoryEntry {
   id: number;
   name: string;
   nodeId?: string;
   base_role?: string | null;
+}
+
+/** A team or a repo that the policy makes exist, so that it may be named before GitHub has it. */
+export interface Expected {
+  type: "Team" | "Repository";
+  name: string;
+  /** It may exist under one of these, and is then renamed. */
+  aliases?: string[];
 }
 
 export type NameOf = (actorType: string, id: number) => string | undefined;
@@ -24,6 +35,10 @@ export type ActorType = keyof typeof NODE_TYPES;
 /** A node id in its older form, which GitHub still takes. The list of installed Apps gives only their numbers. */
 export function nodeIdFromNumber(type: ActorType, id: number | string): string {
   return btoa(`0${NODE_TYPES[type].length}:${NODE_TYPES[type]}${id}`);
+}
+
+function nodeIdOfEntry(type: ActorType, { id, nodeId }: DirectoryEntry): string {
+  return nodeId ?? nodeIdFromNumber(type, id);
 }
 
 const KINDS: Record<string, string> = { Team: "team", Integration: "app", User: "user", RepositoryRole: "role" };
@@ -42,7 +57,43 @@ export class Directory {
     Object.entries(ROLE_IDS).map(([name, id]) => [`RepositoryRole ${id}`, name]),
   );
 
+  readonly #expected = new Map<string, string[]>();
+  /** How often it has given a provisional id. */
+  provisionalIds = 0;
+
   constructor(readonly policyContext: PolicyContext) {}
+
+  expect({ type, name, aliases = [] }: Expected): void {
+    this.#expected.set(`${type} ${name.toLowerCase()}`, aliases);
+  }
+
+  isExpected(type: Expected["type"], name: string): boolean {
+    return this.#expected.has(`${type} ${name.toLowerCase()}`);
+  }
+
+  /** To be called once teams have been made or renamed. */
+  forgetTeams(): void {
+    this.#answers.delete("Team");
+  }
+
+  /** The value with the real id in place of each provisional one, for the teams that exist by now. */
+  async withRealIds<T>(value: T): Promise<T> {
+    if (provisionalTeams(value).length === 0) return value;
+    const teams = new Map((await this.#all("Team")).map((entry) => [entry.name.toLowerCase(), entry]));
+    return replacingProvisional(value, (slug, isNodeId) => {
+      const team = teams.get(slug);
+      return team && (isNodeId ? nodeIdOfEntry("Team", team) : team.id);
+    });
+  }
+
+  /** Undefined if there is no such repo, or not yet. */
+  async repoId(name: string): Promise<number | undefined> {
+    const { github, owner, listing } = this.policyContext;
+    const listed = listing.repos.find((repo) => equalsIgnoringCase(repo.name, name));
+    const repo = listed ?? await findRepo(github, owner.name, name, [404]);
+    // A former name redirects.
+    return repo && equalsIgnoringCase(fullName(repo), `${owner.name}/${name}`) ? repo.id : undefined;
+  }
 
   /** Knows what has been resolved or learnt. */
   readonly nameOf: NameOf = (type, id) => this.#names.get(`${type} ${id}`);
@@ -67,8 +118,7 @@ export class Directory {
   async nodeIdOf(type: ActorType, name: string): Promise<string> {
     const given = /^id:(.+)/.exec(name)?.[1];
     if (given) return /^\d+$/.test(given) ? nodeIdFromNumber(type, given) : given;
-    const { id, nodeId } = await this.#find(type, name);
-    return nodeId ?? nodeIdFromNumber(type, id);
+    return nodeIdOfEntry(type, await this.#find(type, name));
   }
 
   actorWithId(nodeId: string): Promise<ActorLookup> {
@@ -78,8 +128,17 @@ export class Directory {
   async #find(type: string, name: string): Promise<DirectoryEntry> {
     const direct = await this.#byName(type, name);
     const known = direct.length > 0 ? direct : await this.#all(type);
-    const found = known.find((entry) => equalsIgnoringCase(entry.name, name));
+    const aliases = this.#expected.get(`${type} ${name.toLowerCase()}`);
+    const [found] = [name, ...aliases ?? []].flatMap((one) =>
+      known.filter((entry) => equalsIgnoringCase(entry.name, one))
+    );
     if (found) return found;
+    if (aliases) {
+      const entry = provisionalTeam(name);
+      this.provisionalIds++;
+      this.#names.set(`${type} ${entry.id}`, name);
+      return entry;
+    }
     const names = [...known.map((entry) => entry.name), ...type === "RepositoryRole" ? Object.keys(ROLE_IDS) : []];
     throw new ConfigError(
       `the policy names the ${KINDS[type]} "${name}", and ${this.policyContext.owner.name} has none that you can see`,

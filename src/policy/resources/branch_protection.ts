@@ -74,6 +74,7 @@ function quoted(keys: string[]): string {
 export const branchProtection = defineCollection<Protection, LiveProtection>()({
   key: "branch_protection",
   noun: "protection of",
+  isCore: true,
   permissions: { plan: READ_ADMINISTRATION, apply: ADMINISTER },
   manual: "A list of `pattern`, `required_reviews` (a number or false), `require_status_checks` (`strict` and " +
     "`contexts`, or false), `required_deployments` (environments, or false), " +

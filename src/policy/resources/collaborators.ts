@@ -71,6 +71,7 @@ function personalFaults(login: string, { permission }: Grant, owner: string): Fa
 export const collaborators = defineCollection<Collaborator, Grant>()({
   key: "collaborators",
   noun: "collaborator",
+  isCore: true,
   permissions: {
     plan: need({ administration: "read", contents: "read" }, "admin:org"),
     apply: need({ administration: "write", contents: "read" }, "admin:org"),

@@ -56,6 +56,7 @@ export function labelItem({ name, color, description }: LabelNode): [string, Ite
 export const labels = defineCollection<Label>()({
   key: "labels",
   noun: "label",
+  isCore: true,
   permissions: { plan: need({ issues: "read" }), apply: need({ issues: "write" }) },
   manual:
     "A list of `name`, `color`, `description`, `aliases`. A label with an alias for its name is renamed, and keeps its issues.",

@@ -5,6 +5,10 @@ import { collaborators } from "./collaborators.ts";
 import type { Collection } from "./collection/collection.ts";
 import { asResource } from "./collection/resource.ts";
 import { labels } from "./labels.ts";
+import { EXTRAS } from "./lists/extras.ts";
+import { PEOPLE } from "./lists/people.ts";
+import { SECRETS } from "./lists/secrets.ts";
+import { TEAMS } from "./lists/teams.ts";
 import type { Resource } from "./resource.ts";
 import { rulesets } from "./rulesets.ts";
 import { settings } from "./settings.ts";
@@ -15,12 +19,16 @@ import { webhooks } from "./webhooks.ts";
 
 /** Access comes before the rules that name it. */
 const TYPED = [
+  ...PEOPLE,
+  ...TEAMS,
   topics,
   labels,
   teams,
   collaborators,
   webhooks,
   variables,
+  ...EXTRAS,
+  ...SECRETS,
   rulesets,
   branchProtection,
 ] as const;
@@ -31,6 +39,14 @@ export type SpecOf<Key extends CollectionKey> = ReturnType<Extract<typeof TYPED[
 /** Each is handed only its own items, so the engine need not know their types. */
 export const COLLECTIONS = TYPED as unknown as ReadonlyArray<Collection<Fields, Fields, unknown, CollectionKey>>;
 export const COLLECTION_KEYS: CollectionKey[] = COLLECTIONS.map(({ key }) => key);
+
+export const REPO_COLLECTIONS = COLLECTIONS.filter(({ orgKey }) => !orgKey);
+export const ORG_COLLECTIONS = COLLECTIONS.filter(({ orgKey }) => orgKey);
+
+/** The key under which its items are written: in a layer, or for the organization's own under `org`. */
+export function entryKeyOf({ key, orgKey, within }: Collection): string {
+  return within ? entryKeyOf(COLLECTIONS.find((outer) => outer.key === within)!) : orgKey ?? key;
+}
 
 export const RESOURCES: readonly Resource[] = [settings, ...COLLECTIONS.map(asResource)];
 

@@ -8,7 +8,7 @@ import type { Account, Fault } from "../model/fault.ts";
 import type { Fields, Json } from "../model/json.ts";
 import type { Current, Desired, TargetPlan } from "../model/state.ts";
 import type { Batch, PolicyContext, Reading, RepoReading } from "../read/context.ts";
-import type { Directory, NameOf } from "../read/directory.ts";
+import type { Directory, Expected, NameOf } from "../read/directory.ts";
 import type { ServerFeatures } from "../read/server.ts";
 
 /** One request that changes something, as a value. */
@@ -34,9 +34,19 @@ export interface ApiRequest {
   isUnreadable?: boolean;
   /** A 404 from an Enterprise Server means that the server lacks it. */
   isOptionalOnServer?: boolean;
+  /** Gives the body with what has to be asked of GitHub just before, such as an id. The secret is in it by then. */
+  finish?(body: Fields, context: SendContext): Promise<Fields>;
   /** Waits until GitHub has caught up with it. */
   settle?(github: GitHub, repo: Repo): Promise<unknown>;
 }
+
+export interface SendContext extends Lookups {
+  /** Absent for the organization. */
+  repo?: Repo;
+}
+
+/** When a change to the organization is written, if not between these two: before its other changes, or after all repos. */
+export type Stage = "first" | "last";
 
 export interface RequestContext {
   current: Current;
@@ -64,6 +74,8 @@ export interface Comparison extends DiffOptions {
 export interface Lookups {
   directory: Directory;
   server: ServerFeatures;
+  /** Set while repos are planned along with the organization, whose changes come before theirs. */
+  organization?: TargetPlan;
 }
 
 /** A thing as it was and as a write leaves it, in a policy's terms. It is absent where it does not exist. */
@@ -107,6 +119,8 @@ export interface Resource {
   /** What is wrong with a repo's merged layers. Each path starts at a layer. */
   faults(desired: Desired, situation: Situation): Fault[];
 
+  /** What it makes exist, for others to name. */
+  declares?(desired: Desired): Expected[];
   /** Looks up the names in it, before anything is read. One that does not exist stops the plan. */
   resolve?(desired: Desired, lookups: Lookups, gaps: ReadFailure[]): Promise<Desired>;
   /** Gives what adds a repo's questions to a batch. */
@@ -124,6 +138,7 @@ export interface Resource {
   review?(policyContext: PolicyContext, plans: TargetPlan[]): Promise<void>;
   /** Just before a write: reads what the plan knows only in part, for the request and for `undo`. */
   complete(policyContext: PolicyContext, plan: TargetPlan, change: Change): Promise<void>;
+  stage?(change: Change): Stage | undefined;
   requests(changes: Change[], context: RequestContext): ApiRequest[];
   /** The likely reason why this is still to change, after a write that GitHub accepted. */
   whyNotTaken?(left: Change): string | undefined;

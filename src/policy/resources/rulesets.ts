@@ -47,6 +47,7 @@ function asEntry({ target, enforcement, conditions, bypass_actors, rules }: Rule
 export const rulesets = defineCollection<DeclaredRuleset, Live>()({
   key: "rulesets",
   noun: "ruleset",
+  isCore: true,
   // GitHub shows a ruleset's bypass actors, and the organization's rulesets, only to those who may change them.
   permissions: { plan: ADMINISTER, apply: ADMINISTER },
   organization: { key: "org_rulesets", permissions: { plan: ADMINISTER_ORGANIZATION, apply: ADMINISTER_ORGANIZATION } },

@@ -25,6 +25,7 @@ const team = z.object({ slug: z.string(), permission: z.string(), access_source:
 export const teams = defineCollection<Grant>()({
   key: "teams",
   noun: "team",
+  isCore: true,
   permissions: { plan: READ_ADMINISTRATION, apply: unionOf([ADMINISTER, READ_TEAMS]) },
   manual: "Slug to `pull`, `triage`, `push`, `maintain`, `admin` or a custom role. Only direct grants are managed.",
   grantsAccess: true,

@@ -18,6 +18,7 @@ const MAX_TOPICS = 20;
 export const topics = defineCollection<Topic>()({
   key: "topics",
   noun: "topic",
+  isCore: true,
   permissions: { plan: need({}), apply: ADMINISTER },
   manual: `A list; at most ${MAX_TOPICS}.`,
   maxItems: MAX_TOPICS,

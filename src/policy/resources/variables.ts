@@ -31,6 +31,7 @@ export const variableValue = refined(verbatim, (value) => {
 export const variables = defineCollection<Variable>()({
   key: "variables",
   noun: "variable",
+  isCore: true,
   permissions: { plan: need({ actions_variables: "read" }), apply: need({ actions_variables: "write" }) },
   manual: `Name to value, for Actions; at most ${MAX_VARIABLES}, of ${MAX_KB} KB each.`,
   maxItems: MAX_VARIABLES,

@@ -98,6 +98,7 @@ const hookRequests = oneByOne<Partial<Webhook>, LiveWebhook>(({ action, id, befo
 export const webhooks = defineCollection<Webhook, LiveWebhook>()({
   key: "webhooks",
   noun: "webhook",
+  isCore: true,
   permissions: { plan: need({ repository_hooks: "read" }), apply: need({ repository_hooks: "write" }) },
   manual:
     "A list of names or definitions: `url`, `events`, `name`, `content_type` (`json`), `active` (true), `insecure_ssl` (false), `secret`. Hooks are matched by URL, of which text and Markdown show only the host. A secret is `env:NAME`, and is never printed or stored. To change `events` or `active` of a hook that has one, declare it: GitHub would drop it.",

@@ -1,7 +1,7 @@
 import type { Line } from "../../ui/line.ts";
 import { counted, namesInBrief } from "../../ui/text.ts";
 import { hasRisk, type Risk } from "../model/change.ts";
-import { type Plan, removesTooMuch, risksOf, summarize } from "../plan.ts";
+import { excessOf, type Plan, removesTooMuch, risksOf, summarize } from "../plan.ts";
 import { changeTitle, folded, type PlanSection } from "./changes.ts";
 
 export function heading({ targets }: PlanSection, inFull: boolean): string {
@@ -54,6 +54,9 @@ function riskSentences(plan: Plan): string[] {
     ...removesTooMuch(plan)
       ? [`It removes ${counted(removals, "thing")}, and the limit is ${limit}. That needs --max-removals ${removals}.`]
       : [],
+    ...excessOf(plan).map((share) =>
+      `It removes ${share}, which is more than a quarter. That needs --max-removals ${removals}.`
+    ),
   ];
 }
 

@@ -5,6 +5,7 @@ import type { TargetPlan } from "../model/state.ts";
 import type { Recorder } from "../undo/recorder.ts";
 import { Approval } from "./approval.ts";
 import { createRepo } from "./creation.ts";
+import { OrganizationWriter } from "./organization.ts";
 import { isArchiving, writeCount } from "./requests.ts";
 import { fail, isAsShown, newTask, prepare, type Run, type Task, type TaskResult } from "./send.ts";
 import { setUp } from "./set_up.ts";
@@ -18,13 +19,37 @@ interface Started extends Task {
 /** More writes than this, and what was read before the first is too old for the last. */
 const WRITES_AT_ONCE = 30;
 
-/** Applies plans a few repos at a time. Each is read again before its writes, and again after them. */
+type OnResult = (plan: TargetPlan, result: TaskResult) => void;
+
+/** The organization comes first, since repos name its teams. What has to wait for the repos follows them. */
 export async function applyPlan(
   run: Run,
   recorder: Recorder,
   plans: TargetPlan[],
   failuresLeft: () => number,
-  onResult: (plan: TargetPlan, result: TaskResult) => void,
+  onResult: OnResult,
+): Promise<void> {
+  run.planner.expect(plans);
+  const own = failuresLeft() > 0 ? plans.find(({ isOrganization }) => isOrganization) : undefined;
+  const organization = own && new OrganizationWriter(run, recorder, own);
+  await organization?.write("first");
+  await organization?.write(undefined);
+  const isWaiting = organization?.has("last");
+  if (organization && !isWaiting) onResult(own, organization.result);
+  await applyToRepos(run, recorder, plans.filter(({ isOrganization }) => !isOrganization), failuresLeft, onResult);
+  if (!organization || !isWaiting) return;
+  if (failuresLeft() > 0) await organization.write("last");
+  else organization.result.errors.push("its last changes were not tried, since too many repos failed");
+  onResult(own, organization.result);
+}
+
+/** A few at a time. Each is read again before its writes, and again after them. */
+async function applyToRepos(
+  run: Run,
+  recorder: Recorder,
+  plans: TargetPlan[],
+  failuresLeft: () => number,
+  onResult: OnResult,
 ): Promise<void> {
   for (let next = 0; next < plans.length && failuresLeft() > 0;) {
     const tasks: Started[] = [];
@@ -47,7 +72,10 @@ export async function applyPlan(
 /** Makes the repo if it is new, or fills it from its source if it is empty. */
 async function start(run: Run, recorder: Recorder, plan: TargetPlan): Promise<Started> {
   const { name, desired, changes } = plan;
-  const task: Started = { ...newTask(plan, new Approval(plan), recorder), lesser: [] };
+  const task: Started = {
+    ...newTask(plan, await Approval.of(plan, run.planner.lookups.directory), recorder),
+    lesser: [],
+  };
   const creation = changes.find(isCreation);
   if (!creation) return task;
   try {

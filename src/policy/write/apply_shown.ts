@@ -9,7 +9,7 @@ import type { Line } from "../../ui/line.ts";
 import { counted, shellCommand } from "../../ui/text.ts";
 import { hasFailed } from "../model/change.ts";
 import type { TargetPlan } from "../model/state.ts";
-import { type Plan, type PlanFlags, removesTooMuch, risksOf, summarize } from "../plan.ts";
+import { excessOf, type Plan, type PlanFlags, removesTooMuch, risksOf, summarize } from "../plan.ts";
 import { planDocument, planLines } from "../show/plan.ts";
 import { Recorder } from "../undo/recorder.ts";
 import { applyPlan } from "./apply_plan.ts";
@@ -38,10 +38,13 @@ export async function applyShown(plan: Plan, flags: ApplyFlags, context: Context
       "Read the lines marked [weakens]. If they are meant, pass --allow-weakening.",
     );
   }
-  if (removesTooMuch(plan) && !flags.dryRun) {
+  const tooMuch = removesTooMuch(plan)
+    ? `more than ${counted(plan.maxRemovals!, "thing")}`
+    : excessOf(plan).join(" and ");
+  if (tooMuch && !flags.dryRun) {
     const { removals } = risksOf(plan);
     throw new UserError(
-      `nothing was written, because the plan removes more than ${counted(plan.maxRemovals!, "thing")}`,
+      `nothing was written, because the plan removes ${tooMuch}`,
       `Read the lines that start with "-". If they are meant, pass --max-removals ${removals}.`,
     );
   }

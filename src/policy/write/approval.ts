@@ -3,6 +3,7 @@ import { clearedInNewRepo, firstValues } from "../diff.ts";
 import { type Change, isCreation, subjectOf } from "../model/change.ts";
 import { type Fields, fingerprint, isFields, pick, same } from "../model/json.ts";
 import { emptyDesired, type TargetPlan } from "../model/state.ts";
+import type { Directory } from "../read/directory.ts";
 import { resourceOf } from "../resources/list.ts";
 
 export function identity({ kind, key, action, before, after, id, invitationId, renamedFrom }: Change): string {
@@ -24,6 +25,14 @@ export class Approval {
     this.#creates = !!creation;
     this.isForNewRepo = !!creation && !repo;
     this.#cleared = this.isForNewRepo ? clearedInNewRepo(desired).map(({ key }) => key) : [];
+  }
+
+  /** With the ids of the teams that have been made since it was shown. */
+  static async of(plan: TargetPlan, directory: Directory): Promise<Approval> {
+    const changes = await Promise.all(
+      plan.changes.map(async (change) => ({ ...change, after: await directory.withRealIds(change.after) })),
+    );
+    return new Approval({ ...plan, changes });
   }
 
   /** For the settings that finish a creation or a migration. They are shown with it, but not what they replace. */

@@ -4,6 +4,7 @@ import { UserError } from "../../ui/errors.ts";
 import { hasFailed, subjectOf } from "../model/change.ts";
 import type { TargetPlan } from "../model/state.ts";
 import type { Planner } from "../planner.ts";
+import { provisionalTeams } from "../read/provisional.ts";
 import { isServerNotFound } from "../read/server.ts";
 import type { ApiRequest } from "../resources/resource.ts";
 import { bodyWithSecret } from "./secrets.ts";
@@ -16,7 +17,10 @@ export async function perform(
 ): Promise<void> {
   const { github, owner } = planner.policyContext;
   const { route, mutation, at, clears, changes } = request;
-  const data = bodyWithSecret(request, github.context.env);
+  const body = bodyWithSecret(request, github.context.env);
+  const data = await request.finish?.(body ?? {}, { ...planner.lookups, repo: plan.repo }) ?? body;
+  const [missing] = provisionalTeams(data);
+  if (missing) throw new UserError(`it names the team ${missing}, which was not made`, "Fix that first.");
   async function tookEffect(): Promise<boolean> {
     const [now] = await planner.plan([plan], { forceSecrets: false }) as [TargetPlan];
     if (hasFailed({ gaps: now.gaps.filter((gap) => !plan.gaps.some(({ what }) => what === gap.what)), errors: [] })) {

@@ -1,5 +1,6 @@
 import { UPGRADE_ORGANIZATION, viewerPermission } from "../access.ts";
 import type { Account } from "../account.ts";
+import { AREAS } from "../areas/all.ts";
 import { type HostedPull, TEST_MERGE } from "../hosted_pull.ts";
 import type { HostedRepo } from "../hosted_repo.ts";
 import { LONG_AGO } from "../rest/shapes.ts";
@@ -25,6 +26,8 @@ export interface Viewer {
   afterwards: Array<() => void>;
 }
 
+const fieldsOf = (type: string, ...given) => Object.assign({}, ...AREAS.map((area) => area[type]?.(...given)));
+
 const loginOf = ({ grant }: Viewer) => grant.user ?? "sandbox-app[bot]";
 
 function inStates(pulls: HostedPull[], { states, baseRefName, headRefName, orderBy }) {
@@ -47,6 +50,7 @@ export function repositoryNode(viewer: Viewer, repo: HostedRepo) {
     owner: () => accountNode(viewer.state.account(repo.owner)),
     parent: () => repo.parent ? repositoryNode(viewer, repo.parent) : null,
     ...administrationFields(viewer, repo),
+    ...fieldsOf("repository", viewer, repo),
     mergeCommitAllowed: repo.mergeMethods.includes("merge"),
     squashMergeAllowed: repo.mergeMethods.includes("squash"),
     rebaseMergeAllowed: repo.mergeMethods.includes("rebase"),
@@ -183,6 +187,7 @@ function pullNode(viewer: Viewer, pull: HostedPull) {
 function organizationNode(viewer: Viewer, account: Account) {
   return {
     ...accountNode(account),
+    ...fieldsOf("organization", viewer, account, (repo) => repositoryNode(viewer, repo)),
     rulesets(args) {
       needAdmin(viewer, account.login);
       if (account.plan === "free") throw new Refusal("FORBIDDEN", UPGRADE_ORGANIZATION);
@@ -213,6 +218,7 @@ export function findPull({ state, grant }: Viewer, id: string): HostedPull {
 
 export function queryRoot(viewer: Viewer) {
   return {
+    ...fieldsOf("query", viewer),
     repository({ owner, name }) {
       const repo = viewer.state.find(owner, name)?.repo;
       const refusal = repo && refusalOf(repo, viewer.grant);

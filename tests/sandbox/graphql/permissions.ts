@@ -1,10 +1,12 @@
 import { TypeInfo, visit, visitWithTypeInfo } from "graphql";
+import { AREAS } from "../areas/all.ts";
 import { hasScope, holds, notAccessible } from "../permissions.ts";
 import type { Grant } from "../state.ts";
 import { Refusal } from "./connection.ts";
 import { schema } from "./schema.ts";
 
 const FIELDS: Array<[field: RegExp, permissions: string]> = [
+  ...AREAS.flatMap(({ fieldPermissions = [] }) => fieldPermissions),
   [/^Repository\.(defaultBranchRef|refs?|object|isEmpty|releases|collaborators)$/, "contents=read"],
   [/^(PullRequest\.(baseRef|headRef|potentialMergeCommit)|PullRequest(Commit|Review)\.commit)$/, "contents=read"],
   [/\.(pullRequests?|associatedPullRequests)$/, "pull_requests=read"],
@@ -20,6 +22,7 @@ const FIELDS: Array<[field: RegExp, permissions: string]> = [
 ];
 
 const SCOPES: Array<[field: RegExp, scopes: string[]]> = [
+  ...AREAS.flatMap(({ fieldScopes = [] }) => fieldScopes),
   [/^PermissionSource\./, ["admin:org"]],
   [/^Team\./, ["read:org", "read:discussion"]],
 ];

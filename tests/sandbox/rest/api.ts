@@ -1,3 +1,4 @@
+import { AREAS } from "../areas/all.ts";
 import { requestProblems, responseProblems } from "../openapi.ts";
 import { describedPart } from "../rulesets.ts";
 import type { State } from "../state.ts";
@@ -57,6 +58,7 @@ const routes = Object.entries({
   ...settingsRoutes,
   ...statusRoutes,
   ...teamRoutes,
+  ...Object.assign({}, ...AREAS.map(({ routes }) => routes)),
 }).map(([route, handle]) => ({ route, handle, pattern: new RegExp(`^${route.replace(/\{(\w+)\}/g, placeholder)}$`) }));
 
 export interface ApiOptions {

@@ -1,9 +1,11 @@
+import { AREAS } from "../areas/all.ts";
 import { hasScope, holds, notAccessible, scopeHeader } from "../permissions.ts";
 import { canSee } from "../state.ts";
 import { type Call, failure, notFound } from "./route.ts";
 
 /** The first match wins. R is a repo, O an organization, and * is `read` for a GET and `write` for all else. */
 const ROUTES: Array<[route: RegExp, permissions: string, scopes?: string[]]> = [
+  ...AREAS.flatMap(({ permissions = [] }) => permissions),
   [/ O\/rulesets/, "organization_administration=write", ["admin:org"]],
   [/ O\/actions\/permissions/, "organization_administration=*", ["admin:org"]],
   [/ O\/installations/, "organization_administration=read", ["admin:org", "read:org", "write:org"]],

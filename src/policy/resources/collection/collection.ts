@@ -7,18 +7,20 @@ import type { List } from "../../../github/sections.ts";
 import type { Change, Item, ReadFailure, Risk } from "../../model/change.ts";
 import type { Account, Fault } from "../../model/fault.ts";
 import type { Fields, Json } from "../../model/json.ts";
-import type { Current } from "../../model/state.ts";
+import type { Current, Desired, TargetPlan } from "../../model/state.ts";
 import type { Needs, PolicyContext } from "../../read/context.ts";
-import type { Directory } from "../../read/directory.ts";
+import type { Directory, Expected } from "../../read/directory.ts";
 import { shown } from "../../show/values.ts";
 import type {
   ApiRequest,
+  Comparison,
   DiffOptions,
   Lookups,
   RequestContext,
   Resource,
   ResourcePart,
   Reversal,
+  Stage,
 } from "../resource.ts";
 
 export type Items<Live> = Map<string, Item<Live>>;
@@ -37,6 +39,8 @@ export interface ItemReading<Spec> {
   current: Current;
   declared: Map<string, Spec>;
   whole?: Needs["whole"];
+  /** With what is declared of the other collections. */
+  needs: Needs;
 }
 
 /** One of a repo's lists in GraphQL. */
@@ -58,6 +62,8 @@ export interface ItemContext<Live> extends Pick<DiffOptions, "nameOf" | "forceSe
   all: Items<Live>;
   isFork?: boolean;
   hasPrivateForks?: boolean;
+  /** The whole target, with what the collections before this one found. Absent while `undo` works out its way. */
+  comparison?: Comparison;
 }
 
 export interface ItemSituation<Live> extends Account {
@@ -65,6 +71,7 @@ export interface ItemSituation<Live> extends Account {
   settings: Fields;
   /** What GitHub has of the items that are to be written. Absent offline. */
   live?: Map<string, Live | undefined>;
+  desired: Desired;
 }
 
 /** What is to change about one item. */
@@ -82,6 +89,16 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   key: Key;
   noun: string;
   permissions: Permissions;
+  /** `import` fails if it cannot read these. Any other it leaves out with a note. */
+  isCore?: boolean;
+  /** Set if only the organization has these: their key under `org`. */
+  orgKey?: string;
+  /** The collection inside whose entry these are written. `load` gets that entry, and that mode is the default. */
+  within?: string;
+  /** Its items always exist, so `reconcile` means nothing for it. */
+  isFixed?: boolean;
+  /** To remove a larger share of the items needs `--max-removals`. */
+  maxRemovedShare?: number;
   /** Set if the organization has these too: their key at the top of a policy. */
   organization?: { key: string; permissions: Permissions };
   /** Its form, for the manual. */
@@ -99,11 +116,12 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   /** Its keys are branch names, and GitHub renames one along with the branch. */
   followsBranchRename?: boolean;
 
-  schema: z.ZodType<Entry | null | undefined>;
+  /** Absent if it is `within` another. */
+  schema?: z.ZodType<Entry | null | undefined>;
   /** Set if a policy can define items at its top, for layers to name. */
   definition?: z.ZodType;
   /** Absent where the format's reader does it, since an entry can come from a template or another file. */
-  load?(entry: Entry, source: Source): Map<string, Spec>;
+  load?(entry: Entry, source: Source): Map<string, Spec> | undefined;
   /** Without it, a later layer's item replaces the earlier one. */
   merge?(earlier: Spec, later: Spec): Spec;
   /** The path of a fault in one item starts with its key. */
@@ -111,6 +129,7 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   /** Whether version 0.1 would misread this item in a saved plan. */
   needsFormat2?(spec: Spec): boolean;
 
+  declares?(declared: Map<string, Spec>): Expected[];
   resolve?(declared: Map<string, Spec>, directory: Directory): Promise<Map<string, Spec>>;
   /** `declared` are the items of all repos in the run. */
   query?(declared: Spec[], owner: Owner): Query<Spec, Live>;
@@ -129,6 +148,7 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
     live: Items<Live>,
     lookups: Lookups,
     gaps: ReadFailure[],
+    target: { desired: Desired; current: Current },
   ): Promise<Map<string, Spec>>;
 
   /** The key for a name, where the two differ. */
@@ -149,7 +169,11 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   /** What an item that is neither declared nor removed means for those that are declared. */
   notesOnUnmanaged?(key: string, live: Items<Live>, declared: Map<string, Spec>): string[];
   /** Reads more about the planned changes of all repos together, and marks them. */
-  review?(policyContext: PolicyContext, changes: Array<Change<Partial<Spec>, Live>>): Promise<void>;
+  review?(
+    policyContext: PolicyContext,
+    changes: Array<Change<Partial<Spec>, Live>>,
+    plans: TargetPlan[],
+  ): Promise<void>;
   /** Those that can be told from the change alone, and so for a saved plan too. */
   risks?(change: Change<Partial<Spec>, Live>): Risk[];
 
@@ -159,6 +183,7 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
     have: Item<Live>,
     change: Change<Partial<Spec>, Live>,
   ): Promise<Live>;
+  stage?(change: Change<Partial<Spec>, Live>): Stage | undefined;
   requests(changes: Array<Change<Partial<Spec>, Live>>, context: RequestContext): ApiRequest[];
   whyNotTaken?(left: Change<Partial<Spec>, Live>): string | undefined;
 

@@ -1,7 +1,7 @@
 // Compares the declared items of a collection with the live ones.
 import { trackedIn } from "../../../files/manifest.ts";
 import type { Tracked } from "../../../files/model.ts";
-import { namesInBrief } from "../../../ui/text.ts";
+import { counted, namesInBrief } from "../../../ui/text.ts";
 import type { Change, Item } from "../../model/change.ts";
 import type { Fields } from "../../model/json.ts";
 import type { Current, Desired } from "../../model/state.ts";
@@ -24,7 +24,7 @@ export function diffCollection(collection: Collection, comparison: Comparison): 
   const declared = desired.items[kind] ?? new Map<string, Fields>();
   const { nameOf, forceSecrets, isFork } = comparison;
   const context = (key: string): ItemContext<Fields> => (
-    { key, all, nameOf, forceSecrets, isFork, hasPrivateForks: current.hasPrivateForks }
+    { key, all, nameOf, forceSecrets, isFork, hasPrivateForks: current.hasPrivateForks, comparison }
   );
   const changes: Change[] = [];
   function plan(action: Change["action"], key: string, delta: Delta<Fields>, item?: Item): void {
@@ -65,6 +65,12 @@ export function diffCollection(collection: Collection, comparison: Comparison): 
   }
   if (unowned.length > 0 && desired.prunes?.includes(kind)) {
     found.notes.push(`deleteOrphaned keeps the ${kind} that .xfg.json does not list: ${namesInBrief(unowned, false)}`);
+  }
+
+  const removed = changes.filter(({ action }) => action === "remove").length;
+  // An undo removes only what the run before it added.
+  if (removed > live.size * (collection.maxRemovedShare ?? 1) && !desired.removals) {
+    found.excess = [...found.excess ?? [], `${removed} of ${counted(live.size, collection.noun)}`];
   }
 
   const count = changes.reduce((sum, { action }) => sum + { add: 1, update: 0, remove: -1 }[action], live.size);

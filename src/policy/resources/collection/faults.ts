@@ -14,8 +14,8 @@ export function collectionFaults(collection: Collection, desired: Desired, { pla
   for (const { key, after } of writes) items.set(keyOf(key), { ...declared.get(keyOf(key)), ...after as Fields });
   const live = plan && new Map(writes.map(({ key, live }) => [keyOf(key), live?.value]));
   const settings = { visibility: plan?.repo?.visibility, ...plan?.current.settings, ...desired.settings };
-  const faults = collection.faults?.(items, { ...account, settings, live }) ?? [];
-  return below(kind, [
+  const faults = collection.faults?.(items, { ...account, settings, live, desired }) ?? [];
+  const all = [
     ...refusedIf(
       declared.size > maxItems && (!plan || writes.some(({ action }) => action === "add")),
       [],
@@ -23,5 +23,6 @@ export function collectionFaults(collection: Collection, desired: Desired, { pla
       `That is all that GitHub takes, and there are ${declared.size}.`,
     ),
     ...faults.filter(({ severity, path }) => severity !== "write" || (live?.has(String(path[0])) ?? true)),
-  ]);
+  ];
+  return below(collection.orgKey ?? kind, all);
 }

@@ -7,7 +7,7 @@ import type { Collection, ItemReading } from "./collection.ts";
 
 function itemReading({ key }: Collection, { repo, needs, current }: Reading): ItemReading<Fields> | undefined {
   const declared = needs.items[key];
-  return declared && { repo, current, declared, whole: needs.whole };
+  return declared && { repo, current, declared, whole: needs.whole, needs };
 }
 
 export function queryCollection(collection: Collection, batch: Batch): (reading: RepoReading) => void {

@@ -11,7 +11,7 @@ import { fetchCollection, queryCollection } from "./read.ts";
 import { declareRecordedItems, recordItem, reverseItems } from "./undo.ts";
 
 export function asResource(collection: Collection): Resource {
-  const { key, permissions, organization } = collection;
+  const { key, permissions, organization, orgKey, schema, isCore } = collection;
   const withItems = (desired: Desired, items: Map<string, Fields> | undefined): Desired => {
     const { [key]: _, ...others } = desired.items;
     return { ...desired, items: items ? { ...desired.items, [key]: items } : others };
@@ -19,14 +19,15 @@ export function asResource(collection: Collection): Resource {
   return {
     key,
     parts: [
-      { name: key, ...permissions },
+      { name: key, ...permissions, isOfOrganization: !!orgKey, isOptional: !isCore },
       ...organization ? [{ name: organization.key, ...organization.permissions, isOfOrganization: true }] : [],
     ],
-    shape: { [key]: collection.schema },
+    shape: schema && !orgKey ? { [key]: schema } : {},
     isGuard: collection.isGuard,
     title: (name) => titleOf(collection, name),
     faults: (desired, situation) => collectionFaults(collection, desired, situation),
 
+    declares: ({ items }) => items[key] && collection.declares?.(items[key]) || [],
     async resolve(desired, { directory }, gaps) {
       let declared = desired.items[key];
       if (!declared || !collection.resolve) return desired;
@@ -48,20 +49,22 @@ export function asResource(collection: Collection): Resource {
     async adapt(desired, current, lookups, gaps) {
       const declared = desired.items[key];
       if (!declared || !collection.adapt) return desired;
-      return withItems(desired, await collection.adapt(declared, current.items[key] ?? new Map(), lookups, gaps));
+      const live = current.items[key] ?? new Map();
+      return withItems(desired, await collection.adapt(declared, live, lookups, gaps, { desired, current }));
     },
 
     diff: (comparison) => diffCollection(collection, comparison),
     risks: (change) => collection.risks?.(change as Change<Fields>) ?? [],
     async review(policyContext, plans) {
       const own = plans.flatMap(({ changes }) => changes.filter(({ kind }) => kind === key));
-      await collection.review?.(policyContext, own as Array<Change<Fields>>);
+      await collection.review?.(policyContext, own as Array<Change<Fields>>, plans);
     },
     async complete(policyContext, { repo }, change) {
       const { live } = change;
       if (!live || !collection.complete) return;
       change.live = { ...live, value: await collection.complete(policyContext, repo, live, change as Change<Fields>) };
     },
+    stage: (change) => collection.stage?.(change as Change<Fields>),
     requests: (changes, context) => collection.requests(changes as Array<Change<Fields>>, context),
     whyNotTaken: (left) => collection.whyNotTaken?.(left as Change<Fields>),
 

@@ -10,12 +10,12 @@ export function settingSchema(name: string): z.ZodType<Json> {
 }
 
 /** The settings whose names start with a prefix, nested at each dot. */
-export function settingsShape(prefix: string): z.ZodRawShape {
-  const steps = REPO_SETTINGS.filter((name) => name.startsWith(prefix)).map((name) =>
-    name.slice(prefix.length).split(".")[0]!
-  );
+export function settingsShape(prefix: string, names = REPO_SETTINGS): z.ZodRawShape {
+  const steps = names.filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length).split(".")[0]!);
   return Object.fromEntries(steps.map((step) => {
-    const schema = SETTINGS[prefix + step] ? settingSchema(prefix + step) : fields(settingsShape(`${prefix}${step}.`));
+    const schema = SETTINGS[prefix + step]
+      ? settingSchema(prefix + step)
+      : fields(settingsShape(`${prefix}${step}.`, names));
     return [step, step === "homepage_url" ? schema.nullish() : schema.optional()];
   }));
 }

@@ -114,6 +114,10 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
 
 export const REPO_SETTINGS: string[] = Object.keys(SETTINGS).filter((name) => !SETTINGS[name]!.isOfOrganization);
 
+export const ORGANIZATION_SETTINGS: string[] = Object.keys(SETTINGS).filter((name) =>
+  name.startsWith("actions.") && name !== "actions.enabled"
+);
+
 export const storedSettings: z.ZodType<Fields> = anyFields.refine((all) =>
   Object.keys(all).every((name) => Object.hasOwn(SETTINGS, name))
 );

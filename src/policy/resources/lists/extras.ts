@@ -1,0 +1,2 @@
+// Properties, Pages, autolinks, deploy keys and milestones.
+export const EXTRAS = [] as const;

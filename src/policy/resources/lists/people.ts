@@ -1,0 +1,2 @@
+// Members, and the settings of the organization.
+export const PEOPLE = [] as const;

@@ -1,0 +1,2 @@
+// The organization's teams.
+export const TEAMS = [] as const;
