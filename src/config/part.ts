@@ -9,9 +9,12 @@ import { readTextFile } from "./text_file.ts";
 import { JSON_FILE, parseYaml, parseYamlDocuments, type YamlFile, type YamlValue } from "./yaml_file.ts";
 
 /** JSON is YAML, but for its comments. */
-function textOf(cwd: string, path: string): string {
-  const text = readTextFile(cwd, path);
+export function asYaml(text: string, path: string): string {
   return JSON_FILE.test(path) ? stripComments(text, " ") : text;
+}
+
+function textOf(cwd: string, path: string): string {
+  return asYaml(readTextFile(cwd, path), path);
 }
 
 function withoutEmptyKeys(value: YamlValue): YamlValue {
@@ -21,11 +24,21 @@ function withoutEmptyKeys(value: YamlValue): YamlValue {
   return Object.fromEntries(filled.map(([key, item]) => [key, withoutEmptyKeys(item)]));
 }
 
+/** Stands for the folder of a file that was read from GitHub. Each method takes a path as that file writes it. */
+export interface RemoteFolder {
+  /** As `github://owner/repo/path@commit`. */
+  addressOf(path: string): string;
+  text(path: string): string;
+  part(path: string): Part;
+}
+
+export type FileOrigin = Origin & { remote?: RemoteFolder };
+
 /** A place in a file that a person wrote, which may or may not hold a value. Its errors name the line. */
 export class Part {
   private constructor(
     /** For what the file refers to: other files, and variables. */
-    readonly origin: Origin,
+    readonly origin: FileOrigin,
     readonly file: YamlFile,
     readonly path: Array<string | number>,
     readonly value: YamlValue | undefined,
@@ -35,8 +48,13 @@ export class Part {
     return Part.of(origin, textOf(origin.cwd, path), path);
   }
 
-  static of(origin: Origin, text: string, name: string): Part {
+  static of(origin: FileOrigin, text: string, name: string): Part {
     const file = parseYaml(text, name);
+    return new Part(origin, file, [], file.value);
+  }
+
+  /** For a document that is put together from others. */
+  static over(origin: Origin, file: YamlFile): Part {
     return new Part(origin, file, [], file.value);
   }
 
@@ -46,6 +64,7 @@ export class Part {
 
   /** The absolute path of the file's folder. */
   get folder(): string {
+    if (this.origin.remote) throw new ConfigError("a file from GitHub cannot refer to one here", "Write it out.");
     return resolve(this.origin.cwd, dirname(this.file.name));
   }
 

@@ -18,14 +18,17 @@ export function inline(content: string): SourceFile[] {
 /** A path beside the config, or a `github://` address. */
 export function readSource(part: Part): SourceFile[] | RemoteSource {
   const written = part.parse(text);
-  return part.locating(() =>
-    written.startsWith("github://")
-      ? remoteSource(written)
-      : localSource(part.root, resolve(part.folder, written), written)
-  );
+  return part.locating(() => {
+    const address = isAddress(written) ? written : part.origin.remote?.addressOf(written);
+    return address ? remoteSource(address) : localSource(part.root, resolve(part.folder, written), written);
+  });
 }
 
-function remoteSource(written: string): RemoteSource {
+export function isAddress(written: string): boolean {
+  return written.startsWith("github://");
+}
+
+export function remoteSource(written: string): RemoteSource {
   const at = written.lastIndexOf("@");
   // An "@" that starts a folder's name, as in `@types/node`, belongs to the path.
   const hasRef = at > 0 && !(written[at - 1] === "/" && written.includes("/", at));

@@ -13,9 +13,10 @@ export function addressOf({ owner, name, path, ref }: RemoteSource): string {
   return `github://${owner}/${name}/${path}${ref ? `@${ref}` : ""}`;
 }
 
-export async function readRemoteSource(reader: Reader, source: RemoteSource): Promise<SourceFile[]> {
+/** `known` is the snapshot at its ref, if that has been looked up. */
+export async function readRemoteSource(reader: Reader, source: RemoteSource, known?: Snapshot): Promise<SourceFile[]> {
   const { path } = source;
-  const snapshot = await snapshotOf(reader, source);
+  const snapshot = known ?? await snapshotOf(reader, source);
   const entry = path === "" ? undefined : await entryOf(snapshot, path);
   const entries = entry && entry.mode !== Mode.folder ? [[path, entry] as const] : await entriesBelow(snapshot, path);
   if (entries.length === 0) throw new ConfigError(`${addressOf(source)} does not exist`, "Check the path and the ref.");
@@ -55,7 +56,7 @@ async function followed(
   return next ? await followed(snapshot, next, await entryOf(snapshot, next), hops + 1) : [path, undefined];
 }
 
-async function snapshotOf(reader: Reader, source: RemoteSource): Promise<Snapshot> {
+export async function snapshotOf(reader: Reader, source: RemoteSource): Promise<Snapshot> {
   const { owner, name, ref = "HEAD" } = source;
   if (name.endsWith(".wiki")) {
     const repo = await findRepo(reader.github, owner, name.replace(/\.wiki$/, ""));

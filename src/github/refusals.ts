@@ -20,7 +20,7 @@ const below = (pattern: string): RegExp => new RegExp(`^/repos/\\{owner\\}/\\{re
 const ROUTES: Array<[RegExp, Permission | Need]> = [
   [/^\/orgs\/\{org\}\/rulesets/, ADMINISTER_ORGANIZATION],
   [/^\/orgs\/\{org\}\/(installations|custom-repository-roles)/, READ_ORGANIZATION],
-  [/^\/orgs\/\{org\}\/teams\/.*\/repos/, unionOf([ADMINISTER, READ_TEAMS])],
+  [/^\/orgs\/\{org\}\/teams\/.*\/repos\//, unionOf([ADMINISTER, READ_TEAMS])],
   [/^\/orgs\/\{org\}\/teams/, READ_TEAMS],
   [/^\/(orgs\/\{org\}|user)\/repos/, "administration"],
   [below("/pulls/.*/merge"), WRITE_CONTENTS],

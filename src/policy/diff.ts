@@ -1,4 +1,4 @@
-import { cannotBeUndone, type Change, type Difference, isCreation, noDifference, unavailable } from "./model/change.ts";
+import { cannotBeUndone, type Change, type Difference, isCreation, noDifference } from "./model/change.ts";
 import type { Fields, Json } from "./model/json.ts";
 import { type Current, type Desired, emptyCurrent, type Target } from "./model/state.ts";
 import type { Collection } from "./resources/collection/collection.ts";
@@ -27,9 +27,7 @@ export function diff({ desired, repo, isOrganization }: Target, current: Current
 }
 
 function compare(given: Omit<Comparison, "found">): Difference {
-  const { optional = [], notes = [] } = given.desired;
-  const gaps = given.current.gaps.map((gap) => optional.includes(gap.what) ? unavailable(gap.what, gap.reason) : gap);
-  const found = { ...noDifference(), gaps, notes: [...notes] };
+  const found = { ...noDifference(), gaps: [...given.current.gaps], notes: [...given.desired.notes ?? []] };
   for (const resource of RESOURCES) resource.diff({ ...given, found });
   found.changes.forEach(addRisks);
   return found;

@@ -1,8 +1,9 @@
 import { warnOfQuota } from "../github/quota.ts";
+import { ConfigError, inOneLine } from "../ui/errors.ts";
 import { diff } from "./diff.ts";
 import { planFiles } from "./files.ts";
 import type { ReadFailure } from "./model/change.ts";
-import { type Current, type Desired, emptyCurrent, type Target, type TargetPlan } from "./model/state.ts";
+import { type Current, type Desired, emptyCurrent, emptyDesired, type Target, type TargetPlan } from "./model/state.ts";
 import type { PolicyContext } from "./read/context.ts";
 import { needsOf, readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
@@ -28,6 +29,14 @@ interface Resolved {
   target: Target;
   desired: Desired;
   gaps: ReadFailure[];
+  errors?: string[];
+}
+
+/** A name that does not exist stops the whole plan, unless it is in a repo's own file. */
+function failedAlone({ name, repo, desired }: Target, error: unknown): Resolved {
+  if (!desired.isRepoOwn || !(error instanceof ConfigError)) throw error;
+  const target = { name, repo, desired: emptyDesired() };
+  return { target, desired: target.desired, gaps: [], errors: [inOneLine(error)] };
 }
 
 /** Looks, and decides. */
@@ -52,7 +61,7 @@ export class Planner {
     const { policyContext } = this;
     if (isFirstLook) this.expect(given);
     const all: Resolved[] = [];
-    for (const target of given) all.push(await this.#resolved(target));
+    for (const target of given) all.push(await this.#resolved(target).catch((error) => failedAlone(target, error)));
     const existing = all.filter(({ target, desired }) => target.repo && speaksOfSettings(desired));
     const wanted = existing.map(({ target, desired }) => ({ repo: target.repo!, needs: needsOf(desired) }));
     if (isFirstLook) await warnOfQuota(policyContext.github, estimateOfReads(policyContext, wanted));
@@ -88,6 +97,7 @@ export class Planner {
     for (const resource of RESOURCES) desired = await resource.adapt(desired, current, lookups, lacking);
     const { nameOf } = lookups.directory;
     const found = diff({ ...target, desired }, current, { ...this.options, ...options, nameOf });
+    found.errors.push(...resolved.errors ?? []);
     return { ...target, current, ...found, gaps: [...resolved.gaps, ...found.gaps, ...found.isSkipped ? [] : lacking] };
   }
 

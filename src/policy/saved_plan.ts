@@ -56,6 +56,7 @@ const savedPlan = storedOrigin.extend({
       before: z.json().optional(),
       after: z.json().optional(),
       id: z.union([z.string(), z.number()]).optional(),
+      invitationId: z.number().optional(),
       details: z.array(z.string()),
       weakens: z.array(z.string()),
       risks: z.array(z.object({ kind: z.enum(RISK_KINDS), detail: z.string().optional() })).optional(),
@@ -66,9 +67,11 @@ const savedPlan = storedOrigin.extend({
   })),
 });
 
-/** The file keeps an invitation's id, and a renamed branch's old name, under `id` too. */
+/** The file keeps the id of a collaborator's invitation, and a renamed branch's old name, under `id` too. */
 function storeChange({ id, invitationId, renamedFrom, live: _, ...change }: Change): Change {
-  return { ...change, id: id ?? invitationId ?? renamedFrom };
+  return change.kind === collaborators.key
+    ? { ...change, id: id ?? invitationId }
+    : { ...change, id: id ?? renamedFrom, invitationId };
 }
 
 function restoreChange({ id, ...change }: Change): Change {
@@ -160,7 +163,11 @@ function readSavedPlan(cwd: string, path: string): z.output<typeof savedPlan> {
   throw new ConfigError(`${path} is a damaged plan`, "Plan again.");
 }
 
-export async function openSavedPlan(path: string, flags: PlanFlags, context: Context): Promise<Plan> {
+export async function openSavedPlan(
+  path: string,
+  flags: PlanFlags & { settingsFromRepos?: boolean },
+  context: Context,
+): Promise<Plan> {
   const saved = readSavedPlan(context.cwd, path);
   if (!isForThisRun(saved, flags, context)) {
     throw new UsageError(
@@ -168,7 +175,7 @@ export async function openSavedPlan(path: string, flags: PlanFlags, context: Con
       "Apply it there, or plan again.",
     );
   }
-  if (flags.delete === false || flags.forceSecrets || flags.via || flags.branch) {
+  if (flags.delete === false || flags.forceSecrets || flags.via || flags.branch || flags.settingsFromRepos) {
     throw new UsageError("a saved plan is applied as it is", "Give the flags that shape it to plan.");
   }
   const restore = setRestorer(saved.blobs, path);

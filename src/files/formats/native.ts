@@ -105,8 +105,9 @@ function readRule(part: Part, warn: Warn): FileRule {
 export function readPatches(list: Part): string[] {
   return list.listed().map((part) => {
     const written = part.parse(verbatim);
-    return written.includes("\n")
-      ? written
-      : part.locating(() => readContent(part.folder, confined(part.root, resolve(part.folder, written), written)));
+    return written.includes("\n") ? written : part.locating(() =>
+      part.origin.remote?.text(written) ??
+        readContent(part.folder, confined(part.root, resolve(part.folder, written), written))
+    );
   });
 }

@@ -24,6 +24,7 @@ export interface Desired {
   manifestKinds?: string[];
   prunes?: string[];
   optional?: string[];
+  isRepoOwn?: boolean;
   /** Set by `undo`: the keys of the items to remove. Nothing else is then removed, or listed as unmanaged. */
   removals?: Record<string, string[]>;
   /** Set by `undo` where the run that it takes back delivered its files first. */

@@ -33,6 +33,8 @@ export interface Needs {
   manifest?: boolean;
   /** It is to be filled from a source if it is empty. */
   source?: boolean;
+  /** The collections that are unavailable, rather than unknown, where the token may not read them. */
+  optional?: string[];
   /** Set where the organization has just been read and compared, in the same look. */
   organization?: TargetPlan;
 }

@@ -8,7 +8,10 @@ import { readBatchedParts } from "./batched.ts";
 import type { Needs, PolicyContext, Reading } from "./context.ts";
 
 /** Only what is declared is read. */
-export function needsOf({ settings, items, manifestId, creation, removals }: Desired, isOfRepo = true): Needs {
+export function needsOf(
+  { settings, items, manifestId, creation, removals, optional }: Desired,
+  isOfRepo = true,
+): Needs {
   const names = Object.keys({ ...creation.source && creation.settings, ...settings });
   const tracked = COLLECTIONS.filter(({ isInManifest }) => manifestId && isInManifest);
   const withRemoved = Object.entries(removals ?? {}).map((
@@ -28,6 +31,7 @@ export function needsOf({ settings, items, manifestId, creation, removals }: Des
     branch: settings.default_branch as string | undefined,
     manifest: manifestId !== undefined,
     source: !!creation.source,
+    optional,
   };
 }
 

@@ -34,8 +34,15 @@ export interface ApiRequest {
   isUnreadable?: boolean;
   /** A 404 from an Enterprise Server means that the server lacks it. */
   isOptionalOnServer?: boolean;
-  /** Gives the body with what has to be asked of GitHub just before, such as an id. The secret is in it by then. */
-  finish?(body: Fields, context: SendContext): Promise<Fields>;
+  /**
+   * Gives the body with what has to be asked of GitHub just before, such as an id. The secret is in it by then.
+   * It gives undefined if nothing is to be sent after all, and throws to hold the request back.
+   */
+  finish?(body: Fields, context: SendContext): Promise<Fields | undefined>;
+  /** It is held back if a change to one of these has failed. */
+  dependsOn?: Array<Pick<Change, "kind" | "key">>;
+  /** Once GitHub has refused a request in these words, no other with the same `cap` is sent. */
+  cap?: { refusal: RegExp; hint: string };
   /** Waits until GitHub has caught up with it. */
   settle?(github: GitHub, repo: Repo): Promise<unknown>;
 }

@@ -2,12 +2,30 @@
 import { GitHubError } from "../../github/errors.ts";
 import { UserError } from "../../ui/errors.ts";
 import { hasFailed, subjectOf } from "../model/change.ts";
+import type { Fields } from "../model/json.ts";
 import type { TargetPlan } from "../model/state.ts";
 import type { Planner } from "../planner.ts";
 import { provisionalTeams } from "../read/provisional.ts";
 import { isServerNotFound } from "../read/server.ts";
 import type { ApiRequest } from "../resources/resource.ts";
 import { bodyWithSecret } from "./secrets.ts";
+
+/** A failure before the request, which has therefore changed nothing. */
+export class NotSent extends UserError {}
+
+async function bodyOf(
+  { policyContext, lookups }: Planner,
+  { repo }: TargetPlan,
+  request: ApiRequest,
+): Promise<Fields | undefined> {
+  const given = bodyWithSecret(request, policyContext.github.context.env);
+  const body = !request.finish ? given : await request.finish(given ?? {}, { ...lookups, repo }).catch((error) => {
+    throw error instanceof UserError ? Object.assign(new NotSent(error.message, error.hint), { cause: error }) : error;
+  });
+  const [missing] = provisionalTeams(body);
+  if (missing) throw new NotSent(`it names the team ${missing}, which was not made`, "Fix that first.");
+  return body;
+}
 
 export async function perform(
   planner: Planner,
@@ -17,10 +35,8 @@ export async function perform(
 ): Promise<void> {
   const { github, owner } = planner.policyContext;
   const { route, mutation, at, clears, changes } = request;
-  const body = bodyWithSecret(request, github.context.env);
-  const data = await request.finish?.(body ?? {}, { ...planner.lookups, repo: plan.repo }) ?? body;
-  const [missing] = provisionalTeams(data);
-  if (missing) throw new UserError(`it names the team ${missing}, which was not made`, "Fix that first.");
+  const data = await bodyOf(planner, plan, request);
+  if (request.finish && !data) return;
   async function tookEffect(): Promise<boolean> {
     const [now] = await planner.plan([plan], { forceSecrets: false }) as [TargetPlan];
     if (hasFailed({ gaps: now.gaps.filter((gap) => !plan.gaps.some(({ what }) => what === gap.what)), errors: [] })) {

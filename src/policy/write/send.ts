@@ -12,7 +12,7 @@ import { resourceOf } from "../resources/list.ts";
 import { changeTitle } from "../show/changes.ts";
 import type { Recorder } from "../undo/recorder.ts";
 import type { Approval } from "./approval.ts";
-import { perform } from "./perform.ts";
+import { NotSent, perform } from "./perform.ts";
 import { type Write, writesFor } from "./requests.ts";
 
 export interface TaskResult {
@@ -30,6 +30,8 @@ export interface Run {
   planner: Planner;
   /** The changes that GitHub refused by themselves while it took their neighbours. They go alone from then on. */
   refusedAlone: Set<string>;
+  /** The limits that GitHub says are used up, each with its refusal. */
+  reachedCaps: Map<Write["cap"], UserError>;
 }
 
 export interface Task {
@@ -59,12 +61,17 @@ export function newTask(target: Target, approval: Approval, recorder?: Recorder)
 
 /** Notes a failure. It throws again what is to end or restart the whole task. */
 export function fail({ planner }: Run, task: Task, changes: Change[], error: unknown): void {
-  planner.policyContext.github.context.signal.throwIfAborted();
+  const { signal, ui } = planner.policyContext.github.context;
+  signal.throwIfAborted();
   if (error instanceof StaleRead) throw error;
   const titles = changes.filter(({ kind }) => kind !== "delivery").map(changeTitle);
+  const said = `${namesInBrief(titles, false)}: ${inOneLine(error)}`;
+  task.failed = task.failed.concat(changes);
+  const { name, desired: { optional = [] } } = task.target;
+  const isDenied = (error instanceof NotSent ? error.cause : error) instanceof PermissionError;
+  if (isDenied && changes.every(({ kind }) => optional.includes(kind))) return ui.warn(`${name}: left out ${said}`);
   if (error instanceof GitHubError && !error.isTransient) task.refusals++;
-  task.result.errors.push(`${namesInBrief(titles, false)}: ${inOneLine(error)}`);
-  task.failed = [...task.failed, ...changes];
+  task.result.errors.push(said);
 }
 
 /** False if the repo needs a change that was not shown. A new repo is still given all that was. */
@@ -99,7 +106,9 @@ export async function sendAll(run: Run, task: Task, plan: TargetPlan, recheck: (
 
 async function send(run: Run, task: Task, plan: TargetPlan, write: Write, recheck: () => Promise<void>): Promise<void> {
   const { planner, refusedAlone } = run;
-  const { changes, units = [] } = write;
+  const { changes, units = [], cap } = write;
+  // A change that takes several requests ends with the first that fails.
+  if (changes.length > 0 && changes.every((change) => task.failed.includes(change))) return;
   const sendEach = async (groups: Change[][]): Promise<void> => {
     for (const group of groups) {
       for (const request of resourceOf(group[0]!)!.requests(group, { ...plan, sent: task.sent })) {
@@ -110,9 +119,9 @@ async function send(run: Run, task: Task, plan: TargetPlan, write: Write, rechec
   const runs = splitAround(units, (unit) => unit.some((change) => refusedAlone.has(subjectOf(change))));
   if (runs.length > 1) return await sendEach(runs);
 
-  const obstacle = obstacleTo(task, changes);
+  const obstacle = run.reachedCaps.get(cap) ?? obstacleTo(task, write);
   if (obstacle) {
-    task.recorder?.notWritten(plan, changes);
+    if (!isBegun(task, changes)) task.recorder?.notWritten(plan, changes);
     return fail(run, task, changes, obstacle);
   }
   try {
@@ -126,20 +135,31 @@ async function send(run: Run, task: Task, plan: TargetPlan, write: Write, rechec
       );
       if (url) task.result.pulls.push(url);
     } else await perform(planner, plan, write, recheck);
-    task.sent = [...task.sent, ...changes];
-  } catch (error) {
+    for (const change of changes) if (!task.sent.includes(change)) task.sent.push(change);
+  } catch (thrown) {
+    let error = thrown;
+    if (error instanceof GitHubError && cap?.refusal.test(error.message)) {
+      error = new GitHubError(error.message, cap.hint, error.status);
+      run.reachedCaps.set(cap, error as GitHubError);
+    }
     const [body, ...otherBodies] = write.otherBodies ?? [];
     if (units.length < 2 && body && mayBeAboutOneValue(error) && !refusedAlone.has(subjectOf(changes[0]!))) {
       return await send(run, task, plan, { ...write, body, otherBodies }, recheck);
     }
     if (units.length < 2 || !mayBeAboutOneValue(error)) {
+      const wasBegun = isBegun(task, changes);
+      task.sent = task.sent.filter((change) => !changes.includes(change));
       fail(run, task, changes, error);
-      return await withdrawIfUnwritten(run, task, plan, write, error);
+      return wasBegun ? undefined : await withdrawIfUnwritten(run, task, plan, write, error);
     }
     await sendEach(units);
     const refused = changes.filter((change) => task.failed.includes(change));
     if (refused.length < changes.length) refused.forEach((change) => refusedAlone.add(subjectOf(change)));
   }
+}
+
+function isBegun({ sent }: Task, changes: Change[]): boolean {
+  return changes.some((change) => sent.includes(change));
 }
 
 /** Were it left in the record, `undo` would take back the same change by a person. */
@@ -151,7 +171,9 @@ async function withdrawIfUnwritten(
   error: unknown,
 ): Promise<void> {
   if (!recorder || !(error instanceof UserError) || (error instanceof GitHubError && error.isUncertain)) return;
-  if (!files) return void (error instanceof GitHubError && recorder.notWritten(plan, changes));
+  if (!files) {
+    return void ((error instanceof GitHubError || error instanceof NotSent) && recorder.notWritten(plan, changes));
+  }
   // A delivery takes several writes. It has left nothing only if the same is still to be done.
   const [now] = await planner.plan([plan]) as [TargetPlan];
   const again = now.deliveries?.find((delivery) =>
@@ -163,7 +185,7 @@ async function withdrawIfUnwritten(
 /** Every write passes here. */
 function obstacleTo(
   { approval, failed }: Task,
-  changes: Change[],
+  { changes, dependsOn = [] }: Write,
 ): UserError | undefined {
   const unshown = changes.filter((change) => !approval.covers(change));
   if (unshown.length > 0) {
@@ -171,6 +193,8 @@ function obstacleTo(
     const reason = `held back, since the plan could not show what becomes of ${titles}`;
     return new UserError(reason, "Apply again, to see it and go on.");
   }
+  const basis = failed.find((change) => dependsOn.some((one) => subjectOf(one) === subjectOf(change)));
+  if (basis) return new UserError(`held back, since ${changeTitle(basis)} was not written`, "Fix that first.");
   const isGuard = (change: Change): boolean => !!resourceOf(change)?.isGuard;
   const isHeldBack = changes.some((change) => isGuard(change) && change.weakens.length > 0) && failed.some(isGuard);
   return isHeldBack

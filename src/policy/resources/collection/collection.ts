@@ -151,6 +151,8 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
     target: { desired: Desired; current: Current },
   ): Promise<Map<string, Spec>>;
 
+  /** Whether a declaration says that there must be no such item. */
+  isAbsent?(spec: Spec): boolean;
   /** The key for a name, where the two differ. */
   keyOf?(name: string): string;
   /** What a plan calls an item, if not by its key. */
@@ -168,6 +170,8 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   spared?(have: Item<Live>, declared: Map<string, Spec>): string | undefined;
   /** What an item that is neither declared nor removed means for those that are declared. */
   notesOnUnmanaged?(key: string, live: Items<Live>, declared: Map<string, Spec>): string[];
+  /** Judges a target's changes as a whole, and gives those that may be made. It says why in `comparison.found`. */
+  screen?(changes: Array<Change<Partial<Spec>, Live>>, comparison: Comparison): Array<Change<Partial<Spec>, Live>>;
   /** Reads more about the planned changes of all repos together, and marks them. */
   review?(
     policyContext: PolicyContext,

@@ -21,12 +21,13 @@ export function diffCollection(collection: Collection, comparison: Comparison): 
     ]),
   );
   const live = new Map([...all].filter(([, { isExpired }]) => !isExpired));
-  const declared = desired.items[kind] ?? new Map<string, Fields>();
+  const written = desired.items[kind] ?? new Map<string, Fields>();
+  const declared = new Map([...written].filter(([, spec]) => !collection.isAbsent?.(spec)));
   const { nameOf, forceSecrets, isFork } = comparison;
   const context = (key: string): ItemContext<Fields> => (
     { key, all, nameOf, forceSecrets, isFork, hasPrivateForks: current.hasPrivateForks, comparison }
   );
-  const changes: Change[] = [];
+  let changes: Change[] = [];
   function plan(action: Change["action"], key: string, delta: Delta<Fields>, item?: Item): void {
     const address = action !== "add" && { id: item!.id, invitationId: item!.invitationId };
     const { details = [], weakens = [], ...values } = delta;
@@ -44,7 +45,8 @@ export function diffCollection(collection: Collection, comparison: Comparison): 
     else plan(have ? "update" : "add", name, delta, have ?? all.get(key));
   }
 
-  const owns = ownership(collection, desired, current);
+  const ownsUndeclared = ownership(collection, desired, current);
+  const owns = (key: string): boolean => (written.has(key) && !declared.has(key)) || ownsUndeclared(key);
   const taken = new Set(partners.values());
   const staying = [...live.keys()].filter((key) => taken.has(key) || !owns(key));
   const unowned: string[] = [];
@@ -67,6 +69,7 @@ export function diffCollection(collection: Collection, comparison: Comparison): 
     found.notes.push(`deleteOrphaned keeps the ${kind} that .xfg.json does not list: ${namesInBrief(unowned, false)}`);
   }
 
+  changes = collection.screen?.(changes as Array<Change<Fields>>, comparison) ?? changes;
   const removed = changes.filter(({ action }) => action === "remove").length;
   // An undo removes only what the run before it added.
   if (removed > live.size * (collection.maxRemovedShare ?? 1) && !desired.removals) {
