@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { isBranchName } from "../config/branch_name.ts";
+import { SELECTION_KEYS, VISIBILITIES } from "../config/selection_flags.ts";
 
 const MAX_JOBS = 128;
 
@@ -57,6 +58,11 @@ function shard(text: string): { index: number; count: number } {
   throw new InvalidArgumentError("Give I/N with I from 1 to N, such as 2/4.");
 }
 
+function visibility(text: string, earlier: string[] = []): string[] {
+  if (VISIBILITIES.some((one) => one === text.toLowerCase())) return [...earlier, text.toLowerCase()];
+  throw new InvalidArgumentError("Give public, private or internal, and repeat the flag for several.");
+}
+
 export function ownerOptions(command: Command): Command {
   return command
     .optionsGroup("Owner (default: from .ghorgsync, then GITHUB_ORG):")
@@ -64,7 +70,7 @@ export function ownerOptions(command: Command): Command {
     .option("--user <name>", "a personal account");
 }
 
-export const SELECTION_KEYS = ["repo", "repos", "match", "exclude", "topic", "language", "repoLimit", "shard"];
+export { SELECTION_KEYS };
 
 export function selectionOptions(command: Command): Command {
   return ownerOptions(quotaOption(command))
@@ -75,6 +81,11 @@ export function selectionOptions(command: Command): Command {
     .option("--exclude <pattern>", "not this repo or regex; repeatable", collect)
     .option("--topic <topic>", "repos with this topic; repeatable", collect)
     .option("--language <name>", "repos mainly in this language; repeatable", collect)
+    .addOption(
+      new Option("--visibility <kind>", "repos of this kind; repeatable").choices(VISIBILITIES).argParser(visibility),
+    )
+    .option("--team <slug>", "repos that this team has access to; repeatable", collect)
+    .option("--property <name=value>", "repos with this custom property; repeatable", collect)
     .option("--repo-limit <n>", "the first N repos by name; 0 for all", wholeNumber(0, 1_000_000))
     .option("--shard <i/n>", "part I of N, split by repo id", shard);
 }

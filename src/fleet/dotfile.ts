@@ -5,7 +5,8 @@ import type { YamlFile } from "../config/yaml_file.ts";
 import { isOwnerName, type Owner } from "../github/repo.ts";
 import type { Origin } from "../ui/context.ts";
 import { ConfigError, type Warn } from "../ui/errors.ts";
-import { type NamePattern, parseLanguage, parseNamePattern, parseTopic } from "./names.ts";
+import { type Criteria, criteriaShape } from "./criteria.ts";
+import { type NamePattern, parseNamePattern } from "./names.ts";
 import { located, ownName } from "./reference.ts";
 
 export const ownerName = scalar((text) => {
@@ -30,8 +31,7 @@ const schema = z.object({
   include_forks: flag.default(true),
   include_repos: listOf(text).default([]),
   exclude_repos: listOf(text).default([]),
-  topics: listOf(scalar(parseTopic)).default([]),
-  languages: listOf(scalar(parseLanguage)).default([]),
+  ...criteriaShape,
   protocol: oneOf("https", "ssh").default("https"),
   clone_filter: cloneFilter.optional(),
   clone_depth: wholeNumber.optional(),
@@ -45,7 +45,8 @@ const schema = z.object({
 type PatternKey = "include_repos" | "exclude_repos";
 
 export type Settings =
-  & Omit<z.output<typeof schema>, "organization" | "user" | PatternKey>
+  & Omit<z.output<typeof schema>, "organization" | "user" | PatternKey | keyof Criteria>
+  & Criteria
   & Record<PatternKey, NamePattern[]>;
 
 export interface Dotfile {
@@ -54,7 +55,7 @@ export interface Dotfile {
 }
 
 export function defaultSettings(): Settings {
-  return schema.parse({});
+  return { ...schema.parse({}), teams: undefined };
 }
 
 /** With `origin`, the host of each URL in it is checked too. */
@@ -89,8 +90,16 @@ export function readDotfile(file: YamlFile, warn: Warn, origin?: Origin): Dotfil
           warn: (message) => warn(`${where()}: ${message}`),
         }));
     });
+  const teams = settings.teams?.map((team) =>
+    located(() => `${file.where(["teams"])}: teams`, () => ownName(team, name, undefined))
+  );
   return {
     owner: { kind: organization ? "organization" : "user", name },
-    settings: { ...settings, include_repos: patterns("include_repos"), exclude_repos: patterns("exclude_repos") },
+    settings: {
+      ...settings,
+      teams,
+      include_repos: patterns("include_repos"),
+      exclude_repos: patterns("exclude_repos"),
+    },
   };
 }

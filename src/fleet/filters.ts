@@ -52,21 +52,21 @@ export function labelOf(key: string, values: string[]): string {
 }
 
 export function topicFilter(key: string, wanted: string[] = []): Filter<{ topics: string[] }> | false {
-  return valueFilter(key, wanted, "topics", ({ topics }) => topics);
+  return valueFilter(labelOf(key, wanted), wanted, "topics", ({ topics }) => topics);
 }
 
 export function languageFilter(key: string, wanted: string[] = []): Filter<{ language: string | null }> | false {
-  return valueFilter(key, wanted, "languages", ({ language }) => language ? [language] : []);
+  return valueFilter(labelOf(key, wanted), wanted, "languages", ({ language }) => language ? [language] : []);
 }
 
-function valueFilter<Item>(
-  key: string,
+export function valueFilter<Item>(
+  label: string,
   wanted: string[],
   plural: string,
   valuesOf: (item: Item) => string[],
 ): Filter<Item> | false {
   return wanted.length > 0 && {
-    label: labelOf(key, wanted),
+    label,
     keeps: (item) => valuesOf(item).some((value) => wanted.some((one) => equalsIgnoringCase(one, value))),
     advice: (items) => suggestAmong(wanted, items.flatMap(valuesOf), plural),
   };

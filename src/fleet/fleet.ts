@@ -1,5 +1,6 @@
 import pMap from "p-map";
 import { findDotfile } from "../config/dotfile_name.ts";
+import type { SelectionFlags } from "../config/selection_flags.ts";
 import { readYamlFile } from "../config/yaml_file.ts";
 import { GitHub } from "../github/client.ts";
 import { fullName, isOwnerName, type Owner, type Repo } from "../github/repo.ts";
@@ -10,7 +11,8 @@ import { didYouMean } from "../ui/suggest.ts";
 import { byName, counted, equalsIgnoringCase } from "../ui/text.ts";
 import { defaultSettings, type Dotfile, readDotfile, type Settings } from "./dotfile.ts";
 import type { RepoUse } from "./restrictions.ts";
-import { Selection, type SelectionFlags } from "./selection.ts";
+import { Selection } from "./selection.ts";
+import { TraitReader } from "./trait_reader.ts";
 
 export interface FleetFlags extends SelectionFlags {
   org?: string;
@@ -22,6 +24,7 @@ export interface Fleet {
   owner: Owner;
   selection: Selection;
   github: GitHub;
+  traits: TraitReader;
 }
 
 export interface FleetListing {
@@ -53,7 +56,8 @@ export async function openFleet(
   const settings = { ...dotfile?.settings ?? defaultSettings(), ...overrides };
   const selection = new Selection(owner, settings, flags, { list, origin: context, warn, use });
   if (selection.named?.length === 0) warn(`${list?.file} names no repo, so none is selected`);
-  return { owner, selection, github: await GitHub.connect(owner, context) };
+  const github = await GitHub.connect(owner, context);
+  return { owner, selection, github, traits: new TraitReader(github, owner) };
 }
 
 /** The owner that a bare name belongs to. */
@@ -110,6 +114,7 @@ export async function listFleet(
     known.set(name.toLowerCase(), await confirmUnlisted(fleet, name, listing.repos));
   }, { concurrency: LOOKUPS_AT_ONCE });
   const repos = [...known.values()].sort(byName);
+  await fleet.traits.fill(repos, fleet.selection.criteria);
   fleet.selection.learn(repos);
   const unknownReach = listing.hasUnknownReach ? "GitHub does not tell which repos this token may see" : undefined;
   return {

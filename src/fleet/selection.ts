@@ -1,9 +1,11 @@
 import { DOTFILE } from "../config/dotfile_name.ts";
 import type { Matcher } from "../config/pattern.ts";
+import { type SelectionFlags, serverFlags, takesNewRepos } from "../config/selection_flags.ts";
 import type { Owner, Repo } from "../github/repo.ts";
 import type { Origin } from "../ui/context.ts";
 import { asUsage, type Warn } from "../ui/errors.ts";
 import { didYouMean } from "../ui/suggest.ts";
+import { criteriaFilters, criteriaOfFlags, type LabelledCriteria, sizesOf } from "./criteria.ts";
 import type { Settings } from "./dotfile.ts";
 import {
   excludeFilter,
@@ -11,27 +13,14 @@ import {
   includeFilter,
   inForce,
   labelOf,
-  languageFilter,
   type NameFilter,
   passes,
-  topicFilter,
   whyEmpty,
 } from "./filters.ts";
 import type { RepoList } from "./lists/read.ts";
-import { matchesAny, type NamePattern, parseLanguage, parseNamePattern, parseNameRegex, parseTopic } from "./names.ts";
+import { matchesAny, type NamePattern, parseNamePattern, parseNameRegex } from "./names.ts";
 import { ownName, type RepoReference, requireReference } from "./reference.ts";
 import { type RepoUse, whyUnfit } from "./restrictions.ts";
-
-export interface SelectionFlags {
-  repo?: string[];
-  repos?: string;
-  match?: string[];
-  exclude?: string[];
-  topic?: string[];
-  language?: string[];
-  repoLimit?: number;
-  shard?: { index: number; count: number };
-}
 
 export interface SelectionInput {
   /** What `--repos` holds. */
@@ -52,6 +41,8 @@ export class Selection {
   readonly mayBeHeader?: string;
   /** Whether `exclude_repos` covers a name. */
   readonly excludesName: Matcher;
+  /** Those of the flags and of the dotfile. A `TraitReader` must have seen a repo before it is judged by them. */
+  readonly criteria: LabelledCriteria[];
   readonly #input: SelectionInput;
   readonly #excluded: NamePattern[];
   readonly #flagNames: NameFilter[];
@@ -91,14 +82,10 @@ export class Selection {
       flags.match && includeFilter(labelOf("--match", flags.match), matched, flags.match),
       flags.exclude && excludeFilter(labelOf("--exclude", flags.exclude), this.#excluded),
     );
-    const repeat = (flag: string): string => `Give one, and repeat ${flag} for repos that have any of several.`;
-    this.#flagTraits = inForce<Repo>(
-      topicFilter("--topic", read("--topic", flags.topic, (text) => parseTopic(text, repeat("--topic")))),
-      languageFilter(
-        "--language",
-        read("--language", flags.language, (text) => parseLanguage(text, repeat("--language"))),
-      ),
-    );
+    const ofFlags = criteriaOfFlags(flags, owner.name);
+    const ofDotfile: LabelledCriteria = { criteria: settings, label: (key) => `${DOTFILE}'s ${key}:` };
+    this.criteria = [ofFlags, ofDotfile];
+    this.#flagTraits = criteriaFilters(ofFlags);
     this.#shard = inForce(flags.shard && shardFilter(flags.shard));
 
     this.excludesName = matchesAny(settings.exclude_repos);
@@ -106,12 +93,17 @@ export class Selection {
       settings.include_repos.length > 0 && includeFilter(`${DOTFILE}'s include_repos`, settings.include_repos),
       settings.exclude_repos.length > 0 && excludeFilter(`${DOTFILE}'s exclude_repos`, settings.exclude_repos),
     );
-    this.#dotfile = [...this.#dotfileNames, ...traitFilters(settings)];
+    this.#dotfile = [...this.#dotfileNames, ...criteriaFilters(ofDotfile), ...kindFilters(settings)];
   }
 
   /** Whether a repo of this name could be selected. */
   allowsName(name: string): boolean {
     return passes([...this.#dotfileNames, ...this.#flagNames])({ name });
+  }
+
+  /** Whether a repo of this name that does not exist is selected. */
+  takesNew(name: string): boolean {
+    return takesNewRepos(this.flags) && this.allowsName(name);
   }
 
   /** Whether the dotfile includes a repo. */
@@ -172,25 +164,19 @@ export class Selection {
   /** The filters in force that take GitHub's facts about each repo. */
   get serverFilters(): string[] {
     const { settings, flags } = this;
-    const filters = {
-      include_public: !settings.include_public,
-      include_private: !settings.include_private,
-      include_forks: !settings.include_forks,
-      topics: settings.topics.length,
-      languages: settings.languages.length,
-      "--topic": flags.topic,
-      "--language": flags.language,
-      "--repo-limit": flags.repoLimit,
-      "--shard": flags.shard,
-    };
-    return Object.entries(filters).flatMap(([name, isInForce]) => isInForce ? [name] : []);
+    return [
+      ...(["include_public", "include_private", "include_forks"] as const).filter((key) => !settings[key]),
+      ...sizesOf(settings).flatMap(([key, size]) => size > 0 ? [key] : []),
+      ...serverFlags(flags),
+    ];
   }
 
   /** This selection without those filters. */
   byNameAlone(): Selection {
-    const open = { include_public: true, include_private: true, include_forks: true, topics: [], languages: [] };
+    const open = { include_public: true, include_private: true, include_forks: true };
+    const unset = Object.fromEntries(sizesOf(this.settings).map(([key]) => [key, undefined]));
     const { repo, match, exclude } = this.flags;
-    return new Selection(this.owner, { ...this.settings, ...open }, { repo, match, exclude }, this.#input);
+    return new Selection(this.owner, { ...this.settings, ...open, ...unset }, { repo, match, exclude }, this.#input);
   }
 
   /** The repos that only `--repo-limit` leaves out. */
@@ -248,7 +234,7 @@ function shardFilter({ index, count }: NonNullable<SelectionFlags["shard"]>): Fi
   };
 }
 
-function traitFilters(settings: Settings): Filter<Repo>[] {
+function kindFilters(settings: Settings): Filter<Repo>[] {
   const unless = (kind: "public" | "private" | "forks" | "archived", isOfKind: (repo: Repo) => boolean) =>
     !settings[`include_${kind}`] && {
       label: `include_${kind}: false`,
@@ -256,8 +242,6 @@ function traitFilters(settings: Settings): Filter<Repo>[] {
       advice: () => `Set include_${kind}: true in ${DOTFILE}.`,
     };
   return inForce<Repo>(
-    topicFilter(`${DOTFILE}'s topics:`, settings.topics),
-    languageFilter(`${DOTFILE}'s languages:`, settings.languages),
     unless("public", ({ visibility }) => visibility === "public"),
     unless("private", ({ visibility }) => visibility !== "public"),
     unless("forks", ({ fork }) => fork),

@@ -1,5 +1,6 @@
 import { inForce, passes } from "../../fleet/filters.ts";
 import { currentOwner, type FleetFlags, openFleet, ownerFromFlags } from "../../fleet/fleet.ts";
+import { TraitReader } from "../../fleet/trait_reader.ts";
 import { GitHub } from "../../github/client.ts";
 import { fullName } from "../../github/repo.ts";
 import type { Context } from "../../ui/context.ts";
@@ -83,7 +84,7 @@ async function bySimilarity(reference: PullReference, flags: PickFlags, context:
   const address = { ...reference, owner: reference.owner ?? fleet.owner.name };
   const source = (await readAddressed(github, [address]))[0]!;
   const owner = isOwnerNamed ? fleet.owner : { kind: source.ownerKind, name: source.repo.owner };
-  const scan: Scan = await scanPulls({ ...fleet, owner }, context);
+  const scan: Scan = await scanPulls({ ...fleet, owner, traits: new TraitReader(github, owner) }, context);
 
   const filters = inForce(authorFilter(flags.author), ...scopeFilters(scan.repos));
   const open = scan.repos.flatMap(({ pulls }) => pulls).filter(passes(filters));

@@ -4,6 +4,7 @@ import { defaultSettings, readDotfile, type Settings } from "../../fleet/dotfile
 import { type FleetFlags, ownerFromEnvironment, ownerFromFlags } from "../../fleet/fleet.ts";
 import { gitFor } from "../../fleet/git_for.ts";
 import { Selection } from "../../fleet/selection.ts";
+import { TraitReader } from "../../fleet/trait_reader.ts";
 import { GitError } from "../../git/errors.ts";
 import { Git } from "../../git/git.ts";
 import { requireGit } from "../../git/version.ts";
@@ -189,7 +190,9 @@ async function checkOwner(
     ...gaps.length > 0 ? [`Private repos may be missing: ${gaps.join("; ")}.`] : [],
     ...unreadable.length > 0 ? [`${unreadable.length} more cannot be used; \`ghorgsync list\` says why.`] : [],
   ];
-  const usable = new Selection(owner, settings, {}).select(repos).filter(({ restriction }) => !restriction);
+  const selection = new Selection(owner, settings, {});
+  await new TraitReader(github, owner).fill(repos, selection.criteria);
+  const usable = selection.select(repos).filter(({ restriction }) => !restriction);
   // Only a private repo shows that the login works too.
   const privateFirst = usable.toSorted((a, b) => Number(a.visibility === "public") - Number(b.visibility === "public"));
   const { repo, verdict } = await checkGitAccess(github, privateFirst.slice(0, MAX_REPOS_TRIED), settings)

@@ -19,6 +19,9 @@ const OPTIONAL_SETTINGS = `
 # exclude_repos: [legacy-repo, '^sandbox-']
 # topics: [backend]
 # languages: [Go, TypeScript]
+# visibility: [private, internal]
+# teams: [core]
+# properties: { tier: "1" }
 
 # How to clone them:
 # protocol: ssh

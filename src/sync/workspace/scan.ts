@@ -77,6 +77,7 @@ export async function scanWorkspace(
   const confirmed = entries.flatMap((entry) =>
     entry.kind === "clone" && equalsIgnoringCase(entry.repo.owner, owner.name) ? [entry.repo] : []
   );
+  await fleet.traits.fill(confirmed, selection.criteria);
   const known = [...new Map([...confirmed, ...listing.repos].map((repo) => [repo.id, repo])).values()].sort(byName);
   const rules = {
     owner,
