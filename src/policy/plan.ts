@@ -1,3 +1,4 @@
+import { choosesRepos, isFirstShard } from "../config/selection_flags.ts";
 import type { Delivery } from "../files/model.ts";
 import type { FleetFlags } from "../fleet/fleet.ts";
 import type { Context } from "../ui/context.ts";
@@ -59,11 +60,10 @@ const WRITE_MS = 400;
 const WRITES_PER_CREATION = 2;
 
 export async function planPolicy(paths: string[], flags: PlanFlags, context: Context): Promise<Plan> {
-  const hasSelection = [flags.repo, flags.repos, flags.match, flags.topic, flags.language].some(Boolean);
   const local = loadPolicy(paths, {
     owner: flags.org ?? flags.user,
     origin: context,
-    hasSelection,
+    hasSelection: choosesRepos(flags),
     warn: (message) => context.ui.warn(message),
   });
   const owner = local.owner
@@ -76,7 +76,7 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
     (name) => namedRepos(local).some((repo) => equalsIgnoringCase(repo.name, name)),
   );
   const policy = await withRemoteParts(local, policyContext);
-  if (policy.organization && !speaksForOrganization(policyContext) && (flags.shard?.index ?? 1) === 1) {
+  if (policy.organization && !speaksForOrganization(policyContext) && isFirstShard(flags)) {
     context.ui.warn(
       `${declaredFor(policy.organization)} are left alone: ${
         policyContext.owner.kind === "user" ? "this is a personal account" : "only some repos are selected"

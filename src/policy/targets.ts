@@ -1,5 +1,6 @@
 // Which repos a policy speaks of, among those that there are and those that there are to be.
 import pMap from "p-map";
+import { isFirstShard, takesAllRepos } from "../config/selection_flags.ts";
 import { type Fleet, type FleetListing, LOOKUPS_AT_ONCE, unreadableNamed } from "../fleet/fleet.ts";
 import { RESTRICTIONS, whyUnfit } from "../fleet/restrictions.ts";
 import { fullName, isAdvisoryForkName, type Repo } from "../github/repo.ts";
@@ -32,7 +33,6 @@ export interface Scope {
 
 export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListing): Promise<Scope> {
   const { selection, owner } = fleet;
-  const { flags } = selection;
   checkOwner(written, owner.name);
   const policy = owner.kind === "organization" ? forOrganization(written, fleet) : written;
   const desiredFor = desiredBy(policy);
@@ -46,12 +46,10 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
   const settle = (name: string, said: Partial<Difference>): void =>
     void scope.settled.push({ name, desired: emptyDesired(), current: emptyCurrent(), ...noDifference(), ...said });
 
-  // What has no id yet belongs to the first shard, and has no traits for a flag to match.
-  const makesNew = (flags.shard?.index ?? 1) === 1 && !flags.topic && !flags.language && !flags.repoLimit;
   const renamed = new Set<number>();
   const unlisted: Repo[] = [];
   await pMap([...named.values()].filter((name) => !listed.has(name.toLowerCase())), async (name) => {
-    const isOurs = makesNew && selection.allowsName(name);
+    const isOurs = selection.takesNew(name);
     const gaps: Difference["gaps"] = [];
     await orReadFailure(gaps, ["repository"], async () => {
       const unreadable = unreadableNamed(listing, name);
@@ -77,6 +75,8 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
     });
     if (isOurs && gaps.length > 0) settle(name, { gaps });
   }, { concurrency: LOOKUPS_AT_ONCE });
+
+  await fleet.traits.fill(unlisted, selection.criteria);
 
   // An archived repo is looked at only where the policy names it, so that no default can bring back the whole attic.
   const candidates = [...listing.repos, ...unlisted].filter((repo) =>
@@ -131,9 +131,7 @@ function withoutUnfitFiles(desired: Desired, repo: Repo): Desired {
 
 /** What belongs to the organization reaches every repo, so a run on some of them leaves it alone. */
 export function speaksForOrganization({ selection: { flags }, owner }: Fleet): boolean {
-  const { repo, repos, match, exclude, topic, language, repoLimit, shard } = flags;
-  return owner.kind === "organization" && ![repo, repos, match, exclude, topic, language, repoLimit].some(Boolean) &&
-    (shard?.index ?? 1) === 1;
+  return owner.kind === "organization" && takesAllRepos(flags) && isFirstShard(flags);
 }
 
 function fitted(desired: Desired, { isFreePlan }: Policy, visibility: string): Desired {
