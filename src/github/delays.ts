@@ -17,14 +17,18 @@ export async function waitFor<T>(github: GitHub, what: string, look: () => Promi
   throw new UserError(`GitHub has not finished ${what}`, "Run it again later.");
 }
 
-/** A new fork is listed before it has its commits. */
-export function forkOnceReady(github: GitHub, { owner, name }: RepoAddress): Promise<Repo> {
-  return waitFor(github, "the fork", async () => {
-    const fork = await findRepo(github, owner, name, [404]);
-    const found = fork &&
-      await new Lookups(github).ask<{ defaultBranchRef: object | null }>(fork, () => "defaultBranchRef { name }");
-    return found?.defaultBranchRef ? fork : undefined;
+/** A fork, or a repo from a template, is listed before it has its commits. */
+export function copyOnceReady(github: GitHub, { owner, name }: RepoAddress, what: string): Promise<Repo> {
+  return waitFor(github, what, async () => {
+    const copy = await findRepo(github, owner, name, [404]);
+    const found = copy &&
+      await new Lookups(github).ask<{ defaultBranchRef: object | null }>(copy, () => "defaultBranchRef { name }");
+    return found?.defaultBranchRef ? copy : undefined;
   });
+}
+
+export function forkOnceReady(github: GitHub, fork: RepoAddress): Promise<Repo> {
+  return copyOnceReady(github, fork, "the fork");
 }
 
 export function defaultBranchOnceRenamed(

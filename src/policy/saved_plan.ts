@@ -43,7 +43,12 @@ const savedPlan = storedOrigin.extend({
       birth: z.object({
         upstream: schema.upstream.optional(),
         source: schema.source.optional(),
+        template: schema.upstream.optional(),
+        include_all_branches: z.boolean().optional(),
         license_template: z.string().optional(),
+        gitignore_template: z.string().optional(),
+        auto_init: z.boolean().optional(),
+        visibility: z.enum(["public", "private", "internal"]).optional(),
         settings: storedSettings.optional(),
       }),
     }),
@@ -92,7 +97,10 @@ function needsFormat2(plan: TargetPlan): boolean {
   const hasNewerItems = COLLECTIONS.some(({ key, isCore, needsFormat2 }) =>
     isCore ? needsFormat2 && desired.items[key]?.values().some(needsFormat2) : desired.items[key]
   );
-  return hasFailed(plan) || (changes.length > 0 && (hasNewerFiles || !!hasNewerSettings || hasNewerItems));
+  const { template, gitignore_template, auto_init, visibility } = desired.creation;
+  const hasNewerCreation = !plan.repo && !!(template ?? gitignore_template ?? auto_init ?? visibility);
+  return hasFailed(plan) ||
+    (changes.length > 0 && (hasNewerFiles || !!hasNewerSettings || hasNewerItems || hasNewerCreation));
 }
 
 /** A failure is saved too, so that `apply` does not report a success. */

@@ -5,6 +5,9 @@ import { Ajv } from "ajv";
 function load(edition: string) {
   const file = createRequire(import.meta.url).resolve(`@octokit/openapi/generated/${edition}.json`);
   const { paths, components: { examples: _, ...components } } = JSON.parse(Deno.readTextFileSync(file));
+  // The description leaves out that null takes a milestone's date away.
+  const { requestBody } = paths["/repos/{owner}/{repo}/milestones/{milestone_number}"].patch;
+  requestBody.content["application/json"].schema.properties.due_on.nullable = true;
   return { paths, components };
 }
 

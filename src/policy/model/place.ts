@@ -5,7 +5,7 @@ import type { Fault } from "./fault.ts";
 import { isFields } from "./json.ts";
 
 /** The keys by which an item of a list is known. */
-const NAMING_KEYS = ["type", "name", "pattern", "url"];
+const NAMING_KEYS = ["type", "name", "pattern", "url", "title", "key_prefix"];
 
 function plain(word: unknown): string {
   return String(word).trim().replaceAll("_", "").toLowerCase();

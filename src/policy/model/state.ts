@@ -9,7 +9,14 @@ import type { Fields } from "./json.ts";
 export interface Creation {
   upstream?: string;
   source?: string;
+  template?: string;
+  include_all_branches?: boolean;
   license_template?: string;
+  gitignore_template?: string;
+  /** The README of the first commit stays. */
+  auto_init?: boolean;
+  /** In place of private, where the policy declares none. */
+  visibility?: string;
   /** Settings for a new repo only. */
   settings?: Fields;
 }

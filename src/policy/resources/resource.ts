@@ -24,6 +24,8 @@ export interface ApiRequest {
   secret?: { reference: string; path: string[] };
   /** What is deleted first, since it is in the way. */
   clears?: { route: string; at: Record<string, unknown> };
+  /** Sent if GitHub refuses the request, to take back what was written ahead of it. */
+  rollback?: { route: string; body?: Fields };
   /** Where it stands among a repo's writes, if not in the order of the resources. */
   turn?: "first" | "late" | "last";
   /** Its changes in the smallest groups that can be sent alone, in order. They are, if GitHub refuses the whole. */

@@ -1,7 +1,7 @@
 // Sends one request.
 import { GitHubError } from "../../github/errors.ts";
-import { UserError } from "../../ui/errors.ts";
-import { hasFailed, subjectOf } from "../model/change.ts";
+import { inOneLine, UserError } from "../../ui/errors.ts";
+import { type Change, hasFailed, subjectOf } from "../model/change.ts";
 import type { Fields } from "../model/json.ts";
 import type { TargetPlan } from "../model/state.ts";
 import type { Planner } from "../planner.ts";
@@ -34,7 +34,7 @@ export async function perform(
   recheck: () => Promise<void>,
 ): Promise<void> {
   const { github, owner } = planner.policyContext;
-  const { route, mutation, at, clears, changes } = request;
+  const { route, mutation, at, clears, rollback, changes } = request;
   const data = await bodyOf(planner, plan, request);
   if (request.finish && !data) return;
   async function tookEffect(): Promise<boolean> {
@@ -45,24 +45,35 @@ export async function perform(
         "Run it again.",
       );
     }
-    const left = new Set(now.changes.map(subjectOf));
-    return !request.isUnreadable && !changes.some((change) => left.has(subjectOf(change)));
+    const left = new Map(now.changes.map((change) => [subjectOf(change), change.action]));
+    // What an addition leaves to update is for the requests that follow it.
+    const isLeft = (change: Change): boolean =>
+      left.has(subjectOf(change)) && !(change.action === "add" && left.get(subjectOf(change)) === "update");
+    return !request.isUnreadable && !changes.some(isLeft);
   }
   const options = { tookEffect, recheck };
   if (mutation) return void await github.mutate(mutation, data!, options);
 
   const known = Object.entries({ owner: owner.name, org: owner.name, repo: plan.name });
   const placeholders = (path: string) => Object.fromEntries(known.filter(([name]) => path.includes(`{${name}}`)));
+  // To send these twice does no harm.
+  const again = { tookEffect: () => Promise.resolve(false) };
   if (clears) {
-    // To delete it twice does no harm.
-    const again = { recheck, tookEffect: () => Promise.resolve(false) };
-    await github.write(clears.route, { ...placeholders(clears.route), ...clears.at }, again).catch((error) => {
+    const parameters = { ...placeholders(clears.route), ...clears.at };
+    await github.write(clears.route, parameters, { ...again, recheck }).catch((error) => {
       if (!(error instanceof GitHubError && error.status === 404)) throw error;
     });
   }
   try {
     await github.write(route!, { ...placeholders(route!), ...at, data }, options);
   } catch (error) {
+    if (rollback && error instanceof GitHubError && !error.isUncertain) {
+      await github.write(rollback.route, { ...placeholders(rollback.route), data: rollback.body }, again).catch(
+        (next) => {
+          throw new UserError(`${error.message}. It is left half done: ${inOneLine(next)}`, "Look at it on GitHub.");
+        },
+      );
+    }
     if (!request.isOptionalOnServer || !plan.current.isAdmin || !isServerNotFound(github, error)) throw error;
     const hint = `Enterprise Server ${github.serverVersion} may lack it, or have it switched off. ` +
       "Ask its administrator, or take it out of the policy.";

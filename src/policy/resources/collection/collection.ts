@@ -187,6 +187,8 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
     have: Item<Live>,
     change: Change<Partial<Spec>, Live>,
   ): Promise<Live>;
+  /** Fields for the request that makes a repo, where GitHub may not make it without them. */
+  atCreation?(declared: Map<string, Spec>, policyContext: PolicyContext): Promise<Fields>;
   stage?(change: Change<Partial<Spec>, Live>): Stage | undefined;
   requests(changes: Array<Change<Partial<Spec>, Live>>, context: RequestContext): ApiRequest[];
   whyNotTaken?(left: Change<Partial<Spec>, Live>): string | undefined;

@@ -61,6 +61,13 @@ export function inList(
   return { route: `PATCH ${list}/{item}`, at: { item }, body };
 }
 
+/** For an item that GitHub cannot update. If it refuses the new one, the old one is put back. */
+export function replacement(list: string, item: unknown, old: Fields, changed: Fields): Omit<ApiRequest, "changes"> {
+  const route = `POST ${list}`;
+  const clears = { route: `DELETE ${list}/{item}`, at: { item } };
+  return { clears, route, body: { ...old, ...changed }, rollback: { route, body: old } };
+}
+
 export function addressOfRepo({ owner, name }: Repo): { owner: string; repo: string } {
   return { owner, repo: name };
 }

@@ -30,6 +30,18 @@ export function declareRecordedItems(collection: Collection, reversals: Reversal
   );
 }
 
+/** An item that one run updated in several steps goes back in one. */
+function joinedSteps(reversals: Reversal[]): Reversal[] {
+  const steps = Map.groupBy(reversals, (one) => one.before && one.after ? `${one.id} ${one.key}` : one);
+  return [...steps.values()].map((all) =>
+    all.reduce((earlier, later) => ({
+      ...earlier,
+      before: { ...later.before as Fields, ...earlier.before as Fields },
+      after: { ...earlier.after as Fields, ...later.after as Fields },
+    }))
+  );
+}
+
 export function reverseItems(collection: Collection, reversals: Reversal[], way: WayBack): void {
   const { key: kind } = collection;
   const { current, desired, notes, branchRename } = way;
@@ -40,7 +52,7 @@ export function reverseItems(collection: Collection, reversals: Reversal[], way:
   const renamed = (key: string): string =>
     collection.followsBranchRename && key === branchRename?.from ? branchRename.to : key;
 
-  for (const reversal of reversals) {
+  for (const reversal of joinedSteps(reversals)) {
     const key = collection.locate?.(reversal, live, reversals) ?? keyOfReversal(collection, reversal);
     const have = live.get(key);
     const [before, written] = [reversal.before, reversal.after] as Array<Fields | undefined>;
