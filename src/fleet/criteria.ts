@@ -53,11 +53,6 @@ export function parseTeam(text: string, hint = "Write several teams as [one, two
   );
 }
 
-function parsePropertyName(text: string): string {
-  if (/^[^\s=,"]+$/.test(text)) return text;
-  throw new ConfigError(`"${text}" is not the name of a property`, "Write it as it is in the organization's settings.");
-}
-
 const propertyValues = refined(listOf(scalar(String)), (values) => {
   if (values.length > 0 && !values.includes("")) return values;
   throw new ConfigError("has no value", "Give the value that a repo must have, or several as [one, two].");
@@ -69,7 +64,7 @@ export const criteriaShape = {
   languages: listOf(scalar(parseLanguage)).optional(),
   visibility: listOf(oneOf(...VISIBILITIES)).optional(),
   teams: listOf(scalar(parseTeam)).optional(),
-  properties: mapOf(propertyValues, scalar(parsePropertyName)).optional(),
+  properties: mapOf(propertyValues).optional(),
 };
 
 export function criteriaOfFlags(flags: SelectionFlags, owner: string): LabelledCriteria {
@@ -95,7 +90,7 @@ export function criteriaOfFlags(flags: SelectionFlags, owner: string): LabelledC
 /** A name has no "=". A value may have any number, and commas too. */
 function parseProperty(text: string): { name: string; value: string } {
   const [name, value] = /^([^=]*)=(.*)$/s.exec(text)?.slice(1).map((side) => side.trim()) ?? [];
-  if (name && value) return { name: parsePropertyName(name), value };
+  if (name && value) return { name, value };
   throw new ConfigError(
     name ? `"${text}" has no value` : `"${text}" is not NAME=VALUE`,
     "Write it as in tier=1. If a part comes from a variable, check that it is set.",

@@ -51,14 +51,6 @@ export function labelOf(key: string, values: string[]): string {
   return `${key} ${namesInBrief(values, false)}`;
 }
 
-export function topicFilter(key: string, wanted: string[] = []): Filter<{ topics: string[] }> | false {
-  return valueFilter(labelOf(key, wanted), wanted, "topics", ({ topics }) => topics);
-}
-
-export function languageFilter(key: string, wanted: string[] = []): Filter<{ language: string | null }> | false {
-  return valueFilter(labelOf(key, wanted), wanted, "languages", ({ language }) => language ? [language] : []);
-}
-
 export function valueFilter<Item>(
   label: string,
   wanted: string[],

@@ -47,6 +47,6 @@ export function selectionAmong(
   const selected = new Set(selection.select(listing.repos));
   return ({ name, isOrganization }, repo) => {
     if (isOrganization) return speaksForOrganization(policyContext);
-    return repo ? selected.has(repo) : selection.allowsName(name) && (selection.flags.shard?.index ?? 1) === 1;
+    return repo ? selected.has(repo) : selection.takesNew(name);
   };
 }

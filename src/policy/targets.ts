@@ -1,23 +1,16 @@
 // Which repos a policy speaks of, among those that there are and those that there are to be.
 import pMap from "p-map";
 import { isFirstShard, takesAllRepos } from "../config/selection_flags.ts";
+import type { Traits } from "../fleet/criteria.ts";
 import { type Fleet, type FleetListing, LOOKUPS_AT_ONCE, unreadableNamed } from "../fleet/fleet.ts";
 import { RESTRICTIONS, whyUnfit } from "../fleet/restrictions.ts";
 import { fullName, isAdvisoryForkName, type Repo } from "../github/repo.ts";
 import { findRepo } from "../github/repos.ts";
 import { didYouMean } from "../ui/suggest.ts";
-import { byName, equalsIgnoringCase } from "../ui/text.ts";
+import { byName, equalsIgnoringCase, shellCommand } from "../ui/text.ts";
+import { traitsReader } from "./matched_traits.ts";
 import { type Difference, noDifference, readFailure } from "./model/change.ts";
-import {
-  checkOwner,
-  desiredBy,
-  idleGroups,
-  mergeLayers,
-  namedRepos,
-  newRepo,
-  partsOf,
-  type Traits,
-} from "./model/layers.ts";
+import { checkOwner, desiredBy, idleGroups, mergeLayers, namedRepos, newRepo, partsOf } from "./model/layers.ts";
 import type { Policy } from "./model/policy.ts";
 import { type Desired, emptyCurrent, emptyDesired, type Target, type TargetPlan } from "./model/state.ts";
 import { orReadFailure } from "./read/context.ts";
@@ -35,6 +28,8 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
   const { selection, owner } = fleet;
   checkOwner(written, owner.name);
   const policy = owner.kind === "organization" ? forOrganization(written, fleet) : written;
+  const readTraits = await traitsReader(policy, fleet);
+  await readTraits(listing.repos);
   const desiredFor = desiredBy(policy);
   const named = new Map(namedRepos(policy).map(({ name }) => [name.toLowerCase(), name]));
   const wanted = new Set(
@@ -50,6 +45,15 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
   const unlisted: Repo[] = [];
   await pMap([...named.values()].filter((name) => !listed.has(name.toLowerCase())), async (name) => {
     const isOurs = selection.takesNew(name);
+    const former = underFormerName(policy, name, listing.repos);
+    if (former) {
+      renamed.add(former.id);
+      const command = shellCommand("gh", "repo", "rename", name, "--repo", fullName(former));
+      if (isOurs) {
+        settle(name, { errors: [`it is still named ${former.name}, and is left alone. Run \`${command}\`.`] });
+      }
+      return;
+    }
     const gaps: Difference["gaps"] = [];
     await orReadFailure(gaps, ["repository"], async () => {
       const unreadable = unreadableNamed(listing, name);
@@ -76,7 +80,7 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
     if (isOurs && gaps.length > 0) settle(name, { gaps });
   }, { concurrency: LOOKUPS_AT_ONCE });
 
-  await fleet.traits.fill(unlisted, selection.criteria);
+  await readTraits(unlisted);
 
   // An archived repo is looked at only where the policy names it, so that no default can bring back the whole attic.
   const candidates = [...listing.repos, ...unlisted].filter((repo) =>
@@ -117,6 +121,12 @@ function forOrganization(policy: Policy, { github }: Fleet): Policy {
     ...policy,
     parts: parts.map((part) => ({ ...part, repositories: (part.inOrganization ?? part).repositories })),
   };
+}
+
+function underFormerName(policy: Policy, name: string, repos: Repo[]): Repo | undefined {
+  const entries = namedRepos(policy).filter((entry) => equalsIgnoringCase(entry.name, name));
+  const formerNames = entries.flatMap(({ formerNames = [] }) => formerNames);
+  return repos.find((repo) => formerNames.some((former) => equalsIgnoringCase(former, repo.name)));
 }
 
 function cannotManage(reason: string): string {

@@ -1,4 +1,5 @@
 // Which layers lie on each other, as far as that is known without GitHub.
+import { sizesOf } from "../../fleet/criteria.ts";
 import { matchesAny } from "../../fleet/names.ts";
 import { namedRepos, partsOf, stacker } from "../model/layers.ts";
 import type { Group, Layer, Match, Policy } from "../model/policy.ts";
@@ -14,12 +15,12 @@ export interface Stack {
 }
 
 /** Its answer is undefined where that depends on what GitHub has, or on a name that is not known. */
-function matcherOf({ repos, exclude, topics, languages, visibility }: Match): (name?: string) => boolean | undefined {
+function matcherOf({ repos, exclude, ...criteria }: Match): (name?: string) => boolean | undefined {
   const [isIncluded, isExcluded] = [repos && matchesAny(repos), exclude && matchesAny(exclude)];
   return (name) => {
     if (name !== undefined && (isIncluded?.(name) === false || isExcluded?.(name))) return false;
     const needsName = name === undefined && (repos || exclude);
-    return needsName || topics || languages || visibility ? undefined : true;
+    return needsName || sizesOf(criteria).length > 0 ? undefined : true;
   };
 }
 
@@ -28,7 +29,7 @@ export function stacksOf(policy: Policy): Stack[] {
   const matching = partsOf(policy).flatMap(({ groups }) => groups).filter(({ match }) => match);
   const matchers = matching.map((group) => [group, matcherOf(group.match!)] as const);
   function stack(label: string, name?: string, given?: Group, where?: string): Stack {
-    const answers = new Map(matchers.map(([group, matches]) => [group, group === given || matches(name)]));
+    const answers = new Map(matchers.map(([group, matches]) => [group, group.match === given?.match || matches(name)]));
     const including = (isExtra: (group: Group) => boolean): Layer[] =>
       layersOf(name ?? "", (group) => answers.get(group) ?? isExtra(group));
     function* variants(): Iterable<Layer[]> {
@@ -49,7 +50,7 @@ export function stacksOf(policy: Policy): Stack[] {
       return names.map((name) => stack(`group ${group.name}`, name, group));
     }),
     ...namedRepos(policy).map(({ name, where }) => stack(name, name, undefined, where)),
-  ];
+  ].filter(({ layers }) => !layers.some(({ isUnread }) => isUnread));
   if (!policy.organization || policy.isPersonal) return stacks;
   return [...stacks, { label: "the organization", layers: [policy.organization], variants: () => [] }];
 }

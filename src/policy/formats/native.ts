@@ -1,25 +1,28 @@
-import type * as z from "zod";
 import type { Part } from "../../config/part.ts";
 import { readNativeFiles } from "../../files/formats/native.ts";
+import { isAddress } from "../../files/local_source.ts";
 import type { Warn } from "../../ui/errors.ts";
 import { warnOfUnselected } from "../checks/unselected.ts";
-import { REPO_COLLECTIONS } from "../resources/list.ts";
-import { organizationLayer } from "./native_org.ts";
 import { type Fields, pick } from "../model/json.ts";
-import { emptyLayer, type Group, type NamedRepo, type Policy } from "../model/policy.ts";
-import { isSkippedByTerraform, type Layout, type Section } from "./layout.ts";
-import { type Defined, isTemplateFile, LayerReader, lookUp } from "./native_layer.ts";
+import { emptyLayer, type NamedRepo, type Policy } from "../model/policy.ts";
+import { REPO_COLLECTIONS } from "../resources/list.ts";
+import type { Layout } from "./layout.ts";
+import { NativeFile } from "./native_definitions.ts";
+import { GroupReader } from "./native_groups.ts";
+import { LayerReader, lookUp } from "./native_layer.ts";
+import { organizationLayer } from "./native_org.ts";
 import * as schema from "./native_schema.ts";
 import { OwnRepos } from "./own_repos.ts";
+import { RemoteFiles } from "./remote_files.ts";
 import { warnUnsupported } from "./shared.ts";
-import { valueAt } from "./terraform.ts";
 
 /** A new repo starts from these, where GitHub's own defaults differ. */
 const NEW_REPO: Fields = { has_wiki: false, has_issues: false, has_projects: false, vulnerability_alerts: true };
 
-/** Our own format. In a folder, `file` is its config.yml. */
-export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
-  const top = file.parse(schema.policyFile);
+/** Our own format. In a folder, `file` is its config.yml. Without `files`, groups on GitHub are left for later. */
+export function readNative(file: Part, layout: Layout, warn: Warn, files?: RemoteFiles): Policy {
+  const native = new NativeFile(file, layout, warn);
+  const { top } = native;
   warnUnsupported(file, schema.UNSUPPORTED_AT_TOP, warn);
   if (top.organization && top.user) {
     throw file.at("user").error("organization and user are mutually exclusive", "Keep one of them.");
@@ -28,64 +31,13 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
     throw file.at("is_organization").error("a user is no organization", "Remove it.");
   }
 
-  function defined<T>(
-    section: string,
-    type: z.ZodType<Record<string, T>>,
-    inFile: Record<string, T> | null | undefined,
-  ): Defined<T> {
-    const found: Defined<T> = new Map();
-    const sources = [
-      [file.at(section), inFile ?? {}] as const,
-      ...(layout[section as Section] ?? []).map((part) => [part, part.parse(type)] as const),
-    ];
-    for (const [source, entries] of sources) {
-      for (const [name, entry] of Object.entries(entries)) {
-        if (found.has(name)) {
-          warn(
-            `${source.at(name).where}: "${name}" replaces the whole of its definition at ${
-              found.get(name)!.part.where
-            }`,
-          );
-        }
-        found.set(name, { part: source.at(name), entry });
-      }
-    }
-    return found;
-  }
-  const reader = new LayerReader({
-    rulesets: defined("rulesets", schema.rulesets, top.rulesets),
-    templates: new Map(
-      (layout.rulesets ?? []).filter(isTemplateFile).flatMap((part) =>
-        Object.entries(part.parse(schema.rulesets)).map(([name, entry]) => [name, { part: part.at(name), entry }])
-      ),
-    ),
-    terraformKeys: new Set(
-      (layout.rulesets ?? []).filter((file) => !isSkippedByTerraform(file)).flatMap((file) =>
-        file.entries().map(({ key }) => key)
-      ),
-    ),
-    items: Object.fromEntries(
-      Object.entries(schema.definitions).map(([key, all]) => [key, defined(key, all, valueAt(top, key) as Fields)]),
-    ),
-    protections: defined("branch_protections", schema.branchProtections, top.branch_protections),
-  }, warn);
-
+  const reader = new LayerReader(native.definitions(), warn);
   const repos = new OwnRepos(top.organization || top.user, warn);
-  const patternsIn = (match: Part) => ({
-    repos: repos.patterns(match.at("repos")),
-    exclude: repos.patterns(match.at("exclude")),
-  });
+  const groupReader = new GroupReader(file, reader, repos, files);
   const groups = new Map(
-    [...defined("groups", schema.groups, top.groups)].map(([name, { part, entry }]): [string, Group] => [
-      name,
-      {
-        name,
-        match: entry?.match && { ...entry.match, ...patternsIn(part.at("match")) },
-        layer: reader.layer(part, entry ?? {}),
-      },
-    ]),
+    [...native.section("groups", schema.groups)].map(([name, { part }]) => [name, groupReader.group(name, part)]),
   );
-  const repositories = [...defined("repositories", schema.repositories, top.repositories)].map(
+  const repositories = [...native.section("repositories", schema.repositories)].map(
     ([written, { part, entry }]): NamedRepo => {
       const name = repos.name(part, written);
       if (entry?.upstream && entry.source) {
@@ -98,9 +50,12 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
         warn(`${part.at("license_template").where}: license_template has no effect on a fork or a copy. Remove it.`);
       }
       const listed = (entry?.groups ?? []).flatMap((group, index) => {
-        const item = part.at("groups").at(index);
+        const item = part.at("groups").listed()[index]!;
+        if (isAddress(group)) return groupReader.listed(item);
         // Only Terraform has this key, and it passes over a group that is not defined.
-        if (top.is_organization === undefined || groups.has(group)) return lookUp(groups, group, "group", item).layer;
+        if (top.is_organization === undefined || groups.has(group)) {
+          return lookUp(groups, group, "group", item).map(({ layer }) => layer);
+        }
         return warn(`${item.where}: there is no group "${group}", so it is left out`), [];
       });
       const own = reader.layer(part, entry ?? {}, listed);
@@ -127,10 +82,18 @@ export function readNative(file: Part, layout: Layout, warn: Warn): Policy {
       },
       reader.layer(file.at("defaults"), top.defaults ?? {}),
     ],
-    groups: [...groups.values()],
+    groups: [...groups.values()].flat(),
     repositories,
     organization: organizationLayer(file, top, reader),
   };
-  warnOfUnselected(file, policy, warn);
+  const { unread } = groupReader;
+  if (unread.length === 0) return warnOfUnselected(file, policy, warn), policy;
+  policy.remote = {
+    unread: unread.map(({ part }) => `${part.where}: the group from ${part.value}`),
+    load(policyContext) {
+      const files = new RemoteFiles(policyContext.reader());
+      return files.parsing(unread.map(({ source }) => source), () => readNative(file, layout, warn, files));
+    },
+  };
   return policy;
 }

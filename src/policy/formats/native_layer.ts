@@ -86,7 +86,7 @@ export class LayerReader {
         creation: { license_template: entry.license_template ?? undefined },
         items: {
           ...this.items(part, entry, REPO_COLLECTIONS),
-          rulesets: this.#rulesetsAfter(groups, uses),
+          rulesets: this.#rulesetsAfter(groups.filter((group) => this.#uses.has(group)), uses),
           branch_protection: this.#protections(part, entry),
         },
       },
@@ -119,7 +119,7 @@ export class LayerReader {
   #rulesetsAfter(groups: Layer[], own: RulesetUse[] | undefined): Layer["items"]["rulesets"] {
     const rulesets = own && byName(own);
     // A group that is listed twice gives the same use twice, and each has its own position.
-    const inherited = groups.flatMap((group) => this.#uses.get(group) ?? []).map((use) => ({ ...use }));
+    const inherited = groups.flatMap((group) => this.#uses.get(group)!).map((use) => ({ ...use }));
     const all = [...inherited, ...own ?? []];
     if (inherited.length === 0 || all.every(({ template }) => template === undefined)) return rulesets;
     return new Map<string, DeclaredRuleset | null>([
@@ -166,7 +166,10 @@ export class LayerReader {
     }
     // In an export, `source` is the repo that it came from.
     if (source === undefined || "source_type" in own) return placed(own);
-    const file = part.locating(() => Part.read(part.origin, confined(part.root, resolve(part.folder, source), source)));
+    const file = part.locating(() =>
+      part.origin.remote?.part(source) ??
+        Part.read(part.origin, confined(part.root, resolve(part.folder, source), source))
+    );
     const found = sourceIn(file, own.name, part);
     const { source: _, ...exported } = parseExportedRuleset(found);
     return placed({ ...exported, ...own }, [found]);

@@ -7,13 +7,15 @@ import {
   listOf,
   mapOf,
   oneOf,
+  refined,
   scalar,
   text,
   wholeNumber,
 } from "../../config/schema.ts";
 import { filesShape } from "../../files/formats/native.ts";
+import { isAddress, remoteSource } from "../../files/local_source.ts";
+import { criteriaShape } from "../../fleet/criteria.ts";
 import { ownerName } from "../../fleet/dotfile.ts";
-import { parseLanguage } from "../../fleet/names.ts";
 import { parseReference } from "../../fleet/reference.ts";
 import { isLoopback } from "../../github/host.ts";
 import { ConfigError } from "../../ui/errors.ts";
@@ -80,18 +82,26 @@ const layer = fields(layerShape);
 export type LayerEntry = z.output<typeof layer>;
 
 const patterns = listOf(text).optional();
-const match = byShape(
-  oneOf("all").transform(() => ({})),
-  fields({
-    repos: patterns,
-    exclude: patterns,
-    topics: listOf(topic).optional(),
-    languages: listOf(scalar(parseLanguage)).optional(),
-    visibility: listOf(oneOf("public", "private", "internal")).optional(),
-  }),
-);
+const matchKeys = fields({ repos: patterns, exclude: patterns, ...criteriaShape, topics: listOf(topic).optional() });
+export type MatchEntry = z.output<typeof matchKeys>;
+const match = byShape(oneOf("all").transform((): MatchEntry => ({})), matchKeys);
 
-export const groups = mapOf(fields({ ...layerShape, match: match.optional() }).nullable());
+/** A file on GitHub, and after a "#" the group to take from it. */
+export const groupAddress = scalar((written) => {
+  const [, address = written, group] = /^(.*)#([^#/]+)$/.exec(written) ?? [];
+  if (isAddress(address)) return { ...remoteSource(address), group };
+  throw new ConfigError(
+    `"${written}" is not the address of a group`,
+    'Write github://owner/repo/path@ref, or the group itself as "key: value" lines.',
+  );
+});
+const groupKeys = fields({ ...layerShape, match: match.optional(), source: groupAddress.optional() });
+export const GROUP_KEYS = Object.keys(groupKeys.shape);
+export const group = byShape(
+  refined(groupAddress, (source): z.output<typeof groupKeys> => ({ source })),
+  groupKeys,
+).nullable();
+export const groups = mapOf(group);
 export const repositories = mapOf(
   fields({ ...layerShape, groups: listOf(text).optional(), upstream: upstream.optional(), source: source.optional() })
     .nullable(),

@@ -1,31 +1,13 @@
 import { wantedSets } from "../../files/wanted.ts";
-import {
-  excludeFilter,
-  type Filter,
-  includeFilter,
-  inForce,
-  labelOf,
-  languageFilter,
-  passes,
-  suggestAmong,
-  topicFilter,
-  whyEmpty,
-} from "../../fleet/filters.ts";
+import { criteriaFilters, sizesOf, type Traits } from "../../fleet/criteria.ts";
+import { excludeFilter, type Filter, includeFilter, inForce, passes, whyEmpty } from "../../fleet/filters.ts";
 import { matchesAny } from "../../fleet/names.ts";
 import { located, ownName } from "../../fleet/reference.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import { type CollectionKey, COLLECTIONS } from "../resources/list.ts";
-import { type Fields, same } from "./json.ts";
+import type { Fields } from "./json.ts";
 import type { Group, Layer, Match, NamedRepo, Policy, Reconcile } from "./policy.ts";
 import { type Desired, emptyDesired } from "./state.ts";
-
-/** What a group can match on. */
-export interface Traits {
-  name: string;
-  topics: string[];
-  language: string | null;
-  visibility: string;
-}
 
 const MAX_ROUNDS = 6;
 /** A pattern that takes all of these is taken to take any name. */
@@ -133,57 +115,70 @@ function settler(policy: Policy): (traits: Traits) => { layers: Layer[]; desired
   const matcherOf = (group: Group) => matchers.getOrInsertComputed(group, () => passes(filtersOf(group.match!)));
 
   // Groups match the repo as the policy will leave it. Otherwise a topic that one apply adds would change the next plan.
+  const layersFor = (traits: Traits): Layer[] => stackOf(traits.name, (group) => matcherOf(group)(traits));
   return (now) => {
-    let traits = now;
+    let layers = layersFor(now);
+    if (layers.length === 0) return { layers };
     for (let round = 0; round < MAX_ROUNDS; round++) {
-      const layers = stackOf(traits.name, (group) => matcherOf(group)(traits));
-      const desired = layers.length > 0 ? mergeLayers(layers) : undefined;
-      const next = desired ? traitsAfter(now, desired) : now;
-      if (same(next.topics, traits.topics) && next.visibility === traits.visibility) return { layers, desired };
-      traits = next;
+      const desired = mergeLayers(layers);
+      const next = layersFor(traitsAfter(now, desired));
+      if (next.length === layers.length && next.every((layer, at) => layer === layers[at])) return { layers, desired };
+      layers = next;
     }
     throw new ConfigError(
-      `${now.name} falls out of a group through what that group does to its topics or visibility`,
-      "Have the group declare the topic that it matches, or name the repo under repositories.",
+      `${now.name} falls out of a group through what that group does to its topics, visibility, teams or properties`,
+      "Have the group declare what it matches, or name the repo under repositories.",
     );
   };
 }
 
 function traitsAfter(now: Traits, { items, authoritative, settings }: Desired): Traits {
-  const topics = [...authoritative.includes("topics") ? [] : now.topics, ...items.topics?.keys() ?? []];
-  return { ...now, topics, visibility: String(settings.visibility ?? now.visibility) };
+  const kept = <T>(key: string, present: Iterable<T> = []): T[] => authoritative.includes(key) ? [] : [...present];
+  const properties = new Map(kept("properties", now.properties));
+  for (const [name, { value }] of items.properties ?? []) {
+    const values = [value ?? []].flat().map(String);
+    if (values.length > 0) properties.set(name.toLowerCase(), values);
+    else properties.delete(name.toLowerCase());
+  }
+  return {
+    ...now,
+    topics: [...kept("topics", now.topics), ...items.topics?.keys() ?? []],
+    teams: [...kept("teams", now.teams), ...items.teams?.keys() ?? []],
+    properties,
+    visibility: String(settings.visibility ?? now.visibility),
+  };
 }
 
 /** The key that keeps a match from taking any repo at all, and why. */
 export function whyNoMatch(match: Match): [key: string, why: string] | undefined {
-  const [empty] = Object.entries(match).find(([key, list]) => key !== "exclude" && list?.length === 0) ?? [];
-  if (empty) return [empty, `${empty}: [] keeps none. Fill it in, or remove it.`];
+  const empty = emptyKeyOf(match);
+  if (empty) return [empty, `${empty}: ${empty === "properties" ? "{}" : "[]"} keeps none. Fill it in, or remove it.`];
   const isExcluded = matchesAny(match.exclude ?? []);
   const isCancelled = ODD_NAMES.every(isExcluded) ||
     match.repos?.every((name) => typeof name === "string" && isExcluded(name));
   return isCancelled ? ["exclude", "all that it takes is excluded again. Narrow the exclude."] : undefined;
 }
 
+function emptyKeyOf(match: Match): string | undefined {
+  return match.repos?.length === 0 ? "repos" : sizesOf(match).find(([, size]) => size === 0)?.[0];
+}
+
 /** An empty list matches no repo, where a missing one matches all. */
-function filtersOf({ repos, exclude, topics, languages, visibility }: Match): Filter<Traits>[] {
-  const none = { label: "[]", keeps: () => false, advice: () => "" };
+function filtersOf(match: Match): Filter<Traits>[] {
   return inForce<Traits>(
-    repos && includeFilter("repos", repos),
-    topics && (topicFilter("topics:", topics) || none),
-    languages && (languageFilter("languages:", languages) || none),
-    visibility && {
-      label: labelOf("visibility:", visibility),
-      keeps: (traits) => visibility.includes(traits.visibility),
-      advice: (all) => suggestAmong([], all.map((traits) => traits.visibility), "visibilities"),
-    },
-    exclude && excludeFilter("exclude", exclude),
+    !!emptyKeyOf(match) && { label: "[]", keeps: () => false, advice: () => "" },
+    match.repos && includeFilter("repos", match.repos),
+    ...criteriaFilters({ criteria: match, label: (key) => `${key}:` }),
+    match.exclude && excludeFilter("exclude", match.exclude),
   );
 }
 
 /** A warning for each group that matches none of these repos, as they are or as the policy will leave them. */
 export function idleGroups(policy: Policy, repos: Traits[], planned: Array<[Traits, Desired]>): string[] {
   const after = planned.map(([now, desired]) => traitsAfter(now, desired));
-  return partsOf(policy).flatMap(({ groups }) => groups).flatMap(({ name, match }) => {
+  // A group with a source has several layers, and one match.
+  const names = new Map(partsOf(policy).flatMap(({ groups }) => groups).map(({ name, match }) => [match, name]));
+  return [...names].flatMap(([match, name]) => {
     const filters = filtersOf(match ?? {});
     // What can match none was warned of as it was read.
     const why = !whyNoMatch(match ?? {}) && !after.some(passes(filters)) && whyEmpty(repos, filters, "repo");

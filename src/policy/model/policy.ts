@@ -1,6 +1,7 @@
 // The one model that every format is read into.
 import type { Part } from "../../config/part.ts";
 import type { FileLayer } from "../../files/model.ts";
+import type { Criteria } from "../../fleet/criteria.ts";
 import type { NamePattern } from "../../fleet/names.ts";
 import type { RepoReference } from "../../fleet/reference.ts";
 import type { OpenPolicyContext } from "../open_context.ts";
@@ -35,16 +36,15 @@ export interface Layer {
   prunes?: CollectionKey[];
   /** The collections that are left out, without a failure, where the token may not read them. */
   optional?: CollectionKey[];
+  /** It stands for a group on GitHub that has not been read. */
+  isUnread?: boolean;
   /** The repo itself wrote it, so a fault in it fails that repo and stops no other. */
   isRepoOwn?: boolean;
 }
 
-export interface Match {
+export interface Match extends Criteria {
   repos?: NamePattern[];
   exclude?: NamePattern[];
-  topics?: string[];
-  languages?: string[];
-  visibility?: string[];
 }
 
 export interface Group {
@@ -61,6 +61,8 @@ export interface NamedRepo {
   where: string;
   /** The file only puts something into the repo, and does not ask for it to exist. */
   isMention?: boolean;
+  /** While a repo has one of these names, it is left alone, and none is made in its place. */
+  formerNames?: string[];
   /** Why what it is to have could not be loaded. That fails this repo alone. */
   error?: string;
 }
