@@ -5,7 +5,7 @@ import type { List } from "../../github/sections.ts";
 import { cannotBeUndone, type Item } from "../model/change.ts";
 import { type Fault, refusedIf } from "../model/fault.ts";
 import { defineCollection } from "./collection/collection.ts";
-import { addition, addressOfRepo, changedFields, inList, mapValues, oneByOne } from "./collection/items.ts";
+import { addition, addressOfRepo, changedFields, inList, keyed, mapValues, oneByOne } from "./collection/items.ts";
 import {
   type Grant,
   grantName,
@@ -15,10 +15,10 @@ import {
   grantsEntry,
   grantsSchema,
   isBuiltInRole,
-  loadGrants,
   malformedName,
   misspeltRole,
 } from "./grants.ts";
+import { loginKey } from "./logins.ts";
 
 /** With `keeps_role`, the permission is only for someone who has none yet. */
 export type Collaborator = Grant & { keeps_role?: boolean };
@@ -81,7 +81,8 @@ export const collaborators = defineCollection<Collaborator, Grant>()({
   grantsAccess: true,
 
   schema: grantsSchema,
-  load: loadGrants,
+  load: (roles, { list }) =>
+    keyed(list, Object.entries(roles).map(([name, permission]) => [loginKey(name), { permission }])),
   faults: (declared, { person }) =>
     [...declared].flatMap(([login, grant]) => [
       ...malformedName(login, "a login"),

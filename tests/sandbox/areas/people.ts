@@ -1,1 +1,12 @@
-export const area = {};
+import { userByLogin } from "../graphql/users.ts";
+import { memberRoutes } from "../rest/members.ts";
+import { orgSettingsRoutes } from "../rest/org_settings.ts";
+
+export const area = {
+  routes: { ...memberRoutes, ...orgSettingsRoutes },
+  permissions: [
+    [/^PATCH O$/, "organization_administration=write", ["admin:org", "repo"]],
+    [/ O\/(invitations|memberships)/, "members=*", ["admin:org"]],
+  ],
+  query: ({ state }) => ({ user: ({ login }) => userByLogin(state, login) }),
+};

@@ -1,4 +1,3 @@
-import { isAdmin, roleName } from "../access.ts";
 import { idOf } from "../ids.ts";
 import { onOrganization } from "./guards.ts";
 import { ABRIDGED, failure, notFound, paged, type Routes } from "./route.ts";
@@ -11,19 +10,6 @@ export const accountRoutes: Routes = {
 
   "GET /user/{account_id}": (call) =>
     profile(call, call.state.accounts.find(({ id }) => String(id) === call.params.account_id)),
-
-  "GET /orgs/{org}": onOrganization(({ id, login, type, plan, basePermission }, { grant, state }) => {
-    const held = state.repos.filter(({ owner }) => owner === login);
-    const public_repos = held.filter(({ visibility }) => visibility === "public").length;
-    const forOwners = {
-      total_private_repos: held.length - public_repos,
-      plan: { name: plan, space: 976562499, private_repos: 999999 },
-      default_repository_permission: roleName(basePermission),
-    };
-    return Response.json({ id, node_id: `O_${id}`, login, type, public_repos, ...isAdmin(grant, login) && forOwners }, {
-      headers: ABRIDGED,
-    });
-  }, { open: true }),
 
   "GET /orgs/{org}/custom-repository-roles": onOrganization((account, call) => {
     if (account.plan !== "enterprise") return notFound();

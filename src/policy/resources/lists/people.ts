@@ -1,2 +1,5 @@
 // Members, and the settings of the organization.
-export const PEOPLE = [] as const;
+import { members } from "../members.ts";
+import { orgSettings } from "../org_settings.ts";
+
+export const PEOPLE = [orgSettings, members] as const;
