@@ -70,8 +70,10 @@ export function parseYamlDocuments(text: string, file: string): Array<YamlFile &
       throw new ConfigError(`${at(error.pos[0])}: a Markdown code fence`, "Remove the lines that start with ```.");
     }
     const isJson = JSON_FILE.test(file);
+    // A message can end with the text itself, which may be a secret that was written by mistake.
+    const message = /secrets?"? *:/.test(text) ? error.message.replace(/(: | \\).*/s, "") : error.message;
     throw new ConfigError(
-      `${at(error.pos[0])}: invalid ${isJson ? "JSON" : "YAML"}: ${error.message}`,
+      `${at(error.pos[0])}: invalid ${isJson ? "JSON" : "YAML"}: ${message}`,
       isJson ? "Check the commas, the quotes and the brackets." : SYNTAX_HINTS[error.code] ?? QUOTING_HINT,
     );
   }
@@ -136,11 +138,12 @@ class Converter {
 
   #valueOf(node: Node, path: PropertyKey[]): YamlValue {
     // An unquoted `!name` is a tag with no value, which would otherwise vanish in silence.
-    if (node.tag?.startsWith("!")) throw this.#error(node, `unknown tag ${node.tag}`, QUOTING_HINT);
+    const shown = (text: string): string => path.some((key) => /secrets?$/.test(String(key))) ? `${text[0]}…` : text;
+    if (node.tag?.startsWith("!")) throw this.#error(node, `unknown tag ${shown(node.tag)}`, QUOTING_HINT);
     if (isAlias(node)) {
       const anchored = this.#anchors.get(node.source);
       if (anchored !== undefined) return anchored;
-      throw this.#error(node, `*${node.source} refers to no anchor`, QUOTING_HINT);
+      throw this.#error(node, `${shown(`*${node.source}`)} refers to no anchor`, QUOTING_HINT);
     }
     if (isSeq(node)) return node.items.map((item, index) => this.#child(item, item, [...path, index]));
     if (isMap(node)) return this.#mapping(node, path);

@@ -17,8 +17,12 @@ export const NOT_ACCESSIBLE = /Resource not accessible by/i;
 const below = (pattern: string): RegExp => new RegExp(`^/repos/\\{owner\\}/\\{repo\\}${pattern}`);
 
 /** The first match wins. A permission alone is needed for reading by a GET, and for writing by all else. */
-const ROUTES: Array<[RegExp, Permission | Need]> = [
+const ROUTES: Array<[RegExp, Permission | Need, ...scopes: string[]]> = [
   [/^\/orgs\/\{org\}\/rulesets/, ADMINISTER_ORGANIZATION],
+  [/^\/orgs\/\{org\}\/hooks/, "organization_hooks", "admin:org_hook"],
+  [/^\/orgs\/\{org\}\/actions\/secrets/, "organization_secrets", "admin:org"],
+  [/^\/orgs\/\{org\}\/actions\/variables/, "organization_actions_variables", "admin:org"],
+  [/^\/orgs\/\{org\}\/dependabot\/secrets/, "organization_dependabot_secrets", "admin:org"],
   [/^\/orgs\/\{org\}\/(installations|custom-repository-roles)/, READ_ORGANIZATION],
   [/^\/orgs\/\{org\}\/teams\/.*\/repos\//, unionOf([ADMINISTER, READ_TEAMS])],
   [/^\/orgs\/\{org\}\/teams/, READ_TEAMS],
@@ -32,6 +36,9 @@ const ROUTES: Array<[RegExp, Permission | Need]> = [
   [below("/labels"), "issues"],
   [below("/hooks"), "repository_hooks"],
   [below("/actions/variables"), "actions_variables"],
+  [below("/actions/secrets"), "secrets"],
+  [below("/dependabot/secrets"), "dependabot_secrets"],
+  [below("/environments/.*/(secrets|variables)"), "environments"],
   [below(""), "administration"],
 ];
 
@@ -58,8 +65,8 @@ const FIELDS: Array<[RegExp, Need]> = [
 export function needOfRoute(route: string, headers: Record<string, unknown>): Need {
   const [method, path = ""] = route.split(" ");
   const level: Level = method === "GET" ? "read" : "write";
-  const row = ROUTES.find(([pattern]) => pattern.test(path))?.[1] ?? need({});
-  const ours = typeof row === "string" ? need({ [row]: level }) : row;
+  const [, row = need({}), ...further] = ROUTES.find(([pattern]) => pattern.test(path)) ?? [];
+  const ours = typeof row === "string" ? need({ [row]: level }, ...further) : row;
 
   // Each header lists alternatives. The one that the manual names is preferred.
   const sets = String(headers["x-accepted-github-permissions"] ?? "").split(";").map((set): Permissions =>

@@ -35,7 +35,11 @@ export class World implements AsyncDisposable {
     this.github = new Sandbox(join(this.root, "server"), options);
     this.github.addAccount(ORG);
     this.github.addAccount("octocat", "User");
-    this.token = this.github.issueToken({ user: "octocat", owners: [ORG, "octocat"], scopes: ["repo", "admin:org"] });
+    this.token = this.github.issueToken({
+      user: "octocat",
+      owners: [ORG, "octocat"],
+      scopes: ["repo", "admin:org", "admin:org_hook"],
+    });
 
     const env = cleanEnvironment(join(this.root, "home"));
     const login = {

@@ -61,6 +61,14 @@ const routes = Object.entries({
   ...Object.assign({}, ...AREAS.map(({ routes }) => routes)),
 }).map(([route, handle]) => ({ route, handle, pattern: new RegExp(`^${route.replace(/\{(\w+)\}/g, placeholder)}$`) }));
 
+/** github.com takes and gives these fields, though its description lacks them. */
+const UNDOCUMENTED = ["can_admins_bypass"];
+
+function described(text: string, { unannounced }: State) {
+  const body = text ? JSON.parse(text, (key, value) => UNDOCUMENTED.includes(key) ? undefined : value) : undefined;
+  return describedPart(body, unannounced);
+}
+
 export interface ApiOptions {
   /** Told of each departure from GitHub's description. */
   violation(problem: string): void;
@@ -87,7 +95,7 @@ export async function serveRest(request: Request, state: State, options: ApiOpti
     options.violation(`the sandbox has no route for ${line}`);
     return notFound();
   }
-  const problems = requestProblems(found.route, url.searchParams, describedPart(body, state.unannounced));
+  const problems = requestProblems(found.route, url.searchParams, described(text, state));
   problems.forEach((problem) => options.violation(problem));
   if (problems.length > 0) return failure(422, problems.join("; "));
 
@@ -95,9 +103,7 @@ export async function serveRest(request: Request, state: State, options: ApiOpti
   const params = Object.fromEntries(groups.map(([name, value]) => [name, decodeURIComponent(value)]));
   const response = await withPermissions(found.route, { ...call, params }, () => found.handle({ ...call, params }));
   if (options.checkResponses && response.ok && !response.headers.has("x-sandbox-abridged")) {
-    const answer = response.status === 204
-      ? undefined
-      : describedPart(await response.clone().json(), state.unannounced);
+    const answer = described(await response.clone().text(), state);
     responseProblems(found.route, response.status, answer).forEach((one) => options.violation(one));
   }
   return response;
