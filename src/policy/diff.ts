@@ -1,6 +1,6 @@
 import { cannotBeUndone, type Change, type Difference, isCreation, noDifference } from "./model/change.ts";
 import type { Fields, Json } from "./model/json.ts";
-import { type Current, type Desired, emptyCurrent, type Target } from "./model/state.ts";
+import { type Current, type Desired, emptyCurrent, type Target, templateOf } from "./model/state.ts";
 import type { Collection } from "./resources/collection/collection.ts";
 import { COLLECTIONS, resourceOf, RESOURCES } from "./resources/list.ts";
 import type { Comparison, DiffOptions } from "./resources/resource.ts";
@@ -48,7 +48,8 @@ export function addRisks(change: Change): void {
 
 /** GitHub's own defaults are not known beforehand, so this lists all that is declared. */
 function diffNewRepo(desired: Desired, options: DiffOptions): Difference {
-  const { visibility = desired.creation.upstream ? undefined : "private", ...settings } = desired.settings;
+  const { upstream, visibility: usual = "private" } = desired.creation;
+  const { visibility = upstream ? undefined : usual, ...settings } = desired.settings;
   const items = Object.fromEntries(Object.keys(desired.items).map((kind) => [kind, new Map()]));
   const current = { ...emptyCurrent(), items };
   const found = compare({ ...options, desired: { ...desired, settings: {}, notes: [] }, current, isFork: false });
@@ -57,11 +58,12 @@ function diffNewRepo(desired: Desired, options: DiffOptions): Difference {
   return found;
 }
 
-function creationOf({ creation: { upstream, source } }: Desired, visibility: Json | undefined): Change {
-  const origin = upstream ?? source;
+function creationOf(desired: Desired, visibility: Json | undefined): Change {
+  const { upstream, source, template } = desired.creation;
+  const origin = upstream ?? source ?? template;
   const creation: Change = {
     kind: "repository",
-    key: upstream ? "fork" : source ? "migrate" : "create",
+    key: upstream ? "fork" : source ? "migrate" : template ? "generate" : "create",
     action: "add",
     after: { visibility, origin },
     details: [[origin && `from ${origin}`, visibility].filter(Boolean).join(", ")],
@@ -84,11 +86,16 @@ export function clearedInNewRepo({ authoritative }: Desired): Collection[] {
 }
 
 export function notesOnNewRepo(desired: Desired, { noDelete }: { noDelete?: boolean }): string[] {
-  const { creation: { upstream }, settings: { visibility = "public" } } = desired;
+  const { creation, creation: { upstream }, settings: { visibility = "public" } } = desired;
+  const template = templateOf(creation);
+  const idle = template ? ["license_template", "gitignore_template"] as const : ["include_all_branches"] as const;
   return [
     ...(noDelete ? [] : clearedInNewRepo(desired)).map(({ key, comesWithRepo }) =>
       `${comesWithRepo} will be removed unless declared, since ${key} are authoritative`
     ),
     ...upstream && visibility !== "public" ? [`if ${upstream} is public, GitHub keeps its fork public too`] : [],
+    ...idle.filter((key) => creation[key]).map((key) =>
+      `${key} has no effect ${template ? "with" : "without"} a template`
+    ),
   ];
 }

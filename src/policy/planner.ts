@@ -1,5 +1,6 @@
 import { warnOfQuota } from "../github/quota.ts";
 import { ConfigError, inOneLine } from "../ui/errors.ts";
+import { checkTemplates } from "./checks/templates.ts";
 import { diff } from "./diff.ts";
 import { planFiles } from "./files.ts";
 import type { ReadFailure } from "./model/change.ts";
@@ -79,6 +80,7 @@ export class Planner {
         { ...emptyCurrent(), isRead: true, settings: { archived: one.target.repo?.archived } };
       plans.push(one === own ? organization! : await this.#compared(one, current, options, organization));
     }
+    await checkTemplates(policyContext, plans);
     for (const resource of RESOURCES) await resource.review?.(policyContext, plans);
     await planFiles(policyContext, plans, { noDelete: this.options.noDelete, isForShowing: isFirstLook });
     return plans;

@@ -40,14 +40,13 @@ export function readNative(file: Part, layout: Layout, warn: Warn, files?: Remot
   const repositories = [...native.section("repositories", schema.repositories)].map(
     ([written, { part, entry }]): NamedRepo => {
       const name = repos.name(part, written);
-      if (entry?.upstream && entry.source) {
-        throw part.error(
-          "upstream and source are mutually exclusive",
-          "Fork it or migrate it.",
-        );
+      const [origin, second] = (["upstream", "source", "template"] as const).filter((key) => entry?.[key]);
+      if (second) {
+        const hint = second === "source" ? "Fork it or migrate it." : "Keep one of the two.";
+        throw part.error(`${origin} and ${second} are mutually exclusive`, hint);
       }
-      if (entry?.license_template && (entry.upstream || entry.source)) {
-        warn(`${part.at("license_template").where}: license_template has no effect on a fork or a copy. Remove it.`);
+      for (const key of entry?.upstream || entry?.source ? ["license_template", "gitignore_template"] as const : []) {
+        if (entry?.[key]) warn(`${part.at(key).where}: ${key} has no effect on a fork or a copy. Remove it.`);
       }
       const listed = (entry?.groups ?? []).flatMap((group, index) => {
         const item = part.at("groups").listed()[index]!;

@@ -83,7 +83,12 @@ export class LayerReader {
         labelsFrom: entry.labels_from === undefined
           ? undefined
           : labelSource(part.at("labels_from"), entry.labels_from),
-        creation: { license_template: entry.license_template ?? undefined },
+        creation: {
+          license_template: entry.license_template ?? undefined,
+          gitignore_template: entry.gitignore_template ?? undefined,
+          template: entry.template,
+          include_all_branches: entry.include_all_branches,
+        },
         items: {
           ...this.items(part, entry, REPO_COLLECTIONS),
           rulesets: this.#rulesetsAfter(groups.filter((group) => this.#uses.has(group)), uses),

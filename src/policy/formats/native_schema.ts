@@ -29,10 +29,13 @@ import { ORGANIZATION_SETTINGS } from "../resources/settings/table.ts";
 import { topic } from "../resources/topics.ts";
 import { actionsShape, branchProtection, organizationActions } from "./terraform_schema.ts";
 
-export const upstream = scalar((written) => {
-  if (parseReference(written)?.owner) return written;
-  throw new ConfigError(`"${written}" is not a repo to fork`, "Write owner/name, or its URL.");
-});
+const repoWithOwner = (what: string) =>
+  scalar((written) => {
+    if (parseReference(written)?.owner) return written;
+    throw new ConfigError(`"${written}" is not ${what}`, "Write owner/name, or its URL.");
+  });
+export const upstream = repoWithOwner("a repo to fork");
+export const template = repoWithOwner("a template repo");
 
 export const source = scalar((written) => {
   const url = URL.parse(written);
@@ -72,6 +75,9 @@ const layerShape = {
   ...filesShape,
   labels_from: text.optional(),
   license_template: text.nullish(),
+  gitignore_template: text.nullish(),
+  template: template.optional(),
+  include_all_branches: flag.optional(),
   // These two can also refer to what Terraform defines, so their reader needs their types.
   rulesets: rulesetList,
   branch_protection: protectionList,

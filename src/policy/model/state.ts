@@ -21,6 +21,11 @@ export interface Creation {
   settings?: Fields;
 }
 
+/** A repo's own upstream or source counts for more than a template that it has from a group. */
+export function templateOf({ template, upstream, source }: Creation): string | undefined {
+  return upstream || source ? undefined : template;
+}
+
 /** All layers of one repo together. A collection that is absent is not managed. */
 export interface Desired {
   settings: Fields;

@@ -37,6 +37,8 @@ export interface Needs {
   optional?: string[];
   /** Set where the organization has just been read and compared, in the same look. */
   organization?: TargetPlan;
+  /** The same object for all repos that are read together, so that they can share a request. */
+  together?: { count: number; isFirstLook: boolean };
 }
 
 /** Without a repo, it is of the organization. */

@@ -42,7 +42,8 @@ export async function readCurrent(
   isFirstLook: boolean,
 ): Promise<Current[]> {
   const { ui, signal } = policyContext.github.context;
-  const readings = wanted.map(({ repo, needs }) => ({ repo, needs, current: emptyCurrent() }));
+  const together = { count: wanted.length, isFirstLook };
+  const readings = wanted.map(({ repo, needs }) => ({ repo, needs: { ...needs, together }, current: emptyCurrent() }));
   {
     using progress = isFirstLook ? ui.progress(readings.length) : undefined;
     await readBatchedParts(policyContext, readings, (count) => progress?.advance(count));
