@@ -16,11 +16,11 @@ export function inline(content: string): SourceFile[] {
 }
 
 /** A path beside the config, or a `github://` address. */
-export function readSource(part: Part): SourceFile[] | RemoteSource {
+export function readSource(part: Part, options?: WalkOptions): SourceFile[] | RemoteSource {
   const written = part.parse(text);
   return part.locating(() => {
     const address = isAddress(written) ? written : part.origin.remote?.addressOf(written);
-    return address ? remoteSource(address) : localSource(part.root, resolve(part.folder, written), written);
+    return address ? remoteSource(address) : localSource(part.root, resolve(part.folder, written), written, options);
   });
 }
 
@@ -49,8 +49,8 @@ export function linkedPath(link: string, target: string): string | undefined {
   return posix.isAbsolute(target) || /^\.\.(\/|$)/.test(path) ? undefined : path.replace(/^\.$/, "");
 }
 
-export function localSource(root: string, path: string, written: string): SourceFile[] {
-  const files = localFiles(root, path, written);
+export function localSource(root: string, path: string, written: string, options?: WalkOptions): SourceFile[] {
+  const files = localFiles(root, path, written, options);
   // With an authoritative folder, an empty source would delete all that the repos have there.
   if (files.length === 0) throw new ConfigError(`${written} holds no files`, "Check the path.");
   return files;
@@ -74,7 +74,7 @@ export function localFiles(root: string, path: string, written: string, options:
   const files: SourceFile[] = [];
   const shown = (below: string): string => joinedPath(written.replace(/\/$/, ""), below);
   function add(below: string, file: Omit<SourceFile, "path">): void {
-    if (files.push({ path: repoPath(below), ...file }) > MAX_FILES) {
+    if (files.push({ path: repoPath(below), diskPath: join(path, below), ...file }) > MAX_FILES) {
       throw new ConfigError(`${written} holds more than ${MAX_FILES} files`, "Name a smaller folder.");
     }
   }

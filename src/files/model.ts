@@ -19,6 +19,8 @@ export interface SourceFile {
   bytes: Uint8Array;
   isExecutable?: boolean;
   isLink?: boolean;
+  /** The absolute path of the file that it was read from. `bytes` may have been filled in since. */
+  diskPath?: string;
   /** Fills its templates, where that is more than filling its text: a mapping's values are quoted afterwards. */
   filledWith?(fill: (text: string) => string): Uint8Array;
 }

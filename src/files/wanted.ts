@@ -37,6 +37,13 @@ export function wantedSets(layers: FileLayer[], repo: RepoAddress, remote: Remot
       const files = [...pieces.values()].map((stack) => wantedFile(stack, repo, vars));
       return { files: [...new Map(files.map((file) => [file.path, file])).values()], ...rest };
     };
+    const odd = rules.find(({ step }) => !step !== !rules[0]!.step);
+    if (odd) {
+      throw new ConfigError(
+        `${odd.where}: ${repo.name} would get stepwise entries and others in one set`,
+        "Give them the same file_handling, or put some under file_sets.",
+      );
+    }
     const content = rules[0]?.step ? inSteps(rules, layered) : layered(rules);
     const paths = new Set(content.files.map(({ path }) => path));
     const clash = [...paths].flatMap(foldersAbove).find((folder) => paths.has(folder));

@@ -35,10 +35,10 @@ export function rendered(file: SourceFile, path: string, { root, where, vars, wa
   try {
     // Nunjucks keeps a byte-order mark as a character of the template.
     const text = exactUtf8(file.bytes);
-    if (text !== undefined) return { path: file.path, bytes: new TextEncoder().encode(fill(text)) };
+    if (text !== undefined) return { path: file.path, diskPath: path, bytes: new TextEncoder().encode(fill(text)) };
     // The action would garble it. Here a binary file passes, and text keeps its encoding.
     const decoded = decodeExactly(file.bytes);
-    return { path: file.path, bytes: decoded ? decoded.encode(fill(decoded.text)) : file.bytes };
+    return { path: file.path, diskPath: path, bytes: decoded ? decoded.encode(fill(decoded.text)) : file.bytes };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     throw new ConfigError(located(error.message), error.hint);

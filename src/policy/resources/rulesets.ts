@@ -8,21 +8,21 @@ import { type Fields, normalized, same } from "../model/json.ts";
 import { differences, pairs } from "../show/values.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { inList, oneByOne } from "./collection/items.ts";
-import { byLiveName, type DeclaredRuleset, wholeRuleset } from "./rulesets/adoption.ts";
+import { byLiveName, type DeclaredRuleset, wholeRuleset, writtenAliases } from "./rulesets/adoption.ts";
 import { bodyOf, droppedKeys, withGitHubsDefaults, withKeysOf } from "./rulesets/carry_over.ts";
 import { rulesetFaults, whyUnreadable } from "./rulesets/faults.ts";
-import { learnNames, withIds, withNames } from "./rulesets/names.ts";
+import { actorEntry, learnNames, withIds, withNames } from "./rulesets/names.ts";
 import { rulesetFromNode, type RulesetNode, rulesetNodes } from "./rulesets/nodes.ts";
 import { listRulesets, readRuleset } from "./rulesets/rest.ts";
 import { ACTORS_HIDDEN, comparable, type RestRuleset, type Ruleset, rulesetFromRest } from "./rulesets/ruleset.ts";
-import { rulesetEntry } from "./rulesets/schema.ts";
+import { ownRulesetEntry, SECTIONS } from "./rulesets/schema.ts";
 import { withinServer } from "./rulesets/server_parts.ts";
 import { rulesetWeakening } from "./rulesets/weakening.ts";
 
 /** One that is not compared may be read only as far as its id and enforcement. */
 type Live = Partial<Ruleset>;
 
-export const rulesetList = listOf(byShape(text, rulesetEntry)).optional();
+export const rulesetList = listOf(byShape(text, ownRulesetEntry)).optional();
 
 /** A page of ten rulesets, each with its rules and its bypass actors. */
 const NESTED_LISTS = 21;
@@ -31,16 +31,22 @@ function hiddenActors({ advice }: Item<Live>): string {
   return joinedWithHint({ message: ACTORS_HIDDEN, hint: advice });
 }
 
-function asEntry({ target, enforcement, conditions, bypass_actors, rules }: Ruleset): Fields {
+/** Its actors are as they are declared, or as `withNames` gives them. */
+function asEntry(ruleset: DeclaredRuleset): Fields {
+  const { target, enforcement, conditions, bypass_actors, rules, partial } = ruleset;
+  const ifAny = <T>(list: T[] | undefined) => list?.length ? list : undefined;
   return {
+    aliases: ifAny(writtenAliases(ruleset)),
+    keep: ifAny([...SECTIONS.filter((section) => !ruleset[section]), ...partial ? ["rules"] : []]),
     target,
     enforcement,
     conditions,
-    bypass_actors: bypass_actors?.length ? bypass_actors : undefined,
+    bypass_actors: ifAny(bypass_actors)?.map((one) => one.actor_type ? actorEntry(one) : one),
     rules: Object.entries(rules).map(([type, parameters]) => ({
       type,
       parameters: Object.keys(parameters).length > 0 ? parameters : undefined,
     })),
+    without: ifAny(partial?.off),
   };
 }
 
@@ -153,5 +159,5 @@ export const rulesets = defineCollection<DeclaredRuleset, Live>()({
       return fault ? { key, fault } : { key, value };
     });
   },
-  toEntry: (facts, define) => facts.map(({ key, value }) => define(key, asEntry(value as Ruleset))),
+  toEntry: (facts, define) => facts.map(({ key, value }) => define(key, asEntry(value as DeclaredRuleset))),
 });

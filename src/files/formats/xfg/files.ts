@@ -1,4 +1,5 @@
 // Which files a repo gets from the `files` blocks of an xfg config.
+import { resolve } from "node:path";
 import * as z from "zod";
 import { growthMeter } from "../../../config/limits.ts";
 import { isMapping } from "../../../config/mapping.ts";
@@ -8,7 +9,7 @@ import { anyValue, flag, listOf, mapOf, oneOf, verbatim } from "../../../config/
 import type { Warn } from "../../../ui/errors.ts";
 import { inline } from "../../local_source.ts";
 import type { FileRule, SourceFile } from "../../model.ts";
-import { contentOf } from "./content.ts";
+import { contentOf, referenceIn } from "./content.ts";
 import { entriesOf, isOptOut, knownFields, oldSyntax } from "./keys.ts";
 import { layered, STRATEGIES, type Strategy } from "./merge.ts";
 import { contentText, mapTexts } from "./output.ts";
@@ -27,8 +28,12 @@ const fileEntry = z.object({
   deleteOrphaned: flag.optional(),
 });
 
-/** A file once its levels are merged. `part` is the last that names it. */
-export type XfgFile = Omit<z.output<typeof fileEntry>, "content"> & { content?: unknown; part: Part };
+/** A file once its levels are merged. `part` is the last that names it, and `diskPath` its last `@path`. */
+export type XfgFile = Omit<z.output<typeof fileEntry>, "content"> & {
+  content?: unknown;
+  part: Part;
+  diskPath?: string;
+};
 
 /** `shared` are the blocks of the root and the repo's groups, lowest first. `own` is the repo's. */
 export function layeredFiles(shared: Part[], own: Part, warn: Warn): XfgFile[] {
@@ -59,9 +64,11 @@ function overlaid(base: XfgFile | undefined, part: Part, isOwn: boolean, warn: W
   const written = content === undefined || content === null ? undefined : contentOf(part.at("content"), warn);
   // To xfg, a repo's empty text says nothing, and so does a group's `override` without content.
   const isKept = written === undefined ? !(isOwn && override) : isOwn && !override && written === "";
+  const reference = referenceIn(part.at("content"));
   return {
     ...base,
     ...own,
+    ...reference && { diskPath: resolve(part.folder, reference) },
     part,
     vars: { ...base?.vars, ...vars },
     content: isKept ? base?.content : merged(override ? undefined : base?.content, written, strategy, part, warn),
@@ -81,7 +88,7 @@ const sharedSources = new WeakMap<object, Map<string, SourceFile[]>>();
 
 /** `builtIn` are the values of `${xfg:repo.name}` and its like. */
 export function ruleOf(file: XfgFile, builtIn: Record<string, string>): FileRule {
-  const { part, schemaUrl, header = [], template, vars } = file;
+  const { part, schemaUrl, header = [], template, vars, diskPath } = file;
   const name = part.key;
   const added = growthMeter();
   const variables = { ...builtIn, "file.name": name, ...vars };
@@ -90,8 +97,9 @@ export function ruleOf(file: XfgFile, builtIn: Record<string, string>): FileRule
     return template ? withVariables(text, variables, added) : text;
   };
   const comments = [...schemaUrl ? [`yaml-language-server: $schema=${schemaUrl}`] : [], ...header];
+  const made = (text: string): SourceFile[] => inline(text).map((one) => ({ ...one, diskPath }));
   const sourceOf = (text: string): SourceFile[] =>
-    template ? inline(text) : sharedSources.getOrInsert(part.file, new Map()).getOrInsertComputed(text, inline);
+    template ? made(text) : sharedSources.getOrInsert(part.file, new Map()).getOrInsertComputed(text, made);
   return part.locating(() => ({
     where: part.where,
     path: repoPath(name),

@@ -11,6 +11,19 @@ export type OtherNames = {
   numbered?: string;
 };
 
+const ANY_NUMBER = "<num>";
+
+/** The `aliases` of our own format, where the last may end in `<num>`. */
+export function writtenAliases({ aliases = [], numbered }: OtherNames): string[] {
+  return [...aliases, ...numbered ? [numbered + ANY_NUMBER] : []];
+}
+
+export function readAliases(written: string[] = []): OtherNames {
+  const numbered = written.at(-1)?.endsWith(ANY_NUMBER) ? written.at(-1)!.slice(0, -ANY_NUMBER.length) : undefined;
+  const aliases = numbered ? written.slice(0, -1) : written;
+  return { ...aliases.length > 0 && { aliases }, ...numbered && { numbered } };
+}
+
 /** Another tool's format may leave sections to what GitHub has. */
 export type DeclaredRuleset = Partial<Ruleset> & Pick<Ruleset, "rules"> & OtherNames & {
   partial?: PartialRules;

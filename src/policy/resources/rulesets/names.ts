@@ -34,15 +34,20 @@ export async function learnNames(rulesets: Array<Partial<Ruleset>>, directory: D
 const ACTOR_KEYS: Record<string, string> = { RepositoryRole: "role", Team: "team", Integration: "app", User: "user" };
 const FLAG_ACTORS: Record<string, string> = { OrganizationAdmin: "org-admin", DeployKey: "deploy-key" };
 
+/** An actor as a person would write it. */
+export function actorEntry({ actor_type, actor_id, bypass_mode, name }: Actor): Fields {
+  if (FLAG_ACTORS[actor_type]) return { [FLAG_ACTORS[actor_type]]: true, bypass_mode };
+  return ACTOR_KEYS[actor_type]
+    ? { [ACTOR_KEYS[actor_type]]: name ?? `id:${actor_id}`, bypass_mode }
+    : { actor_type, actor_id, bypass_mode };
+}
+
 /** The ruleset as a person would write it: with names in place of ids. */
 export function withNames(ruleset: Ruleset, nameOf: NameOf): Ruleset {
   const named = (type: string, id: number): string => nameOf(type, id) ?? `id:${id}`;
-  const bypass_actors = ruleset.bypass_actors?.map(({ actor_type, actor_id, bypass_mode }) => {
-    if (FLAG_ACTORS[actor_type]) return { [FLAG_ACTORS[actor_type]]: true, bypass_mode };
-    return ACTOR_KEYS[actor_type]
-      ? { [ACTOR_KEYS[actor_type]]: named(actor_type, actor_id!), bypass_mode }
-      : { actor_type, actor_id, bypass_mode };
-  }) as Actor[] | undefined;
+  const bypass_actors = ruleset.bypass_actors?.map((one) =>
+    actorEntry({ ...one, name: nameOf(one.actor_type, one.actor_id!) })
+  ) as Actor[] | undefined;
   const checks = checksOf(ruleset).map(({ context, integration_id: id }) => ({
     context,
     ...id && { app: named("Integration", id as number) },

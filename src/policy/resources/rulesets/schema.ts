@@ -114,6 +114,18 @@ export const rulesetEntry = fields({
 
 export type RulesetEntry = z.output<typeof rulesetEntry>;
 
+export const SECTIONS = ["target", "enforcement", "conditions", "bypass_actors"] as const;
+
+/** In our own format it can also leave parts to what GitHub has, and take over a ruleset of another name. */
+export const ownRulesetEntry = fields({
+  ...rulesetEntry.shape,
+  keep: listOf(oneOf(...SECTIONS, "rules")).optional(),
+  without: listOf(text).optional(),
+  aliases: listOf(rulesetName).optional(),
+});
+
+export type OwnRulesetEntry = z.output<typeof ownRulesetEntry>;
+
 export function isForOrganization({ conditions }: RulesetEntry): boolean {
   return Object.keys(conditions ?? {}).some((key) => key.startsWith("repository_"));
 }
