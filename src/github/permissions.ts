@@ -1,4 +1,5 @@
 // What a login may do, and how to grant it more.
+import { listed } from "../ui/text.ts";
 import { FROM_GH, kindByPrefix, type Login, type TokenKind } from "./credentials.ts";
 import type { Host } from "./host.ts";
 
@@ -129,7 +130,7 @@ export function adviceOn(wanted: Need, holder: Holder): string | undefined {
   const missing = unmet(wanted, holder);
   if (!missing) return undefined;
   const names = usesScopes(holder) ? missing.scopes.map((scope) => `"${scope}"`) : permissionNames(missing.permissions);
-  const [list, plural] = [new Intl.ListFormat("en-GB").format(names), names.length > 1 ? "s" : ""];
+  const [list, plural] = [listed(names), names.length > 1 ? "s" : ""];
   const what = usesScopes(holder) ? `the ${list} scope${plural}` : `the permission${plural} ${list}`;
   return `The ${holder.kind.startsWith("app") ? "App" : "token"} needs ${what}. ${howToGrant(missing, holder)}`;
 }

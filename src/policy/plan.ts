@@ -2,7 +2,7 @@ import { choosesRepos, isFirstShard } from "../config/selection_flags.ts";
 import type { Delivery } from "../files/model.ts";
 import type { FleetFlags } from "../fleet/fleet.ts";
 import type { Context } from "../ui/context.ts";
-import { byName, equalsIgnoringCase } from "../ui/text.ts";
+import { byName, equalsIgnoringCase, listed } from "../ui/text.ts";
 import { checkPlanned } from "./checks/refusals.ts";
 import { copyLabels } from "./copied_labels.ts";
 import { renderFiles, settleDeliveries } from "./files.ts";
@@ -104,10 +104,10 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
 
 function declaredFor({ settings, items }: Layer): string {
   const hasSettings = Object.keys(settings).length > 0;
-  const keys = COLLECTIONS.flatMap(({ key, organization, within }) =>
-    items[key] && !within ? [organization?.key ?? key] : []
+  const keys = COLLECTIONS.flatMap(({ key, organization, orgKey, within }) =>
+    items[key] && !within ? [organization?.key ?? `org.${orgKey}`] : []
   );
-  return [...keys, ...hasSettings ? ["the organization's Actions settings"] : []].join(" and ");
+  return listed([...keys, ...hasSettings ? ["the organization's Actions settings"] : []]);
 }
 
 export function summarize({ targets, policyContext }: Plan): Summary {

@@ -1,8 +1,8 @@
 // Sentences about who may do what.
+import { listed } from "../../ui/text.ts";
 import { type Act, type Actor, type Bypass, REQUIREMENTS } from "./bans.ts";
 
-export const or = (words: string[]): string => new Intl.ListFormat("en-GB", { type: "disjunction" }).format(words);
-const and = (words: string[]): string => new Intl.ListFormat("en-GB").format(words);
+export const or = (words: string[]): string => listed(words, "disjunction");
 
 function actorName({ kind, name }: Actor): string {
   if (kind === "writers") return "everyone with write access";
@@ -18,7 +18,7 @@ function deeds(acts: Act[]): string {
     acts.includes(act) && !(act === "pull requests" && acts.includes("reviews"))
   );
   const others = acts.filter((act) => !REQUIREMENTS.includes(act)).map((act) => VERBS[act] ?? act);
-  return and([...others, ...skipped.length > 0 ? [`skip ${and(skipped)}`] : []]);
+  return listed([...others, ...skipped.length > 0 ? [`skip ${listed(skipped)}`] : []]);
 }
 
 export interface RefBypass extends Bypass {
@@ -41,9 +41,9 @@ export function bypassSentences(bypasses: RefBypass[]): Array<{ detail: string; 
     what: deeds([...new Set(own.map(({ act }) => act))]) + proviso(own[0]!),
   }));
   const ofOneActor = groups(onOneRef, ({ name, what }) => [name, what])
-    .map((same) => ({ ...same[0]!, ref: and(same.map(({ ref }) => ref)) }));
+    .map((same) => ({ ...same[0]!, ref: listed(same.map(({ ref }) => ref)) }));
   return groups(ofOneActor, ({ ref, what }) => [ref, what]).map((same) => {
     const who = same.map(({ name }) => name).sort();
-    return { detail: `on ${same[0]!.ref}, ${and(who)} may ${same[0]!.what}`, who };
+    return { detail: `on ${same[0]!.ref}, ${listed(who)} may ${same[0]!.what}`, who };
   });
 }

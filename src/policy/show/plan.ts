@@ -1,6 +1,6 @@
 import type { Line } from "../../ui/line.ts";
-import { counted, namesInBrief } from "../../ui/text.ts";
-import { hasRisk, type Risk } from "../model/change.ts";
+import { capitalized, counted, namesInBrief } from "../../ui/text.ts";
+import { hasFailed, hasRisk, type Risk } from "../model/change.ts";
 import { excessOf, type Plan, removesTooMuch, risksOf, summarize } from "../plan.ts";
 import { changeTitle, folded, type PlanSection } from "./changes.ts";
 
@@ -10,30 +10,49 @@ export function heading({ targets }: PlanSection, inFull: boolean): string {
   return names.length === 1 ? `repo ${names[0]}` : `${names.length} repos: ${namesInBrief(names, inFull)}`;
 }
 
+type Subject = { isOrganization?: boolean };
+
+/** As in "the organization and 2 repos". `repos` words the repos' part. */
+export function countedTargets(targets: Subject[], repos = (count: number) => counted(count, "repo")): string {
+  const count = targets.filter(({ isOrganization }) => !isOrganization).length;
+  if (count === targets.length) return repos(count);
+  return count > 0 ? `the organization and ${repos(count)}` : "the organization";
+}
+
+export function weakened({ targets }: Plan): string {
+  const all = targets.filter(({ changes }) => changes.some(({ weakens }) => weakens.length > 0));
+  return countedTargets(all, () => "a repo").replace(" and ", " or ");
+}
+
 export function summarySentences(plan: Plan): string[] {
-  const { repos, changed, changes, weakening, failed, writes, seconds } = summarize(plan);
+  const { targets, undoes } = plan;
+  const { repos, changes, weakening, writes, seconds } = summarize(plan);
   const advice = plan.policyContext.github.cutOff?.hint ?? "Fix that, or check the token's access.";
-  const noted = plan.undoes ? plan.targets.filter(({ notes }) => notes.length > 0).length : 0;
+  const failed = targets.filter(hasFailed);
+  const noted = undoes ? targets.filter(({ notes }) => notes.length > 0) : [];
+  const changed = countedTargets(
+    targets.filter((target) => target.changes.length > 0),
+    (count) => `${count} of ${counted(repos, "repo")}`,
+  );
   const time = seconds < 90 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
-  const cause = failed > 0
+  const cause = failed.length > 0
     ? "in what could be read"
-    : plan.undoes
+    : undoes
     ? "there is nothing more that can be taken back"
-    : `${counted(repos, "repo matches", "repos match")} the policy`;
+    : `${countedTargets(targets)} ${targets.length === 1 ? "matches" : "match"} the policy`;
   return [
     changes > 0
-      ? `Plan: ${counted(changes, "change")}, to ${changed} of ${counted(repos, "repo")}. About ${
-        counted(writes, "write")
-      }, in ${time}.`
-      : `No changes${failed > 0 ? "" : ":"} ${cause}.`,
+      ? `Plan: ${counted(changes, "change")}, to ${changed}. About ${counted(writes, "write")}, in ${time}.`
+      : `No changes${failed.length > 0 ? "" : ":"} ${cause}.`,
     ...weakening > 0
-      ? [`${counted(weakening, "change weakens", "changes weaken")} a repo, which needs --allow-weakening.`]
+      ? [`${counted(weakening, "change weakens", "changes weaken")} ${weakened(plan)}, which needs --allow-weakening.`]
       : [],
     ...riskSentences(plan),
-    ...noted > 0 ? [`Read the notes on ${counted(noted, "repo")}: not all may be restored.`] : [],
-    ...failed > 0
+    ...noted.length > 0 ? [`Read the notes on ${countedTargets(noted)}: not all may be restored.`] : [],
+    ...failed.length > 0
       ? [
-        `${counted(failed, "repo has", "repos have")} an error, or a part that could not be read. ${advice}`,
+        `${capitalized(countedTargets(failed))} ${failed.length === 1 ? "has" : "have"} an error, ` +
+        `or a part that could not be read. ${advice}`,
       ]
       : [],
   ];
@@ -42,9 +61,14 @@ export function summarySentences(plan: Plan): string[] {
 function riskSentences(plan: Plan): string[] {
   const { removals, max_removals: limit, cannot_be_undone: lasting } = risksOf(plan);
   const sumOf = (risk: Risk["kind"], one: string, many: string): string[] => {
-    const all = plan.targets.flatMap(({ changes }) => changes).filter((change) => hasRisk(change, risk));
-    const holders = [...Map.groupBy(all, changeTitle)].sort(([, a], [, b]) => b.length - a.length)
-      .map(([title, { length }]) => `${title} (${counted(length, "repo")})`);
+    const all = plan.targets.flatMap(({ isOrganization, changes }) =>
+      changes.filter((change) => hasRisk(change, risk)).map((change) => ({
+        isOrganization,
+        title: changeTitle(change),
+      }))
+    );
+    const holders = [...Map.groupBy(all, ({ title }) => title)].sort(([, a], [, b]) => b.length - a.length)
+      .map(([title, at]) => at.every((one) => one.isOrganization) ? title : `${title} (${countedTargets(at)})`);
     return all.length > 0 ? [`${counted(all.length, one, many)}: ${namesInBrief(holders, false)}.`] : [];
   };
   return [

@@ -6,11 +6,11 @@ import { warnOfQuotaForWrites } from "../../github/quota.ts";
 import type { Context } from "../../ui/context.ts";
 import { ExitCode, inOneLine, UserError } from "../../ui/errors.ts";
 import type { Line } from "../../ui/line.ts";
-import { counted, shellCommand } from "../../ui/text.ts";
+import { capitalized, counted, shellCommand } from "../../ui/text.ts";
 import { hasFailed } from "../model/change.ts";
 import type { TargetPlan } from "../model/state.ts";
 import { excessOf, type Plan, type PlanFlags, removesTooMuch, risksOf, summarize } from "../plan.ts";
-import { planDocument, planLines } from "../show/plan.ts";
+import { countedTargets, planDocument, planLines, weakened } from "../show/plan.ts";
 import { Recorder } from "../undo/recorder.ts";
 import { applyPlan } from "./apply_plan.ts";
 import { type PendingOperation, pendingOperations } from "./pending.ts";
@@ -34,7 +34,7 @@ export async function applyShown(plan: Plan, flags: ApplyFlags, context: Context
 
   if (summary.weakening > 0 && !flags.allowWeakening && !flags.dryRun) {
     throw new UserError(
-      "nothing was written, because the plan weakens a repo",
+      `nothing was written, because the plan weakens ${weakened(plan)}`,
       "Read the lines marked [weakens]. If they are meant, pass --allow-weakening.",
     );
   }
@@ -127,12 +127,13 @@ async function applyAll(
 
   const failures = results.filter(({ outcome }) => isFailure(outcome));
   const applied = counted(results.flatMap(({ outcome }) => outcome.applied ?? []).length, "change");
+  const failed = countedTargets(failures.map(({ item }) => ({ isOrganization: typeOf(item) === "organization" })));
   ui.printAll([
     ...failures.flatMap(({ item, outcome: { status, errors = [] } }) =>
       errors.map((error): Line => [...label(item), ["red", `[${status}]`], ` ${error}`])
     ),
     [],
-    [`Applied ${applied}.${failures.length > 0 ? ` ${counted(failures.length, "repo")} failed.` : ""}`],
+    [`Applied ${applied}.${failures.length > 0 ? ` ${capitalized(failed)} failed.` : ""}`],
   ]);
   return results;
 }
