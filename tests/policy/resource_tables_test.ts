@@ -147,17 +147,15 @@ for (const { key } of RESOURCES) {
       const desired = { ...emptyDesired(), ...side(want), authoritative: [key] };
       const current = { isRead: true, nodeId: "N", gaps: [], ...side(have) };
 
-      const { changes } = diff(
-        { name: "api", ...fixture?.orgKey ? { isOrganization: true } : { repo: {} }, desired },
-        current,
-        { nameOf: () => undefined },
-      );
+      const target = { name: "api", ...fixture?.orgKey ? { isOrganization: true } : { repo: {} }, desired };
+
+      const { changes } = diff(target, current, { nameOf: () => undefined });
 
       assert.deepEqual({
         changes: changes.map(({ action, key, weakens, risks = [] }) =>
           [action, key, ...weakens.length > 0 ? ["weakens"] : [], ...risks.map(({ kind }) => kind)].join(" ")
         ),
-        requests: writesFor({ desired, current, changes }).map(({ route, mutation, at = {}, body, secret }) =>
+        requests: writesFor({ ...target, current, changes }).map(({ route, mutation, at = {}, body, secret }) =>
           [
             mutation ?? route.replace(REPO, "R").replace(/\{(item|branch)\}/, (_, name) => at[name]),
             body,
