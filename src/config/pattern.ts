@@ -4,12 +4,19 @@ import { MAX_PATTERN_LENGTH, MAX_UNROLLED_PATTERN } from "./limits.ts";
 
 const TOKEN = /\\Q.*?(?:\\E|$)|\\[pPx]\{[^}]*\}|\\.|\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]])*\]|\{(\d+)(?:,(\d*))?\}|./gs;
 
-export type Matcher = (text: string) => boolean;
+export interface Matcher {
+  (text: string): boolean;
+  /** The RE2 expression, if it was made from one. */
+  source?: string;
+}
 
 /** An unanchored RE2 expression, which tests a text in linear time. */
 export function compileRegex(source: string): Matcher {
-  const pattern = compilePattern(source);
-  return (text) => pattern.test(text);
+  return matcherOf(compilePattern(source));
+}
+
+function matcherOf(pattern: RE2JS): Matcher {
+  return Object.assign((text: string) => pattern.test(text), { source: pattern.pattern() });
 }
 
 export function compilePattern(source: string, isByLine = false): RE2JS {
@@ -75,8 +82,7 @@ export function compileGlob(glob: string): Matcher {
     if (token === "?") return "[^/]";
     return token.length > 2 ? token.replace(/(?<=.)[\\[]/g, "\\$&").replace(/^\[!/, "[^") : RE2JS.quote(token);
   });
-  const pattern = compiled(`^${source}$`, false);
-  return (text) => pattern.test(text);
+  return matcherOf(compiled(`^${source}$`, false));
 }
 
 /** The same for files, where a last `**` takes all that is below. */

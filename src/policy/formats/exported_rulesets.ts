@@ -75,7 +75,9 @@ export function readExportedRulesets(
     const { owner, name, ...place } = parseReference(entry.source ?? "") ?? {};
     const blank = { defaults: [], groups: [], repositories: [] };
     if (forOrganization) return { ...blank, organization: layer };
-    if (hasSelection) return { ...blank, groups: [{ name: document.file.name, match: {}, layer }] };
+    if (hasSelection) {
+      return { ...blank, groups: [{ name: document.file.name, match: {}, layer, isForSelection: true }] };
+    }
     if (owner && name && isOnOurHost(place, document.origin)) {
       return { ...blank, owner, repositories: [{ name, where: part.where, layers: [layer], isMention: true }] };
     }

@@ -1,6 +1,7 @@
 import { basename, join, resolve } from "node:path";
 import { entriesAt, entryAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
+import { parseYamlDocuments } from "../../config/yaml_file.ts";
 import { isSyncConfig } from "../../files/formats/sync_action.ts";
 import type { Origin } from "../../ui/context.ts";
 import { ConfigError, UsageError, type Warn } from "../../ui/errors.ts";
@@ -31,6 +32,8 @@ export interface LoadOptions {
   hasSelection: boolean;
   /** Set if GitHub is not going to be asked what it has. */
   isFinal?: boolean;
+  /** Stands for the content of the one path, which need not exist. */
+  text?: string;
   warn: Warn;
 }
 
@@ -91,6 +94,9 @@ export function loadPolicy(paths: string[], options: LoadOptions): Policy {
 
 function readPath(path: string, options: Reading): Policy[] {
   const { origin, warn } = options;
+  if (options.text !== undefined) {
+    return readDocuments(parseYamlDocuments(options.text, path).map((file) => Part.over(origin, file)), options);
+  }
   const exists = (file: string): boolean => !!entryAt(resolve(origin.cwd, file));
   if (!exists(path) || !Deno.statSync(resolve(origin.cwd, path)).isDirectory) {
     return readDocuments(documentsOf(origin, path), options);

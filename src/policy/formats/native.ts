@@ -17,7 +17,7 @@ import { RemoteFiles } from "./remote_files.ts";
 import { warnUnsupported } from "./shared.ts";
 
 /** A new repo starts from these, where GitHub's own defaults differ. */
-const NEW_REPO: Fields = { has_wiki: false, has_issues: false, has_projects: false, vulnerability_alerts: true };
+export const NEW_REPO: Fields = { has_wiki: false, has_issues: false, has_projects: false, vulnerability_alerts: true };
 
 /** Our own format. In a folder, `file` is its config.yml. Without `files`, groups on GitHub are left for later. */
 export function readNative(file: Part, layout: Layout, warn: Warn, files?: RemoteFiles): Policy {
@@ -59,7 +59,8 @@ export function readNative(file: Part, layout: Layout, warn: Warn, files?: Remot
       });
       const own = reader.layer(part, entry ?? {}, listed);
       own.creation = { ...own.creation, upstream: entry?.upstream, source: entry?.source };
-      return { name, where: part.where, layers: [...listed, own] };
+      const formerNames = entry?.former_names && part.at("former_names").listed().map((one) => repos.name(one));
+      return { name, where: part.where, layers: [...listed, own], isMention: entry?.create === false, formerNames };
     },
   );
 

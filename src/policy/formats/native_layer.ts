@@ -12,13 +12,13 @@ import { keyed } from "../resources/collection/items.ts";
 import type { Collection } from "../resources/collection/collection.ts";
 import { entryKeyOf, REPO_COLLECTIONS } from "../resources/list.ts";
 import type { DeclaredRuleset } from "../resources/rulesets/adoption.ts";
-import { type RulesetEntry, rulesetEntry } from "../resources/rulesets/schema.ts";
+import { type OwnRulesetEntry as RulesetEntry, rulesetEntry } from "../resources/rulesets/schema.ts";
 import { REPO_SETTINGS } from "../resources/settings/table.ts";
 import { BUILTIN_RULESETS } from "./builtin_rulesets.ts";
 import { parseExportedRuleset, sourceIn } from "./exported_rulesets.ts";
 import { isSkippedByTerraform } from "./layout.ts";
 import * as schema from "./native_schema.ts";
-import { finishedRuleset, warnUnsupported } from "./shared.ts";
+import { declaredRuleset, warnUnsupported } from "./shared.ts";
 import {
   addActions,
   namedUses,
@@ -58,6 +58,26 @@ function labelSource(part: Part, written: string): string {
   return written;
 }
 
+function settingsIn(entry: object): Layer["settings"] {
+  return Object.fromEntries(
+    REPO_SETTINGS.map((name) => [name, valueAt(entry, name)]).filter(([, value]) => value !== undefined),
+  );
+}
+
+/** They stand in for those that our format gives a new repo. */
+function initialSettings(entry: schema.LayerEntry["initial_settings"]): Layer["creation"] {
+  if (!entry) return undefined;
+  const { visibility, ...settings } = settingsIn(entry);
+  return { settings, visibility: visibility as string | undefined, auto_init: entry.auto_init };
+}
+
+/** What is written inside a collection goes with it. */
+function replacedBy(part: Part, keys: string[]): Layer["replaces"] {
+  const missing = keys.find((key) => !part.at(key).exists);
+  if (missing) throw part.at("replace").error(`there are no ${missing} beside it`, "List them, or give an empty list.");
+  return REPO_COLLECTIONS.filter((collection) => keys.includes(entryKeyOf(collection))).map(({ key }) => key);
+}
+
 export class LayerReader {
   readonly #rulesets = new Map<string, RulesetEntry>();
   readonly #uses = new Map<Layer, RulesetUse[]>();
@@ -72,13 +92,13 @@ export class LayerReader {
   /** `groups` are the layers that a repo lists, which count for the names of its rulesets. */
   layer(part: Part, entry: schema.LayerEntry, groups: Layer[] = []): Layer {
     warnUnsupported(part, schema.UNSUPPORTED, this.warn);
-    const settings = REPO_SETTINGS.map((name) => [name, valueAt(entry, name)]);
     const uses = entry.rulesets && this.#usesIn(part.at("rulesets"), entry.rulesets, false);
     const layer = addActions(
       {
-        settings: Object.fromEntries(settings.filter(([, value]) => value !== undefined)),
+        settings: settingsIn(entry),
         parts: [part],
         reconcile: entry.reconcile,
+        replaces: entry.replace && replacedBy(part, entry.replace),
         files: readNativeFiles(part, entry, this.warn),
         labelsFrom: entry.labels_from === undefined
           ? undefined
@@ -98,6 +118,7 @@ export class LayerReader {
       part.at("actions"),
       entry.actions,
     );
+    layer.creation = { ...layer.creation, ...initialSettings(entry.initial_settings) };
     if (uses) this.#uses.set(layer, uses);
     return layer;
   }
@@ -112,7 +133,7 @@ export class LayerReader {
       }
       const written = this.#rulesets.get(key)!;
       const entry = withOrganizationDefaults(part, written);
-      const ruleset = finishedRuleset(this.#places.get(written)!, entry, true, this.warn);
+      const ruleset = declaredRuleset(this.#places.get(written)!, entry, true, this.warn);
       return [{ part, key: this.#terraformKey(key), name: entry.name ?? key, ruleset }];
     }));
   }
@@ -147,7 +168,7 @@ export class LayerReader {
       if (!name) throw part.error("a ruleset needs a name", "Add `name`.");
       // A bare name says nothing itself, so a fault is named once, at the definition.
       const places = this.#places.get(entry)!;
-      const ruleset = finishedRuleset(
+      const ruleset = declaredRuleset(
         key !== undefined && places.length > 1 ? places.slice(0, -1) : places,
         entry,
         forOrganization,

@@ -21,9 +21,9 @@ import { isLoopback } from "../../github/host.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import { protectionList } from "../resources/branch_protection.ts";
 import type { Collection } from "../resources/collection/collection.ts";
-import { COLLECTIONS, ORG_COLLECTIONS, REPO_COLLECTIONS, RESOURCES } from "../resources/list.ts";
+import { COLLECTIONS, entryKeyOf, ORG_COLLECTIONS, REPO_COLLECTIONS, RESOURCES } from "../resources/list.ts";
 import { rulesetList } from "../resources/rulesets.ts";
-import { rulesetEntry } from "../resources/rulesets/schema.ts";
+import { ownRulesetEntry } from "../resources/rulesets/schema.ts";
 import { settingsShape } from "../resources/settings/schema.ts";
 import { ORGANIZATION_SETTINGS } from "../resources/settings/table.ts";
 import { topic } from "../resources/topics.ts";
@@ -83,6 +83,8 @@ const layerShape = {
   branch_protection: protectionList,
   branch_protections: listOf(byShape(text, branchProtection)).optional(),
   reconcile: fields(reconcileShape).optional(),
+  initial_settings: fields({ ...settingsShape(""), auto_init: flag.optional() }).optional(),
+  replace: listOf(oneOf(...new Set(REPO_COLLECTIONS.map(entryKeyOf)))).optional(),
 };
 const layer = fields(layerShape);
 export type LayerEntry = z.output<typeof layer>;
@@ -109,10 +111,17 @@ export const group = byShape(
 ).nullable();
 export const groups = mapOf(group);
 export const repositories = mapOf(
-  fields({ ...layerShape, groups: listOf(text).optional(), upstream: upstream.optional(), source: source.optional() })
+  fields({
+    ...layerShape,
+    groups: listOf(text).optional(),
+    create: flag.optional(),
+    former_names: listOf(text).optional(),
+    upstream: upstream.optional(),
+    source: source.optional(),
+  })
     .nullable(),
 );
-const rulesetDefinition = fields({ ...rulesetEntry.shape, scope: oneOf("repository", "organization").optional() });
+const rulesetDefinition = fields({ ...ownRulesetEntry.shape, scope: oneOf("repository", "organization").optional() });
 export type RulesetDefinition = z.output<typeof rulesetDefinition>;
 export const rulesets = mapOf(rulesetDefinition);
 export const branchProtections = mapOf(branchProtection);

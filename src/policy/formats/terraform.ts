@@ -15,7 +15,6 @@ import {
 } from "../resources/branch_protection/lists.ts";
 import type { Protection } from "../resources/branch_protection/rule.ts";
 import type { DeclaredRuleset } from "../resources/rulesets/adoption.ts";
-import type { Ruleset } from "../resources/rulesets/ruleset.ts";
 import type { RulesetEntry } from "../resources/rulesets/schema.ts";
 import type { ActionsEntry, ActorsEntry, ProtectionEntry } from "./terraform_schema.ts";
 
@@ -135,7 +134,7 @@ export function withOrganizationDefaults(part: Part, entry: RulesetEntry): Rules
 export interface RulesetUse {
   part: Part;
   name: string;
-  ruleset: Ruleset;
+  ruleset: DeclaredRuleset;
   /** Terraform's name for it, where the entry is only the key of a definition that Terraform reads. */
   key?: string;
   template?: string;

@@ -51,6 +51,8 @@ export interface Group {
   name: string;
   match?: Match;
   layer: Layer;
+  /** It matches every repo only because the flags choose among them. */
+  isForSelection?: boolean;
 }
 
 export interface NamedRepo {
