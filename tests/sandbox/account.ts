@@ -7,7 +7,17 @@ export interface Team {
   slug: string;
   /** A permission on every repo, from an organization role. */
   orgWide?: string;
+  name?: string;
+  description?: string;
+  privacy?: "closed" | "secret";
+  notification_setting?: string;
+  parent?: Team;
+  /** Everyone who is directly in it. `maintainers` are some of them. */
   members?: string[];
+  maintainers?: string[];
+  /** Login to role. Each counts for as long as the organization's invitation lasts. */
+  invited?: Record<string, string>;
+  managedBy?: "team-sync" | "external-groups" | "ldap" | "enterprise";
 }
 
 /** An organization or a user. */
@@ -16,6 +26,8 @@ export class Account {
   /** The first branch of a repo created through the API. */
   defaultBranch = "main";
   teams: Team[] = [];
+  /** Whether a team's repos include those of its organization role. GitHub does not document that. */
+  listsOrgWide = false;
   members: string[] = [];
   owners: string[] = [];
   basePermission = "none";
@@ -27,6 +39,14 @@ export class Account {
   hasSecurityLicence = true;
   rulesets = [];
   invitations = [];
+  /** How many more GitHub sends today. */
+  invitationsLeft?: number;
+  /** The members whom an outsider sees. */
+  publicMembers?: string[];
+  /** Members through an enterprise team. To remove one is accepted, and does nothing. */
+  viaEnterprise?: string[];
+  /** People are added without an invitation, as on Enterprise Server. */
+  hasManagedUsers?: boolean;
   /** The other settings, by their REST names. */
   settings = {};
   hooks = [];

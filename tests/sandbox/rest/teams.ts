@@ -1,28 +1,40 @@
 import { PERMISSIONS, rank } from "../access.ts";
+import { nextId } from "../ids.ts";
+import { slugFrom, withAncestors, withDescendants } from "../teams.ts";
 import { onOrganization, onRepo } from "./guards.ts";
-import { failure, invalid, noContent, notFound, paged, type Routes } from "./route.ts";
+import { ABRIDGED, failure, invalid, noContent, notFound, paged, type Routes } from "./route.ts";
 
 export function unknownPermission(account, permission: string): Response | undefined {
   const isKnown = PERMISSIONS.includes(permission) || account.customRoles.some(({ name }) => name === permission);
   return isKnown ? undefined : invalid("Repository", `${permission} is not a valid permission`);
 }
 
-function teamShape({ origin, account }, { id, slug }) {
+export function teamShape(call, team) {
+  const { origin, account } = call;
+  const { id, slug, name = slug, description = null, privacy = "closed", managedBy } = team;
   const url = `${origin}/api/v3/orgs/${account.login}/teams/${slug}`;
+  const { parent: _, ...parent } = team.parent ? teamShape(call, team.parent) : {};
   return {
     id,
     node_id: `T_${id}`,
     slug,
-    name: slug,
-    description: null,
-    type: "organization",
+    name,
+    description,
+    privacy,
+    notification_setting: team.notification_setting ?? "notifications_enabled",
+    type: managedBy === "enterprise" ? "enterprise" : "organization",
     permission: "pull",
-    parent: null,
+    parent: team.parent ? parent : null,
     url,
     html_url: `${origin}/orgs/${account.login}/teams/${slug}`,
     members_url: `${url}/members{/member}`,
     repositories_url: `${url}/repos`,
   };
+}
+
+function oneTeam(call, team, status = 200): Response {
+  const ldap = team.managedBy === "ldap" && { ldap_dn: `cn=${team.slug}` };
+  return Response.json({ ...teamShape(call, team), ...ldap }, { status, headers: ABRIDGED });
 }
 
 function grantShape(call, repo, team) {
@@ -39,15 +51,87 @@ function grantShape(call, repo, team) {
 function onTeam(handle) {
   return onRepo((repo, call) => {
     const { account, params, state } = call;
-    const team = state.account(params.org) === account && state.withTeams(account).team(params.team_slug);
+    const team = state.account(params.org) === account &&
+      (account.team(params.team_slug) ?? state.withTeams(account).team(params.team_slug));
     return team ? handle(team, repo, call) : notFound();
   });
 }
 
+/** A route under one team. That of an enterprise can only be read here. */
+export function onOwnTeam(handle) {
+  return onOrganization((account, call) => {
+    const { team_slug: slug } = call.params;
+    const team = account.team(slug) ?? call.state.withTeams(account).team(slug);
+    if (!team) return notFound();
+    const isRefused = team.managedBy === "enterprise" && call.method !== "GET";
+    return isRefused ? failure(422, "An enterprise team cannot be changed by an organization.") : handle(team, call);
+  });
+}
+
+/** Gives `team` what a request says, or refuses it all. Its grants follow a new slug. */
+function change(team, { account, state, body: { parent_team_id: parentId, ...fields } }): Response | undefined {
+  const parent = parentId === undefined ? team.parent : account.teams.find(({ id }) => id === parentId);
+  const slug = fields.name === undefined ? team.slug : slugFrom(fields.name);
+  const isSecret = (fields.privacy ?? team.privacy) === "secret";
+  const refusal = [
+    [(account.team(slug) ?? team) !== team, "Name must be unique for this org"],
+    [parentId && !parent, "Parent team does not exist"],
+    [parent?.privacy === "secret", "Parent team can't be secret"],
+    [parent?.managedBy, "Parent team can't be externally managed"],
+    [parent && withAncestors(parent).includes(team), "Parent team can't be a descendant"],
+    [isSecret && parent, "Visibility can't be secret for a child team"],
+    [isSecret && account.teams.some((other) => other.parent === team), "Visibility can't be secret for a parent team"],
+  ].find(([applies]) => applies);
+  if (refusal) return invalid("Team", refusal[1]);
+  if (team.slug && slug !== team.slug) moveGrants(state, account, team.slug, slug);
+  return void Object.assign(team, fields, { slug, parent });
+}
+
+/** Without `to`, they are dropped. */
+function moveGrants({ repos }, account, from: string, to?: string) {
+  for (const { teams, protectionRules } of repos.filter(({ owner }) => owner === account.login)) {
+    if (to && teams[from]) teams[to] = teams[from];
+    delete teams[from];
+    for (const rule of protectionRules) {
+      for (const key of Object.keys(rule).filter((key) => key.endsWith("Allowances"))) {
+        rule[key] = rule[key].flatMap((one) => one === from ? to ?? [] : one);
+      }
+    }
+  }
+}
+
 export const teamRoutes: Routes = {
-  "GET /orgs/{org}/teams": onOrganization((account, call) =>
-    paged(call.url, call.state.withTeams(account).teams, (page) => page.map((team) => teamShape(call, team)))
-  ),
+  "GET /orgs/{org}/teams": onOrganization((account, call) => {
+    const type = call.url.searchParams.get("team_type") ?? "all";
+    const teams = call.state.withTeams(account).teams.filter(({ managedBy }) =>
+      type === "all" || (type === "enterprise") === (managedBy === "enterprise")
+    );
+    return paged(call.url, teams, (page) => page.map((team) => teamShape(call, team)));
+  }),
+
+  "POST /orgs/{org}/teams": onOrganization((account, call) => {
+    const { grant: { user }, body } = call;
+    const creator = () => user && account.hasMember(user) ? [user] : [];
+    const privacy = body.parent_team_id ? "closed" : "secret";
+    const team = { id: nextId(), privacy, members: creator(), maintainers: creator() };
+    const refused = change(team, call);
+    if (refused) return refused;
+    // An App's new team is not nested, and nothing says so.
+    if (!user) team.parent = undefined;
+    account.teams.push(team);
+    return oneTeam(call, team, 201);
+  }),
+
+  "GET /orgs/{org}/teams/{team_slug}": onOwnTeam((team, call) => oneTeam(call, team)),
+
+  "PATCH /orgs/{org}/teams/{team_slug}": onOwnTeam((team, call) => change(team, call) ?? oneTeam(call, team)),
+
+  "DELETE /orgs/{org}/teams/{team_slug}": onOwnTeam((team, { account, state }) => {
+    const gone = withDescendants(account, team);
+    account.teams = account.teams.filter((other) => !gone.includes(other));
+    for (const { slug } of gone) moveGrants(state, account, slug);
+    return noContent();
+  }),
 
   "GET /repos/{owner}/{repo}/teams": onRepo((repo, call) => {
     const teams = call.state.withTeams(call.account, [repo]).teams
