@@ -6,7 +6,7 @@ import { missingParameters } from "../../src/policy/resources/rulesets/refusals.
 import { rulesetToRest } from "../../src/policy/resources/rulesets/ruleset.ts";
 import { completeRuleset, rulesetEntry } from "../../src/policy/resources/rulesets/schema.ts";
 import { SETTINGS } from "../../src/policy/resources/settings/table.ts";
-import { OTHER_EVENTS, REPO_EVENTS } from "../../src/policy/resources/webhooks/faults.ts";
+import { ORGANIZATION_EVENTS, OTHER_EVENTS, REPO_EVENTS } from "../../src/policy/resources/webhooks/faults.ts";
 
 const file = createRequire(import.meta.url).resolve("@octokit/openapi/generated/api.github.com.json");
 const description = JSON.parse(Deno.readTextFileSync(file));
@@ -68,6 +68,7 @@ Deno.test("a webhook's events are sorted as the description sorts them", () => {
     const event = subcategory.replaceAll("-", "_");
     // The description has merge_group for Apps alone, but it is not refused on that word only.
     if (types.includes("repository")) assert.ok(REPO_EVENTS.includes(event), event);
+    else if (types.includes("organization")) assert.ok(ORGANIZATION_EVENTS.includes(event), event);
     else if (event !== "merge_group") assert.ok(OTHER_EVENTS.includes(event), event);
   }
 });

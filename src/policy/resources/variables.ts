@@ -1,30 +1,25 @@
 import * as z from "zod";
-import { mapOf, matching, refined, verbatim } from "../../config/schema.ts";
+import { mapOf, refined, verbatim } from "../../config/schema.ts";
 import { need } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
 import { ConfigError } from "../../ui/errors.ts";
 import { ACTIONS_OFF } from "../read/server.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, addressOfRepo, changedFields, inList, oneByOne } from "./collection/items.ts";
+import { isTooLarge, MAX_KB, nameOfKind } from "./secrets/names.ts";
 
 export type Variable = { value: string };
 
 const PATH = "/actions/variables";
-const PAGE = { key: "variables", pageSize: 30 };
-const listed = z.object({ name: z.string(), value: z.string() });
+export const VARIABLE_PAGES = { key: "variables", pageSize: 30 };
+export const listedVariable = z.object({ name: z.string(), value: z.string() });
 
-const MAX_KB = 48;
 const MAX_VARIABLES = 500;
 
-export const variableName = matching(
-  /^(?!GITHUB_)[A-Z_][A-Z\d_]*$/,
-  "a variable name",
-  "Use letters, digits and _. Start with neither a digit nor GITHUB_.",
-  (found) => found.toUpperCase(),
-);
+export const variableName = nameOfKind("variable");
 export const variableValue = refined(verbatim, (value) => {
   if (value === "") throw new ConfigError("GitHub takes no empty variable", "Give it a value, or remove it.");
-  if (new TextEncoder().encode(value).length <= MAX_KB * 1024) return value;
+  if (!isTooLarge(value)) return value;
   throw new ConfigError(`GitHub takes no variable of more than ${MAX_KB} KB`, "Share it as a file instead.");
 });
 
@@ -40,7 +35,7 @@ export const variables = defineCollection<Variable>()({
   load: (values) => new Map(Object.entries(values).map(([name, value]) => [name, { value }])),
 
   async fetch({ rest }, { repo }) {
-    const found = await rest.list(REPO + PATH, addressOfRepo(repo!), listed, PAGE);
+    const found = await rest.list(REPO + PATH, addressOfRepo(repo!), listedVariable, VARIABLE_PAGES);
     return found.map(({ name, value }) => [name.toUpperCase(), { value: { value } }]);
   },
   cost: { path: PATH },

@@ -2,14 +2,14 @@ import { createHash } from "node:crypto";
 import * as z from "zod";
 import { byShape, fields, flag, listOf, matching, oneOf, scalar, text } from "../../config/schema.ts";
 import { need } from "../../github/permissions.ts";
-import { REPO } from "../../github/repo.ts";
-import { ConfigError } from "../../ui/errors.ts";
+import { ORGANIZATION, REPO } from "../../github/repo.ts";
 import { unusedName } from "../import/names.ts";
 import { cannotBeUndone, type Item } from "../model/change.ts";
 import { changedKeys, type Fields, normalized, pick, same } from "../model/json.ts";
 import { differences } from "../show/values.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, addressOfRepo, inList, keyed, oneByOne } from "./collection/items.ts";
+import { reference } from "./secrets/reference.ts";
 import { webhookFaults } from "./webhooks/faults.ts";
 
 type Plain = { url: string; events: string[]; content_type: string; active: boolean; insecure_ssl: boolean };
@@ -29,7 +29,8 @@ type Recorded = Partial<Webhook> & { url_digest?: string; sent?: string };
 
 const PLAIN_KEYS = ["url", "events", "content_type", "active", "insecure_ssl"];
 
-const HOOKS = `${REPO}/hooks`;
+const REPO_HOOKS = `${REPO}/hooks`;
+const ORGANIZATION_HOOKS = `${ORGANIZATION}/hooks`;
 
 const listed = z.object({
   id: z.number(),
@@ -50,11 +51,7 @@ const webhook = fields({
   content_type: oneOf("json", "form").default("json"),
   active: flag.default(true),
   insecure_ssl: flag.default(false),
-  // What was written is never repeated: it may be the secret itself.
-  secret: scalar((written) => {
-    if (/^env:[A-Za-z_]\w*$/.test(written)) return written;
-    throw new ConfigError("a secret must come from the environment", "Write env:NAME, and set NAME when you apply.");
-  }).nullish(),
+  secret: scalar(reference).nullish(),
 });
 
 /** A webhook's path is often its password, and a plan may be posted for all to read. A plain name stays. */
@@ -82,17 +79,19 @@ function needsWholeHook(before: Fields, after: Fields): boolean {
   return after.secret === false || changedKeys(before, after).some((key) => key === "events" || key === "active");
 }
 
-const hookRequests = oneByOne<Partial<Webhook>, LiveWebhook>(({ action, id, before, after }) => {
-  if (!after) return inList(action, HOOKS, id);
+const hookRequests = oneByOne<Partial<Webhook>, LiveWebhook>(({ action, id, before, after }, { isOrganization }) => {
+  const hooks = isOrganization ? ORGANIZATION_HOOKS : REPO_HOOKS;
+  if (!after) return inList(action, hooks, id);
   const { url, content_type, insecure_ssl, events, active, secret: reference } = after;
   const config = { url, content_type, insecure_ssl: insecure_ssl ? "1" : "0" };
   const isUnreadable = action === "update";
   if (before && !needsWholeHook(before, after)) {
     const secret = reference && !before.secret ? { reference, path: ["secret"] } : undefined;
-    return { route: `PATCH ${HOOKS}/{item}/config`, at: { item: id }, body: config, secret, isUnreadable };
+    return { route: `PATCH ${hooks}/{item}/config`, at: { item: id }, body: config, secret, isUnreadable };
   }
   const secret = reference ? { reference, path: ["config", "secret"] } : undefined;
-  return { ...inList(action, HOOKS, id, { events, active, config }), secret, isUnreadable };
+  const name = isOrganization && action === "add" ? { name: "web" } : {};
+  return { ...inList(action, hooks, id, { ...name, events, active, config }), secret, isUnreadable };
 });
 
 export const webhooks = defineCollection<Webhook, LiveWebhook>()({
@@ -115,10 +114,11 @@ export const webhooks = defineCollection<Webhook, LiveWebhook>()({
         return [name ?? hook.url, { ...hook, secret: secret ?? undefined }];
       }),
     ),
-  faults: webhookFaults,
+  faults: (declared) => webhookFaults(declared, false),
 
-  async fetch({ rest }, { repo }) {
-    return (await rest.list(HOOKS, addressOfRepo(repo!), listed)).map(({ id, active, events, config }) => [
+  async fetch({ rest, owner }, { repo }) {
+    const [path, at] = repo ? [REPO_HOOKS, addressOfRepo(repo)] : [ORGANIZATION_HOOKS, { org: owner.name }];
+    return (await rest.list(path, at, listed)).map(({ id, active, events, config }) => [
       String(id),
       { id, value: { ...config, insecure_ssl: config.insecure_ssl === "1", events, active } },
     ]);

@@ -3,27 +3,29 @@ import { UserError } from "../../ui/errors.ts";
 import type { Fields } from "../model/json.ts";
 import type { TargetPlan } from "../model/state.ts";
 import type { ApiRequest } from "../resources/resource.ts";
+import { isTooLarge, MAX_KB } from "../resources/secrets/names.ts";
+import { variableIn } from "../resources/secrets/reference.ts";
+import { TO_SEAL } from "../resources/secrets/seal.ts";
 import { writesFor } from "./requests.ts";
 
-const PREFIX = "env:";
-
 function valueOf(reference: string, env: Env): string | undefined {
-  return env.get(reference.slice(PREFIX.length)) || undefined;
+  return env.get(variableIn(reference)) || undefined;
 }
 
-/** Refuses a plan that would send a secret that is not set, and keeps the others out of all output. */
+/** Refuses a plan that would send a secret that is not set or is too large, and keeps the others out of all output. */
 export function checkSecrets(plans: TargetPlan[], { env, ui }: Context): void {
-  const references = new Set(plans.flatMap(writesFor).flatMap(({ secret }) => secret?.reference ?? []));
-  const unset = [...references].filter((reference) => !valueOf(reference, env));
-  if (unset.length > 0) {
-    throw new UserError(
-      `nothing was written, because a webhook's secret is not set: ${
-        unset.map((reference) => reference.slice(PREFIX.length)).join(", ")
-      }`,
-      "Set it in the environment.",
-    );
+  const secrets = plans.flatMap(writesFor).flatMap(({ secret }) => secret ?? []);
+  function refuse(found: typeof secrets, why: string, hint: string): void {
+    const names = [...new Set(found.map(({ reference }) => variableIn(reference)))].join(", ");
+    if (names) throw new UserError(`nothing was written, because a secret ${why}: ${names}`, hint);
   }
-  for (const reference of references) ui.hide(valueOf(reference, env)!);
+  refuse(secrets.filter(({ reference }) => !valueOf(reference, env)), "is not set", "Set it in the environment.");
+  refuse(
+    secrets.filter(({ reference, path }) => path[0] === TO_SEAL && isTooLarge(valueOf(reference, env)!)),
+    `has more than ${MAX_KB} KB`,
+    "GitHub takes no more. Keep it in an encrypted file, and make the secret its key.",
+  );
+  for (const { reference } of secrets) ui.hide(valueOf(reference, env)!);
 }
 
 export function bodyWithSecret({ body, secret }: ApiRequest, env: Env): Fields | undefined {
@@ -31,5 +33,5 @@ export function bodyWithSecret({ body, secret }: ApiRequest, env: Env): Fields |
     ...fields,
     [step!]: rest.length > 0 ? put(fields[step!] as Fields, rest) : valueOf(secret!.reference, env),
   });
-  return secret ? put(body!, secret.path) : body;
+  return secret ? put(body ?? {}, secret.path) : body;
 }

@@ -1,4 +1,4 @@
-// What GitHub refuses in a repo's webhooks, and which of them can never be called. No message repeats a URL.
+// What GitHub refuses in webhooks, and which of them can never be called. No message repeats a URL.
 import { isLoopback } from "../../../github/host.ts";
 import { didYouMean } from "../../../ui/suggest.ts";
 import { below, type Fault, faultIf, refusedIf, warnIf } from "../../model/fault.ts";
@@ -20,17 +20,21 @@ export const REPO_EVENTS = words(`
   repository_vulnerability_alert secret_scanning_alert secret_scanning_alert_location secret_scanning_scan
   security_and_analysis star status sub_issues team_add watch workflow_job workflow_run`);
 
-/** GitHub sends these to Apps, organizations or enterprises only. */
+/** An organization's webhook can have these as well. */
+export const ORGANIZATION_EVENTS = words(`
+  custom_property membership org_block organization organization_custom_property_values personal_access_token_request
+  projects_v2 projects_v2_item projects_v2_status_update team`);
+
+/** GitHub sends these to Apps or enterprises only. */
 export const OTHER_EVENTS = words(`
-  custom_property deployment_protection_rule deployment_review github_app_authorization installation
-  installation_repositories installation_target marketplace_purchase membership org_block organization
-  organization_custom_property organization_custom_property_values personal_access_token_request projects_v2
-  projects_v2_item projects_v2_status_update repository_dispatch security_advisory sponsorship team workflow_dispatch`);
+  deployment_protection_rule deployment_review github_app_authorization installation installation_repositories
+  installation_target marketplace_purchase organization_custom_property repository_dispatch security_advisory sponsorship
+  workflow_dispatch`);
 
 /** On github.com. An Enterprise Server takes more. */
 const MAX_FOR_EVENT = 20;
 
-export function webhookFaults(declared: Map<string, Hook>): Fault[] {
+export function webhookFaults(declared: Map<string, Hook>, isOrganization: boolean): Fault[] {
   const distinct = new Set(declared.values().map(({ url, events }) => fingerprint({ url, events })));
   const uses = [...declared].flatMap(([key, { url, content_type, insecure_ssl, secret, events }]) =>
     [...new Set(events)].map((event) => ({ key, event, config: [url, content_type, insecure_ssl, secret] }))
@@ -50,11 +54,13 @@ export function webhookFaults(declared: Map<string, Hook>): Fault[] {
         "Have one of them pass it on to the others.",
       )
     ),
-    ...[...declared].flatMap(([key, hook]) => below(key, hookFaults(hook))),
+    ...[...declared].flatMap(([key, hook]) => below(key, hookFaults(hook, isOrganization))),
   ];
 }
 
-function hookFaults({ url, events }: Hook): Fault[] {
+function hookFaults({ url, events }: Hook, isOrganization: boolean): Fault[] {
+  const known = isOrganization ? [...REPO_EVENTS, ...ORGANIZATION_EVENTS] : REPO_EVENTS;
+  const whose = isOrganization ? "an organization's" : "a repo's";
   const address = URL.parse(url);
   return [
     ...refusedIf(!address, ["url"], "the webhook's URL is not valid", "Check its host and its port."),
@@ -70,14 +76,14 @@ function hookFaults({ url, events }: Hook): Fault[] {
       "the webhook has no events, so it is never called",
       "Write `events: [push]`.",
     ),
-    ...events.filter((event) => !REPO_EVENTS.includes(event)).flatMap((event) =>
-      OTHER_EVENTS.includes(event)
-        ? refusedIf(true, ["events", event], `a repo's webhook cannot have the event ${event}`, "Remove it.")
+    ...events.filter((event) => !known.includes(event)).flatMap((event) =>
+      [...ORGANIZATION_EVENTS, ...OTHER_EVENTS].includes(event)
+        ? refusedIf(true, ["events", event], `${whose} webhook cannot have the event ${event}`, "Remove it.")
         : warnIf(
           true,
           ["events", event],
           `the event "${event}" is not known, and is passed on as it is`,
-          didYouMean(event, REPO_EVENTS) ?? 'Write "*" for all.',
+          didYouMean(event, known) ?? 'Write "*" for all.',
         )
     ),
   ];
