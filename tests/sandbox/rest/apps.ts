@@ -57,12 +57,13 @@ export const appRoutes: Routes = {
     if (!account || !app.installedOn.includes(account.login)) return notFound();
     const expiresAt = Date.now() + app.tokenLifetimeMs;
     const token = call.state.issueToken({ owners: [account.login], expiresAt, permissions: app.permissions });
-    // The description lacks the permission for variables.
+    // The description lacks these.
+    const undescribed = ["actions_variables", "organization_actions_variables", "organization_dependabot_secrets"];
     return Response.json({
       token,
       expires_at: new Date(expiresAt).toISOString().replace(/\.\d+/, ""),
       permissions: app.permissions && { ...app.permissions, metadata: "read" },
-    }, { status: 201, headers: app.permissions?.actions_variables ? ABRIDGED : {} });
+    }, { status: 201, headers: undescribed.some((name) => app.permissions?.[name]) ? ABRIDGED : {} });
   },
 
   "GET /installation/repositories"(call) {
