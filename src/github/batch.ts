@@ -153,6 +153,8 @@ function markHidden(data: unknown, { type, path = [] }: GraphqlError, hidable: s
 export interface PagedLookup<Item, Data, Node> extends Omit<Lookup<Item>, "field" | "fragments"> {
   pageSize: number;
   fragments?: string;
+  /** The cursor up to which an item's list has been read already. */
+  startsAfter?(item: Item): string | null | undefined;
   /** `page` holds the arguments of the list to be paged. */
   field(item: Item, variable: Variable, page: string): string;
   list(data: Data): Connection<Node> | null | undefined;
@@ -169,7 +171,12 @@ export async function readLists<Item, Data, Node>(
   onRead?: (count: number) => void,
 ): Promise<Listed<Node>[]> {
   const results: Listed<Node>[] = items.map(() => ({ nodes: [] }));
-  let open = items.map((item, index) => ({ item, index, after: null as string | null, pageSize: lookup.pageSize }));
+  let open = items.map((item, index) => ({
+    item,
+    index,
+    after: lookup.startsAfter?.(item) ?? null,
+    pageSize: lookup.pageSize,
+  }));
   for (let round = 0; open.length > 0; round++) {
     const pages = await readBatched<typeof open[number], Data>(github, open, {
       ...lookup,

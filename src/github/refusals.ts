@@ -25,7 +25,7 @@ const ROUTES: Array<[RegExp, Permission | Need, ...scopes: string[]]> = [
   [/^\/orgs\/\{org\}\/dependabot\/secrets/, "organization_dependabot_secrets", "admin:org"],
   [/^\/orgs\/\{org\}\/(installations|custom-repository-roles)/, READ_ORGANIZATION],
   [/^\/orgs\/\{org\}\/teams\/.*\/repos\//, unionOf([ADMINISTER, READ_TEAMS])],
-  [/^\/orgs\/\{org\}\/teams/, READ_TEAMS],
+  [/^\/orgs\/\{org\}\/teams/, "members"],
   [/^\/(orgs\/\{org\}|user)\/repos/, "administration"],
   [below("/pulls/.*/merge"), WRITE_CONTENTS],
   [below("/pulls/.*/update-branch"), PROPOSE],

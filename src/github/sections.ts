@@ -33,7 +33,7 @@ export function repositoryField({ owner, name }: RepoAddress, variable: Variable
   return `repository(owner: ${variable("String!", owner)}, name: ${variable("String!", name)}) { ${fields} }`;
 }
 
-function listField(list: List, page: string): string {
+export function listField(list: List, page: string): string {
   return `${list.name}(${page}, ${list.arguments ?? ""}) { ${
     list.hasEdges ? "nodes: edges" : "nodes"
   } { ${list.node} } ${PAGE_INFO} }`;

@@ -12,6 +12,7 @@ import { GroupReader } from "./native_groups.ts";
 import { LayerReader, lookUp } from "./native_layer.ts";
 import { organizationLayer } from "./native_org.ts";
 import * as schema from "./native_schema.ts";
+import { reposOfTeams } from "./native_team_repos.ts";
 import { OwnRepos } from "./own_repos.ts";
 import { RemoteFiles } from "./remote_files.ts";
 import { warnUnsupported } from "./shared.ts";
@@ -64,6 +65,8 @@ export function readNative(file: Part, layout: Layout, warn: Warn, files?: Remot
     },
   );
 
+  const granted = reposOfTeams(file.at("org").at("teams"), repos, repositories);
+
   const reconcile = pick(top.reconcile ?? {}, REPO_COLLECTIONS.map(({ key }) => key));
   const policy: Policy = {
     owner: top.organization || top.user,
@@ -83,11 +86,11 @@ export function readNative(file: Part, layout: Layout, warn: Warn, files?: Remot
       reader.layer(file.at("defaults"), top.defaults ?? {}),
     ],
     groups: [...groups.values()].flat(),
-    repositories,
+    repositories: [...repositories, ...granted],
     organization: organizationLayer(file, top, reader),
   };
   const { unread } = groupReader;
-  if (unread.length === 0) return warnOfUnselected(file, policy, warn), policy;
+  if (unread.length === 0) return warnOfUnselected(file, { ...policy, repositories }, warn), policy;
   policy.remote = {
     unread: unread.map(({ part }) => `${part.where}: the group from ${part.value}`),
     load(policyContext) {

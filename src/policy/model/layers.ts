@@ -88,8 +88,10 @@ export function stacker(policy: Policy): (name: string, takes: (group: Group) =>
     );
     return concerned.flatMap((part) => {
       const matched = part.groups.filter((group) => group.match && takes(group)).map(({ layer }) => layer);
-      const own = named.filter((entry) => entry.part === part).flatMap(({ repo }) => repo.layers);
-      return matched.length + own.length > 0 ? [...part.defaults, ...matched, ...own] : [];
+      const own = named.filter((entry) => entry.part === part).map(({ repo }) => repo);
+      const isSelected = matched.length > 0 ||
+        own.some(({ layers, skipsDefaults }) => layers.length > 0 && !skipsDefaults);
+      return [...isSelected ? part.defaults : [], ...matched, ...own.flatMap(({ layers }) => layers)];
     });
   };
 }

@@ -63,6 +63,8 @@ export interface NamedRepo {
   where: string;
   /** The file only puts something into the repo, and does not ask for it to exist. */
   isMention?: boolean;
+  /** This entry alone does not bring the defaults to the repo. */
+  skipsDefaults?: boolean;
   /** While a repo has one of these names, it is left alone, and none is made in its place. */
   formerNames?: string[];
   /** Why what it is to have could not be loaded. That fails this repo alone. */

@@ -26,6 +26,7 @@ export interface Needs {
   settings: string[];
   /** The collections, each with the items that it is to be compared with. */
   items: Desired["items"];
+  authoritative?: string[];
   /** Which items are wanted with every detail, rather than as far as they are declared. */
   whole?: "all" | "declared";
   /** The branch that is to be the default. */

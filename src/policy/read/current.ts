@@ -9,7 +9,7 @@ import type { Needs, PolicyContext, Reading } from "./context.ts";
 
 /** Only what is declared is read. */
 export function needsOf(
-  { settings, items, manifestId, creation, removals, optional }: Desired,
+  { settings, items, manifestId, creation, removals, optional, authoritative }: Desired,
   isOfRepo = true,
 ): Needs {
   const names = Object.keys({ ...creation.source && creation.settings, ...settings });
@@ -32,6 +32,7 @@ export function needsOf(
     manifest: manifestId !== undefined,
     source: !!creation.source,
     optional,
+    authoritative,
   };
 }
 

@@ -45,8 +45,8 @@ export interface ApiRequest {
   dependsOn?: Array<Pick<Change, "kind" | "key">>;
   /** Once GitHub has refused a request in these words, no other with the same `cap` is sent. */
   cap?: { refusal: RegExp; hint: string };
-  /** Waits until GitHub has caught up with it. */
-  settle?(github: GitHub, repo: Repo): Promise<unknown>;
+  /** Runs once it is sent: waits until GitHub has caught up, or takes back what GitHub added. */
+  settle?(github: GitHub, repo: Repo, lookups: Lookups): Promise<unknown>;
 }
 
 export interface SendContext extends Lookups {

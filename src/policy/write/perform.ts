@@ -79,5 +79,5 @@ export async function perform(
       "Ask its administrator, or take it out of the policy.";
     throw new GitHubError(error.message, hint, error.status);
   }
-  await request.settle?.(github, plan.repo!);
+  await request.settle?.(github, plan.repo!, planner.lookups);
 }

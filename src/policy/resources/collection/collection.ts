@@ -195,6 +195,8 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
 
   /** The declaration that would make this item. */
   toSpec(have: Live): Spec;
+  /** The items of other collections that GitHub removes along with this change. */
+  alsoRecords?(change: Change<Partial<Spec>, Live>): Reversal[];
   /** What an item becomes through a change. The default is `after` on top of `before`. */
   written?(after: Partial<Spec>, before?: Spec, planned?: Partial<Spec>): Spec;
   /** What was written, with those of GitHub's defaults that depend on the server. */

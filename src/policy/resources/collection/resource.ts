@@ -68,7 +68,10 @@ export function asResource(collection: Collection): Resource {
     requests: (changes, context) => collection.requests(changes as Array<Change<Fields>>, context),
     whyNotTaken: (left) => collection.whyNotTaken?.(left as Change<Fields>),
 
-    record: (changes) => changes.flatMap((change) => recordItem(collection, change) ?? []),
+    record: (changes) =>
+      changes.flatMap((change) =>
+        [recordItem(collection, change) ?? [], collection.alsoRecords?.(change as Change<Fields>) ?? []].flat()
+      ),
     warningOnRecord: collection.warningOnRecord,
     declareRecorded: (reversals, desired) => declareRecordedItems(collection, reversals, desired),
     reverse(reversals, way) {
