@@ -93,6 +93,8 @@ export class HostedRepo implements RepoSettings {
   deployKeys = [];
   milestones = [];
   pages = undefined;
+  /** The custom domains for which Pages has a certificate. */
+  certifiedDomains = [];
   properties = {};
   releases = [];
   ignores = [];

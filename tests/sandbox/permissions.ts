@@ -12,7 +12,7 @@ export function holds(grant: Grant | undefined, accepted: string, repo?: HostedR
   return !permissions || accepted.split(";").some((set) =>
     set.split(",").every((one) => {
       const [name, level] = one.trim().split("=");
-      if (level === "write") return permissions[name] === "write";
+      if (level !== "read") return [level, "admin"].includes(permissions[name]);
       return name === "metadata" || name in permissions || (repo?.visibility === "public" && PUBLIC.includes(name));
     })
   );

@@ -28,14 +28,14 @@ function trialsOf({ scopes, canHave }: TestLogin, needed: Need): Trial[] {
     ([name]) => canHave(name) ? "possible" : "impossible",
   );
   return [...possible, undefined].map((less) => {
-    // One fewer than write is read.
-    const lowered = ([name, level]) => level === "write" && name !== "workflows" ? [[name, "read"]] : [];
+    // One fewer than write or admin is read.
+    const lowered = ([name, level]) => level !== "read" && name !== "workflows" ? [[name, "read"]] : [];
     const left = possible.flatMap((one) => one === less ? lowered(one) : [one]);
     return {
       granted: { permissions: Object.fromEntries(left), scopes: [] },
       missing: [
         // With none of it, reading may be refused before writing is tried.
-        ...permissionNames(Object.fromEntries(impossible)).map((name) => name.replace(/write$/, "")),
+        ...permissionNames(Object.fromEntries(impossible)).map((name) => name.replace(/(write|admin)$/, "")),
         ...permissionNames(Object.fromEntries(less ? [less] : [])),
       ],
     };
