@@ -229,7 +229,7 @@ const PARTS: Record<string, object> = {
   "variables": ofApi({ variables: { STAGE: "live" } }),
   "rulesets": ofApi({ rulesets: [ruleset("main", [{ type: "creation" }])] }),
   "org_rulesets": { org_rulesets: [ruleset("all", undefined, { conditions: EVERYWHERE })] },
-  "the organization's actions": { actions: { allowed_actions: "local_only" } },
+  "org_actions": { actions: { allowed_actions: "local_only" } },
   "files": ofApi({ files: [{ path: "NOTICE", content: "Ours\n" }] }),
   "a new default branch": ofApi({ default_branch: "trunk" }),
   "a new repo": { repositories: { web: { has_wiki: false } } },

@@ -147,7 +147,7 @@ export interface Resource {
   review?(policyContext: PolicyContext, plans: TargetPlan[]): Promise<void>;
   /** Just before a write: reads what the plan knows only in part, for the request and for `undo`. */
   complete(policyContext: PolicyContext, plan: TargetPlan, change: Change): Promise<void>;
-  stage?(change: Change): Stage | undefined;
+  stage?(change: Change, plan: TargetPlan, directory: Directory): Stage | undefined;
   requests(changes: Change[], context: RequestContext): ApiRequest[];
   /** The likely reason why this is still to change, after a write that GitHub accepted. */
   whyNotTaken?(left: Change): string | undefined;

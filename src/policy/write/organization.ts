@@ -15,7 +15,10 @@ export class OrganizationWriter {
 
   constructor(readonly run: Run, recorder: Recorder, readonly plan: TargetPlan) {
     this.#task = newTask(plan, new Approval(plan), recorder);
-    this.#stages = new Map(plan.changes.map((change) => [subjectOf(change), resourceOf(change)?.stage?.(change)]));
+    const { directory } = run.planner.lookups;
+    this.#stages = new Map(
+      plan.changes.map((change) => [subjectOf(change), resourceOf(change)?.stage?.(change, plan, directory)]),
+    );
   }
 
   get result(): TaskResult {

@@ -64,8 +64,10 @@ export async function perform(
       if (!(error instanceof GitHubError && error.status === 404)) throw error;
     });
   }
+  // A deletion's `finish` only checks, and the route takes no body.
+  const isBare = route!.startsWith("DELETE") && !request.body;
   try {
-    await github.write(route!, { ...placeholders(route!), ...at, data }, options);
+    await github.write(route!, { ...placeholders(route!), ...at, data: isBare ? undefined : data }, options);
   } catch (error) {
     if (rollback && error instanceof GitHubError && !error.isUncertain) {
       await github.write(rollback.route, { ...placeholders(rollback.route), data: rollback.body }, again).catch(
