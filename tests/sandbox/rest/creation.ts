@@ -1,6 +1,8 @@
 import { isAdmin } from "../access.ts";
 import { LABELS } from "../defaults.ts";
+import { canSee } from "../state.ts";
 import { forbidden, onOrganization, onRepo } from "./guards.ts";
+import { firstValuesProblem } from "./properties.ts";
 import { failure, invalid, notFound, type Routes } from "./route.ts";
 import { applySettings, settingsProblem, visibilityAfter } from "./settings.ts";
 import { fullRepoShape } from "./shapes.ts";
@@ -13,7 +15,7 @@ async function create(account, call): Promise<Response> {
   const name = body.name.replace(/[^\w.-]+/g, "-");
   const problem = isTaken(state, account.login, name)
     ? "name already exists on this account"
-    : settingsProblem(account, body);
+    : settingsProblem(account, body) ?? firstValuesProblem(account, body.custom_properties);
   if (problem) return invalid("Repository", problem, { field: "name" }, "Repository creation failed.");
   const files = {
     ...body.auto_init && { "README.md": `# ${name}\n` },
@@ -25,13 +27,38 @@ async function create(account, call): Promise<Response> {
     defaultBranch: account.defaultBranch,
     visibility: visibilityAfter("public", body),
     labels: LABELS,
+    properties: body.custom_properties ?? {},
   });
   applySettings(repo, body);
   call.grant.only?.push(name);
   return Response.json(fullRepoShape(call, repo), { status: 201 });
 }
 
+/** The copy has the files and none of the history. It is listed before it has them. */
+async function generate(call): Promise<Response> {
+  const { state, grant, params, body: { name, description = null, ...body } } = call;
+  const template = state.find(params.template_owner, params.template_repo)?.repo;
+  if (!template?.settings.is_template || !canSee(grant, template)) return notFound();
+  const owner = state.account(body.owner ?? grant.user).login;
+  if (!isAdmin(grant, owner)) return forbidden();
+  if (isTaken(state, owner, name)) return failure(422, "Could not clone: Name already exists on this account");
+  if (template.isEmpty) return failure(422, `Could not clone: ${template.fullName} is empty.`);
+  const { defaultBranch } = template;
+  const visibility = body.private ? "private" : "public";
+  const repo = await state.addRepo(owner, name, {
+    ...{ defaultBranch, visibility, labels: LABELS, settings: { description }, files: template.files() },
+  });
+  for (const branch of body.include_all_branches ? template.refs("heads") : []) {
+    if (branch !== defaultBranch) await repo.commit(template.files(branch), { branch });
+  }
+  repo.branchlessReads = state.forkDelayReads;
+  grant.only?.push(name);
+  return Response.json(fullRepoShape(call, repo), { status: 201 });
+}
+
 export const creationRoutes: Routes = {
+  "POST /repos/{template_owner}/{template_repo}/generate": generate,
+
   "POST /orgs/{org}/repos": onOrganization(create),
 
   "POST /user/repos"(call) {

@@ -1,2 +1,9 @@
 // Properties, Pages, autolinks, deploy keys and milestones.
-export const EXTRAS = [] as const;
+import { autolinks } from "../autolinks.ts";
+import { deployKeys } from "../deploy_keys.ts";
+import { milestones } from "../milestones.ts";
+import { orgProperties } from "../org_properties.ts";
+import { pages } from "../pages.ts";
+import { properties } from "../properties.ts";
+
+export const EXTRAS = [orgProperties, milestones, autolinks, deployKeys, pages, properties] as const;

@@ -1,0 +1,65 @@
+// What GitHub would refuse of a site, found before anything is written.
+import * as z from "zod";
+import { GitHubError } from "../../../github/errors.ts";
+import { Lookups } from "../../../github/lookups.ts";
+import { ORGANIZATION } from "../../../github/repo.ts";
+import { isCreation } from "../../model/change.ts";
+import type { TargetPlan } from "../../model/state.ts";
+import type { PolicyContext } from "../../read/context.ts";
+import { changesOf, leaveOut } from "../collection/review.ts";
+import type { Site } from "./site.ts";
+
+const account = z.object({ plan: z.object({ name: z.string() }).nullish() });
+const subscriptions = new WeakMap<PolicyContext, Promise<string | undefined>>();
+
+function unlessRefused(error: unknown): undefined {
+  if (!(error instanceof GitHubError)) throw error;
+}
+
+/** Undefined where GitHub does not tell, as to anyone but an owner. */
+export function subscriptionOf(policyContext: PolicyContext): Promise<string | undefined> {
+  const { rest, owner, github } = policyContext;
+  if (owner.kind === "user" || github.serverVersion) return Promise.resolve(undefined);
+  return subscriptions.getOrInsertComputed(
+    policyContext,
+    () => rest.get(ORGANIZATION, { org: owner.name }, account).then(({ plan }) => plan?.name, unlessRefused),
+  );
+}
+
+export async function mayBePrivate(policyContext: PolicyContext, isPublicRepo: boolean): Promise<boolean> {
+  if (isPublicRepo || policyContext.owner.kind === "user" || policyContext.github.serverVersion) return false;
+  return !["free", "team"].includes(await subscriptionOf(policyContext) ?? "");
+}
+
+export async function refuseMissingBranches(
+  { github }: PolicyContext,
+  plans: TargetPlan[],
+  kind: string,
+): Promise<void> {
+  const lookups = new Lookups(github);
+  await Promise.all(plans.map(async (plan) => {
+    const [change] = changesOf<Site>(plan, kind);
+    const branch = change?.after?.source?.branch;
+    if (!branch || await willHave(lookups, plan, branch) !== false) return;
+    const advice = plan.repo ? "Push it first, or name another." : "A new repo has only its default_branch.";
+    leaveOut(plan, change, `the Pages site cannot be built from ${branch}: there is no such branch. ${advice}`);
+  }));
+}
+
+/** Undefined if that cannot be told beforehand. */
+async function willHave(
+  lookups: Lookups,
+  { repo, changes, desired }: TargetPlan,
+  branch: string,
+): Promise<boolean | undefined> {
+  const creation = changes.find(isCreation);
+  if (creation && creation.key !== "create") return undefined;
+  // The account's own name for a first branch cannot be read.
+  if (!repo) return [desired.settings.default_branch ?? ["main", "master"]].flat().includes(branch);
+  const rename = changes.find(({ renamedFrom }) => renamedFrom !== undefined);
+  if (rename && [rename.renamedFrom, rename.after].includes(branch)) return rename.after === branch;
+  return await lookups.ask<{ ref: object | null }>(
+    repo,
+    (variable) => `ref(qualifiedName: ${variable("String!", `refs/heads/${branch}`)}) { name }`,
+  ).then(({ ref }) => !!ref, unlessRefused);
+}
