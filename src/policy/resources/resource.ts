@@ -58,6 +58,7 @@ export interface SendContext extends Lookups {
 export type Stage = "first" | "last";
 
 export interface RequestContext {
+  desired: Desired;
   current: Current;
   isOrganization?: boolean;
   /** What has been written since `current` was read. */
