@@ -34,7 +34,7 @@ export interface Layer {
   manifestKinds?: CollectionKey[];
   /** What xfg 4 and later keep exact. That is followed in a repo whose `.xfg.json` shows such a version. */
   prunes?: CollectionKey[];
-  /** The collections that are left out, without a failure, where the token may not read them. */
+  /** The collections that are left out, without a failure, where the token or GitHub does not allow them. */
   optional?: CollectionKey[];
   /** It stands for a group on GitHub that has not been read. */
   isUnread?: boolean;

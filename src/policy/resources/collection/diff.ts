@@ -8,6 +8,7 @@ import type { Current, Desired } from "../../model/state.ts";
 import type { Comparison } from "../resource.ts";
 import type { Collection, Delta, ItemContext } from "./collection.ts";
 import { mapValues } from "./items.ts";
+import { refuse } from "./review.ts";
 
 export function diffCollection(collection: Collection, comparison: Comparison): void {
   const { key: kind, maxItems = Infinity } = collection;
@@ -40,7 +41,7 @@ export function diffCollection(collection: Collection, comparison: Comparison): 
     const name = collection.name?.(key, { want }) ?? key;
     const delta = have ? collection.update(want, have, context(key)) : collection.add(want, context(key));
     if (!delta) continue;
-    if ("error" in delta) found.errors.push(delta.error);
+    if ("error" in delta) refuse(found, desired, kind, delta.error);
     else if ("gap" in delta) found.gaps.push(delta.gap);
     else plan(have ? "update" : "add", name, delta, have ?? all.get(key));
   }
@@ -79,7 +80,7 @@ export function diffCollection(collection: Collection, comparison: Comparison): 
   const count = changes.reduce((sum, { action }) => sum + { add: 1, update: 0, remove: -1 }[action], live.size);
   // GitHub may hold more than it takes today. And to declare too many is a fault of the whole policy.
   const isOverfull = count > Math.max(maxItems, live.size) && declared.size <= maxItems;
-  if (isOverfull) found.errors.push(`with those that it has, it would have more than ${maxItems} ${kind}`);
+  if (isOverfull) refuse(found, desired, kind, `with those that it has, it would have more than ${maxItems} ${kind}`);
   else found.changes = [...found.changes, ...changes];
 }
 

@@ -1,5 +1,7 @@
 // Makes a resource of a collection.
-import type { Change } from "../../model/change.ts";
+import { PermissionError } from "../../../github/errors.ts";
+import { ConfigError, inOneLine } from "../../../ui/errors.ts";
+import { type Change, unavailable } from "../../model/change.ts";
 import type { Fields } from "../../model/json.ts";
 import type { Desired } from "../../model/state.ts";
 import { orReadFailure } from "../../read/context.ts";
@@ -11,7 +13,7 @@ import { fetchCollection, queryCollection } from "./read.ts";
 import { declareRecordedItems, recordItem, reverseItems } from "./undo.ts";
 
 export function asResource(collection: Collection): Resource {
-  const { key, permissions, organization, orgKey, schema, isCore } = collection;
+  const { key, permissions, organization, orgKey, schema, isCore, within } = collection;
   const withItems = (desired: Desired, items: Map<string, Fields> | undefined): Desired => {
     const { [key]: _, ...others } = desired.items;
     return { ...desired, items: items ? { ...desired.items, [key]: items } : others };
@@ -30,11 +32,18 @@ export function asResource(collection: Collection): Resource {
     declares: ({ items }) => items[key] && collection.declares?.(items[key]) || [],
     async resolve(desired, { directory }, gaps) {
       let declared = desired.items[key];
+      // What is within a collection that was left out must not be written without it.
+      if (within && desired.optional?.includes(within) && !desired.items[within]) return withItems(desired, undefined);
       if (!declared || !collection.resolve) return desired;
+      const unlessOptional = (error: unknown): undefined => {
+        const isRefused = error instanceof ConfigError || error instanceof PermissionError;
+        if (!isRefused || !desired.optional?.includes(key)) throw error;
+        gaps.push(unavailable(key, inOneLine(error)));
+      };
       const error = await orReadFailure(
         gaps,
         [key],
-        async () => declared = await collection.resolve!(declared!, directory),
+        async () => declared = await collection.resolve!(declared!, directory).catch(unlessOptional),
       );
       if (!error) return withItems(desired, declared);
       // What could not be looked up is unknown, so no manifest may delete from it either.

@@ -1,7 +1,7 @@
 // What the `review` of a collection does with the plans.
-import type { Change } from "../../model/change.ts";
+import type { Change, Difference } from "../../model/change.ts";
 import type { Fields } from "../../model/json.ts";
-import type { TargetPlan } from "../../model/state.ts";
+import type { Desired, TargetPlan } from "../../model/state.ts";
 
 export function changesOf<Spec extends Fields, Live extends Fields = Spec>(
   { changes }: TargetPlan,
@@ -10,8 +10,13 @@ export function changesOf<Spec extends Fields, Live extends Fields = Spec>(
   return changes.filter((change) => change.kind === kind) as Array<Change<Spec, Live>>;
 }
 
+/** Says why something cannot be done. That fails the plan, unless the collection is optional. */
+export function refuse({ errors, notes }: Difference, { optional }: Desired, kind: string, why: string): void {
+  (optional?.includes(kind) ? notes : errors).push(why);
+}
+
 /** Takes a change out of its plan. With an `error`, the plan fails. */
 export function leaveOut(plan: TargetPlan, change: Change | undefined, error?: string): void {
   plan.changes = plan.changes.filter((other) => other !== change);
-  if (error) plan.errors.push(error);
+  if (error) refuse(plan, plan.desired, change?.kind ?? "", error);
 }
