@@ -5,7 +5,7 @@ import type { ItemSituation } from "../collection/collection.ts";
 import { type DeclaredRuleset, wholeRuleset } from "./adoption.ts";
 import { misplacedRules, missingParameters, ORGANIZATION_ACTORS, outdatedParts, refusalsOf } from "./refusals.ts";
 import type { Ruleset } from "./ruleset.ts";
-import { completeRuleset, isForOrganization, rulesetEntry } from "./schema.ts";
+import { completeRuleset, isForOrganization, ownRulesetEntry } from "./schema.ts";
 
 type Situation = ItemSituation<Partial<Ruleset>>;
 
@@ -31,7 +31,7 @@ export function rulesetFaults(declared: Map<string, DeclaredRuleset>, situation:
 
 /** GitHub may have come to take what a policy cannot say yet. `import` must not write that. */
 export function whyUnreadable(written: Fields): string | undefined {
-  const { data, error } = rulesetEntry.safeParse(written);
+  const { data, error } = ownRulesetEntry.safeParse(written);
   if (!data) return error.issues[0]!.message;
   const forOrganization = isForOrganization(data);
   const ruleset = completeRuleset(data, forOrganization);
