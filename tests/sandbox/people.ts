@@ -1,7 +1,8 @@
 // Who belongs to an organization, and how people join and leave it.
 import type { Account } from "./account.ts";
 import { nextId, sameName } from "./ids.ts";
-import type { State } from "./state.ts";
+import { hasScope, holds } from "./permissions.ts";
+import type { Grant, State } from "./state.ts";
 
 export interface Invitation {
   id?: number;
@@ -18,6 +19,15 @@ const without = (logins: string[], login: string) => logins.filter((one) => !sam
 export function roleOf(account: Account, login: string): "admin" | "member" | undefined {
   if (account.owners.some((one) => sameName(one, login))) return "admin";
   return account.hasMember(login) ? "member" : undefined;
+}
+
+/** Each login with its role. An outsider gets the public members, and no error. */
+export function membersSeenBy(grant: Grant | undefined, account: Account): Array<[string, "admin" | "member"]> {
+  const seesAll = grant?.owners.includes(account.login) && holds(grant, "members=read") &&
+    hasScope(grant, ["read:org", "write:org", "admin:org"]);
+  const roles = new Map(account.members.map((login) => [login, "member"]));
+  for (const login of account.owners) roles.set(login, "admin");
+  return [...roles].filter(([login]) => seesAll || account.publicMembers?.includes(login));
 }
 
 export function invitationOf(account: Account, login: string): Invitation | undefined {

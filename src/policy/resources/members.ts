@@ -5,7 +5,7 @@ import { cannotBeUndone, type Change, readFailure, type Risk } from "../model/ch
 import { defineCollection } from "./collection/collection.ts";
 import { mapValues, oneByOne } from "./collection/items.ts";
 import { byLogin, loginKey } from "./logins.ts";
-import { INVITATIONS, type LiveMember, type Member, readMembers, ROLES } from "./members/read.ts";
+import { INVITATIONS, type LiveMember, type Member, READ_MEMBERS, readMembers, ROLES } from "./members/read.ts";
 import { DAILY_LIMIT, requireAnotherOwner, screenMembers, takesAnOwner } from "./members/safeguards.ts";
 
 const MEMBERSHIP = `${ORGANIZATION}/memberships/{item}`;
@@ -32,7 +32,7 @@ export const members = defineCollection<Member, LiveMember>()({
   key: "members",
   orgKey: "members",
   noun: "member",
-  permissions: { plan: need({ members: "read" }, "admin:org"), apply: need({ members: "write" }, "admin:org") },
+  permissions: { plan: READ_MEMBERS, apply: need({ members: "write" }, "admin:org") },
   manual: "Login to `admin` (an owner) or `member`. A pending invitation counts. A failed one is sent again.",
   maxRemovedShare: 0.25,
 

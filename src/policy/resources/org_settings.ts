@@ -1,6 +1,7 @@
 // The organization's profile and its members' privileges. Each setting is an item, so that it is undone by itself.
 import * as z from "zod";
 import { anyValue, fields, flag, oneOf, text } from "../../config/schema.ts";
+import { parseAnswer } from "../../github/client.ts";
 import { PermissionError } from "../../github/errors.ts";
 import { ADMINISTER_ORGANIZATION } from "../../github/needs.ts";
 import { adviceOn, need } from "../../github/permissions.ts";
@@ -48,8 +49,9 @@ function withExceptions(settings: Map<string, OrgSetting>): Map<string, OrgSetti
   return new Map(settings).set(CREATION, { except, ...settings.get(CREATION)! });
 }
 
-async function readSettings({ github, rest, owner }: PolicyContext): Promise<Map<string, Item<OrgSetting>>> {
-  const found = await rest.get(ORGANIZATION, { org: owner.name }, profile);
+async function readSettings({ github, owner }: PolicyContext): Promise<Map<string, Item<OrgSetting>>> {
+  // The cache would store the billing address, and may hold only the fields that another read of this route wanted.
+  const found = parseAnswer(profile, (await github.get(ORGANIZATION, { org: owner.name })).data);
   // Everyone else gets the public profile, and no error.
   if (!found[BASE_ROLE]) {
     const hint = adviceOn(READ, github.holder) ?? "Use an owner's token, or an App.";

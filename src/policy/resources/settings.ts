@@ -10,8 +10,9 @@ import { readPathSettings } from "./settings/paths.ts";
 import { querySettings, readSecurity } from "./settings/read.ts";
 import { settingRequests } from "./settings/requests.ts";
 import { settingsShape } from "./settings/schema.ts";
+import { checkSelectedRepos, selectedBy, withoutGoneRepos } from "./settings/selected_repos.ts";
 import { settingsWithinServer } from "./settings/server_limits.ts";
-import { applies, SETTINGS } from "./settings/table.ts";
+import { applies, ORG_ACTIONS, SETTINGS } from "./settings/table.ts";
 import { readSilenced, recordSettings, reverseSettings } from "./settings/undo.ts";
 
 export const settings: Resource = {
@@ -21,11 +22,11 @@ export const settings: Resource = {
     { name: "security", plan: READ_ADMINISTRATION, apply: ADMINISTER },
     { name: "actions", plan: READ_ADMINISTRATION, apply: ADMINISTER },
     {
-      name: "the organization's actions",
+      name: ORG_ACTIONS,
       plan: need({ organization_administration: "read" }, "admin:org"),
       apply: ADMINISTER_ORGANIZATION,
       isOfOrganization: true,
-      isPolicyOnly: true,
+      isOptional: true,
     },
   ],
   shape: settingsShape(""),
@@ -33,6 +34,7 @@ export const settings: Resource = {
   faults: ({ settings }, { plan, ...account }) =>
     settingFaults(settings, account, plan?.isSkipped ? settings : plan?.current.settings),
 
+  resolve: checkSelectedRepos,
   query: (batch) => (reading) => querySettings(batch, reading),
   async fetch(policyContext, { repo, needs, current }, isListingFresh) {
     if (repo) await readSecurity(policyContext, { repo, needs, current }, isListingFresh);
@@ -45,24 +47,23 @@ export const settings: Resource = {
     }).flatMap((name) => SETTINGS[name]!.path ?? []);
     return { paths, lists: 0 };
   },
-  adapt: (desired, current, { server: { version } }, gaps) =>
-    Promise.resolve(
-      version === undefined
-        ? desired
-        : { ...desired, settings: settingsWithinServer(desired.settings, current, version, gaps) },
-    ),
+  async adapt(given, current, { directory, server: { version } }, gaps) {
+    const desired = await withoutGoneRepos(given, directory, gaps);
+    return version === undefined
+      ? desired
+      : { ...desired, settings: settingsWithinServer(desired.settings, current, version, gaps) };
+  },
 
   diff: diffSettings,
-  risks({ key, action, before }) {
-    if (action !== "update") return [];
-    if (key === "visibility") {
-      return [cannotBeUndone("stars and watchers may be erased, forks cut off, and push rulesets disabled")];
-    }
-    const losesChoice = key === "actions.enabled_repositories" && before === "selected";
-    return losesChoice ? [cannotBeUndone("which repos were selected is not recorded")] : [];
-  },
+  risks: ({ key, action }) =>
+    key === "visibility" && action === "update"
+      ? [cannotBeUndone("stars and watchers may be erased, forks cut off, and push rulesets disabled")]
+      : [],
   review: checkBranchRenames,
   complete: readSilenced,
+  // The list of selected repos waits for a new one. The others share its switch's request, so they wait too.
+  stage: (_, { changes }, directory) =>
+    selectedBy(changes).some((name) => directory.isExpected("Repository", name)) ? "last" : undefined,
   requests: settingRequests,
 
   record: recordSettings,

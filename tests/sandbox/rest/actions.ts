@@ -1,6 +1,6 @@
 import { onOrganization, onRepo } from "./guards.ts";
 import { failure, noContent, notFound, paged, type Routes } from "./route.ts";
-import { LONG_AGO } from "./shapes.ts";
+import { LONG_AGO, repoShape } from "./shapes.ts";
 
 const PERMISSIONS = "/repos/{owner}/{repo}/actions/permissions";
 const OF_ORGANIZATION = "/orgs/{org}/actions/permissions";
@@ -32,6 +32,14 @@ function organizationPart(path: string, keys: string[], refusal = (_account) => 
     [`GET ${OF_ORGANIZATION}/${path}`]: onOrganization((account) => refusal(account) ?? read(account, keys)),
     [`PUT ${OF_ORGANIZATION}/${path}`]: onOrganization((account, { body }) => refusal(account) ?? write(account, body)),
   };
+}
+
+function onSelectedRepos(handle) {
+  return onOrganization((account, call) =>
+    account.actions.enabled_repositories === "selected"
+      ? handle(account, call)
+      : failure(409, "Actions is not enabled for selected repositories in this organization.")
+  );
 }
 
 const variableShape = ([name, value]) => ({ name, value, created_at: LONG_AGO, updated_at: LONG_AGO });
@@ -86,11 +94,14 @@ export const actionsRoutes: Routes = {
     ])
   ),
 
-  [`PUT ${OF_ORGANIZATION}`]: onOrganization((account, { body }) =>
-    body.enabled_repositories === "none" && body.allowed_actions
-      ? failure(409, "You can't specify allowed_actions unless Actions is enabled.")
-      : write(account, body)
-  ),
+  [`PUT ${OF_ORGANIZATION}`]: onOrganization((account, { body }) => {
+    if (body.enabled_repositories === "none" && body.allowed_actions) {
+      return failure(409, "You can't specify allowed_actions unless Actions is enabled.");
+    }
+    // GitHub does not promise to keep the selection.
+    if (body.enabled_repositories !== "selected") delete account.actions.selected_repository_ids;
+    return write(account, body);
+  }),
 
   ...organizationPart(
     "selected-actions",
@@ -101,6 +112,20 @@ export const actionsRoutes: Routes = {
         : failure(409, "All actions and workflows are allowed on this organization"),
   ),
   ...organizationPart("workflow", WORKFLOW),
+  ...organizationPart("fork-pr-contributor-approval", ["approval_policy"]),
+
+  [`GET ${OF_ORGANIZATION}/repositories`]: onSelectedRepos(({ actions }, call) => {
+    const all = call.state.repos.filter(({ id }) => actions.selected_repository_ids?.includes(id));
+    return paged(call.url, all, (page) => ({
+      total_count: all.length,
+      repositories: page.map((repo) => repoShape(call, repo)),
+    }));
+  }),
+
+  [`PUT ${OF_ORGANIZATION}/repositories`]: onSelectedRepos((account, { state, body }) => {
+    const own = new Set(state.repos.filter(({ owner }) => owner === account.login).map(({ id }) => id));
+    return body.selected_repository_ids.every((id) => own.has(id)) ? write(account, body) : notFound();
+  }),
 
   "GET /repos/{owner}/{repo}/actions/variables": onRepo((repo, { url }) => {
     const all = Object.entries(repo.variables);

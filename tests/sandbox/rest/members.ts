@@ -1,7 +1,6 @@
 import { isAdmin } from "../access.ts";
 import { idOf, sameName } from "../ids.ts";
-import { invitationOf, invitationsLeft, invite, removeMember, roleOf, setRole } from "../people.ts";
-import { hasScope, holds } from "../permissions.ts";
+import { invitationOf, invitationsLeft, invite, membersSeenBy, removeMember, roleOf, setRole } from "../people.ts";
 import { onOrganization } from "./guards.ts";
 import { ABRIDGED, failure, invalid, noContent, notFound, paged, type Routes } from "./route.ts";
 import { accountShape, LONG_AGO } from "./shapes.ts";
@@ -29,16 +28,11 @@ const lastOwner = () => failure(403, "You cannot remove or demote the last owner
 const isLastOwner = ({ owners }, login: string) => owners.length === 1 && sameName(owners[0], login);
 
 export const memberRoutes: Routes = {
-  // An outsider gets the public members, and no error.
   "GET /orgs/{org}/members": onOrganization((account, call) => {
     const { grant, url, state } = call;
-    const seesAll = grant?.owners.includes(account.login) && holds(grant, "members=read") &&
-      hasScope(grant, ["read:org", "write:org", "admin:org"]);
-    const owners = new Set(account.owners);
-    const others = account.members.filter((login) => !owners.has(login));
-    const listed = { admin: [...owners], member: others }[url.searchParams.get("role")] ?? [...owners, ...others];
-    const shown = listed.filter((login) => seesAll || account.publicMembers?.includes(login));
-    return paged(url, shown, (page) => page.map((login) => accountShape(call, state.user(login))));
+    const wanted = url.searchParams.get("role") ?? "all";
+    const shown = membersSeenBy(grant, account).filter(([, role]) => wanted === "all" || role === wanted);
+    return paged(url, shown, (page) => page.map(([login]) => accountShape(call, state.user(login))));
   }, { open: true }),
 
   "GET /orgs/{org}/invitations": onOrganization((account, call) => {

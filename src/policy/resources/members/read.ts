@@ -1,8 +1,10 @@
 // Who belongs to the organization, or is invited to it.
 import * as z from "zod";
-import { isInstallation, viewerLogin } from "../../../github/account.ts";
+import { isInstallation } from "../../../github/account.ts";
+import { type Connection, PAGE_INFO, readLists } from "../../../github/batch.ts";
+import { parseAnswer } from "../../../github/client.ts";
 import { GitHubError, PermissionError } from "../../../github/errors.ts";
-import { READ_TEAMS_IN_GRAPHQL } from "../../../github/needs.ts";
+import { need } from "../../../github/permissions.ts";
 import { ORGANIZATION } from "../../../github/repo.ts";
 import type { Item } from "../../model/change.ts";
 import type { PolicyContext } from "../../read/context.ts";
@@ -11,7 +13,7 @@ import { loginKey } from "../logins.ts";
 import { findUsers, type FoundUser } from "./accounts.ts";
 
 export const ROLES = ["admin", "member"] as const;
-export type Role = typeof ROLES[number];
+type Role = typeof ROLES[number];
 
 export type Member = {
   role: Role;
@@ -29,9 +31,13 @@ export type LiveMember = {
   account?: FoundUser;
 };
 
+export const READ_MEMBERS = need({ members: "read" }, "admin:org");
 export const INVITATIONS = `${ORGANIZATION}/invitations`;
 
-const user = z.object({ id: z.number(), login: z.string() });
+const memberEdge = z.object({
+  role: z.enum(["ADMIN", "MEMBER"]),
+  node: z.object({ databaseId: z.number(), login: z.string(), isViewer: z.boolean().optional() }),
+});
 const invitation = z.object({
   id: z.number(),
   login: z.string().nullish(),
@@ -41,13 +47,9 @@ const invitation = z.object({
 });
 type Invitation = z.output<typeof invitation>;
 
-export function withRole({ rest, owner }: PolicyContext, role: Role): Promise<Array<z.output<typeof user>>> {
-  return rest.list(`${ORGANIZATION}/members`, { org: owner.name, role }, user);
-}
-
 export async function readMembers(
   policyContext: PolicyContext,
-  { declared, whole }: ItemReading<Member>,
+  { declared }: ItemReading<Member>,
 ): Promise<Items<LiveMember>> {
   // Invitations come first, so that someone who accepts meanwhile is in one list at least.
   const invitations = await readInvitations(policyContext);
@@ -57,17 +59,9 @@ export async function readMembers(
     // Billing and hiring managers are not members.
     if (!one.role.endsWith("_manager")) items.set(key, invited(one, declared.get(key)));
   }
-  const lists = await Promise.all(ROLES.map((role) => withRole(policyContext, role)));
-  for (const [index, role] of ROLES.entries()) {
-    for (const { id, login } of lists[index]!) items.set(loginKey(login), { id, value: { role } });
-  }
-
-  const mayChange = whole
-    ? whole === "declared"
-    : items.entries().some(([key, { value }]) => value.role !== declared.get(key)?.role);
-  if (mayChange && !await isInstallation(policyContext.github)) {
-    const caller = items.get(loginKey(await viewerLogin(policyContext.github) ?? ""));
-    if (caller) caller.value.isCaller = true;
+  for (const { role, node } of await readMemberEdges(policyContext)) {
+    const value = { role: role === "ADMIN" ? "admin" : "member", isCaller: node.isViewer } as const;
+    items.set(loginKey(node.login), { id: node.databaseId, value });
   }
 
   const newcomers = [...declared.keys()].filter((key) => !items.has(key) || items.get(key)!.isExpired);
@@ -76,6 +70,23 @@ export async function readMembers(
     items.set(key, { ...items.get(key), isExpired: true, value: { role: "member", account } });
   }
   return items;
+}
+
+/** REST lists each role apart and by page number, so it could miss someone while the members change. */
+async function readMemberEdges({ github, owner }: PolicyContext): Promise<Array<z.output<typeof memberEdge>>> {
+  const user = await isInstallation(github) ? "databaseId login" : "databaseId login isViewer";
+  const [listed] = await readLists<string, { membersWithRole: Connection<unknown> }, unknown>(github, [owner.name], {
+    kind: "members",
+    batchSize: 1,
+    pageSize: 100,
+    field: (login, variable, page) =>
+      `organization(login: ${variable("String!", login)}) {
+        membersWithRole(${page}) { nodes: edges { role node { ${user} } } ${PAGE_INFO} }
+      }`,
+    list: ({ membersWithRole }) => membersWithRole,
+  });
+  if (!listed!.nodes) throw new GitHubError(listed!.error, undefined, 400);
+  return parseAnswer(z.array(memberEdge), listed!.nodes);
 }
 
 function invited({ id, login, role, failed_at, invitation_source }: Invitation, want?: Member): Item<LiveMember> {
@@ -96,8 +107,8 @@ function invited({ id, login, role, failed_at, invitation_source }: Invitation, 
  */
 async function readInvitations(policyContext: PolicyContext): Promise<Invitation[]> {
   const { github, rest, owner } = policyContext;
-  const advice = github.lacks(READ_TEAMS_IN_GRAPHQL);
-  if (advice) throw new PermissionError("the token may see only the public members", advice, 403);
+  const advice = github.lacks(READ_MEMBERS);
+  if (advice) throw new PermissionError("the token may not see every member and invitation", advice, 403);
   try {
     return await rest.list(INVITATIONS, { org: owner.name }, invitation);
   } catch (error) {
@@ -108,14 +119,24 @@ async function readInvitations(policyContext: PolicyContext): Promise<Invitation
   }
 }
 
-export async function requireOwnersView({ github, rest, owner }: PolicyContext): Promise<void> {
-  const at = { org: owner.name };
-  // This takes the same permission as the concealed members do.
-  if (await isInstallation(github)) return void await github.get(`${ORGANIZATION}/teams`, { ...at, per_page: 1 });
+/** For a user's token. */
+export async function isOwner({ rest, owner }: PolicyContext): Promise<boolean> {
   const membership = z.object({ state: z.string(), role: z.string() });
-  const own = await rest.get("/user/memberships/orgs/{org}", at, membership).catch((error) => {
+  const own = await rest.get("/user/memberships/orgs/{org}", { org: owner.name }, membership).catch((error) => {
     if (!(error instanceof GitHubError) || error instanceof PermissionError || error.status !== 404) throw error;
   });
-  if (own?.state === "active" && own.role === "admin") return;
-  throw new PermissionError("only an owner sees every member and invitation", "Use an owner's token, or an App.", 403);
+  return own?.state === "active" && own.role === "admin";
+}
+
+export async function requireOwnersView(policyContext: PolicyContext): Promise<void> {
+  const { github, owner } = policyContext;
+  // This takes the same permission as the concealed members do.
+  if (await isInstallation(github)) await github.get(`${ORGANIZATION}/teams`, { org: owner.name, per_page: 1 });
+  else if (!await isOwner(policyContext)) {
+    throw new PermissionError(
+      "only an owner sees every member and invitation",
+      "Use an owner's token, or an App.",
+      403,
+    );
+  }
 }

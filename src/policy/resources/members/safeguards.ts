@@ -1,13 +1,15 @@
 // The changes to members that are never made, whatever the policy says and whichever flags are given.
+import * as z from "zod";
+import { ORGANIZATION } from "../../../github/repo.ts";
 import { UserError } from "../../../ui/errors.ts";
 import { counted, equalsIgnoringCase, namesInBrief } from "../../../ui/text.ts";
 import type { Change, Item } from "../../model/change.ts";
 import type { PolicyContext } from "../../read/context.ts";
 import type { Items } from "../collection/collection.ts";
 import type { Comparison } from "../resource.ts";
-import { type LiveMember, type Member, withRole } from "./read.ts";
+import type { LiveMember, Member } from "./read.ts";
 
-export type MemberChange = Change<Partial<Member>, LiveMember>;
+type MemberChange = Change<Partial<Member>, LiveMember>;
 
 /** For a new organization on a free plan. Any other has ten times as many. */
 const INVITATIONS_A_DAY = 50;
@@ -84,8 +86,12 @@ function notesOnForeignInvitations(all: Items<LiveMember>, declared: Map<string,
 }
 
 /** Asked just before the write: the promotion that the plan counted on may have failed, or another owner left. */
-export async function requireAnotherOwner(policyContext: PolicyContext, login: string): Promise<void> {
-  const owners = await withRole(policyContext, "admin");
-  if (owners.some((owner) => !equalsIgnoringCase(owner.login, login))) return;
+export async function requireAnotherOwner({ rest, owner }: PolicyContext, login: string): Promise<void> {
+  const owners = await rest.list(
+    `${ORGANIZATION}/members`,
+    { org: owner.name, role: "admin" },
+    z.object({ login: z.string() }),
+  );
+  if (owners.some((other) => !equalsIgnoringCase(other.login, login))) return;
   throw new UserError("held back, since they are the last owner", "Make another member an owner first.");
 }

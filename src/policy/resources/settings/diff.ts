@@ -1,10 +1,18 @@
 import type { Change, Difference } from "../../model/change.ts";
 import { type Fields, type Json, missingFrom, pick, same } from "../../model/json.ts";
 import type { Current } from "../../model/state.ts";
-import { shown } from "../../show/values.ts";
+import { differences, shown } from "../../show/values.ts";
 import type { Comparison } from "../resource.ts";
 import { settingsAfter } from "./requests.ts";
-import { applies, contradiction, SETTINGS, withCompanions } from "./table.ts";
+import {
+  applies,
+  contradiction,
+  ENABLED_REPOS,
+  SELECTED_REPOS,
+  selectorOf,
+  SETTINGS,
+  withCompanions,
+} from "./table.ts";
 
 export function diffSettings({ desired: { settings, creation, removals }, current, found }: Comparison): void {
   // A setting that was read only for another's sake is nobody's concern.
@@ -19,7 +27,10 @@ export function diffSettings({ desired: { settings, creation, removals }, curren
     if (name === "default_branch") return branchChange(String(wanted), current, !!creation.upstream, found);
     // What cannot be read yet, because another change is what brings it into being, is simply set.
     if (before === undefined && applies(name, current.settings)) return [];
-    const details = [`${shown(before)} -> ${shown(wanted)}`];
+    // A list of repos can be thousands long.
+    const details = name === SELECTED_REPOS && before !== undefined
+      ? differences({ repos: before }, { repos: wanted })
+      : [`${shown(before)} -> ${shown(wanted)}`];
     return [{
       kind: "settings",
       key: name,
@@ -32,6 +43,11 @@ export function diffSettings({ desired: { settings, creation, removals }, curren
   });
 
   found.notes.push(...idleSettings(settings, after));
+  if (!settings[SELECTED_REPOS] && changes.some(({ key, after }) => key === ENABLED_REPOS && after === "selected")) {
+    found.notes.push(
+      "Actions may stop in every repo until some are selected: list them in org.actions.selected_repositories",
+    );
+  }
 
   const { possible, faults } = withoutContradictions(changes, current.settings);
   found.changes.push(...possible);
@@ -56,11 +72,15 @@ function withoutContradictions(
 
 /** What is left alone for a reason that the policy itself does not show. */
 function idleSettings(declared: Fields, after: Fields): string[] {
-  const allowed = after["actions.allowed_actions"];
-  const hasIdleList = Object.keys(declared).some((name) => name.startsWith("actions.selected")) &&
-    !declared["actions.allowed_actions"] && !!allowed && allowed !== "selected";
+  const lists = [["actions", "allowed_actions"], ["repos", "enabled_repositories"]].flatMap(([what, key]) => {
+    const selector = `actions.${key}`;
+    const now = after[selector];
+    const isIdle = Object.keys(declared).some((name) => selectorOf(name) === selector) && !declared[selector] &&
+      !!now && now !== "selected";
+    return isIdle ? [`the selected ${what} are left alone: ${key} is ${now}, not selected`] : [];
+  });
   return [
-    ...hasIdleList ? [`the selected actions are left alone: allowed_actions is ${allowed}, not selected`] : [],
+    ...lists,
     ...declared["actions.fork_pr_approval"] && after.visibility === "internal"
       ? ["actions.fork_pr_approval is left alone: it is set for public repos only"]
       : [],
@@ -98,6 +118,7 @@ function branchChange(
 export function settingWeakening(name: string, before: Json | undefined, after: Json): string[] {
   const { safestFirst, type } = SETTINGS[name]!;
   if (before === undefined) return [];
+  if (name === SELECTED_REPOS) return missingFrom(before, after).length > 0 ? ["Actions may run in more repos"] : [];
   if (type === "list") {
     const isBlock = (pattern: Json): boolean => String(pattern).startsWith("!");
     const allowsMore = !missingFrom(before, after).every(isBlock) || missingFrom(after, before).some(isBlock);

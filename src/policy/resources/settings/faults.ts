@@ -1,7 +1,7 @@
 // What GitHub refuses among a repo's settings, and which of them mean nothing.
 import { type Account, type Fault, faultIf, needsEnterprise, needsOrganization, refusedIf } from "../../model/fault.ts";
 import { type Fields, same } from "../../model/json.ts";
-import { applies, contradiction } from "./table.ts";
+import { applies, contradiction, ENABLED_REPOS } from "./table.ts";
 
 const MAX_DESCRIPTION = 350;
 const MAX_ALLOWED_ACTIONS = 1000;
@@ -51,7 +51,7 @@ export function settingFaults(declared: Fields, account: Account = {}, live: Fie
 /** Whether the declared settings rule this one out, whatever the others are on GitHub. */
 export function neverApplies(name: string, declared: Fields): boolean {
   return !["public", "private"].some((visibility) =>
-    applies(name, { visibility, "actions.allowed_actions": "selected", ...declared })
+    applies(name, { visibility, "actions.allowed_actions": "selected", [ENABLED_REPOS]: "selected", ...declared })
   );
 }
 

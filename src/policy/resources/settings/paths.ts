@@ -6,16 +6,18 @@ import { anyFields, type Fields } from "../../model/json.ts";
 import type { Current } from "../../model/state.ts";
 import { orReadFailure, type PolicyContext } from "../../read/context.ts";
 import { ACTIONS_OFF, isServerNotFound, NOT_ON_SERVER } from "../../read/server.ts";
+import { readSelectedRepos } from "./selected_repos.ts";
 import { lacksSetting } from "./server_limits.ts";
-import { applies, SETTINGS } from "./table.ts";
+import { applies, SELECTED_REPOS, selectorOf, SETTINGS } from "./table.ts";
 
 /** Of a repo, or without one of the organization. In the table's order: whether one applies depends on those before. */
 export async function readPathSettings(
-  { github, rest, owner }: PolicyContext,
+  policyContext: PolicyContext,
   repo: RepoAddress | undefined,
   wanted: string[],
   current: Current,
 ): Promise<void> {
+  const { github, rest, owner } = policyContext;
   const [base, at] = repo ? [REPO, { owner: repo.owner, repo: repo.name }] : [ORGANIZATION, { org: owner.name }];
   const gapOf = (name: string) => current.gaps.find(({ what }) => what === name);
   const isOpen = (name: string): boolean => current.settings[name] === undefined && !gapOf(name);
@@ -24,11 +26,15 @@ export async function readPathSettings(
   );
   for (const [path, here] of Map.groupBy(names, (name) => SETTINGS[name]!.path!)) {
     const first = here[0]!;
-    // Without a gap of their own, these would be planned as what a change of allowed_actions brings into being.
-    const inherited = first.startsWith("actions.selected") && gapOf("actions.allowed_actions");
+    // Without a gap of their own, these would be planned as what a change of their selector brings into being.
+    const inherited = gapOf(selectorOf(first) ?? "");
     if (inherited) current.gaps.push(...here.map((what) => ({ ...inherited, what })));
     if (!here.some((name) => applies(name, current.settings))) continue;
     await orReadFailure(current.gaps, here, async () => {
+      if (first === SELECTED_REPOS) {
+        current.settings[first] = await readSelectedRepos(policyContext);
+        return;
+      }
       let reason = NOT_ON_SERVER;
       const answer = await rest.get(base + path, at, anyFields).catch(
         (error): Fields => {

@@ -3,7 +3,9 @@ import { ORGANIZATION, REPO } from "../../../github/repo.ts";
 import type { Change } from "../../model/change.ts";
 import type { Fields } from "../../model/json.ts";
 import type { ApiRequest, RequestContext } from "../resource.ts";
-import { applies, MESSAGE_PAIRS, SETTINGS, settingsAt } from "./table.ts";
+import { idsOf } from "../secrets/selected_repos.ts";
+import { selectedBy, selectionRequest } from "./selected_repos.ts";
+import { applies, ENABLED_REPOS, MESSAGE_PAIRS, SELECTED_REPOS, SETTINGS, settingsAt } from "./table.ts";
 
 export function settingsAfter(settings: Fields, changes: Change[]): Fields {
   return { ...settings, ...Object.fromEntries(changes.map(({ key, after }) => [key, after])) };
@@ -74,12 +76,17 @@ export function settingRequests(changes: Change[], context: RequestContext): Api
       take(
         (name) => SETTINGS[name]!.path === path,
         (names) => {
+          const selected = selectedBy(changes);
+          if (names.includes(SELECTED_REPOS)) return selectionRequest(selected);
           const all = settingsAt(path).filter((name) => applies(name, after) && after[name] !== undefined);
           const optional = all.filter((name) => !names.includes(name) && !name.startsWith("actions.enabled"));
           return {
             route: `PUT ${isOrganization ? ORGANIZATION : REPO}${path}`,
             body: values(all),
             otherBodies: optional.map((omitted) => values(all.filter((name) => name !== omitted))),
+            // Without the list that follows it, this would stop Actions in every repo.
+            ...names.includes(ENABLED_REPOS) && after[ENABLED_REPOS] === "selected" &&
+              { finish: (body, { directory }) => idsOf(selected, directory).then(() => body) },
           };
         },
       )

@@ -1,11 +1,19 @@
 import type * as z from "zod";
-import { branchName, fields, flag, listOf, oneOf, text } from "../../../config/schema.ts";
-import type { Json } from "../../model/json.ts";
-import { REPO_SETTINGS, SETTINGS } from "./table.ts";
+import { branchName, fields, flag, listOf, oneOf, refined, scalar, text } from "../../../config/schema.ts";
+import { isRepoName } from "../../../github/repo.ts";
+import { ConfigError } from "../../../ui/errors.ts";
+import { type Json, normalized } from "../../model/json.ts";
+import { REPO_SETTINGS, SELECTED_REPOS, SETTINGS } from "./table.ts";
+
+const repoName = scalar((written) => {
+  if (isRepoName(written)) return written.toLowerCase();
+  throw new ConfigError(`"${written}" is not a repo's name`, "Write the name alone, without its owner.");
+});
 
 export function settingSchema(name: string): z.ZodType<Json> {
   const { type } = SETTINGS[name]!;
   if (name === "default_branch") return branchName;
+  if (name === SELECTED_REPOS) return refined(listOf(repoName), normalized);
   return type === "text" ? text : type === "list" ? listOf(text) : type ? oneOf(...type) : flag;
 }
 

@@ -26,6 +26,9 @@ const ordered = (...values: string[]): Setting => ({ type: values, safestFirst: 
 const security = (name: string): Setting => ({ security: name, safestFirst: ON_IS_SAFE });
 const ACTIONS = "/actions/permissions";
 
+export const ENABLED_REPOS = "actions.enabled_repositories";
+export const SELECTED_REPOS = "actions.selected_repositories";
+
 export const SETTINGS: Readonly<Record<string, Setting>> = {
   description: { type: "text", field: "description" },
   homepage_url: { type: "text", field: "homepageUrl", key: "homepage" },
@@ -72,12 +75,13 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
   release_immutability: { path: "/immutable-releases", safestFirst: ON_IS_SAFE },
 
   "actions.enabled": { path: ACTIONS, key: "enabled", safestFirst: OFF_IS_SAFE },
-  "actions.enabled_repositories": {
+  [ENABLED_REPOS]: {
     ...ordered("none", "selected", "all"),
     path: ACTIONS,
     key: "enabled_repositories",
     isOfOrganization: true,
   },
+  [SELECTED_REPOS]: { type: "list", path: `${ACTIONS}/repositories`, key: "repositories", isOfOrganization: true },
   "actions.allowed_actions": { ...ordered("local_only", "selected", "all"), path: ACTIONS, key: "allowed_actions" },
   "actions.sha_pinning_required": { path: ACTIONS, key: "sha_pinning_required", safestFirst: ON_IS_SAFE },
   "actions.selected_actions.github_owned_allowed": {
@@ -113,6 +117,9 @@ export const SETTINGS: Readonly<Record<string, Setting>> = {
 };
 
 export const REPO_SETTINGS: string[] = Object.keys(SETTINGS).filter((name) => !SETTINGS[name]!.isOfOrganization);
+
+/** The name under which `import --only` takes `ORGANIZATION_SETTINGS`. */
+export const ORG_ACTIONS = "org_actions";
 
 export const ORGANIZATION_SETTINGS: string[] = Object.keys(SETTINGS).filter((name) =>
   name.startsWith("actions.") && name !== "actions.enabled"
@@ -153,6 +160,12 @@ export function settingsAt(path: string): string[] {
   return Object.keys(SETTINGS).filter((name) => SETTINGS[name]!.path === path);
 }
 
+/** The setting that must be `selected` for this one to mean anything. */
+export function selectorOf(name: string): string | undefined {
+  if (name === SELECTED_REPOS) return ENABLED_REPOS;
+  return name.startsWith("actions.selected_actions.") ? "actions.allowed_actions" : undefined;
+}
+
 /** The settings given, and those that must be known to judge or to write them. */
 export function withCompanions(names: string[]): string[] {
   const families = [
@@ -161,9 +174,7 @@ export function withCompanions(names: string[]): string[] {
     ...Object.entries(PREREQUISITES),
   ];
   const companions = families.filter((family) => family.some((name) => names.includes(name))).flat();
-  const actions = names.some((name) => SETTINGS[name]!.path === ACTIONS || name.startsWith("actions.selected"))
-    ? settingsAt(ACTIONS)
-    : [];
+  const actions = names.some((name) => SETTINGS[name]!.path === ACTIONS || selectorOf(name)) ? settingsAt(ACTIONS) : [];
   // Their PUTs may reset a key that is left out, so the others are sent as they are.
   const neighbours = names.flatMap((name) =>
     SETTINGS[name]!.key && SETTINGS[name]!.path ? settingsAt(SETTINGS[name]!.path) : []
@@ -176,11 +187,12 @@ export function applies(name: string, all: Fields): boolean {
   const pair = MESSAGE_PAIRS.find(({ keys }) => keys.includes(name));
   if (pair) return all[pair.method] !== false;
   if (name === "allow_forking") return all.visibility !== "public";
-  if (name === "private_vulnerability_reporting" || name === "actions.fork_pr_approval") {
-    return all.visibility === "public";
-  }
-  const hasActions = all["actions.enabled"] !== false && all["actions.enabled_repositories"] !== "none";
-  if (name.startsWith("actions.selected")) return hasActions && all["actions.allowed_actions"] === "selected";
+  if (name === "private_vulnerability_reporting") return all.visibility === "public";
+  // The organization has no visibility.
+  if (name === "actions.fork_pr_approval") return (all.visibility ?? "public") === "public";
+  const hasActions = all["actions.enabled"] !== false && all[ENABLED_REPOS] !== "none";
+  const selector = selectorOf(name);
+  if (selector) return hasActions && all[selector] === "selected";
   return hasActions || (name !== "actions.allowed_actions" && name !== "actions.sha_pinning_required");
 }
 

@@ -1,4 +1,5 @@
 // Records changes to settings, and works out the way back from them.
+import { UserError } from "../../../ui/errors.ts";
 import type { Change } from "../../model/change.ts";
 import { same } from "../../model/json.ts";
 import type { Current, TargetPlan } from "../../model/state.ts";
@@ -7,7 +8,7 @@ import { shown } from "../../show/values.ts";
 import { changedSince, type Reversal, type WayBack } from "../resource.ts";
 import { readPathSettings } from "./paths.ts";
 import { settingsAfter } from "./requests.ts";
-import { applies, MESSAGE_PAIRS, SETTINGS } from "./table.ts";
+import { applies, MESSAGE_PAIRS, SELECTED_REPOS, selectorOf, SETTINGS } from "./table.ts";
 
 /** The settings that mean something now, and nothing after these changes. GitHub may then forget them. */
 function silencedBy(changes: Change[], { settings }: Current): string[] {
@@ -15,14 +16,16 @@ function silencedBy(changes: Change[], { settings }: Current): string[] {
   return Object.keys(SETTINGS).filter((name) => applies(name, settings) && !applies(name, after));
 }
 
-/** The selected actions are read for a plan only if it declares them. */
+/** The selected actions and repos are read for a plan only if it declares them. */
 export async function readSilenced(
   policyContext: PolicyContext,
   { repo, current }: TargetPlan,
   change: Change,
 ): Promise<void> {
-  const names = silencedBy([change], current).filter((name) => name.startsWith("actions.selected"));
+  const names = silencedBy([change], current).filter(selectorOf);
   await readPathSettings(policyContext, repo, names, current);
+  const lost = names.includes(SELECTED_REPOS) && current.gaps.find(({ what }) => what === SELECTED_REPOS);
+  if (lost) throw new UserError(`the selected repos could not be recorded for undo: ${lost.reason}`, "Apply again.");
 }
 
 /** A setting that is only silenced has no `after`. One that could not be read before has nothing to go back to. */
