@@ -1,8 +1,11 @@
 import pMap from "p-map";
 import { LOOKUPS_AT_ONCE } from "../../fleet/fleet.ts";
+import { isInstallation } from "../../github/account.ts";
+import { GitHubError } from "../../github/errors.ts";
 import type { Repo } from "../../github/repo.ts";
 import { type Current, type Desired, emptyCurrent } from "../model/state.ts";
 import { COLLECTIONS, RESOURCES } from "../resources/list.ts";
+import { isOwner } from "../resources/members/read.ts";
 import { REPO_SETTINGS, withCompanions } from "../resources/settings/table.ts";
 import { readBatchedParts } from "./batched.ts";
 import type { Needs, PolicyContext, Reading } from "./context.ts";
@@ -60,9 +63,18 @@ export async function readCurrent(
 }
 
 export async function readOrganization(policyContext: PolicyContext, needs: Needs): Promise<Current> {
-  const current = { ...emptyCurrent(), isRead: true };
+  const current = { ...emptyCurrent(), isRead: true, isAdmin: await isAdminOnServer(policyContext, needs) };
   await fetchAll(policyContext, { needs, current }, false);
   return current;
+}
+
+/** It is asked only where it matters: to an owner, a server's 404 means that it lacks the thing. */
+async function isAdminOnServer(policyContext: PolicyContext, { settings, items }: Needs): Promise<boolean> {
+  const { github } = policyContext;
+  const mayLack = settings.length > 0 || COLLECTIONS.some(({ key, ifNotOnServer }) => ifNotOnServer && items[key]);
+  if (github.serverVersion === undefined || !mayLack) return false;
+  return await isInstallation(github) ||
+    await isOwner(policyContext).catch((error) => error instanceof GitHubError ? false : Promise.reject(error));
 }
 
 async function fetchAll(policyContext: PolicyContext, reading: Reading, isListingFresh: boolean): Promise<void> {
