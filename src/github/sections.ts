@@ -44,7 +44,7 @@ export class Sections {
   readonly #sections: Section[] = [];
   readonly #longLists: Array<{ list: List; repo: RepoAddress; take(listed: Listed<never>): void }> = [];
 
-  constructor(readonly github: GitHub) {}
+  constructor(readonly github: GitHub, readonly reposAtOnce = REPOS_AT_ONCE) {}
 
   add(section: Section): void {
     this.#sections.push(section);
@@ -72,7 +72,7 @@ export class Sections {
     let [sectionsRead, reposRead] = [0, 0];
     const found = await readBatched(this.github, sections, {
       kind: "sections",
-      batchSize: Math.ceil(REPOS_AT_ONCE * sections.length / repoCount),
+      batchSize: Math.ceil(this.reposAtOnce * sections.length / repoCount),
       pageSize: 100,
       hidable: HIDABLE,
       fragments: (batch) => [...new Set(batch.map(({ fragment }) => fragment))].join(" "),

@@ -12,6 +12,14 @@ interface Identity {
   viewerCanAdminister: boolean;
 }
 
+const BASICS_AT_ONCE = 100;
+
+/** Whether GraphQL is asked only which repo it is, and whether it is private or archived. */
+function needsOnlyBasics({ needs: { settings, items, manifest, source } }: RepoReading): boolean {
+  return !manifest && !source && settings.every((name) => name === "visibility" || name === "archived") &&
+    !COLLECTIONS.some(({ key, query }) => query && items[key]);
+}
+
 export async function readBatchedParts(
   policyContext: PolicyContext,
   readings: RepoReading[],
@@ -19,7 +27,7 @@ export async function readBatchedParts(
   withOptional = true,
 ): Promise<void> {
   const { github, owner } = policyContext;
-  const main = new Sections(github);
+  const main = new Sections(github, readings.every(needsOnlyBasics) ? BASICS_AT_ONCE : undefined);
   const lanes = new Map<string, Sections>();
   const batch: Batch = {
     owner,
