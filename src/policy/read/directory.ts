@@ -58,6 +58,9 @@ export class Directory {
   );
 
   readonly #expected = new Map<string, string[]>();
+  /** By alias: the team that the policy declares in its place. */
+  readonly #successors = new Map<string, string>();
+  readonly #namedTeams = new Set<string>();
   /** How often it has given a provisional id. */
   provisionalIds = 0;
 
@@ -65,10 +68,24 @@ export class Directory {
 
   expect({ type, name, aliases = [] }: Expected): void {
     this.#expected.set(`${type} ${name.toLowerCase()}`, aliases);
+    if (type === "Team") { for (const alias of aliases) this.#successors.set(alias, name); }
   }
 
   isExpected(type: Expected["type"], name: string): boolean {
     return this.#expected.has(`${type} ${name.toLowerCase()}`);
+  }
+
+  /** The slug that a team has once the policy is applied. It throws as `idOf` does. */
+  async teamSlug(name: string): Promise<string> {
+    if (this.isExpected("Team", name)) return name;
+    const id = await this.idOf("Team", name);
+    const successor = this.#successors.get(name.toLowerCase());
+    return successor && await this.idOf("Team", successor) === id ? successor : name;
+  }
+
+  /** Whether a grant, a rule or a reviewer has had this team looked up. */
+  isNamedTeam(slug: string): boolean {
+    return this.#namedTeams.has(slug);
   }
 
   /** To be called once teams have been made or renamed. */
@@ -126,6 +143,7 @@ export class Directory {
   }
 
   async #find(type: string, name: string): Promise<DirectoryEntry> {
+    if (type === "Team") this.#namedTeams.add(name.toLowerCase());
     const direct = await this.#byName(type, name);
     const known = direct.length > 0 ? direct : await this.#all(type);
     const aliases = this.#expected.get(`${type} ${name.toLowerCase()}`);
@@ -139,6 +157,8 @@ export class Directory {
       this.#names.set(`${type} ${entry.id}`, name);
       return entry;
     }
+    const successor = type === "Team" && this.#successors.get(name.toLowerCase());
+    if (successor) return await this.#find(type, successor);
     const names = [...known.map((entry) => entry.name), ...type === "RepositoryRole" ? Object.keys(ROLE_IDS) : []];
     throw new ConfigError(
       `the policy names the ${KINDS[type]} "${name}", and ${this.policyContext.owner.name} has none that you can see`,

@@ -25,6 +25,11 @@ export function isBuiltInRole(role: string): boolean {
   return ROLES.includes(role);
 }
 
+/** Its place among the built-in roles, or -1. */
+export function rankOf(role = ""): number {
+  return ROLES.indexOf(role);
+}
+
 export const grantsSchema = mapOf(
   matching(/./, "a permission", "Write pull, triage, push, maintain, admin or a custom role.", grantName),
 ).nullish();
@@ -66,7 +71,7 @@ export function grantRisks({ action, before, after }: Change<Partial<Grant>, Gra
   if (is === "admin") return [{ kind: "new_admin" }];
   if (action === "add") return [];
   if (action === "remove") return [{ kind: "removes_access", detail: was }];
-  const isRaised = isBuiltInRole(was) && isBuiltInRole(is) ? ROLES.indexOf(is) > ROLES.indexOf(was) : was === "pull";
+  const isRaised = isBuiltInRole(was) && isBuiltInRole(is) ? rankOf(is) > rankOf(was) : was === "pull";
   return isRaised ? [] : [{ kind: "removes_access", detail: `${was} to ${is}` }];
 }
 

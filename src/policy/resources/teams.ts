@@ -19,6 +19,8 @@ import {
   malformedName,
   misspeltRole,
 } from "./grants.ts";
+import { underNewSlugs } from "./org_teams/renames.ts";
+import { grantsByTeam } from "./teams/by_team.ts";
 
 const team = z.object({ slug: z.string(), permission: z.string(), access_source: z.string().optional() });
 
@@ -41,14 +43,20 @@ export const teams = defineCollection<Grant>()({
     ]),
 
   async resolve(declared, directory) {
-    for (const slug of declared.keys()) {
+    const resolved = new Map<string, Grant>();
+    for (const [written, grant] of declared) {
       // A token that may not list the teams can still grant them.
-      await directory.idOf("Team", slug).catch((error) => error instanceof GitHubError || Promise.reject(error));
+      const slug = await directory.teamSlug(written).catch((error) =>
+        error instanceof GitHubError ? written : Promise.reject(error)
+      );
+      resolved.set(slug, grant);
     }
-    return declared;
+    return resolved;
   },
-  async fetch({ rest }, { repo }) {
-    const found = (await rest.list(`${REPO}/teams`, addressOfRepo(repo!), team)).map((
+  async fetch(policyContext, reading) {
+    const known = await grantsByTeam(policyContext, reading);
+    if (known) return known;
+    const found = (await policyContext.rest.list(`${REPO}/teams`, addressOfRepo(reading.repo!), team)).map((
       { slug, permission, access_source = "direct" },
     ): [string, Item<Grant>] => [
       slug.toLowerCase(),
@@ -58,6 +66,8 @@ export const teams = defineCollection<Grant>()({
     return [...found, ...found.filter(([, { isInherited }]) => !isInherited)];
   },
   cost: { path: "/teams" },
+  adapt: (declared, _, { directory }, __, target) =>
+    Promise.resolve(underNewSlugs(directory, "teams", declared, target)),
 
   add: (want) => addition(want),
   update: (want, { value }) => changedFields(want, value),

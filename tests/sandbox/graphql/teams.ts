@@ -9,6 +9,7 @@ function fullTeamNode(viewer, account, team) {
   const user = (login) => ({ __typename: "User", login });
   return {
     ...teamNode(team),
+    name: team.name ?? team.slug,
     description: team.description ?? null,
     privacy: team.privacy === "secret" ? "SECRET" : "VISIBLE",
     notificationSetting: (team.notification_setting ?? "notifications_enabled").toUpperCase(),

@@ -1,2 +1,5 @@
 // The organization's teams.
-export const TEAMS = [] as const;
+import { orgTeams } from "../org_teams.ts";
+import { teamMembers } from "../team_members.ts";
+
+export const TEAMS = [orgTeams, teamMembers] as const;

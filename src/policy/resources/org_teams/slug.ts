@@ -3,9 +3,14 @@ const LETTERS: Record<string, string> = { ß: "ss", æ: "ae", œ: "oe", ø: "o",
 
 const OF_ENTERPRISE = /^ent:/i;
 
-/** The slug that GitHub makes of a team's name; a slug stays as it is. Empty where that cannot be foretold. */
-export function slugOf(name: string): string {
-  if (isEnterpriseTeam(name)) return `ent:${slugOf(name.replace(OF_ENTERPRISE, ""))}`;
+/** For a team's slug or its name. A slug stays as it is, even one like `a--b` that no name would get today. */
+export function slugOf(written: string): string {
+  if (isEnterpriseTeam(written)) return `ent:${slugOf(written.replace(OF_ENTERPRISE, ""))}`;
+  return /^[a-z\d_][a-z\d_-]*$/.test(written) ? written : slugFromName(written);
+}
+
+/** The slug that GitHub gives a team of this name. Empty where that cannot be foretold. */
+export function slugFromName(name: string): string {
   return name.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "")
     .replace(/[^ -~]/g, (letter) => LETTERS[letter] ?? " ").match(/\w+/g)?.join("-") ?? "";
 }
