@@ -6,13 +6,9 @@ import { defineCollection } from "./collection/collection.ts";
 import { mapValues, oneByOne } from "./collection/items.ts";
 import { byLogin, loginKey } from "./logins.ts";
 import { INVITATIONS, type LiveMember, type Member, READ_MEMBERS, readMembers, ROLES } from "./members/read.ts";
-import { DAILY_LIMIT, requireAnotherOwner, screenMembers, takesAnOwner } from "./members/safeguards.ts";
+import { INVITATION_CAP, requireAnotherOwner, screenMembers, takesAnOwner } from "./members/safeguards.ts";
 
 const MEMBERSHIP = `${ORGANIZATION}/memberships/{item}`;
-const CAP = {
-  refusal: /invitation (rate )?limit|too many invitations/i,
-  hint: `${DAILY_LIMIT}. Apply again tomorrow.`,
-};
 
 function weakeningOf({ role }: Member): string[] {
   return role === "admin" ? ["a new owner controls the organization and every repo"] : [];
@@ -91,7 +87,7 @@ export const members = defineCollection<Member, LiveMember>()({
     const failed = live?.invitationId;
     return {
       ...request,
-      cap: CAP,
+      cap: INVITATION_CAP,
       ...failed && { clears: { route: `DELETE ${INVITATIONS}/{item}`, at: { item: failed } } },
     };
   }),

@@ -13,8 +13,14 @@ type MemberChange = Change<Partial<Member>, LiveMember>;
 
 /** For a new organization on a free plan. Any other has ten times as many. */
 const INVITATIONS_A_DAY = 50;
-export const DAILY_LIMIT = `GitHub sends ${INVITATIONS_A_DAY} invitations in 24 hours, ` +
+const DAILY_LIMIT = `GitHub sends ${INVITATIONS_A_DAY} invitations in 24 hours, ` +
   `or ${10 * INVITATIONS_A_DAY} for an organization that is a month old or on a paid plan`;
+
+/** For each request that sends an invitation. */
+export const INVITATION_CAP = {
+  refusal: /invitation (rate )?limit|too many invitations/i,
+  hint: `${DAILY_LIMIT}. Apply again tomorrow.`,
+};
 
 function isActive({ isExpired, invitationId }: Item<LiveMember>): boolean {
   return !isExpired && invitationId === undefined;
