@@ -15,17 +15,23 @@ const values = z.array(z.object({ property_name: z.string(), value })).transform
 );
 const valuesByRepo = z.array(z.object({ repository_id: z.number(), properties: values }));
 
-const definition = z.object({
+export const PROPERTY_SCHEMA = `${ORGANIZATION}/properties/schema`;
+
+export const propertyDefinition = z.object({
   property_name: z.string(),
+  source_type: z.string().optional(),
+  description: z.string().nullish(),
+  values_editable_by: z.string().nullish(),
+  require_explicit_values: z.boolean().nullish(),
   value_type: z.string(),
   required: z.boolean().nullish(),
   default_value: value,
   allowed_values: z.array(z.string()).nullish(),
 });
-export type PropertyDefinition = z.output<typeof definition>;
+export type PropertyDefinition = z.output<typeof propertyDefinition>;
 
 export async function readPropertyDefinitions(github: GitHub, org: string): Promise<PropertyDefinition[]> {
-  return parseAnswer(z.array(definition), (await github.get(`${ORGANIZATION}/properties/schema`, { org })).data);
+  return parseAnswer(z.array(propertyDefinition), (await github.get(PROPERTY_SCHEMA, { org })).data);
 }
 
 /** By repo id, at one request for 100 repos. A repo that is absent was not listed, so its values are unknown. */

@@ -22,6 +22,7 @@ export interface Repo {
   restriction?: Restriction;
   /** Which security features are on. Only an admin is shown them. */
   security?: Record<string, boolean>;
+  hasPages?: boolean;
   /** Of the teams that a selection has asked about, those with access to it. */
   teams?: string[];
   /** Its custom properties by name in lower case, once a selection has asked for them. */

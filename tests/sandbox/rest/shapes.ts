@@ -79,7 +79,7 @@ export function repoShape(call: Call, repo: HostedRepo) {
     svn_url: `${origin}/${repo.fullName}`,
     mirror_url: repo.odd.mirrorUrl ?? null,
     license: null,
-    has_pages: false,
+    has_pages: !!repo.pages,
     has_downloads: true,
     ...settings(LISTED_SETTINGS, repo),
     created_at: LONG_AGO,
