@@ -197,7 +197,7 @@ Deno.test("invitations stop at the daily limit, all else goes on, and the next a
     code: 1,
     sent: ["a", "b", "c", "zoe"].map((login) => `PUT memberships/${login}`),
   });
-  assert.match(failures.acme, /member e: .*Apply again tomorrow/);
+  assert.match(failures.acme, /^member c: .*Apply again tomorrow.\nmember d, member e: not sent/);
   world.account.invitationsLeft = 50;
   assert.equal((await world.converge()).length, 3);
 });

@@ -101,7 +101,20 @@ export async function prepare(run: Run, task: Task, plan: TargetPlan): Promise<T
 
 export async function sendAll(run: Run, task: Task, plan: TargetPlan, recheck: () => Promise<void>): Promise<void> {
   const ready = await prepare(run, task, plan);
-  for (const write of writesFor(ready)) await send(run, task, ready, write, recheck);
+  const writes = writesFor(ready);
+  for (const [index, write] of writes.entries()) {
+    if (run.reachedCaps.has(write.cap)) skipCapped(run, task, ready, writes.slice(index));
+    await send(run, task, ready, write, recheck);
+  }
+}
+
+/** Fails all that wait for the same limit as the first of `writes`, in one line, since they can be hundreds. */
+function skipCapped(run: Run, task: Task, plan: TargetPlan, writes: Write[]): void {
+  const { cap, changes: own } = writes[0]!;
+  if (own.every((change) => task.failed.includes(change))) return;
+  const changes = writes.filter((write) => write.cap === cap).flatMap((write) => write.changes);
+  task.recorder?.notWritten(plan, changes.filter((change) => !task.sent.includes(change)));
+  fail(run, task, changes, new UserError("not sent", cap!.hint));
 }
 
 async function send(run: Run, task: Task, plan: TargetPlan, write: Write, recheck: () => Promise<void>): Promise<void> {
