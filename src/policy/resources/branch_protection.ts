@@ -1,6 +1,6 @@
 // Classic branch protection rules, by pattern.
 import * as z from "zod";
-import { byShape, fields, flag, listOf, oneOf, text, wholeNumberUpTo } from "../../config/schema.ts";
+import { byShape, fields, flag, listOf, mapOf, matching, oneOf, text, wholeNumberUpTo } from "../../config/schema.ts";
 import { GitHubError } from "../../github/errors.ts";
 import { ADMINISTER, READ_ADMINISTRATION } from "../../github/needs.ts";
 import { namesInBrief } from "../../ui/text.ts";
@@ -8,6 +8,7 @@ import { cannotBeUndone, readFailure, type Risk } from "../model/change.ts";
 import { type Fields, missingFrom, pick } from "../model/json.ts";
 import { shown } from "../show/values.ts";
 import { fitted, withActorIds, withCheckedNames } from "./branch_protection/actors.ts";
+import { movedChecks, withLiveChecks } from "./branch_protection/checks.ts";
 import { protectionFaults } from "./branch_protection/faults.ts";
 import {
   addedTo,
@@ -38,8 +39,16 @@ import { addition, changedFields, oneByOne } from "./collection/items.ts";
 
 const off = oneOf("false").transform(() => false as const).meta({ enum: [false] });
 
+export const appId: z.ZodType<number> = matching(
+  /^(-1|\d{1,15})$/,
+  "an app's id",
+  "Write its number, or -1 for any app.",
+)
+  .transform(Number).meta({ type: "integer" });
+
 export const protection = fields({
   pattern: text,
+  absent: flag.optional(),
   required_reviews: z.preprocess(
     (value) => value === false ? null : value,
     wholeNumberUpTo(6).nullable().transform((count) => count ?? false as const),
@@ -52,6 +61,8 @@ export const protection = fields({
       contexts: listOf(text).transform((names) => [...new Set(names)]).default([]),
     }),
   ).optional(),
+  keeps_checks: flag.optional(),
+  check_app_ids: mapOf(appId).optional(),
   required_deployments: byShape(off, listOf(text).transform((names) => names.length > 0 && names)).optional(),
   ...listsShape,
   ...Object.fromEntries(Object.keys(PROTECTION_FLAGS).map((name) => [name, flag.optional()])) as Record<never, never>,
@@ -60,6 +71,9 @@ export const protection = fields({
 export const protectionList = listOf(protection).optional();
 
 const NEWER_KEYS = [
+  "absent",
+  "keeps_checks",
+  "check_app_ids",
   "zero_may_be_off",
   "restrict_dismissals",
   "required_deployments",
@@ -80,12 +94,14 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
     "`contexts`, or false), `required_deployments` (environments, or false), " +
     `the [lists](#who-may-push-bypass-or-dismiss) ${quoted(LIST_KEYS)}, and the flags ${
       quoted(Object.keys(PROTECTION_FLAGS))
-    }.`,
+    }. \`absent: true\` removes the rule. ` +
+    "`keeps_checks: true` leaves the `contexts` as they are, and `check_app_ids` gives the id of each check's app (-1 for any).",
   isGuard: true,
   followsBranchRename: true,
 
   schema: protectionList,
-  merge: mergedRule,
+  merge: (earlier, later) => earlier.absent || later.absent ? later : mergedRule(earlier, later),
+  isAbsent: ({ absent }) => !!absent,
   faults: protectionFaults,
   needsFormat2: (rule) => NEWER_KEYS.some((key) => rule[key] !== undefined),
 
@@ -104,29 +120,35 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
       if (mayBeOff && rule.required_reviews === 0 && have?.required_reviews === false) {
         rule.required_reviews = false;
       }
-      const named = await withRecordedActors(pattern, rule, have, directory, gaps);
+      const named = await withRecordedActors(pattern, withLiveChecks(rule, have), have, directory, gaps);
       rules.set(pattern, await withActorIds(pattern, fitted(pattern, named, have, isPersonal, gaps), live, directory));
     }
     return rules;
   },
 
-  add({ actor_ids, lookup_failure, ...want }, { key, all }) {
+  add({ actor_ids, lookup_failure, absent: _, check_app_ids, ...want }, { key, all }) {
     if (lookup_failure) return unknown(key, lookup_failure);
-    const shownFields = { ...withBriefLists(want), check_apps: undefined };
+    const shownFields = { ...withBriefLists(want), check_apps: undefined, check_app_ids };
     return { ...addition(withIds(want, actor_ids), shownFields), weakens: shadowing(key, want, all) };
   },
-  update({ check_apps, actor_ids, lookup_failure, recorded_names: _, ...want }, { value }, { key }) {
+  update(declared, { value }, { key }) {
+    const { check_apps, actor_ids, lookup_failure, recorded_names: _, absent: __, check_app_ids: ___, ...want } =
+      declared;
     const failure = lookup_failure ?? listsIn(want).map(([list]) => value.unknown_lists?.[list]?.reason).find(Boolean);
     if (failure) return unknown(key, failure);
-    const delta = changedFields(want, value);
-    if (!delta) return undefined;
+    const delta = changedFields(want, value) ?? { before: {}, after: {} as Protection, details: [] };
+    const moved = movedChecks(declared, value);
+    if (moved.details.length > 0) delta.after.require_status_checks = want.require_status_checks;
+    if (Object.keys(delta.after).length === 0) return undefined;
     const weakens = [
+      ...moved.weakens,
       ...protectionWeakening(value, { ...value, ...delta.after }),
       ...hiddenAppWeakening(value, delta.after),
     ];
     const namesApps = check_apps && delta.after.require_status_checks;
     const after = withIds({ ...delta.after, ...namesApps && { check_apps } }, actor_ids);
-    return { ...delta, after, weakens, risks: "require_status_checks" in after ? lostApps(value) : [] };
+    const risks = "require_status_checks" in after ? [...lostApps(value), ...moved.risks] : [];
+    return { before: delta.before, after, details: [...delta.details, ...moved.details], weakens, risks };
   },
   remove: ({ value }, { key, all, staying }) => ({
     weakens: ["it is removed"],
@@ -163,7 +185,7 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
     return missing.length > 0 ? `Check that the repo has these environments: ${missing.join(", ")}.` : undefined;
   },
 
-  toSpec: ({ unknown_lists: _, ...rule }) => rule,
+  toSpec: ({ unknown_lists: _, known_apps: __, ...rule }) => rule,
   written: ruleAfter,
   fitReversal: fittedReversal,
   restore: ({ known_actors: _, ...rule }: LiveProtection, _have, _live, { key }) => (
@@ -198,7 +220,7 @@ function withIds(change: Protection, ids: Protection["actor_ids"] = {}): Protect
 
 /** An empty list is written too where it is in force, so that a later entry is drift. */
 function importable(have: LiveProtection, isPersonal: boolean): Fields {
-  const { check_apps: _, unknown_lists: __, known_actors: ___, ...rule } = have;
+  const { check_apps: _, unknown_lists: __, known_actors: ___, known_apps: ____, ...rule } = have;
   if (isPersonal || rule.required_reviews === false) delete rule.restrict_dismissals;
   if (!rule.lock_branch && !rule.allow_fork_syncing) delete rule.allow_fork_syncing;
   return withBriefLists(withoutLists(rule, (key) => isPersonal || switchedOffBy(have, key)));

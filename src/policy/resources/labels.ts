@@ -1,14 +1,17 @@
 import type { Part } from "../../config/part.ts";
-import { fields, listOf, matching } from "../../config/schema.ts";
+import { compileRegex } from "../../config/pattern.ts";
+import { fields, flag, listOf, matching, refined } from "../../config/schema.ts";
 import { need } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
 import type { List } from "../../github/sections.ts";
+import { ConfigError } from "../../ui/errors.ts";
 import { cannotBeUndone, type Item } from "../model/change.ts";
 import { faultIf, refusedIf, warnIf } from "../model/fault.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, changedFields, inList, keyed, mapValues, oneByOne } from "./collection/items.ts";
 
-export type Label = { name: string; color?: string; description?: string; aliases?: string[] };
+/** With `is_pattern`, the name is a regular expression: the labels that it matches stay as they are. */
+export type Label = { name: string; color?: string; description?: string; aliases?: string[]; is_pattern?: boolean };
 
 export interface LabelNode {
   name: string;
@@ -35,6 +38,16 @@ export const label = fields({
   aliases: listOf(labelName).optional(),
 });
 
+const labelOrPattern = refined(
+  fields({ ...label.shape, is_pattern: flag.optional() }),
+  ({ is_pattern, ...one }): Label => {
+    if (!is_pattern) return one;
+    compileRegex(one.name);
+    if (Object.keys(one).length === 1) return { ...one, is_pattern };
+    throw new ConfigError("a pattern only keeps labels, and sets nothing", "Give it `name` alone.");
+  },
+);
+
 /** GitHub's names are unique whatever their case. */
 const keyOf = (name: string): string => name.toLowerCase();
 
@@ -43,7 +56,7 @@ export function aliasKeys({ aliases = [] }: Label): string[] {
 }
 
 export function labelItems(list: Part, all: Label[]): Map<string, Label> {
-  return keyed(list, all.map((one) => [keyOf(one.name), one]));
+  return keyed(list, all.map((one) => [one.is_pattern ? `/${one.name}/` : keyOf(one.name), one]));
 }
 
 export function labelItem({ name, color, description }: LabelNode): [string, Item<Label>] {
@@ -59,11 +72,12 @@ export const labels = defineCollection<Label>()({
   isCore: true,
   permissions: { plan: need({ issues: "read" }), apply: need({ issues: "write" }) },
   manual:
-    "A list of `name`, `color`, `description`, `aliases`. A label with an alias for its name is renamed, and keeps its issues.",
+    "A list of `name`, `color`, `description`, `aliases`. A label with an alias for its name is renamed, and keeps its issues. " +
+    "With `is_pattern: true`, `name` is a regular expression, and the labels that match it are never removed.",
   comesWithRepo: "GitHub's default labels",
   isInManifest: true,
 
-  schema: listOf(label).optional(),
+  schema: listOf(labelOrPattern).optional(),
   load: (all, { list }) => labelItems(list, all),
   faults(declared) {
     const names = [...declared].flatMap(([key, one]) => [...new Set([key, ...aliasKeys(one)])]);
@@ -75,7 +89,7 @@ export const labels = defineCollection<Label>()({
         `the label name "${twice}" is claimed twice, by a name or an alias`,
         "Keep one of the two.",
       ),
-      ...[...declared].flatMap(([key, { name }]) => [
+      ...[...declared].filter(([, { is_pattern }]) => !is_pattern).flatMap(([key, { name }]) => [
         ...refusedIf(
           ONLY_EMOJI.test(name),
           [key],
@@ -91,8 +105,20 @@ export const labels = defineCollection<Label>()({
       ]),
     ];
   },
+  needsFormat2: ({ is_pattern }) => !!is_pattern,
 
   query: () => ({ list: LABELS, items: (nodes: LabelNode[]) => nodes.map(labelItem) }),
+  adapt(declared, live) {
+    const patterns = [...declared.values()].filter(({ is_pattern }) => is_pattern).map(({ name }) =>
+      compileRegex(name)
+    );
+    const named = new Map([...declared].filter(([, { is_pattern }]) => !is_pattern));
+    const taken = new Set([...named].flatMap(([key, one]) => [key, ...aliasKeys(one)]));
+    for (const [key, { value: { name } }] of live) {
+      if (!taken.has(key) && patterns.some((matches) => matches(name))) named.set(key, { name });
+    }
+    return Promise.resolve(named);
+  },
 
   keyOf,
   name: (_, { want, have }) => (want ?? have.value).name,

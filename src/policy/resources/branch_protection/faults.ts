@@ -21,6 +21,20 @@ function ruleFaults(pattern: string, rule: Protection, situation: ItemSituation<
   const option = REVIEW_OPTIONS.find((name) => rule[name] === true);
   const branch = pattern.replace(/^refs\/heads\//, "");
   return [
+    ...faultIf(
+      rule.absent && Object.keys(rule).length > 1,
+      ["absent"],
+      `the rule for ${shown(pattern)} is to be absent, and has settings too`,
+      "Remove one or the other.",
+    ),
+    ...(["keeps_checks", "check_app_ids"] as const).flatMap((name) =>
+      warnIf(
+        rule[name] && rule.require_status_checks === undefined,
+        [name],
+        `${name} has no effect without require_status_checks`,
+        "Add that.",
+      )
+    ),
     ...refusedIf(pattern === "", [], "a classic rule needs a pattern", "Write a branch's name, or a glob."),
     ...refusedIf(
       option && (rule.required_reviews ?? assumed) === false,

@@ -50,7 +50,9 @@ export function rulesQuery(): Query<Protection, LiveProtection> {
     forAdmins: FOR_ADMINS,
     items: (nodes: Array<ProtectionNode & AllowanceCounts>, reading) =>
       nodes.map((node) => {
-        const rule: LiveProtection = protectionFromNode(node);
+        const apps = node.requiredStatusChecks?.flatMap(({ app }) => app && "id" in app ? [app] : []) ?? [];
+        const known_apps = Object.fromEntries(apps.map(({ id, databaseId }) => [databaseId, id]));
+        const rule: LiveProtection = { ...protectionFromNode(node), known_apps };
         for (const key of LIST_KEYS) {
           if (node[LISTS[key].field].totalCount === 0) rule[key] = NOBODY;
           else if (matters(key, node.pattern, nodes, reading)) wanted.push({ ruleId: node.id, key, rule });

@@ -23,6 +23,12 @@ export type Protection = Partial<Record<Flag, boolean>> & Lists & {
   required_reviews?: number | false;
   require_status_checks?: false | { strict: boolean; contexts: string[] };
   required_deployments?: false | string[];
+  /** There must be no rule of this pattern. */
+  absent?: boolean;
+  /** The checks that the rule requires now stand in for `contexts`. */
+  keeps_checks?: boolean;
+  /** The number of the app that a check must come from, or `ANY_APP`. */
+  check_app_ids?: Record<string, number>;
   /** The node id of the app that each check must come from. Only `undo` declares it. */
   check_apps?: Record<string, string>;
   /** A count of 0 reviews also stands for a rule that asks for no pull request. */
@@ -41,6 +47,8 @@ export type LiveProtection = Protection & {
   unknown_lists?: Partial<Record<ListKey, { reason: string; isHidden?: boolean }>>;
   /** Those in the lists that were read, by label. */
   known_actors?: Record<string, { id: string; databaseId: number }>;
+  /** The node id of each app of a check, by its number. */
+  known_apps?: Record<number, string>;
 };
 
 /** The flags of a classic protection rule: each one's field in GraphQL, and the value that is the safer. */
@@ -72,6 +80,7 @@ export const FOR_ADMINS = "GitHub shows classic rules to admins only";
 
 /** In `check_apps`, an app that the token may not see. */
 export const HIDDEN_APP = "hidden";
+export const ANY_APP = -1;
 
 /** What a new rule has, where it does not say otherwise. */
 export const NEW_RULE: Protection = {
@@ -83,13 +92,15 @@ export const NEW_RULE: Protection = {
 };
 
 export const PROTECTION_FIELDS = `id pattern requiresApprovingReviews requiredApprovingReviewCount requiresStatusChecks
-  requiresStrictStatusChecks requiredStatusChecks { context app { id } } requiresDeployments requiredDeploymentEnvironments
+  requiresStrictStatusChecks requiredStatusChecks { context app { id databaseId } } requiresDeployments requiredDeploymentEnvironments
   ${Object.values(PROTECTION_FLAGS).map(([field]) => field).join(" ")}`;
 
 export interface ProtectionNode extends Fields {
   id: string;
   pattern: string;
-  requiredStatusChecks: Array<{ context: string; app: { id: string } | typeof HIDDEN | null }> | null;
+  requiredStatusChecks:
+    | Array<{ context: string; app: { id: string; databaseId: number } | typeof HIDDEN | null }>
+    | null;
   requiredDeploymentEnvironments: string[] | null;
 }
 
