@@ -24,6 +24,7 @@ export interface PlanFlags extends FleetFlags {
   via?: Delivery["via"];
   branch?: string;
   maxRemovals?: number;
+  settingsFromRepos?: boolean;
 }
 
 /** What `plan` shows and saves, and what `apply` carries out. */
@@ -64,6 +65,7 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
     owner: flags.org ?? flags.user,
     origin: context,
     hasSelection: choosesRepos(flags),
+    settingsFromRepos: flags.settingsFromRepos,
     warn: (message) => context.ui.warn(message),
   });
   const owner = local.owner

@@ -173,7 +173,7 @@ function readSavedPlan(cwd: string, path: string): z.output<typeof savedPlan> {
 
 export async function openSavedPlan(
   path: string,
-  flags: PlanFlags & { settingsFromRepos?: boolean },
+  flags: PlanFlags,
   context: Context,
 ): Promise<Plan> {
   const saved = readSavedPlan(context.cwd, path);

@@ -16,6 +16,9 @@ import { isEmptyList, isExportedRulesets, readExportedRulesets } from "./exporte
 import { readGhInfra } from "./gh_infra.ts";
 import { CONFIG_FILES, readLayout, warnOfLayoutBeside } from "./layout.ts";
 import { readNative } from "./native.ts";
+import { readSettingsFolder } from "./safe_settings.ts";
+import { refusePartOfAdmin, SETTINGS_FILE, settingsFolderIn } from "./safe_settings/folder.ts";
+import { isSettingsFile, readSettingsFile, settingsFromRepos } from "./settings_app.ts";
 import { readSyncAction } from "./sync_action.ts";
 import { readXfg } from "./xfg.ts";
 import { readXfgFolder } from "./xfg/folder.ts";
@@ -32,6 +35,8 @@ export interface LoadOptions {
   hasSelection: boolean;
   /** Set if GitHub is not going to be asked what it has. */
   isFinal?: boolean;
+  /** Each repo's own settings.yml counts, beneath what the paths say. */
+  settingsFromRepos?: boolean;
   /** Stands for the content of the one path, which need not exist. */
   text?: string;
   warn: Warn;
@@ -44,7 +49,8 @@ interface Reading extends LoadOptions {
 
 /** Reads files and folders in any of the formats, each told by its content. Gives one policy for each owner. */
 export function loadPolicies(paths: string[], options: LoadOptions): Policy[] {
-  if (paths.length === 0 && !entryAt(join(options.origin.cwd, DEFAULT_POLICY))) {
+  const isDefault = paths.length === 0 && !options.settingsFromRepos;
+  if (isDefault && !entryAt(join(options.origin.cwd, DEFAULT_POLICY))) {
     throw new ConfigError(
       `there is no ${DEFAULT_POLICY} here`,
       "Name a file or a folder, or write one with `ghorgsync import`.",
@@ -53,7 +59,10 @@ export function loadPolicies(paths: string[], options: LoadOptions): Policy[] {
   const warned = new Set<string>();
   const warn: Warn = (message) => void (warned.has(message) || (warned.add(message), options.warn(message)));
   const reading: Reading = { ...options, warn, seen: new Map() };
-  const parts = (paths.length > 0 ? paths : [DEFAULT_POLICY]).flatMap((path) => readPath(path, reading));
+  const parts = [
+    ...options.settingsFromRepos ? [settingsFromRepos(warn)] : [],
+    ...(isDefault ? [DEFAULT_POLICY] : paths).flatMap((path) => readPath(path, reading)),
+  ];
   const owners = [...new Map(parts.flatMap(({ owner }) => owner ? [[owner.toLowerCase(), owner]] : [])).values()];
   const policies = (owners.length > 0 ? owners : [undefined]).map((owner) =>
     joined(parts.filter((part) => !part.owner || equalsIgnoringCase(part.owner, owner!)))
@@ -103,6 +112,10 @@ function readPath(path: string, options: Reading): Policy[] {
   }
   const spread = exists(join(path, DEFAULT_POLICY)) ? undefined : readXfgFolder(origin, path, warn);
   if (spread) return spread;
+  const settings = settingsFolderIn(origin, path);
+  if (settings && !filesIn(origin, path).some((file) => isOtherThanSettings(origin, file))) {
+    return [readSettingsFolder(settings, options)];
+  }
   const config = CONFIG_FILES.map((name) => join(path, name)).find(exists);
   if (config && !Part.readAll(origin, config).some(isManifest)) {
     const file = Part.read(origin, config);
@@ -130,12 +143,32 @@ function filesIn({ cwd }: Origin, folder: string): string[] {
   ) => join(folder, name)).sort();
 }
 
-function holdsPolicy(origin: Origin, file: string): boolean {
-  try {
-    return Part.readAll(origin, file).some((one) =>
-      isManifest(one) || one.at("organization").exists ||
-      (one.at("enforcement").exists || Array.isArray(one.value)) && isExportedRulesets(one)
+function isPolicy(one: Part): boolean {
+  return isManifest(one) || one.at("organization").exists ||
+    (one.at("enforcement").exists || Array.isArray(one.value)) && isExportedRulesets(one);
+}
+
+/** A settings.yml lies among other tools' files, and gives way only to a policy. */
+function isOtherThanSettings(origin: Origin, file: string): boolean {
+  const isSync = /sync/i.test(basename(file));
+  return basename(file) === DEFAULT_POLICY ||
+    holdsPolicy(
+      origin,
+      file,
+      (one) =>
+        basename(file) === SETTINGS_FILE
+          ? !isSettingsFile(one) && one.value !== null
+          : isPolicy(one) || isOurs(one) || isXfg(one) || isSync && isSyncConfig(one),
     );
+}
+
+function isXfg(document: Part): boolean {
+  return document.at("repos").exists && ["id", "settings", "files"].some((key) => document.at(key).exists);
+}
+
+function holdsPolicy(origin: Origin, file: string, test = isPolicy): boolean {
+  try {
+    return Part.readAll(origin, file).some(test);
   } catch (error) {
     // Shared files lie there too, and need not be YAML until they are filled in.
     if (error instanceof ConfigError) return false;
@@ -169,10 +202,14 @@ function readDocuments(documents: Part[], options: Reading): Policy[] {
     const maySync = !hasManifests || /sync/i.test(basename(document.file.name));
     if (maySync && isSyncConfig(document)) return readSyncAction(document, warn);
     if (has("apiVersion") || has("kind")) return readGhInfra(document, warn);
-    if (has("repos") && (has("id") || has("settings") || has("files"))) return readXfg([document], warn);
+    if (isXfg(document)) return readXfg([document], warn);
     if (isExportedRulesets(document)) return readExportedRulesets(document, options);
     if (isEmptyList(document)) return warn(`${document.where} lists no ruleset`), [];
     if (hasManifests && !isOurs(document)) return warn(`${document.where} is no manifest, and is left alone`), [];
+    if (!isOurs(document) && isSettingsFile(document)) {
+      refusePartOfAdmin(document);
+      return [readSettingsFile(document, options)];
+    }
     warnOfLayoutBeside(document, warn);
     return [readNative(document, {}, warn)];
   });

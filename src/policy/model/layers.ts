@@ -28,6 +28,7 @@ export function mergeLayers(layers: Layer[]): Desired {
     Object.assign(desired.creation, defined(layer.creation));
     if (layer.manifestId) desired.manifestId = layer.manifestId;
     if (layer.manifestKinds) desired.manifestKinds = layer.manifestKinds;
+    if (layer.isRepoOwn) desired.isRepoOwn = true;
     if (layer.prunes) desired.prunes = layer.prunes;
     if (layer.optional) desired.optional = [...new Set([...desired.optional ?? [], ...layer.optional])];
     for (const { key: collection, merge } of COLLECTIONS) {
@@ -134,7 +135,7 @@ function settler(policy: Policy): (traits: Traits) => { layers: Layer[]; desired
   };
 }
 
-function traitsAfter(now: Traits, { items, authoritative, settings }: Desired): Traits {
+export function traitsAfter(now: Traits, { items, authoritative, settings }: Desired): Traits {
   const kept = <T>(key: string, present: Iterable<T> = []): T[] => authoritative.includes(key) ? [] : [...present];
   const properties = new Map(kept("properties", now.properties));
   for (const [name, { value }] of items.properties ?? []) {
