@@ -48,7 +48,8 @@ Deno.test("a site is built only from a branch that the apply leaves", async () =
 Deno.test("a site on a private repo is private, or needs --allow-weakening", async () => {
   await using world = await PolicyWorld.having({ api: { ...FILES, visibility: "private" } });
 
-  assert.match(await world.policy(ofApi(MAIN)).sync("plan"), /anyone may be able to read it/);
+  const plan = await world.policy({ repositories: { api: { pages: MAIN }, fresh: { pages: MAIN } } }).sync("plan");
+  assert.equal(plan.match(/anyone may be able to read it/g).length, 2);
   await world.policy(ofApi({ ...MAIN, public: false })).sync("apply", "--yes");
 
   assert.equal(world.remote("api").pages.public, false);
@@ -66,4 +67,13 @@ Deno.test("a site that cannot be private is not published", async () => {
   world.github.inject("api", /^\/orgs\/acme$/, () => Response.json({ message: "No" }, { status: 403 }));
   assert.match((await world.command("apply --yes")).failures.api, /deleted again, since it could not be made private/);
   assert.equal(world.remote("api").pages, undefined);
+});
+
+Deno.test("a plan asks only about the repos that have a site", async () => {
+  await using world = await PolicyWorld.having({ api: {}, docs: { pages: { build_type: "workflow" } } });
+
+  const { changes } = await world.forAll({ pages: false }).command("plan");
+
+  assert.deepEqual(changes, { docs: ["remove pages site"] });
+  assert.deepEqual(world.github.seen("api", /pages/).map(({ path }) => path), ["/repos/acme/docs/pages"]);
 });

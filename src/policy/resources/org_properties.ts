@@ -1,6 +1,7 @@
 // The definitions of the organization's custom properties.
 import { mapOf } from "../../config/schema.ts";
 import { need } from "../../github/permissions.ts";
+import { PROPERTY_SCHEMA } from "../../github/properties.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { cannotBeUndone } from "../model/change.ts";
 import { faultIf, refusedIf } from "../model/fault.ts";
@@ -19,13 +20,12 @@ import {
   propertyName,
   propertyOf,
   readDefinitions,
-  SCHEMA,
   whyRefused,
 } from "./properties/definition.ts";
 import { DEFINITIONS } from "./properties/review.ts";
 import { reviewDefinitions } from "./properties/review_definitions.ts";
 
-const ROUTE = `${SCHEMA}/{item}`;
+const ROUTE = `${PROPERTY_SCHEMA}/{item}`;
 const MAX_PROPERTIES = 100;
 const MAX_ALLOWED_VALUES = 200;
 

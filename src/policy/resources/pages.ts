@@ -4,9 +4,9 @@ import { cannotBeUndone, unavailable } from "../model/change.ts";
 import { warnIf } from "../model/fault.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, changedFields, oneByOne } from "./collection/items.ts";
-import { mayBePrivate, refuseMissingBranches, subscriptionOf } from "./pages/limits.ts";
+import { mayBePrivate, refuseMissingBranches, subscriptionOf, willBePublic } from "./pages/limits.ts";
 import { siteRequest } from "./pages/requests.ts";
-import { PATH, readSite, settled, type Site, site } from "./pages/site.ts";
+import { readSite, settled, type Site, site } from "./pages/site.ts";
 
 const KEY = "pages";
 const SITE = "site";
@@ -40,22 +40,22 @@ export const pages = defineCollection<Site>()({
     return warnIf(build_type === "workflow" && source, ["source"], cause, "Remove one of the two.");
   },
 
-  async fetch(policyContext, { repo }) {
+  async fetch(policyContext, { repo, needs }) {
+    // Most repos have none, and the answer that says so costs quota every time.
+    if (needs.together?.isFirstLook && repo!.hasPages === false) return [];
     const value = await readSite(policyContext, repo!);
     return value ? [[SITE, { value }]] : [];
   },
-  cost: { path: PATH },
-  async adapt(declared, live, { directory: { policyContext } }, gaps, { desired, current }) {
+  async adapt(declared, live, { directory: { policyContext } }, gaps, target) {
     const [want, have] = [declared.get(SITE), live.get(SITE)?.value];
     if (!want || want.isOff) return declared;
-    const visibility = desired.settings.visibility ?? current.settings.visibility ??
-      (desired.creation.upstream ? "public" : desired.creation.visibility ?? "private");
-    if (!have && visibility !== "public" && await subscriptionOf(policyContext) === "free") {
+    const isPublicRepo = willBePublic(target);
+    if (!have && !isPublicRepo && await subscriptionOf(policyContext) === "free") {
       gaps.push(unavailable(KEY, "a free plan has no Pages for a private repo"));
       return new Map();
     }
     const { public: isPublic = true, ...rest } = want;
-    if (isPublic || have?.public === false || await mayBePrivate(policyContext, visibility === "public")) {
+    if (isPublic || have?.public === false || await mayBePrivate(policyContext, isPublicRepo)) {
       return declared;
     }
     gaps.push(unavailable(have ? `${KEY}.public` : KEY, `${NEVER_PRIVATE}${have ? "" : ", so none is made"}`));
@@ -66,9 +66,7 @@ export const pages = defineCollection<Site>()({
   add(declared, { comparison }) {
     const want = settled(declared);
     if (!want.source && want.build_type !== "workflow") return NO_SOURCE;
-    // A repo that is yet to be made has no visibility, and nothing to give away.
-    const now = comparison?.current.settings.visibility;
-    const isExposed = now && (comparison.desired.settings.visibility ?? now) !== "public" && want.public !== false;
+    const isExposed = comparison && !willBePublic(comparison) && want.public !== false;
     return {
       ...addition(want),
       weakens: isExposed ? ["anyone may be able to read it, though the repo is not public"] : [],

@@ -11,7 +11,7 @@ const site = (more) => ({ site: { value: { ...docs, cname: null, https_enforced:
 
 export const table = [
   [{ site: { source: { branch: "main" } } }, site({}), [], []],
-  [{ site: { source: docs.source, cname: "a.example" } }, {}, ["add site"], [["POST R/pages", docs]]],
+  [{ site: { source: docs.source, cname: "a.example" } }, {}, ["add site weakens"], [["POST R/pages", docs]]],
   [{ site: workflow }, site({ cname: "a.example" }), ["update site"], [
     ["PUT R/pages", { ...workflow, cname: "a.example" }],
   ]],

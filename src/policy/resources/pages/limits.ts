@@ -26,6 +26,13 @@ export function subscriptionOf(policyContext: PolicyContext): Promise<string | u
   );
 }
 
+export function willBePublic(
+  { desired: { settings, creation }, current }: Pick<TargetPlan, "desired" | "current">,
+): boolean {
+  const ofNewRepo = creation.upstream ? "public" : creation.visibility;
+  return (settings.visibility ?? current.settings.visibility ?? ofNewRepo) === "public";
+}
+
 export async function mayBePrivate(policyContext: PolicyContext, isPublicRepo: boolean): Promise<boolean> {
   if (isPublicRepo || policyContext.owner.kind === "user" || policyContext.github.serverVersion) return false;
   return !["free", "team"].includes(await subscriptionOf(policyContext) ?? "");

@@ -17,8 +17,7 @@ export type Site = {
   public?: boolean;
 };
 
-export const PATH = "/pages";
-export const ROUTE = REPO + PATH;
+export const ROUTE = `${REPO}/pages`;
 
 const off = scalar((written): Site => {
   if (flag.safeParse(written).data === false) return { isOff: true };

@@ -1,8 +1,7 @@
 // The definition of a custom property, and the values that it allows.
 import * as z from "zod";
 import { byShape, fields, flag, listOf, matching, oneOf, text } from "../../../config/schema.ts";
-import type { PropertyValue } from "../../../github/properties.ts";
-import { ORGANIZATION } from "../../../github/repo.ts";
+import { PROPERTY_SCHEMA, propertyDefinition, type PropertyValue } from "../../../github/properties.ts";
 import { didYouMean } from "../../../ui/suggest.ts";
 import { namesInBrief } from "../../../ui/text.ts";
 import type { Change } from "../../model/change.ts";
@@ -23,7 +22,6 @@ export type Definition = {
   require_explicit_values?: boolean;
 };
 
-export const SCHEMA = `${ORGANIZATION}/properties/schema`;
 export const DEFAULTS = {
   required: false,
   default_value: null,
@@ -48,18 +46,6 @@ export const definition = fields({
   values_editable_by: oneOf("org_actors", "org_and_repo_actors").optional(),
   require_explicit_values: flag.optional(),
 });
-
-const listed = z.array(z.object({
-  property_name: z.string(),
-  source_type: z.string().optional(),
-  value_type: z.string(),
-  required: z.boolean().nullish(),
-  default_value: z.union([z.string(), z.array(z.string())]).nullish(),
-  description: z.string().nullish(),
-  allowed_values: z.array(z.string()).nullish(),
-  values_editable_by: z.string().nullish(),
-  require_explicit_values: z.boolean().nullish(),
-}));
 
 function orNull(value: Value | undefined): Value {
   return value?.length ? value : null;
@@ -93,7 +79,9 @@ export function whyRefused({ value_type, allowed_values }: Definition, value: Va
 
 /** Those of the enterprise too. A personal account has none. */
 export async function readDefinitions({ rest, owner }: PolicyContext): Promise<Items<Definition>> {
-  const all = owner.kind === "user" ? [] : await rest.get(SCHEMA, { org: owner.name }, listed);
+  const all = owner.kind === "user"
+    ? []
+    : await rest.get(PROPERTY_SCHEMA, { org: owner.name }, z.array(propertyDefinition));
   return new Map(all.map((one) => [one.property_name, {
     isInherited: one.source_type === "enterprise",
     value: {
