@@ -7,14 +7,23 @@ const [A, B] = ["a", "b"].map(publicKey);
 const ci = { title: "ci", key: A, read_only: true };
 const keys = (...deploy_keys) => ({ repositories: { api: { deploy_keys } } });
 
-Deno.test("a rotated key is added before the old one is deleted, and undo rotates it back", async () => {
+Deno.test("another key under the same title replaces the old one, and undo brings that back", async () => {
   await using world = await PolicyWorld.having({ api: { deployKeys: [ci] } });
 
   const writes = await world.policy(keys({ title: "ci", key: `${B} ci@example` })).converge();
 
-  assert.deepEqual(writes.map(([line]) => line.split(" ")[0]), ["POST", "DELETE"]);
+  assert.deepEqual(writes.map(([line]) => line.split(" ")[0]), ["DELETE", "POST"]);
   assert.deepEqual(world.remote("api").deployKeys, [{ ...ci, key: B }]);
   await world.sync("undo", "--yes");
+  assert.deepEqual(world.remote("api").deployKeys, [ci]);
+});
+
+Deno.test("a key stays if GitHub refuses the one that is to replace it", async () => {
+  await using world = await PolicyWorld.having({ api: { deployKeys: [ci] }, web: { deployKeys: [{ ...ci, key: B }] } });
+
+  const { failures } = await world.policy(keys({ title: "ci", key: B })).command("apply --yes");
+
+  assert.match(failures.api, /key is already in use/);
   assert.deepEqual(world.remote("api").deployKeys, [ci]);
 });
 

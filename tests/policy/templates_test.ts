@@ -28,6 +28,8 @@ Deno.test("a saved plan makes a repo from a template, waits for its files, and s
   ]);
   assert.ok(world.remote("old").isEmpty);
   assert.equal((await world.command("plan --ci")).code, 0);
+  assert.match(await world.sync("undo", "--yes"), /api[^]*never deleted|no repo is ever deleted/);
+  assert.ok(world.github.find("acme", "api"));
 });
 
 Deno.test("a template that is of no use fails its own repo, before anything is written", async () => {

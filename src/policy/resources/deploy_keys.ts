@@ -1,10 +1,8 @@
 import * as z from "zod";
 import { listOf } from "../../config/schema.ts";
-import type { GitHub } from "../../github/client.ts";
-import { GitHubError } from "../../github/errors.ts";
 import { ADMINISTER, READ_ADMINISTRATION } from "../../github/needs.ts";
 import { REPO, type Repo } from "../../github/repo.ts";
-import { inOneLine, UserError } from "../../ui/errors.ts";
+import { UserError } from "../../ui/errors.ts";
 import type { Item } from "../model/change.ts";
 import { faultIf } from "../model/fault.ts";
 import type { PolicyContext } from "../read/context.ts";
@@ -48,17 +46,6 @@ function nameOfKey(live: Items<LiveKey>, key: unknown): string | undefined {
 
 function inBrief({ key, ...rest }: Partial<DeployKey>): Partial<DeployKey> {
   return { key: key && fingerprintOf(key), ...rest };
-}
-
-async function deleteReplaced(github: GitHub, repo: Repo, id: unknown): Promise<void> {
-  try {
-    const again = { tookEffect: () => Promise.resolve(false) };
-    await github.write(`DELETE ${LIST}/{key_id}`, { ...addressOfRepo(repo), key_id: id }, again);
-  } catch (error) {
-    if (!(error instanceof GitHubError)) throw error;
-    if (error.status === 404) return;
-    throw new UserError(`the new key is added, but the old one stays: ${inOneLine(error)}`, "Delete it on GitHub.");
-  }
 }
 
 export const deployKeys = defineCollection<DeployKey, LiveKey>()({
@@ -117,15 +104,10 @@ export const deployKeys = defineCollection<DeployKey, LiveKey>()({
     if (!found) throw new UserError("it has been deleted just now", "Plan again.");
     return { ...value, id: found.id };
   },
+  // The old key goes first, so that a run which is cut short never leaves it working.
   requests: oneByOne(({ action, live, after }) => {
     const { id, ...old } = live?.value ?? {};
-    if (action !== "update") return inList(action, LIST, id, after);
-    if (!after!.key) return replacement(LIST, id, old, after!);
-    // The old key works until the new one is in.
-    return {
-      ...inList("add", LIST, id, { ...old, ...after }),
-      settle: (github, repo) => deleteReplaced(github, repo, id),
-    };
+    return action === "update" ? replacement(LIST, id, old, after!) : inList(action, LIST, id, after);
   }),
 
   toSpec: ({ id: _, ...spec }) => spec,

@@ -32,9 +32,10 @@ export const area = {
         (key) => ({ ...key, readOnly: key.read_only }),
       ),
     milestones(args) {
-      const nodes = repo.milestones.map((one) => (
-        { ...one, number: idOf(one), state: (one.state ?? "open").toUpperCase(), dueOn: one.due_on }
-      ));
+      const nodes = repo.milestones.map((one) => {
+        const { title, description = null, state = "open", due_on: dueOn = null } = one;
+        return { number: idOf(one), title, description, state: state.toUpperCase(), dueOn };
+      });
       return connection(nodes.filter(({ state }) => args.states?.includes(state) ?? true), args);
     },
   }),
