@@ -64,12 +64,18 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
         "instead, fetch each version of this file or folder in the repos, into the --out folder (default: imported); repeatable",
       ).argParser(collect).conflicts(["only", "rulesetsFromProtection"]),
     )
+    .addOption(
+      new Option("--from <path>", "instead, rewrite this policy file or folder, in any format, as ours; repeatable")
+        .argParser(collect).conflicts(["only", "rulesetsFromProtection", "files"]),
+    )
     .action((flags) =>
       perform(
         flags,
         async (context) =>
           flags.files
             ? (await import("../files/import_command.ts")).importFiles(flags, context)
+            : flags.from
+            ? (await import("../policy/commands/rewrite.ts")).rewritePolicy(flags.from, flags, context)
             : (await import("../policy/commands/import.ts")).importPolicy(flags, context),
       )
     );

@@ -1,7 +1,5 @@
-import { resolve } from "node:path";
 import * as z from "zod";
-import { entryAt } from "../../config/files.ts";
-import { approveFiles, type WriteFlags } from "../../fleet/approval.ts";
+import type { WriteFlags } from "../../fleet/approval.ts";
 import type { FleetFlags } from "../../fleet/fleet.ts";
 import { READ_TEAMS } from "../../github/needs.ts";
 import { adviceOn } from "../../github/permissions.ts";
@@ -17,6 +15,7 @@ import { extractDefaults, type Level } from "../import/defaults.ts";
 import { policyText } from "../import/document.ts";
 import { declarable } from "../import/facts.ts";
 import { CLASSIC_RULES, type ClassicRule, hasHiddenActor, mirrorsOf } from "../import/from_protection.ts";
+import { checkOutput, writeOutput } from "../import/output.ts";
 import { type ReadFailure, readFailure } from "../model/change.ts";
 import { type Current, emptyCurrent } from "../model/state.ts";
 import { RESOURCE_PARTS } from "../needs.ts";
@@ -49,10 +48,7 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
       didYouMean(stranger, PARTS) ?? `Choose from ${PARTS.join(", ")}.`,
     );
   }
-  if (out === "-" && flags.json) throw new UsageError("--json and --out - both want stdout", "Name a file.");
-  if (out !== "-" && entryAt(resolve(context.cwd, out))) {
-    throw new UsageError(`${out} exists already`, "Name another file with --out, or print it with --out -.");
-  }
+  checkOutput(out, flags, context);
 
   using policyContext = await openPolicyContext(flags, context);
   const repos = policyContext.selection.select(policyContext.listing.repos.filter(({ archived }) => !archived));
@@ -96,9 +92,7 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   policyContext.github.refuseIfCutOff();
   const extracted = extractDefaults(levels);
   const text = policyText(policyContext.owner, extracted, facts);
-  if (out === "-") ui.printVerbatim(text);
-  const written = out !== "-" && await approveFiles(flags, context, [{ path: out, text }]);
-  if (written) Deno.writeTextFileSync(resolve(context.cwd, out), text, { createNew: true });
+  const written = await writeOutput(out, text, flags, context);
 
   const unread = [organization, ...currents].flatMap(({ gaps }, index) =>
     gaps.filter(({ status }) => status === "unknown").map((gap) => ({
