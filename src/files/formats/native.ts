@@ -30,6 +30,7 @@ const fileEntry = fields({
   content: anyValue.optional(),
   source: text.optional(),
   omit: flag.optional(),
+  override: flag.optional(),
   reconcile: oneOf("additive", "create_only", "authoritative", "mirror").optional(),
   exclude: listOf(targetPath).optional(),
   executable: flag.optional(),
@@ -114,12 +115,14 @@ function readSet(part: Part, entry: FilesSection, name: string | undefined, warn
   }));
 }
 
-/** A source's links are delivered as links. Without a source, a step only deletes. */
+/** A source's links are delivered as links. Without a source, a step only deletes, or keeps others from deleting. */
 function readStep(part: Part, warn: Warn): FileRule {
   part.allowOnly("path", "content", "source", "reconcile", "exclude", "executable", "template", "vars", "patches");
   const { exclude = [] } = part.parse(fileEntry);
   const { reconcile, source, ...rule } = readRule(part, warn, { keepsLinks: true, isExcluded: coveredBy(exclude) });
-  if (!source && reconcile !== "authoritative") throw part.error("it has no content or source", "Give it one.");
+  if (!source && exclude.length === 0 && reconcile !== "authoritative" && reconcile !== "create_only") {
+    throw part.error("it has no content or source", "Give it one.");
+  }
   return {
     ...rule,
     source: source ?? [],
@@ -133,7 +136,7 @@ function readStep(part: Part, warn: Warn): FileRule {
 }
 
 function readRule(part: Part, warn: Warn, walk?: WalkOptions): FileRule {
-  const { content, source, reconcile, merge, template, patches, ...plain } = part.parse(fileEntry);
+  const { content, source, reconcile, merge, template, patches, override, ...plain } = part.parse(fileEntry);
   if (content !== undefined && source !== undefined) {
     throw part.error("content and source are mutually exclusive", "Keep one of them.");
   }
@@ -148,6 +151,7 @@ function readRule(part: Part, warn: Warn, walk?: WalkOptions): FileRule {
       : readInline(part.at("content"), typeof merges === "string" ? merges : formatOf(plain.path), warn),
     reconcile: reconcile === "mirror" ? "authoritative" : reconcile,
     merge: merges,
+    isOverride: override,
     template: template && fillGoTemplate,
     patches: patches && readPatches(part.at("patches")),
   };

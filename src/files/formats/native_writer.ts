@@ -40,14 +40,12 @@ export function isFilledIn(rule: FileRule): boolean {
 }
 
 /**
- * The rule as rules that our format can say. A folder of filled templates becomes a step for each file, and one that
- * deletes. `lose` is told what is then different.
+ * The rule as rules that our format can say. A folder of filled templates becomes a step for each file, and one for
+ * what it deletes and keeps. `lose` is told what is then different.
  */
 export function writableRules(rule: FileRule, lose: (what: string) => void): FileRule[] {
   const { source, step, path } = rule;
-  if (!Array.isArray(source)) return [rule];
-  if (source.length === 0) return step?.deletesOrphans && !step.isOnlyIfAbsent ? [rule] : [];
-  if (isCopy(rule, source)) return [rule];
+  if (!Array.isArray(source) || isCopy(rule, source)) return [rule];
   if (source[0]!.path === "") {
     if (exactUtf8(source[0]!.bytes) !== undefined) return [rule];
     return lose(`${path} is left out, since it is filled in and is not UTF-8`), [];
@@ -60,8 +58,10 @@ export function writableRules(rule: FileRule, lose: (what: string) => void): Fil
     source: [{ ...file, path: "" }],
     step: { ...step!, deletesOrphans: false, kept: [] },
   }));
-  const deleting = { ...rule, source: [], step: { ...step!, kept: [...kept, ...each.map((one) => one.path)] } };
-  return [...each, ...deletesOrphans ? [deleting] : []].flatMap((one) => writableRules(one, lose));
+  const own = deletesOrphans ? each.map((one) => one.path) : [];
+  const folder = { ...rule, source: [], step: { ...step!, kept: [...kept, ...own] } };
+  const isNeeded = deletesOrphans || isOnlyIfAbsent || kept.length > 0;
+  return [...each.flatMap((one) => writableRules(one, lose)), ...isNeeded ? [folder] : []];
 }
 
 /** The keys of one layer. `nameOf` gives a set's key under `file_sets`, or "" for the layer's own. */
@@ -115,6 +115,7 @@ function ruleEntry(rule: FileRule, location: Location): Entry {
     path: path || ".",
     source,
     omit,
+    override: rule.isOverride,
     reconcile: step ? stepMode : rule.reconcile,
     exclude: ifAny(step ? step.kept.map((one) => one.slice(path ? path.length + 1 : 0) || ".") : rule.exclude),
     ...{ executable, merge, arrays, template: template && true, vars, patches, content },

@@ -26,7 +26,7 @@ import { Directory } from "../read/directory.ts";
 import { estimateOfReads } from "../read/estimate.ts";
 import type { Collection } from "../resources/collection/collection.ts";
 import { COLLECTIONS } from "../resources/list.ts";
-import { partOf, REPO_SETTINGS } from "../resources/settings/table.ts";
+import { ORG_ACTIONS, ORGANIZATION_SETTINGS, partOf, REPO_SETTINGS } from "../resources/settings/table.ts";
 import { speaksForOrganization } from "../targets.ts";
 
 export interface ImportFlags extends FleetFlags, WriteFlags {
@@ -73,17 +73,21 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   const currents = await readCurrent(policyContext, wanted, true);
   if (flags.rulesetsFromProtection) await addMirrors(policyContext, repos, currents);
   const ofOrganization = itemsOf((one) => one.orgKey ? isWanted(one) : parts.includes(one.organization?.key ?? ""));
+  const actions = parts.includes(ORG_ACTIONS) ? ORGANIZATION_SETTINGS : [];
   const organization = speaksForOrganization(policyContext)
-    ? await readOrganization(policyContext, { settings: [], items: ofOrganization, whole: "all" })
+    ? await readOrganization(policyContext, { settings: actions, items: ofOrganization, whole: "all" })
     : emptyCurrent();
 
   const directory = new Directory(policyContext);
   const declared = needs.settings.filter((one) =>
     settings.includes(one) || parts.includes("security") || parts.includes("actions")
   );
-  const { facts } = await declarable(organization, [], directory);
+  const own = await declarable(organization, actions, directory);
   const levels = new Map<string, Level>();
-  const withheld: Array<ReadFailure & { name: string }> = [];
+  const withheld: Array<ReadFailure & { name: string }> = own.warnings.map((one) => ({
+    name: policyContext.owner.name,
+    ...one,
+  }));
   for (const [index, { name }] of repos.entries()) {
     const { warnings, ...level } = await declarable(currents[index]!, declared, directory);
     levels.set(name, level);
@@ -91,29 +95,30 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   }
   policyContext.github.refuseIfCutOff();
   const extracted = extractDefaults(levels);
-  const text = policyText(policyContext.owner, extracted, facts);
+  const text = policyText(policyContext.owner, extracted, own);
   const written = await writeOutput(out, text, flags, context);
 
   const unread = [organization, ...currents].flatMap(({ gaps }, index) =>
     gaps.filter(({ status }) => status === "unknown").map((gap) => ({
       name: repos[index - 1]?.name ?? policyContext.owner.name,
       ...gap,
+      ...index === 0 && actions.includes(gap.what) && { what: ORG_ACTIONS },
     }))
   );
-  const optional = COLLECTIONS.filter(isOptional).map(({ key }): string => key);
+  const optional = [...COLLECTIONS.filter(isOptional).map(({ key }) => key), ...flags.only ? [] : [ORG_ACTIONS]];
   const { unknown = [], spared = [] } = Object.groupBy(
     unread,
     ({ what }) => optional.includes(what.split(" ")[0]!) ? "spared" : "unknown",
   );
   const sentences = (gaps: typeof unread): string[] =>
     [...Map.groupBy(gaps, ({ what, reason }) => `${what}: ${reason}`)].map(([cause, where]) =>
-      `${namesInBrief(where.map(({ name }) => name), ui.verbosity > 0)}: ${cause}`
+      `${namesInBrief([...new Set(where.map(({ name }) => name))], ui.verbosity > 0)}: ${cause}`
     );
   for (const sentence of sentences([...unknown, ...withheld])) ui.warn(`left out of ${sentence}`);
   notes.push(...sentences(spared).map((sentence) => `Left out of ${sentence}`));
   for (const note of notes) ui.note(note);
   const held = new Set(
-    [...levels.values(), { facts }].flatMap((level) => level.facts).map(({ collection }) => collection),
+    [...levels.values(), own].flatMap((level) => level.facts).map(({ collection }) => collection),
   );
   for (const { key, importWarning } of COLLECTIONS) if (importWarning && held.has(key)) ui.warnOnce(importWarning);
   if (written) {

@@ -46,7 +46,7 @@ export class EntryWriter {
 export function policyText(
   owner: Owner,
   { defaults, groups, repositories }: Extracted,
-  ofOrganization: HeldFact[],
+  { settings: actions, facts: ofOrganization }: Level,
 ): string {
   const writer = new EntryWriter();
   function entries(facts: HeldFact[], keyOf: (collection: Collection) => string | undefined): Fields {
@@ -58,7 +58,10 @@ export function policyText(
     ...entries(facts, entryKeyOf),
   });
 
-  const org = entries(ofOrganization, (collection) => collection.orgKey && entryKeyOf(collection));
+  const org = {
+    ...nested(actions),
+    ...entries(ofOrganization, (collection) => collection.orgKey && entryKeyOf(collection)),
+  };
   const body = {
     [owner.kind]: owner.name,
     max_removals: maxRemovalsFor(repositories.size),

@@ -114,7 +114,7 @@ function files({ fileLayers }: Desired, owner: string, name: string): Wishes {
     }
   }
   // What lies on GitHub is not read, so there the entries themselves must agree.
-  for (const { source, isOverride: _, where: __, ...rule } of fileLayers.flatMap(({ rules }) => rules)) {
+  for (const { source, where: _, ...rule } of fileLayers.flatMap(({ rules }) => rules)) {
     if (source && !Array.isArray(source)) add(addressOf(source), JSON.parse(contentKey(rule)));
   }
   return Object.fromEntries([...wishes].map(([what, all]) => [what, all.length === 1 ? all[0] : all]));

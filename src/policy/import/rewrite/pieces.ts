@@ -34,7 +34,7 @@ export function piecesOf({ settings, items, reconcile = {}, replaces = [], creat
         const own = replaces.filter((one) => keys.includes(one));
         // The order of protection rules is their priority.
         if (keys.length > 1 || isGuard || own.length > 0 || items[key]!.size === 0) {
-          return { items: Object.fromEntries(keys.map((one) => [one, items[one]])), replaces: own };
+          return [{ items: Object.fromEntries(keys.map((one) => [one, items[one]])), replaces: own }];
         }
         return [...items[key]!].map(([name, item]) => ({ items: { [key]: new Map([[name, item]]) } }));
       },

@@ -30,6 +30,8 @@ export interface Report {
 const MANIFEST_LOSS = "deleteOrphaned: .xfg.json is neither read nor written, so what leaves the policy stays in " +
   "the repo. To have it deleted, use `reconcile: authoritative`.";
 
+const MANIFEST_NOTE = "a file that an .xfg.json still lists from an earlier deleteOrphaned is not deleted";
+
 /** Changes `policy` in place. */
 export function prepare(policy: Policy, { losses, notes }: Report): void {
   for (const part of partsOf(policy)) {
@@ -48,6 +50,7 @@ export function prepare(policy: Policy, { losses, notes }: Report): void {
     const lose = (what: string) => losses.add(what, ...repos);
     const note = (what: string) => notes.add(what, ...repos);
     if (layer.manifestId || layer.files?.some(({ tracked }) => tracked?.files?.length)) lose(MANIFEST_LOSS);
+    else if (layer.files?.some(({ tracked }) => tracked)) notes.add(MANIFEST_NOTE);
     dropFilledItems(layer, lose);
     layer.files &&= layer.files.map((set) => writableSet(set, lose, note));
   }
@@ -75,14 +78,10 @@ function writableSet(set: FileLayer, lose: (what: string) => void, note: (what: 
   if (via === "pull_request" && formerBranch !== branch && set.rules.length > 0) {
     note(`if version 0.1 left a pull request open from ${formerBranch}, close it: the files now go by ${branch}`);
   }
-  const hasRemote = set.rules.some(({ source }) => source && !Array.isArray(source));
   const rules = set.rules.flatMap((rule) => {
     const variable = variableInFiles(rule);
     if (variable) return lose(fromEnvironment(rule.path, variable)), [];
     if (isFilledIn(rule)) note("templates are written out as they are filled in today, and no longer read");
-    if (rule.isOverride && hasRemote) {
-      note(`the override of ${rule.path} is now an entry of its own, even if the source on GitHub has no such file`);
-    }
     return writableRules(rule, lose);
   });
   return { ...set, rules, tracked: undefined };
