@@ -59,6 +59,7 @@ const FIELDS: Array<[RegExp, Need]> = [
   [/^(branchProtectionRules?|deployKeys|hasVulnerabilityAlertsEnabled)$/, READ_ADMINISTRATION],
   [/^(statusCheckRollup|contexts)$/, CHECKS],
   [/^checkSuites?$/, need({ checks: "read" })],
+  [/^teams?$/, READ_TEAMS],
   [/^workflowRun$/, need({ actions: "read" })],
   [/^(createCommitOnBranch|updateRefs)$/, WRITE_CONTENTS],
   [/^(enablePullRequestAutoMerge|enqueuePullRequest)$/, PROPOSE],
