@@ -1,80 +1,53 @@
-// Which files make up an organization of peribolos. The folders are those of kubernetes/org.
+// The layout of kubernetes/org: a folder for each organization, with an org.yaml, and a teams.yaml in each subfolder.
 import { basename, dirname, join, resolve } from "node:path";
-import { entriesAt, entryAt } from "../../../config/files.ts";
-import { isMapping } from "../../../config/mapping.ts";
+import { entriesAt } from "../../../config/files.ts";
 import { Part } from "../../../config/part.ts";
+import { isOwnerName } from "../../../github/repo.ts";
 import type { Origin } from "../../../ui/context.ts";
-import { ConfigError, type Warn } from "../../../ui/errors.ts";
+import type { Warn } from "../../../ui/errors.ts";
 
-const ORG_FILE = "org.yaml";
-const TEAMS_FILE = "teams.yaml";
-/** No other format has these at its top. */
-const OWN_KEYS = ["admins", "members", "billing_email", "default_repository_permission"];
+export const ORG_FILE = /^org\.ya?ml$/i;
+export const TEAM_FILE = /^teams?\.ya?ml$/i;
+/** Says which team file may grant which repos. A script of kubernetes/org checks that, and peribolos never sees it. */
+export const RESTRICTIONS_FILE = "restrictions.yaml";
 
-/** A file with `orgs:`, or one organization's part of it. */
-export function isPeribolos(document: Part): boolean {
-  return OWN_KEYS.some((key) => document.at(key).exists) ||
-    ["orgs", "teams", "repos"].some((key) => isMapping(document.at(key).value));
+const MERGED_FILE = "teams.yaml";
+
+/** In the order in which Go walks a folder. */
+function entriesIn({ cwd }: Origin, folder: string): Array<{ name: string; path: string; isDirectory: boolean }> {
+  return entriesAt(resolve(cwd, folder)).sort((a, b) => a.name < b.name ? -1 : 1)
+    .map(({ name, isDirectory }) => ({ name, isDirectory, path: join(folder, name) }));
 }
 
-/** The org.yaml of a folder, or else that of each folder in it. */
-export function organizationFiles(origin: Origin, folder: string): string[] {
-  const own = join(folder, ORG_FILE);
-  return mayBePeribolos(origin, own)
-    ? [own]
-    : filesOneDown(origin, folder).filter((one) => mayBePeribolos(origin, one));
-}
-
-function mayBePeribolos(origin: Origin, file: string): boolean {
-  if (basename(file) !== ORG_FILE || !entryAt(resolve(origin.cwd, file))) return false;
-  try {
-    return Part.readAll(origin, file).some(isPeribolos);
-  } catch (error) {
-    // It is read again, and then the error is the user's to see.
-    if (error instanceof ConfigError) return true;
-    throw error;
-  }
-}
-
-/** kubernetes/org names each organization's folder after it. Any other folder's name says nothing. */
-export function ownerByFolder({ origin, file, folder }: Part, chosen: string | undefined): string | undefined {
-  if (basename(file.name) !== ORG_FILE) return undefined;
-  const isInConfig = basename(dirname(folder)) === "config";
-  const isOneOfMany = (): boolean =>
-    filesOneDown(origin, dirname(folder)).filter((one) => basename(one) === ORG_FILE).length > 1;
-  return isInConfig && (!chosen || isOneOfMany()) ? basename(folder) : undefined;
-}
-
-/** The teams.yaml files that belong to an org.yaml, in the order in which later ones replace earlier ones. */
-export function teamFilesOf({ origin, file: { name } }: Part, warn: Warn): Part[] {
-  if (basename(name) !== ORG_FILE) return [];
-  const folder = dirname(name);
-  const files = filesOneDown(origin, folder);
-  const beside = namesIn(origin, folder).map((one) => join(folder, one));
-  const deeper = beside.flatMap((below) => filesOneDown(origin, below));
-  const read = files.filter((file) => basename(file) === TEAMS_FILE);
-  for (const file of [...beside, ...files, ...deeper]) {
-    if (!/^teams?\.ya?ml$/i.test(basename(file)) || read.includes(file)) continue;
-    warn(`${file} is not read, so its teams count as not declared. Only ${join(folder, "*", TEAMS_FILE)} is.`);
-  }
-  return read.map((file) => Part.read(origin, file));
-}
-
-/** By itself, a teams.yaml would have all other teams deleted. */
-export function refuseTeamFile({ origin, file: { name }, folder }: Part): void {
-  if (basename(name) !== TEAMS_FILE || !namesIn(origin, dirname(folder)).includes(ORG_FILE)) return;
-  throw new ConfigError(
-    `${name} holds only some of the organization's teams`,
-    `Name the folder ${join(dirname(name), "..")}, which has them all.`,
+function oneFolderDown(origin: Origin, folder: string): ReturnType<typeof entriesIn> {
+  return entriesIn(origin, folder).filter(({ isDirectory }) => isDirectory).flatMap(({ path }) =>
+    entriesIn(origin, path)
   );
 }
 
-function namesIn({ cwd }: Origin, folder: string): string[] {
-  return entriesAt(resolve(cwd, folder)).map(({ name }) => name).filter((name) => !name.startsWith(".")).sort();
+export function orgFilesBelow(origin: Origin, folder: string): string[] {
+  return oneFolderDown(origin, folder).filter(({ name }) => ORG_FILE.test(name)).map(({ path }) => path);
 }
 
-function filesOneDown(origin: Origin, folder: string): string[] {
-  return namesIn(origin, folder).flatMap((below) =>
-    namesIn(origin, join(folder, below)).map((name) => join(folder, below, name))
-  );
+export function isOrgFile({ file }: Part): boolean {
+  return ORG_FILE.test(basename(file.name));
+}
+
+/** An org.yaml does not name its organization, so its folder does. */
+export function ownerByFolder(document: Part): string | undefined {
+  const name = basename(document.folder);
+  return isOrgFile(document) && isOwnerName(name) ? name : undefined;
+}
+
+/** The files whose teams are added to those of an org.yaml. */
+export function teamFilesOf(document: Part, warn: Warn): Part[] {
+  if (!isOrgFile(document)) return [];
+  const { origin, file } = document;
+  const found = oneFolderDown(origin, dirname(file.name));
+  const deeper = found.filter(({ isDirectory }) => isDirectory).flatMap(({ path }) => entriesIn(origin, path));
+  const merged = found.filter(({ name }) => name === MERGED_FILE);
+  for (const { path } of [...found, ...deeper].filter((one) => TEAM_FILE.test(one.name) && !merged.includes(one))) {
+    warn(`${path} is not read, so its teams are not declared. Only ${MERGED_FILE} is, one folder below ${file.name}.`);
+  }
+  return merged.map(({ path }) => Part.read(origin, path));
 }
