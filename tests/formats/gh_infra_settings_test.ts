@@ -204,9 +204,6 @@ Deno.test("gh-infra: each setting that is left alone or may surprise is named, w
   await using world = await having("");
   for (
     const [manifest, code, said] of [
-      [repository("{ environments: [] }"), 0, /:4: "environments" is not supported/],
-      [repository("{ pages: {} }"), 0, /:4: "pages" is not supported/],
-      [repository("{}\nreconcile: { deployment_branch_policies: additive }"), 0, /:5: "deployment_branch_policies"/],
       [repository("{ label_sync: mirror }"), 0, /:4: no labels are listed/],
       [repository('{ variables: [{ name: A, value: "${ENV_A}" }] }'), 1, /:4: .*ENV_A is not set/],
       [repository("{ variables: [{ name: A, value: 1.20 }] }"), 0, /:4: 1\.20 is kept as it is written/],

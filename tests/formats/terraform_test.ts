@@ -43,7 +43,7 @@ Deno.test("each file in the folder is read, named in a warning, or the source of
         "repository/.hidden.yml",
         "repository/b.json",
         "group/sub/a.yml",
-        "team/a.yml",
+        "team/sub/a.yml",
         "groups.yml",
       ]
         .map((name) => [name, repo]),
@@ -60,7 +60,8 @@ Deno.test("each file in the folder is read, named in a warning, or the source of
       "repository/.hidden.yml",
       "repository/a/b/c.yml",
       "repository/b.json",
-      "team",
+      "team/filled.yml:1:",
+      "team/sub/a.yml",
     ],
   });
   assert.match(stdout, /1 named repo/);
@@ -171,7 +172,7 @@ Deno.test("what a personal account or a free plan cannot have is named, and the 
   const { code, stderr } = await world.command("apply config --yes");
   assert.deepEqual({ code, description: repo.settings.description }, { code: 0, description: "Mine" });
   assert.match(stderr, /there is no group "gone", so it is left out/);
-  assert.match(stderr, /"settings" is not supported/);
+  assert.match(stderr, /a personal account has no organization, so this is left alone/);
   assert.match(stderr, /a free plan has no rulesets of the organization\. Left out: wide/);
   assert.match(stderr, /the organization's Actions settings are left alone: this is a personal account/);
 });

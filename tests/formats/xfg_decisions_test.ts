@@ -194,8 +194,8 @@ Deno.test("xfg: what has no effect, or another one in some version, is named in 
       ["", "files: { a.json: { mergeStrategy: append } }", /a repo's mergeStrategy is ignored/],
       ["", "files: { a.json: { content: { $arrayMerge: append, list: [2] } } }", /as xfg 4 read it/],
       ["prOptions: { ai: true }", "", /"ai" is not supported/],
-      ["secrets: { A: { env: B } }", "", /"secrets" is not supported/],
-      ["", "settings: { environments: {} }", /"environments" is not supported/],
+      ["secrets: { A: { env: B } }", "", /B is not set\. Left alone: the secret A/],
+      ["", "settings: { codeScanning: {} }", /"codeScanning" is not supported/],
       ["", "settings: { actions: { cacheSizeGb: 5 } }", /"cacheSizeGb" is not supported/],
       ["settings: { collaborators: { users: [a] } }", "settings: { collaborators: { users: [b] } }", /users replace/],
     ]

@@ -12,9 +12,10 @@ import { keyed } from "../resources/collection/items.ts";
 import { label, labelItems } from "../resources/labels.ts";
 import { topic } from "../resources/topics.ts";
 import { readProtection, readRuleset, readVariable } from "./gh_infra_items.ts";
+import { OPTIONAL_KEYS, readOptional } from "./gh_infra_optional.ts";
 import * as schema from "./native_schema.ts";
 import { OwnRepos } from "./own_repos.ts";
-import { readRenamed, warnUnsupported } from "./shared.ts";
+import { readRenamed } from "./shared.ts";
 
 const API_VERSION = "gh-infra/v1";
 const KINDS = ["Repository", "RepositorySet", "File", "FileSet"];
@@ -48,7 +49,6 @@ const SELECTED_ACTIONS = unchanged(
 );
 const RECONCILED = ["labels", "rulesets", "branch_protection"] as const;
 const LISTS = ["topics", "variables", ...RECONCILED];
-const UNSUPPORTED = ["milestones", "secrets", "environments", "pages"];
 
 /** One document of any kind. */
 export function readGhInfra(document: Part, warn: Warn): Policy[] {
@@ -83,7 +83,7 @@ export function readGhInfra(document: Part, warn: Warn): Policy[] {
 function readRepositories(document: Part, isSet: boolean, warn: Warn): Array<[name: Part, Layer[]]> {
   document.allowOnly("apiVersion", "kind", "metadata", ...isSet ? ["defaults", "repositories"] : ["reconcile", "spec"]);
   const metadata = document.at("metadata").allowOnly("owner", "name");
-  if (!isSet) return [[metadata.at("name"), [readLayer(document, emptyLayer(), warn)]]];
+  if (!isSet) return [[metadata.at("name"), [readLayer(document, emptyLayer(), warn), readOptional([document], warn)]]];
   const given = document.withoutEmptyKeys();
   given.at("defaults").allowOnly("reconcile", "spec");
   const defaults = readLayer(document.at("defaults"), emptyLayer(), warn);
@@ -93,7 +93,11 @@ function readRepositories(document: Part, isSet: boolean, warn: Warn): Array<[na
   }
   return document.at("repositories").items().map((repo) => [
     repo.at("name"),
-    [defaults, readLayer(repo.allowOnly("name", "reconcile", "spec"), defaults, warn)],
+    [
+      defaults,
+      readLayer(repo.allowOnly("name", "reconcile", "spec"), defaults, warn),
+      readOptional([document.at("defaults"), repo], warn),
+    ],
   ]);
 }
 
@@ -103,12 +107,11 @@ function readLayer(written: Part, defaults: Layer, warn: Warn): Layer {
   if (blank) throw blank.error("has no value", "Write [] for an empty list.");
   const holder = written.withoutEmptyKeys();
   const spec = holder.at("spec")
-    .allowOnly(...Object.keys(TOP), ...Object.keys(BLOCKS), ...LISTS, "label_sync", ...UNSUPPORTED);
-  warnUnsupported(spec, UNSUPPORTED, warn);
+    .allowOnly(...Object.keys(TOP), ...Object.keys(BLOCKS), ...LISTS, "label_sync", ...OPTIONAL_KEYS);
   const layer: Layer = {
     ...emptyLayer(),
     parts: [holder, spec],
-    reconcile: readReconcile(holder, warn),
+    reconcile: readReconcile(holder),
   };
   readSettings(spec, layer);
 
@@ -159,9 +162,8 @@ function keepsDefaults(list: Part, inherited: number | undefined, warn: Warn): b
   return true;
 }
 
-function readReconcile(holder: Part, warn: Warn): Layer["reconcile"] {
+function readReconcile(holder: Part): Layer["reconcile"] {
   const modes = holder.at("reconcile").allowOnly(...RECONCILED, "deployment_branch_policies");
-  warnUnsupported(modes, ["deployment_branch_policies"], warn);
   const labelSync = holder.at("spec").at("label_sync").parse(oneOf("additive", "mirror").optional());
   const given = RECONCILED.filter((key) => modes.at(key).exists);
   return {

@@ -3,12 +3,12 @@ import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { entriesAt } from "../../config/files.ts";
 import { Part } from "../../config/part.ts";
 import { isInside } from "../../config/repo_path.ts";
-import { readTextFile } from "../../config/text_file.ts";
 import type { Origin } from "../../ui/context.ts";
 import type { Warn } from "../../ui/errors.ts";
 import { isFields } from "../model/json.ts";
+import { orLeftAlone } from "./translation.ts";
 
-export type Section = "groups" | "repositories" | "rulesets" | "webhooks" | "branch_protections";
+export type Section = "groups" | "repositories" | "rulesets" | "webhooks" | "branch_protections" | "teams" | "members";
 
 /** The files of each section, in the order in which later ones replace earlier ones. */
 export type Layout = Partial<Record<Section, Part[]>>;
@@ -21,9 +21,11 @@ const FOLDERS = new Map<string, Section>([
   ["ruleset", "rulesets"],
   ["webhook", "webhooks"],
   ["branch-protection", "branch_protections"],
+  ["team", "teams"],
+  ["membership", "members"],
 ]);
-/** Terraform reads these too. They often hold only comments. */
-const ORGANIZATION_FOLDERS = ["membership", "team"];
+/** Earlier versions left these alone, so a file there that cannot be read is only a warning. */
+const OPTIONAL: Section[] = ["teams", "members"];
 const YAML_FILE = /^[^.].*\.ya?ml$/i;
 const DATA_FILE = /\.(ya?ml|json)$/i;
 const POLICY_NAME = /^(config|policy|groups|repositories|rulesets|webhooks)\.ya?ml$/i;
@@ -52,14 +54,25 @@ export function readLayout(config: Part, warn: Warn): Layout {
       unread.push(file);
       continue;
     }
-    const part = Part.read(origin, file);
+    const read = (): Part => Part.read(origin, file);
+    const part = OPTIONAL.includes(section) && !ownsOrganization(config)
+      ? orLeftAlone("that file", warn, read)
+      : read();
+    if (!part) continue;
     sources.push(...sourcesIn(part));
     if (part.value !== null) (layout[section] ??= []).push(part);
   }
   const rank = (part: Part): number => isSkippedByTerraform(part) ? -1 : files.indexOf(part.file.name);
   for (const parts of Object.values(layout)) parts.sort((a, b) => rank(a) - rank(b));
-  warnOfUnread(origin, folder, unread.filter((file) => !isSource(file)), warn);
+  warnOfUnread(folder, unread.filter((file) => !isSource(file)), warn);
   return layout;
+}
+
+/** Whether members, teams or webhooks are authoritative. One that was passed over would then be removed. */
+export function ownsOrganization(config: Part): boolean {
+  const own = ["members", "teams", "webhooks"].map((key) => config.at("org").at("reconcile").at(key));
+  const atTop = ["members", "org_teams", "team_members", "org_webhooks"].map((key) => config.at("reconcile").at(key));
+  return [...own, ...atTop].some(({ value }) => value === "authoritative");
 }
 
 /** For a config.yml that was named by itself. */
@@ -70,10 +83,9 @@ export function warnOfLayoutBeside({ origin, file: { name }, folder }: Part, war
   warn(`${name} is read by itself, without ${beside.join("/, ")}/. For those too, name the folder ${dirname(name)}.`);
 }
 
-function warnOfUnread(origin: Origin, folder: string, files: string[], warn: Warn): void {
+function warnOfUnread(folder: string, files: string[], warn: Warn): void {
   for (const file of files) {
-    const [top, ...steps] = relative(folder, file).split(sep);
-    if (steps.length > 0 && ORGANIZATION_FOLDERS.includes(top!) && isBlank(origin, file)) continue;
+    const [top] = relative(folder, file).split(sep);
     if (FOLDERS.has(top!)) {
       warn(
         `${file} is not read. Only NAME.yml is, directly in ${join(folder, top!)}${
@@ -85,10 +97,6 @@ function warnOfUnread(origin: Origin, folder: string, files: string[], warn: War
       warn(`${join(folder, top!)} is not supported, and is left alone. The folders are ${known}.`);
     }
   }
-}
-
-function isBlank({ cwd }: Origin, file: string): boolean {
-  return readTextFile(cwd, file).split("\n").every((line) => /^(\s*(#|$)|---\s*$)/.test(line));
 }
 
 /** In Terraform's order: by the whole path. Beside the sections, only what looks like policy counts. */

@@ -50,3 +50,7 @@ export const branchProtection = fields({
   restrict_pushes: fields({ blocks_creations: off, push_allowances: actors }).nullish(),
 });
 export type ProtectionEntry = z.output<typeof branchProtection>;
+
+/** The module has this switch as a Terraform variable, which no YAML file shows. */
+export const MEMBERSHIP_SWITCH = "membership_management_enabled";
+export const TERRAFORM_ORG_KEYS = ["settings", "org_webhooks", MEMBERSHIP_SWITCH];

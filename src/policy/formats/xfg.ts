@@ -11,7 +11,8 @@ import type { Warn } from "../../ui/errors.ts";
 import type { Layer, NamedRepo, Policy } from "../model/policy.ts";
 import type { Creation } from "../model/state.ts";
 import * as schema from "./native_schema.ts";
-import { notOnOurHost, warnUnsupported } from "./shared.ts";
+import { notOnOurHost } from "./shared.ts";
+import { readOptional } from "./xfg/optional.ts";
 import { readSettings } from "./xfg/settings.ts";
 
 const LEVEL_KEYS = ["files", "prOptions", "settings"];
@@ -25,9 +26,7 @@ const condition = fields({ allOf: names, anyOf: names, noneOf: names });
 
 /** An xfg config, in one file or several: one policy for each repo, since each names its own owner. */
 export function readXfg(documents: Part[], warn: Warn): Policy[] {
-  for (const document of documents) {
-    warnUnsupported(warnOfOtherKeys(document, ["$schema", ...ROOT_KEYS], warn), ["secrets"], warn);
-  }
+  for (const document of documents) warnOfOtherKeys(document, ["$schema", ...ROOT_KEYS], warn);
   const all = (key: string): Part[] =>
     documents.map((document) => document.at(key)).filter(({ exists, value }) => exists && value !== null);
   const top = (key: string): Part => only(all(key)) ?? documents[0]!.at(key);
@@ -57,6 +56,7 @@ export function readXfg(documents: Part[], warn: Warn): Policy[] {
 
   return entries.flatMap(({ repo, levels, files }) => {
     const settings = readSettings(levels("settings"), { id, tracksAll }, warn);
+    const optional = readOptional(all("secrets"), levels("settings"), warn);
     const delivery = deliveryOf(levels("prOptions"), branches, warn);
     const creation = creationOf(repo);
     const access = levels("settings").map((level) => level.at("collaborators")).find(({ exists }) => exists);
@@ -76,7 +76,7 @@ export function readXfg(documents: Part[], warn: Warn): Policy[] {
         creation,
         files: Object.keys(tracked).length > 0 ? [set] : [],
       };
-      const having = (only: Layer): NamedRepo[] => [{ name, where: repo.where, layers: [only] }];
+      const having = (own: Layer): NamedRepo[] => [{ name, where: repo.where, layers: [own, optional] }];
       // xfg removes nobody there, so no config was written with all of an organization's people in mind.
       const repositories = having({ ...layer, reconcile: { ...layer.reconcile, collaborators: undefined } });
       const inOrganization = warning ? { repositories, warning } : undefined;

@@ -1,6 +1,6 @@
 // The `settings` blocks of a repo's levels, merged as xfg merges them.
 import type { Part } from "../../../config/part.ts";
-import { flag, listOf, text } from "../../../config/schema.ts";
+import { listOf, text } from "../../../config/schema.ts";
 import { entriesOf, isOptOut, warnOfOtherKeys } from "../../../files/formats/xfg/keys.ts";
 import { layeredList } from "../../../files/formats/xfg/merge.ts";
 import { ownerName } from "../../../fleet/dotfile.ts";
@@ -11,6 +11,7 @@ import { type Label, label as labelSchema } from "../../resources/labels.ts";
 import { contradiction } from "../../resources/settings/table.ts";
 import { type Variable, variableName, variableValue } from "../../resources/variables.ts";
 import { readRenamed, warnUnsupported } from "../shared.ts";
+import { deletesOrphans, inForce, namedLevels } from "./levels.ts";
 import { readRuleset, snakeCase } from "./rulesets.ts";
 
 const REPO_KEYS =
@@ -31,13 +32,13 @@ const ACTIONS_NAMES = {
 };
 const PATTERNS = "actions.selected_actions.patterns_allowed";
 const UNSUPPORTED_ACTIONS = ["artifactAndLogRetentionDays", "cacheRetentionDays", "cacheSizeGb"];
-const BLOCKS = ["repo", "actions", "rulesets", "labels", "variables", "collaborators", "deleteOrphaned"];
-const UNSUPPORTED = ["codeScanning", "secrets", "environments"];
+const BLOCKS = ["repo", "actions", "rulesets", "labels", "variables", "collaborators", "secrets", "environments"];
+const UNSUPPORTED = ["codeScanning"];
 
 /** `levels` are lowest first. `tracksAll` is the root's `deleteOrphaned`. */
 export function readSettings(levels: Part[], { id, tracksAll }: { id: string; tracksAll: boolean }, warn: Warn): Layer {
   for (const level of levels) {
-    warnUnsupported(warnOfOtherKeys(level, [...BLOCKS, ...UNSUPPORTED], warn), UNSUPPORTED, warn);
+    warnUnsupported(warnOfOtherKeys(level, [...BLOCKS, "deleteOrphaned", ...UNSUPPORTED], warn), UNSUPPORTED, warn);
   }
   const blocks = (key: string): Part[] => inForce(levels.map((level) => level.at(key)));
   const [variables, collaborators] = [blocks("variables"), blocks("collaborators")];
@@ -66,17 +67,6 @@ export function readSettings(levels: Part[], { id, tracksAll }: { id: string; tr
   return layer;
 }
 
-/** The levels of one thing that count: `false` drops all so far, and `inherit: false` all before it. */
-function inForce(parts: Part[]): Part[] {
-  const written = parts.filter(({ exists }) => exists);
-  const start = written.findLastIndex((part) => isOptOut(part) || !part.at("inherit").parse(flag.default(true)));
-  return written.slice(Math.max(start, 0)).filter((part) => !isOptOut(part));
-}
-
-function deletesOrphans(blocks: Part[]): boolean | undefined {
-  return blocks.map((block) => block.at("deleteOrphaned").parse(flag.optional())).findLast((one) => one !== undefined);
-}
-
 function readRepo(blocks: Part[], layer: Layer, warn: Warn): void {
   for (const block of blocks) readRenamed(warnOfOtherKeys(block, [...REPO_KEYS, "inherit"], warn), REPO_NAMES, layer);
   const fault = contradiction(layer.settings);
@@ -103,16 +93,8 @@ function readNamed<Spec>(
   read: (name: string, parts: Part[]) => [string, Spec],
 ): Map<string, Spec> | undefined {
   if (blocks.length === 0) return undefined;
-  const items = new Map<string, Spec>();
-  const entries = blocks.flatMap(entriesOf).filter(({ key }) => key !== "inherit");
-  for (const [name, all] of Map.groupBy(entries, ({ key }) => key)) {
-    const parts = inForce(all);
-    if (parts.length === 0) continue;
-    const [key, item] = read(name, parts);
-    // Two spellings of a label are one label, and the later level has the last word.
-    items.set(key, item);
-  }
-  return items;
+  // Two spellings of a label are one label, and the later level has the last word.
+  return new Map(namedLevels(blocks).map((parts) => read(parts[0]!.key, parts)));
 }
 
 function readLabel(written: string, parts: Part[], warn: Warn): [string, Label] {
