@@ -150,7 +150,7 @@ Deno.test("each mistake is named with its file and line", () => {
   }
 });
 
-Deno.test("an invalid policy asks GitHub nothing; validate needs no token, and names what is not supported", async () => {
+Deno.test("an invalid policy asks GitHub nothing; validate needs no token, and names what is left alone", async () => {
   await using world = await PolicyWorld.having({ api: {} });
   const { code, stderr } = await world.policy(
     "repositories:\n  api: { has_wiki: false }\n  web: { labels: [{ name: a, color: 12 }] }",
@@ -159,12 +159,13 @@ Deno.test("an invalid policy asks GitHub nothing; validate needs no token, and n
   assert.match(stderr, /^config error: policy\.yml:4: repositories\.web\.labels\.color: "12" is not a colour\n/);
 
   world.folder.write({
-    "r.yaml": "apiVersion: gh-infra/v1\nkind: Repository\nmetadata: { owner: acme, name: a }\nspec:\n  milestones: []",
+    "r.yaml":
+      "apiVersion: gh-infra/v1\nkind: Repository\nmetadata: { owner: acme, name: a }\nspec:\n  milestones: [{}]",
   });
   const valid = await world.run(["validate", "r.yaml"], { GITHUB_TOKEN: undefined });
   assert.deepEqual([valid.code, valid.stderr, world.github.requests], [
     0,
-    'warning: r.yaml:5: "milestones" is not supported, and is left alone\n',
+    "warning: r.yaml:5: spec.milestones.title: is required. Left alone: that milestone. Add it.\n",
     [],
   ]);
   assert.equal((await world.run(["validate", "r.yaml", "--strict"])).code, 1);

@@ -16,6 +16,7 @@ import { isEmptyList, isExportedRulesets, readExportedRulesets } from "./exporte
 import { readGhInfra } from "./gh_infra.ts";
 import { CONFIG_FILES, readLayout, warnOfLayoutBeside } from "./layout.ts";
 import { readNative } from "./native.ts";
+import { isPeribolos, readPeribolos, readPeribolosFolder } from "./peribolos.ts";
 import { readSettingsFolder } from "./safe_settings.ts";
 import { refusePartOfAdmin, SETTINGS_FILE, settingsFolderIn } from "./safe_settings/folder.ts";
 import { isSettingsFile, readSettingsFile, settingsFromRepos } from "./settings_app.ts";
@@ -119,6 +120,7 @@ function readPath(path: string, options: Reading): Policy[] {
   const config = CONFIG_FILES.map((name) => join(path, name)).find(exists);
   if (config && !Part.readAll(origin, config).some(isManifest)) {
     const file = Part.read(origin, config);
+    if (!isOurs(file) && isPeribolos(file)) return readPeribolos(file, options);
     return [readNative(file, readLayout(file, warn), warn)];
   }
   // Beside our own file may lie the rulesets that it refers to.
@@ -126,6 +128,8 @@ function readPath(path: string, options: Reading): Policy[] {
     return readDocuments(documentsOf(origin, join(path, DEFAULT_POLICY)), options);
   }
   const files = filesIn(origin, path);
+  const organizations = readPeribolosFolder(origin, path, files, warn);
+  if (organizations) return organizations;
   for (const { name } of entriesAt(resolve(origin.cwd, path)).filter(({ name }) => !name.startsWith("."))) {
     if (filesIn(origin, join(path, name)).some((file) => holdsPolicy(origin, file))) {
       warn(`${join(path, name)} is not read, since it is a folder down. For its policy, name it too.`);
@@ -144,7 +148,7 @@ function filesIn({ cwd }: Origin, folder: string): string[] {
 }
 
 function isPolicy(one: Part): boolean {
-  return isManifest(one) || one.at("organization").exists ||
+  return isManifest(one) || ["organization", "orgs", "admins"].some((key) => one.at(key).exists) ||
     (one.at("enforcement").exists || Array.isArray(one.value)) && isExportedRulesets(one);
 }
 
@@ -206,6 +210,7 @@ function readDocuments(documents: Part[], options: Reading): Policy[] {
     if (isExportedRulesets(document)) return readExportedRulesets(document, options);
     if (isEmptyList(document)) return warn(`${document.where} lists no ruleset`), [];
     if (hasManifests && !isOurs(document)) return warn(`${document.where} is no manifest, and is left alone`), [];
+    if (!isOurs(document) && isPeribolos(document)) return readPeribolos(document, options);
     if (!isOurs(document) && isSettingsFile(document)) {
       refusePartOfAdmin(document);
       return [readSettingsFile(document, options)];

@@ -87,7 +87,7 @@ export function readNative(file: Part, layout: Layout, warn: Warn, files?: Remot
     ],
     groups: [...groups.values()].flat(),
     repositories: [...repositories, ...granted],
-    organization: organizationLayer(file, top, reader),
+    organization: organizationLayer(file, top, reader, layout),
   };
   const { unread } = groupReader;
   if (unread.length === 0) return warnOfUnselected(file, { ...policy, repositories }, warn), policy;

@@ -2,16 +2,19 @@
 import type * as z from "zod";
 import type { Part } from "../../config/part.ts";
 import { idleMode } from "../checks/idle_keys.ts";
+import { asOneLayer } from "../model/layers.ts";
 import type { Layer, Reconcile } from "../model/policy.ts";
 import { type CollectionKey, ORG_COLLECTIONS } from "../resources/list.ts";
 import { ORGANIZATION_SETTINGS } from "../resources/settings/table.ts";
+import type { Layout } from "./layout.ts";
 import type { LayerReader } from "./native_layer.ts";
 import { type policyFile, reconcileMode } from "./native_schema.ts";
 import { organizationSettings, valueAt } from "./terraform.ts";
+import { terraformOrganization } from "./terraform_org.ts";
 
 type Top = z.output<typeof policyFile>;
 
-export function organizationLayer(file: Part, top: Top, reader: LayerReader): Layer | undefined {
+export function organizationLayer(file: Part, top: Top, reader: LayerReader, layout: Layout): Layer | undefined {
   const org = file.at("org");
   const own = ORGANIZATION_SETTINGS.map((name) => [name, valueAt(top.org ?? {}, name)]);
   const settings = {
@@ -19,10 +22,13 @@ export function organizationLayer(file: Part, top: Top, reader: LayerReader): La
     ...Object.fromEntries(own.filter(([, value]) => value !== undefined)),
   };
   const rulesets = rulesetsOf(file, top, reader);
-  const items = { ...reader.items(org, top.org ?? {}, ORG_COLLECTIONS), ...rulesets && { rulesets } };
+  const { items, optional } = asOneLayer([
+    terraformOrganization(file, layout, !!top.user || top.is_organization === false, reader.warn),
+    { settings: {}, items: { ...reader.items(org, top.org ?? {}, ORG_COLLECTIONS), ...rulesets && { rulesets } } },
+  ]);
   const reconcile = modesOf(file, items, reader);
   if (Object.keys({ ...settings, ...items }).length === 0) return undefined;
-  return { settings, parts: org.exists ? [file, org] : [file], items, reconcile };
+  return { settings, parts: org.exists ? [file, org] : [file], items, optional, reconcile };
 }
 
 /** A mode may stand under `org`, or with those of the repos at the top. */

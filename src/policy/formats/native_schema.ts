@@ -27,7 +27,7 @@ import { ownRulesetEntry } from "../resources/rulesets/schema.ts";
 import { settingsShape } from "../resources/settings/schema.ts";
 import { ORGANIZATION_SETTINGS } from "../resources/settings/table.ts";
 import { topic } from "../resources/topics.ts";
-import { actionsShape, branchProtection, organizationActions } from "./terraform_schema.ts";
+import { actionsShape, branchProtection, organizationActions, TERRAFORM_ORG_KEYS } from "./terraform_schema.ts";
 
 const repoWithOwner = (what: string) =>
   scalar((written) => {
@@ -64,7 +64,7 @@ export const UNSUPPORTED = [
   "renovate",
   "renovate_file_path",
 ];
-export const UNSUPPORTED_AT_TOP = ["require_linear_history", "settings", "org_webhooks", "security"];
+export const UNSUPPORTED_AT_TOP = ["require_linear_history", "security"];
 const anyOf = (keys: string[]) =>
   Object.fromEntries(keys.map((key) => [key, anyValue.optional()])) as Record<never, never>;
 
@@ -142,7 +142,7 @@ const org = fields({
 });
 
 export const policyFile = fields({
-  ...anyOf(UNSUPPORTED_AT_TOP),
+  ...anyOf([...UNSUPPORTED_AT_TOP, ...TERRAFORM_ORG_KEYS]),
   $schema: text.optional(),
   organization: ownerName.optional(),
   user: ownerName.optional(),

@@ -6,7 +6,14 @@ import { type Grant, grantsSchema } from "../resources/grants.ts";
 import { slugOf } from "../resources/org_teams/slug.ts";
 import type { OwnRepos } from "./own_repos.ts";
 
-/** One for each repo that a team names. `declared` are the file's own `repositories`. */
+export interface TeamGrant extends Grant {
+  part: Part;
+  /** The repo's. */
+  name: string;
+  slug: string;
+}
+
+/** `declared` are the file's own `repositories`. */
 export function reposOfTeams(teams: Part, repos: OwnRepos, declared: NamedRepo[]): NamedRepo[] {
   const all = (teams.value ? teams.entries() : []).flatMap((team) =>
     Object.entries(team.at("repos").parse(grantsSchema) ?? {}).map(([written, permission]) => {
@@ -14,6 +21,11 @@ export function reposOfTeams(teams: Part, repos: OwnRepos, declared: NamedRepo[]
       return { part, permission, name: repos.name(part, written), slug: slugOf(team.key) };
     })
   );
+  return reposWithGrants(all, declared);
+}
+
+/** One for each repo that a team names. */
+export function reposWithGrants(all: TeamGrant[], declared: NamedRepo[] = []): NamedRepo[] {
   return [...Map.groupBy(all, ({ name }) => name.toLowerCase()).values()].map((grants) => {
     const { name, part: { where } } = grants[0]!;
     const own = declared.find((repo) => equalsIgnoringCase(repo.name, name))?.layers.at(-1)?.items.teams;

@@ -57,6 +57,6 @@ export async function fetchCollection(
     }
   });
   const isDenied = failure instanceof PermissionError || failure?.status === 404 ||
-    (failure?.status === 403 && !failure.isTransient);
+    (failure?.status === 403 && !failure.isTransient) || DENIED.test(failure?.message ?? "");
   if (isDenied && reading.needs.optional?.includes(key)) current.gaps.at(-1)!.status = "unavailable";
 }
