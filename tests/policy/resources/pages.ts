@@ -5,6 +5,9 @@ export const entry = fc.constantFrom(false, workflow, { ...workflow, https_enfor
 export const held = ({ pages }) => pages;
 
 export const job = { repositories: { api: { pages: workflow } } };
+export function furnish(world) {
+  world.remote("api").pages = { build_type: "legacy" };
+}
 
 const docs = { build_type: "legacy", source: { branch: "main", path: "/docs" } };
 const site = (more) => ({ site: { value: { ...docs, cname: null, https_enforced: true, public: true, ...more } } });
