@@ -35,47 +35,51 @@ Commands:
   help [command]                print the help of a command
 
 Options of sync:
-  --clone               only clone the missing repos
-  --status              only report work that exists nowhere else
-  --update <mode>       what follows the fetch (choices: "default-branch",
-                        "current-branch", "fetch-only")
-  --clean               then delete git-ignored files, asking for each repo
-  --prune               move clones of deleted, archived and excluded repos to
-                        .pruned/, after asking
-  --force               with --clean or --prune: do not ask
-  --follow-renames      move renamed repos' folders and fix their remotes
-  --always-fetch        run git fetch even where the server has no news
-  --jobs <n>            repos to work on at once (default: 24)
-  --timeout <duration>  end a git that is silent this long (default: 5m)
-  --wait-for-quota      when GitHub's quota is used up, sleep until it is
-                        renewed
+  --clone                  only clone the missing repos
+  --status                 only report work that exists nowhere else
+  --update <mode>          what follows the fetch (choices: "default-branch",
+                           "current-branch", "fetch-only")
+  --clean                  then delete git-ignored files, asking for each repo
+  --prune                  move clones of deleted, archived and excluded repos
+                           to .pruned/, after asking
+  --force                  with --clean or --prune: do not ask
+  --follow-renames         move renamed repos' folders and fix their remotes
+  --always-fetch           run git fetch even where the server has no news
+  --jobs <n>               repos to work on at once (default: 24)
+  --timeout <duration>     end a git that is silent this long (default: 5m)
+  --wait-for-quota         when GitHub's quota is used up, sleep until it is
+                           renewed
 
 Before it writes:
-  --dry-run             show what would be done, and change nothing
-  --confirm             show that first, and ask
-  --yes                 do not ask
-  --max-failures <n>    start nothing new after N failures
+  --dry-run                show what would be done, and change nothing
+  --confirm                show that first, and ask
+  --yes                    do not ask
+  --max-failures <n>       start nothing new after N failures
 
 Owner (default: from .ghorgsync, then GITHUB_ORG):
-  --org <name>          an organization
-  --user <name>         a personal account
+  --org <name>             an organization
+  --user <name>            a personal account
 
 Selection (narrows what .ghorgsync includes):
-  --repo <name>         this name, owner/name or URL; repeatable
-  --repos <file>        the repos in a list (names, gh's output, JSON or CSV); -
-                        for stdin
-  --match <regex>       repos whose name matches; repeatable
-  --exclude <pattern>   not this repo or regex; repeatable
-  --topic <topic>       repos with this topic; repeatable
-  --language <name>     repos mainly in this language; repeatable
-  --repo-limit <n>      the first N repos by name; 0 for all
-  --shard <i/n>         part I of N, split by repo id
+  --repo <name>            this name, owner/name or URL; repeatable
+  --repos <file>           the repos in a list (names, gh's output, JSON or
+                           CSV); - for stdin
+  --match <regex>          repos whose name matches; repeatable
+  --exclude <pattern>      not this repo or regex; repeatable
+  --topic <topic>          repos with this topic; repeatable
+  --language <name>        repos mainly in this language; repeatable
+  --visibility <kind>      repos of this kind; repeatable (choices: "public",
+                           "private", "internal")
+  --team <slug>            repos that this team has access to; repeatable
+  --property <name=value>  repos with this custom property; repeatable
+  --repo-limit <n>         the first N repos by name; 0 for all
+  --shard <i/n>            part I of N, split by repo id
 
 Output:
-  --json                print one JSON document
-  --verbose             show more; twice adds raw git and API output
-  --no-color            no colour (also: NO_COLOR)
-  --no-progress         no progress bar
+  --json                   print one JSON document
+  --verbose                show more; twice adds raw git and API output
+  --no-color               no colour (also: NO_COLOR)
+  --no-progress            no progress bar
 
 Examples:
   ghorgsync init my-org
