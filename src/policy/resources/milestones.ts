@@ -98,10 +98,10 @@ export const milestones = defineCollection<Milestone>()({
     return isTaken ? undefined : { key: spec.title, value: have ? spec : { ...spec, is_new: true } };
   },
 
-  toEntry: (facts) =>
-    facts.map(({ value: { description, due_on, ...rest } }) => ({
-      ...rest,
-      description: description || undefined,
-      due_on: due_on ?? undefined,
-    })),
+  toFacts: (live) =>
+    Promise.resolve([...live].map(([key, { value }]) => ({
+      key,
+      value: { ...value, description: value.description || undefined, due_on: value.due_on ?? undefined },
+    }))),
+  toEntry: (facts) => facts.map(({ value }) => value),
 });

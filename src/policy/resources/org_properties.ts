@@ -132,5 +132,6 @@ export const orgProperties = defineCollection<Definition>()({
   toSpec: (have) => have,
   written: (after, before) => ({ ...DEFAULTS, ...before, ...after }),
   conceal: (reversal) => ({ ...reversal, key: propertyOf(reversal.key) }),
-  toEntry: (facts) => Object.fromEntries(facts.map(({ key, value }) => [key, withoutDefaults(value)])),
+  toFacts: (live) => Promise.resolve([...live].map(([key, { value }]) => ({ key, value: withoutDefaults(value) }))),
+  toEntry: (facts) => Object.fromEntries(facts.map(({ key, value }) => [key, value])),
 });

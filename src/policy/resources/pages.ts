@@ -92,5 +92,9 @@ export const pages = defineCollection<Site>()({
 
   toSpec: (have) => have,
   written: (after, before) => settled({ ...before, ...after }),
-  toEntry: ([fact]) => ({ ...fact!.value, cname: fact!.value.cname ?? undefined }),
+  toFacts: (live) =>
+    Promise.resolve(
+      [...live].map(([key, { value }]) => ({ key, value: { ...value, cname: value.cname ?? undefined } })),
+    ),
+  toEntry: ([fact]) => fact!.value.isOff ? false : fact!.value,
 });
