@@ -58,7 +58,8 @@ export interface SendContext extends Lookups {
 export type Stage = "first" | "last";
 
 export interface RequestContext {
-  desired: Desired;
+  /** All that are to be written, of every resource. */
+  changes: Change[];
   current: Current;
   isOrganization?: boolean;
   /** What has been written since `current` was read. */
