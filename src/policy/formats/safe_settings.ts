@@ -9,11 +9,11 @@ import { ConfigError, inOneLine, type Warn } from "../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../ui/text.ts";
 import { traitsReader } from "../matched_traits.ts";
 import { mergeLayers, newRepo, traitsAfter } from "../model/layers.ts";
-import type { NamedRepo, Policy } from "../model/policy.ts";
+import type { Layer, NamedRepo, Policy } from "../model/policy.ts";
 import type { OpenPolicyContext } from "../open_context.ts";
 import { isAdminFolder, readAdminFiles, SETTINGS_FILE } from "./safe_settings/folder.ts";
 import { creationIn, layerReader, mergedSections, sectionsOf, warnOfMixedLabels } from "./safe_settings/layers.ts";
-import { organizationOf } from "./safe_settings/organization.ts";
+import { missingTeams, organizationOf, slugIn } from "./safe_settings/organization.ts";
 import { managedBy, readSuborg, type Suborg, SUBORG_KEYS, suborgOf } from "./safe_settings/scope.ts";
 import { readSettingsFile } from "./settings_app.ts";
 import { ifGiven, itemsOf } from "./settings_app/keys.ts";
@@ -87,7 +87,7 @@ class Admin {
       defaults: [],
       groups: [all, ...suborgs],
       repositories,
-      organization: organizationOf(this.#settings, this.#additive, this.warn),
+      organization: this.#organization([]),
     };
   }
 
@@ -97,7 +97,12 @@ class Admin {
     const managed = repos.filter(({ name, archived }) =>
       this.#isManaged(name) && (!archived || this.#repos.has(name.toLowerCase()))
     );
-    const readTraits = await traitsReader(local, context);
+    const overrides = [...this.#suborgs, ...this.#repos.values()].map(({ document }) => document);
+    const missing = await missingTeams(
+      [this.#settings, ...overrides].flatMap((one) => itemsOf(one.at("teams"))),
+      context,
+    );
+    const readTraits = await traitsReader({ ...local, organization: this.#organization(missing) }, context);
     await readTraits(managed);
 
     const listed = new Set(repos.map(({ name }) => name.toLowerCase()));
@@ -108,7 +113,13 @@ class Admin {
       ...managed.filter(({ name }) => !former.has(name.toLowerCase())).map((repo) => this.#entryFor(repo, repo)),
       ...entries,
     ];
-    return { ...local, groups: [], repositories };
+    const granted = new Set(repositories.flatMap(({ layers }) => [...layers[0]?.items.teams?.keys() ?? []]));
+    const organization = this.#organization(missing.filter((team) => granted.has(slugIn(team))));
+    return { defaults: [], groups: [], repositories, organization };
+  }
+
+  #organization(newTeams: Part[]): Layer | undefined {
+    return organizationOf(this.#settings, newTeams, this.#additive, this.warn);
   }
 
   /** The rulesets of settings.yml are the organization's, and no repo's. */

@@ -1,0 +1,156 @@
+import assert from "node:assert/strict";
+import { PolicyWorld, ruleset } from "../support/policy.ts";
+
+const ADMIN = "admin --org acme";
+
+function withAdmin(world: PolicyWorld, files: Record<string, object>): PolicyWorld {
+  const entries = Object.entries(files).map(([name, value]) => [`admin/.github/${name}`, JSON.stringify(value)]);
+  world.folder.write(Object.fromEntries(entries));
+  return world;
+}
+
+const byRepo = (world: PolicyWorld, pick) =>
+  Object.fromEntries(world.github.repos.map((repo) => [repo.name, pick(repo)]));
+const label = (name: string, color = "111111") => ({ name, color });
+const labelsIn = ({ labels }) => labels.map(({ name, color }) => `${name} ${color}`).sort();
+
+Deno.test("a repo gets settings.yml, then its suborg, then its own file", async () => {
+  await using world = await PolicyWorld.having({
+    admin: {},
+    plain: { labels: [label("stray"), label("release-1")] },
+    "svc-a": {},
+    "svc-b": {},
+    owned: { teams: { data: "pull" } },
+    tagged: { properties: { tier: "1" } },
+  });
+  world.account.properties.tier = { value_type: "string" };
+  withAdmin(world, {
+    "settings.yml": { labels: { include: [label("bug")], exclude: [{ name: "^release" }] } },
+    "suborgs/services.yml": { suborgrepos: ["svc-*"], labels: { include: [label("bug", "222222")] } },
+    "suborgs/data.yml": {
+      suborgteams: ["data"],
+      suborgproperties: [{ tier: 1 }],
+      labels: { include: [label("data")] },
+    },
+    "repos/svc-b.yml": { labels: { include: [label("own")] } },
+  });
+
+  await world.converge(ADMIN);
+
+  assert.deepEqual(byRepo(world, labelsIn), {
+    admin: [],
+    plain: ["bug 111111", "release-1 111111"],
+    "svc-a": ["bug 222222"],
+    "svc-b": ["bug 222222", "own 111111"],
+    owned: ["bug 111111", "data 111111"],
+    tagged: ["bug 111111", "data 111111"],
+  });
+});
+
+Deno.test("one apply makes a missing team and a repo, and puts a repo into the suborg of its new team", async () => {
+  await using world = await PolicyWorld.having({ api: {}, web: { teams: { old: "push" } }, docs: {} });
+  withAdmin(world, {
+    "settings.yml": {
+      teams: [{ name: "all", permission: "pull", privacy: "closed", exclude: ["we*"] }],
+      rulesets: [ruleset("everywhere", undefined, {
+        conditions: {
+          ref_name: { include: ["~ALL"], exclude: [] },
+          repository_name: { include: ["none"], exclude: [] },
+        },
+      })],
+    },
+    "suborgs/core.yml": { suborgteams: ["core"], variables: [{ name: "OWNER", value: "core" }] },
+    "repos/api.yml": { teams: [{ name: "core", permission: "push" }] },
+    "repos/docs.yml": { teams: [{ name: "all", permission: null, privacy: null }] },
+    "repos/fresh.yml": { repository: { force_create: true } },
+    "repos/gone.yml": { repository: { has_wiki: false } },
+  });
+
+  await world.converge(ADMIN);
+
+  assert.deepEqual(byRepo(world, ({ teams, variables, rulesets }) => [teams, variables, rulesets]), {
+    api: [{ all: "pull", core: "push" }, { OWNER: "core" }, []],
+    web: [{}, {}, []],
+    docs: [{}, {}, []],
+    fresh: [{ all: "pull" }, {}, []],
+  });
+  assert.partialDeepStrictEqual(world.account, {
+    teams: [{ slug: "all", privacy: "closed" }],
+    rulesets: [{ name: "everywhere" }],
+  });
+});
+
+Deno.test("the branch `default` is each repo's own, and externally defined checks stay", async () => {
+  const checked = {
+    pattern: "trunk",
+    requiresStatusChecks: true,
+    requiredStatusChecks: [{ context: "theirs", app: null }],
+  };
+  await using world = await PolicyWorld.having({
+    api: { files: { a: "a" }, defaultBranch: "trunk", protectionRules: [checked] },
+    web: { files: { a: "a" } },
+  });
+  const protection = {
+    enforce_admins: true,
+    required_status_checks: { strict: true, contexts: ["{{EXTERNALLY_DEFINED}}"] },
+  };
+
+  await withAdmin(world, { "settings.yml": { branches: [{ name: "default", protection }] } }).converge(ADMIN);
+
+  const brief = (rule) => [rule.pattern, rule.isAdminEnforced, rule.requiredStatusChecks.map(({ context }) => context)];
+  assert.deepEqual(byRepo(world, ({ protectionRules }) => protectionRules.map(brief)), {
+    api: [["trunk", true, ["theirs"]]],
+    web: [["main", true, []]],
+  });
+});
+
+Deno.test("restrictedRepos chooses the repos, and additive_plugins keeps what is not listed", async () => {
+  await using world = await PolicyWorld.having({
+    ".github": {},
+    admin: {},
+    api: { labels: [label("own")] },
+    "api-test": {},
+  });
+  const cases = [
+    [["api"], [".github", "admin", "api-test"]],
+    [{ exclude: ["a*"] }, [".github"]],
+    [{ exclude: ["^admin$", "^\\.github$", ".*-test"] }, ["api"]],
+    [{ include: ["*"], exclude: ["api"] }, ["admin", "api", "api-test"]],
+  ] as const;
+  for (const [restrictedRepos, managed] of cases) {
+    withAdmin(world, {
+      "settings.yml": { additive_plugins: ["labels"], labels: [label("bug")] },
+      "../deployment-settings.yml": { restrictedRepos },
+    });
+
+    const { changes } = await world.command(`plan ${ADMIN}`);
+
+    assert.deepEqual(changes, Object.fromEntries(managed.map((name) => [name, ["add labels bug"]])));
+  }
+});
+
+Deno.test("what would give another result than safe-settings is refused before any write", async () => {
+  const suborg = { suborgrepos: ["api"] };
+  const cases: Array<[files: Record<string, object>, path: string, said: RegExp]> = [
+    [{ "suborgs/a.yml": suborg, "suborgs/b.yml": suborg }, "admin", /api is in both/],
+    [
+      { "suborgs/a.yml": { ...suborg, disable_plugins: ["labels"] } },
+      "admin",
+      /a.yml:1: disable_plugins: it is not supported/,
+    ],
+    [{ "deployment-settings.yml": { restrictedRepos: ["api.*"] } }, "admin", /a glob or a regular expression/],
+    [{ "repos/api.yml": { labels: [] } }, "admin/.github/repos/api.yml", /only a part of a safe-settings folder/],
+    [{ "repos/api.yml": { labels: [] } }, "admin/.github/settings.yml", /only a part of a safe-settings folder/],
+    [{ "repos/api.yml": { labels: [] }, "repos/api.yaml": { teams: [] } }, "admin", /for the same repo/],
+  ];
+  await using world = await PolicyWorld.having({ api: {} });
+  for (const [files, path, expected] of cases) {
+    withAdmin(world, { "settings.yml": { labels: [label("bug")] }, ...files });
+
+    const { code, stderr, said } = await world.command(`apply --yes ${path} --org acme --repo api`);
+
+    assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
+    assert.match(said.api ?? stderr, expected);
+    world.folder.remove("admin");
+  }
+});
