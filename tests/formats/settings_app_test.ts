@@ -125,6 +125,7 @@ Deno.test("a fault in a repo's own file fails that repo, and no other", async ()
   const repos = Object.entries(faults).map(([name, [settings]]) => [name, having(settings)]);
   await using world = await PolicyWorld.having({ ...Object.fromEntries(repos), good: having({ labels }) });
   await world.github.addRepo("other", "hidden", { ...having({ labels }), visibility: "private" });
+  world.github.account("other")!.owners.push(...world.account.owners);
 
   const { code, said } = await world.command(`apply --yes ${FROM_REPOS}`);
 
@@ -132,16 +133,16 @@ Deno.test("a fault in a repo's own file fails that repo, and no other", async ()
   for (const [name, [, reason]] of Object.entries(faults)) assert.match(said[name], reason);
 });
 
-Deno.test("a file that is not there to read is unknown, and nothing is removed for it", async () => {
+Deno.test("a file that cannot be read is unknown, and nothing is removed for it", async () => {
   await using world = await PolicyWorld.having({
     ".github": having({ labels: [] }),
     api: { ...having({}), labels: [{ name: "bug", color: "111111" }] },
   });
   world.github.inject(
-    "graphql",
-    /./,
+    "api",
+    /graphql/,
     ({ body }) =>
-      JSON.stringify(body).includes("settings.yml") ? Response.json({ message: "no" }, { status: 403 }) : undefined,
+      JSON.stringify(body).includes("HEAD:.github") ? Response.json({ message: "no" }, { status: 403 }) : undefined,
   );
 
   const { code } = await world.command(`apply --yes ${FROM_REPOS}`);

@@ -72,7 +72,7 @@ export class SettingsFiles {
     if (!entry) return undefined;
     // GitHub follows a link for the app.
     const bytes = isFile(entry)
-      ? new TextEncoder().encode(await snapshot.preview(entry.oid) ?? "\0")
+      ? await snapshot.bytes(entry.oid)
       : (await readRemoteSource(reader, address)).find(({ path }) => path === "")?.bytes;
     const content = bytes && bytes.length <= MAX_BYTES ? decodeText(bytes) : undefined;
     if (content !== undefined) return Part.of(reader.github.context, content, nameOf(address));
