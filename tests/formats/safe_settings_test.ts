@@ -45,6 +45,9 @@ Deno.test("a repo gets settings.yml, then its suborg, then its own file", async 
     owned: ["bug 111111", "data 111111"],
     tagged: ["bug 111111", "data 111111"],
   });
+  await world.sync("import", "--from", "admin", "--org", "acme");
+  const { code, changes } = await world.command("plan --ci");
+  assert.deepEqual({ code, changes }, { code: 0, changes: {} });
 });
 
 Deno.test("one apply makes a missing team and a repo, and puts a repo into the suborg of its new team", async () => {
@@ -101,6 +104,22 @@ Deno.test("the branch `default` is each repo's own, and externally defined check
   assert.deepEqual(byRepo(world, ({ protectionRules }) => protectionRules.map(brief)), {
     api: [["trunk", true, ["theirs"]]],
     web: [["main", true, []]],
+  });
+});
+
+Deno.test("a repo's file adds a rule to its suborg's ruleset of the same name", async () => {
+  await using world = await PolicyWorld.having({ api: {}, web: {} });
+  withAdmin(world, {
+    "settings.yml": {},
+    "suborgs/all.yml": { suborgrepos: ["*"], rulesets: [ruleset("guard")] },
+    "repos/api.yml": { rulesets: [{ name: "guard", rules: [{ type: "non_fast_forward" }] }] },
+  });
+
+  await world.converge(ADMIN);
+
+  assert.deepEqual(byRepo(world, ({ rulesets }) => rulesets.flatMap(({ rules }) => rules.map(({ type }) => type))), {
+    api: ["deletion", "non_fast_forward"],
+    web: ["deletion"],
   });
 });
 

@@ -125,7 +125,7 @@ Deno.test("a fault in a repo's own file fails that repo, and no other", async ()
   const repos = Object.entries(faults).map(([name, [settings]]) => [name, having(settings)]);
   await using world = await PolicyWorld.having({ ...Object.fromEntries(repos), good: having({ labels }) });
   await world.github.addRepo("other", "hidden", { ...having({ labels }), visibility: "private" });
-  world.github.account("other")!.owners.push(...world.account.owners);
+  for (const grant of world.github.grants.values()) grant.owners.push("other");
 
   const { code, said } = await world.command(`apply --yes ${FROM_REPOS}`);
 
@@ -200,4 +200,18 @@ Deno.test("a folder with a policy of ours is still read as that, whatever lies i
   world.folder.write({ "repos.yml": "organization: acme\nrepositories: { api: { has_wiki: false } }" });
 
   assert.deepEqual(await world.converge("."), [["PATCH api", { has_wiki: false }]]);
+});
+
+Deno.test("import --from rewrites a settings.yml with what it extends", async () => {
+  await using world = await PolicyWorld.having({
+    base: having({ labels: [{ name: "bug", color: "111111" }] }),
+    api: { protectionRules: [{ pattern: "dev" }] },
+  });
+  withFile(world, { _extends: "base", repository: { name: "api" }, branches: [{ name: "dev", protection: null }] });
+
+  await world.sync("import", "--from", FILE, "--org", "acme");
+  await world.converge();
+
+  assert.deepEqual(labelsOf(world, "api"), ["bug 111111"]);
+  assert.deepEqual(world.remote("api").protectionRules, []);
 });

@@ -14,8 +14,8 @@ export function readRulesets(section: Part, forOrganization: boolean, reading: R
 
 function readRuleset(item: Part, forOrganization: boolean, { warn, isSafeSettings }: Reading): DeclaredRuleset {
   warnUnsupported(item, item.at("source_type").exists ? ["template"] : ["template", "source"], warn);
-  // To merge two files appends their rules, and GitHub keeps the last of a type.
-  const rules = byName(itemsOf(item.at("rules")), "type", () => {});
+  // To merge two files appends their rules, so a type may come twice.
+  const rules = byName(itemsOf(item.at("rules")), "type", warn);
   const external = rules.find(([, rule]) => isSafeSettings && JSON.stringify(rule.value).includes(EXTERNAL));
   if (external) warn(`${external[1].where}: with ${EXTERNAL}, the whole of this rule is left as GitHub has it`);
   const own = rules.filter((rule) => rule !== external).map(([, rule]) => rule);
