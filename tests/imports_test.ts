@@ -58,6 +58,8 @@ Deno.test("the outside world, and each stand-in for the standard library, has on
   assert.deepEqual(foldersOf(importing(/octokit/)), ["github"]);
   assert.deepEqual(foldersOf(importing(/^commander$/)), ["cli"]);
   assert.deepEqual(importing(/^yaml$/), ["src/config/yaml_library.ts"]);
+  // It is large, so it is loaded only when a secret is sent.
+  assert.deepEqual(holding(/from "libsodium/), []);
   assert.deepEqual(holding(/\bstyleText\b/), ["src/ui/terminal.ts"]);
   assert.deepEqual(holding(/Deno\.Command\("git"/), ["src/git/process.ts"]);
   assert.deepEqual([importing(/@std\/|^jsr:/), holding(/sandbox(?!-)/i)], [[], []]);

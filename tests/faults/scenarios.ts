@@ -93,6 +93,19 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
     return run(world, "apply --yes");
   },
 
+  async "apply: environments and secrets"() {
+    const environments = { old: { reviewers: [{ team: "ops" }] } };
+    const world = await PolicyWorld.having({ api: { environments, teams: { ops: "push", sre: "push" } } });
+    for (const slug of ["ops", "sre"]) world.account.addTeam(slug);
+    world.env.KEY = "a secret";
+    const [reviewers, secrets] = [[{ team: "sre" }], { KEY: "env:KEY" }];
+    const live = { reviewers, can_admins_bypass: false, branches: ["main"], variables: { A: "1" }, secrets };
+    world.forAll({ secrets, environments: { old: { reviewers }, live } }, {
+      org: { secrets, variables: { A: { value: "1", repositories: ["api"] } } },
+    });
+    return run(world, "apply --yes --allow-weakening");
+  },
+
   async "apply: a saved plan"() {
     const world = (await reposWith({ api: {} })).forAll({ default_branch: "trunk", archived: true });
     await world.sync("plan", "--out", "saved.json");
