@@ -11,9 +11,9 @@ import { compare } from "../import/rewrite/compare.ts";
 import { masked } from "../import/rewrite/environment.ts";
 import { Findings, prepare } from "../import/rewrite/prepare.ts";
 import { rewrittenText } from "../import/rewrite/text.ts";
-import { checkFilesOffline, checkOwner, namedRepos, partsOf } from "../model/layers.ts";
+import { checkFilesOffline, checkOwner, layersOf, namedRepos, partsOf } from "../model/layers.ts";
 import type { Policy } from "../model/policy.ts";
-import { openPolicyContext } from "../open_context.ts";
+import { type OpenPolicyContext, openPolicyContext } from "../open_context.ts";
 import type { ImportFlags } from "./import.ts";
 
 export async function rewritePolicy(paths: string[], flags: ImportFlags, context: Context): Promise<ExitCode> {
@@ -22,6 +22,9 @@ export async function rewritePolicy(paths: string[], flags: ImportFlags, context
   checkOutput(out, flags, context);
   const report = { losses: new Findings(), notes: new Findings() };
   const source = await loadSource(paths, flags, context, report.notes);
+  if (layersOf(source).length === 0 && !source.organization) {
+    throw new ConfigError(`${paths.join(" and ")} manages nothing, so there is nothing to write`, "Check the path.");
+  }
   prepare(source, report);
   checkFilesOffline(source);
 
@@ -61,10 +64,12 @@ async function loadSource(paths: string[], flags: ImportFlags, context: Context,
   const owner = local.owner ?? given ?? partsOf(local).find((part) => part.assumedOwner)?.assumedOwner?.reference.owner;
   const isPersonal = given ? !!flags.user : local.isPersonal;
   const hasSelection = SELECTION_KEYS.some((key) => flags[key]);
-  const isOpen = partsOf(local).some(({ groups }) => groups.some(({ isForSelection }) => isForSelection));
   const unread = partsOf(local).flatMap(({ remote }) => remote?.unread ?? []);
-  const needsRepos = isOpen || partsOf(local).some(({ remote, defaults }) => remote && defaults.length === 0);
-  if (hasSelection && !needsRepos) {
+  const needsRepos = partsOf(local).some(dependsOnListing);
+  if (
+    hasSelection &&
+    !(needsRepos && partsOf(local).every((part) => dependsOnListing(part) || layersOf(part).length === 0))
+  ) {
     throw new UsageError(
       `${paths.join(" and ")} says which repos it is for, and is rewritten whole`,
       "Give the flags that select repos to `plan` and `apply`.",
@@ -78,16 +83,34 @@ async function loadSource(paths: string[], flags: ImportFlags, context: Context,
 
   const account = owner ? { kind: isPersonal ? "user" as const : "organization" as const, name: owner } : undefined;
   using policyContext = await openPolicyContext(flags, context, account);
-  const { selection, listing, owner: { name, kind } } = policyContext;
+  const { name, kind } = policyContext.owner;
   const whole = await withRemoteParts(local, policyContext);
   checkOwner(whole, name);
-  for (const group of partsOf(whole).flatMap(({ groups }) => groups).filter(({ isForSelection }) => isForSelection)) {
-    const repos = selection.select(listing.repos.filter(({ archived }) => !archived));
-    group.match = { repos: repos.map(({ name }) => name.toLowerCase()) };
-  }
+  if (needsRepos) fixSelection(whole, policyContext, hasSelection);
   for (const what of unread) notes.add(`${what} is written out as it is on GitHub today`);
   if (needsRepos) notes.add("the policy names the repos that the source is for today. Add later ones to it.");
   return { ...whole, owner: name, isPersonal: kind === "user" };
+}
+
+/** Our own format always has defaults, and what it takes from GitHub does not depend on the repos. */
+function dependsOnListing({ remote, defaults, groups }: Policy): boolean {
+  return (!!remote && defaults.length === 0) || groups.some(({ isForSelection }) => isForSelection);
+}
+
+/** The new policy will be run without these flags, and must not reach further then. */
+function fixSelection(policy: Policy, { selection, listing: { repos } }: OpenPolicyContext, hasFlags: boolean): void {
+  const keyOf = ({ name }: { name: string }): string => name.toLowerCase();
+  const selected = selection.select(repos);
+  const [chosen, existing] = [new Set(selected.map(keyOf)), new Set(repos.map(keyOf))];
+  for (const part of partsOf(policy)) {
+    for (const group of part.groups.filter(({ isForSelection }) => isForSelection)) {
+      group.match = { repos: selected.filter(({ archived }) => !archived).map(keyOf) };
+    }
+    if (!hasFlags) continue;
+    part.repositories = part.repositories.filter((repo) =>
+      existing.has(keyOf(repo)) ? chosen.has(keyOf(repo)) : selection.takesNew(repo.name)
+    );
+  }
 }
 
 function loadRewritten(text: string, name: string, origin: Context): Policy {

@@ -24,7 +24,8 @@ type Section = Pick<Policy, "defaults" | "groups" | "repositories">;
 /** Fewer things than this are easier to read where they apply than in a group. */
 const MIN_GROUP_PIECES = 3;
 
-export function arrange(policy: Policy): Arranged[] {
+export function arrange(source: Policy): Arranged[] {
+  const policy = withCopiedLayers(source);
   dropIdleKeys(policy);
   return sectionsOf(policy).map((section) => {
     const repos = [...Map.groupBy(section.repositories, ({ name }) => name.toLowerCase()).values()].map((entries) => ({
@@ -42,6 +43,19 @@ export function arrange(policy: Policy): Arranged[] {
     }));
     return { defaults: joinLayers(section.defaults), groups: groups.all, repositories };
   });
+}
+
+/** The source stays as it is, since the result is checked against it. */
+function withCopiedLayers(policy: Policy): Policy {
+  const copies = new Map<Layer, Layer>();
+  const copy = (layer: Layer): Layer =>
+    copies.getOrInsertComputed(layer, () => ({ ...layer, files: layer.files?.map((set) => ({ ...set })) }));
+  const parts = partsOf(policy).map(({ defaults, groups, repositories }) => ({
+    defaults: defaults.map(copy),
+    groups: groups.map((group) => ({ ...group, layer: copy(group.layer) })),
+    repositories: repositories.map((repo) => ({ ...repo, layers: repo.layers.map(copy) })),
+  }));
+  return { ...policy, parts };
 }
 
 /** Files that lie side by side share a document, as long as that keeps the order of every repo's layers. */
@@ -137,8 +151,18 @@ function isOnlyFiles({ settings, items, files }: Layer): boolean {
   return !!files?.length && Object.keys({ ...settings, ...items }).length === 0;
 }
 
+/** If all files go the same way, takes that out of the layers, and gives a layer that says it. */
+function takeCommonDelivery(layers: Layer[]): Layer | undefined {
+  const sets = layers.flatMap(({ files = [] }) => files).filter(({ isWiki }) => !isWiki);
+  if (new Set(sets.map(({ id, delivery }) => contentKey([id, delivery]))).size !== 1) return undefined;
+  const common = { ...emptyLayer(), files: [{ ...sets[0]!, rules: [] }] };
+  for (const set of sets) delete set.delivery;
+  return common;
+}
+
 /** For a format without defaults. The layers that its repos share stay, and what the rest repeat is said once. */
 function factored(named: NamedRepo[], groups: Groups): Arranged {
+  const delivery = takeCommonDelivery(named.flatMap(({ layers }) => layers));
   const alike = new Map<string, Layer>();
   const repos = named.map((repo) => ({
     ...repo,
@@ -161,7 +185,7 @@ function factored(named: NamedRepo[], groups: Groups): Arranged {
 
   // Defaults would also reach the repos that a group matches.
   const mayDefault = !groups.all.some(({ match }) => match) && stacks.length > 1;
-  const defaults: Layer[] = [];
+  const defaults: Layer[] = delivery ? [delivery] : [];
   const first = stacks[0]?.shared[0];
   if (mayDefault && first && !groups.has(first) && stacks.every(({ shared }) => shared[0] === first)) {
     defaults.push(first);

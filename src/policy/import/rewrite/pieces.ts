@@ -51,5 +51,6 @@ function filePieces(layers: FileLayer[]): FileLayer[][] {
   const { id, isWiki, rules } = set;
   const isLoose = others.length === 0 && !isWiki && new Set(rules.map(({ path }) => path)).size === rules.length &&
     rules.every(({ source, step }) => !step && Array.isArray(source) && source[0]?.path === "");
-  return isLoose ? [[{ ...set, rules: [] }], ...rules.map((rule) => [{ id, rules: [rule] }])] : [layers];
+  if (!isLoose) return [layers];
+  return [...set.delivery ? [[{ ...set, rules: [] }]] : [], ...rules.map((rule) => [{ id, rules: [rule] }])];
 }

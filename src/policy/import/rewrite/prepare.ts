@@ -45,15 +45,22 @@ export function prepare(policy: Policy, { losses, notes }: Report): void {
     ),
     ({ layer }) => layer,
   );
+  const optional = new Set<string>();
   for (const layer of [...layersOf(policy), ...policy.organization ? [policy.organization] : []]) {
     const repos = holders.get(layer)?.map(({ name }) => name) ?? [];
     const lose = (what: string) => losses.add(what, ...repos);
     const note = (what: string) => notes.add(what, ...repos);
     if (layer.manifestId || layer.files?.some(({ tracked }) => tracked?.files?.length)) lose(MANIFEST_LOSS);
     else if (layer.files?.some(({ tracked }) => tracked)) notes.add(MANIFEST_NOTE);
+    layer.optional?.forEach((key) => optional.add(key));
     dropFilledItems(layer, lose);
     layer.files &&= layer.files.map((set) => writableSet(set, lose, note));
   }
+  if (optional.size > 0) notes.add(optionalNote([...optional]));
+}
+
+function optionalNote(keys: string[]): string {
+  return `in our format a run fails if it cannot read or write ${keys.join(", ")}. For the source that is a note.`;
 }
 
 function fromEnvironment(what: string, variable: string): string {
