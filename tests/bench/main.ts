@@ -3,12 +3,12 @@ import { campaign } from "./campaign.ts";
 import { files } from "./files.ts";
 import { inherit } from "./inherit.ts";
 import { formatRow, HEADER } from "./measure.ts";
-import { policy } from "./policy.ts";
+import { policy, teams } from "./policy.ts";
 import { pulls } from "./pulls.ts";
 import { startup } from "./startup.ts";
 import { syncBenchmarks } from "./sync.ts";
 
-const benchmarks = { startup, ...syncBenchmarks, pulls, policy, files, campaign, inherit };
+const benchmarks = { startup, ...syncBenchmarks, pulls, policy, teams, files, campaign, inherit };
 
 const { values, positionals } = parseArgs({
   args: Deno.args,

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { organizationWithFiles } from "../support/files.ts";
 import { largeOrganization } from "../support/large_organization.ts";
+import { DRIFT_AMONG_TEAMS, manyTeams } from "../support/many_teams.ts";
 import { measureRequests, type Row } from "./measure.ts";
 
 export async function* policy(runs: number): AsyncGenerator<Row> {
@@ -21,4 +22,17 @@ export async function* policy(runs: number): AsyncGenerator<Row> {
       met: requests <= 60 && peak < 300,
     };
   }
+}
+
+export async function* teams(runs: number): AsyncGenerator<Row> {
+  await using world = await manyTeams();
+  const check = (stdout: string) => assert.match(stdout, new RegExp(`${DRIFT_AMONG_TEAMS} changes`));
+  const { ours, result, requests, peak } = await measureRequests(world, ["plan"], runs, check);
+  yield {
+    scenario: "`plan` of 1300 members, and 300 teams with their members and grants",
+    ours,
+    result,
+    target: "40 requests, 300 MB",
+    met: requests <= 40 && peak < 300,
+  };
 }

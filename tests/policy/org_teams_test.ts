@@ -57,10 +57,7 @@ Deno.test("one saved plan invites a member, makes nested teams, grants a repo an
   assert.equal(account.invitations.length, 1);
   assert.deepEqual(world.remote("api").teams, { "core-devs": "push" });
   assert.equal(world.remote("api").rulesets[0].bypass_actors[0].actor_id, account.team("core-devs").id);
-  assert.deepEqual(world.remote("api").environments.live.reviewers, [{
-    type: "Team",
-    id: account.team("core-devs").id,
-  }]);
+  assert.deepEqual(world.remote("api").environments.live.reviewers, reviewers);
   assert.deepEqual(await world.converge(), [], "a pending invitation counts");
   acceptInvitations(account);
   joinInvitedTeams(account);
@@ -235,6 +232,55 @@ Deno.test("a plan says when a team's list invites someone, and import keeps the 
   );
 });
 
+Deno.test("once GitHub's invitations for the day are used up, only members are added to teams", async () => {
+  await using world = await having({ a: {} });
+  for (const login of ["cat", "dan", "eve"]) world.github.addAccount(login, "User");
+  world.account.invitationsLeft = 1;
+  world.policy({ org: { teams: { a: { members: ["cat", "dan", "eve", "ann"] } } } });
+
+  const { failures } = await world.command("apply --yes");
+
+  assert.match(failures.acme, /a\/eve: .*Apply again tomorrow/);
+  assert.deepEqual(world.writes.map(([line]) => line.split("/").at(-1)), ["cat", "dan", "ann"]);
+});
+
+Deno.test("an enterprise's team is left alone, and one that the enterprise has not given is an error", async () => {
+  await using world = await having({ "ent:all": { managedBy: "enterprise" } });
+  world.policy({ org: { teams: { "ent:all": { members: ["ann"] }, "ent:none": { members: ["ann"] } }, ...EXACT } });
+
+  const { code, changes, said } = await world.command("plan");
+
+  assert.deepEqual({ code, changes }, { code: 1, changes: {} });
+  assert.match(said.acme, /ent:all is left alone, since the enterprise manages it/);
+  assert.match(said.acme, /has given this organization no team ent:none/);
+});
+
+Deno.test("an App's new team ends up nested, though GitHub makes it at the top", async () => {
+  await using world = await having({ top: {} });
+  const GITHUB_TOKEN = world.github.issueToken({
+    owners: ["acme"],
+    permissions: { members: "write", metadata: "read" },
+  });
+
+  await world.policy({ org: { teams: { sub: { parent: "top" } } } }).converge("", { GITHUB_TOKEN });
+
+  assert.deepEqual(tree(world), { top: null, sub: "top" });
+});
+
+Deno.test("teams with odd names are imported as a policy that changes nothing", async () => {
+  await using world = await having({
+    "r-d": { name: "R&D" },
+    "old--style": { name: "Old - Style", parent: "r-d", members: ["ann"] },
+    "team": { name: "チーム" },
+    "007": { members: ["bob"] },
+    "constructor": { members: ["bob"] },
+  });
+  const imported = await world.sync("import", "--org", "acme", "--only", "org_teams", "--out", "-");
+  world.folder.write({ "policy.yml": `${imported}reconcile: { org_teams: authoritative }\n` });
+
+  assert.deepEqual(await world.converge(), []);
+});
+
 Deno.test("undo does not invite back to a team someone who has left the organization since", async () => {
   await using world = await having({ a: { members: ["ann", "bob"] } });
   world.github.addAccount("ann", "User");
@@ -286,7 +332,7 @@ Deno.test("teams that could not be read are unknown, so nothing is made or remov
   const { code, changes, said } = await world.command("plan", { GITHUB_TOKEN });
 
   assert.deepEqual({ code, changes }, { code: 1, changes: {} });
-  assert.match(said.acme, /unknown org_teams: .*read:org/);
+  assert.match(said.acme, /unknown org_teams: .*admin:org/);
 });
 
 Deno.test("teams that cannot be had are refused with their line, before GitHub is asked", async () => {

@@ -1,10 +1,9 @@
-import { READ_TEAMS_IN_GRAPHQL } from "../../github/needs.ts";
-import { need } from "../../github/permissions.ts";
 import { ConfigError, UserError } from "../../ui/errors.ts";
 import { namesInBrief } from "../../ui/text.ts";
 import { cannotBeUndone } from "../model/change.ts";
 import { defineCollection, type ItemContext } from "./collection/collection.ts";
 import { addition, changedFields } from "./collection/items.ts";
+import { members } from "./members.ts";
 import { adaptTeams } from "./org_teams/adapt.ts";
 import { teamFaults } from "./org_teams/faults.ts";
 import { managersOf } from "./org_teams/managers.ts";
@@ -53,7 +52,7 @@ export const orgTeams = defineCollection<Team, LiveTeam>()({
   key: TEAMS_KEY,
   orgKey: "teams",
   noun: "team",
-  permissions: { plan: READ_TEAMS_IN_GRAPHQL, apply: need({ members: "write" }, "admin:org") },
+  permissions: members.permissions,
   manual: "A slug or a name to `name`, `description`, `privacy`, `notification_setting`, `parent` (null for none), " +
     "`aliases`, `members`, `maintainers` and `repos`. A team with an alias for its slug is renamed.",
   maxRemovedShare: 1 / 4,
@@ -149,7 +148,7 @@ export const orgTeams = defineCollection<Team, LiveTeam>()({
 
   async toFacts(live, { policyContext }) {
     const managers = await managersOf(policyContext, [...live.keys()]);
-    return [...live].map(([key, { value: { name = key, description, parent, members, ...rest } }]) => ({
+    return [...live].map(([key, { value: { name = key, description, parent, members: people, ...rest } }]) => ({
       key,
       value: {
         // A slug can be older than GitHub's present rules.
@@ -157,7 +156,7 @@ export const orgTeams = defineCollection<Team, LiveTeam>()({
         description: description || undefined,
         ...ownFields(rest),
         parent: parent ?? undefined,
-        listsMembers: !!members && !managers.has(key),
+        listsMembers: !!people && !managers.has(key),
       },
     }));
   },

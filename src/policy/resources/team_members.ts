@@ -4,6 +4,7 @@ import { cannotBeUndone, type Change, readFailure } from "../model/change.ts";
 import { type Collection, defineCollection, type Fact } from "./collection/collection.ts";
 import { addition, changedFields, oneByOne } from "./collection/items.ts";
 import { members } from "./members.ts";
+import { INVITATION_CAP } from "./members/safeguards.ts";
 import { managersOf } from "./org_teams/managers.ts";
 import { MEMBERSHIP } from "./org_teams/requests.ts";
 import { slugOf } from "./org_teams/slug.ts";
@@ -125,12 +126,13 @@ export const teamMembers = defineCollection<Membership, LiveMembership>()({
   screen: screenMemberships,
   risks: ({ action }) => action === "remove" ? [{ kind: "removes_access" }] : [],
 
-  requests: oneByOne(({ key, after }) => {
+  requests: oneByOne(({ key, after, live }) => {
     const { slug, login } = splitMembership(key);
     return {
       route: `${after ? "PUT" : "DELETE"} ${MEMBERSHIP}`,
       at: { item: slug, username: login },
       body: after,
+      cap: live?.value.outsider && INVITATION_CAP,
       dependsOn: after && [{ kind: TEAMS_KEY, key: slug }, { kind: members.key, key: login }],
     };
   }),

@@ -1,5 +1,5 @@
 import { sameName } from "../ids.ts";
-import { invitationOf, invite } from "../people.ts";
+import { invitationOf, invitationsLeft, invite } from "../people.ts";
 import { among, invitedRole, inviteesOf, joinTeam, leaveTeam, roleIn } from "../teams.ts";
 import { onOrganization } from "./guards.ts";
 import { failure, invalid, noContent, notFound, type Routes } from "./route.ts";
@@ -44,8 +44,11 @@ export const teamMemberRoutes: Routes = {
       joinTeam(team, login, role);
       return Response.json({ url: url.href, role: roleIn(account, team, login), state: "active" });
     }
+    if (!invitationOf(account, login)) {
+      if (invitationsLeft(account) <= 0) return invalid("OrganizationInvitation", "Over invitation rate limit");
+      invite(account, login, "member");
+    }
     (team.invited ??= {})[login] = role;
-    if (!invitationOf(account, login)) invite(account, login, "member");
     return Response.json({ url: url.href, role, state: "pending" });
   }),
 

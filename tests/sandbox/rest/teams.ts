@@ -89,9 +89,12 @@ function change(team, { account, state, body: { parent_team_id: parentId, ...fie
 
 /** Without `to`, they are dropped. */
 function moveGrants({ repos }, account, from: string, to?: string) {
-  for (const { teams, protectionRules } of repos.filter(({ owner }) => owner === account.login)) {
+  for (const { teams, protectionRules, environments } of repos.filter(({ owner }) => owner === account.login)) {
     if (to && teams[from]) teams[to] = teams[from];
     delete teams[from];
+    for (const environment of Object.values(environments).filter(({ reviewers }) => reviewers)) {
+      environment.reviewers = environment.reviewers.flatMap((one) => one.team !== from ? one : to ? { team: to } : []);
+    }
     for (const rule of protectionRules) {
       for (const key of Object.keys(rule).filter((key) => key.endsWith("Allowances"))) {
         rule[key] = rule[key].flatMap((one) => one === from ? to ?? [] : one);

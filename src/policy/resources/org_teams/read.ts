@@ -1,8 +1,9 @@
+import { PermissionError } from "../../../github/errors.ts";
 import type { List } from "../../../github/sections.ts";
 import type { PolicyContext } from "../../read/context.ts";
 import type { ItemReading, Items } from "../collection/collection.ts";
 import { loginKey } from "../logins.ts";
-import { requireOwnersView } from "../members/read.ts";
+import { READ_MEMBERS, requireOwnersView } from "../members/read.ts";
 import { readTeamLists, readTeamsWithLists } from "./lists.ts";
 import { type LiveTeam, MEMBERS_KEY, splitMembership, type Team, type TeamRole } from "./team.ts";
 
@@ -35,6 +36,8 @@ const INVITATIONS: List = { name: "invitations", node: "invitee { login }", page
 
 export async function readTeams(policyContext: PolicyContext, reading: ItemReading<Team>): Promise<Items<LiveTeam>> {
   const { current, declared, whole, needs } = reading;
+  const advice = policyContext.github.lacks(READ_MEMBERS);
+  if (advice) throw new PermissionError("the token may not see every team", advice, 403);
   const listed = new Set([
     ...[...declared].flatMap(([slug, { listsMembers, aliases = [] }]) => listsMembers ? [slug, ...aliases] : []),
     ...needs.items[MEMBERS_KEY]?.keys().map((key) => splitMembership(key).slug) ?? [],
