@@ -30,9 +30,13 @@ export function rankOf(role = ""): number {
   return ROLES.indexOf(role);
 }
 
-export const grantsSchema = mapOf(
-  matching(/./, "a permission", "Write pull, triage, push, maintain, admin or a custom role.", grantName),
-).nullish();
+export const roleSchema = matching(
+  /./,
+  "a permission",
+  "Write pull, triage, push, maintain, admin or a custom role.",
+  grantName,
+);
+export const grantsSchema = mapOf(roleSchema).nullish();
 
 export function loadGrants(roles: Record<string, string>, { list }: Source): Map<string, Grant> {
   return keyed(list, Object.entries(roles).map(([name, permission]) => [name.toLowerCase(), { permission }]));
