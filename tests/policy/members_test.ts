@@ -40,6 +40,14 @@ Deno.test("a collaborator may be written as @name", async () => {
   assert.deepEqual(world.remote("api").collaborators, { ann: "push" });
 });
 
+Deno.test("with keeps_role, only a collaborator who has no role is given one", async () => {
+  await using world = await organization({ members: ["ann", "bob"] });
+  world.remote("api").collaborators.ann = "admin";
+  const grant = { permission: "write", keeps_role: true };
+  await world.forAll({ collaborators: { ann: grant, bob: grant } }).converge();
+  assert.deepEqual(world.remote("api").collaborators, { ann: "admin", bob: "push" });
+});
+
 Deno.test("what is no login, or stands twice, is refused with its line", async () => {
   await using world = await organization({});
   const table = [

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { byShape, fields, flag, mapOf } from "../../config/schema.ts";
 import { need } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
 import type { List } from "../../github/sections.ts";
@@ -12,11 +13,10 @@ import {
   grantRemoval,
   grantRequest,
   grantRisks,
-  grantsEntry,
-  grantsSchema,
   isBuiltInRole,
   malformedName,
   misspeltRole,
+  roleSchema,
 } from "./grants.ts";
 import { loginKey } from "./logins.ts";
 
@@ -76,13 +76,18 @@ export const collaborators = defineCollection<Collaborator, Grant>()({
     plan: need({ administration: "read", contents: "read" }, "admin:org"),
     apply: need({ administration: "write", contents: "read" }, "admin:org"),
   },
-  manual: "Login to a role, as for `teams`. An open invitation counts. An expired one is deleted and sent again.",
+  manual:
+    "Login to a role, as for `teams`. An open invitation counts. An expired one is deleted and sent again. With `{ permission: push, keeps_role: true }`, someone who has a role keeps it.",
   comesWithRepo: "its creator's own access",
   grantsAccess: true,
 
-  schema: grantsSchema,
-  load: (roles, { list }) =>
-    keyed(list, Object.entries(roles).map(([name, permission]) => [loginKey(name), { permission }])),
+  schema: mapOf(
+    byShape(
+      roleSchema.transform((permission): Collaborator => ({ permission })),
+      fields({ permission: roleSchema, keeps_role: flag.optional() }),
+    ),
+  ).nullish(),
+  load: (roles, { list }) => keyed(list, Object.entries(roles).map(([name, grant]) => [loginKey(name), grant])),
   faults: (declared, { person }) =>
     [...declared].flatMap(([login, grant]) => [
       ...malformedName(login, "a login"),
@@ -153,5 +158,6 @@ export const collaborators = defineCollection<Collaborator, Grant>()({
   }),
 
   toSpec: (have) => have,
-  toEntry: grantsEntry,
+  toEntry: (facts) =>
+    Object.fromEntries(facts.map(({ key, value }) => [key, value.keeps_role ? value : value.permission])),
 });
