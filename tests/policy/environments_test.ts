@@ -56,6 +56,20 @@ Deno.test("an environment's secret waits until its only reviewer has accepted th
   assert.deepEqual([world.live().reviewers, world.live().secrets], [[{ user: "ann" }], SET]);
 });
 
+Deno.test("the present reviewers stay until GitHub has taken one of those who replace them", async () => {
+  await using world = await withLive({ reviewers: [{ team: "ops" }] });
+  world.account.addTeam("sre");
+  world.declare({ reviewers: [{ team: "sre" }] });
+
+  const { code, failures } = await world.command("apply --yes --allow-weakening");
+  assert.deepEqual([code, world.live().reviewers], [1, [{ team: "ops" }]]);
+  assert.match(failures.api, /without access to the repo: team sre/);
+
+  world.remote("api").teams.sre = "pull";
+  await world.converge();
+  assert.deepEqual(world.live().reviewers, [{ team: "sre" }]);
+});
+
 Deno.test("a secret is held back from an environment whose rules were refused", async () => {
   await using world = await withLive();
   world.github.inject("api", /deployment-branch-policies$/, () => Response.json({ message: "No" }, { status: 422 }), 1);
@@ -108,7 +122,7 @@ Deno.test("undo makes a removed environment again with its rules and variables, 
   await world.forAll({ environments: {} }, { reconcile: { environments: "authoritative" } }).converge();
   assert.equal(world.live(), undefined);
 
-  console.log(await world.sync("undo", "--yes"));
+  assert.match(await world.sync("undo", "--yes"), /its secrets .* are lost/);
 
   const live = world.live();
   assert.deepEqual([live.wait_timer, patternsOf(live), live.variables, live.secrets], [
@@ -126,7 +140,7 @@ Deno.test("an authoritative policy empties only the lists that an environment de
     reconcile: { environments: "authoritative" },
   });
 
-  assert.deepEqual(await world.converge(), [["DELETE environments/live/variables/A", undefined]]);
+  assert.deepEqual(await world.converge(), [["DELETE api/environments/live/variables/A", undefined]]);
 });
 
 Deno.test("a later layer changes one rule or variable of an environment, and keeps the others", async () => {
@@ -145,10 +159,13 @@ Deno.test("what the organization's plan lacks in a private repo is named, and th
   await using world = await withLive(undefined, { visibility: "private" });
   world.account.plan = "team";
 
-  const { code, said } = await world.declare({ wait_timer: 5, branches: "protected" }).command("apply --yes");
+  const { code, said } = await world.declare({ reviewers: [{ team: "ops" }], branches: "protected", secrets }).command(
+    "apply --yes",
+    SET,
+  );
 
-  assert.deepEqual([code, world.live().policy], [0, "protected"]);
-  assert.match(said.api, /unavailable wait_timer of live: .* team plan/);
+  assert.deepEqual([code, world.live().policy, world.live().secrets], [0, "protected", SET]);
+  assert.match(said.api, /unavailable reviewers of live: .* team plan/);
 });
 
 Deno.test("a mistake in an environment is named before anything is written", async () => {

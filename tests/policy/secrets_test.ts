@@ -23,7 +23,14 @@ Deno.test("a secret of each kind arrives whole from a saved plan, and shows in n
   world.policy(EVERYWHERE);
   const seen = [];
 
-  for (const line of ["plan -vv --out saved.json", "plan --json", "plan --markdown", "apply saved.json --yes -vv"]) {
+  for (
+    const line of [
+      "plan --verbose --out saved.json",
+      "plan --json",
+      "plan --markdown",
+      "apply saved.json --yes --verbose",
+    ]
+  ) {
     // Under the program's own permissions, since the sealing loads WebAssembly.
     world.startsProcess = line.startsWith("apply");
     const { code, stdout, stderr } = await world.run(line.split(" "), SET);
@@ -45,8 +52,7 @@ Deno.test("a secret that exists is sent again only with --force-secrets, which u
   const forced = await world.run(["apply", "--yes", "--force-secrets"], { KEY: "second" });
   const undone = await world.run(["undo", "--yes"]);
 
-  console.log(forced, undone);
-  assert.equal(forced.stdout.match(/its present value is lost/g).length, 5);
+  for (const { stdout } of [forced, undone]) assert.equal(stdout.match(/its present value is lost/g).length, 5);
   assert.deepEqual(valuesOn(world), Array(5).fill("second"));
 });
 
@@ -64,10 +70,9 @@ Deno.test("an authoritative policy removes a secret, and undo says that it stays
   world.forAll({ secrets: {}, dependabot_secrets: {} }, { reconcile: { secrets: "authoritative" } });
 
   const applied = await world.sync("apply", "--yes");
-  const undone = await world.run(["undo", "--yes"]);
+  const undone = await world.sync("undo", "--yes");
 
-  console.log(applied, undone);
-  assert.match(applied, /its value is lost/);
+  for (const said of [applied, undone]) assert.match(said, /secret OLD.*its value is lost/s);
   assert.deepEqual([world.remote("api").secrets, world.remote("api").dependabotSecrets], [{}, { OLD: "2" }]);
 });
 

@@ -1,4 +1,5 @@
 import { need } from "../../github/permissions.ts";
+import { UserError } from "../../ui/errors.ts";
 import { defineCollection } from "./collection/collection.ts";
 import {
   type Held,
@@ -10,11 +11,19 @@ import {
   readHeld,
   tooMany,
 } from "./environments/contents.ts";
-import { ENVIRONMENT } from "./environments/read.ts";
+import { ENVIRONMENT, readAgain } from "./environments/read.ts";
 import type { EnvironmentsEntry } from "./environments/schema.ts";
+import type { SendContext } from "./resource.ts";
 import { IMPORT_WARNING, readSecretNames, referenceFor, secretChanges, secretRequest } from "./secrets/secret.ts";
 
 const PATH = `${ENVIRONMENT}/secrets`;
+
+/** A write of the reviewers can succeed and leave none. Any workflow could then read the secret. */
+async function requireReviewer(environment: string, context: SendContext): Promise<void> {
+  const { reviewers, has_hidden_reviewer } = await readAgain(environment, context);
+  if (reviewers.length > 0 || has_hidden_reviewer) return;
+  throw new UserError("held back, since its environment has none of its reviewers yet", "Fix that first.");
+}
 
 export const environmentSecrets = defineCollection<Held>()({
   key: "environment_secrets",
@@ -38,7 +47,17 @@ export const environmentSecrets = defineCollection<Held>()({
 
   ...secretChanges,
   add: (want, context) => heldAddition(want, context, secretChanges.add(want)),
-  requests: heldRequests((change, at) => secretRequest(change, PATH, at)),
+  requests: heldRequests((change, at, declared) => {
+    const request = secretRequest(change, PATH, at);
+    if (!change.after || !declared?.reviewers?.length) return request;
+    return {
+      ...request,
+      async finish(body, context) {
+        await requireReviewer(at.environment, context);
+        return await request.finish!(body, context);
+      },
+    };
+  }),
 
   toSpec: (have) => have,
   toFacts: (live) =>

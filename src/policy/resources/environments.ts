@@ -1,5 +1,6 @@
 import { GitHubError } from "../../github/errors.ts";
 import { need } from "../../github/permissions.ts";
+import { joinedWithHint } from "../../ui/errors.ts";
 import { cannotBeUndone, readFailure } from "../model/change.ts";
 import { type Fields, missingFrom, normalized, pick } from "../model/json.ts";
 import { ACTIONS_OFF } from "../read/server.ts";
@@ -10,7 +11,6 @@ import { keyIn } from "./environments/contents.ts";
 import {
   type Environment,
   indexAmong,
-  labelOf,
   letsAllDeploy,
   type LiveEnvironment,
   NO_RULES,
@@ -20,6 +20,7 @@ import {
   rulesAfter,
   rulesIn,
   rulesInForce,
+  whyDropped,
 } from "./environments/environment.ts";
 import { withCheckedReviewers, withoutUnavailable } from "./environments/fitting.ts";
 import { addressOfEnvironment, LIST_PATH, readEnvironments, readVariables, withPatterns } from "./environments/read.ts";
@@ -109,9 +110,7 @@ export const environments = defineCollection<Environment, LiveEnvironment>()({
     changes.flatMap((change) => environmentRequests(change).map((request) => ({ ...request, changes: [change] }))),
   whyNotTaken({ before, after }) {
     const dropped = missingFrom(before?.reviewers, after?.reviewers) as Reviewer[];
-    return dropped.length > 0
-      ? `GitHub drops a reviewer without access to the repo: ${dropped.map(labelOf).join(", ")}`
-      : undefined;
+    return dropped.length > 0 ? joinedWithHint(whyDropped(dropped)) : undefined;
   },
 
   toSpec: (have) => ({ name: have.name, ...rulesIn(have), ...pick(have, ["lost_variables"]) }),

@@ -1,4 +1,5 @@
 // An environment's rules, as they are declared and as GitHub has them.
+import type { Explanation } from "../../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../../ui/text.ts";
 import { normalized, pick, same } from "../../model/json.ts";
 
@@ -49,10 +50,20 @@ export const NO_RULES: Rules = {
   tags: [],
 };
 
+export const MAX_REVIEWERS = 6;
+
 export const RULE_KEYS = Object.keys(NO_RULES) as Array<keyof Rules>;
 
 export function labelOf({ team, user }: Reviewer): string {
   return team === undefined ? `user ${user}` : `team ${team}`;
+}
+
+/** GitHub answers 200 to a reviewer that it then leaves out. */
+export function whyDropped(reviewers: Reviewer[]): Explanation {
+  return {
+    message: `GitHub drops a reviewer without access to the repo: ${reviewers.map(labelOf).join(", ")}`,
+    hint: "Grant access, or apply again once the invitation is accepted.",
+  };
 }
 
 /** Where a reviewer stands among those that the environment has, or -1. */

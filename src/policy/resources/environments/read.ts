@@ -3,6 +3,7 @@ import { REPO, type Repo } from "../../../github/repo.ts";
 import type { Fields } from "../../model/json.ts";
 import type { PolicyContext } from "../../read/context.ts";
 import { addressOfRepo } from "../collection/items.ts";
+import type { SendContext } from "../resource.ts";
 import { listedVariable, VARIABLE_PAGES } from "../variables.ts";
 import type { LiveEnvironment } from "./environment.ts";
 
@@ -12,7 +13,7 @@ export const PATTERNS = `${ENVIRONMENT}/deployment-branch-policies`;
 
 const actor = z.object({ id: z.number(), slug: z.string().optional(), login: z.string().optional() });
 
-export const environmentAnswer = z.object({
+const environmentAnswer = z.object({
   name: z.string(),
   can_admins_bypass: z.boolean().optional(),
   protection_rules: z.array(z.object({
@@ -30,24 +31,33 @@ export function addressOfEnvironment(repo: Repo, environment: string): Record<st
   return { ...addressOfRepo(repo), environment };
 }
 
+function liveEnvironment(answer: z.output<typeof environmentAnswer>): LiveEnvironment {
+  const { name, can_admins_bypass, protection_rules: rules, deployment_branch_policy: policy } = answer;
+  const listed = rules.flatMap(({ reviewers = [] }) => reviewers);
+  const seen = listed.flatMap(({ reviewer }) => reviewer?.slug ?? reviewer?.login ? [reviewer!] : []);
+  return {
+    name,
+    reviewers: seen.map(({ slug, login }) => slug ? { team: slug } : { user: login! }),
+    reviewer_ids: seen.map(({ id }) => id),
+    has_hidden_reviewer: seen.length < listed.length,
+    wait_timer: Math.max(0, ...rules.map(({ wait_timer = 0 }) => wait_timer)),
+    prevent_self_review: rules.some(({ prevent_self_review }) => prevent_self_review),
+    can_admins_bypass,
+    branches: policy?.custom_branch_policies ? [] : policy?.protected_branches ? "protected" : "all",
+    tags: [],
+  };
+}
+
 /** Without their patterns, which take a request for each environment. */
 export async function readEnvironments({ rest }: PolicyContext, repo: Repo): Promise<LiveEnvironment[]> {
   const found = await rest.list(REPO + LIST_PATH, addressOfRepo(repo), environmentAnswer, { key: "environments" });
-  return found.map(({ name, can_admins_bypass, protection_rules: rules, deployment_branch_policy: policy }) => {
-    const listed = rules.flatMap(({ reviewers = [] }) => reviewers);
-    const seen = listed.flatMap(({ reviewer }) => reviewer?.slug ?? reviewer?.login ? [reviewer!] : []);
-    return {
-      name,
-      reviewers: seen.map(({ slug, login }) => slug ? { team: slug } : { user: login! }),
-      reviewer_ids: seen.map(({ id }) => id),
-      has_hidden_reviewer: seen.length < listed.length,
-      wait_timer: Math.max(0, ...rules.map(({ wait_timer = 0 }) => wait_timer)),
-      prevent_self_review: rules.some(({ prevent_self_review }) => prevent_self_review),
-      can_admins_bypass,
-      branches: policy?.custom_branch_policies ? [] : policy?.protected_branches ? "protected" : "all",
-      tags: [],
-    };
-  });
+  return found.map(liveEnvironment);
+}
+
+/** Between two writes: what the earlier ones have left, without its patterns. */
+export async function readAgain(name: string, { directory, repo }: SendContext): Promise<LiveEnvironment> {
+  const at = addressOfEnvironment(repo!, name);
+  return liveEnvironment(await directory.policyContext.rest.get(ENVIRONMENT, at, environmentAnswer));
 }
 
 export function readVariables({ rest }: PolicyContext, at: Fields): Promise<Array<{ name: string; value: string }>> {

@@ -1,4 +1,5 @@
 // The writes of one change to an environment: its rules, and then a request for each pattern.
+import { UserError } from "../../../ui/errors.ts";
 import type { Change } from "../../model/change.ts";
 import { changedKeys, type Fields, missingFrom, pick, same } from "../../model/json.ts";
 import type { ApiRequest, SendContext } from "../resource.ts";
@@ -7,13 +8,15 @@ import {
   givenId,
   indexAmong,
   type LiveEnvironment,
+  MAX_REVIEWERS,
   NO_RULES,
   type Reviewer,
   type Rules,
   rulesAfter,
   rulesIn,
+  whyDropped,
 } from "./environment.ts";
-import { addressOfEnvironment, ENVIRONMENT, environmentAnswer, PATTERNS } from "./read.ts";
+import { ENVIRONMENT, PATTERNS, readAgain } from "./read.ts";
 
 type Request = Omit<ApiRequest, "changes">;
 
@@ -27,7 +30,7 @@ export function environmentRequests(change: Change<Partial<Environment>, LiveEnv
   const is = rulesAfter(after, was);
   const variables = Object.entries(after.lost_variables ?? {});
   return [
-    ...change.action === "add" ? creation(at.environment, is) : hasOtherBody(was, is) ? [put(was, is, live)] : [],
+    ...change.action === "add" ? creation(at.environment, is) : update(was, is, live),
     ...patternRequests(was, is, live),
     ...variables.map(([name, value]) => ({ route: `POST ${ENVIRONMENT}/variables`, body: { name, value } })),
   ].map((request: Request) => ({ ...request, at: { ...at, ...request.at } }));
@@ -40,10 +43,30 @@ function creation(name: string, is: Rules): Request[] {
   return [first, {
     ...second,
     async finish(body, context) {
-      const { rest, github } = context.directory.policyContext;
-      const made = await rest.get(ENVIRONMENT, addressOfEnvironment(context.repo!, name), environmentAnswer);
+      const made = await readAgain(name, context);
       if (made.can_admins_bypass !== undefined) return await second.finish!(body, context);
-      return void github.context.ui.warnOnce(`can_admins_bypass is left out: ${NOT_OFFERED}`);
+      return void context.directory.policyContext.github.context.ui.warnOnce(
+        `can_admins_bypass is left out: ${NOT_OFFERED}`,
+      );
+    },
+  }];
+}
+
+/** GitHub may drop every new reviewer. So where none of the present ones is to stay, they go once a new one has taken. */
+function update(was: Rules, is: Rules, live?: LiveEnvironment): Request[] {
+  if (same(bodyOf(was), bodyOf(is))) return [];
+  const last = put(was, is, live);
+  const isKept = (one: Reviewer): boolean => !!live && indexAmong(live, one) >= 0;
+  if (was.reviewers.length === 0 || is.reviewers.length === 0 || is.reviewers.some(isKept)) return [last];
+  const both = [...is.reviewers.slice(0, MAX_REVIEWERS - 1), ...was.reviewers].slice(0, MAX_REVIEWERS);
+  return [put(was, { ...was, reviewers: both }, live), {
+    ...last,
+    async finish(given, context) {
+      const body = await last.finish!(given, context);
+      const { reviewer_ids } = await readAgain(live!.name, context);
+      if ((body!.reviewers as Array<{ id: number }>).some(({ id }) => reviewer_ids.includes(id))) return body;
+      const { message, hint } = whyDropped(is.reviewers);
+      throw new UserError(`its present reviewers stay, since ${message}`, hint);
     },
   }];
 }
@@ -54,10 +77,6 @@ export const NOT_OFFERED = "this host's API does not have it";
 function bodyOf({ branches, tags: _, ...others }: Rules): Fields {
   const policy = { protected_branches: branches === "protected", custom_branch_policies: Array.isArray(branches) };
   return { ...others, deployment_branch_policy: branches === "all" ? null : policy };
-}
-
-function hasOtherBody(was: Rules, is: Rules): boolean {
-  return !same(bodyOf(was), bodyOf(is));
 }
 
 /** It resets what it is not sent. But a lesser plan refuses a key that it lacks, even with the default value. */

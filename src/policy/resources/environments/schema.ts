@@ -9,6 +9,7 @@ import {
   matching,
   oneOf,
   refined,
+  scalar,
   text,
   wholeNumber,
   wholeNumberUpTo,
@@ -29,15 +30,17 @@ import type { ItemSituation } from "../collection/collection.ts";
 import { byName } from "../secrets/names.ts";
 import { secretsSchema } from "../secrets/secret.ts";
 import { variableValue } from "../variables.ts";
-import { type Environment, labelOf, type LiveEnvironment, type Reviewer } from "./environment.ts";
+import { type Environment, labelOf, type LiveEnvironment, MAX_REVIEWERS, type Reviewer } from "./environment.ts";
 
-const MAX_REVIEWERS = 6;
 const MAX_NAME_LENGTH = 255;
 const MAX_WAIT_MINUTES = 43_200;
 
 const actorName = matching(/^\S.*$/, "a name", "Write a slug or a login.", (found) => found.replace(/^@/, ""));
 
-const reviewer = refined(
+const notOneReviewer = (): ConfigError =>
+  new ConfigError("a reviewer is one team or one user", "Write { team: SLUG } or { user: LOGIN }.");
+
+const namedReviewer = refined(
   fields({
     team: actorName.optional(),
     user: actorName.optional(),
@@ -48,8 +51,15 @@ const reviewer = refined(
     const count = [team, user, type, id].filter((one) => one !== undefined).length;
     if (count === 1 && (team || user)) return team ? { team } : { user: user! };
     if (count === 2 && type && id) return type === "Team" ? { team: `id:${id}` } : { user: `id:${id}` };
-    throw new ConfigError("a reviewer is one team or one user", "Write { team: SLUG } or { user: LOGIN }.");
+    throw notOneReviewer();
   },
+);
+
+const reviewer = byShape(
+  scalar((): Reviewer => {
+    throw notOneReviewer();
+  }),
+  namedReviewer,
 );
 
 const patterns = refined(listOf(matching(/./, "a pattern", 'Write one like main or "v*".')), normalized);
