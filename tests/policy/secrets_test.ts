@@ -27,7 +27,7 @@ Deno.test("a secret of each kind arrives whole from a saved plan, and shows in n
     const line of [
       "plan --verbose --out saved.json",
       "plan --json",
-      "plan --markdown",
+      "plan --format markdown",
       "apply saved.json --yes --verbose",
     ]
   ) {

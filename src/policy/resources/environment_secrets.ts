@@ -47,9 +47,9 @@ export const environmentSecrets = defineCollection<Held>()({
 
   ...secretChanges,
   add: (want, context) => heldAddition(want, context, secretChanges.add(want)),
-  requests: heldRequests((change, at, declared) => {
+  requests: heldRequests((change, at, newRules) => {
     const request = secretRequest(change, PATH, at);
-    if (!change.after || !declared?.reviewers?.length) return request;
+    if (!change.after || !newRules?.reviewers?.length) return request;
     return {
       ...request,
       async finish(body, context) {

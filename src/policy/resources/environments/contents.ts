@@ -7,7 +7,7 @@ import type { PolicyContext } from "../../read/context.ts";
 import { shown } from "../../show/values.ts";
 import type { Collection, Delta, Fact, ItemContext, ItemReading, Obstacle } from "../collection/collection.ts";
 import type { ApiRequest } from "../resource.ts";
-import type { Environment, LiveEnvironment } from "./environment.ts";
+import type { LiveEnvironment, Rules } from "./environment.ts";
 import { addressOfEnvironment, readEnvironments } from "./read.ts";
 import type { EnvironmentsEntry } from "./schema.ts";
 
@@ -106,15 +106,17 @@ export function heldRequests(
   request: (
     change: Change<Partial<Held>, Held>,
     at: { environment: string; item: string },
-    declared: Environment | undefined,
+    newRules: Partial<Rules> | undefined,
   ) => Omit<ApiRequest, "changes">,
 ): Collection<Held, Held>["requests"] {
-  return (changes, { desired }) =>
+  return (changes, { changes: all }) =>
     changes.map((change) => {
       const [key, item] = splitKey(change.key);
       const environment = change.live?.value.environment ?? change.after?.environment ?? key;
       const dependsOn = [{ kind: "environments", key: environment }];
-      const declared = desired.items.environments?.get(key) as Environment | undefined;
-      return { changes: [change], dependsOn, ...request(change, { environment, item }, declared) };
+      const newRules = all.find((one) => one.kind === "environments" && one.key === environment)?.after as Partial<
+        Rules
+      >;
+      return { changes: [change], dependsOn, ...request(change, { environment, item }, newRules) };
     });
 }

@@ -1,5 +1,4 @@
 // An environment's rules, as they are declared and as GitHub has them.
-import type { Explanation } from "../../../ui/errors.ts";
 import { equalsIgnoringCase } from "../../../ui/text.ts";
 import { normalized, pick, same } from "../../model/json.ts";
 
@@ -59,7 +58,7 @@ export function labelOf({ team, user }: Reviewer): string {
 }
 
 /** GitHub answers 200 to a reviewer that it then leaves out. */
-export function whyDropped(reviewers: Reviewer[]): Explanation {
+export function whyDropped(reviewers: Reviewer[]): { message: string; hint: string } {
   return {
     message: `GitHub drops a reviewer without access to the repo: ${reviewers.map(labelOf).join(", ")}`,
     hint: "Grant access, or apply again once the invitation is accepted.",
