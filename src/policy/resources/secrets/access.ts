@@ -28,7 +28,7 @@ export const DEFAULT_ACCESS: Access = { visibility: "private", repositories: [] 
 
 export const listedAccess = z.object({ name: z.string(), visibility: z.enum(VISIBILITIES) });
 
-const repoName = scalar((written) => {
+export const repoName = scalar((written) => {
   if (isRepoName(written)) return written.toLowerCase();
   throw new ConfigError(`"${written}" is not a repo's name`, "Write the name alone, without its owner.");
 });

@@ -1,14 +1,8 @@
 import type * as z from "zod";
-import { branchName, fields, flag, listOf, oneOf, refined, scalar, text } from "../../../config/schema.ts";
-import { isRepoName } from "../../../github/repo.ts";
-import { ConfigError } from "../../../ui/errors.ts";
+import { branchName, fields, flag, listOf, oneOf, refined, text } from "../../../config/schema.ts";
 import { type Json, normalized } from "../../model/json.ts";
+import { repoName } from "../secrets/access.ts";
 import { REPO_SETTINGS, SELECTED_REPOS, SETTINGS } from "./table.ts";
-
-const repoName = scalar((written) => {
-  if (isRepoName(written)) return written.toLowerCase();
-  throw new ConfigError(`"${written}" is not a repo's name`, "Write the name alone, without its owner.");
-});
 
 export function settingSchema(name: string): z.ZodType<Json> {
   const { type } = SETTINGS[name]!;
