@@ -1,5 +1,6 @@
 import { need } from "../../github/permissions.ts";
 import { UserError } from "../../ui/errors.ts";
+import { ACTIONS_OFF } from "../read/server.ts";
 import { defineCollection } from "./collection/collection.ts";
 import {
   type Held,
@@ -44,6 +45,7 @@ export const environmentSecrets = defineCollection<Held>()({
       reading,
       async (at) => (await readSecretNames(policyContext, PATH, at)).map((name) => ({ name })),
     ),
+  ifNotOnServer: ACTIONS_OFF,
 
   ...secretChanges,
   add: (want, context) => heldAddition(want, context, secretChanges.add(want)),

@@ -1,4 +1,5 @@
 import { need } from "../../github/permissions.ts";
+import { ACTIONS_OFF } from "../read/server.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, changedFields, inList } from "./collection/items.ts";
 import {
@@ -28,6 +29,7 @@ export const environmentVariables = defineCollection<Held>()({
   faults: (declared) => tooMany("variables", declared),
   fetch: (policyContext, reading) =>
     readHeld("variables", policyContext, reading, (at) => readVariables(policyContext, at)),
+  ifNotOnServer: ACTIONS_OFF,
 
   add: (want, context) => heldAddition(want, context, addition({ value: want.value })),
   update: ({ value }, have) => changedFields({ value }, have.value),

@@ -57,9 +57,9 @@ export const environments = defineCollection<Environment, LiveEnvironment>()({
     for (const [key, one] of declared) checked.set(key, await withCheckedReviewers(one, directory));
     return checked;
   },
-  async fetch(policyContext, { repo, declared, whole }) {
+  async fetch(policyContext, { repo, current, declared, whole }) {
     const items = new Map<string, { value: LiveEnvironment }>();
-    for (const one of await readEnvironments(policyContext, repo!)) {
+    for (const one of await readEnvironments(policyContext, repo!, current)) {
       const key = one.name.toLowerCase();
       const want = declared.get(key);
       const isCompared = whole === "all" || (want && (whole || want.branches || want.tags));

@@ -1,5 +1,4 @@
 // What an environment's variables and secrets have in common. The key of each is `environment/NAME`.
-import type { Repo } from "../../../github/repo.ts";
 import { type Change, type Item, unavailable } from "../../model/change.ts";
 import { below, type Fault, faultIf } from "../../model/fault.ts";
 import { type Fields, overlaid } from "../../model/json.ts";
@@ -7,7 +6,7 @@ import type { PolicyContext } from "../../read/context.ts";
 import { shown } from "../../show/values.ts";
 import type { Collection, Delta, Fact, ItemContext, ItemReading, Obstacle } from "../collection/collection.ts";
 import type { ApiRequest } from "../resource.ts";
-import type { LiveEnvironment, Rules } from "./environment.ts";
+import type { Rules } from "./environment.ts";
 import { addressOfEnvironment, readEnvironments } from "./read.ts";
 import type { EnvironmentsEntry } from "./schema.ts";
 
@@ -68,7 +67,7 @@ export async function readHeld(
   const isManaged = (key: string): boolean =>
     whole === "all" || named.has(key) || !!needs.items.environments?.get(key)?.[`empty_${list}`];
   const items: Array<[string, Item<Held>]> = [];
-  for (const environment of await environmentNames(policyContext, repo!, current.items.environments)) {
+  for (const { name: environment } of await readEnvironments(policyContext, repo!, current)) {
     if (!isManaged(environment.toLowerCase())) continue;
     for (const { name, value } of await read(addressOfEnvironment(repo!, environment))) {
       items.push([keyIn(environment, name), { value: { environment, value } }]);
@@ -77,16 +76,7 @@ export async function readHeld(
   return items;
 }
 
-async function environmentNames(
-  policyContext: PolicyContext,
-  repo: Repo,
-  known?: Map<string, Item>,
-): Promise<string[]> {
-  const all = known ? [...known.values()].map(({ value }) => value) : await readEnvironments(policyContext, repo);
-  return (all as LiveEnvironment[]).map(({ name }) => name);
-}
-
-/** `added` is what the addition is otherwise. The environment has to exist, or be about to. */
+/** An item can be added only to an environment that exists, or is about to. */
 export function heldAddition(
   want: Held,
   { key, comparison }: ItemContext<Held>,

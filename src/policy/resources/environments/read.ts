@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { REPO, type Repo } from "../../../github/repo.ts";
 import type { Fields } from "../../model/json.ts";
+import type { Current } from "../../model/state.ts";
 import type { PolicyContext } from "../../read/context.ts";
 import { addressOfRepo } from "../collection/items.ts";
 import type { SendContext } from "../resource.ts";
@@ -48,10 +49,15 @@ function liveEnvironment(answer: z.output<typeof environmentAnswer>): LiveEnviro
   };
 }
 
+/** Three collections need the list. They share one answer, or one failure, each time that a repo is read. */
+const lists = new WeakMap<Current, Promise<LiveEnvironment[]>>();
+
 /** Without their patterns, which take a request for each environment. */
-export async function readEnvironments({ rest }: PolicyContext, repo: Repo): Promise<LiveEnvironment[]> {
-  const found = await rest.list(REPO + LIST_PATH, addressOfRepo(repo), environmentAnswer, { key: "environments" });
-  return found.map(liveEnvironment);
+export function readEnvironments({ rest }: PolicyContext, repo: Repo, current: Current): Promise<LiveEnvironment[]> {
+  return lists.getOrInsertComputed(current, async () => {
+    const found = await rest.list(REPO + LIST_PATH, addressOfRepo(repo), environmentAnswer, { key: "environments" });
+    return found.map(liveEnvironment);
+  });
 }
 
 /** Between two writes: what the earlier ones have left, without its patterns. */
