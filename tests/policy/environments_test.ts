@@ -82,13 +82,17 @@ Deno.test("a secret is held back from an environment whose rules were refused", 
   assert.deepEqual([patternsOf(world.live()), world.live().secrets], [["branch main"], SET]);
 });
 
-Deno.test("a team that is renamed stays a reviewer, and nothing counts as weakened", async () => {
+Deno.test("a team that is renamed stays a reviewer, through apply and undo", async () => {
   await using world = await withLive({ reviewers: [{ team: "ops" }] });
-  world.declare({ reviewers: [{ team: "sre" }], wait_timer: 5 }, { org: { teams: { sre: { aliases: ["ops"] } } } });
+  world.account.addTeam("qa", { orgWide: "pull" });
+  const org = { teams: { sre: { aliases: ["ops"] } } };
+  world.declare({ reviewers: [{ team: "sre" }, { team: "@Acme/qa" }] }, { org });
 
   await world.sync("apply", "--yes");
+  assert.deepEqual(world.live().reviewers, [{ team: "sre" }, { team: "qa" }]);
 
-  assert.deepEqual([world.live().reviewers, world.live().wait_timer], [[{ team: "sre" }], 5]);
+  await world.sync("undo", "--yes", "--allow-weakening");
+  assert.deepEqual(world.live().reviewers, [{ team: "ops" }]);
 });
 
 Deno.test("a rule that is not declared is kept, though GitHub resets what it is not sent", async () => {

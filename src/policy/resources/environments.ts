@@ -120,6 +120,14 @@ export const environments = defineCollection<Environment, LiveEnvironment>()({
     ...written,
     ...reviewers && { reviewers: reviewers.map((one) => have.reviewers[indexAmong(have, one)] ?? one) },
   }),
+  // The same undo may give a team its earlier name, so one that stays a reviewer goes by its id.
+  restore(spec, have) {
+    const byId = (one: Reviewer): Reviewer => {
+      const id = one.team && have?.value.reviewer_ids[indexAmong(have.value, one)];
+      return id ? { team: `id:${id}` } : one;
+    };
+    return { key: spec.name.toLowerCase(), value: { ...spec, reviewers: spec.reviewers?.map(byId) } };
+  },
 
   toFacts: (live) =>
     Promise.resolve([...live].map(([key, { value }]) => {

@@ -14,6 +14,7 @@ import {
   labelOf,
   type LiveEnvironment,
   NO_RULES,
+  type Reviewer,
   RULE_KEYS,
   type Rules,
 } from "./environment.ts";
@@ -26,9 +27,11 @@ const LACKING = new Map([["free", RULE_KEYS], ["pro", OF_ENTERPRISE], ["team", O
 
 /** A name that does not exist stops the plan. One that cannot be looked up may still be a reviewer already. */
 export async function withCheckedReviewers(environment: Environment, directory: Directory): Promise<Environment> {
-  const isPersonal = directory.policyContext.owner.kind === "user";
+  const { owner } = directory.policyContext;
+  const isPersonal = owner.kind === "user";
+  const reviewers = environment.reviewers?.map((one) => withoutOwner(one, owner.name));
   const team_ids: Record<string, number> = {};
-  for (const one of environment.reviewers ?? []) {
+  for (const one of reviewers ?? []) {
     if (givenId(one) || (one.team && isPersonal)) continue;
     try {
       const id = await directory.idOf(one.team ? "Team" : "User", one.team ?? one.user!);
@@ -37,7 +40,13 @@ export async function withCheckedReviewers(environment: Environment, directory: 
       if (!(error instanceof GitHubError)) throw error;
     }
   }
-  return { ...environment, team_ids };
+  return { ...environment, ...reviewers && { reviewers }, team_ids };
+}
+
+/** A team may be written as in CODEOWNERS, after its organization. */
+function withoutOwner(reviewer: Reviewer, owner: string): Reviewer {
+  const isPrefixed = reviewer.team?.toLowerCase().startsWith(`${owner.toLowerCase()}/`);
+  return isPrefixed ? { team: reviewer.team!.slice(owner.length + 1) } : reviewer;
 }
 
 /** Leaves out what cannot be had, with a gap for each. An environment that exists stays declared, and so is kept. */

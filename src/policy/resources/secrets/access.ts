@@ -90,6 +90,7 @@ export function shownAccess({ visibility, repositories }: Access): Fields {
 export function accessChange(want: Checked, have: Access): Delta<Shared> | undefined {
   const is = accessAfter(want, have);
   const changed = changedFields(is, have);
+  if (is.visibility === "selected" && is.repositories.length === 0) changed?.details.push("no repo may use it");
   return changed && { ...changed, weakens: isWider(have, is, want) ? ["more repos may use it"] : [] };
 }
 
