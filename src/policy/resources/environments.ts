@@ -35,7 +35,7 @@ export const environments = defineCollection<Environment, LiveEnvironment>()({
   noun: "environment",
   permissions: { plan: need({ actions: "read" }), apply: need({ actions: "read", administration: "write" }) },
   manual:
-    "Name to `reviewers`, `wait_timer`, `prevent_self_review`, `can_admins_bypass`, `branches`, `tags`, `variables` and `secrets`. See [environments](environments.md).",
+    "Name to `reviewers`, `wait_timer`, `prevent_self_review`, `can_admins_bypass`, `branches`, `tags`, `variables` and `secrets`. With `keeps_patterns: true`, other branch and tag patterns stay. See [environments](environments.md).",
 
   schema: environmentsSchema,
   load: (entry, { list }) =>
@@ -44,6 +44,7 @@ export const environments = defineCollection<Environment, LiveEnvironment>()({
       Object.entries(entry).map(([name, one]) => [name.toLowerCase(), {
         name,
         ...rulesIn(one ?? {}),
+        ...one?.keeps_patterns !== undefined && { keeps_patterns: one.keeps_patterns },
         ...isEmpty(one?.variables) && { empty_variables: true },
         ...isEmpty(one?.secrets) && { empty_secrets: true },
       }]),
@@ -141,6 +142,7 @@ export const environments = defineCollection<Environment, LiveEnvironment>()({
   toEntry: (facts) =>
     Object.fromEntries(facts.map(({ value }) => [value.name, {
       ...rulesIn(value as Environment),
+      keeps_patterns: value.keeps_patterns,
       ...value.empty_variables && { variables: {} },
       ...value.empty_secrets && { secrets: {} },
     }])),

@@ -240,6 +240,6 @@ export const webhooks = defineCollection<Webhook, LiveWebhook>()({
       };
     }));
   },
-  toEntry: (facts) => facts.map(({ value }) => value),
+  toEntry: (facts) => facts.map(({ key, value }) => ({ ...key !== value.url && { name: key }, ...value })),
   importWarning: "the policy holds the URLs of webhooks, and some services put a password in those",
 });

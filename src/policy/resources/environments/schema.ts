@@ -74,6 +74,7 @@ const environment = fields({
   can_admins_bypass: flag.optional(),
   branches: byShape(refined(text, (one) => one === "all" || one === "protected" ? one : [one]), patterns).optional(),
   tags: patterns.optional(),
+  keeps_patterns: flag.optional(),
   variables: byName("variable", variableValue).optional(),
   secrets: secretsSchema,
 });
