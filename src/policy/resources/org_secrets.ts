@@ -2,6 +2,7 @@
 import { need } from "../../github/permissions.ts";
 import { ORGANIZATION } from "../../github/repo.ts";
 import type { Change } from "../model/change.ts";
+import { ACTIONS_OFF, NOT_ON_SERVER } from "../read/server.ts";
 import { type Collection, defineCollection } from "./collection/collection.ts";
 import { oneByOne } from "./collection/items.ts";
 import type { ApiRequest } from "./resource.ts";
@@ -89,6 +90,7 @@ export const orgSecrets = defineCollection<Checked, Access>()({
   },
   manual: "Name to `env:NAME`, or to `value`, `visibility` and `repositories`. See [secrets](secrets.md).",
   ...keptAt(`${ORGANIZATION}/actions/secrets`, "secret", "org"),
+  ifNotOnServer: ACTIONS_OFF,
 });
 
 export const orgDependabotSecrets = defineCollection<Checked, Access>()({
@@ -100,4 +102,5 @@ export const orgDependabotSecrets = defineCollection<Checked, Access>()({
   },
   manual: "The same, for Dependabot.",
   ...keptAt(`${ORGANIZATION}/dependabot/secrets`, "Dependabot secret", "org_dependabot"),
+  ifNotOnServer: NOT_ON_SERVER,
 });

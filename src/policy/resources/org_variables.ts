@@ -1,5 +1,6 @@
 import { need } from "../../github/permissions.ts";
 import { ORGANIZATION } from "../../github/repo.ts";
+import { ACTIONS_OFF } from "../read/server.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, changedFields, inList, oneByOne } from "./collection/items.ts";
 import {
@@ -41,6 +42,7 @@ export const orgVariables = defineCollection<Checked, Access & Variable>()({
     }
     return items;
   },
+  ifNotOnServer: ACTIONS_OFF,
 
   add: (want, { key }) => sharedAddition(`the variable ${key}`, want, addition({ value: want.value })),
   update: (want, { value: have }, { key }) =>

@@ -24,7 +24,7 @@ export type Environment = Partial<Rules> & {
   empty_secrets?: true;
   /** By label. With these, a team that is being renamed is still found among the reviewers. */
   team_ids?: Record<string, number>;
-  /** Set by other tools' formats: patterns that are not declared stay. */
+  /** Patterns that are not declared stay. */
   keeps_patterns?: boolean;
   /** Set by `undo`: those that were deleted with it. */
   lost_variables?: Record<string, string>;
