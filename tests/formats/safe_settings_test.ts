@@ -173,3 +173,46 @@ Deno.test("what would give another result than safe-settings is refused before a
     world.folder.remove("admin");
   }
 });
+
+Deno.test("a saved plan keeps the excluded labels and the external checks, and removes an emptied rule", async () => {
+  const checked = {
+    pattern: "main",
+    requiresStatusChecks: true,
+    requiredStatusChecks: [{ context: "theirs", app: null }],
+  };
+  await using world = await PolicyWorld.having({
+    api: { labels: [label("stray"), label("release-1")], protectionRules: [checked, { pattern: "dev" }] },
+  });
+  const required_status_checks = { strict: true, contexts: ["{{EXTERNALLY_DEFINED}}"] };
+  withAdmin(world, {
+    "settings.yml": {
+      labels: { include: [], exclude: [{ name: "^release" }] },
+      branches: [{ name: "main", protection: { required_status_checks } }, { name: "dev", protection: null }],
+    },
+  });
+
+  await world.sync("plan", "admin", "--org", "acme", "--out", "plan.json");
+  await world.sync("apply", "plan.json", "--yes", "--allow-weakening");
+
+  const api = world.remote("api");
+  assert.deepEqual(labelsIn(api), ["release-1 111111"]);
+  assert.deepEqual(
+    api.protectionRules.map((
+      rule,
+    ) => [rule.requiresStrictStatusChecks, rule.requiredStatusChecks.map(({ context }) => context)]),
+    [[true, ["theirs"]]],
+  );
+});
+
+Deno.test("a repo that still has its old name is left alone, and none is made in its place", async () => {
+  await using world = await PolicyWorld.having({ old: {} });
+  withAdmin(world, {
+    "settings.yml": { labels: [label("bug")] },
+    "repos/new.yml": { repository: { oldname: "old", force_create: true } },
+  });
+
+  const { code, said } = await world.command(`apply --yes ${ADMIN}`);
+
+  assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
+  assert.match(said.new, /gh repo rename/);
+});

@@ -85,8 +85,10 @@ export function readAdminFiles(origin: Origin, folder: string, warn: Warn): Admi
       "Keep one of the two.",
     );
   }
+  const settings = Part.read(origin, join(folder, SETTINGS_FILE));
+  if (!isGiven(settings)) warn(`${settings.file.name} is empty, so only suborgs/ and repos/ count`);
   return {
-    settings: changed(Part.read(origin, join(folder, SETTINGS_FILE)), {}),
+    settings: changed(settings, {}),
     deployment: deployment === undefined ? undefined : changed(Part.read(origin, deployment), {}),
     suborgs: overridesIn(origin, join(folder, "suborgs"), warn).map(({ document }) => document),
     repos,
