@@ -54,6 +54,7 @@ export const protection = fields({
     wholeNumberUpTo(6).nullable().transform((count) => count ?? false as const),
   )
     .meta({ type: ["integer", "boolean"] }).optional(),
+  zero_may_be_off: flag.optional(),
   require_status_checks: byShape(
     off,
     fields({
@@ -95,6 +96,7 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
     `the [lists](#who-may-push-bypass-or-dismiss) ${quoted(LIST_KEYS)}, and the flags ${
       quoted(Object.keys(PROTECTION_FLAGS))
     }. \`absent: true\` removes the rule. ` +
+    "With `zero_may_be_off: true`, 0 reviews also accepts a rule that asks for no pull request. " +
     "`keeps_checks: true` leaves the `contexts` as they are, and `check_app_ids` gives the id of each check's app (-1 for any).",
   isGuard: true,
   followsBranchRename: true,
