@@ -7,7 +7,7 @@ import { namesInBrief } from "../../ui/text.ts";
 import { cannotBeUndone, readFailure, type Risk } from "../model/change.ts";
 import { type Fields, missingFrom, pick } from "../model/json.ts";
 import { shown } from "../show/values.ts";
-import { fitted, withActorIds, withCheckedNames } from "./branch_protection/actors.ts";
+import { fitted, withActorIds, withCheckedNames, withNewSlugs } from "./branch_protection/actors.ts";
 import { movedChecks, withLiveChecks } from "./branch_protection/checks.ts";
 import { protectionFaults } from "./branch_protection/faults.ts";
 import {
@@ -116,13 +116,17 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
   async adapt(declared, live, { directory }, gaps) {
     const isPersonal = directory.policyContext.owner.kind === "user";
     const rules = new Map<string, Protection>();
+    for (const item of live.values()) item.value = withNewSlugs(item.value, directory);
     for (const [pattern, { zero_may_be_off, ...rule }] of declared) {
       const have = live.get(pattern)?.value;
       const mayBeOff = zero_may_be_off && !REVIEW_OPTIONS.some((name) => rule[name]);
       if (mayBeOff && rule.required_reviews === 0 && have?.required_reviews === false) {
         rule.required_reviews = false;
       }
-      const named = await withRecordedActors(pattern, withLiveChecks(rule, have), have, directory, gaps);
+      const named = withNewSlugs(
+        await withRecordedActors(pattern, withLiveChecks(rule, have), have, directory, gaps),
+        directory,
+      );
       rules.set(pattern, await withActorIds(pattern, fitted(pattern, named, have, isPersonal, gaps), live, directory));
     }
     return rules;

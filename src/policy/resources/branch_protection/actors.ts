@@ -7,6 +7,7 @@ import { same } from "../../model/json.ts";
 import { type ActorType, type Directory, nodeIdFromNumber } from "../../read/directory.ts";
 import { shown } from "../../show/values.ts";
 import type { Items } from "../collection/collection.ts";
+import { newSlug } from "../org_teams/renames.ts";
 import {
   type ActorKind,
   flagsFor,
@@ -38,6 +39,11 @@ export async function withCheckedNames(written: Protection, directory: Directory
     await directory.nodeIdOf(TYPES[kind], name).catch((error) => error instanceof GitHubError || Promise.reject(error));
   }
   return rule;
+}
+
+/** A team that the policy renames is compared under its new slug, before that write and after it. */
+export function withNewSlugs<Rule extends Protection>(rule: Rule, directory: Directory): Rule {
+  return mapNames(rule, (kind, name) => kind === "teams" ? newSlug(directory, name) : name);
 }
 
 /** The rule with the name in place of each `id:` that the live rule knows. */
