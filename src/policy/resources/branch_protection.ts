@@ -185,7 +185,9 @@ export const branchProtection = defineCollection<Protection, LiveProtection>()({
   whyNotTaken({ before = {}, after = {} }) {
     const dropped = [...new Set(listsIn(after).flatMap(([key, list]) => addedTo(before[key], list)))];
     if (dropped.length > 0) {
-      return `GitHub leaves out whoever lacks write access to the repo. Grant it to ${namesInBrief(dropped, false)}.`;
+      return `GitHub leaves out whoever lacks write access to the repo. Grant it to ${
+        namesInBrief(dropped, false)
+      }. An invitation counts once it is accepted.`;
     }
     const missing = missingFrom(before.required_deployments, after.required_deployments).map(shown);
     return missing.length > 0 ? `Check that the repo has these environments: ${missing.join(", ")}.` : undefined;
