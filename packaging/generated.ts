@@ -26,6 +26,7 @@ export function generatedFiles(): Record<string, string> {
     "docs/commands.md": `# Commands\n\n${NOTICE}\n\n${sections.join("\n")}`,
     "docs/policy.schema.json": `${JSON.stringify(policySchema)}\n`,
     "docs/policy-format.md": withTables(Deno.readTextFileSync(join(PROJECT, "docs/policy-format.md"))),
+    "docs/organization.md": withTables(Deno.readTextFileSync(join(PROJECT, "docs/organization.md"))),
     "docs/tokens.md": withTables(Deno.readTextFileSync(join(PROJECT, "docs/tokens.md"))),
     "src/cli/first_help_page.ts": `// ${NOTICE}\nexport const FIRST_HELP_PAGE = \`${literal}\`;\n`,
   };

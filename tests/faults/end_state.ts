@@ -6,8 +6,9 @@ import { ORG, type World } from "../support/world.ts";
 const PLUMBING = /^(env|dir|objects|signed|parent|repo|headRepo|checks|unreadyReads|branchlessReads|wiki)$/;
 
 export function endState(world: World) {
-  const actions = world.github.account(ORG)?.actions;
-  const state = { server: world.github.repos.map(hosted), actions, disk: onDisk(world.folder) };
+  const account = world.github.account(ORG);
+  const parents = account?.teams.map(({ parent }) => parent?.slug);
+  const state = { server: world.github.repos.map(hosted), account, parents, disk: onDisk(world.folder) };
   const text = JSON.stringify(
     state,
     (key, value) => PLUMBING.test(key) ? undefined : value instanceof Set ? [...value] : value,

@@ -106,6 +106,41 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
     return run(world, "apply --yes --allow-weakening");
   },
 
+  async "apply: members and teams"() {
+    const world = await PolicyWorld.having({ api: {} });
+    Object.assign(world.account, { owners: ["octocat"], members: ["ann", "bob", "gone"] });
+    world.github.user("new");
+    world.account.addTeam("old", { members: ["bob"], privacy: "closed" });
+    world.account.addTeam("stray");
+    const org = {
+      settings: { description: "Ours" },
+      members: { octocat: "admin", ann: "admin", bob: "member", new: "member" },
+      teams: {
+        all: { aliases: ["old"], members: ["ann"] },
+        core: { parent: "all", members: ["new"], maintainers: ["bob"], repos: { api: "push" } },
+      },
+      reconcile: { members: "authoritative", teams: "authoritative" },
+    };
+    return run(world.policy({ org }), "apply --yes --allow-weakening --max-removals 3");
+  },
+
+  async "undo: members and teams"() {
+    const { world, args } = await SCENARIOS["apply: members and teams"]();
+    await world.sync(...args);
+    return run(world, "undo .ghorgsync.d/undo/1.jsonl --yes --allow-weakening --max-removals 9");
+  },
+
+  async "apply: properties, Pages, autolinks and milestones"() {
+    const world = await reposWith({ api: { a: "0\n" } });
+    world.forAll({
+      properties: { tier: "1" },
+      pages: { source: { branch: "main" }, cname: "docs.example" },
+      autolinks: [{ key_prefix: "T-", url_template: "https://tracker.example/<num>" }],
+      milestones: [{ title: "v2" }],
+    }, { org: { properties: { tier: { value_type: "string" } }, webhooks: [{ url: "https://hooks.example/org" }] } });
+    return run(world, "apply --yes --allow-weakening");
+  },
+
   async "apply: a saved plan"() {
     const world = (await reposWith({ api: {} })).forAll({ default_branch: "trunk", archived: true });
     await world.sync("plan", "--out", "saved.json");
