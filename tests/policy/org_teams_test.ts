@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { acceptInvitations } from "../sandbox/people.ts";
 import { joinInvitedTeams } from "../sandbox/teams.ts";
-import { PolicyWorld, ruleset } from "../support/policy.ts";
+import { PolicyWorld, reviews, ruleset } from "../support/policy.ts";
 import { held as memberships } from "./resources/team_members.ts";
 
 const EXACT = { reconcile: { teams: "authoritative" } };
@@ -92,6 +92,30 @@ Deno.test("a team is renamed by its alias with its people, children and grants, 
   assert.deepEqual(memberships(world.account), { "old/ann": "member" });
   assert.deepEqual(world.remote("api").teams, { old: "pull" });
 });
+
+for (const written of ["old", "next"]) {
+  Deno.test(`rules and reviewers that name a team as ${written} are changed in the apply that renames it`, async () => {
+    await using world = await having({ old: {} }, { api: { teams: { old: "push" } } });
+    const naming = (team: string, count: number) => ({
+      rulesets: [ruleset("main", [reviews(count)], { bypass_actors: [{ team }] })],
+      environments: { live: { reviewers: [{ team }], wait_timer: count } },
+      branch_protection: [{ pattern: "main", required_reviews: count, push_allowances: { teams: [team] } }],
+    });
+    await world.policy({ repositories: { api: naming("old", 1) } }).converge();
+    world.policy({ org: { teams: { next: { aliases: ["old"] } } }, repositories: { api: naming(written, 2) } });
+
+    assert.equal((await world.command("plan")).document.summary.weakening, 0);
+    await world.converge();
+
+    const { environments: { live }, protectionRules: [rule] } = world.remote("api");
+    assert.deepEqual([live.reviewers, rule.pushAllowances], [[{ team: "next" }], ["next"]]);
+    await succeeds(world, `undo ${FORCED}`);
+    assert.deepEqual([tree(world), world.remote("api").protectionRules[0].requiredApprovingReviewCount], [
+      { old: null },
+      1,
+    ]);
+  });
+}
 
 Deno.test("a team whose alias is another team besides is not renamed, and that team keeps its people", async () => {
   await using world = await having({ old: { members: ["ann"] }, next: {} });
