@@ -79,6 +79,19 @@ Deno.test("gh-infra: what GitHub rules out is a note, and the rest is applied", 
   assert.match(said.api, /there is no such branch/);
 });
 
+Deno.test("gh-infra: a team as a reviewer in a person's repo is a note", async () => {
+  await using world = await PolicyWorld.having({});
+  await world.github.addRepo("octocat", "api", { files: null });
+  world.folder.write({
+    "m.yaml": inGhInfra("environments: [{ name: live, reviewers: [{ team: core }] }]").replace("acme", "octocat"),
+  });
+
+  const { code, said } = await world.command("apply m.yaml --yes");
+
+  assert.deepEqual({ code, writes: world.writes }, { code: 0, writes: [] });
+  assert.match(said.api, /cannot have teams as reviewers/);
+});
+
 Deno.test("xfg: secrets and environments follow the levels, and none is deleted while one is unset", async () => {
   await using world = await PolicyWorld.having({ api: {}, web: {} });
   world.remote("api").secrets.STALE = "old";

@@ -35,6 +35,13 @@ export function asResource(collection: Collection): Resource {
       // What is within a collection that was left out must not be written without it.
       if (within && desired.optional?.includes(within) && !desired.items[within]) return withItems(desired, undefined);
       if (!declared || !collection.resolve) return desired;
+      const { kind, name: person } = directory.policyContext.owner;
+      // Offline it was not known whose account this is.
+      const faults = kind === "user" && desired.optional?.includes(key)
+        ? collectionFaults(collection, desired, { person })
+        : [];
+      const fault = faults.find(({ severity }) => severity !== "warning");
+      if (fault) return gaps.push(unavailable(key, fault.cause)), withItems(desired, undefined);
       const unlessOptional = (error: unknown): undefined => {
         const isRefused = error instanceof ConfigError || error instanceof PermissionError;
         if (!isRefused || !desired.optional?.includes(key)) throw error;
