@@ -7,7 +7,7 @@ import { didYouMean } from "../../ui/suggest.ts";
 import { type Fields, isFields, pick } from "../model/json.ts";
 import type { Layer } from "../model/policy.ts";
 import { protection } from "../resources/branch_protection.ts";
-import type { Protection } from "../resources/branch_protection/rule.ts";
+import { type Protection, REVIEW_OPTIONS } from "../resources/branch_protection/rule.ts";
 import type { DeclaredRuleset } from "../resources/rulesets/adoption.ts";
 import { KNOWN_RULES } from "../resources/rulesets/parameters.ts";
 import { rulesetEntry } from "../resources/rulesets/schema.ts";
@@ -80,5 +80,7 @@ export function readProtection(part: Part, defaults: Layer, warn: Warn): [string
   if ((merged.dismiss_stale_reviews || merged.require_code_owner_reviews) && merged.required_reviews === undefined) {
     warn(`${part.where}: without required_reviews, whether ${pattern} needs reviews at all is left alone. Add it.`);
   }
-  return [pattern, { ...rule, zero_may_be_off: true }];
+  const count = merged.required_reviews;
+  const hasEffect = count === 0 || (count === undefined && REVIEW_OPTIONS.some((name) => merged[name]));
+  return [pattern, { ...rule, ...hasEffect && { zero_may_be_off: true } }];
 }
