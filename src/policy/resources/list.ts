@@ -1,17 +1,30 @@
 // Everything that a policy manages, in the order in which it is written.
 import type { Fields } from "../model/json.ts";
+import { autolinks } from "./autolinks.ts";
 import { branchProtection } from "./branch_protection.ts";
 import { collaborators } from "./collaborators.ts";
 import type { Collection } from "./collection/collection.ts";
 import { asResource } from "./collection/resource.ts";
+import { deployKeys } from "./deploy_keys.ts";
+import { environmentSecrets } from "./environment_secrets.ts";
+import { environmentVariables } from "./environment_variables.ts";
+import { environments } from "./environments.ts";
 import { labels } from "./labels.ts";
-import { EXTRAS } from "./lists/extras.ts";
-import { PEOPLE } from "./lists/people.ts";
-import { SECRETS } from "./lists/secrets.ts";
-import { TEAMS } from "./lists/teams.ts";
+import { members } from "./members.ts";
+import { milestones } from "./milestones.ts";
+import { orgProperties } from "./org_properties.ts";
+import { orgDependabotSecrets, orgSecrets } from "./org_secrets.ts";
+import { orgSettings } from "./org_settings.ts";
+import { orgTeams } from "./org_teams.ts";
+import { orgVariables } from "./org_variables.ts";
+import { orgWebhooks } from "./org_webhooks.ts";
+import { pages } from "./pages.ts";
+import { properties } from "./properties.ts";
 import type { Resource } from "./resource.ts";
 import { rulesets } from "./rulesets.ts";
+import { dependabotSecrets, secrets } from "./secrets.ts";
 import { settings } from "./settings.ts";
+import { teamMembers } from "./team_members.ts";
 import { teams } from "./teams.ts";
 import { topics } from "./topics.ts";
 import { variables } from "./variables.ts";
@@ -19,16 +32,31 @@ import { webhooks } from "./webhooks.ts";
 
 /** Access comes before the rules that name it. */
 const TYPED = [
-  ...PEOPLE,
-  ...TEAMS,
+  orgSettings,
+  members,
+  orgTeams,
+  teamMembers,
   topics,
   labels,
   teams,
   collaborators,
   webhooks,
   variables,
-  ...EXTRAS,
-  ...SECRETS,
+  orgProperties,
+  milestones,
+  autolinks,
+  deployKeys,
+  pages,
+  properties,
+  orgWebhooks,
+  orgVariables,
+  orgSecrets,
+  orgDependabotSecrets,
+  secrets,
+  dependabotSecrets,
+  environments,
+  environmentVariables,
+  environmentSecrets,
   rulesets,
   branchProtection,
 ] as const;

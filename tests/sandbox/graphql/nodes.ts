@@ -1,6 +1,5 @@
 import { UPGRADE_ORGANIZATION, viewerPermission } from "../access.ts";
 import type { Account } from "../account.ts";
-import { AREAS } from "../areas/all.ts";
 import { type HostedPull, TEST_MERGE } from "../hosted_pull.ts";
 import type { HostedRepo } from "../hosted_repo.ts";
 import { LONG_AGO } from "../rest/shapes.ts";
@@ -11,10 +10,13 @@ import { administrationFields } from "./administration.ts";
 import { checkFields } from "./checks.ts";
 import { actor, connection, Refusal } from "./connection.ts";
 import { needAdmin, repoOf } from "./guards.ts";
+import { keyAndMilestoneFields } from "./keys_and_milestones.ts";
 import { objectNode, storedCommitNode } from "./objects.ts";
 import { actorById, protectionRuleById } from "./protection.ts";
 import { ruleFields } from "./rules.ts";
 import { rulesetConnection, rulesetNode } from "./rulesets.ts";
+import { teamFields } from "./teams.ts";
+import { membersWithRole, userByLogin } from "./users.ts";
 
 /** One request: who asks, and how much of the costly work it has caused. */
 export interface Viewer {
@@ -25,8 +27,6 @@ export interface Viewer {
   /** Run once the answer is complete. */
   afterwards: Array<() => void>;
 }
-
-const fieldsOf = (type: string, ...given) => Object.assign({}, ...AREAS.map((area) => area[type]?.(...given)));
 
 const loginOf = ({ grant }: Viewer) => grant.user ?? "sandbox-app[bot]";
 
@@ -50,7 +50,7 @@ export function repositoryNode(viewer: Viewer, repo: HostedRepo) {
     owner: () => accountNode(viewer.state.account(repo.owner)),
     parent: () => repo.parent ? repositoryNode(viewer, repo.parent) : null,
     ...administrationFields(viewer, repo),
-    ...fieldsOf("repository", viewer, repo),
+    ...keyAndMilestoneFields(viewer, repo),
     mergeCommitAllowed: repo.mergeMethods.includes("merge"),
     squashMergeAllowed: repo.mergeMethods.includes("squash"),
     rebaseMergeAllowed: repo.mergeMethods.includes("rebase"),
@@ -187,7 +187,8 @@ function pullNode(viewer: Viewer, pull: HostedPull) {
 function organizationNode(viewer: Viewer, account: Account) {
   return {
     ...accountNode(account),
-    ...fieldsOf("organization", viewer, account, (repo) => repositoryNode(viewer, repo)),
+    ...teamFields(viewer, account, (repo) => repositoryNode(viewer, repo)),
+    membersWithRole: (page) => membersWithRole(viewer, account, page),
     rulesets(args) {
       needAdmin(viewer, account.login);
       if (account.plan === "free") throw new Refusal("FORBIDDEN", UPGRADE_ORGANIZATION);
@@ -218,7 +219,7 @@ export function findPull({ state, grant }: Viewer, id: string): HostedPull {
 
 export function queryRoot(viewer: Viewer) {
   return {
-    ...fieldsOf("query", viewer),
+    user: ({ login }) => userByLogin(viewer.state, login),
     repository({ owner, name }) {
       const repo = viewer.state.find(owner, name)?.repo;
       const refusal = repo && refusalOf(repo, viewer.grant);

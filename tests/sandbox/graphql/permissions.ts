@@ -1,12 +1,13 @@
 import { TypeInfo, visit, visitWithTypeInfo } from "graphql";
-import { AREAS } from "../areas/all.ts";
 import { hasScope, holds, notAccessible } from "../permissions.ts";
 import type { Grant } from "../state.ts";
 import { Refusal } from "./connection.ts";
 import { schema } from "./schema.ts";
 
 const FIELDS: Array<[field: RegExp, permissions: string]> = [
-  ...AREAS.flatMap(({ fieldPermissions = [] }) => fieldPermissions),
+  [/^Organization\.teams?$/, "members=read"],
+  [/^Repository\.milestones$/, "issues=read; pull_requests=read"],
+  [/^Repository\.deployKeys$/, "administration=read"],
   [/^Repository\.(defaultBranchRef|refs?|object|isEmpty|releases|collaborators)$/, "contents=read"],
   [/^(PullRequest\.(baseRef|headRef|potentialMergeCommit)|PullRequest(Commit|Review)\.commit)$/, "contents=read"],
   [/\.(pullRequests?|associatedPullRequests)$/, "pull_requests=read"],
@@ -22,7 +23,8 @@ const FIELDS: Array<[field: RegExp, permissions: string]> = [
 ];
 
 const SCOPES: Array<[field: RegExp, scopes: string[]]> = [
-  ...AREAS.flatMap(({ fieldScopes = [] }) => fieldScopes),
+  [/^Organization\.membersWithRole$/, ["read:org"]],
+  [/^Organization\.teams?$/, ["read:org", "read:discussion"]],
   [/^PermissionSource\./, ["admin:org"]],
   [/^Team\./, ["read:org", "read:discussion"]],
 ];

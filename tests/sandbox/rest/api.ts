@@ -1,31 +1,41 @@
-import { AREAS } from "../areas/all.ts";
 import { requestProblems, responseProblems } from "../openapi.ts";
 import { describedPart } from "../rulesets.ts";
 import type { State } from "../state.ts";
 import { accountRoutes } from "./accounts.ts";
 import { actionsRoutes } from "./actions.ts";
 import { appRoutes } from "./apps.ts";
+import { autolinkRoutes } from "./autolinks.ts";
 import { collaboratorRoutes } from "./collaborators.ts";
 import { contentRoutes } from "./contents.ts";
 import { creationRoutes } from "./creation.ts";
 import { deletionRoutes } from "./deletion.ts";
+import { deployKeyRoutes } from "./deploy_keys.ts";
+import { environmentRoutes } from "./environments.ts";
 import { gitDataRoutes } from "./git_data.ts";
 import { hookRoutes } from "./hooks.ts";
 import { labelRoutes } from "./labels.ts";
 import { listRoutes } from "./lists.ts";
+import { memberRoutes } from "./members.ts";
 import { membershipRoutes } from "./memberships.ts";
 import { metaRoutes } from "./meta.ts";
+import { milestoneRoutes } from "./milestones.ts";
+import { orgSettingsRoutes } from "./org_settings.ts";
+import { pagesRoutes } from "./pages.ts";
 import { withPermissions } from "./permissions.ts";
+import { propertyRoutes } from "./properties.ts";
 import { pullReadRoutes } from "./pull_reads.ts";
 import { pullRoutes } from "./pulls.ts";
 import { refRoutes } from "./refs.ts";
+import { repoTraitRoutes } from "./repo_traits.ts";
 import { oneRepo, repoRoutes } from "./repos.ts";
 import { failure, notFound } from "./route.ts";
 import { rulesetRoutes } from "./rulesets.ts";
 import { searchRoutes } from "./search.ts";
+import { secretRoutes } from "./secrets.ts";
 import { securityRoutes } from "./security.ts";
 import { settingsRoutes } from "./settings.ts";
 import { statusRoutes } from "./statuses.ts";
+import { teamMemberRoutes } from "./team_members.ts";
 import { teamRoutes } from "./teams.ts";
 
 export const API_PREFIX = "/api/v3";
@@ -58,7 +68,17 @@ const routes = Object.entries({
   ...settingsRoutes,
   ...statusRoutes,
   ...teamRoutes,
-  ...Object.assign({}, ...AREAS.map(({ routes }) => routes)),
+  ...memberRoutes,
+  ...orgSettingsRoutes,
+  ...teamMemberRoutes,
+  ...environmentRoutes,
+  ...secretRoutes,
+  ...autolinkRoutes,
+  ...deployKeyRoutes,
+  ...milestoneRoutes,
+  ...pagesRoutes,
+  ...propertyRoutes,
+  ...repoTraitRoutes,
 }).map(([route, handle]) => ({ route, handle, pattern: new RegExp(`^${route.replace(/\{(\w+)\}/g, placeholder)}$`) }));
 
 /** github.com takes and gives these fields, though its description lacks them. */

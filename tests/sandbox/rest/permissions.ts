@@ -1,11 +1,30 @@
-import { AREAS } from "../areas/all.ts";
 import { hasScope, holds, notAccessible, scopeHeader } from "../permissions.ts";
 import { canSee } from "../state.ts";
 import { type Call, failure, notFound } from "./route.ts";
 
 /** The first match wins. R is a repo, O an organization, and * is `read` for a GET and `write` for all else. */
 const ROUTES: Array<[route: RegExp, permissions: string, scopes?: string[]]> = [
-  ...AREAS.flatMap(({ permissions = [] }) => permissions),
+  [/^PATCH O$/, "organization_administration=write", ["admin:org", "repo"]],
+  [/ O\/(invitations|memberships)/, "members=*", ["admin:org"]],
+  [/^(POST|PUT|PATCH|DELETE) O\/teams(?!.*\/repos)/, "members=write", ["admin:org"]],
+  [/ O\/(team-sync|external-groups)/, "members=read"],
+  [/ O\/hooks/, "organization_hooks=*", ["admin:org_hook"]],
+  [/ O\/actions\/secrets/, "organization_secrets=*", ["admin:org"]],
+  [/ O\/actions\/variables/, "organization_actions_variables=*", ["admin:org"]],
+  [/ O\/dependabot\/secrets/, "organization_dependabot_secrets=*", ["admin:org"]],
+  [/ R\/actions\/secrets/, "secrets=*"],
+  [/ R\/dependabot\/secrets/, "dependabot_secrets=*"],
+  [/ R\/environments\/.*\/(secrets|variables)/, "environments=*"],
+  [/^GET R\/environments/, "actions=read"],
+  [/^(PUT|DELETE) O\/properties\/schema/, "organization_custom_properties=admin", ["admin:org"]],
+  [/^GET R\/properties/, "metadata=read"],
+  [/ R\/properties/, "repository_custom_properties=write"],
+  [/^GET R\/pages/, "pages=read"],
+  [/ R\/pages/, "pages=write,administration=write"],
+  [/ R\/milestones/, "issues=*; pull_requests=*"],
+  [/\/generate$/, "administration=write,contents=read"],
+  [/^GET O\/teams\/\{team_slug\}\/repos$/, "members=read"],
+  [/^GET O\/properties\//, "organization_custom_properties=read"],
   [/ O\/rulesets/, "organization_administration=write", ["admin:org"]],
   [/ O\/actions\/permissions/, "organization_administration=*", ["admin:org"]],
   [/ O\/installations/, "organization_administration=read", ["admin:org", "read:org", "write:org"]],
