@@ -32,7 +32,11 @@ export interface RemoteFolder {
   part(path: string): Part;
 }
 
-export type FileOrigin = Origin & { remote?: RemoteFolder };
+export type FileOrigin = Origin & {
+  remote?: RemoteFolder;
+  /** The file is only rewritten, so a secret's variable need not be set. */
+  isForRewrite?: boolean;
+};
 
 /** A place in a file that a person wrote, which may or may not hold a value. Its errors name the line. */
 export class Part {
