@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import * as z from "zod";
 import { textAt } from "../config/files.ts";
+import { isMapping } from "../config/mapping.ts";
 import { STATE_FOLDER, storeState } from "../config/state_folder.ts";
 import { explain } from "../ui/errors.ts";
 import { type GitHub, PAGE_SIZE, type Parameters, parseAnswer } from "./client.ts";
@@ -10,7 +11,12 @@ import type { RepoAddress } from "./repo.ts";
 const FILE = "etags.json";
 const KEEP_MS = 30 * 86_400_000;
 
-const entry = z.object({ etag: z.string(), data: z.unknown(), usedAt: z.number() });
+const entry = z.object({
+  etag: z.string(),
+  data: z.unknown(),
+  usedAt: z.number(),
+  absent: z.array(z.string()).optional(),
+});
 const stored = z.object({ version: z.literal(1), entries: z.record(z.string(), entry) });
 
 /**
@@ -44,12 +50,15 @@ export class CachedReads implements Disposable {
     const entries = this.#entries;
     const key = JSON.stringify([this.github.host.apiUrl + path, parameters]);
     const known = entries.get(key);
-    const kept = known && schema.safeParse(known.data);
+    // A read with another schema may have dropped a field that this one wants.
+    const isWhole = known && absentFields(schema, known.data).every((name) => known.absent?.includes(name));
+    const kept = isWhole ? schema.safeParse(known.data) : undefined;
     try {
       const headers = kept?.success ? { "if-none-match": known!.etag } : {};
       const reply = await this.github.get(path, { ...parameters, headers });
       const data = parseAnswer(schema, reply.data);
-      if (reply.headers.etag) entries.set(key, { etag: String(reply.headers.etag), data, usedAt: Date.now() });
+      const [{ etag }, absent] = [reply.headers, absentFields(schema, data)];
+      if (etag) entries.set(key, { etag: String(etag), data, usedAt: Date.now(), ...absent.length > 0 && { absent } });
       return data;
     } catch (error) {
       if (!(error instanceof GitHubError && error.status === 304 && kept?.success)) throw error;
@@ -87,6 +96,19 @@ export class CachedReads implements Disposable {
       this.github.context.ui.debug(`the cache was not saved: ${explain(error).message}`);
     }
   }
+}
+
+/** The fields, at any depth, that the schema names and the data lacks. */
+function absentFields(schema: z.core.$ZodType, data: unknown): string[] {
+  if (schema instanceof z.ZodPipe) return absentFields(schema.in, data);
+  if (schema instanceof z.ZodArray) {
+    return Array.isArray(data) ? [...new Set(data.flatMap((one) => absentFields(schema.element, one)))] : [];
+  }
+  if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable) return absentFields(schema.unwrap(), data);
+  if (!(schema instanceof z.ZodObject) || !isMapping(data)) return [];
+  return Object.entries(schema.shape).flatMap(([name, field]) =>
+    data[name] === undefined ? [name] : absentFields(field, data[name])
+  );
 }
 
 function load(cwd: string): Map<string, z.output<typeof entry>> {

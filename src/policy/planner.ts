@@ -10,10 +10,14 @@ import { needsOf, readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
 import { estimateOfReads } from "./read/estimate.ts";
 import { ServerFeatures } from "./read/server.ts";
+import { spareOptional } from "./resources/collection/review.ts";
 import { RESOURCES } from "./resources/list.ts";
 import type { DiffOptions, Lookups } from "./resources/resource.ts";
 
-export type PlanOptions = Omit<DiffOptions, "nameOf">;
+export interface PlanOptions extends Omit<DiffOptions, "nameOf"> {
+  /** A change that would need `--allow-weakening` is left out, where its collection is optional. */
+  sparesOptional?: boolean;
+}
 
 export interface LookOptions extends PlanOptions {
   isFirstLook?: boolean;
@@ -82,6 +86,7 @@ export class Planner {
     }
     await checkTemplates(policyContext, plans);
     for (const resource of RESOURCES) await resource.review?.(policyContext, plans);
+    if (this.options.sparesOptional) plans.forEach(spareOptional);
     await planFiles(policyContext, plans, { noDelete: this.options.noDelete, isForShowing: isFirstLook });
     return plans;
   }

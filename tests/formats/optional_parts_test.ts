@@ -92,6 +92,24 @@ Deno.test("gh-infra: a team as a reviewer in a person's repo is a note", async (
   assert.match(said.api, /cannot have teams as reviewers/);
 });
 
+Deno.test("what weakens such a part is left alone without the flag, from a saved plan too", async () => {
+  for (const source of ["m.yaml", "saved.json"]) {
+    await using world = await PolicyWorld.having({ api: { environments: { live: { wait_timer: 30 } } } });
+    world.folder.write({ "m.yaml": inGhInfra("description: New\n  environments: [{ name: live, wait_timer: 1 }]") });
+    await world.sync("plan", "m.yaml", "--out", "saved.json");
+
+    const { code, said } = await world.command(`apply ${source} --yes`);
+
+    assert.deepEqual({ code, writes: world.writes }, {
+      code: 0,
+      writes: [["PATCH /repos/acme/api", { description: "New" }]],
+    });
+    assert.match(said.api, /environment live is left alone without --allow-weakening/);
+    await world.converge("m.yaml");
+    assert.equal(world.remote("api").environments.live.wait_timer, 1);
+  }
+});
+
 Deno.test("xfg: secrets and environments follow the levels, and none is deleted while one is unset", async () => {
   await using world = await PolicyWorld.having({ api: {}, web: {} });
   world.remote("api").secrets.STALE = "old";

@@ -36,6 +36,21 @@ Deno.test("what only REST can read is read only where it is declared, and costs 
   assert.deepEqual((await world.command("plan")).changes, changes);
 });
 
+Deno.test("a cached answer that lacks a field which is wanted now is asked for again", async () => {
+  await using world = await PolicyWorld.having({
+    api: { invitations: [{ login: "hubot", permission: "pull", expired: true }] },
+  });
+  const first = await world.forAll({ collaborators: { hubot: "pull" } }).command("plan");
+  const file = ".ghorgsync.d/etags.json";
+  world.folder.write({ [file]: world.folder.read(file).replace(/,"expired":true/, "") });
+
+  const { changes } = await world.command("plan");
+
+  assert.deepEqual([changes, first.changes.api.length], [first.changes, 1]);
+  await world.command("plan");
+  assert.deepEqual(world.github.seen("api", /invitations/).map(({ status }) => status), [304]);
+});
+
 Deno.test("a repo that GitHub cannot answer for is unknown, and the others are planned", async () => {
   await using world = await PolicyWorld.having({ api: {}, hopeless: {}, web: {} });
   world.github.inject(

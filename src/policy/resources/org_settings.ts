@@ -50,7 +50,7 @@ function withExceptions(settings: Map<string, OrgSetting>): Map<string, OrgSetti
 }
 
 async function readSettings({ github, owner }: PolicyContext): Promise<Map<string, Item<OrgSetting>>> {
-  // The cache would store the billing address, and may hold only the fields that another read of this route wanted.
+  // The cache would store the billing address.
   const found = parseAnswer(profile, (await github.get(ORGANIZATION, { org: owner.name })).data);
   // Everyone else gets the public profile, and no error.
   if (!found[BASE_ROLE]) {

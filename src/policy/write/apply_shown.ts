@@ -10,6 +10,8 @@ import { capitalized, counted, shellCommand } from "../../ui/text.ts";
 import { hasFailed } from "../model/change.ts";
 import type { TargetPlan } from "../model/state.ts";
 import { excessOf, type Plan, type PlanFlags, removesTooMuch, risksOf, summarize } from "../plan.ts";
+import { spareOptional } from "../resources/collection/review.ts";
+import { changeTitle } from "../show/changes.ts";
 import { countedTargets, planDocument, planLines, weakened } from "../show/plan.ts";
 import { Recorder } from "../undo/recorder.ts";
 import { applyPlan } from "./apply_plan.ts";
@@ -29,6 +31,7 @@ export async function applyShown(plan: Plan, flags: ApplyFlags, context: Context
   const { ui } = context;
   const { undoes } = plan;
   const asks = willAsk(flags);
+  if (!flags.allowWeakening && !flags.dryRun) leaveOutOptional(plan);
   const summary = summarize(plan);
   ui.printAll(planLines(plan, ui.verbosity > 0), { forQuestion: asks });
 
@@ -81,6 +84,15 @@ export async function applyShown(plan: Plan, flags: ApplyFlags, context: Context
   }));
   ui.printJson({ ...planDocument(plan), results: listed, undo_file: recorder.path, warnings: ui.warnings });
   return code;
+}
+
+function leaveOutOptional({ planner, targets }: Plan): void {
+  planner.options.sparesOptional = true;
+  for (const target of targets) {
+    for (const change of spareOptional(target)) {
+      target.notes.push(`${changeTitle(change)} is left alone without --allow-weakening: ${change.weakens.join("; ")}`);
+    }
+  }
 }
 
 /** Gives nothing if the answer was no. */

@@ -20,3 +20,12 @@ export function leaveOut(plan: TargetPlan, change: Change | undefined, error?: s
   plan.changes = plan.changes.filter((other) => other !== change);
   if (error) refuse(plan, plan.desired, change?.kind ?? "", error);
 }
+
+/** Takes out what weakens an optional collection, so that a run which needed no flag before needs none now. */
+export function spareOptional(plan: TargetPlan): Change[] {
+  const spared = plan.changes.filter(({ kind, weakens }) =>
+    weakens.length > 0 && plan.desired.optional?.includes(kind)
+  );
+  plan.changes = plan.changes.filter((change) => !spared.includes(change));
+  return spared;
+}
