@@ -93,7 +93,7 @@ export class OptionalItems {
 /** Our reference to the variable that holds a secret. Throws if that is not set. */
 export function secretFrom(variable: string, part: Part): string {
   // What is no variable's name may be the secret itself, and the schema refuses it without repeating it.
-  if (/^\w+$/.test(variable) && !part.origin.env.get(variable)) {
+  if (/^\w+$/.test(variable) && !part.origin.isForRewrite && !part.origin.env.get(variable)) {
     throw part.error(`${variable} is not set`, "Set it in the environment.");
   }
   return `env:${variable}`;
