@@ -58,7 +58,7 @@ export async function rewritePolicy(paths: string[], flags: ImportFlags, context
 /** It logs in only for a source that lies partly on GitHub, or that leaves the choice of repos to the flags. */
 async function loadSource(paths: string[], flags: ImportFlags, context: Context, notes: Findings): Promise<Policy> {
   const warn: Warn = (message) => context.ui.warnOnce(message);
-  const origin = { cwd: context.cwd, env: masked(context.env) };
+  const origin = { cwd: context.cwd, env: masked(context.env), isForRewrite: true };
   const given = flags.org ?? flags.user;
   const local = loadPolicy(paths, { owner: given, origin, hasSelection: choosesRepos(flags), warn });
   const owner = local.owner ?? given ?? partsOf(local).find((part) => part.assumedOwner)?.assumedOwner?.reference.owner;
