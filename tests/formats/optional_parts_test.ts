@@ -102,7 +102,7 @@ Deno.test("what weakens such a part is left alone without the flag, from a saved
 
     assert.deepEqual({ code, writes: world.writes }, {
       code: 0,
-      writes: [["PATCH /repos/acme/api", { description: "New" }]],
+      writes: [["PATCH api", { description: "New" }]],
     });
     assert.match(said.api, /environment live is left alone without --allow-weakening/);
     await world.converge("m.yaml");
