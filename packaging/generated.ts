@@ -3,7 +3,7 @@ import { buildProgram } from "../src/cli/program.ts";
 import { allCommands, commandPath, helpPage } from "../src/cli/tree.ts";
 import { textAt } from "../src/config/files.ts";
 import { toJsonSchema } from "../src/config/schema.ts";
-import { policyFile } from "../src/policy/formats/native_schema.ts";
+import { policyFile } from "../src/policy/formats/native/schema.ts";
 import { UserError } from "../src/ui/errors.ts";
 import { PROJECT } from "./build.ts";
 import { withTables } from "./manual_tables.ts";

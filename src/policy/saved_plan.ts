@@ -8,7 +8,7 @@ import type { Context } from "../ui/context.ts";
 import { ConfigError, UsageError, UserError } from "../ui/errors.ts";
 import { equalsIgnoringCase } from "../ui/text.ts";
 import { addRisks, notesOnNewRepo } from "./diff.ts";
-import * as schema from "./formats/native_schema.ts";
+import * as schema from "./formats/native/schema.ts";
 import { type Change, hasFailed, noDifference, OTHER_KINDS, RISK_KINDS } from "./model/change.ts";
 import { anyFields } from "./model/json.ts";
 import { emptyCurrent, emptyDesired, type TargetPlan } from "./model/state.ts";

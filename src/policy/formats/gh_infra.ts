@@ -11,9 +11,9 @@ import { emptyLayer, type Layer, type NamedRepo, type Policy } from "../model/po
 import { keyed } from "../resources/collection/items.ts";
 import { label, labelItems } from "../resources/labels.ts";
 import { topic } from "../resources/topics.ts";
-import { readProtection, readRuleset, readVariable } from "./gh_infra_items.ts";
-import { OPTIONAL_KEYS, readOptional } from "./gh_infra_optional.ts";
-import * as schema from "./native_schema.ts";
+import { readProtection, readRuleset, readVariable } from "./gh_infra/items.ts";
+import { OPTIONAL_KEYS, readOptional } from "./gh_infra/optional.ts";
+import * as schema from "./native/schema.ts";
 import { OwnRepos } from "./own_repos.ts";
 import { readRenamed } from "./shared.ts";
 

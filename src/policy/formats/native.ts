@@ -7,14 +7,14 @@ import { type Fields, pick } from "../model/json.ts";
 import { emptyLayer, type NamedRepo, type Policy } from "../model/policy.ts";
 import { REPO_COLLECTIONS } from "../resources/list.ts";
 import type { Layout } from "./layout.ts";
-import { NativeFile } from "./native_definitions.ts";
-import { GroupReader } from "./native_groups.ts";
-import { LayerReader, lookUp } from "./native_layer.ts";
-import { organizationLayer } from "./native_org.ts";
-import * as schema from "./native_schema.ts";
-import { reposOfTeams } from "./native_team_repos.ts";
+import { NativeFile } from "./native/definitions.ts";
+import { GroupReader } from "./native/groups.ts";
+import { LayerReader, lookUp } from "./native/layer.ts";
+import { organizationLayer } from "./native/org.ts";
+import { RemoteFiles } from "./native/remote_files.ts";
+import * as schema from "./native/schema.ts";
+import { reposOfTeams } from "./native/team_repos.ts";
 import { OwnRepos } from "./own_repos.ts";
-import { RemoteFiles } from "./remote_files.ts";
 import { warnUnsupported } from "./shared.ts";
 
 /** A new repo starts from these, where GitHub's own defaults differ. */

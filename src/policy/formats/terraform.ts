@@ -16,7 +16,7 @@ import {
 import type { Protection } from "../resources/branch_protection/rule.ts";
 import type { DeclaredRuleset } from "../resources/rulesets/adoption.ts";
 import type { RulesetEntry } from "../resources/rulesets/schema.ts";
-import type { ActionsEntry, ActorsEntry, ProtectionEntry } from "./terraform_schema.ts";
+import type { ActionsEntry, ActorsEntry, ProtectionEntry } from "./terraform/schema.ts";
 
 const SELECTED = "actions.selected_actions";
 const PATTERNS = `${SELECTED}.patterns_allowed`;

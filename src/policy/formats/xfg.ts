@@ -10,7 +10,7 @@ import { currentHost, isOnHost } from "../../github/host.ts";
 import type { Warn } from "../../ui/errors.ts";
 import type { Layer, NamedRepo, Policy } from "../model/policy.ts";
 import type { Creation } from "../model/state.ts";
-import * as schema from "./native_schema.ts";
+import * as schema from "./native/schema.ts";
 import { notOnOurHost } from "./shared.ts";
 import { readOptional } from "./xfg/optional.ts";
 import { readSettings } from "./xfg/settings.ts";

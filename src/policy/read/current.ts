@@ -5,7 +5,7 @@ import { GitHubError } from "../../github/errors.ts";
 import type { Repo } from "../../github/repo.ts";
 import { type Current, type Desired, emptyCurrent } from "../model/state.ts";
 import { COLLECTIONS, RESOURCES } from "../resources/list.ts";
-import { isOwner } from "../resources/members/read.ts";
+import { isOwner } from "../resources/org/members/read.ts";
 import { REPO_SETTINGS, withCompanions } from "../resources/settings/table.ts";
 import { readBatchedParts } from "./batched.ts";
 import type { Needs, PolicyContext, Reading } from "./context.ts";

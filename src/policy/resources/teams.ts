@@ -19,7 +19,7 @@ import {
   malformedName,
   misspeltRole,
 } from "./grants.ts";
-import { underNewSlugs } from "./org_teams/renames.ts";
+import { underNewSlugs } from "./org/teams/renames.ts";
 import { grantsByTeam } from "./teams/by_team.ts";
 
 const team = z.object({ slug: z.string(), permission: z.string(), access_source: z.string().optional() });

@@ -3,8 +3,8 @@ import type { Part } from "../../../config/part.ts";
 import type { Warn } from "../../../ui/errors.ts";
 import type { Layer, Policy } from "../../model/policy.ts";
 import { grantName } from "../../resources/grants.ts";
-import { slugOf } from "../../resources/org_teams/slug.ts";
-import { reposWithGrants } from "../native_team_repos.ts";
+import { slugOf } from "../../resources/org/teams/slug.ts";
+import { reposWithGrants } from "../native/team_repos.ts";
 import { OwnRepos } from "../own_repos.ts";
 import { grantsIn } from "./keys.ts";
 

@@ -4,7 +4,7 @@ import { entriesOf } from "../../../files/formats/xfg/keys.ts";
 import type { Warn } from "../../../ui/errors.ts";
 import { asOneLayer } from "../../model/layers.ts";
 import type { Layer } from "../../model/policy.ts";
-import { slugOf } from "../../resources/org_teams/slug.ts";
+import { slugOf } from "../../resources/org/teams/slug.ts";
 import { lastOfEachKey, readTranslatedItem } from "../translation.ts";
 import { itemsOf, knownKeys } from "./keys.ts";
 import { peopleIn } from "./people.ts";

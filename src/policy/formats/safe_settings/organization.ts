@@ -5,7 +5,7 @@ import type { Fleet } from "../../../fleet/fleet.ts";
 import { GitHubError } from "../../../github/errors.ts";
 import { UserError, type Warn } from "../../../ui/errors.ts";
 import { emptyLayer, type Layer } from "../../model/policy.ts";
-import { slugOf } from "../../resources/org_teams/slug.ts";
+import { slugOf } from "../../resources/org/teams/slug.ts";
 import { isGiven } from "../settings_app/keys.ts";
 import { readRulesets } from "../settings_app/rulesets.ts";
 

@@ -7,7 +7,7 @@ import { same } from "../../model/json.ts";
 import { type ActorType, type Directory, nodeIdFromNumber } from "../../read/directory.ts";
 import { shown } from "../../show/values.ts";
 import type { Items } from "../collection/collection.ts";
-import { newSlug } from "../org_teams/renames.ts";
+import { newSlug } from "../org/teams/renames.ts";
 import {
   type ActorKind,
   flagsFor,

@@ -8,10 +8,10 @@ import type { TargetPlan } from "../../model/state.ts";
 import type { PolicyContext } from "../../read/context.ts";
 import type { ItemReading, Items } from "../collection/collection.ts";
 import { type Grant, grantName, rankOf } from "../grants.ts";
-import { readTeamsWithLists } from "../org_teams/lists.ts";
-import { enterpriseTeams } from "../org_teams/managers.ts";
-import { isEnterpriseTeam } from "../org_teams/slug.ts";
-import { ancestorsOf, type LiveTeam, liveTeams } from "../org_teams/team.ts";
+import { readTeamsWithLists } from "../org/teams/lists.ts";
+import { enterpriseTeams } from "../org/teams/managers.ts";
+import { isEnterpriseTeam } from "../org/teams/slug.ts";
+import { ancestorsOf, type LiveTeam, liveTeams } from "../org/teams/team.ts";
 
 /** For no more repos than this, it is as cheap to ask each. */
 const FEW_REPOS = 8;
