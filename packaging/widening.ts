@@ -14,14 +14,12 @@ export function wideningFor(args: string[], env: Environment): Widening {
   own.forEach((argument, index) => {
     const [, option = "", attached] = /^(--?[^=]+)(?:=(.*))?$/s.exec(argument) ?? [];
     const [access, path] = [PATH_OPTIONS[option], attached ?? own[index + 1]];
-    if (access && path && isOutside(path)) paths[access].push(grantable(path));
+    if (access && path && isOutside(path)) paths[access].push(grantable(option === "--from" ? around(path) : path));
     if (
       PATH_COMMANDS.includes(own[0]!) && !argument.startsWith("-") && !PATH_OPTIONS[own[index - 1]!] &&
       isOutside(argument)
     ) {
-      paths.read.push(
-        grantable(/\.(ya?ml|json)$/i.test(argument) ? dirname(argument).replace(/[\\/]\.github$/, "") : argument),
-      );
+      paths.read.push(grantable(around(argument)));
     }
   });
   if (own[0] === "campaign" && own[1] === "deps") paths.write.push(grantable(depsConfigFolder(env)));
@@ -48,4 +46,9 @@ export function hostsOf(env: Environment): string[] {
   } catch {
     return []; // The program explains what is wrong with it.
   }
+}
+
+/** The folder with all that a policy may refer to. */
+function around(policy: string): string {
+  return /\.(ya?ml|json)$/i.test(policy) ? dirname(policy).replace(/[\\/]\.github$/, "") : policy;
 }

@@ -3,6 +3,7 @@ import { dirname, resolve } from "node:path";
 /** The options that take a path, and what the program does there. A launcher allows just that. */
 export const PATH_OPTIONS: Readonly<Record<string, "read" | "write">> = {
   "--repos": "read",
+  "--from": "read",
   "--description": "read",
   "--out": "write",
   "--undo-file": "write",

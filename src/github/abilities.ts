@@ -53,8 +53,8 @@ function withLabels(holder: Holder): Holder {
   return pulls > issues ? { ...holder, permissions: { ...holder.permissions, issues: pulls } } : holder;
 }
 
-/** A personal account has no members, and no rulesets of its own. */
+/** A personal account has no members, and nothing else that only an organization has. */
 function withoutOrganization({ permissions, scopes }: Need): Need {
-  const { members: _, organization_administration: __, ...rest } = permissions;
-  return { permissions: rest, scopes: scopes.filter((scope) => !scope.endsWith(":org")) };
+  const rest = Object.entries(permissions).filter(([name]) => !/^(members$|organization_)/.test(name));
+  return { permissions: Object.fromEntries(rest), scopes: scopes.filter((scope) => !scope.includes(":org")) };
 }

@@ -18,11 +18,18 @@ const PROBES: Array<[Permission, Level, string]> = [
   ["administration", "read", `${REPO}/invitations`],
   ["checks", "read", `${REPO}/commits/{ref}/check-runs`],
   ["contents", "read", `${REPO}/branches`],
+  ["dependabot_secrets", "read", `${REPO}/dependabot/secrets`],
   ["issues", "read", `${REPO}/labels`],
   ["members", "read", "/orgs/{org}/teams"],
+  ["organization_actions_variables", "read", "/orgs/{org}/actions/variables"],
   ["organization_administration", "write", "/orgs/{org}/rulesets"],
+  ["organization_custom_properties", "read", "/orgs/{org}/properties/values"],
+  ["organization_dependabot_secrets", "read", "/orgs/{org}/dependabot/secrets"],
+  ["organization_hooks", "read", "/orgs/{org}/hooks"],
+  ["organization_secrets", "read", "/orgs/{org}/actions/secrets"],
   ["pull_requests", "read", `${REPO}/pulls`],
   ["repository_hooks", "read", `${REPO}/hooks`],
+  ["secrets", "read", `${REPO}/actions/secrets`],
   ["statuses", "read", `${REPO}/commits/{ref}/statuses`],
 ];
 
@@ -34,7 +41,7 @@ export async function probePermissions(github: GitHub, owner: Owner, repo: Repo 
     repo: repo?.name,
     ref: repo?.defaultBranch,
   };
-  const bounds: Bounds = { least: {}, most: Object.fromEntries(PERMISSIONS.map((name) => [name, "write"])) };
+  const bounds: Bounds = { least: {}, most: Object.fromEntries(PERMISSIONS.map((name) => [name, "admin"])) };
   await Promise.all(PROBES.map(async ([name, level, path]) => {
     const placeholders = Object.entries(known).filter(([key]) => path.includes(`{${key}}`));
     if (placeholders.some(([, value]) => value === undefined)) return;

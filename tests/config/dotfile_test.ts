@@ -35,7 +35,7 @@ Deno.test("scalars keep their text, and empty keys their defaults", () => {
   assert.deepEqual([owner.name, settings.exclude_repos, settings.topics, settings.include_forks], [
     "007",
     ["5319e7", "no"],
-    [],
+    undefined,
     true,
   ]);
   assert.deepEqual(read("<<: {user: a, topics: &t [x]}\nuser: b\nlanguages: *t").settings.languages, ["x"]);

@@ -93,7 +93,8 @@ Deno.test("import's estimate is within a tenth of what it then takes", async () 
   world.github.quotas.leave({ core: 10 });
   const estimate = Number(/about (\d+) REST requests/.exec((await world.run(IMPORT)).stderr)[1]);
 
-  world.github.quotas.leave();
+  // With more quota it would read the optional parts too.
+  world.github.quotas.leave({ core: Math.ceil(estimate * 1.2) });
   await world.sync(...IMPORT);
 
   const { core } = world.github.quotas.spent;

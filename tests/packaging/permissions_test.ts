@@ -87,6 +87,7 @@ Deno.test("a launcher widens the set for what the run names, and no further", ()
     [[], { GH_HOST: "*.example" }, [], []],
     [[], { GH_HOST: "a.example,b.example" }, [], []],
     [[], { GITHUB_APP_PRIVATE_KEY: "/keys/app.pem" }, standard, ["/keys/app.pem"]],
+    [["import", "--from", "../theirs/.github/sync.yml"], {}, standard, ["../theirs"]],
     [[], { GITHUB_APP_PRIVATE_KEY: "-----BEGIN RSA PRIVATE KEY-----" }, standard, []],
   ];
   for (const [args, env, hosts, read] of table) {

@@ -12,7 +12,7 @@ Deno.test("doctor passes a sound setup, and writes nothing", async () => {
     "  [ok]      git",
     "  [ok]      dotfile     .ghorgsync is valid",
     `  [ok]      host        ${world.github.apiUrl} answers`,
-    "  [ok]      token       from GITHUB_TOKEN; scopes: repo, admin:org, workflow",
+    "  [ok]      token       from GITHUB_TOKEN; scopes: repo, admin:org, admin:org_hook, workflow",
     "  [ok]      rate limit  REST 5000 of 5000 left; GraphQL 5000 of 5000 left",
     "  [ok]      owner       acme: 1 repo visible",
     `  [ok]      git access  git can read ${world.github.urlOf("acme/api")}`,

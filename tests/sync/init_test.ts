@@ -14,6 +14,8 @@ Deno.test("init writes a dotfile that syncs, and never replaces one", async () =
   assert.deepEqual([code, world.folder.read(".ghorgsync")], [1, written]);
   assert.match(stderr, /already names organization acme/);
 
+  world.github.account("acme").addTeam("core");
+  world.github.account("acme").properties.tier = { value_type: "string" };
   world.folder.write({ ".ghorgsync": written.replace(/^# (?=\w+: )/gm, "") });
   assert.match(
     (await world.run(["list"])).stderr,

@@ -11,24 +11,25 @@ async function checksOf(world, env, ...flags) {
 }
 
 Deno.test(
-  "after `gh auth login`, doctor and import give the same line, and it is enough",
+  "after `gh auth login`, doctor and import each give a line, and import's is enough for it",
   { ignore: WINDOWS },
   async () => {
     await using world = await PolicyWorld.having(PRIVATE);
     const { logIn, scopes } = LOGINS.gh;
     const env = logIn(world, { scopes: [...scopes, "workflow"] });
-    const line = `\`gh auth refresh -s admin:org -h 127.0.0.1:${world.github.port}\``;
+    const line = (scopes) => `\`gh auth refresh -s ${scopes} -h 127.0.0.1:${world.github.port}\``;
 
     const doctor = await world.run(["doctor", "--org", "acme"], env);
     const refused = await world.run(["import", "--org", "acme", "--out", "-"], env);
 
     assert.match(
       doctor.stdout,
-      /\[warning\] +commands .*\n +Not allowed: import, plan \(collaborators, org_rulesets, the organization's actions\)/,
+      /\[warning\] +commands .*\n +Not allowed: import, plan \(collaborators, org_actions, .*org_rulesets\)/,
     );
     assert.match(doctor.stdout, /Allowed: list, .*sync, .*audit, .*plan \(all else\)/);
     assert.deepEqual([doctor.code, refused.code], [0, 1]);
-    assert.ok(doctor.stdout.includes(line) && refused.stderr.includes(line), doctor.stdout + refused.stderr);
+    assert.ok(doctor.stdout.includes(line("admin:org,admin:org_hook")), doctor.stdout);
+    assert.ok(refused.stderr.includes(line("admin:org")), refused.stderr);
     logIn(world, { scopes: [...scopes, "admin:org"] });
     assert.equal((await world.run(["import", "--org", "acme"], env)).code, 0);
   },
@@ -41,7 +42,7 @@ Deno.test(
     await using world = await World.with(PRIVATE);
     const reader = { permissions: { contents: "read", pull_requests: "read" } };
     const table = [
-      ["classic", { scopes: ["repo"] }, "can", "can", "can", /"admin:org" and "workflow" scopes/],
+      ["classic", { scopes: ["repo"] }, "can", "can", "can", /"admin:org", "admin:org_hook" and "workflow" scopes/],
       ["App", reader, "can", "cannot", "cannot", /Pull requests: write.*App's settings/],
       ["App", { permissions: { contents: "write", pull_requests: "write" } }, "can", "can", "cannot", /Administration/],
       // Nothing short of a write shows whether these may write.

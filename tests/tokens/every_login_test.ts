@@ -62,7 +62,9 @@ for (const { name, needed, job } of COLUMNS) {
           const works = isDone && code === (job.code ?? 0);
           const explains = missing.some((one) => said.includes(one)) && login.howTo.test(said);
           const canSpare = missing.every((one) => job.spare?.some((spare) => one.startsWith(spare)));
-          const isRight = works && canSpare ? !/needs the (permission|")|lacks the/.test(said) : explains;
+          // `import` goes on without its optional parts, and says so in notes.
+          const refusals = said.replace(/^Left out of .*/gm, "");
+          const isRight = works && canSpare ? !/needs the (permission|")|lacks the/.test(refusals) : explains;
           if (!isRight) faults.push(`${kind}, without ${missing.join(" and ") || "nothing"}: exit ${code}\n${said}`);
           const hasWritten = world.github.writes.some(({ status, path }) =>
             status < 300 && !/access_tokens/.test(path)
