@@ -1,6 +1,9 @@
 import type { Stage } from "./stage.ts";
 
 const POLICY = `organization: acme
+org:
+  teams:
+    platform: { members: [hubot] }
 groups:
   service:
     match: { topics: [service] }
@@ -14,7 +17,7 @@ repositories:
 `;
 
 export async function policyScene({ world, say, ghorgsync }: Stage) {
-  world.github.account("acme")!.addTeam("platform");
+  Object.assign(world.github.account("acme")!, { owners: ["octocat"], members: ["hubot"] });
   world.remote("api").labels.push({ name: "defect", color: "ee0701", description: null });
   say("What should be true of every service is written down in policy.yml:");
   world.folder.write({ "policy.yml": POLICY });
