@@ -1,9 +1,10 @@
 // What picks repos by their traits. The flags, the dotfile and a group's `match` are three spellings of it.
-import { listOf, mapOf, oneOf, refined, scalar } from "../config/schema.ts";
+import type * as z from "zod";
+import { byShape, listOf, mapOf, oneOf, refined, scalar } from "../config/schema.ts";
 import { type SelectionFlags, VISIBILITIES } from "../config/selection_flags.ts";
 import type { Repo } from "../github/repo.ts";
 import { asUsage, ConfigError } from "../ui/errors.ts";
-import { type Filter, inForce, labelOf, valueFilter } from "./filters.ts";
+import { type Filter, inForce, labelOf, suggestAmong, valueFilter } from "./filters.ts";
 import { parseLanguage, parseTopic } from "./names.ts";
 import { ownName } from "./reference.ts";
 
@@ -16,12 +17,14 @@ export interface Criteria {
   visibility?: string[];
   /** Slugs, in lower case. */
   teams?: string[];
+  /** Where a policy changes teams or grants: the slugs whose grants count for `teams`. */
+  grantees?: string[];
   properties?: Record<string, string[]>;
   /** What a repo without a value of its own has, by the property's name in lower case. `TraitReader` sets it. */
   propertyDefaults?: Map<string, string[]>;
 }
 
-export type CriterionKey = Exclude<keyof Criteria, "propertyDefaults">;
+export type CriterionKey = Exclude<keyof Criteria, "grantees" | "propertyDefaults">;
 
 /** Criteria, and how to name each of their keys in a message. */
 export interface LabelledCriteria {
@@ -53,7 +56,10 @@ export function parseTeam(text: string, hint = "Write several teams as [one, two
   );
 }
 
-const propertyValues = refined(listOf(scalar(String)), (values) => {
+/** Unlike `listOf`, it also tells an editor that one value needs no brackets. */
+const oneOrMore = <T>(item: z.ZodType<T>) => byShape(item.transform((one) => [one]), listOf(item));
+
+const propertyValues = refined(oneOrMore(scalar(String)), (values) => {
   if (values.length > 0 && !values.includes("")) return values;
   throw new ConfigError("has no value", "Give the value that a repo must have, or several as [one, two].");
 });
@@ -62,8 +68,8 @@ const propertyValues = refined(listOf(scalar(String)), (values) => {
 export const criteriaShape = {
   topics: listOf(scalar(parseTopic)).optional(),
   languages: listOf(scalar(parseLanguage)).optional(),
-  visibility: listOf(oneOf(...VISIBILITIES)).optional(),
-  teams: listOf(scalar(parseTeam)).optional(),
+  visibility: oneOrMore(oneOf(...VISIBILITIES)).optional(),
+  teams: oneOrMore(scalar(parseTeam)).optional(),
   properties: mapOf(propertyValues).optional(),
 };
 
@@ -97,26 +103,32 @@ function parseProperty(text: string): { name: string; value: string } {
   );
 }
 
+/** Any short value is a few edits from any other, so for those all are listed. */
+export function suggestValue(typed: string[], present: string[], plural: string): string {
+  return suggestAmong(typed.filter(({ length }) => length > 3), present, plural);
+}
+
 /** An empty list gives no filter. */
 export function criteriaFilters({ criteria, label }: LabelledCriteria): Filter<Traits>[] {
-  const { topics, languages, visibility, teams, properties = {} } = criteria;
+  const { topics, languages, visibility, teams = [], grantees = teams, properties = {} } = criteria;
   const filter = (key: CriterionKey, wanted: string[] = [], plural: string, valuesOf: (traits: Traits) => string[]) =>
     valueFilter(labelOf(label(key), wanted), wanted, plural, valuesOf);
-  const teamFilter = filter("teams", teams, "teams", (traits) => traits.teams ?? []);
   return inForce<Traits>(
     filter("topics", topics, "topics", (traits) => traits.topics),
     filter("languages", languages, "languages", ({ language }) => language ? [language] : []),
     filter("visibility", visibility, "visibilities", (traits) => [traits.visibility]),
-    // The team exists, and the repos' other teams were not read, so there is nothing to suggest.
-    teamFilter && { ...teamFilter, advice: () => "Grant the team a repo, or choose another team." },
-    ...Object.entries(properties).map(([name, wanted]) =>
-      valueFilter<Traits>(
-        labelOf(label("properties"), wanted.map((value) => `${name}=${value}`)),
-        wanted,
-        `values of ${name}`,
-        (traits) =>
-          traits.properties?.get(name.toLowerCase()) ?? criteria.propertyDefaults?.get(name.toLowerCase()) ?? [],
-      )
-    ),
+    teams.length > 0 && {
+      label: labelOf(label("teams"), teams),
+      keeps: (traits) => !!traits.teams?.some((slug) => grantees.includes(slug.toLowerCase())),
+      // The team exists, and the repos' other teams were not read, so there is nothing to suggest.
+      advice: () => "Grant the team a repo, or choose another team.",
+    },
+    ...Object.entries(properties).map(([name, wanted]): Filter<Traits> | false => {
+      const valuesOf = (traits: Traits) =>
+        traits.properties?.get(name.toLowerCase()) ?? criteria.propertyDefaults?.get(name.toLowerCase()) ?? [];
+      const [written, plural] = [wanted.map((value) => `${name}=${value}`), `values of ${name}`];
+      const found = valueFilter(labelOf(label("properties"), written), wanted, plural, valuesOf);
+      return found && { ...found, advice: (all) => suggestValue(wanted, all.flatMap(valuesOf), plural) };
+    }),
   );
 }

@@ -1,7 +1,7 @@
 // An organization's teams, as far as selecting repos by team needs them.
 import * as z from "zod";
 import { type GitHub, parseAnswer } from "./client.ts";
-import { ORGANIZATION } from "./repo.ts";
+import { ORGANIZATION, REPO, type RepoAddress } from "./repo.ts";
 
 const slug = z.string().toLowerCase();
 const teams = z.array(z.object({ slug, parent: z.object({ slug }).nullish() }));
@@ -18,4 +18,10 @@ export async function readTeamRepos(github: GitHub, org: string, team_slug: stri
   const path = `${ORGANIZATION}/teams/{team_slug}/repos`;
   const pages = await github.pages(path, { org, team_slug }, ({ data }) => parseAnswer(repos, data));
   return new Set(pages.flat().map(({ id }) => id));
+}
+
+/** The slugs of the teams that were granted a repo themselves. A team below one of them is not listed for that. */
+export async function readRepoTeams(github: GitHub, { owner, name }: RepoAddress): Promise<string[]> {
+  const pages = await github.pages(`${REPO}/teams`, { owner, repo: name }, ({ data }) => parseAnswer(teams, data));
+  return pages.flat().map(({ slug }) => slug);
 }

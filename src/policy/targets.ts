@@ -29,8 +29,13 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
   checkOwner(written, owner.name);
   const policy = owner.kind === "organization" ? forOrganization(written, fleet) : written;
   const readTraits = await traitsReader(policy, fleet);
-  await readTraits(listing.repos);
+  const traits = await readTraits(listing.repos);
   const desiredFor = desiredBy(policy);
+  // A layer can give a new repo the visibility to start with, and groups then match on that.
+  const traitsOfNew = (name: string): Traits => {
+    const usual = newRepo(name);
+    return { ...usual, visibility: desiredFor(usual)?.creation.visibility ?? usual.visibility };
+  };
   const named = new Map(namedRepos(policy).map(({ name }) => [name.toLowerCase(), name]));
   const wanted = new Set(
     namedRepos(policy).filter(({ isMention }) => !isMention).map(({ name }) => name.toLowerCase()),
@@ -62,7 +67,8 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
       if (repo && equalsIgnoringCase(fullName(repo), `${owner.name}/${name}`)) return void unlisted.push(repo);
       if (repo) renamed.add(repo.id);
       if (!isOurs) return;
-      const desired = desiredFor(newRepo(name))!;
+      const asNew = traitsOfNew(name);
+      const desired = desiredFor(asNew)!;
       const suggestion = didYouMean(name, listing.repos.map((other) => other.name), 2);
       if (repo) {
         settle(name, { errors: [`it is now ${fullName(repo)}, and is left alone. Change the name in the policy.`] });
@@ -74,13 +80,13 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
         const hasNameless = listing.unreadable.some((other) => other.name === undefined);
         const why = hasNameless ? listing.doubt : "the token cannot see every repo";
         gaps.push(readFailure("repository", `${why}, so it may exist`));
-      } else scope.targets.push({ name, desired: fitted(desired, policy, "private") });
+      } else scope.targets.push({ name, desired: fitted(desired, policy, asNew.visibility) });
       if (!repo && suggestion) fleet.github.context.ui.warn(`${owner.name} has no repo "${name}". ${suggestion}`);
     });
     if (isOurs && gaps.length > 0) settle(name, { gaps });
   }, { concurrency: LOOKUPS_AT_ONCE });
 
-  await readTraits(unlisted);
+  for (const [repo, found] of await readTraits(unlisted)) traits.set(repo, found);
 
   // An archived repo is looked at only where the policy names it, so that no default can bring back the whole attic.
   const candidates = [...listing.repos, ...unlisted].filter((repo) =>
@@ -93,7 +99,7 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
   // A run that makes a repo has work to do, though none that exists is selected.
   const hasWork = scope.targets.length + scope.settled.length > 0;
   for (const repo of hasWork ? selection.selectQuietly(candidates) : selection.select(candidates)) {
-    const [desired, error] = [desiredFor(repo), broken.get(repo.name.toLowerCase())];
+    const [desired, error] = [desiredFor(traits.get(repo)!), broken.get(repo.name.toLowerCase())];
     if (error) settle(repo.name, { errors: [error] });
     else if (desired) {
       const fitting = fitted(desired, policy, repo.visibility);
@@ -103,8 +109,11 @@ export async function scopeOf(written: Policy, fleet: Fleet, listing: FleetListi
   scope.targets.sort(byName);
   // A run on a few repos does not work out what the policy makes of the others, which a group may then match.
   if (scope.targets.length + scope.uncovered.length + selection.unfit(candidates).length >= candidates.length) {
-    const planned = scope.targets.map(({ name, repo, desired }): [Traits, Desired] => [repo ?? newRepo(name), desired]);
-    for (const warning of idleGroups(policy, candidates, planned)) fleet.github.context.ui.warn(warning);
+    const planned = scope.targets.map((
+      { name, repo, desired },
+    ): [Traits, Desired] => [repo ? traits.get(repo)! : traitsOfNew(name), desired]);
+    const all = candidates.map((repo) => traits.get(repo)!);
+    for (const warning of idleGroups(policy, all, planned)) fleet.github.context.ui.warn(warning);
   }
   if (policy.organization && speaksForOrganization(fleet)) {
     scope.targets.unshift({ name: owner.name, isOrganization: true, desired: mergeLayers([policy.organization]) });

@@ -32,6 +32,28 @@ Deno.test("a group takes a team's repos, with those that the policy grants to it
   assert.equal(withoutWiki(world), "api web");
 });
 
+Deno.test("a group judges a repo by the teams, defaults and visibility that the apply leaves", async () => {
+  const table = [
+    ["api", { teams: "core" }, { org: { teams: { core: { parent: null } } } }],
+    ["api docs", { teams: "core" }, { org: { teams: { kernel: { aliases: ["core"] } } } }],
+    ["api docs web", { properties: { stage: "live" } }, { org: { properties: { stage: { default_value: "live" } } } }],
+    ["", { properties: { stage: "draft" } }, { org: { properties: { stage: { required: false } } } }],
+    ["fresh", { visibility: "internal" }, {
+      repositories: { fresh: { initial_settings: { visibility: "internal" } } },
+    }],
+  ];
+  for (const [expected, match, rest] of table) {
+    await using world = await organization();
+    world.account.owners.push("octocat");
+    world.account.properties.stage = { value_type: "string", required: true, default_value: "draft" };
+    world.policy({ groups: { some: { match, has_wiki: false } }, ...rest });
+
+    await world.converge();
+
+    assert.deepEqual({ match, taken: withoutWiki(world) }, { match, taken: expected });
+  }
+});
+
 Deno.test("a match on what does not exist, or cannot be read, stops apply before any write", async () => {
   await using world = await organization();
   async function refuses(match: string, message: RegExp) {
@@ -70,7 +92,8 @@ Deno.test("a team has the grants of the teams that will be above it, under old a
     ["low", { mid: { parent: null } }, "low mid"],
     ["fresh", { fresh: { parent: "mid" } }, "fresh mid top"],
     ["low", { middle: { aliases: ["mid"] } }, "low mid middle top"],
-    ["middle", { middle: { aliases: ["gone", "mid"] } }, "middle mid top"],
+    ["middle", { middle: { aliases: ["gone", "mid"] } }, "middle gone mid top"],
+    ["old", { mid: { aliases: ["old"] } }, "old mid top"],
     ["side", { side: { aliases: ["mid"] } }, "side"],
     ["top", { top: { parent: "low" } }, "top low mid"],
   ];
