@@ -7,6 +7,7 @@ const PATCH = "--- a/NOTICE\n+++ b/NOTICE\n@@ -1 +1 @@\n-theirs\n+patched\n";
 const FILES = {
   "one.yml": "match: { repos: [web] }\nhas_wiki: false\nhas_issues: false\nrulesets: [local]\n",
   "group/some.yml": "quiet: { has_projects: false }\nloud: { has_projects: true }\n",
+  "group/only.yml": "unwritten: { has_wiki: false }\n",
   "config/policy.yml": `defaults: { has_issues: false }
 groups:
   other: { has_wiki: false }
@@ -46,7 +47,7 @@ Deno.test("a group from GitHub lies beneath the local keys, and takes its match 
       quiet: { source: `${AT}/group/some.yml`, match: { repos: ["api", "web"] }, description: "Ours" },
       over: { source: `${AT}/one.yml@release/v2`, match: { repos: ["api"] }, has_issues: true },
     },
-    repositories: { docs: { groups: [`${AT}/group/some.yml#quiet`] } },
+    repositories: { docs: { groups: [`${AT}/group/some.yml#quiet`] }, web: { groups: [`${AT}/group/only.yml`] } },
     rulesets: { local: ruleset("local") },
   });
 
@@ -91,6 +92,11 @@ Deno.test("a group that cannot be had stops apply before any write, and its plac
   }
 
   await refuses("./one.yml", /policy\.yml:4: groups\.canary\.source: .* is not the address of a group/);
+  for (const address of [`${AT}@v2/one.yml`, `${AT}/one.yml?ref=v2`, `${AT}/one.yml#canary@v2`]) {
+    await refuses(address, /policy\.yml:4: .* is not the address of a group\n.*in this order/);
+  }
+  await refuses(`${AT}/one.yml#canary`, /one\.yml is one group, which has no name\n.*Remove #canary/);
+  await refuses(`${AT}/group/some.yml`, /has no group "canary"\n.*#NAME.*loud, quiet/);
   await refuses(`${AT}/none.yml`, /policy\.yml:4: .*none\.yml does not exist/);
   await refuses(`${AT}/one.yml@v9`, /policy\.yml:4: .*acme\/policies has no v9/);
   await refuses("github://acme/gone/one.yml", /policy\.yml:4: .*one\.yml cannot be read/);

@@ -92,9 +92,10 @@ export class GroupReader {
     }
     const wanted = group ?? name;
     const isPolicy = ["groups", "organization", "user", "defaults", "repositories"].some((key) => file.at(key).exists);
-    // A file of a folder's `group/` has groups by name at its top.
-    const isList = !isPolicy && (group !== undefined || (name !== undefined && isNamedIn(file, name)));
-    if (!isPolicy && !isList) return this.#stacked({ name, part: file, reader }, depth + 1);
+    if (!isPolicy && !listsGroups(file, group, name)) {
+      if (group === undefined) return this.#stacked({ name, part: file, reader }, depth + 1);
+      throw part.error(`${addressOf(source)} is one group, which has no name`, `Remove #${group}.`);
+    }
 
     const own = isPolicy ? this.#readerOf(file, part) : reader;
     const groups = isPolicy ? file.at("groups") : file;
@@ -124,6 +125,10 @@ export class GroupReader {
   }
 }
 
-function isNamedIn(file: Part, name: string): boolean {
-  return file.at(name).exists && !schema.GROUP_KEYS.includes(name);
+/** Whether a file has groups by name at its top, as in a folder's `group/`. `chosen` may be spelt like a group's key. */
+function listsGroups(file: Part, chosen?: string, name?: string): boolean {
+  if (chosen !== undefined && file.at(chosen).exists) return true;
+  const others = file.entries().filter(({ key }) => !schema.GROUP_KEYS.includes(key));
+  if (others.some(({ key }) => key === name)) return true;
+  return others.length > 0 && others.length === file.entries().length && others.every(({ value }) => isMapping(value));
 }

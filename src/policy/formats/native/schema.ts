@@ -97,11 +97,13 @@ const match = byShape(oneOf("all").transform((): MatchEntry => ({})), matchKeys)
 /** A file on GitHub, and after a "#" the group to take from it. */
 export const groupAddress = scalar((written) => {
   const [, address = written, group] = /^(.*)#([^#/]+)$/.exec(written) ?? [];
-  if (isAddress(address)) return { ...remoteSource(address), group };
-  throw new ConfigError(
-    `"${written}" is not the address of a group`,
-    'Write github://owner/repo/path@ref, or the group itself as "key: value" lines.',
-  );
+  const refusal = (hint: string) => new ConfigError(`"${written}" is not the address of a group`, hint);
+  if (!isAddress(address)) {
+    throw refusal('Write github://owner/repo/path@ref, or the group itself as "key: value" lines.');
+  }
+  const source = remoteSource(address);
+  if (source.path !== "" && !source.path.includes("?ref=") && !group?.includes("@")) return { ...source, group };
+  throw refusal("Write it in this order: github://owner/repo/path@ref#group. The ref and the group may be left out.");
 });
 const groupKeys = fields({ ...layerShape, match: match.optional(), source: groupAddress.optional() });
 export const GROUP_KEYS = Object.keys(groupKeys.shape);
@@ -140,6 +142,9 @@ const org = fields({
   reconcile: fields({ ...modesOf(ORG_COLLECTIONS, ({ orgKey }) => orgKey!), rulesets: reconcileMode.optional() })
     .optional(),
 });
+
+export const LAYER_KEYS = Object.keys(layerShape);
+export const ORG_KEYS = Object.keys(org.shape);
 
 export const policyFile = fields({
   ...anyOf([...UNSUPPORTED_AT_TOP, ...TERRAFORM_ORG_KEYS]),
