@@ -5,6 +5,7 @@ import type { Warn } from "../../../ui/errors.ts";
 import { isSkippedByTerraform, type Layout, type Section } from "../layout.ts";
 import { valueAt } from "../terraform.ts";
 import { type Defined, type Definitions, isTemplateFile } from "./layer.ts";
+import { refuseMisplacedKeys } from "./misplaced.ts";
 import * as schema from "./schema.ts";
 
 /** A policy's file, and in a folder the other files of each section. */
@@ -12,6 +13,7 @@ export class NativeFile {
   readonly top: z.output<typeof schema.policyFile>;
 
   constructor(readonly file: Part, readonly layout: Layout, readonly warn: Warn) {
+    refuseMisplacedKeys(file);
     this.top = file.parse(schema.policyFile);
   }
 

@@ -38,10 +38,13 @@ function modesOf(file: Part, items: Layer["items"], { warn }: LayerReader): Reco
     ...ORG_COLLECTIONS.map(({ key, orgKey }) => [key, key, orgKey]),
   ];
   return Object.fromEntries(names.flatMap(([key, atTop, inOrg]) => {
-    const part = [file.at("org").at("reconcile").at(inOrg!), file.at("reconcile").at(atTop!)].find(({ exists }) =>
-      exists
-    );
+    const [part, other] = [file.at("org").at("reconcile").at(inOrg!), file.at("reconcile").at(atTop!)].filter((
+      { exists },
+    ) => exists);
     const mode = part?.parse(reconcileMode);
+    if (other && other.parse(reconcileMode) !== mode) {
+      throw other.error(`org.reconcile.${inOrg} says ${mode}, at ${part!.where}`, "Keep one of the two.");
+    }
     if (mode === "authoritative" && !items[key as CollectionKey]) warn(idleMode(part!));
     return mode ? [[key, mode]] : [];
   }));
