@@ -10,7 +10,7 @@ import { needsOf, readCurrent, readOrganization } from "./read/current.ts";
 import { Directory } from "./read/directory.ts";
 import { estimateOfReads } from "./read/estimate.ts";
 import { ServerFeatures } from "./read/server.ts";
-import { spareOptional } from "./resources/collection/review.ts";
+import { guardOptional, spareOptional } from "./resources/collection/review.ts";
 import { RESOURCES } from "./resources/list.ts";
 import type { DiffOptions, Lookups } from "./resources/resource.ts";
 
@@ -86,6 +86,7 @@ export class Planner {
     }
     await checkTemplates(policyContext, plans);
     for (const resource of RESOURCES) await resource.review?.(policyContext, plans);
+    for (const plan of plans) guardOptional(plan, this.options.forceSecrets);
     if (this.options.sparesOptional) plans.forEach(spareOptional);
     await planFiles(policyContext, plans, { noDelete: this.options.noDelete, isForShowing: isFirstLook });
     return plans;

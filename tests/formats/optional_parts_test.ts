@@ -132,6 +132,10 @@ repos:
   assert.deepEqual({ code, secrets: namesIn(api.secrets) }, { code: 0, secrets: ["ONE", "STALE"] });
   assert.match(stderr, /xfg\.yaml:4: .*B is not set\. Left alone: the secret TWO/);
 
+  const { said } = await world.command("apply xfg.yaml --yes --max-removals 0", { A: "hush", B: "hush" });
+  assert.deepEqual(namesIn(api.secrets), ["ONE", "STALE", "TWO"]);
+  assert.match(said.api, /secret STALE is left alone without --allow-weakening/);
+
   await world.converge("xfg.yaml", { A: "hush", B: "hush" });
   assert.deepEqual([api, web].map(({ secrets }) => namesIn(secrets)), [["ONE", "TWO"], ["TWO"]]);
   assert.deepEqual({ api: namesIn(api.environments.live.secrets), web: web.environments }, { api: ["KEY"], web: {} });
@@ -185,6 +189,40 @@ Deno.test("Terraform: a token that may manage only the repos still passes", asyn
   assert.equal(code, 0, JSON.stringify(said) + stderr);
   assert.equal(world.remote("api").settings.description, "Ours");
   assert.match(said.acme, /unavailable org_webhooks/);
+});
+
+Deno.test("Terraform: someone who has left the organization is invited again only with the flag", async () => {
+  await using world = await terraformWorld();
+  world.github.addAccount("gone", "User");
+  world.folder.write({ "config/team/a.yml": "eng: { members: [bob, gone] }", "config/membership/a.yml": "" });
+
+  const { code, said } = await world.command("apply config --yes");
+
+  const { account } = world;
+  assert.deepEqual({ code, invited: account.invitations, eng: account.team("eng").members }, {
+    code: 0,
+    invited: [],
+    eng: ["bob"],
+  });
+  assert.match(said.acme, /eng\/gone is left alone without --allow-weakening/);
+  await world.converge("config");
+  assert.deepEqual(account.invitations.map(({ login }) => login), ["gone"]);
+});
+
+Deno.test("Terraform: a team that GitHub refuses is a warning, as is what waits for it, but an outage fails", async () => {
+  for (const [status, expected] of [[422, 0], [401, 1]]) {
+    await using world = await terraformWorld();
+    world.github.inject(
+      "api",
+      /\/orgs\/acme\/teams$/,
+      ({ method }, serve) => method === "POST" ? Response.json({ message: "No" }, { status }) : serve(),
+    );
+
+    const { code, stderr } = await world.command("apply config --yes");
+
+    assert.equal(code, expected, stderr);
+    if (code === 0) assert.match(stderr, /left out team eng: .*No[^]*left out team member core\/ann: held back/);
+  }
 });
 
 Deno.test("an item that cannot be taken is a warning with its line, and repeats no secret", async () => {

@@ -68,10 +68,17 @@ export function fail({ planner }: Run, task: Task, changes: Change[], error: unk
   const said = `${namesInBrief(titles, false)}: ${inOneLine(error)}`;
   task.failed = task.failed.concat(changes);
   const { name, desired: { optional = [] } } = task.target;
-  const isDenied = (error instanceof NotSent ? error.cause : error) instanceof PermissionError;
-  if (isDenied && changes.every(({ kind }) => optional.includes(kind))) return ui.warn(`${name}: left out ${said}`);
+  if (isRefusal(error) && changes.every(({ kind }) => optional.includes(kind))) {
+    return ui.warn(`${name}: left out ${said}`);
+  }
   if (error instanceof GitHubError && !error.isTransient) task.refusals++;
   task.result.errors.push(said);
+}
+
+/** Whether GitHub said no, or the write was held back. An outage is neither. */
+function isRefusal(error: unknown): boolean {
+  const cause = error instanceof NotSent ? error.cause ?? error : error;
+  return cause instanceof GitHubError ? !cause.isTransient : cause instanceof UserError;
 }
 
 /** False if the repo needs a change that was not shown. A new repo is still given all that was. */

@@ -21,6 +21,18 @@ export function leaveOut(plan: TargetPlan, change: Change | undefined, error?: s
   if (error) refuse(plan, plan.desired, change?.kind ?? "", error);
 }
 
+/**
+ * While earlier versions left a collection alone, its part of the file may have gone stale. So a change there that
+ * deletes, invites or alters access counts as weakening. What `--force-secrets` overwrites has been asked for.
+ */
+export function guardOptional({ changes, desired }: TargetPlan, forceSecrets = false): void {
+  for (const { kind, action, risks, weakens } of changes) {
+    if (!desired.optional?.includes(kind) || weakens.length > 0) continue;
+    const isForced = forceSecrets && action === "update" && risks?.every(({ kind }) => kind === "cannot_be_undone");
+    if (action === "remove" || (risks && !isForced)) weakens.push("earlier versions left this part of the file alone");
+  }
+}
+
 /** Takes out what weakens an optional collection, so that a run which needed no flag before needs none now. */
 export function spareOptional(plan: TargetPlan): Change[] {
   const spared = plan.changes.filter(({ kind, weakens }) =>
