@@ -90,6 +90,23 @@ Deno.test("peribolos: repos are made and set, and their collaborators are exact"
   assert.equal(world.remote("fresh").visibility, "public");
 });
 
+Deno.test("peribolos: default_branch chooses a branch that exists, and renames none", async () => {
+  await using world = await having({
+    "p.yaml":
+      "orgs: { acme: { repos: { api: { default_branch: master, has_wiki: no }, web: { default_branch: next } } } }",
+  }, { api: { files: { a: "a" } }, web: { files: { a: "a" } } });
+  await world.remote("web").commit({ b: "b" }, { branch: "next" });
+
+  const { code, stderr } = await world.command("apply p.yaml --yes");
+
+  assert.deepEqual({ code, writes: world.writes }, {
+    code: 0,
+    writes: [["PATCH api", { has_wiki: false }], ["PATCH web", { default_branch: "next" }]],
+  });
+  assert.match(stderr, /p.yaml:1: api has no branch master/);
+  assert.match((await world.command("import --from p.yaml")).stderr, /renames the present one/);
+});
+
 Deno.test("peribolos: no repo is made for a grant, for a new name, or only to be archived", async () => {
   await using world = await having({
     "p.yaml": `orgs:
@@ -167,6 +184,8 @@ Deno.test("peribolos: each fault is named with its line", async () => {
       [inOrg("repos: { a: { private: true, visibility: public } }"), 1, /:3: .*visibility is given too/],
       [inOrg("repos:", "  a: {}", "  b: { previously: [A] }"), 1, /:5: .*is also at config.yaml:4/],
       [inTeam("memebrs: [ann]"), 1, /:7: .*unknown key[^]*"members"/],
+      [inTeam("descriptio: Core"), 0, /:7: unknown key "descriptio" is ignored/],
+      [{ "acme/org.yaml": ADMINS, "acme/teams.yaml": "teams: { core: {} }" }, 0, /teams.yaml is not read/],
       [inTeam("privacy: open"), 1, /:7: .*privacy/],
       [inTeam("privacy: secret"), 1, /:7: .*nests no secret team/],
       [inTeam("previously: [top]"), 1, /both claim "top"/],

@@ -20,7 +20,7 @@ import {
 import { readGrants } from "./peribolos/grants.ts";
 import { knownKeys } from "./peribolos/keys.ts";
 import { readMembers } from "./peribolos/people.ts";
-import { readRepos } from "./peribolos/repos.ts";
+import { readRepos, withoutBranchRenames } from "./peribolos/repos.ts";
 import { allTeams, readTeams } from "./peribolos/teams.ts";
 import { readTranslated } from "./translation.ts";
 
@@ -95,7 +95,8 @@ function readOrganization(owner: string | undefined, org: Part, teamFiles: Part[
   const { groups, repositories } = readGrants(teams.map(({ part }) => part), owner, warn);
   if (layers.length + repos.length === 0) warn(`${org.where}: it declares nothing, so nothing is managed`);
   const organization = layers.length > 0 ? asOneLayer([exact, ...layers]) : undefined;
-  return { owner, defaults: [], groups, repositories: [...repos, ...repositories], organization };
+  const policy = { owner, defaults: [], groups, repositories: [...repos, ...repositories], organization };
+  return withoutBranchRenames(policy, warn);
 }
 
 function readMetadata(org: Part, warn: Warn): Layer | undefined {

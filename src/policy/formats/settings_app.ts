@@ -1,7 +1,7 @@
 // .github/settings.yml, as the Settings app (repository-settings/app) reads it.
 import { isMapping } from "../../config/mapping.ts";
 import type { Part } from "../../config/part.ts";
-import { branchName, text } from "../../config/schema.ts";
+import { text } from "../../config/schema.ts";
 import type { Fleet } from "../../fleet/fleet.ts";
 import type { Repo } from "../../github/repo.ts";
 import { inOneLine, UsageError, UserError, type Warn } from "../../ui/errors.ts";
@@ -10,6 +10,7 @@ import { checkOffline } from "../checks/refusals.ts";
 import { stacksOf } from "../checks/stacks.ts";
 import type { Layer, NamedRepo, Policy } from "../model/policy.ts";
 import type { PolicyContext } from "../read/context.ts";
+import { hasBranch } from "./existing_branch.ts";
 import { baseOf, SettingsFiles } from "./settings_app/inheritance.ts";
 import { ifGiven, safeSettingsKeyIn, SETTINGS_PATH, warnOfOtherKeys } from "./settings_app/keys.ts";
 import { byKeys, changed, merged } from "./settings_app/merge.ts";
@@ -149,7 +150,9 @@ class Resolver {
   async layerOf(repo: Repo, files: Part[], isOwn: boolean): Promise<Layer> {
     const fitted = this.#withoutOthersIdentity(repo, files.map((file) => checked(file, this.warn)), isOwn);
     const whole = fitted.reduce((base, over) => merged(base, over, byKeys(["name"])));
-    const document = await this.#hasBranch(repo, whole) ? whole : withoutSettings(whole, ["default_branch"]);
+    const branch = ifGiven(whole.at("repository").at("default_branch"));
+    const isMissing = branch && !await hasBranch(this.files.reader, repo, branch, this.warn);
+    const document = isMissing ? withoutSettings(whole, ["default_branch"]) : whole;
     return this.#cached(document, repo, () => readSections(document, { warn: this.warn, repo }));
   }
 
@@ -164,18 +167,5 @@ class Resolver {
     }
     this.warn(`${where}: it names ${value}, so other repos do not get its name, description, homepage and topics`);
     return files.map((file) => nameIn(file) ? withoutSettings(file, IDENTITY) : file);
-  }
-
-  /** The app only points to a branch that exists, where our own `default_branch` would rename one. */
-  async #hasBranch(repo: Repo, document: Part): Promise<boolean> {
-    const key = ifGiven(document.at("repository").at("default_branch"));
-    const branch = key?.parse(branchName);
-    if (!key || branch === repo.defaultBranch) return true;
-    const { ref } = await this.files.reader.lookups.ask<{ ref: unknown }>(
-      repo,
-      (variable) => `ref(qualifiedName: ${variable("String!", `refs/heads/${branch}`)}) { name }`,
-    );
-    if (!ref) this.warn(`${key.where}: ${repo.name} has no branch ${branch}, so its default branch is left alone`);
-    return !!ref;
   }
 }

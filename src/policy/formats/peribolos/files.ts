@@ -46,7 +46,8 @@ export function teamFilesOf(document: Part, warn: Warn): Part[] {
   const found = oneFolderDown(origin, dirname(file.name));
   const deeper = found.filter(({ isDirectory }) => isDirectory).flatMap(({ path }) => entriesIn(origin, path));
   const merged = found.filter(({ name }) => name === MERGED_FILE);
-  for (const { path } of [...found, ...deeper].filter((one) => TEAM_FILE.test(one.name) && !merged.includes(one))) {
+  const nearby = [...entriesIn(origin, dirname(file.name)), ...found, ...deeper];
+  for (const { path } of nearby.filter((one) => TEAM_FILE.test(one.name) && !merged.includes(one))) {
     warn(`${path} is not read, so its teams are not declared. Only ${MERGED_FILE} is, one folder below ${file.name}.`);
   }
   return merged.map(({ path }) => Part.read(origin, path));

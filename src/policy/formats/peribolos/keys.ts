@@ -7,13 +7,20 @@ import { didYouMean } from "../../../ui/suggest.ts";
 
 const level = oneOf("read", "triage", "write", "maintain", "admin", "none");
 
+/** Without one of these, something is removed or made public. */
+const VITAL = [
+  ...["admins", "members", "maintainers", "teams", "repos", "collaborators"],
+  ...["previously", "private", "visibility"],
+];
+
 /**
- * The entries that have a value. peribolos passes over a key that it does not know. A slip for a known one is refused
+ * The entries that have a value. peribolos passes over a key that it does not know. A slip for a vital one is refused
  * all the same: with `member:`, a team would lose everyone.
  */
 export function knownKeys(block: Part, known: string[], warn: Warn): Part[] {
   for (const stray of entriesOf(block).filter(({ key }) => !known.includes(key))) {
-    if (didYouMean(stray.key, known, 2)) throw stray.error("unknown key", unknownKeyHint(stray.key, known));
+    const vital = known.filter((key) => VITAL.includes(key));
+    if (didYouMean(stray.key, vital, 2)) throw stray.error("unknown key", unknownKeyHint(stray.key, known));
     warn(ignoredKeyWarning(stray, known));
   }
   return entriesOf(block).filter(({ key, value }) => known.includes(key) && value !== null);

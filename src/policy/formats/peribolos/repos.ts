@@ -2,9 +2,11 @@
 import type { Part } from "../../../config/part.ts";
 import { flag, text } from "../../../config/schema.ts";
 import { entriesOf } from "../../../files/formats/xfg/keys.ts";
-import type { Warn } from "../../../ui/errors.ts";
-import { emptyLayer, type Layer, type NamedRepo } from "../../model/policy.ts";
+import { inOneLine, UserError, type Warn } from "../../../ui/errors.ts";
+import { emptyLayer, type Layer, type NamedRepo, type Policy } from "../../model/policy.ts";
 import type { Creation } from "../../model/state.ts";
+import type { OpenPolicyContext } from "../../open_context.ts";
+import { hasBranch } from "../existing_branch.ts";
 import { OwnRepos } from "../own_repos.ts";
 import { readRenamed } from "../shared.ts";
 import { readTranslated } from "../translation.ts";
@@ -68,4 +70,36 @@ function creationOf(options: Part, warn: Warn): Creation {
     gitignore_template: options.at("gitignore_template").parse(text.optional()),
     license_template: options.at("license_template").parse(text.optional()),
   };
+}
+
+function branchKeyOf({ layers: [layer] }: NamedRepo): Part | undefined {
+  return layer?.settings.default_branch ? layer.parts![0]!.at("default_branch") : undefined;
+}
+
+/** peribolos renames no branch, so GitHub is asked whether each `default_branch` exists. */
+export function withoutBranchRenames(policy: Policy, warn: Warn): Policy {
+  const first = policy.repositories.map(branchKeyOf).find(Boolean);
+  if (!first) return policy;
+  if (first.origin.isForRewrite) {
+    warn(`${first.where}: in our format, a default_branch that does not exist renames the present one. Read the plan.`);
+    return policy;
+  }
+  async function load(context: OpenPolicyContext): Promise<Policy> {
+    const selected = context.selection.selectQuietly(context.listing.repos);
+    const repos = new Map(selected.map((repo) => [repo.name.toLowerCase(), repo]));
+    const reader = context.reader();
+    const repositories = await Promise.all(policy.repositories.map(async (entry): Promise<NamedRepo> => {
+      const [key, repo] = [branchKeyOf(entry), repos.get(entry.name.toLowerCase())];
+      try {
+        if (!key || !repo || await hasBranch(reader, repo, key, warn)) return entry;
+      } catch (error) {
+        if (!(error instanceof UserError)) throw error;
+        return { ...entry, error: inOneLine(error) };
+      }
+      const { default_branch: _, ...settings } = entry.layers[0]!.settings;
+      return { ...entry, layers: [{ ...entry.layers[0]!, settings }] };
+    }));
+    return { ...policy, repositories };
+  }
+  return { ...policy, remote: { unread: [], load } };
 }
