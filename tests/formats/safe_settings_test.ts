@@ -160,6 +160,8 @@ Deno.test("what would give another result than safe-settings is refused before a
     [{ "deployment-settings.yml": { restrictedRepos: ["api.*"] } }, "admin", /a glob or a regular expression/],
     [{ "repos/api.yml": { labels: [] } }, "admin/.github/repos/api.yml", /only a part of a safe-settings folder/],
     [{ "repos/api.yml": { labels: [] } }, "admin/.github/settings.yml", /only a part of a safe-settings folder/],
+    [{ "settings.yml": { _extends: "base" }, "repos/api.yml": {} }, "admin", /_extends: this is for the Settings app/],
+    [{ "settings.yml": { repository: { name: "web" }, branches: [{ name: "default" }] } }, "admin", /names one/],
     [{ "repos/api.yml": { labels: [] }, "repos/api.yaml": { teams: [] } }, "admin", /for the same repo/],
   ];
   await using world = await PolicyWorld.having({ api: {} });
@@ -215,4 +217,47 @@ Deno.test("a repo that still has its old name is left alone, and none is made in
 
   assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
   assert.match(said.new, /gh repo rename/);
+});
+
+Deno.test("an empty `repository` takes nothing back, an empty file counts, and a team may go by its name", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  withAdmin(world, {
+    "settings.yml": {
+      repository: { has_wiki: false, force_create: true },
+      teams: [{ name: "Core Team", permission: "push" }],
+    },
+    "repos/api.yml": { repository: null },
+  }).folder.write({ "admin/.github/repos/fresh.yml": "# as all others" });
+
+  await world.converge(ADMIN);
+
+  const wanted = [false, { "core-team": "push" }];
+  assert.deepEqual(byRepo(world, ({ settings, teams }) => [settings.has_wiki, teams]), { api: wanted, fresh: wanted });
+  assert.equal(world.account.team("core-team").name, "Core Team");
+});
+
+Deno.test("the deployment file is found above a folder of any name, and its absence is named", async () => {
+  await using world = await PolicyWorld.having({ api: {}, web: {} });
+  world.folder.write({ "admin/config/settings.yml": "labels: [{ name: bug, color: '111111' }]" });
+  world.folder.write({ "admin/config/repos/api.yml": "" });
+
+  const without = await world.command("plan admin/config --org acme");
+  world.folder.write({ "admin/deployment-settings.yml": "restrictedRepos: [web]" });
+  const { changes, stderr } = await world.command("plan admin/config --org acme");
+
+  assert.match(without.stderr, /is for every repo but admin/);
+  assert.deepEqual({ changes, stderr }, { changes: { api: ["add labels bug"] }, stderr: "" });
+});
+
+Deno.test("a repo that the files take out of its suborg is named", async () => {
+  await using world = await PolicyWorld.having({ api: { teams: { data: "pull" } } });
+  withAdmin(world, {
+    "settings.yml": { teams: [] },
+    "suborgs/data.yml": { suborgteams: ["data"], labels: [label("data")] },
+  });
+
+  const { changes, stderr } = await world.command(`plan ${ADMIN}`);
+
+  assert.deepEqual(changes, { api: ["remove teams data"] });
+  assert.match(stderr, /api leaves .*data.yml/);
 });

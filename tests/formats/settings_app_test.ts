@@ -117,6 +117,7 @@ Deno.test("a fault in a repo's own file fails that repo, and no other", async ()
     base: [{ _extends: "nowhere", labels }, /nowhere.* cannot be read/],
     secret: [{ _extends: "other/hidden", labels }, /another owner's private repo/],
     team: [{ teams: [{ name: "nobody" }], labels }, /nobody/],
+    safe: [{ collaborators: [{ username: "ann", include: ["other"] }], labels }, /this is for safe-settings/],
     merge: [
       { repository: { allow_merge_commit: false, allow_squash_merge: false, allow_rebase_merge: false }, labels },
       /no merge method/,
@@ -214,4 +215,39 @@ Deno.test("import --from rewrites a settings.yml with what it extends", async ()
 
   assert.deepEqual(labelsOf(world, "api"), ["bug 111111"]);
   assert.deepEqual(world.remote("api").protectionRules, []);
+});
+
+Deno.test("a rule that names a team without write access fails its repo before any write", async () => {
+  const withPusher = (team: string) =>
+    having({
+      teams: [{ name: "top", permission: "push" }, { name: "readers", permission: "pull" }],
+      branches: [{ name: "main", protection: { ...OFF, restrictions: { teams: [team] } } }],
+    });
+  await using world = await PolicyWorld.having({ api: withPusher("readers"), web: withPusher("child") });
+  world.account.addTeam("readers");
+  world.account.addTeam("child", { parent: world.account.addTeam("top") });
+
+  const { code, changes, said } = await world.command(`plan ${FROM_REPOS}`);
+
+  assert.deepEqual({ code, changed: Object.keys(changes) }, { code: 1, changed: ["web"] });
+  assert.match(said.api, /settings.yml:1: the protection of main names the team readers/);
+});
+
+Deno.test("checks that a file does not list stay, and `private` is named where `visibility` overrules it", async () => {
+  const checks = [{ context: "ci", app: null }];
+  await using world = await PolicyWorld.having({
+    api: { protectionRules: [{ pattern: "main", requiresStatusChecks: true, requiredStatusChecks: checks }] },
+  });
+  withFile(world, {
+    repository: { name: "api", private: true, visibility: "public" },
+    branches: [{ name: "main", protection: { ...OFF, required_status_checks: { strict: true } } }],
+  });
+
+  const { stderr } = await world.command(`apply --yes --allow-weakening ${FILE} --org acme`);
+
+  assert.match(stderr, /"private: true" has no effect beside "visibility: public"/);
+  assert.partialDeepStrictEqual(world.remote("api").protectionRules, [{
+    requiresStrictStatusChecks: true,
+    requiredStatusChecks: [{ context: "ci" }],
+  }]);
 });

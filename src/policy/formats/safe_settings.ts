@@ -6,7 +6,7 @@ import type { Traits } from "../../fleet/criteria.ts";
 import type { Repo } from "../../github/repo.ts";
 import type { Origin } from "../../ui/context.ts";
 import { ConfigError, inOneLine, type Warn } from "../../ui/errors.ts";
-import { equalsIgnoringCase } from "../../ui/text.ts";
+import { equalsIgnoringCase, listed } from "../../ui/text.ts";
 import { traitsReader } from "../matched_traits.ts";
 import { mergeLayers, newRepo, traitsAfter } from "../model/layers.ts";
 import type { Layer, NamedRepo, Policy } from "../model/policy.ts";
@@ -14,8 +14,16 @@ import type { OpenPolicyContext } from "../open_context.ts";
 import { isAdminFolder, readAdminFiles, SETTINGS_FILE } from "./safe_settings/folder.ts";
 import { creationIn, layerReader, mergedSections, sectionsOf, warnOfMixedLabels } from "./safe_settings/layers.ts";
 import { missingTeams, organizationOf, slugIn } from "./safe_settings/organization.ts";
-import { managedBy, readSuborg, type Suborg, SUBORG_KEYS, suborgOf } from "./safe_settings/scope.ts";
+import {
+  managedBy,
+  readSuborg,
+  RESTRICTED_BY_DEFAULT,
+  type Suborg,
+  SUBORG_KEYS,
+  suborgOf,
+} from "./safe_settings/scope.ts";
 import { readSettingsFile } from "./settings_app.ts";
+import { faultOfAccess } from "./settings_app/access.ts";
 import { ifGiven, itemsOf } from "./settings_app/keys.ts";
 import { LISTS } from "./settings_app/lists.ts";
 import { changed, childrenOf, composed } from "./settings_app/merge.ts";
@@ -50,6 +58,12 @@ class Admin {
     const [restricted, additive] = DEPLOYMENT_KEYS.map((key) =>
       [settings, deployment].map((file) => file && ifGiven(file.at(key))).find(Boolean)
     );
+    if (!restricted) {
+      warn(
+        `${settings.file.name} is for every repo but ${listed(RESTRICTED_BY_DEFAULT)}. ` +
+          "If safe-settings ran with a deployment-settings.yml that has restrictedRepos, put that beside it.",
+      );
+    }
     this.#isManaged = managedBy(restricted, warn);
     this.#additive = additive ? itemsOf(additive).map((item) => item.parse(oneOf(...ADDITIVE))) : [];
     const beneath = deployment && childrenOf(sectionsOf(deployment, DEPLOYMENT_KEYS, warn));
@@ -105,14 +119,15 @@ class Admin {
     const readTraits = await traitsReader({ ...local, organization: this.#organization(missing) }, context);
     await readTraits(managed);
 
-    const listed = new Set(repos.map(({ name }) => name.toLowerCase()));
-    const unlisted = local.repositories.filter(({ name }) => !listed.has(name.toLowerCase()));
+    const existing = new Set(repos.map(({ name }) => name.toLowerCase()));
+    const unlisted = local.repositories.filter(({ name }) => !existing.has(name.toLowerCase()));
     const entries = unlisted.flatMap((entry) => this.#unlisted(entry, context));
     const former = new Set(entries.flatMap(({ formerNames = [] }) => formerNames).map((name) => name.toLowerCase()));
     const repositories = [
       ...managed.filter(({ name }) => !former.has(name.toLowerCase())).map((repo) => this.#entryFor(repo, repo)),
       ...entries,
     ];
+    for (const entry of repositories) entry.error ??= await faultOfAccess(entry.layers[0]!, context);
     const granted = new Set(repositories.flatMap(({ layers }) => [...layers[0]?.items.teams?.keys() ?? []]));
     const organization = this.#organization(missing.filter((team) => granted.has(slugIn(team))));
     return { defaults: [], groups: [], repositories, organization };
@@ -137,12 +152,18 @@ class Admin {
     const entry = { name, where: this.#sections(undefined, name).where, isMention: true };
     const facts = { name, defaultBranch: repo?.defaultBranch ?? "main", visibility: repo?.visibility ?? "private" };
     const tried = new Set<Suborg | undefined>();
-    let suborg = this.#suborgOrConflict(now);
+    const present = this.#suborgOrConflict(now);
+    let suborg = present;
     while (!(suborg instanceof ConfigError) && !tried.has(suborg)) {
       tried.add(suborg);
       const layer = this.#layerOf(this.#sections(suborg, name), facts);
       const next = this.#suborgOrConflict(traitsAfter(now, mergeLayers([layer])));
-      if (next === suborg) return { ...entry, layers: [layer] };
+      if (next === suborg) {
+        if (present !== suborg && present && "document" in present) {
+          this.warn(`${name} leaves ${present.document.file.name}: the files take away its team or property`);
+        }
+        return { ...entry, layers: [layer] };
+      }
       suborg = next;
     }
     const error = suborg instanceof ConfigError

@@ -11,6 +11,7 @@ import { stacksOf } from "../checks/stacks.ts";
 import type { Layer, NamedRepo, Policy } from "../model/policy.ts";
 import type { PolicyContext } from "../read/context.ts";
 import { hasBranch } from "./existing_branch.ts";
+import { faultOfAccess } from "./settings_app/access.ts";
 import { baseOf, SettingsFiles } from "./settings_app/inheritance.ts";
 import { ifGiven, safeSettingsKeyIn, SETTINGS_PATH, warnOfOtherKeys } from "./settings_app/keys.ts";
 import { byKeys, changed, merged } from "./settings_app/merge.ts";
@@ -37,19 +38,19 @@ function noRepoChosen({ file }: Part): UsageError {
   );
 }
 
+/** Read as the app's, such a file would give every repo the grants that it limits to some. */
+function refuseSafeSettings(document: Part, hint: string): void {
+  const key = safeSettingsKeyIn(document);
+  if (key) throw key.error("this is for safe-settings, and not for the Settings app", hint);
+}
+
 /** A file on this machine. It is for the repos that the flags select, or else for the one that it names. */
 export function readSettingsFile(
   document: Part,
   { hasSelection, warn }: { hasSelection: boolean; warn: Warn },
 ): Policy {
   const key = document.at("_extends");
-  const foreign = !key.exists && safeSettingsKeyIn(document);
-  if (foreign) {
-    throw foreign.error(
-      "this is for safe-settings, and not for the Settings app",
-      "Call the file settings.yml, and name its folder.",
-    );
-  }
+  refuseSafeSettings(document, "Call the file settings.yml, and name its folder.");
   const name = nameIn(document);
   const isFragment = !!baseOf(document, "");
   const layer = readSections(checked(document, warn), { warn, isFragment });
@@ -69,7 +70,10 @@ export function readSettingsFile(
         }
         const isOwn = selection.named?.length === 1;
         const repositories = await Promise.all(
-          repos.map(async (repo) => mention(repo.name, document, [await resolver.layerOf(repo, files, isOwn)])),
+          repos.map(async (repo) => {
+            const layer = await resolver.layerOf(repo, files, isOwn);
+            return { ...mention(repo.name, document, [layer]), error: await faultOfAccess(layer, context) };
+          }),
         );
         return { ...BLANK, repositories };
       },
@@ -90,14 +94,13 @@ export function settingsFromRepos(warn: Warn): Policy {
           const own = await read(repo);
           const document = own ?? (shared && await read(shared));
           if (!document) return [];
+          refuseSafeSettings(document, "Remove it, or clone that repo and name its folder.");
           if (!own) borrowers.push(repo.name);
           const layer = await resolver.layerOf(repo, await resolver.files.chain(document), !!own);
-          const policy = {
-            ...BLANK,
-            repositories: [mention(repo.name, document, [Object.assign(layer, { isRepoOwn: true })])],
-          };
+          const entry = mention(repo.name, document, [Object.assign(layer, { isRepoOwn: true })]);
+          const policy = { ...BLANK, repositories: [entry] };
           checkOffline(policy, stacksOf(policy), warn);
-          return policy.repositories;
+          return [{ ...entry, error: await faultOfAccess(layer, context) }];
         } catch (error) {
           if (!(error instanceof UserError)) throw error;
           return [{ name: repo.name, where: SETTINGS_PATH, layers: [], isMention: true, error: inOneLine(error) }];

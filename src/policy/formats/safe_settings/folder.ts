@@ -24,10 +24,8 @@ function exists({ cwd }: Origin, path: string): boolean {
   return !!entryAt(resolve(cwd, path));
 }
 
-function deploymentFiles(origin: Origin, folder: string): string[] {
-  const isInRepo = basename(resolve(origin.cwd, folder)) === ".github";
-  return [...isInRepo ? [join(folder, "..")] : [], folder].map((one) => join(one, DEPLOYMENT_FILE))
-    .filter((file) => exists(origin, file));
+function deploymentFiles(origin: Origin, folders: string[]): string[] {
+  return folders.map((one) => join(one, DEPLOYMENT_FILE)).filter((file) => exists(origin, file));
 }
 
 /** The folder itself or its .github, if there is a settings.yml in it. */
@@ -37,12 +35,26 @@ export function settingsFolderIn(origin: Origin, path: string): string | undefin
 
 /** Whether it has what only safe-settings puts beside a settings.yml. */
 export function hasAdminLayout(origin: Origin, folder: string): boolean {
+  const above = basename(resolve(origin.cwd, folder)) === ".github" ? [join(folder, "..")] : [];
   return exists(origin, join(folder, SETTINGS_FILE)) &&
-    (OVERRIDES.some((name) => exists(origin, join(folder, name))) || deploymentFiles(origin, folder).length > 0);
+    (OVERRIDES.some((name) => exists(origin, join(folder, name))) ||
+      deploymentFiles(origin, [...above, folder]).length > 0);
 }
 
+/** The one tool's file is for every repo and the other's for a single one, so a doubt is refused. */
 export function isAdminFolder(origin: Origin, folder: string): boolean {
-  return hasAdminLayout(origin, folder) || Part.readAll(origin, join(folder, SETTINGS_FILE)).some(safeSettingsKeyIn);
+  const [settings] = Part.readAll(origin, join(folder, SETTINGS_FILE));
+  if (hasAdminLayout(origin, folder)) {
+    const base = settings?.at("_extends");
+    if (!base?.exists) return true;
+    throw base.error("this is for the Settings app, and the folder is laid out for safe-settings", "Move the file.");
+  }
+  const key = settings && safeSettingsKeyIn(settings);
+  if (!key || !isGiven(settings.at("repository").at("name"))) return !!key;
+  throw key.error(
+    "this is for safe-settings, which applies the file to every repo, but repository.name names one",
+    "For one repo, remove this. For every repo, remove the name.",
+  );
 }
 
 /** By itself such a file would remove all that the others declare. */
@@ -64,13 +76,13 @@ function overridesIn(origin: Origin, folder: string, warn: Warn): Array<{ name: 
       if (!name.startsWith(".")) warn(`${file} is ignored: only the .yml and .yaml files in ${folder} are read`);
       return [];
     }
-    const document = Part.read(origin, file);
-    return isGiven(document) ? [{ name: name.replace(YAML_FILE, ""), document }] : [];
+    return [{ name: name.replace(YAML_FILE, ""), document: changed(Part.read(origin, file), {}) }];
   });
 }
 
 export function readAdminFiles(origin: Origin, folder: string, warn: Warn): AdminFiles {
-  const [deployment, other] = deploymentFiles(origin, folder);
+  // The folder can have any name (CONFIG_PATH), and the deployment file is most often at the top of the repo.
+  const [deployment, other] = deploymentFiles(origin, [join(folder, ".."), folder]);
   if (other) {
     throw new ConfigError(
       `both ${deployment} and ${other} say which repos are managed`,

@@ -30,6 +30,8 @@ export function sectionsOf(document: Part, own: string[], warn: Warn): Part {
     warn(`${validators.where}: the scripts of "${validators.key}" are not run, so they stop no change`);
   }
   const sections: Record<string, Tree> = Object.fromEntries(sectionNames(true).map((key) => [key, document.at(key)]));
+  // Without a value, a list takes back that of an earlier file. This section does not.
+  sections.repository = ifGiven(document.at("repository"));
   for (const section of WITH_EXCEPTIONS.map((key) => document.at(key)).filter(isGiven)) {
     if (isMapping(section.value)) section.allowOnly("include", "exclude");
     else sections[section.key] = composed(section, { include: composed(section, section.items()) });
@@ -76,6 +78,9 @@ export function layerReader(
     const kept = itemsOf(sections.at("labels").at("exclude"))
       .map((item) => composed(item, { name: isMapping(item.value) ? item.at("name") : item, is_pattern: true }));
     const layer = readSections(document, { warn, isSafeSettings: true, repo }, { labels: kept });
+    if (kept.length > 0 && !layer.items.labels) {
+      warn(`${sections.at("labels").where}: the labels are left alone, since there is no "include"`);
+    }
     const keptValues = sections.at("custom_properties").at("exclude");
     const keepsValues = itemsOf(keptValues).length > 0;
     if (keepsValues) warn(`${keptValues.where}: with "exclude", no undeclared property of a repo is cleared`);

@@ -10,7 +10,7 @@ import type { Match } from "../../model/policy.ts";
 import { ifGiven, itemsOf, warnOfOtherKeys } from "../settings_app/keys.ts";
 
 export const SUBORG_KEYS = ["suborgrepos", "suborgteams", "suborgproperties"];
-const RESTRICTED_BY_DEFAULT = ["admin", ".github", "safe-settings"];
+export const RESTRICTED_BY_DEFAULT = ["admin", ".github", "safe-settings"];
 
 export interface Suborg {
   document: Part;

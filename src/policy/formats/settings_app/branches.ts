@@ -112,7 +112,8 @@ function readChecks(block: Part, { warn, isSafeSettings }: Reading): Protection 
   const written = block.at("contexts").parse(listOf(text).nullish()) ?? [];
   const contexts = [...new Set([...written, ...checks.map(({ context }) => context)])];
   const strict = block.at("strict").parse(flag.nullish()) ?? false;
-  if (isSafeSettings && contexts.includes(EXTERNAL)) {
+  const isUnlisted = !block.at("contexts").exists && !block.at("checks").exists;
+  if (isUnlisted || isSafeSettings && contexts.includes(EXTERNAL)) {
     return { require_status_checks: { strict, contexts: [] }, keeps_checks: true };
   }
   const apps = checks.flatMap(({ context, id }) => id ? [[context, id] as const] : []);

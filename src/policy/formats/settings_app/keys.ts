@@ -37,8 +37,9 @@ export function warnOfOtherKeys(block: Part, known: string[], warn: Warn, unsupp
   return block;
 }
 
-/** The first thing in a settings.yml that means something to safe-settings alone. */
+/** The first thing in a settings.yml that means something to safe-settings alone. Only the app has `_extends`. */
 export function safeSettingsKeyIn(document: Part): Part | undefined {
+  if (document.at("_extends").exists) return undefined;
   const [labels, branches] = [document.at("labels"), document.at("branches")];
   return [
     ...["restrictedRepos", "additive_plugins", "suborgrepos", "suborgteams", "suborgproperties"].map((key) =>

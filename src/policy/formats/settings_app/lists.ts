@@ -3,6 +3,7 @@ import { isMapping } from "../../../config/mapping.ts";
 import type { Part } from "../../../config/part.ts";
 import { flag, oneOf, text } from "../../../config/schema.ts";
 import { label } from "../../resources/labels.ts";
+import { slugOf } from "../../resources/org/teams/slug.ts";
 import { byName, ifGiven, isGiven, itemsOf, type Reading, warnOfOtherKeys } from "./keys.ts";
 import { changed, composed, type Tree } from "./merge.ts";
 
@@ -73,10 +74,15 @@ function colorOf(color: Part, { warn, isSafeSettings }: Reading): Tree {
 
 function grants(key: string, role: string, unsupported: string[]): List["translate"] {
   return (items, { warn, isSafeSettings }) => {
-    const known = [key, "permission", ...isSafeSettings && key === "name" ? ["privacy"] : []];
+    // safe-settings takes a team's name as well as its slug, and makes a team that is missing.
+    const isSafeTeam = isSafeSettings && key === "name";
+    const idOf = (name: string): string => isSafeTeam && slugOf(name) || name.toLowerCase();
+    const known = [key, "permission", ...isSafeTeam ? ["privacy"] : []];
     for (const item of items) warnOfOtherKeys(item, known, warn, unsupported);
     return Object.fromEntries(
-      byName(items, key, warn).map(([name, item]) => [name, ifGiven(item.at("permission")) ?? composed(item, role)]),
+      byName(items, key, warn, idOf).map((
+        [name, item],
+      ) => [idOf(name), ifGiven(item.at("permission")) ?? composed(item, role)]),
     );
   };
 }

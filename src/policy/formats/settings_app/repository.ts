@@ -48,6 +48,10 @@ export function readRepository(section: Part, layer: Layer, { warn, isSafeSettin
   const hidden = repo?.visibility === "internal" ? "internal" : "private";
   if (isPrivate !== undefined) layer.settings.visibility = isPrivate ? hidden : "public";
   readRenamed(given, NAMES, layer);
+  const { visibility } = layer.settings;
+  if (isPrivate !== undefined && isPrivate === (visibility === "public")) {
+    warn(`${given.at("private").where}: "private: ${isPrivate}" has no effect beside "visibility: ${visibility}"`);
+  }
   for (const key of ["description", "homepage"]) if (section.at(key).value === null) layer.settings[NAMES[key]!] = "";
 
   if (!isSafeSettings) readRenamed(given, APP_NAMES, layer);
