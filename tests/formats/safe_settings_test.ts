@@ -261,3 +261,24 @@ Deno.test("a repo that the files take out of its suborg is named", async () => {
   assert.deepEqual(changes, { api: ["remove teams data"] });
   assert.match(stderr, /api leaves .*data.yml/);
 });
+
+Deno.test("a team can have one role in some repos and another in the rest, in the working folder itself", async () => {
+  await using world = await PolicyWorld.having({ api: {}, web: {} });
+  world.account.addTeam("core");
+  world.startsProcess = true;
+  world.folder.write({
+    "settings.yml": JSON.stringify({
+      restrictedRepos: [],
+      teams: [{ name: "core", permission: "push", include: ["api"] }, {
+        name: "core",
+        permission: "pull",
+        exclude: ["api"],
+      }],
+    }),
+  });
+
+  const { code, stderr } = await world.command("apply . --yes --org acme");
+
+  assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
+  assert.deepEqual(byRepo(world, ({ teams }) => teams), { api: { core: "push" }, web: { core: "pull" } });
+});

@@ -1,6 +1,6 @@
 // Which files make up the admin repo of safe-settings.
 import { basename, dirname, join, resolve } from "node:path";
-import { entriesAt, entryAt } from "../../../config/files.ts";
+import { entriesAt, entryAt, unlessOutOfReach } from "../../../config/files.ts";
 import { Part } from "../../../config/part.ts";
 import type { Origin } from "../../../ui/context.ts";
 import { ConfigError, type Warn } from "../../../ui/errors.ts";
@@ -24,8 +24,11 @@ function exists({ cwd }: Origin, path: string): boolean {
   return !!entryAt(resolve(cwd, path));
 }
 
+/** The folder above may lie outside the working folder. Where no file is found, a warning says so. */
 function deploymentFiles(origin: Origin, folders: string[]): string[] {
-  return folders.map((one) => join(one, DEPLOYMENT_FILE)).filter((file) => exists(origin, file));
+  return folders.map((one) => join(one, DEPLOYMENT_FILE)).filter((file) =>
+    unlessOutOfReach(() => exists(origin, file))
+  );
 }
 
 /** The folder itself or its .github, if there is a settings.yml in it. */

@@ -54,7 +54,7 @@ export function mergedSections(files: Part[]): Part {
   return files.reduce((base, over) => merged(base, over, byKeys(NAMING_KEYS, appended)));
 }
 
-/** Gives a repo's layer from its merged sections. Without a repo, every entry counts. */
+/** Gives a repo's layer from its merged sections. Without a repo, an entry counts whichever repos it is for. */
 export function layerReader(
   additive: string[],
   warn: Warn,
@@ -93,11 +93,20 @@ export function layerReader(
   return (sections, repo) => {
     const lists = FILTERED.filter((key) => isGiven(entriesOf(sections, key))).map((key): [string, Part[]] => [
       key,
-      itemsOf(entriesOf(sections, key)).filter((entry) => isFor(entry, repo?.name)),
+      itemsOf(entriesOf(sections, key)).filter((entry, index, all) =>
+        isFor(entry, repo?.name) && (!!repo || !isVariant(entry, all.slice(0, index)))
+      ),
     ]);
     const taken = lists.map(([, entries]) => entries.map(({ key }) => key));
     return cached(sections, repo, () => read(sections, lists, repo), taken);
   };
+}
+
+/** Two entries of one name are no conflict where `include` or `exclude` gives each its own repos. */
+function isVariant(entry: Part, earlier: Part[]): boolean {
+  const isLimited = (one: Part): boolean => one.at("include").exists || one.at("exclude").exists;
+  const nameOf = (one: Part): unknown => NAMING_KEYS.map((key) => one.at(key).value).find(Boolean);
+  return isLimited(entry) && earlier.some((other) => nameOf(other) === nameOf(entry));
 }
 
 /** An entry that has only its name left is taken out, which is how an override takes back a team. */
