@@ -3,7 +3,7 @@ import { stripComments } from "jsonc-parser";
 import type * as z from "zod";
 import type { Origin } from "../ui/context.ts";
 import { ConfigError } from "../ui/errors.ts";
-import { isMapping, unknownKeyHint } from "./mapping.ts";
+import { isMapping, notMapping, unknownKeyHint } from "./mapping.ts";
 import { isInside } from "./repo_path.ts";
 import { readTextFile } from "./text_file.ts";
 import { JSON_FILE, parseYaml, parseYamlDocuments, type YamlFile, type YamlValue } from "./yaml_file.ts";
@@ -129,7 +129,7 @@ export class Part {
   entries(): Part[] {
     if (!this.exists) return [];
     if (isMapping(this.value)) return Object.keys(this.value).map((key) => this.at(key));
-    throw this.error('expected "key: value" lines', "Write {} for none.");
+    throw this.error(...notMapping(this.value));
   }
 
   allowOnly(...known: string[]): this {
@@ -149,7 +149,7 @@ export class Part {
     if (issue.code === "custom") throw place.error(issue.message, issue.params?.hint);
     if (issue.code === "invalid_key") throw place.error(issue.issues[0]!.message, "Correct the name.");
     if (issue.input === undefined) throw place.error("is required", "Add it.");
-    throw place.error('expected "key: value" lines', "Write {} for none.");
+    throw place.error(...notMapping(issue.input));
   }
 
   /** Puts this place in front of a config error from `work`. */

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { ConfigError, explain, type Warn } from "../ui/errors.ts";
 import { branchNameProblem } from "./branch_name.ts";
-import { ignoredKeyWarning, unknownKeyHint } from "./mapping.ts";
+import { ignoredKeyWarning, notMapping, unknownKeyHint } from "./mapping.ts";
 import type { YamlFile, YamlValue } from "./yaml_file.ts";
 
 export const anyValue = z.unknown() as z.ZodType<YamlValue>;
@@ -150,10 +150,13 @@ export function readSettings<Schema extends z.ZodObject>(
     warn(ignoredKeyWarning({ where: where([key]), key }, known));
   }
 
-  const result = schema.safeParse(Object.fromEntries(entries.filter(([, setting]) => setting !== null)));
+  const given = Object.fromEntries(entries.filter(([, setting]) => setting !== null));
+  const result = schema.safeParse(given, { reportInput: true });
   if (result.success) return result.data;
   const issue = result.error.issues[0]!;
   const key = issue.path.filter((step) => typeof step === "string").join(".");
-  const hint = issue.code === "custom" ? issue.params?.hint : "Correct it.";
-  throw new ConfigError(`${where(issue.path)}: ${key}: ${issue.message}`, hint);
+  const [cause, hint] = issue.code === "invalid_type" && issue.expected === "record"
+    ? notMapping(issue.input)
+    : [issue.message, issue.code === "custom" ? issue.params?.hint : "Correct it."];
+  throw new ConfigError(`${where(issue.path)}: ${key}: ${cause}`, hint);
 }

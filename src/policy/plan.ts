@@ -7,6 +7,7 @@ import { checkPlanned } from "./checks/refusals.ts";
 import { copyLabels } from "./copied_labels.ts";
 import { renderFiles, settleDeliveries } from "./files.ts";
 import { loadPolicy, withRemoteParts } from "./formats/load.ts";
+import { checkMatchesRemain } from "./matched_traits.ts";
 import { hasFailed, hasRisk, isCreation, type Risk } from "./model/change.ts";
 import { namedRepos } from "./model/layers.ts";
 import type { Layer } from "./model/policy.ts";
@@ -93,6 +94,7 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
   const planner = new Planner(policyContext, { noDelete: flags.delete === false, forceSecrets: flags.forceSecrets });
   const planned = await planner.plan(targets, { isFirstLook: true });
   checkPlanned(policy, policyContext.owner, planned);
+  checkMatchesRemain(policy, planned);
   return {
     policyContext,
     planner,

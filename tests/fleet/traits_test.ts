@@ -100,7 +100,7 @@ Deno.test("a team, a property or a value that selects nothing is named, with a h
     ["teams: [globex/core]", 1, /\.ghorgsync:2: teams: globex\/core does not belong to acme/],
     ["teams: [cor]", 1, /\.ghorgsync's teams: acme has no team "cor"/],
     ["properties: { tier: }", 1, /\.ghorgsync:2: properties\.tier: has no value/],
-    ["properties: [tier=1]", 1, /\.ghorgsync:2: properties: .*expected/],
+    ["properties: [tier=1]", 1, /\.ghorgsync:2: properties: expected "key: value" lines, not a list/],
   ];
   for (const [input, code, message] of table) {
     world.configure(input.startsWith("--") ? "" : input);

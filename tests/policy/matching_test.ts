@@ -70,6 +70,22 @@ Deno.test("a match on what does not exist, or cannot be read, stops apply before
   await refuses("{ properties: { tier: 1 } }", /custom properties of acme cannot be read/);
 });
 
+Deno.test("a match on a team or a property that the policy deletes stops apply before any write", async () => {
+  await using world = await organization();
+  world.account.owners.push("octocat");
+  for (const [key, match] of [["teams", "core"], ["properties", { tier: "1" }]]) {
+    world.policy({
+      groups: { some: { match: { [key]: match }, has_wiki: false } },
+      org: { [key]: {}, reconcile: { [key]: "authoritative" } },
+    });
+
+    const { code, stderr } = await world.command("apply --yes --allow-weakening --max-removals 9");
+
+    assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
+    assert.match(stderr, new RegExp(`the group some's ${key}: (core|tier) would be deleted`));
+  }
+});
+
 Deno.test("a run for one team or property makes no repo and leaves the organization alone, also from a saved plan", async () => {
   await using world = await organization();
   world.forAll({ has_wiki: false }, {

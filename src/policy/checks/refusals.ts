@@ -21,7 +21,8 @@ function partsIn(layers: Layer[]) {
 function refusal({ label, where, layers }: Omit<Stack, "variants">, { path, cause, hint }: Fault): ConfigError {
   const parts = partsIn(layers);
   const line = parts.length > 0 && (path.length > 0 || !where) ? placeIn(parts, path).where : where;
-  return new ConfigError([line, label, cause].filter(Boolean).join(": "), `${hint} Its defaults and groups count too.`);
+  const reminder = layers.length > 1 ? " Its defaults and groups count too." : "";
+  return new ConfigError([line, label, cause].filter(Boolean).join(": "), hint + reminder);
 }
 
 /** With `isFinal`, GitHub is not going to be asked, so every write counts as needed. */
@@ -39,7 +40,7 @@ export function checkOffline(policy: Policy, stacks: Stack[], warn: Warn, isFina
     // A further group may put it right. `plan` then knows whether it does.
     for (const layers of refused.length > 0 ? stack.variants() : []) {
       const causes = new Set(faultsIn(mergeLayers(layers), account).map(({ cause }) => cause));
-      refused = refused.filter(({ cause }) => causes.has(cause));
+      refused = layers.some(({ isUnread }) => isUnread) ? [] : refused.filter(({ cause }) => causes.has(cause));
       if (refused.length === 0) break;
     }
     if (refused[0]) throw refusal(stack, refused[0]);

@@ -71,7 +71,10 @@ export function loadPolicies(paths: string[], options: LoadOptions): Policy[] {
   for (const policy of policies) {
     const unread = partsOf(policy).flatMap(({ remote }) => remote?.unread ?? []);
     if (unread.length === 0) check(policy, warn, options.isFinal);
-    else if (options.isFinal) unread.forEach((what) => warn(`${what} is on GitHub, so only \`plan\` can check it`));
+    else if (options.isFinal) {
+      for (const what of unread) warn(`${what} is on GitHub, so only \`plan\` can check it`);
+      checkOffline(policy, stacksOf(policy), warn, true);
+    }
   }
   return policies;
 }
