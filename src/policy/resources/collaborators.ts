@@ -3,7 +3,8 @@ import { byShape, fields, flag, mapOf } from "../../config/schema.ts";
 import { need } from "../../github/permissions.ts";
 import { REPO } from "../../github/repo.ts";
 import type { List } from "../../github/sections.ts";
-import { cannotBeUndone, type Item } from "../model/change.ts";
+import { UserError } from "../../ui/errors.ts";
+import { cannotBeUndone, type Change, type Item } from "../model/change.ts";
 import { type Fault, refusedIf } from "../model/fault.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, addressOfRepo, changedFields, inList, keyed, mapValues, oneByOne } from "./collection/items.ts";
@@ -19,9 +20,13 @@ import {
   roleSchema,
 } from "./grants.ts";
 import { loginKey } from "./logins.ts";
+import { findUsers } from "./org/members/accounts.ts";
+import type { ApiRequest, RequestContext } from "./resource.ts";
 
 /** With `keeps_role`, the permission is only for someone who has none yet. */
 export type Collaborator = Grant & { keeps_role?: boolean };
+
+type CollaboratorChange = Change<Partial<Collaborator>, Grant>;
 
 interface Edge {
   permission: string;
@@ -66,6 +71,32 @@ function personalFaults(login: string, { permission }: Grant, owner: string): Fa
   }
   const cause = `${login} would get push, not ${permission}: a personal account's repos have no other role`;
   return refusedIf(permission !== "push", [login], cause, "Write push, or remove it.");
+}
+
+function requestFor(change: CollaboratorChange): Omit<ApiRequest, "changes"> {
+  const { action, invitationId, after: { permission = "" } = {}, live } = change;
+  if (invitationId !== undefined) {
+    return inList(action, INVITATIONS, invitationId, { permissions: INVITATION_NAMES[permission] ?? permission });
+  }
+  // GitHub answers a new invitation with the expired one for as long as that exists.
+  const clears = live?.isExpired && { route: `DELETE ${INVITATIONS}/{item}`, at: { item: live.invitationId } };
+  return { ...grantRequest(`${REPO}/collaborators/{item}`, change), ...clears && { clears } };
+}
+
+/** Nobody is removed while a login that could not be added does not exist: they may be that person, renamed. */
+function collaboratorRequests(changes: CollaboratorChange[], context: RequestContext): ApiRequest[] {
+  const notAdded = new Set(changes.filter(({ action }) => action === "add").map(({ key }) => key));
+  const settle = (key: string) => () => Promise.resolve(notAdded.delete(key));
+  const finish: ApiRequest["finish"] = async (body, { directory }) => {
+    const found = await findUsers(directory.policyContext, [...notAdded]);
+    const missing = [...notAdded].find((_, index) => !found[index]!.id);
+    if (!missing) return body;
+    throw new UserError(`held back, since ${missing} was not found and may have a new login`, "Correct or remove it.");
+  };
+  return oneByOne((change: CollaboratorChange) => ({
+    ...requestFor(change),
+    ...change.action === "remove" ? { finish } : { settle: settle(change.key) },
+  }))(changes, context);
 }
 
 export const collaborators = defineCollection<Collaborator, Grant>()({
@@ -147,15 +178,7 @@ export const collaborators = defineCollection<Collaborator, Grant>()({
       ? [cannotBeUndone("who is left without access is unassigned from issues, and may have to accept an invitation")]
       : [],
   ],
-  requests: oneByOne((change) => {
-    const { action, invitationId, after: { permission = "" } = {}, live } = change;
-    if (invitationId !== undefined) {
-      return inList(action, INVITATIONS, invitationId, { permissions: INVITATION_NAMES[permission] ?? permission });
-    }
-    // GitHub answers a new invitation with the expired one for as long as that exists.
-    const clears = live?.isExpired && { route: `DELETE ${INVITATIONS}/{item}`, at: { item: live.invitationId } };
-    return { ...grantRequest(`${REPO}/collaborators/{item}`, change), ...clears && { clears } };
-  }),
+  requests: collaboratorRequests,
 
   toSpec: (have) => have,
   toEntry: (facts) =>

@@ -277,3 +277,21 @@ Deno.test("1,300 members take 14 requests, and a page that fails leaves them all
   const { changes, said } = await world.command("plan");
   assert.deepEqual({ changes, said }, { changes: {}, said: { acme: "unknown members: No" } });
 });
+
+Deno.test("a collaborator is kept beside a login that does not exist, but not beside any other failure", async () => {
+  await using world = await organization({ outsiders: ["blocked"] });
+  world.remote("api").collaborators.renamed = "push";
+  world.github.inject(
+    "api",
+    /collaborators\/(former|blocked)$/,
+    () => Response.json({ message: "No" }, { status: 404 }),
+  );
+  const applying = (login: string) =>
+    world.forAll({ collaborators: { [login]: "push" }, reconcile: { collaborators: "authoritative" } }).command(APPLY);
+
+  assert.match((await applying("former")).failures.api, /renamed: held back, since former was not found/);
+  assert.deepEqual(world.remote("api").collaborators, { renamed: "push" });
+
+  await applying("blocked");
+  assert.deepEqual(world.remote("api").collaborators, {});
+});
