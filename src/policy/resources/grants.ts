@@ -58,12 +58,12 @@ export function grantsEntry(facts: Fact[]): Fields {
 }
 
 export function grantRemoval(
-  { value, invitationId }: Item<Grant>,
+  { value: { permission }, invitationId }: Item<Grant>,
   { hasPrivateForks }: ItemContext<Grant>,
 ): Delta<Grant> {
-  if (!hasPrivateForks || invitationId !== undefined) return { before: value };
+  if (!hasPrivateForks || invitationId !== undefined) return { before: { permission } };
   return {
-    before: value,
+    before: { permission },
     weakens: ["GitHub deletes the forks of those who lose access"],
     risks: [cannotBeUndone("a deleted fork does not come back")],
   };

@@ -21,10 +21,31 @@ import {
 } from "./grants.ts";
 import { underNewSlugs } from "./org/teams/renames.ts";
 import { grantsByTeam } from "./teams/by_team.ts";
+import { hiddenBy, type LiveGrant } from "./teams/inherited.ts";
 
-const team = z.object({ slug: z.string(), permission: z.string(), access_source: z.string().optional() });
+const team = z.object({
+  slug: z.string(),
+  permission: z.string(),
+  access_source: z.string().optional(),
+  // Without `permissions`, a parent's `permission` is only its default for new grants.
+  parent: z.object({ slug: z.string(), permission: z.string().optional(), permissions: z.object({}).optional() })
+    .nullish(),
+});
 
-export const teams = defineCollection<Grant>()({
+function grantsFrom(listed: Array<z.output<typeof team>>): Array<[string, Item<LiveGrant>]> {
+  const found = listed.map(({ slug, permission, access_source = "direct", parent }): [string, Item<LiveGrant>] => {
+    const above = parent && (listed.find((other) => other.slug === parent.slug) ?? (parent.permissions && parent));
+    const value = {
+      permission: grantName(permission),
+      ...above?.permission === permission && { sameAsParent: above.slug.toLowerCase() },
+    };
+    return [slug.toLowerCase(), { value, isInherited: access_source !== "direct" }];
+  });
+  // A team can be listed twice, and then its direct grant counts.
+  return [...found, ...found.filter(([, { isInherited }]) => !isInherited)];
+}
+
+export const teams = defineCollection<Grant, LiveGrant>()({
   key: "teams",
   noun: "team",
   isCore: true,
@@ -54,27 +75,30 @@ export const teams = defineCollection<Grant>()({
     return resolved;
   },
   async fetch(policyContext, reading) {
-    const known = await grantsByTeam(policyContext, reading);
-    if (known) return known;
-    const found = (await policyContext.rest.list(`${REPO}/teams`, addressOfRepo(reading.repo!), team)).map((
-      { slug, permission, access_source = "direct" },
-    ): [string, Item<Grant>] => [
-      slug.toLowerCase(),
-      { value: { permission: grantName(permission) }, isInherited: access_source !== "direct" },
-    ]);
-    // A team can be listed twice, and then its direct grant counts.
-    return [...found, ...found.filter(([, { isInherited }]) => !isInherited)];
+    return await grantsByTeam(policyContext, reading) ??
+      grantsFrom(await policyContext.rest.list(`${REPO}/teams`, addressOfRepo(reading.repo!), team));
   },
   cost: { path: "/teams" },
   adapt: (declared, _, { directory }, __, target) =>
     Promise.resolve(underNewSlugs(directory, "teams", declared, target)),
 
   add: (want) => addition(want),
-  update: (want, { value }) => changedFields(want, value),
+  update(want, { value }, { key, all, comparison }) {
+    const above = hiddenBy(want, value, all, comparison);
+    if (!above) return changedFields(want, value);
+    return void comparison!.found.notes.push(
+      `the team ${key} has ${value.permission} through ${above}, so GitHub does not show whether its own role is ` +
+        want.permission,
+    );
+  },
   remove: grantRemoval,
   risks: grantRisks,
-  requests: oneByOne((change) => grantRequest(`/orgs/{org}/teams/{item}${REPO}`, change)),
+  requests: oneByOne((change, { changes }) => ({
+    ...grantRequest(`/orgs/{org}/teams/{item}${REPO}`, change),
+    // A team keeps its access if the one that may replace it did not get any.
+    dependsOn: change.after ? [] : changes.filter(({ kind, action }) => kind === change.kind && action === "add"),
+  })),
 
-  toSpec: (have) => have,
+  toSpec: ({ permission }) => ({ permission }),
   toEntry: grantsEntry,
 });

@@ -7,6 +7,10 @@ import { ROUNDS, SEED } from "../../support/seed.ts";
 
 Deno.test("a plan of 1,300 members and 300 teams with their members and grants takes at most 40 requests", async () => {
   await using world = await manyTeams();
+  // A team with a grant on every repo looks like one with a role in the organization.
+  const policy = JSON.parse(world.folder.read("policy.yml"));
+  for (const repo of world.github.repos) repo.teams["team-3"] = policy.org.teams["team-3"].repos[repo.name] = "admin";
+  world.policy(policy);
 
   const { code, changes } = await world.command("plan");
 
@@ -32,6 +36,7 @@ Deno.test("a plan is the same whether grants are read by team or by repo", async
   for (const [round, repos] of samples.entries()) {
     // Nothing but the grant of an enterprise's team is to cast doubt on this one.
     repos[0] = { live: {}, more: {}, isExact: true };
+    for (const { live } of round % 4 === 3 ? repos : []) live.solo ??= "pull";
     await using world = await PolicyWorld.having(
       Object.fromEntries(REPOS.map((name, index) => [name, { teams: { ...repos[index].live } }])),
       { checkResponses: false },
@@ -60,4 +65,29 @@ Deno.test("a plan is the same whether grants are read by team or by repo", async
     spared += REPOS.length - world.github.requests.filter(({ path }) => /\/repos\/.*\/teams/.test(path)).length;
   }
   assert.ok(spared > samples.length, "every repo was asked itself");
+});
+
+Deno.test("a child team's role that its parent's hides is no drift, until the parent's is lowered", async () => {
+  await using world = await PolicyWorld.having({ api: { teams: { top: "admin" } } });
+  const { account } = world;
+  account.addTeam("low", { parent: account.addTeam("mid", { parent: account.addTeam("top") }) });
+  const granting = (teams: object) => world.policy({ repositories: { api: { teams } } });
+
+  await granting({ top: "admin", low: "triage" }).converge();
+  assert.match((await world.command("plan")).said.api, /the team low has admin through mid, so GitHub does not show/);
+
+  await granting({ top: "admin", mid: "push" }).converge();
+  await granting({ top: "pull", mid: "triage", low: "maintain" }).converge();
+  assert.deepEqual(world.remote("api").teams, { top: "pull", mid: "triage", low: "maintain" });
+});
+
+Deno.test("a team keeps its grant when the one that replaces it could not be given one", async () => {
+  await using world = await PolicyWorld.having({ api: { teams: { old: "push" } } });
+  world.account.addTeam("next");
+  world.forAll({ teams: { next: "no-such-role" }, reconcile: { teams: "authoritative" } });
+
+  const { failures } = await world.command("apply --yes");
+
+  assert.match(failures.api, /team old: held back, since team next was not written/);
+  assert.deepEqual(world.remote("api").teams, { old: "push" });
 });

@@ -1,4 +1,4 @@
-import { PERMISSIONS, rank } from "../access.ts";
+import { PERMISSIONS, rank, ROLES } from "../access.ts";
 import { nextId } from "../ids.ts";
 import { slugFrom, withAncestors, withDescendants } from "../teams.ts";
 import { onOrganization, onRepo } from "./guards.ts";
@@ -37,13 +37,23 @@ function oneTeam(call, team, status = 200): Response {
   return Response.json({ ...teamShape(call, team), ...ldap }, { status, headers: ABRIDGED });
 }
 
+/** A child team shows the role of a team above it, where that is higher than its own. */
+function shownRole({ account }, repo, team): string | undefined {
+  const roles = [repo.teams[team.slug] ?? team.orgWide, ...withAncestors(team).map(({ slug }) => repo.teams[slug])];
+  return roles.filter(Boolean).sort((a, b) => rank(account, b) - rank(account, a))[0];
+}
+
 function grantShape(call, repo, team) {
-  const permission = repo.teams[team.slug] ?? team.orgWide;
-  return {
-    ...teamShape(call, team),
+  const { parent, ...shape } = teamShape(call, team);
+  const role = (permission = "pull") => ({
     permission,
     // Only the base of a custom role shows here.
     permissions: Object.fromEntries(PERMISSIONS.map((name, place) => [name, place <= rank(call.account, permission)])),
+  });
+  return {
+    ...shape,
+    ...role(shownRole(call, repo, team)),
+    parent: parent && { ...parent, ...role(shownRole(call, repo, team.parent)) },
     access_source: repo.teams[team.slug] ? "direct" : "organization",
   };
 }
@@ -109,6 +119,16 @@ export const teamRoutes: Routes = {
     const teams = call.state.withTeams(account).teams.filter(({ managedBy }) =>
       type === "all" || (type === "enterprise") === (managedBy === "enterprise")
     );
+    return paged(call.url, teams, (page) => page.map((team) => teamShape(call, team)));
+  }),
+
+  "GET /orgs/{org}/organization-roles": onOrganization(() => {
+    const roles = ROLES.map((base_role, id) => ({ id, name: `all_repo_${base_role}`, base_role }));
+    return Response.json({ total_count: roles.length, roles }, { headers: ABRIDGED });
+  }),
+
+  "GET /orgs/{org}/organization-roles/{role_id}/teams": onOrganization((account, call) => {
+    const teams = account.teams.filter(({ orgWide }) => orgWide && rank(account, orgWide) === +call.params.role_id);
     return paged(call.url, teams, (page) => page.map((team) => teamShape(call, team)));
   }),
 

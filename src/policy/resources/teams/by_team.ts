@@ -31,13 +31,16 @@ interface TeamNode {
 interface Access {
   /** By a repo's id: each team's role there. */
   roles: Map<number, Map<string, string>>;
-  /** The teams that reach every repo, as a role in the organization would make them. */
-  everywhere: Set<string>;
+  /** By team: the role that it may have on every repo through a role in the organization. */
+  everywhere: Map<string, string>;
   /** The built-in roles that a custom role shows as. */
   customBases: Set<string>;
 }
 
 const customRoles = z.object({ custom_roles: z.array(z.object({ base_role: z.string().nullish() })).default([]) });
+
+const organizationRoles = z.object({ roles: z.array(z.object({ id: z.number(), base_role: z.string().nullish() })) });
+const assignedTeam = z.object({ slug: z.string() });
 
 const accessOf = new WeakMap<TargetPlan, Promise<Access | undefined>>();
 
@@ -68,7 +71,7 @@ export async function grantsByTeam(
 /** Whether a team's role on a repo can only be a grant of just that role to that team. */
 function isDirect(slug: string, roles: Map<string, string>, teams: Items<LiveTeam>, access: Access): boolean {
   const role = roles.get(slug);
-  if (!role || access.customBases.has(role) || access.everywhere.has(slug)) return false;
+  if (!role || access.customBases.has(role) || access.everywhere.get(slug) === role) return false;
   return ancestorsOf(slug, (one) => teams.get(one)?.value.parent).every((above) =>
     rankOf(roles.get(above)) < rankOf(role)
   );
@@ -87,15 +90,39 @@ async function readAccess(policyContext: PolicyContext, teams: Items<LiveTeam>):
   const bases = custom?.custom_roles.map(({ base_role }) => base_role) ?? [];
   if (!bases.every((base) => typeof base === "string")) return undefined;
 
-  const access: Access = { roles: new Map(), everywhere: new Set(), customBases: new Set(bases.map(grantName)) };
+  const access: Access = { roles: new Map(), everywhere: new Map(), customBases: new Set(bases.map(grantName)) };
   const keys = new Map([...teams].map(([key, { value }]) => [value.slug, key]));
   for (const node of await readTeamsWithLists<TeamNode>(policyContext, { fields: "", lists: [REPOSITORIES] })) {
     const slug = keys.get(node.slug.toLowerCase());
     if (!slug) return undefined;
-    if (node.repositories.length >= listing.repos.length) access.everywhere.add(slug);
+    if (node.repositories.length >= listing.repos.length) {
+      const roles = new Set(node.repositories.map(({ permission }) => grantName(permission)));
+      access.everywhere.set(slug, [...roles].sort((a, b) => rankOf(a) - rankOf(b))[0]!);
+    }
     for (const { permission, node: { databaseId } } of node.repositories) {
       access.roles.getOrInsertComputed(databaseId, () => new Map()).set(slug, grantName(permission));
     }
   }
+  const holders = access.everywhere.size > 0 && await holdersOf(policyContext, [...access.everywhere.values()]);
+  for (const slug of access.everywhere.keys()) {
+    if (holders && !holders.has(teams.get(slug)!.value.slug)) access.everywhere.delete(slug);
+  }
   return access;
+}
+
+/** The teams that a role in the organization gives one of these on every repo. Undefined if GitHub does not tell. */
+async function holdersOf({ rest, owner }: PolicyContext, given: string[]): Promise<Set<string> | undefined> {
+  const [path, org] = [`${ORGANIZATION}/organization-roles`, owner.name];
+  try {
+    const holders = new Set<string>();
+    for (const { id, base_role } of (await rest.get(path, { org }, organizationRoles)).roles) {
+      if (!base_role || !given.includes(grantName(base_role))) continue;
+      const teams = await rest.list(`${path}/{item}/teams`, { org, item: id }, assignedTeam);
+      for (const { slug } of teams) holders.add(slug.toLowerCase());
+    }
+    return holders;
+  } catch (error) {
+    if (error instanceof GitHubError) return undefined;
+    throw error;
+  }
 }
