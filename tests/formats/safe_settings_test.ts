@@ -282,3 +282,19 @@ Deno.test("a team can have one role in some repos and another in the rest, in th
   assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
   assert.deepEqual(byRepo(world, ({ teams }) => teams), { api: { core: "push" }, web: { core: "pull" } });
 });
+
+Deno.test("a peribolos config beside the files of safe-settings is read only if it is named", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  world.folder.write({
+    "admin/settings.yml": "repository: { has_wiki: false }",
+    "admin/repos/api.yml": "",
+    "admin/peribolos.yaml": "orgs: { acme: { repos: { api: { description: The API } } } }",
+  });
+
+  const alone = await world.command(`plan ${ADMIN}`);
+  const both = await world.converge(`admin/peribolos.yaml ${ADMIN}`);
+
+  assert.match(alone.stderr, /peribolos.yaml is not read/);
+  assert.deepEqual(alone.changes, { api: ["update settings has_wiki"] });
+  assert.deepEqual(both, [["PATCH api", { description: "The API", has_wiki: false }]]);
+});

@@ -118,6 +118,7 @@ Deno.test("a fault in a repo's own file fails that repo, and no other", async ()
     secret: [{ _extends: "other/hidden", labels }, /another owner's private repo/],
     team: [{ teams: [{ name: "nobody" }], labels }, /nobody/],
     safe: [{ collaborators: [{ username: "ann", include: ["other"] }], labels }, /this is for safe-settings/],
+    fixes: [{ repository: { enable_automated_security_fixes: true }, labels }, /needs vulnerability_alerts/],
     merge: [
       { repository: { allow_merge_commit: false, allow_squash_merge: false, allow_rebase_merge: false }, labels },
       /no merge method/,

@@ -54,10 +54,15 @@ export function checkOffline(policy: Policy, stacks: Stack[], warn: Warn, isFina
 /** By now it is known which groups match, whose account it is, and what would be written. */
 export function checkPlanned(policy: Policy, owner: Owner, plans: TargetPlan[]): void {
   const person = owner.kind === "user" ? owner.name : undefined;
+  const layersOf = layersBy(policy);
   for (const plan of plans) {
     const fault = faultsIn(plan.desired, { person, plan }).find(({ severity }) => severity !== "warning");
-    if (!fault) continue;
-    const layers = plan.isOrganization ? [policy.organization!] : layersBy(policy)(plan.repo ?? newRepo(plan.name));
+    if (!fault && plan.errors.length === 0) continue;
+    const layers = plan.isOrganization ? [policy.organization!] : layersOf(plan.repo ?? newRepo(plan.name));
+    if (!fault) {
+      if (layers.some(({ isAllOrNothing }) => isAllOrNothing)) plan.changes = [];
+      continue;
+    }
     const error = refusal({ label: plan.name, layers }, fault);
     if (!layers.some(({ isRepoOwn }) => isRepoOwn)) throw error;
     Object.assign(plan, { changes: [], errors: [...plan.errors, inOneLine(error)] });

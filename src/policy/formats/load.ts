@@ -18,7 +18,7 @@ import { CONFIG_FILES, readLayout, warnOfLayoutBeside } from "./layout.ts";
 import { readNative } from "./native.ts";
 import { isPeribolos, readPeribolos, readPeribolosFolder } from "./peribolos.ts";
 import { readSettingsFolder } from "./safe_settings.ts";
-import { refusePartOfAdmin, SETTINGS_FILE, settingsFolderIn } from "./safe_settings/folder.ts";
+import { hasAdminLayout, refusePartOfAdmin, SETTINGS_FILE, settingsFolderIn } from "./safe_settings/folder.ts";
 import { isSettingsFile, readSettingsFile, settingsFromRepos } from "./settings_app.ts";
 import { readSyncAction } from "./sync_action.ts";
 import { readXfg } from "./xfg.ts";
@@ -117,7 +117,12 @@ function readPath(path: string, options: Reading): Policy[] {
   const spread = exists(join(path, DEFAULT_POLICY)) ? undefined : readXfgFolder(origin, path, warn);
   if (spread) return spread;
   const settings = settingsFolderIn(origin, path);
-  if (settings && !filesIn(origin, path).some((file) => isOtherThanSettings(origin, file))) {
+  const others = settings ? filesIn(origin, path).filter((file) => isOtherThanSettings(origin, file)) : [];
+  // An organization may run peribolos beside safe-settings, from the same folder.
+  const isBesideAdmin = (file: string): boolean =>
+    hasAdminLayout(origin, path) && holdsPolicy(origin, file, (one) => !isOurs(one) && isPeribolos(one));
+  if (settings && others.every(isBesideAdmin)) {
+    for (const file of others) warn(`${file} is not read with the safe-settings folder. For its policy, name it too.`);
     return [readSettingsFolder(settings, options)];
   }
   const config = CONFIG_FILES.map((name) => join(path, name)).find(exists);

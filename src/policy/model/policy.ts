@@ -40,6 +40,8 @@ export interface Layer {
   isUnread?: boolean;
   /** The repo itself wrote it, so a fault in it fails that repo and stops no other. */
   isRepoOwn?: boolean;
+  /** A repo whose plan has an error gets none of its changes. */
+  isAllOrNothing?: boolean;
 }
 
 export interface Match extends Criteria {

@@ -16,7 +16,7 @@ export function sectionNames(isSafeSettings = false): string[] {
 
 /** Every list but `branches` is exact. `more` adds to a list in our own form. */
 export function readSections(document: Part, reading: Reading, more: Record<string, Tree[]> = {}): Layer {
-  const layer = emptyLayer();
+  const layer: Layer = { ...emptyLayer(), isAllOrNothing: true };
   const repository = document.at("repository");
   readRepository(repository, layer, reading);
 
