@@ -60,6 +60,7 @@ export async function planUndo(record: UndoRecord, flags: PlanFlags, context: Co
     targets: [...planned, ...settled],
     uncovered: [],
     maxRemovals: flags.maxRemovals,
+    hasLimitFlag: flags.maxRemovals !== undefined,
     undoes: {
       id: record.id,
       isWhole: others.length === 0 && !noDelete && !planned.some(({ isSkipped }) => isSkipped),
