@@ -122,3 +122,34 @@ Deno.test("--rulesets-from-protection drafts rulesets that enforce nothing yet",
     new Set(["enforcement: disabled"]),
   );
 });
+
+Deno.test("an old item that no policy may declare is left out with a note, and the rest plans to nothing", async () => {
+  await using world = await PolicyWorld.having({
+    api: {
+      secrets: { GITHUB_PAT: "old", KEY: "kept" },
+      environments: { live: { variables: { EMPTY: "", TIER: "1" } } },
+    },
+  });
+
+  const { code, document } = await world.command("import --org acme");
+
+  const { secrets, environments } = parse(world.folder.read("policy.yml")).repositories.api;
+  assert.deepEqual({ code, secrets, environments }, {
+    code: 0,
+    secrets: { KEY: "env:KEY" },
+    environments: { live: { variables: { TIER: "1" } } },
+  });
+  assert.match(document.notes.join("\n"), /api: secrets GITHUB_PAT: .*\n.*api: environment_variables live\/EMPTY: /);
+  assert.equal((await world.command("plan --ci")).code, 0);
+});
+
+Deno.test("if the quota runs out on the optional parts, the rest is still written", async () => {
+  await using world = await PolicyWorld.having({ api: { variables: { A: "1" }, environments: { live: {} } } });
+  world.github.inject("api", /\/environments\/live\//, () => void world.github.quotas.leave({ core: 0 }));
+
+  const { code, document } = await world.command("import --org acme");
+
+  const { variables } = parse(world.folder.read("policy.yml")).repositories.api;
+  assert.deepEqual({ code, variables }, { code: 0, variables: { A: "1" } });
+  assert.match(document.notes.join("\n"), /Left out of api: environment_secrets: .*rate limit/);
+});

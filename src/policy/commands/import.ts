@@ -1,33 +1,19 @@
-import * as z from "zod";
 import type { WriteFlags } from "../../fleet/approval.ts";
 import type { FleetFlags } from "../../fleet/fleet.ts";
-import { READ_TEAMS } from "../../github/needs.ts";
-import { adviceOn } from "../../github/permissions.ts";
 import { hasQuota, requireQuota } from "../../github/quota.ts";
 import type { Repo } from "../../github/repo.ts";
-import { Sections } from "../../github/sections.ts";
 import type { Context } from "../../ui/context.ts";
-import { ExitCode, joinedWithHint, UsageError } from "../../ui/errors.ts";
+import { ExitCode, UsageError } from "../../ui/errors.ts";
 import { didYouMean } from "../../ui/suggest.ts";
 import { counted, namesInBrief } from "../../ui/text.ts";
 import { DEFAULT_POLICY } from "../formats/load.ts";
 import { extractDefaults, type Level } from "../import/defaults.ts";
 import { policyText } from "../import/document.ts";
-import { declarable } from "../import/facts.ts";
-import { CLASSIC_RULES, type ClassicRule, hasHiddenActor, mirrorsOf } from "../import/from_protection.ts";
 import { checkOutput, writeOutput } from "../import/output.ts";
-import { type ReadFailure, readFailure } from "../model/change.ts";
-import { type Current, emptyCurrent } from "../model/state.ts";
+import { estimateOfParts, type Imported, type NamedFailure, readParts } from "../import/read.ts";
 import { RESOURCE_PARTS } from "../needs.ts";
-import { openPolicyContext } from "../open_context.ts";
-import type { Needs, PolicyContext } from "../read/context.ts";
-import { readCurrent, readOrganization } from "../read/current.ts";
-import { Directory } from "../read/directory.ts";
-import { estimateOfReads } from "../read/estimate.ts";
-import type { Collection } from "../resources/collection/collection.ts";
-import { COLLECTIONS } from "../resources/list.ts";
-import { ORG_ACTIONS, ORGANIZATION_SETTINGS, partOf, REPO_SETTINGS } from "../resources/settings/table.ts";
-import { speaksForOrganization } from "../targets.ts";
+import { type OpenPolicyContext, openPolicyContext } from "../open_context.ts";
+import { COLLECTIONS, REPO_COLLECTIONS } from "../resources/list.ts";
 
 export interface ImportFlags extends FleetFlags, WriteFlags {
   out?: string;
@@ -37,6 +23,8 @@ export interface ImportFlags extends FleetFlags, WriteFlags {
 }
 
 const PARTS = RESOURCE_PARTS.filter(({ isPolicyOnly }) => !isPolicyOnly).map(({ name }) => name);
+/** Unless `--only` asks for one of these, it is no failure if it cannot be read. */
+const OPTIONAL_PARTS = RESOURCE_PARTS.filter(({ isOptional }) => isOptional).map(({ name }) => name);
 
 export async function importPolicy(flags: ImportFlags, context: Context): Promise<ExitCode> {
   const { ui } = context;
@@ -52,70 +40,19 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
 
   using policyContext = await openPolicyContext(flags, context);
   const repos = policyContext.selection.select(policyContext.listing.repos.filter(({ archived }) => !archived));
-  const settings = REPO_SETTINGS.filter((name) => parts.includes(partOf(name)));
-  const itemsOf = (isWanted: (collection: Collection) => boolean): Needs["items"] =>
-    Object.fromEntries(COLLECTIONS.filter(isWanted).map(({ key }) => [key, new Map()]));
-  const isOptional = (collection: Collection): boolean => !collection.isCore && !flags.only;
-  const isWanted = ({ key, within = "" }: Collection): boolean => parts.includes(key) || parts.includes(within);
-  const needs: Needs = {
-    settings: [...new Set(["visibility", ...settings])],
-    items: itemsOf((collection) => !collection.orgKey && isWanted(collection)),
-    whole: "all",
-  };
-  const wanted = repos.map((repo) => ({ repo, needs }));
-  const notes: string[] = [];
-  const costly = COLLECTIONS.filter((one) => isOptional(one) && needs.items[one.key]).map(({ key }) => key);
-  if (costly.length > 0 && !await hasQuota(policyContext.github, estimateOfReads(policyContext, wanted))) {
-    for (const key of costly) delete needs.items[key];
-    notes.push(`Left out, since the quota would not last: ${costly.join(", ")}. With --wait-for-quota they are read.`);
-  }
-  await requireQuota(policyContext.github, estimateOfReads(policyContext, wanted), "take less with --only");
-  const currents = await readCurrent(policyContext, wanted, true);
-  if (flags.rulesetsFromProtection) await addMirrors(policyContext, repos, currents);
-  const ofOrganization = itemsOf((one) => one.orgKey ? isWanted(one) : parts.includes(one.organization?.key ?? ""));
-  const actions = parts.includes(ORG_ACTIONS) ? ORGANIZATION_SETTINGS : [];
-  const organization = speaksForOrganization(policyContext)
-    ? await readOrganization(policyContext, { settings: actions, items: ofOrganization, whole: "all" })
-    : emptyCurrent();
-
-  const directory = new Directory(policyContext);
-  const declared = needs.settings.filter((one) =>
-    settings.includes(one) || parts.includes("security") || parts.includes("actions")
+  const { optional = [], required = [] } = Object.groupBy(
+    parts,
+    (part) => !flags.only && OPTIONAL_PARTS.includes(part) ? "optional" : "required",
   );
-  const own = await declarable(organization, actions, directory);
-  const levels = new Map<string, Level>();
-  const withheld: Array<ReadFailure & { name: string }> = own.warnings.map((one) => ({
-    name: policyContext.owner.name,
-    ...one,
-  }));
-  for (const [index, { name }] of repos.entries()) {
-    const { warnings, ...level } = await declarable(currents[index]!, declared, directory);
-    levels.set(name, level);
-    withheld.push(...warnings.map((warning) => ({ name, ...warning })));
-  }
+  await requireQuota(policyContext.github, estimateOfParts(policyContext, repos, required), "take less with --only");
+  const imported = await readParts(policyContext, repos, required, flags.rulesetsFromProtection);
   policyContext.github.refuseIfCutOff();
+  const notes = optional.length > 0 ? await addOptional(imported, policyContext, repos, optional) : [];
+  const { organization: own, repos: levels, unknown, withheld } = imported;
   const extracted = extractDefaults(levels);
-  const text = policyText(policyContext.owner, extracted, own);
-  const written = await writeOutput(out, text, flags, context);
+  const written = await writeOutput(out, policyText(policyContext.owner, extracted, own), flags, context);
 
-  const unread = [organization, ...currents].flatMap(({ gaps }, index) =>
-    gaps.filter(({ status }) => status === "unknown").map((gap) => ({
-      name: repos[index - 1]?.name ?? policyContext.owner.name,
-      ...gap,
-      ...index === 0 && actions.includes(gap.what) && { what: ORG_ACTIONS },
-    }))
-  );
-  const optional = [...COLLECTIONS.filter(isOptional).map(({ key }) => key), ...flags.only ? [] : [ORG_ACTIONS]];
-  const { unknown = [], spared = [] } = Object.groupBy(
-    unread,
-    ({ what }) => optional.includes(what.split(" ")[0]!) ? "spared" : "unknown",
-  );
-  const sentences = (gaps: typeof unread): string[] =>
-    [...Map.groupBy(gaps, ({ what, reason }) => `${what}: ${reason}`)].map(([cause, where]) =>
-      `${namesInBrief([...new Set(where.map(({ name }) => name))], ui.verbosity > 0)}: ${cause}`
-    );
-  for (const sentence of sentences([...unknown, ...withheld])) ui.warn(`left out of ${sentence}`);
-  notes.push(...sentences(spared).map((sentence) => `Left out of ${sentence}`));
+  for (const sentence of sentences([...unknown, ...withheld], context)) ui.warn(`left out of ${sentence}`);
   for (const note of notes) ui.note(note);
   const held = new Set(
     [...levels.values(), own].flatMap((level) => level.facts).map(({ collection }) => collection),
@@ -141,29 +78,37 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   return unknown.length > 0 ? ExitCode.failed : ExitCode.done;
 }
 
-/** A draft enforces nothing. Only an Enterprise plan can evaluate one. */
-async function addMirrors(policyContext: PolicyContext, repos: Repo[], currents: Current[]): Promise<void> {
-  const account = z.object({ plan: z.object({ name: z.string() }).optional() });
-  const plan = policyContext.owner.kind === "organization"
-    ? (await policyContext.rest.get("/orgs/{org}", { org: policyContext.owner.name }, account)).plan?.name
-    : undefined;
-  const sections = new Sections(policyContext.github);
-  repos.forEach((repo, index) =>
-    sections.addList<ClassicRule>(repo, CLASSIC_RULES, ({ nodes, error }) => {
-      const { items, gaps } = currents[index]!;
-      if (!nodes) return void gaps.push(readFailure("rulesets from protection", error));
-      for (const { pattern } of nodes.filter(hasHiddenActor)) {
-        const advice = adviceOn(READ_TEAMS, policyContext.github.holder);
-        const message = "this token may not see it, so add it as id:N";
-        const reason = joinedWithHint({ message, hint: advice && `For a team: ${advice}` });
-        gaps.push(readFailure(`an App or a team in the draft for ${pattern}`, reason));
-      }
-      for (
-        const [name, value] of nodes.flatMap((rule) => mirrorsOf(rule, plan === "enterprise" ? "evaluate" : "disabled"))
-      ) {
-        if (!items.rulesets?.has(name)) (items.rulesets ??= new Map()).set(name, { value });
-      }
-    })
+/** These are read last, so that the rest is written even if the quota or the token runs out on them. Gives the notes. */
+async function addOptional(
+  imported: Imported,
+  policyContext: OpenPolicyContext,
+  repos: Repo[],
+  parts: string[],
+): Promise<string[]> {
+  const { github } = policyContext;
+  const isAffordable = await hasQuota(github, estimateOfParts(policyContext, repos, parts));
+  const more = await readParts(policyContext, isAffordable ? repos : [], parts);
+  const add = (level: Level, { settings, facts }: Level) => {
+    Object.assign(level.settings, settings);
+    level.facts = level.facts.concat(facts);
+  };
+  add(imported.organization, more.organization);
+  for (const [name, level] of more.repos) add(imported.repos.get(name)!, level);
+
+  const ofRepos = parts.filter((part) => REPO_COLLECTIONS.some(({ key }) => key === part)).join(", ");
+  // A repo that is not reached at all has one gap, for its settings.
+  const gaps = more.unknown.map((gap) => gap.what === "settings" ? { ...gap, what: ofRepos } : gap);
+  return [
+    ...isAffordable
+      ? []
+      : [`Left out, since the quota would not last: ${ofRepos}. With --wait-for-quota they are read.`],
+    ...sentences([...gaps, ...more.withheld], github.context).map((sentence) => `Left out of ${sentence}`),
+  ];
+}
+
+/** One for each cause, with the repos that it holds for. */
+function sentences(failures: NamedFailure[], { ui }: Context): string[] {
+  return [...Map.groupBy(failures, ({ what, reason }) => `${what}: ${reason}`)].map(([cause, where]) =>
+    `${namesInBrief([...new Set(where.map(({ name }) => name))], ui.verbosity > 0)}: ${cause}`
   );
-  await sections.read();
 }

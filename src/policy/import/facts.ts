@@ -1,7 +1,9 @@
 import { type ReadFailure, readFailure } from "../model/change.ts";
 import { normalized } from "../model/json.ts";
 import type { Current } from "../model/state.ts";
+import { orReadFailure } from "../read/context.ts";
 import type { Directory } from "../read/directory.ts";
+import type { Collection, Fact } from "../resources/collection/collection.ts";
 import { COLLECTIONS } from "../resources/list.ts";
 import { settingFaults } from "../resources/settings/faults.ts";
 import { applies, contradiction, SETTINGS, withCompanions } from "../resources/settings/table.ts";
@@ -34,15 +36,28 @@ export async function declarable(
   const kept = names.filter((name) => !warnings.some(({ what }) => what === name));
 
   const facts: HeldFact[] = [];
-  for (const { key: collection, toFacts, toSpec } of COLLECTIONS) {
-    const own = new Map([...items[collection] ?? []].filter(([, item]) => !item.isInherited && !item.isExpired));
-    const found = await toFacts?.(own, directory) ??
-      [...own].map(([key, { value }]) => ({ key, value: toSpec(value) }));
-    for (const fact of found) {
-      if ("fault" in fact) {
-        (fact.isWarning ? warnings : gaps).push(readFailure(`${collection} ${fact.key}`, fact.fault));
-      } else facts.push({ collection, ...fact });
-    }
+  for (const collection of COLLECTIONS.filter(({ key }) => items[key])) {
+    const { key: kind, toFacts, toSpec } = collection;
+    const own = new Map([...items[kind]!].filter(([, item]) => !item.isInherited && !item.isExpired));
+    const read = async (): Promise<void> => {
+      const found = await toFacts?.(own, directory) ??
+        [...own].map(([key, { value }]) => ({ key, value: toSpec(value) }));
+      for (const one of found) {
+        const fact = "fault" in one || collection.isCore ? one : checked(collection, one);
+        if ("fault" in fact) {
+          (fact.isWarning ? warnings : gaps).push(readFailure(`${kind} ${fact.key}`, fact.fault));
+        } else facts.push({ collection: kind, ...fact });
+      }
+    };
+    await (collection.isCore ? read() : orReadFailure(gaps, [kind], read));
   }
   return { settings: Object.fromEntries(kept.map((name) => [name, normalized(settings[name])])), facts, warnings };
+}
+
+/** GitHub keeps old items that it would no longer take, and one such would have the whole policy refused. */
+function checked(collection: Collection, fact: Fact): Fact | { key: string; fault: string; isWarning?: boolean } {
+  const { schema } = COLLECTIONS.find(({ key }) => key === collection.within) ?? collection;
+  const entry = JSON.parse(JSON.stringify(collection.toEntry([fact], (key) => key)));
+  const fault = schema!.safeParse(entry).error?.issues[0]?.message;
+  return fault ? { key: fact.key, fault } : fact;
 }
