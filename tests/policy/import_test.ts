@@ -153,3 +153,11 @@ Deno.test("if the quota runs out on the optional parts, the rest is still writte
   assert.deepEqual({ code, variables }, { code: 0, variables: { A: "1" } });
   assert.match(document.notes.join("\n"), /Left out of api: environment_secrets: .*rate limit/);
 });
+
+Deno.test("import says so if a selection keeps it from a part of the organization that --only names", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+
+  const { stderr } = await world.command("import --org acme --only members --visibility public");
+
+  assert.match(stderr, /--only: the organization's own parts are left out: only some repos are selected/);
+});
