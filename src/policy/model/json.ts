@@ -57,8 +57,10 @@ export function overlaid(live: Json | undefined, declared: Json | undefined): Js
     return declared.map((item) => live.find((old) => same(projectedItem(old, declared), item)) ?? item);
   }
   if (!isFields(live) || !isFields(declared)) return declared ?? live;
+  // A key can be a name from GitHub, such as "constructor".
+  const own = (fields: Fields, key: string) => Object.hasOwn(fields, key) ? fields[key] : undefined;
   return Object.fromEntries(
-    Object.keys({ ...live, ...declared }).map((key) => [key, overlaid(live[key], declared[key])]),
+    Object.keys({ ...live, ...declared }).map((key) => [key, overlaid(own(live, key), own(declared, key))]),
   );
 }
 
