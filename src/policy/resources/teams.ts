@@ -27,14 +27,14 @@ const team = z.object({
   slug: z.string(),
   permission: z.string(),
   access_source: z.string().optional(),
-  // Without `permissions`, a parent's `permission` is only its default for new grants.
-  parent: z.object({ slug: z.string(), permission: z.string().optional(), permissions: z.object({}).optional() })
-    .nullish(),
+  parent: z.object({ slug: z.string(), permission: z.string().optional() }).nullish(),
 });
 
 function grantsFrom(listed: Array<z.output<typeof team>>): Array<[string, Item<LiveGrant>]> {
   const found = listed.map(({ slug, permission, access_source = "direct", parent }): [string, Item<LiveGrant>] => {
-    const above = parent && (listed.find((other) => other.slug === parent.slug) ?? (parent.permissions && parent));
+    // A parent that is not listed has its role from a team further up, which is.
+    const isShared = listed.some((other) => other.slug !== slug && other.permission === permission);
+    const above = parent && isShared ? listed.find((other) => other.slug === parent.slug) ?? parent : undefined;
     const value = {
       permission: grantName(permission),
       ...above?.permission === permission && { sameAsParent: above.slug.toLowerCase() },

@@ -45,15 +45,13 @@ function shownRole({ account }, repo, team): string | undefined {
 
 function grantShape(call, repo, team) {
   const { parent, ...shape } = teamShape(call, team);
-  const role = (permission = "pull") => ({
+  const permission = shownRole(call, repo, team);
+  return {
+    ...shape,
+    parent: parent && { ...parent, permission: shownRole(call, repo, team.parent) ?? "pull" },
     permission,
     // Only the base of a custom role shows here.
     permissions: Object.fromEntries(PERMISSIONS.map((name, place) => [name, place <= rank(call.account, permission)])),
-  });
-  return {
-    ...shape,
-    ...role(shownRole(call, repo, team)),
-    parent: parent && { ...parent, ...role(shownRole(call, repo, team.parent)) },
     access_source: repo.teams[team.slug] ? "direct" : "organization",
   };
 }
