@@ -1,6 +1,6 @@
 // The organization's settings and its Actions policy.
 import assert from "node:assert/strict";
-import { ORG_SETTINGS } from "../../../src/policy/resources/org/settings/table.ts";
+import { CREATION_KINDS, ORG_SETTINGS } from "../../../src/policy/resources/org/settings/table.ts";
 import { settingsOf } from "../../sandbox/rest/org_settings.ts";
 import { PolicyWorld } from "../../support/policy.ts";
 
@@ -56,6 +56,7 @@ Deno.test("a setting that cannot be written is named, and a bad value is refused
     [{ descripton: "x" }, true, /Did you mean "?description/i],
     [{ description: "x".repeat(161) }, true, /160 characters, not 161/],
     [{ [CREATION]: false, members_can_create_public_repositories: true }, true, /needs members_can_create_repos/],
+    [{ [CREATION]: true, ...Object.fromEntries(CREATION_KINDS.map((kind) => [kind, false])) }, true, /every kind/],
   ];
   for (const [settings, fails, expected] of table) {
     const { code, stderr } = await world.policy({ org: { settings } }).command(APPLY);

@@ -64,7 +64,9 @@ function settingFaults(name: string, declared: Map<string, OrgSetting>): Fault[]
   const { length } = [...String(value)];
   const tooLong = `GitHub takes a description of ${MAX_DESCRIPTION} characters, not ${length}`;
   const isRuledOut = CREATION_KINDS.includes(name) && value && declared.get(CREATION)?.value === false;
+  const allowsNone = name === CREATION && value && CREATION_KINDS.every((kind) => declared.get(kind)?.value === false);
   return [
+    ...faultIf(allowsNone, [name], `${name} is on, but every kind of repo is off`, "Change one of these settings."),
     ...refusedIf(name === "description" && length > MAX_DESCRIPTION, [name], tooLong, "Shorten it."),
     ...refusedIf(
       name === "billing_email" && !value,
