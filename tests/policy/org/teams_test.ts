@@ -1,5 +1,6 @@
 // The organization's teams, through plan, apply, import and undo.
 import assert from "node:assert/strict";
+import { actAsOldServer } from "../../sandbox/old_server.ts";
 import { acceptInvitations } from "../../sandbox/people.ts";
 import { joinInvitedTeams } from "../../sandbox/teams.ts";
 import { PolicyWorld, reviews, ruleset } from "../../support/policy.ts";
@@ -382,4 +383,42 @@ Deno.test("teams that cannot be had are refused with their line, before GitHub i
     assert.match(stderr, expected);
     assert.deepEqual({ failed: code > 0, requests: world.github.requests }, { failed: true, requests: [] });
   }
+});
+
+Deno.test("a team that LDAP manages is left alone", async () => {
+  await using world = await having({ mapped: { managedBy: "ldap", members: ["ann"] }, plain: {} });
+  actAsOldServer(world.github);
+  world.policy({ org: { teams: { mapped: { members: ["bob"] }, plain: { members: ["bob"] } }, ...EXACT } });
+
+  const { changes, said } = await succeeds(world, "plan");
+
+  assert.deepEqual(changes, { acme: ["add team_members plain/bob"] });
+  assert.match(said.acme, /the team mapped is left alone, since LDAP manages it/);
+});
+
+Deno.test("a team is not deleted if the token may not ask whether an identity provider manages it", async () => {
+  await using world = await having({ synced: { managedBy: "team-sync" }, plain: {} });
+  const GITHUB_TOKEN = world.github.issueToken({
+    owners: ["acme"],
+    permissions: { members: "write", metadata: "read" },
+  });
+  const refusal = () => Response.json({ message: "Resource not accessible by integration" }, { status: 403 });
+  world.github.inject("api", /group-mappings/, refusal);
+  world.policy({ org: { teams: { plain: { members: ["bob"] } }, ...EXACT } });
+
+  const { changes, said, stderr } = await world.command("plan", { GITHUB_TOKEN });
+
+  assert.deepEqual(changes, { acme: ["add team_members plain/bob"] });
+  assert.match(said.acme, /the team synced is kept, since the token may not ask/);
+  assert.match(stderr, /may not ask which teams an identity provider manages/);
+});
+
+Deno.test("a failed invitation is sent again for someone who is only in teams' lists", async () => {
+  await using world = await having({ a: {}, b: {} });
+  world.github.addAccount("cat", "User");
+  world.account.invitations.push({ login: "cat", role: "direct_member", failed: true });
+
+  await world.policy({ org: { teams: { a: { members: ["cat"] }, b: { members: ["cat"] } } } }).converge();
+
+  assert.deepEqual(world.account.invitations.map(({ login, failed }) => [login, !!failed]), [["cat", false]]);
 });

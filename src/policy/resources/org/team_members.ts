@@ -5,10 +5,10 @@ import { type Collection, defineCollection, type Fact } from "../collection/coll
 import { addition, changedFields, oneByOne } from "../collection/items.ts";
 import type { Comparison } from "../resource.ts";
 import { members } from "./members.ts";
+import { INVITATIONS } from "./members/read.ts";
 import { INVITATION_CAP } from "./members/safeguards.ts";
 import { adaptMemberships, type LiveMembership, type Membership, readMemberships } from "./team_members/read.ts";
-import { managersOf } from "./teams/managers.ts";
-import { MEMBERSHIP } from "./teams/requests.ts";
+import { isManaged, managersOf, MEMBERSHIP } from "./teams/managers.ts";
 import { slugOf } from "./teams/slug.ts";
 import { liveTeams, MEMBERS_KEY, membershipKey, splitMembership, type TeamEntries, TEAMS_KEY } from "./teams/team.ts";
 
@@ -121,11 +121,13 @@ export const teamMembers = defineCollection<Membership, LiveMembership>()({
 
   requests: oneByOne(({ key, after, live }) => {
     const { slug, login } = splitMembership(key);
+    const failed = live?.value.outsider?.failedInvitation;
     return {
       route: `${after ? "PUT" : "DELETE"} ${MEMBERSHIP}`,
       at: { item: slug, username: login },
       body: after,
       cap: live?.value.outsider && INVITATION_CAP,
+      ...failed && { clears: { route: `DELETE ${INVITATIONS}/{item}`, at: { item: failed } } },
       dependsOn: after && [{ kind: TEAMS_KEY, key: slug }, { kind: members.key, key: login }],
     };
   }),
@@ -135,7 +137,7 @@ export const teamMembers = defineCollection<Membership, LiveMembership>()({
     const slugs = new Set(live.keys().map((key) => splitMembership(key).slug));
     const managers = await managersOf(policyContext, [...slugs]);
     return [...live].flatMap(([key, { value: { role } }]) =>
-      managers.has(splitMembership(key).slug) ? [] : [{ key, value: { role } }]
+      isManaged(managers, splitMembership(key).slug) ? [] : [{ key, value: { role } }]
     );
   },
   toEntry: membershipsEntry,

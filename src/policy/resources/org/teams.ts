@@ -6,7 +6,7 @@ import { addition, changedFields } from "../collection/items.ts";
 import { members } from "./members.ts";
 import { adaptTeams } from "./teams/adapt.ts";
 import { teamFaults } from "./teams/faults.ts";
-import { managersOf } from "./teams/managers.ts";
+import { isManaged, managersOf } from "./teams/managers.ts";
 import { readMembersOf, readTeams } from "./teams/read.ts";
 import { teamRequests, teamStage } from "./teams/requests.ts";
 import { isEnterpriseTeam, slugFromName } from "./teams/slug.ts";
@@ -156,7 +156,7 @@ export const orgTeams = defineCollection<Team, LiveTeam>()({
         description: description || undefined,
         ...ownFields(rest),
         parent: parent ?? undefined,
-        listsMembers: !!people && !managers.has(key),
+        listsMembers: !!people && !isManaged(managers, key),
       },
     }));
   },

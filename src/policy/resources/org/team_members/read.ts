@@ -12,9 +12,9 @@ import type { ItemReading, Items } from "../../collection/collection.ts";
 import { loginKey } from "../../logins.ts";
 import { findUsers, type FoundUser } from "../members/accounts.ts";
 import { type LiveMember, readMembers } from "../members/read.ts";
+import { MEMBERSHIP } from "../teams/managers.ts";
 import { readTeams } from "../teams/read.ts";
 import { underNewSlugs } from "../teams/renames.ts";
-import { MEMBERSHIP } from "../teams/requests.ts";
 import {
   declaredTeams,
   liveTeams,
@@ -33,7 +33,12 @@ export type LiveMembership = Membership & {
   /** An owner of the organization, who shows as a maintainer whatever they were added as. */
   isOwner?: boolean;
   /** Set for a declared login that is neither in the organization nor invited. Its item counts as absent. */
-  outsider?: FoundUser;
+  outsider?: Outsider;
+};
+
+type Outsider = FoundUser & {
+  /** The id of one that stands in the way of a new invitation. */
+  failedInvitation?: number;
 };
 
 const user = z.object({ login: z.string() });
@@ -133,7 +138,7 @@ async function outsidersAmong(
   policyContext: PolicyContext,
   logins: string[],
   current: Current,
-): Promise<Map<string, FoundUser>> {
+): Promise<Map<string, Outsider>> {
   const people = liveMembers(current) ??
     await readMembers(policyContext, {
       current,
@@ -143,5 +148,8 @@ async function outsidersAmong(
   const outsiders = logins.filter((login) => !people.has(login) || people.get(login)!.isExpired);
   const unseen = outsiders.filter((login) => !people.get(login)?.value.account);
   const found = new Map((await findUsers(policyContext, unseen)).map((account, index) => [unseen[index], account]));
-  return new Map(outsiders.map((login) => [login, found.get(login) ?? people.get(login)!.value.account!]));
+  return new Map(outsiders.map((login) => {
+    const { invitationId, value } = people.get(login) ?? {};
+    return [login, { ...found.get(login) ?? value!.account, ...invitationId && { failedInvitation: invitationId } }];
+  }));
 }

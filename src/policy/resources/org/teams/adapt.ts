@@ -5,7 +5,7 @@ import { orReadFailure } from "../../../read/context.ts";
 import type { Directory } from "../../../read/directory.ts";
 import type { Items } from "../../collection/collection.ts";
 import { changedFields, mapValues } from "../../collection/items.ts";
-import { enterpriseTeams, managersOf } from "./managers.ts";
+import { enterpriseTeams, isManaged, managersOf } from "./managers.ts";
 import { learnRenames, newSlug, underNewSlugs } from "./renames.ts";
 import { isEnterpriseTeam } from "./slug.ts";
 import {
@@ -53,7 +53,7 @@ export async function adaptTeams(
     }
   }
 
-  const failure = await orReadFailure(gaps, [TEAMS_KEY], () => markManaged(directory, declared, live, touched));
+  const failure = await orReadFailure(gaps, [TEAMS_KEY], () => markManaged(directory, declared, live, touched, doomed));
   if (failure) delete current.items[TEAMS_KEY];
   else markDeletions(declared, live, doomed);
   for (const slug of desired.removals ? [] : doomed) live.get(slug)!.value.isNamed = directory.isNamedTeam(slug);
@@ -82,6 +82,7 @@ async function markManaged(
   declared: Map<string, Team>,
   live: Items<LiveTeam>,
   touched: Set<string>,
+  doomed: Set<string>,
 ): Promise<void> {
   // GraphQL need not list an enterprise's teams among the organization's.
   for (const slug of declared.keys().filter(isEnterpriseTeam)) {
@@ -91,8 +92,14 @@ async function markManaged(
   const teams = [...touched].flatMap((slug) => live.get(slug)?.value ?? []);
   const managers = await managersOf(policyContext, teams.map(({ slug }) => slug));
   for (const team of teams.filter(({ slug }) => managers.has(slug))) {
-    team.isManaged = true;
-    team.leftAlone = `the team ${team.slug} is left alone, since ${managers.get(team.slug)} manages it`;
+    team.isManaged = isManaged(managers, team.slug);
+    if (team.isManaged) {
+      team.leftAlone = `the team ${team.slug} is left alone, since ${managers.get(team.slug)} manages it`;
+    } else if (doomed.has(team.slug)) {
+      // GitHub itself refuses to change the people of such a team, but not to delete it.
+      team.leftAlone =
+        `the team ${team.slug} is kept, since the token may not ask whether an identity provider manages it`;
+    }
   }
 }
 

@@ -1,25 +1,32 @@
 import * as z from "zod";
-import { isInstallation, viewerLogin } from "../../../../github/account.ts";
+import { isInstallation } from "../../../../github/account.ts";
 import { GitHubError } from "../../../../github/errors.ts";
 import type { Change } from "../../../model/change.ts";
 import type { Fields } from "../../../model/json.ts";
 import type { PolicyContext } from "../../../read/context.ts";
 import { inList } from "../../collection/items.ts";
 import type { ApiRequest, RequestContext, Stage } from "../../resource.ts";
+import { rememberCreator, removeCreator } from "./creator.ts";
 import { TEAM, TEAMS } from "./managers.ts";
-import { ancestorsOf, type LiveTeam, liveTeams, type Team } from "./team.ts";
+import { ancestorsOf, type LiveTeam, liveTeams, type Team, TEAMS_KEY } from "./team.ts";
 
 type TeamChange = Change<Team, LiveTeam>;
 
-export const MEMBERSHIP = `${TEAM}/memberships/{username}`;
-
 const identified = z.object({ id: z.number() });
-const callers = new WeakMap<PolicyContext, Promise<string | undefined>>();
 
 /** A team goes once repos have been granted to those that replace it. Its parent can be made secret only after that. */
 export function teamStage({ action, after }: Pick<TeamChange, "action" | "after">): Stage {
   const onlyHides = action === "update" && after!.privacy === "secret" && !after!.name && after!.parent === undefined;
   return action === "remove" || onlyHides ? "last" : "first";
+}
+
+export function deletesTeam({ kind, action }: Change): boolean {
+  return kind === TEAMS_KEY && action === "remove";
+}
+
+/** A new team, or a team's grant on a repo: either may be meant to replace a team that is deleted. */
+export function mayReplaceTeam({ kind, action }: Change): boolean {
+  return kind === TEAMS_KEY ? action === "add" : kind === "teams" && action !== "remove";
 }
 
 /**
@@ -46,8 +53,10 @@ function requestFor(change: TeamChange): ApiRequest {
   return {
     changes: [change],
     ...inList(action, TEAMS, live?.value.slug ?? key, body),
-    ...parent && {
-      finish: async (body, { directory }) => ({ ...body, ...await parentField(directory.policyContext, parent) }),
+    async finish(body, { directory: { policyContext } }) {
+      const whole = { ...body, ...parent && await parentField(policyContext, parent) };
+      if (action === "add") await rememberCreator(policyContext, key);
+      return whole;
     },
     ...action === "add" && { settle: (_, __, { directory }) => setUp(directory.policyContext, key, parent) },
   };
@@ -57,22 +66,19 @@ async function parentField({ rest, owner }: PolicyContext, parent: string): Prom
   return { parent_team_id: (await rest.get(TEAM, { org: owner.name, item: parent }, identified)).id };
 }
 
-/** GitHub puts a user into the team that they make, and may only ask for an App's new team to be nested. */
+/** GitHub may only ask for an App's new team to be nested. The next apply finishes what fails here. */
 async function setUp(policyContext: PolicyContext, slug: string, parent?: string | null): Promise<void> {
   const { github, owner } = policyContext;
-  const at = { org: owner.name, item: slug };
-  // To send either twice does no harm.
-  const again = { tookEffect: () => Promise.resolve(false) };
   try {
-    if (!await isInstallation(github)) {
-      const username = await callers.getOrInsertComputed(policyContext, () => viewerLogin(github));
-      if (username) await github.write(`DELETE ${MEMBERSHIP}`, { ...at, username }, again);
-    } else if (parent) {
-      await github.write(`PATCH ${TEAM}`, { ...at, data: await parentField(policyContext, parent) }, again);
-    }
+    await removeCreator(policyContext, slug);
+    if (!parent || !await isInstallation(github)) return;
+    const data = await parentField(policyContext, parent);
+    // To send it twice does no harm.
+    const again = { tookEffect: () => Promise.resolve(false) };
+    await github.write(`PATCH ${TEAM}`, { org: owner.name, item: slug, data }, again);
   } catch (error) {
     if (!(error instanceof GitHubError)) throw error;
     // The team is made all the same, and its record must stay.
-    if (error.status !== 404) github.context.ui.warn(`the new team ${slug} was not set up in full: ${error.reason}`);
+    github.context.ui.warn(`the new team ${slug} was not set up in full, so apply again: ${error.reason}`);
   }
 }
