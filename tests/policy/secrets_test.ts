@@ -143,22 +143,34 @@ Deno.test("the organization's secrets and variables can name a repo that the sam
   assert.deepEqual(variables.A, { value: "env:KEY", ...access });
 });
 
-Deno.test("to share a secret more widely needs --allow-weakening but not its value, and is undone", async () => {
+Deno.test("to share a secret more widely needs --allow-weakening, and is undone", async () => {
   await using world = await PolicyWorld.having({ api: {}, web: {} });
   const held = () => ({ value: "kept", visibility: "selected", repositories: ["api"] });
   Object.assign(world.account, { secrets: { A: held(), B: held() }, dependabotSecrets: { A: held(), B: held() } });
   const wider = { A: { visibility: "all" }, B: { repositories: ["api", "web"] } };
-  world.policy({ org: { secrets: wider, dependabot_secrets: wider } });
+  const secrets = { ...wider, A: { ...wider.A, value: "env:KEY" } };
+  const env = { KEY: "kept" };
+  world.policy({ org: { secrets, dependabot_secrets: wider } });
   const both = () => [world.account.secrets, world.account.dependabotSecrets];
 
   const refused = await world.command("apply --yes");
   assert.deepEqual({ code: refused.code, writes: world.writes }, { code: 1, writes: [] });
-  await world.converge();
+  await world.converge("", env);
   const widened = { A: { value: "kept", visibility: "all" }, B: { ...held(), repositories: ["api", "web"] } };
   assert.deepEqual(both(), [widened, widened]);
 
-  await world.sync("undo", "--yes");
+  await world.run(["undo", "--yes"], env);
   assert.deepEqual(both(), Array(2).fill({ A: held(), B: held() }));
+});
+
+Deno.test("the plan says that the visibility of an Actions secret cannot change without its value", async () => {
+  await using world = await PolicyWorld.having({});
+  world.account.secrets.A = { value: "kept", visibility: "all" };
+
+  const { code, said } = await world.policy({ org: { secrets: { A: { visibility: "private" } } } }).command("plan");
+
+  assert.equal(code, 1);
+  assert.match(said.acme, /only along with its value/);
 });
 
 Deno.test("a new value keeps the access that the policy does not declare", async () => {

@@ -16,12 +16,13 @@ export const job = { org: { secrets: { KEY: "env:HOME" } } };
 const selected = (...repositories: string[]) => ({ visibility: "selected", repositories });
 const [ALL, PRIVATE] = ["all", "private"].map((visibility) => ({ visibility, repositories: [] }));
 
-export function tableAt(path: string) {
+export function tableAt(path: string, needsValue = false) {
+  const sendsValue = (route: string) => needsValue && !route;
   const row = (want, have, weakens: string, route = "") => [
     { A: { value: "env:S", ...want } },
     { A: { value: have } },
-    [`update A ${weakens}`.trim()],
-    [[`PUT ${path}/A${route}`]],
+    [["update A", weakens, sendsValue(route) && "cannot_be_undone"].filter(Boolean).join(" ")],
+    [[`PUT ${path}/A${route}`, ...sendsValue(route) ? ["to_seal"] : []]],
   ];
   return [
     [{ A: { value: "env:S" } }, { A: { value: selected("api") } }, [], []],
@@ -39,4 +40,4 @@ export function tableAt(path: string) {
     row(selected("web"), selected("api"), "weakens", "/repositories"),
   ];
 }
-export const table = tableAt("/orgs/{org}/actions/secrets");
+export const table = tableAt("/orgs/{org}/actions/secrets", true);

@@ -32,7 +32,9 @@ function refusal(store, most: number, name: string, value: string | undefined, b
 
 /** An id that is none of the organization's repos is dropped. */
 function namesOf({ state, account }, ids = []): string[] {
-  return state.repos.filter(({ id, owner }) => owner === account.login && ids.includes(id)).map(({ name }) => name);
+  return state.repos.filter(({ id, owner }) => owner === account.login && ids.map(Number).includes(id)).map((
+    { name },
+  ) => name);
 }
 
 /** A visibility that is sent without its repos selects none. */
@@ -72,6 +74,14 @@ async function keysOf({ url }) {
   return { key: publicKey.toBase64(), key_id, open };
 }
 
+/** The packaged description lets both lists take ids of either type, and a visibility alone. GitHub does not. */
+function shapeProblem(path: string, { encrypted_value, selected_repository_ids: ids = [] }): string | undefined {
+  const isDependabot = path.includes("/dependabot/");
+  const type = isDependabot ? "string" : "number";
+  if (ids.some((id) => (typeof id === "string") !== isDependabot)) return `A repository id is not of type ${type}.`;
+  return encrypted_value || isDependabot ? undefined : '"encrypted_value" was not supplied.';
+}
+
 export function secretRoutesAt(path: string, onStore: OnStore, most = 100): Routes {
   return {
     [`GET ${path}`]: onStore((store, { url }) => {
@@ -86,6 +96,8 @@ export function secretRoutesAt(path: string, onStore: OnStore, most = 100): Rout
 
     [`PUT ${path}/{secret_name}`]: onStore(async (store, call) => {
       const name = call.params.secret_name.toUpperCase();
+      const problem = shapeProblem(path, call.body);
+      if (problem) return failure(422, `Invalid request. ${problem}`);
       const earlier = store[name];
       const value = call.body.encrypted_value ? (await keysOf(call)).open(call.body) : earlier?.value;
       if (value === undefined) return failure(422, "The secret could not be decrypted.");

@@ -22,8 +22,22 @@ import { sharedAddition, sharedParts, sharedUpdate } from "../secrets/shared.ts"
 
 type Secrets = Collection<Checked, Access, Record<string, Shared>>;
 
-/** A change of access alone leaves the value as it is, and does not need it. */
-function request(path: string, change: Change<Checked, Access>): Omit<ApiRequest, "changes"> {
+/** Where one kind of secret is kept, and how its route differs from the other's. */
+interface Store {
+  path: string;
+  noun: string;
+  /** Goes into the names of the variables that `import` makes up. */
+  prefix: string;
+  /** GitHub takes a visibility only along with the value. */
+  needsValue?: boolean;
+  /** GitHub refuses a number for a repo's id, except on the route for the repos alone. */
+  takesIdsAsText?: boolean;
+}
+
+/** `sent` is the `env:NAME` that went with a change of visibility, and that `undo` has to send too. */
+type Recorded = Checked & { sent?: string };
+
+function request({ path, takesIdsAsText }: Store, change: Change<Checked, Access>): Omit<ApiRequest, "changes"> {
   const { key, after, live } = change;
   const at = { item: key };
   if (!after) return secretRequest(change, path, at);
@@ -42,13 +56,13 @@ function request(path: string, change: Change<Checked, Access>): Omit<ApiRequest
     ...put,
     finish: async (body, context) => ({
       ...await put.finish?.(body, context),
-      ...await accessBody(access, context.directory),
+      ...await accessBody(access, context.directory, takesIdsAsText),
     }),
   };
 }
 
-/** `prefix` starts the names of the variables that `import` makes up. */
-function keptAt(path: string, noun: string, prefix: string): Omit<Secrets, "key" | "permissions" | "manual"> {
+function keptAt(store: Store): Omit<Secrets, "key" | "permissions" | "manual"> {
+  const { path, noun, prefix, needsValue } = store;
   return {
     ...sharedParts,
     noun,
@@ -64,13 +78,30 @@ function keptAt(path: string, noun: string, prefix: string): Omit<Secrets, "key"
     },
 
     add: (want, { key }) => sharedAddition(`the ${noun} ${key}`, want, secretChanges.add(want)),
-    update: (want, { value }, context) =>
-      sharedUpdate(`the ${noun} ${context.key}`, want, value, secretChanges.update(want, value, context)),
+    update(want, { value: have }, { key, forceSecrets }) {
+      const title = `the ${noun} ${key}`;
+      const isValueDue = needsValue && accessAfter(want, have).visibility !== have.visibility;
+      if (isValueDue && !want.value) {
+        return {
+          error: `GitHub changes the visibility of ${title} only along with its value: declare value: env:NAME`,
+        };
+      }
+      const ofValue = secretChanges.update(want, have, { forceSecrets: forceSecrets || isValueDue });
+      return sharedUpdate(title, want, have, ofValue);
+    },
     remove: secretChanges.remove,
-    requests: oneByOne((change) => request(path, change)),
+    requests: oneByOne((change) => request(store, change)),
 
     toSpec: (have) => have,
-    written: ({ value: _, ...access }, before) => ({ ...before, ...access }),
+    written: ({ value, ...access }, before): Recorded => ({
+      ...before,
+      ...access,
+      ...needsValue && before && access.visibility && { sent: value },
+    }),
+    restore(spec, have, _, { key, after }) {
+      const isValueDue = spec.visibility !== have?.value.visibility;
+      return { key, value: { ...spec, value: isValueDue ? (after as Recorded | undefined)?.sent : undefined } };
+    },
     // An addition and a change of access have a way back.
     conceal: (reversal) => Object.keys(reversal.after ?? {}).length > 0 ? reversal : undefined,
     toFacts: (live) =>
@@ -89,7 +120,7 @@ export const orgSecrets = defineCollection<Checked, Access>()({
     apply: need({ organization_secrets: "write" }, "admin:org"),
   },
   manual: "Name to `env:NAME`, or to `value`, `visibility` and `repositories`. See [secrets](secrets.md).",
-  ...keptAt(`${ORGANIZATION}/actions/secrets`, "secret", "org"),
+  ...keptAt({ path: `${ORGANIZATION}/actions/secrets`, noun: "secret", prefix: "org", needsValue: true }),
   ifNotOnServer: ACTIONS_OFF,
 });
 
@@ -101,6 +132,11 @@ export const orgDependabotSecrets = defineCollection<Checked, Access>()({
     apply: need({ organization_dependabot_secrets: "write" }, "admin:org"),
   },
   manual: "The same, for Dependabot.",
-  ...keptAt(`${ORGANIZATION}/dependabot/secrets`, "Dependabot secret", "org_dependabot"),
+  ...keptAt({
+    path: `${ORGANIZATION}/dependabot/secrets`,
+    noun: "Dependabot secret",
+    prefix: "org_dependabot",
+    takesIdsAsText: true,
+  }),
   ifNotOnServer: NOT_ON_SERVER,
 });

@@ -58,9 +58,12 @@ export async function idsOf(names: string[], directory: Directory): Promise<numb
 }
 
 /** The access as a request's body has it. GitHub empties the selection if a visibility comes without it. */
-export async function accessBody({ visibility, repositories }: Access, directory: Directory): Promise<Fields> {
-  return {
-    visibility,
-    ...visibility === "selected" && { selected_repository_ids: await idsOf(repositories, directory) },
-  };
+export async function accessBody(
+  { visibility, repositories }: Access,
+  directory: Directory,
+  asText = false,
+): Promise<Fields> {
+  if (visibility !== "selected") return { visibility };
+  const ids = await idsOf(repositories, directory);
+  return { visibility, selected_repository_ids: asText ? ids.map(String) : ids };
 }
