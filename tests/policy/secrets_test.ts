@@ -204,3 +204,12 @@ Deno.test("the organization's webhook gets its secret and its own events, and un
   await world.sync("undo", "--yes");
   assert.deepEqual(world.account.hooks, []);
 });
+
+Deno.test("import names no variable that a shell has anyway, or that two environments would share", async () => {
+  const held = () => ({ secrets: { USER: "kept" } });
+  await using world = await PolicyWorld.having({ api: { ...held(), environments: { 本: held(), 検: held() } } });
+
+  const policy = await world.sync("import", "--org", "acme", "--only", "secrets,environment_secrets", "--out", "-");
+
+  assert.deepEqual(policy.match(/env:\w+/g), ["env:SECRET_USER", "env:SECRET_U672C_USER", "env:SECRET_U691C_USER"]);
+});

@@ -18,7 +18,7 @@ import {
 
 type Secrets = Collection<Secret, Secret, Record<string, string>>;
 
-/** `prefix` starts the names of the variables that `import` makes up. */
+/** `prefix` goes into the names of the variables that `import` makes up. */
 function keptAt(path: string, ...prefix: string[]): Omit<Secrets, "key" | "noun" | "permissions" | "manual"> {
   return {
     maxItems: MAX_SECRETS,

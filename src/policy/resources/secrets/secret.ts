@@ -8,7 +8,7 @@ import type { Fields } from "../../model/json.ts";
 import type { PolicyContext } from "../../read/context.ts";
 import type { Delta, Fact } from "../collection/collection.ts";
 import type { ApiRequest, Reversal } from "../resource.ts";
-import { byName, nameOfKind } from "./names.ts";
+import { byName } from "./names.ts";
 import { reference, variableIn } from "./reference.ts";
 import { sealed, TO_SEAL } from "./seal.ts";
 
@@ -16,8 +16,6 @@ import { sealed, TO_SEAL } from "./seal.ts";
 export type Secret = { value?: string };
 
 export const MAX_SECRETS = 100;
-
-export const secretName = nameOfKind("secret");
 
 /** Whoever can run a workflow can read its secrets, so a policy must not be able to put our login among them. */
 export const secretValue = scalar((written) => {
@@ -63,10 +61,13 @@ export function secretRequest(
   };
 }
 
-/** For `import`. `words` make the variable's name, which is never that of a login. */
+/**
+ * For `import`. The prefix keeps a secret named USER or AWS_ACCESS_KEY_ID from getting the value in someone's shell.
+ * A character beyond ASCII becomes its code, so that environments with such names do not share a variable.
+ */
 export function referenceFor(...words: string[]): string {
-  const name = words.join("_").toUpperCase().replace(/\W+/g, "_");
-  return `env:${isLoginVariable(name) || /^\d/.test(name) ? "SECRET_" : ""}${name}`;
+  const name = words.join("_").replace(/\P{ASCII}/gu, (one) => `U${one.codePointAt(0)!.toString(16)}`);
+  return `env:SECRET_${name.toUpperCase().replace(/\W+/g, "_")}`;
 }
 
 export function valuesByName(facts: Fact[]): Fields {
