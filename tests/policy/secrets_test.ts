@@ -120,6 +120,17 @@ Deno.test("a policy cannot make a secret of the run's own login", async () => {
   assert.match(stderr, /GITHUB_TOKEN may hold the login/);
 });
 
+Deno.test("a saved plan cannot make a secret of the run's own login", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  await world.forAll({ secrets: { A: "env:KEY" } }).sync("plan", "--out", "saved.json");
+  world.folder.write({ "saved.json": world.folder.read("saved.json").replaceAll("env:KEY", "env:GITHUB_TOKEN") });
+
+  const { code, stderr } = await world.run(["apply", "saved.json", "--yes"]);
+
+  assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
+  assert.match(stderr, /may hold the login of this run: GITHUB_TOKEN/);
+});
+
 Deno.test("a list of secrets that cannot be read is not taken for empty", async () => {
   await using world = await PolicyWorld.having({ api: { secrets: { A: "kept" } } });
   world.github.inject("api", /actions\/secrets\?/, () => Response.json({ message: "Not Found" }, { status: 404 }));
