@@ -191,3 +191,13 @@ Deno.test("a mistake in an environment is named before anything is written", asy
     assert.match(stdout + stderr, expected);
   }
 });
+
+Deno.test("a secret is held back from an environment whose rules could not be read", async () => {
+  await using world = await withLive({ policy: "custom" });
+  world.github.inject("api", /deployment-branch-policies/, () => Response.json({ message: "No" }, { status: 404 }));
+
+  const { code, said } = await world.declare({ branches: ["main"], secrets }).command("apply --yes", SET);
+
+  assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
+  assert.match(said.api, /live\/KEY: the rules of its environment are not known/);
+});

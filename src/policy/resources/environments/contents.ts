@@ -76,7 +76,7 @@ export async function readHeld(
   return items;
 }
 
-/** An item can be added only to an environment that exists, or is about to. */
+/** An item can be added only to an environment that exists or is about to, and whose rules could be compared. */
 export function heldAddition(
   want: Held,
   { key, comparison }: ItemContext<Held>,
@@ -86,6 +86,10 @@ export function heldAddition(
   // A later layer may spell its name in another case.
   const name = String(comparison?.desired.items.environments?.get(environment)?.name ?? want.environment);
   const live = comparison?.current.items.environments;
+  const unread = comparison?.found.gaps.find(({ what, status }) =>
+    what === "environments" || (status === "unknown" && what === `environment ${shown(name)}`)
+  );
+  if (unread) return { gap: { ...unread, what: shown(key), reason: "the rules of its environment are not known" } };
   const isMade = comparison?.found.changes.some(({ kind, key }) => kind === "environments" && key === name);
   if (!live || live.has(environment) || isMade) return { after: { ...want, environment: name }, details };
   return { gap: unavailable(shown(key), "its environment does not exist") };
