@@ -65,3 +65,20 @@ Deno.test("a new repo can start with a .gitignore", async () => {
 
   assert.deepEqual(Object.keys(world.remote("api").files()), [".gitignore"]);
 });
+
+Deno.test("a repo that starts as public keeps its README, and gets what only a public one has on a free plan", async () => {
+  await using world = await PolicyWorld.having({});
+  world.account.plan = "free";
+  const api = {
+    initial_settings: { visibility: "public", auto_init: true },
+    environments: { live: { wait_timer: 3 } },
+  };
+
+  await world.policy({ repositories: { api } }).converge();
+
+  const made = world.remote("api");
+  assert.deepEqual(
+    { visibility: made.visibility, files: Object.keys(made.files()), wait: made.environments.live.wait_timer },
+    { visibility: "public", files: ["README.md"], wait: 3 },
+  );
+});

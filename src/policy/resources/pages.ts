@@ -2,11 +2,13 @@
 import { need } from "../../github/permissions.ts";
 import { cannotBeUndone, unavailable } from "../model/change.ts";
 import { warnIf } from "../model/fault.ts";
+import { readSubscription } from "../read/subscription.ts";
 import { defineCollection } from "./collection/collection.ts";
 import { addition, changedFields, oneByOne } from "./collection/items.ts";
-import { mayBePrivate, refuseMissingBranches, subscriptionOf, willBePublic } from "./pages/limits.ts";
+import { mayBePrivate, refuseMissingBranches } from "./pages/limits.ts";
 import { siteRequest } from "./pages/requests.ts";
 import { readSite, settled, type Site, site } from "./pages/site.ts";
+import { visibilityAfter } from "./visibility.ts";
 
 const KEY = "pages";
 const SITE = "site";
@@ -49,8 +51,8 @@ export const pages = defineCollection<Site>()({
   async adapt(declared, live, { directory: { policyContext } }, gaps, target) {
     const [want, have] = [declared.get(SITE), live.get(SITE)?.value];
     if (!want || want.isOff) return declared;
-    const isPublicRepo = willBePublic(target);
-    if (!have && !isPublicRepo && await subscriptionOf(policyContext) === "free") {
+    const isPublicRepo = visibilityAfter(target) === "public";
+    if (!have && !isPublicRepo && await readSubscription(policyContext) === "free") {
       gaps.push(unavailable(KEY, "a free plan has no Pages for a private repo"));
       return new Map();
     }
@@ -66,7 +68,7 @@ export const pages = defineCollection<Site>()({
   add(declared, { comparison }) {
     const want = settled(declared);
     if (!want.source && want.build_type !== "workflow") return NO_SOURCE;
-    const isExposed = comparison && !willBePublic(comparison) && want.public !== false;
+    const isExposed = comparison && visibilityAfter(comparison) !== "public" && want.public !== false;
     return {
       ...addition(want),
       weakens: isExposed ? ["anyone may be able to read it, though the repo is not public"] : [],

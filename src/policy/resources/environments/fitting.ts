@@ -8,6 +8,7 @@ import { readSubscription } from "../../read/subscription.ts";
 import { shown } from "../../show/values.ts";
 import type { Items } from "../collection/collection.ts";
 import type { Lookups } from "../resource.ts";
+import { visibilityAfter } from "../visibility.ts";
 import {
   type Environment,
   givenId,
@@ -55,11 +56,10 @@ export async function withoutUnavailable(
   live: Items<LiveEnvironment>,
   { directory }: Lookups,
   gaps: ReadFailure[],
-  { desired, current }: { desired: Desired; current: Current },
+  target: { desired: Desired; current: Current },
 ): Promise<Map<string, Environment>> {
-  const visibility = desired.settings.visibility ?? current.settings.visibility ??
-    (desired.creation.upstream ? undefined : "private");
-  const plan = visibility === "private" && declared.size > 0 && await readSubscription(directory.policyContext) || "";
+  const plan =
+    visibilityAfter(target) === "private" && declared.size > 0 && await readSubscription(directory.policyContext) || "";
   const lacking = LACKING.get(plan) ?? [];
   const reason = `a private repo has none on the ${plan} plan`;
 

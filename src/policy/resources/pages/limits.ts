@@ -1,41 +1,20 @@
 // What GitHub would refuse of a site, found before anything is written.
-import * as z from "zod";
 import { GitHubError } from "../../../github/errors.ts";
 import { Lookups } from "../../../github/lookups.ts";
-import { ORGANIZATION } from "../../../github/repo.ts";
 import { isCreation } from "../../model/change.ts";
 import type { TargetPlan } from "../../model/state.ts";
 import type { PolicyContext } from "../../read/context.ts";
+import { readSubscription } from "../../read/subscription.ts";
 import { changesOf, leaveOut } from "../collection/review.ts";
 import type { Site } from "./site.ts";
-
-const account = z.object({ plan: z.object({ name: z.string() }).nullish() });
-const subscriptions = new WeakMap<PolicyContext, Promise<string | undefined>>();
 
 function unlessRefused(error: unknown): undefined {
   if (!(error instanceof GitHubError)) throw error;
 }
 
-/** Undefined where GitHub does not tell, as to anyone but an owner. */
-export function subscriptionOf(policyContext: PolicyContext): Promise<string | undefined> {
-  const { rest, owner, github } = policyContext;
-  if (owner.kind === "user" || github.serverVersion) return Promise.resolve(undefined);
-  return subscriptions.getOrInsertComputed(
-    policyContext,
-    () => rest.get(ORGANIZATION, { org: owner.name }, account).then(({ plan }) => plan?.name, unlessRefused),
-  );
-}
-
-export function willBePublic(
-  { desired: { settings, creation }, current }: Pick<TargetPlan, "desired" | "current">,
-): boolean {
-  const ofNewRepo = creation.upstream ? "public" : creation.visibility;
-  return (settings.visibility ?? current.settings.visibility ?? ofNewRepo) === "public";
-}
-
 export async function mayBePrivate(policyContext: PolicyContext, isPublicRepo: boolean): Promise<boolean> {
   if (isPublicRepo || policyContext.owner.kind === "user" || policyContext.github.serverVersion) return false;
-  return !["free", "team"].includes(await subscriptionOf(policyContext) ?? "");
+  return !["free", "team"].includes(await readSubscription(policyContext) ?? "");
 }
 
 export async function refuseMissingBranches(
