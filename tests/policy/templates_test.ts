@@ -82,3 +82,15 @@ Deno.test("a repo that starts as public keeps its README, and gets what only a p
     { visibility: "public", files: ["README.md"], wait: 3 },
   );
 });
+
+Deno.test("a public repo from a private template needs --allow-weakening", async () => {
+  await using world = await PolicyWorld.having({ starter: { ...TEMPLATE, visibility: "private" } });
+  world.policy({ repositories: { api: { template: "acme/starter", visibility: "public" } } });
+
+  const { code, stdout } = await world.run(["apply", "--yes"]);
+  assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
+  assert.match(stdout, /anyone can read the files of acme\/starter/);
+
+  await world.converge();
+  assert.deepEqual(world.remote("api").files(), FILES);
+});

@@ -6,13 +6,15 @@ import { repositoryField } from "../../github/sections.ts";
 import { isCreation, readFailure } from "../model/change.ts";
 import type { TargetPlan } from "../model/state.ts";
 import type { PolicyContext } from "../read/context.ts";
+import { visibilityAfter } from "../resources/visibility.ts";
 
 interface Template {
   isTemplate: boolean;
   isEmpty: boolean;
+  isPrivate: boolean;
 }
 
-/** A repo whose template is of no use is not made. */
+/** A repo whose template is of no use is not made. To make a public one from a private template is a weakening. */
 export async function checkTemplates({ github }: PolicyContext, plans: TargetPlan[]): Promise<void> {
   const due = plans.filter(({ changes }) => changes.find(isCreation)?.key === "generate");
   for (const [template, own] of Map.groupBy(due, ({ desired }) => desired.creation.template!)) {
@@ -21,11 +23,15 @@ export async function checkTemplates({ github }: PolicyContext, plans: TargetPla
       ? await readBatched<RepoAddress, Template>(github, [reference as RepoAddress], {
         kind: "templates",
         batchSize: 1,
-        field: (repo, variable) => repositoryField(repo, variable, "isTemplate isEmpty"),
+        field: (repo, variable) => repositoryField(repo, variable, "isTemplate isEmpty isPrivate"),
       })
       : [];
     const [failure] = found?.errors.filter(({ type }) => type !== "NOT_FOUND") ?? [];
     const why = found ? whyUseless(found) : "is on another host. Write source in place of template, to migrate it.";
+    for (const plan of found?.data?.isPrivate ? own : []) {
+      if (visibilityAfter(plan) !== "public") continue;
+      plan.changes.find(isCreation)!.weakens.push(`anyone can read the files of ${template}, which is not public`);
+    }
     for (const plan of failure || why ? own : []) {
       Object.assign(plan, { changes: [], notes: [] });
       if (failure) plan.gaps.push(readFailure(`the template ${template}`, failure.message));
