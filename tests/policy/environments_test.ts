@@ -135,6 +135,9 @@ Deno.test("undo makes a removed environment again with its rules and variables, 
     { A: "1" },
     undefined,
   ]);
+
+  await world.sync("undo", ".ghorgsync.d/undo/2.jsonl", "--yes", "--allow-weakening");
+  assert.deepEqual(world.remote("api").environments, {});
 });
 
 Deno.test("an authoritative policy empties only the lists that an environment declares", async () => {
@@ -200,4 +203,37 @@ Deno.test("a secret is held back from an environment whose rules could not be re
 
   assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
   assert.match(said.api, /live\/KEY: the rules of its environment are not known/);
+});
+
+Deno.test("undo keeps an environment that has gained a secret, or whose variable has changed", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  const one = { variables: { A: "1" }, secrets };
+  await world.forAll({ environments: { Gained: one, Changed: one, Same: one } }).converge("", SET);
+  const { environments } = world.remote("api");
+  environments.Gained.secrets.BY_HAND = "kept";
+  environments.Changed.variables.A = "2";
+
+  const said = await world.sync("undo", "--yes", "--allow-weakening");
+
+  assert.deepEqual(
+    Object.entries(environments).map(([name, { variables, secrets }]) => ({ name, variables, secrets })),
+    [
+      { name: "Gained", variables: {}, secrets: { BY_HAND: "kept" } },
+      { name: "Changed", variables: { A: "2" }, secrets: {} },
+    ],
+  );
+  assert.match(said, /environment Gained is left as it is: it holds BY_HAND/);
+});
+
+Deno.test("an authoritative policy keeps the environment of a Pages site while the site stays", async () => {
+  const made = () => ({ environments: { "github-pages": {} }, pages: { build_type: "workflow" } });
+  await using world = await PolicyWorld.having({ docs: made(), old: made() });
+  world.forAll({ environments: {} }, {
+    reconcile: { environments: "authoritative" },
+    repositories: { old: { pages: false } },
+  });
+
+  const { changes } = await world.command("plan");
+
+  assert.deepEqual(changes, { old: ["remove pages site", "remove environments github-pages"] });
 });

@@ -24,6 +24,7 @@ import {
 } from "./environments/environment.ts";
 import { withCheckedReviewers, withoutUnavailable } from "./environments/fitting.ts";
 import { addressOfEnvironment, LIST_PATH, readEnvironments, readVariables, withPatterns } from "./environments/read.ts";
+import { reviewRemovals } from "./environments/removals.ts";
 import { environmentRequests } from "./environments/requests.ts";
 import { environmentFaults, environmentsSchema } from "./environments/schema.ts";
 import { weakenings } from "./environments/weakening.ts";
@@ -79,7 +80,9 @@ export const environments = defineCollection<Environment, LiveEnvironment>()({
     const added = comparison?.desired.items.environment_variables;
     const lost = Object.entries(lost_variables ?? {}).filter(([variable]) => !added?.has(keyIn(name, variable)));
     const rules = rulesInForce(rulesAfter(want, NO_RULES));
-    return addition({ name, ...rules, ...lost.length > 0 && { lost_variables: Object.fromEntries(lost) } }, rules);
+    if (lost.length === 0) return addition({ name, ...rules }, rules);
+    const variables = Object.fromEntries(lost);
+    return addition({ name, ...rules, lost_variables: variables }, { ...rules, variables: Object.keys(variables) });
   },
   update(want, { value: have }) {
     const was = { ...rulesIn(have), reviewers: reviewersAsIn(want, have) };
@@ -94,6 +97,7 @@ export const environments = defineCollection<Environment, LiveEnvironment>()({
     weakens: ["a workflow can make it again, without its rules"],
     risks: [cannotBeUndone("its secrets and its record of deployments are lost")],
   }),
+  review: (policyContext, _, plans) => reviewRemovals(policyContext, plans),
 
   async complete(policyContext, repo, { value }, { action }) {
     if (action !== "remove") return value;
@@ -115,6 +119,10 @@ export const environments = defineCollection<Environment, LiveEnvironment>()({
   },
 
   toSpec: (have) => ({ name: have.name, ...rulesIn(have), ...pick(have, ["lost_variables"]) }),
+  alsoRecords: ({ key: environment, after }) =>
+    Object.entries(after?.lost_variables ?? {}).map(([name, value]) => (
+      { kind: "environment_variables", key: keyIn(environment, name), after: { environment, value } }
+    )),
   // With every rule, so that `undo` leaves one alone that has gained some since.
   written: (after, before) => ({ ...before ?? NO_RULES, ...after }) as Environment,
   withDefaults: ({ reviewers, ...written }, have) => ({
