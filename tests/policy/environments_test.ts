@@ -237,3 +237,11 @@ Deno.test("an authoritative policy keeps the environment of a Pages site while t
 
   assert.deepEqual(changes, { old: ["remove pages site", "remove environments github-pages"] });
 });
+
+Deno.test("branches: Protected is the keyword, and not a pattern that would keep every branch out", async () => {
+  await using world = await withLive({});
+
+  await world.declare({ branches: "Protected" }).converge();
+
+  assert.equal(world.live().policy, "protected");
+});

@@ -64,6 +64,12 @@ const reviewer = byShape(
 
 const patterns = refined(listOf(matching(/./, "a pattern", 'Write one like main or "v*".')), normalized);
 
+/** A keyword in any case, or else a single pattern. */
+const branchChoice = refined(
+  text,
+  (one) => (["all", "protected"] as const).find((word) => word === one.toLowerCase()) ?? [one],
+);
+
 const environment = fields({
   reviewers: refined(
     listOf(reviewer),
@@ -72,7 +78,7 @@ const environment = fields({
   wait_timer: wholeNumberUpTo(MAX_WAIT_MINUTES).optional(),
   prevent_self_review: flag.optional(),
   can_admins_bypass: flag.optional(),
-  branches: byShape(refined(text, (one) => one === "all" || one === "protected" ? one : [one]), patterns).optional(),
+  branches: byShape(branchChoice, patterns).optional(),
   tags: patterns.optional(),
   keeps_patterns: flag.optional(),
   variables: byName("variable", variableValue).optional(),
