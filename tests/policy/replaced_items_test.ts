@@ -79,3 +79,13 @@ Deno.test("an autolink whose replacement GitHub refuses is put back", async () =
   assert.match(failures.api, /autolink T-: GitHub answered 422/);
   assert.deepEqual(world.remote("api").autolinks.at(-1), link);
 });
+
+Deno.test("no key is deleted for one that its repo cannot give up", async () => {
+  await using world = await PolicyWorld.having({ api: { deployKeys: [ci] }, web: { deployKeys: [{ ...ci, key: B }] } });
+  world.policy({ repositories: { api: { deploy_keys: [{ ...ci, key: B }] }, web: { deploy_keys: [ci] } } });
+
+  const { code, said } = await world.command("apply --yes");
+
+  assert.deepEqual({ code, writes: world.writes }, { code: 1, writes: [] });
+  assert.match(said.web, /fits one repo only, and api has it/);
+});

@@ -17,14 +17,16 @@ export function refuseSharedKeys(plans: TargetPlan[], kind: string): void {
   // In the order of the writes, so that a key can move to a repo that comes later.
   for (const { plan, change } of changes) {
     const { before, after } = change;
-    holders.delete(before?.key);
-    if (!after?.key) continue;
-    const holder = holders.get(after.key);
-    const names = wanted.get(after.key)!.map((other) => other.plan.name);
+    const holder = after?.key && holders.get(after.key);
+    const names = after?.key ? wanted.get(after.key)!.map((other) => other.plan.name) : [];
     const why = holder
       ? `${holder.name} has it`
       : names.length > 1 && `it is declared for ${namesInBrief(names, false)}`;
-    if (!why) continue;
-    leaveOut(plan, change, `the deploy key ${shown(change.key)} fits one repo only, and ${why}. Give each its own.`);
+    if (!why) holders.delete(before?.key);
+    else {leaveOut(
+        plan,
+        change,
+        `the deploy key ${shown(change.key)} fits one repo only, and ${why}. Give each its own.`,
+      );}
   }
 }
