@@ -82,7 +82,7 @@ export const orgProperties = defineCollection<Definition>()({
     apply: need({ organization_custom_properties: "admin" }, "admin:org"),
   },
   manual:
-    "The name of a custom property to its `value_type` (`string`, `single_select`, `multi_select`, `true_false` or `url`), `allowed_values`, `required`, `default_value`, `require_explicit_values`, `values_editable_by` and `description`. A type cannot change. The enterprise's properties are left alone.",
+    "The name of a custom property to its `value_type` (`string`, `single_select`, `multi_select`, `true_false` or `url`), `allowed_values`, `required`, `default_value`, `require_explicit_values`, `values_editable_by` and `description`. A type cannot change, and a new order of `allowed_values` alone is no change. The enterprise's properties are left alone.",
 
   schema: mapOf(definition, propertyName).optional(),
   load: (all) => new Map(Object.entries(all)),
