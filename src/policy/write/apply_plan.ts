@@ -36,7 +36,11 @@ export async function applyPlan(
   await organization?.write(undefined);
   const isWaiting = organization?.has("last");
   if (organization && !isWaiting) onResult(own, organization.result);
-  await applyToRepos(run, recorder, plans.filter(({ isOrganization }) => !isOrganization), failuresLeft, onResult);
+  const repos = plans.filter(({ isOrganization }) => !isOrganization);
+  await applyToRepos(run, recorder, repos, failuresLeft, (plan, result) => {
+    organization?.noteResult(plan, result);
+    onResult(plan, result);
+  });
   if (!organization || !isWaiting) return;
   if (failuresLeft() > 0) await organization.write("last");
   else organization.result.errors.push("its last changes were not tried, since too many repos failed");

@@ -3,6 +3,7 @@ import { forkOnceReady } from "../../github/delays.ts";
 import { finishDeletion, pendingDeletions } from "../../publish/source_branch.ts";
 import { isCreation } from "../model/change.ts";
 import type { TargetPlan } from "../model/state.ts";
+import { leftoverCreators, removeCreator } from "../resources/org/teams/creator.ts";
 import { pairs } from "../show/values.ts";
 import { type UnfinishedCreation, unfinishedCreation } from "./creation_journal.ts";
 import { hasPlaceholder, README } from "./placeholder.ts";
@@ -11,6 +12,7 @@ import { setUp, setUpSettings } from "./set_up.ts";
 
 export interface PendingOperation {
   name: string;
+  isOrganization?: boolean;
   what: string;
   finish(): Promise<{ fate: string; errors: string[] }>;
 }
@@ -40,7 +42,17 @@ export function pendingOperations(run: Run, targets: TargetPlan[]): PendingOpera
     what: `delete the branch of #${due.number}`,
     finish: async () => ({ fate: `#${due.number}: ${await finishDeletion(policyContext.github, due)}`, errors: [] }),
   }));
-  return [...creations, ...deletions];
+  const own = targets.find(({ isOrganization }) => isOrganization);
+  const creators = (own ? leftoverCreators(policyContext, own) : []).map(({ slug, login }): PendingOperation => ({
+    name: own!.name,
+    isOrganization: true,
+    what: `take ${login} out of the team ${slug}, which they made`,
+    async finish() {
+      await removeCreator(policyContext, slug, login);
+      return { fate: `${login} is out of the team ${slug}`, errors: [] };
+    },
+  }));
+  return [...creators, ...creations, ...deletions];
 }
 
 async function finishCreation(

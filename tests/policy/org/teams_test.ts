@@ -422,3 +422,33 @@ Deno.test("a failed invitation is sent again for someone who is only in teams' l
 
   assert.deepEqual(world.account.invitations.map(({ login, failed }) => [login, !!failed]), [["cat", false]]);
 });
+
+for (const [what, path] of [["made", /orgs\/acme\/teams$/], ["granted its repo", /teams\/next\/repos/]]) {
+  Deno.test(`no team is deleted when a new one could not be ${what}`, async () => {
+    await using world = await having({ old: {} }, { api: { teams: { old: "push" } } });
+    const repos = what === "made" ? {} : { api: "push" };
+    world.policy({ org: { teams: { next: { repos } }, ...EXACT } });
+    const refusal = () => Response.json({ message: "Validation Failed" }, { status: 422 });
+    world.github.inject("api", path, ({ method }) => method === "GET" ? undefined : refusal());
+
+    const { failures } = await world.command(`apply ${FORCED}`);
+
+    assert.match(failures.acme, /team old: held back, since team next was not written/);
+    assert.deepEqual(world.remote("api").teams, { old: "push" });
+  });
+}
+
+Deno.test("the next apply takes out the creator whom a run left in a new team, unless they are listed", async () => {
+  await using world = await having();
+  let isDown = true;
+  const refusal = () => Response.json({ message: "No" }, { status: 422 });
+  world.github.inject("api", /memberships\/octocat/, () => isDown ? refusal() : undefined);
+  world.policy({ org: { teams: { a: {}, b: { maintainers: ["octocat"] } } } });
+  assert.match((await world.command("apply --yes")).stderr, /the new team a was not set up in full/);
+
+  isDown = false;
+  await world.converge();
+
+  assert.deepEqual(memberships(world.account), { "b/octocat": "maintainer" });
+  assert.deepEqual(await world.converge(), []);
+});

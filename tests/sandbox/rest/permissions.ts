@@ -28,6 +28,8 @@ const ROUTES: Array<[route: RegExp, permissions: string, scopes?: string[]]> = [
   [/ O\/rulesets/, "organization_administration=write", ["admin:org"]],
   [/ O\/actions\/permissions/, "organization_administration=*", ["admin:org"]],
   [/ O\/installations/, "organization_administration=read", ["admin:org", "read:org", "write:org"]],
+  [/ O\/organization-roles\/.*\/teams/, "members=read", ["admin:org"]],
+  [/ O\/organization-roles/, "organization_custom_org_roles=read", ["admin:org"]],
   [/ O\/custom-repository-roles/, "organization_custom_roles=read; organization_administration=read"],
   [/ O\/teams\/.*\/repos/, "administration=*,members=read,metadata=read"],
   [/ (O\/teams|\/user\/memberships)/, "members=read"],
