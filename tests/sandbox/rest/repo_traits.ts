@@ -16,7 +16,7 @@ function forMembers(handle): Routes[string] {
 /** A required property's default stands in where a repo has no value. */
 export function valuesOf(account, repo) {
   const defaults = Object.entries(account.properties).filter(([, { required }]) => required)
-    .map(([name, { default_value }]) => [name, default_value]);
+    .map(([name, { default_value = null }]) => [name, default_value]);
   return Object.entries({ ...Object.fromEntries(defaults), ...repo.properties })
     .map(([property_name, value]) => ({ property_name, value }));
 }
