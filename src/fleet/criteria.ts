@@ -59,8 +59,8 @@ export function parseTeam(text: string, hint = "Write several teams as [one, two
 /** Unlike `listOf`, it also tells an editor that one value needs no brackets. */
 const oneOrMore = <T>(item: z.ZodType<T>) => byShape(item.transform((one) => [one]), listOf(item));
 
-const propertyValues = refined(oneOrMore(scalar(String)), (values) => {
-  if (values.length > 0 && !values.includes("")) return values;
+const propertyValues = refined(oneOrMore(scalar(String)).nullable(), (values) => {
+  if (values?.length && !values.includes("")) return values;
   throw new ConfigError("has no value", "Give the value that a repo must have, or several as [one, two].");
 });
 

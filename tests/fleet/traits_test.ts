@@ -99,7 +99,7 @@ Deno.test("a team, a property or a value that selects nothing is named, with a h
     ["--visibility secret", 2, /public, private or internal/],
     ["teams: [globex/core]", 1, /\.ghorgsync:2: teams: globex\/core does not belong to acme/],
     ["teams: [cor]", 1, /\.ghorgsync's teams: acme has no team "cor"/],
-    ["properties: { tier: }", 1, /\.ghorgsync:2: properties\.tier: has no value/],
+    ["properties: { tier: }", 1, /\.ghorgsync:2: properties\.tier: has no value\n.*Give the value/],
     ["properties: [tier=1]", 1, /\.ghorgsync:2: properties: expected "key: value" lines, not a list/],
   ];
   for (const [input, code, message] of table) {
