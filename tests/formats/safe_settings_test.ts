@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { PolicyWorld, ruleset } from "../support/policy.ts";
+import { PolicyWorld, reviews, ruleset } from "../support/policy.ts";
 
 const ADMIN = "admin --org acme";
 
@@ -297,4 +297,16 @@ Deno.test("a peribolos config beside the files of safe-settings is read only if 
   assert.match(alone.stderr, /peribolos.yaml is not read/);
   assert.deepEqual(alone.changes, { api: ["update settings has_wiki"] });
   assert.deepEqual(both, [["PATCH api", { description: "The API", has_wiki: false }]]);
+});
+
+Deno.test("a ruleset with externally defined checks is rewritten without loss", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  const parameters = { required_status_checks: [{ context: "{{EXTERNALLY_DEFINED}}" }] };
+  const rules = [reviews(1), { type: "required_status_checks", parameters }];
+  withAdmin(world, { "settings.yml": {}, "repos/api.yml": { rulesets: [ruleset("guard", rules)] } });
+
+  await world.sync("import", "--from", "admin", "--org", "acme");
+  await world.converge();
+
+  assert.deepEqual(world.remote("api").rulesets[0].rules.map(({ type }) => type), ["pull_request"]);
 });

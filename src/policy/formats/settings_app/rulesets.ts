@@ -31,6 +31,6 @@ function readRuleset(item: Part, forOrganization: boolean, { warn, isSafeSetting
     ...rest,
     ...(entry.conditions || forOrganization) && { conditions },
     ...entry.bypass_actors && { bypass_actors },
-    ...kept.includes("rules") && { partial: { off, defaults: {} } },
+    ...kept.includes("rules") && { partial: { off, defaults: rest.rules } },
   };
 }
