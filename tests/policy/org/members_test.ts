@@ -295,3 +295,27 @@ Deno.test("a collaborator is kept beside a login that does not exist, but not be
   await applying("blocked");
   assert.deepEqual(world.remote("api").collaborators, {});
 });
+
+Deno.test("invitations do not water down the share of members who are removed", async () => {
+  const invited = [..."pqrstuvwxyz"];
+  const invitations = invited.map((login) => ({ login, role: "direct_member" }));
+  await using world = await organization({ members: ["a", "b"], invitations });
+
+  const { stderr } = await declare(world, { octocat: "admin", ...asMembers(invited) }, AUTHORITATIVE)
+    .command("apply --yes");
+
+  assert.match(stderr, /removes 2 of 3 members/);
+  assert.deepEqual(world.writes, []);
+});
+
+Deno.test("an undo needs --max-removals to remove more than a quarter, once they have accepted", async () => {
+  await using world = await organization({ outsiders: ["a", "b"] });
+  await declare(world, asMembers(["a", "b"])).converge();
+  acceptInvitations(world.account);
+
+  assert.match((await world.command(UNDO)).stderr, /removes 2 of 3 members/);
+  assert.deepEqual(world.writes, []);
+
+  assert.equal((await world.command(`${UNDO} --max-removals 2`)).code, 0);
+  assert.deepEqual(world.account.members, []);
+});

@@ -30,7 +30,6 @@ export const members = defineCollection<Member, LiveMember>()({
   noun: "member",
   permissions: { plan: READ_MEMBERS, apply: need({ members: "write" }, "admin:org") },
   manual: "Login to `admin` (an owner) or `member`. A pending invitation counts. A failed one is sent again.",
-  maxRemovedShare: 0.25,
 
   schema: mapOf(oneOf(...ROLES)).nullish(),
   load: (roles, { list }) => mapValues(byLogin(list, roles), (role) => ({ role })),

@@ -26,6 +26,18 @@ function isActive({ isExpired, invitationId }: Item<LiveMember>): boolean {
   return !isExpired && invitationId === undefined;
 }
 
+/** A member, or a pending invitation that the policy could cancel. */
+function isOurs({ isExpired, isInherited }: Item<LiveMember>): boolean {
+  return !isExpired && !isInherited;
+}
+
+/** As "3 of 8 members", if more than a quarter of those that count are removed. */
+function excessAmong(changes: MemberChange[], all: Items<LiveMember>, counts: typeof isActive): string | undefined {
+  const removed = changes.filter(({ action, live }) => action === "remove" && counts(live!)).length;
+  const { length } = [...all.values()].filter(counts);
+  return removed > length / 4 ? `${removed} of ${counted(length, "member")}` : undefined;
+}
+
 export function takesAnOwner({ live }: MemberChange): boolean {
   return !!live && isActive(live) && live.value.role === "admin";
 }
@@ -72,6 +84,11 @@ export function screenMembers(planned: MemberChange[], { desired, current, found
         "Declare a member as admin. Someone who is invited counts once they have accepted.",
     );
   }
+
+  // Invitations must not water the share down. An undo may cancel any number of them.
+  const pools = [isActive, ...desired.removals ? [] : [isOurs]];
+  const [excess] = pools.flatMap((counts) => excessAmong(changes, all, counts) ?? []);
+  if (excess) found.excess = [...found.excess ?? [], excess];
 
   const added = changes.filter(({ action }) => action === "add").length;
   if (added > INVITATIONS_A_DAY) {
