@@ -368,6 +368,7 @@ Deno.test("teams that cannot be had are refused with their line, before GitHub i
     ["a: {}\n    b: { aliases: [a] }", /:5.* both claim "a"/],
     ["My Team: {}\n    my-team: {}", /:5.* two teams have the slug "my-team"/],
     ["a: { name: Other }", /:4.* the slug "other", not "a"/],
+    ["'@acme/core': {}", /:4.* is a mention/],
     ["チーム: {}", /:4.* cannot be told which slug/],
     ["a: { members: [ann], maintainers: ['@Ann'] }", /:4.* ann is among the maintainers too/],
     ["a: { members: [ann@example.com] }", /:4.* is not a person's login/],

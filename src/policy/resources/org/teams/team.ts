@@ -46,6 +46,7 @@ export type LiveTeam = Team & {
 const NO_SLUG = "Write the team's slug, as it is at the end of its URL.";
 
 const teamReference = scalar((written) => {
+  if (/^@[\w-]+\//.test(written)) throw new ConfigError(`"${written}" is a mention, and no team's slug`, NO_SLUG);
   if (slugOf(written)) return slugOf(written);
   throw new ConfigError(`it cannot be told which slug GitHub makes of "${written}"`, NO_SLUG);
 });
