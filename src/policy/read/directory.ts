@@ -61,6 +61,7 @@ export class Directory {
   /** By alias: the team that the policy declares in its place. */
   readonly #successors = new Map<string, string>();
   readonly #namedTeams = new Set<string>();
+  readonly #postponed = new Set<string>();
   /** How often it has given a provisional id. */
   provisionalIds = 0;
 
@@ -69,6 +70,11 @@ export class Directory {
   expect({ type, name, aliases = [] }: Expected): void {
     this.#expected.set(`${type} ${name.toLowerCase()}`, aliases);
     if (type === "Team") { for (const alias of aliases) this.#successors.set(alias, name); }
+  }
+
+  /** The policy makes it exist, but not in this run. */
+  postpone({ type, name }: Expected): void {
+    this.#postponed.add(`${type} ${name.toLowerCase()}`);
   }
 
   isExpected(type: Expected["type"], name: string): boolean {
@@ -159,6 +165,12 @@ export class Directory {
     }
     const successor = type === "Team" && this.#successors.get(name.toLowerCase());
     if (successor) return await this.#find(type, successor);
+    if (this.#postponed.has(`${type} ${name.toLowerCase()}`)) {
+      throw new ConfigError(
+        `the policy makes the ${KINDS[type]} "${name}", but not in this run, which leaves the organization alone`,
+        "First apply it to all repos, or to the first shard.",
+      );
+    }
     const names = [...known.map((entry) => entry.name), ...type === "RepositoryRole" ? Object.keys(ROLE_IDS) : []];
     throw new ConfigError(
       `the policy names the ${KINDS[type]} "${name}", and ${this.policyContext.owner.name} has none that you can see`,
