@@ -9,7 +9,7 @@ import { renderFiles, settleDeliveries } from "./files.ts";
 import { loadPolicy, withRemoteParts } from "./formats/load.ts";
 import { checkMatchesRemain } from "./matched_traits.ts";
 import { hasFailed, hasRisk, isCreation, type Risk } from "./model/change.ts";
-import { namedRepos } from "./model/layers.ts";
+import { mergeLayers, namedRepos } from "./model/layers.ts";
 import type { Layer } from "./model/policy.ts";
 import type { TargetPlan } from "./model/state.ts";
 import { type OpenPolicyContext, openPolicyContext } from "./open_context.ts";
@@ -92,6 +92,9 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
   await renderFiles(policyContext, targets);
   for (const target of targets) settleDeliveries(target, flags);
   const planner = new Planner(policyContext, { noDelete: flags.delete === false, forceSecrets: flags.forceSecrets });
+  if (policy.organization && policyContext.owner.kind === "organization" && !speaksForOrganization(policyContext)) {
+    planner.postpone(mergeLayers([policy.organization]));
+  }
   const planned = await planner.plan(targets, { isFirstLook: true });
   checkPlanned(policy, policyContext.owner, planned);
   checkMatchesRemain(policy, planned);

@@ -62,6 +62,13 @@ export class Planner {
     }
   }
 
+  /** The organization is left alone in this run, so an error can tell why a team of its own is missing. */
+  postpone(organization: Desired): void {
+    for (const one of RESOURCES.flatMap(({ declares }) => declares?.(organization) ?? [])) {
+      this.lookups.directory.postpone(one);
+    }
+  }
+
   async plan(given: Target[], { isFirstLook = false, ...options }: LookOptions = {}): Promise<TargetPlan[]> {
     const { policyContext } = this;
     if (isFirstLook) this.expect(given);

@@ -453,3 +453,10 @@ Deno.test("the next apply takes out the creator whom a run left in a new team, u
   assert.deepEqual(memberships(world.account), { "b/octocat": "maintainer" });
   assert.deepEqual(await world.converge(), []);
 });
+
+Deno.test("a run on some repos says that a new team takes a run on all of them", async () => {
+  await using world = await having({}, { api: {} });
+  world.policy({ org: { teams: { core: { repos: { api: "push" } } } } });
+
+  assert.match((await world.command("plan --repo api")).stderr, /makes the team "core", but not in this run/);
+});
