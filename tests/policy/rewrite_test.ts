@@ -331,3 +331,40 @@ Deno.test("a rewrite that would overwrite, narrow or reach outside is refused, a
   }
   assert.deepEqual(world.folder.snapshot(), before);
 });
+
+Deno.test("a repo that only a team names does not get the defaults in the rewrite either", async () => {
+  await using world = await organization({
+    "own.yml": `organization: acme
+defaults: { has_wiki: false }
+repositories: { web: {} }
+org: { teams: { ops: { repos: { api: push, web: pull } } } }
+`,
+  });
+
+  await assertSamePlan(world, "own.yml");
+});
+
+Deno.test("a rewrite for some repos leaves out the organization, as their plan does", async () => {
+  await using world = await organization({
+    "admin/.github/settings.yml": JSON.stringify({
+      repository: { has_wiki: false },
+      rulesets: [ruleset("all", undefined, {
+        conditions: { ref_name: { include: ["~ALL"], exclude: [] }, repository_name: { include: ["*"], exclude: [] } },
+      })],
+    }),
+    "admin/.github/repos/web.yml": "repository: { description: Web }",
+  });
+
+  await assertSamePlan(world, "admin", { flags: "--org acme --repo api", isOffline: false });
+});
+
+Deno.test("a default that stands in for an unset variable is written, with a note", async () => {
+  await using world = await organization({
+    "xfg.yaml": 'id: org\nfiles: { a.txt: { content: "${REGION:-eu}" } }\nrepos: [{ git: acme/api }]',
+  });
+
+  const { code, stdout, stderr } = await world.run(["import", "--from", "xfg.yaml", "--out", "-"]);
+
+  assert.deepEqual({ code, content: parse(stdout).repositories.api.files[0].content }, { code: 0, content: "eu\n" });
+  assert.match(stderr, /REGION is not set here/);
+});

@@ -2,6 +2,7 @@
 import { dirname, resolve } from "node:path";
 import { isInside } from "../../config/repo_path.ts";
 import { choosesRepos, SELECTION_KEYS } from "../../config/selection_flags.ts";
+import { decodeText } from "../../config/text_file.ts";
 import type { Context } from "../../ui/context.ts";
 import { ConfigError, ExitCode, UsageError, type Warn } from "../../ui/errors.ts";
 import { counted, namesInBrief, printable } from "../../ui/text.ts";
@@ -14,6 +15,7 @@ import { rewrittenText } from "../import/rewrite/text.ts";
 import { checkFilesOffline, checkOwner, layersOf, namedRepos, partsOf } from "../model/layers.ts";
 import type { Policy } from "../model/policy.ts";
 import { type OpenPolicyContext, openPolicyContext } from "../open_context.ts";
+import { speaksForOrganization } from "../targets.ts";
 import type { ImportFlags } from "./import.ts";
 
 export async function rewritePolicy(paths: string[], flags: ImportFlags, context: Context): Promise<ExitCode> {
@@ -23,7 +25,10 @@ export async function rewritePolicy(paths: string[], flags: ImportFlags, context
   const report = { losses: new Findings(), notes: new Findings() };
   const source = await loadSource(paths, flags, context, report.notes);
   if (layersOf(source).length === 0 && !source.organization) {
-    throw new ConfigError(`${paths.join(" and ")} manages nothing, so there is nothing to write`, "Check the path.");
+    throw new ConfigError(
+      `${paths.join(" and ")} manages nothing, so there is nothing to write`,
+      selectsAny(flags) ? "Check which repos the flags select." : "Check the path.",
+    );
   }
   prepare(source, report);
   checkFilesOffline(source);
@@ -58,12 +63,13 @@ export async function rewritePolicy(paths: string[], flags: ImportFlags, context
 /** It logs in only for a source that lies partly on GitHub, or that leaves the choice of repos to the flags. */
 async function loadSource(paths: string[], flags: ImportFlags, context: Context, notes: Findings): Promise<Policy> {
   const warn: Warn = (message) => context.ui.warnOnce(message);
-  const origin = { cwd: context.cwd, env: masked(context.env), isForRewrite: true };
+  const env = masked(context.env, (name) => notes.add(`${name} is not set here, so the text without it is written`));
+  const origin = { cwd: context.cwd, env, isForRewrite: true };
   const given = flags.org ?? flags.user;
   const local = loadPolicy(paths, { owner: given, origin, hasSelection: choosesRepos(flags), warn });
   const owner = local.owner ?? given ?? partsOf(local).find((part) => part.assumedOwner)?.assumedOwner?.reference.owner;
   const isPersonal = given ? !!flags.user : local.isPersonal;
-  const hasSelection = SELECTION_KEYS.some((key) => flags[key]);
+  const hasSelection = selectsAny(flags);
   const unread = partsOf(local).flatMap(({ remote }) => remote?.unread ?? []);
   const needsRepos = partsOf(local).some(dependsOnListing);
   if (
@@ -89,7 +95,20 @@ async function loadSource(paths: string[], flags: ImportFlags, context: Context,
   if (needsRepos) fixSelection(whole, policyContext, hasSelection);
   for (const what of unread) notes.add(`${what} is written out as it is on GitHub today`);
   if (needsRepos) notes.add("the policy names the repos that the source is for today. Add later ones to it.");
-  return { ...whole, owner: name, isPersonal: kind === "user" };
+  const isNarrowed = hasSelection && !speaksForOrganization(policyContext);
+  if (isNarrowed && whole.organization) {
+    notes.add("the organization's own parts are left out: only some repos are selected");
+  }
+  return {
+    ...whole,
+    organization: isNarrowed ? undefined : whole.organization,
+    owner: name,
+    isPersonal: kind === "user",
+  };
+}
+
+function selectsAny(flags: ImportFlags): boolean {
+  return SELECTION_KEYS.some((key) => flags[key]);
 }
 
 /** Our own format always has defaults, and what it takes from GitHub does not depend on the repos. */
@@ -113,9 +132,10 @@ function fixSelection(policy: Policy, { selection, listing: { repos } }: OpenPol
   }
 }
 
-function loadRewritten(text: string, name: string, origin: Context): Policy {
+function loadRewritten(body: string, name: string, origin: Context): Policy {
   try {
-    // Its warnings would be the source's again.
+    // It is decoded as a file would be. Its warnings would be the source's again.
+    const text = decodeText(new TextEncoder().encode(body));
     return loadPolicy([name], { origin, text, hasSelection: false, warn: () => {} });
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;

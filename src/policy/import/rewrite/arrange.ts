@@ -61,7 +61,7 @@ function withCopiedLayers(policy: Policy): Policy {
 /** Files that lie side by side share a document, as long as that keeps the order of every repo's layers. */
 function sectionsOf(policy: Policy): Section[] {
   const sections: Section[] = [];
-  for (const { defaults, groups, repositories } of partsOf(policy)) {
+  for (const { defaults, groups, repositories } of partsOf(policy).flatMap(apartFromDefaults)) {
     const last = sections.at(-1);
     const fits = last && last.defaults.length + defaults.length === 0 &&
       (groups.length === 0 || last.repositories.length === 0);
@@ -69,6 +69,20 @@ function sectionsOf(policy: Policy): Section[] {
     else last.groups.push(...groups), last.repositories.push(...repositories);
   }
   return sections;
+}
+
+/** A repo that only a team names must not get the defaults, so it goes into a document of its own. */
+function apartFromDefaults({ defaults, groups, repositories }: Section): Section[] {
+  const keyOf = ({ name }: NamedRepo): string => name.toLowerCase();
+  const covered = new Set(repositories.filter(({ skipsDefaults }) => !skipsDefaults).map(keyOf));
+  const { within = [], apart } = Object.groupBy(
+    repositories,
+    (repo) => defaults.length === 0 || covered.has(keyOf(repo)) ? "within" : "apart",
+  );
+  return [
+    { defaults, groups, repositories: within },
+    ...apart ? [{ defaults: [], groups: [], repositories: apart }] : [],
+  ];
 }
 
 /** Other formats imply modes, and lists that start afresh, even where that changes nothing. */

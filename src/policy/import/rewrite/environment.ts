@@ -6,13 +6,16 @@ const PLAIN = ["GH_HOST", "GITHUB_API_URL", "GITHUB_GRAPHQL_URL", "GITHUB_REPOSI
 
 const MARK = /ghorgsync_value_of_(\w+?)_ends/;
 
-/** Gives a mark in place of each value. */
-export function masked(env: Env): Env {
+/** Gives a mark in place of each value. `onUnset` is told of each variable that is asked for, and has none. */
+export function masked(env: Env, onUnset: (name: string) => void): Env {
   function get(name: string): string | undefined {
     const value = env.get(name);
-    return value && !PLAIN.includes(name) ? `ghorgsync_value_of_${name.replace(/\W/g, "_")}_ends` : value;
+    if (PLAIN.includes(name)) return value;
+    if (!value) return onUnset(name), value;
+    return `ghorgsync_value_of_${name.replace(/\W/g, "_")}_ends`;
   }
-  return { get, toObject: () => Object.fromEntries(Object.keys(env.toObject()).map((name) => [name, get(name)!])) };
+  const names = (): string[] => Object.keys(env.toObject()).filter((name) => env.get(name));
+  return { get, toObject: () => Object.fromEntries(names().map((name) => [name, get(name)!])) };
 }
 
 /** The first variable whose value would stand in this text. */

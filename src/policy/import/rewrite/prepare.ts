@@ -60,7 +60,8 @@ export function prepare(policy: Policy, { losses, notes }: Report): void {
 }
 
 function optionalNote(keys: string[]): string {
-  return `in our format a run fails if it cannot read or write ${keys.join(", ")}. For the source that is a note.`;
+  return `in our format a run fails if it cannot read or write ${keys.join(", ")}, and deletes or invites there ` +
+    "without --allow-weakening. The source is more careful with them.";
 }
 
 function fromEnvironment(what: string, variable: string): string {
