@@ -136,7 +136,7 @@ Deno.test("an old item that no policy may declare is left out with a note, and t
   const { secrets, environments } = parse(world.folder.read("policy.yml")).repositories.api;
   assert.deepEqual({ code, secrets, environments }, {
     code: 0,
-    secrets: { KEY: "env:KEY" },
+    secrets: { KEY: "env:SECRET_KEY" },
     environments: { live: { variables: { TIER: "1" } } },
   });
   assert.match(document.notes.join("\n"), /api: secrets GITHUB_PAT: .*\n.*api: environment_variables live\/EMPTY: /);
@@ -160,4 +160,14 @@ Deno.test("import says so if a selection keeps it from a part of the organizatio
   const { stderr } = await world.command("import --org acme --only members --visibility public");
 
   assert.match(stderr, /--only: the organization's own parts are left out: only some repos are selected/);
+});
+
+Deno.test("optional parts that would make the policy too large to read are left out", async () => {
+  const milestones = [{ title: "v1", state: "open", due_on: null, description: "x".repeat(8 * 1024 * 1024) }];
+  await using world = await PolicyWorld.having({ api: { milestones } }, { checkResponses: false });
+
+  const { code, document } = await world.command("import --org acme");
+
+  assert.deepEqual({ code, isValid: (await world.command("validate")).document.valid }, { code: 0, isValid: true });
+  assert.match(document.notes[0], /too large to read: .*milestones/);
 });

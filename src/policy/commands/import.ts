@@ -10,7 +10,7 @@ import { counted, namesInBrief } from "../../ui/text.ts";
 import { DEFAULT_POLICY } from "../formats/load.ts";
 import { extractDefaults, type Level } from "../import/defaults.ts";
 import { policyText } from "../import/document.ts";
-import { checkOutput, writeOutput } from "../import/output.ts";
+import { checkOutput, isTooLarge, writeOutput } from "../import/output.ts";
 import { estimateOfParts, type Imported, type NamedFailure, readParts } from "../import/read.ts";
 import { RESOURCE_PARTS } from "../needs.ts";
 import { type OpenPolicyContext, openPolicyContext } from "../open_context.ts";
@@ -56,8 +56,19 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   policyContext.github.refuseIfCutOff();
   const notes = optional.length > 0 ? await addOptional(imported, policyContext, repos, optional) : [];
   const { organization: own, repos: levels, unknown, withheld } = imported;
-  const extracted = extractDefaults(levels);
-  const written = await writeOutput(out, policyText(policyContext.owner, extracted, own), flags, context);
+  let extracted = extractDefaults(levels);
+  let text = policyText(policyContext.owner, extracted, own);
+  if (isTooLarge(text) && optional.length > 0) {
+    for (const level of levels.values()) {
+      level.facts = level.facts.filter((fact) => !optional.includes(fact.collection));
+    }
+    extracted = extractDefaults(levels);
+    text = policyText(policyContext.owner, extracted, own);
+    notes.push(
+      `Left out, since the file would be too large to read: ${namedOfRepos(optional)}. Take them with --only.`,
+    );
+  }
+  const written = await writeOutput(out, text, flags, context);
 
   for (const sentence of sentences([...unknown, ...withheld], context)) ui.warn(`left out of ${sentence}`);
   for (const note of notes) ui.note(note);
@@ -102,7 +113,7 @@ async function addOptional(
   add(imported.organization, more.organization);
   for (const [name, level] of more.repos) add(imported.repos.get(name)!, level);
 
-  const ofRepos = parts.filter((part) => REPO_COLLECTIONS.some(({ key }) => key === part)).join(", ");
+  const ofRepos = namedOfRepos(parts);
   // A repo that is not reached at all has one gap, for its settings.
   const gaps = more.unknown.map((gap) => gap.what === "settings" ? { ...gap, what: ofRepos } : gap);
   return [
@@ -111,6 +122,10 @@ async function addOptional(
       : [`Left out, since the quota would not last: ${ofRepos}. With --wait-for-quota they are read.`],
     ...sentences([...gaps, ...more.withheld], github.context).map((sentence) => `Left out of ${sentence}`),
   ];
+}
+
+function namedOfRepos(parts: string[]): string {
+  return parts.filter((part) => REPO_COLLECTIONS.some(({ key }) => key === part)).join(", ");
 }
 
 /** One for each cause, with the repos that it holds for. */
