@@ -291,9 +291,10 @@ Deno.test("a secret is carried over as its variable's name, though that is not s
       "spec: { secrets: [{ name: KEY, value: '${ENV_KEY}' }] }",
   });
 
-  const { repositories } = parse(await world.sync("import", "--from", "m.yaml", "--out", "-"));
+  const { stdout, stderr } = await world.run(["import", "--from", "m.yaml", "--out", "-"]);
 
-  assert.deepEqual(repositories.api.secrets, { KEY: "env:ENV_KEY" });
+  assert.deepEqual(parse(stdout).repositories.api.secrets, { KEY: "env:ENV_KEY" });
+  assert.match(stderr, /api: ENV_KEY is not set here/);
 });
 
 Deno.test("reading the result back finds a file that would come out differently", async () => {

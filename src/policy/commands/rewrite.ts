@@ -30,7 +30,7 @@ export async function rewritePolicy(paths: string[], flags: ImportFlags, context
       selectsAny(flags) ? "Check which repos the flags select." : "Check the path.",
     );
   }
-  prepare(source, report);
+  prepare(source, report, context.env);
   checkFilesOffline(source);
 
   const name = out === "-" ? DEFAULT_POLICY : out;

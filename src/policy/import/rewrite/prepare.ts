@@ -1,6 +1,7 @@
 // Takes out of a loaded policy what our format cannot say, and names it.
 import { isFilledIn, writableRules } from "../../../files/formats/native_writer.ts";
 import type { FileLayer, FileRule } from "../../../files/model.ts";
+import type { Env } from "../../../ui/context.ts";
 import { COLLECTIONS } from "../../resources/list.ts";
 import { layersOf, partsOf } from "../../model/layers.ts";
 import type { Layer, Policy } from "../../model/policy.ts";
@@ -32,8 +33,10 @@ const MANIFEST_LOSS = "deleteOrphaned: .xfg.json is neither read nor written, so
 
 const MANIFEST_NOTE = "a file that an .xfg.json still lists from an earlier deleteOrphaned is not deleted";
 
+const PARTIAL_NOTE = "in our format, a repo with an error in its plan still gets its other changes";
+
 /** Changes `policy` in place. */
-export function prepare(policy: Policy, { losses, notes }: Report): void {
+export function prepare(policy: Policy, { losses, notes }: Report, env: Env): void {
   for (const part of partsOf(policy)) {
     if (part.inOrganization && !policy.isPersonal) part.repositories = part.inOrganization.repositories;
     for (const { name, error } of part.repositories) if (error) losses.add(`it is left out: ${error}`, name);
@@ -53,6 +56,10 @@ export function prepare(policy: Policy, { losses, notes }: Report): void {
     if (layer.manifestId || layer.files?.some(({ tracked }) => tracked?.files?.length)) lose(MANIFEST_LOSS);
     else if (layer.files?.some(({ tracked }) => tracked)) notes.add(MANIFEST_NOTE);
     layer.optional?.forEach((key) => optional.add(key));
+    for (const name of unsetVariables(layer, env)) {
+      note(`${name} is not set here. The source passes over its secret, and the new policy does not.`);
+    }
+    if (layer.isAllOrNothing) notes.add(PARTIAL_NOTE);
     dropFilledItems(layer, lose);
     layer.files &&= layer.files.map((set) => writableSet(set, lose, note));
   }
@@ -62,6 +69,12 @@ export function prepare(policy: Policy, { losses, notes }: Report): void {
 function optionalNote(keys: string[]): string {
   return `in our format a run fails if it cannot read or write ${keys.join(", ")}, and deletes or invites there ` +
     "without --allow-weakening. The source is more careful with them.";
+}
+
+/** Those that the secrets of its optional collections name. */
+function unsetVariables({ items, optional = [] }: Layer, env: Env): string[] {
+  const text = JSON.stringify(optional.flatMap((key): unknown[] => [...items[key]?.values() ?? []]));
+  return [...text.matchAll(/"env:(\w+)"/g)].map(([, name]) => name!).filter((name) => !env.get(name));
 }
 
 function fromEnvironment(what: string, variable: string): string {
