@@ -139,7 +139,10 @@ Deno.test("an old item that no policy may declare is left out with a note, and t
     secrets: { KEY: "env:SECRET_KEY" },
     environments: { live: { variables: { TIER: "1" } } },
   });
-  assert.match(document.notes.join("\n"), /api: secrets GITHUB_PAT: .*\n.*api: environment_variables live\/EMPTY: /);
+  assert.match(
+    document.notes.join("\n"),
+    /api: secrets GITHUB_PAT: .*not a secret name\n.*api: environment_variables live\/EMPTY: /,
+  );
   assert.equal((await world.command("plan --ci")).code, 0);
 });
 

@@ -58,6 +58,7 @@ export async function declarable(
 function checked(collection: Collection, fact: Fact): Fact | { key: string; fault: string; isWarning?: boolean } {
   const { schema } = COLLECTIONS.find(({ key }) => key === collection.within) ?? collection;
   const entry = JSON.parse(JSON.stringify(collection.toEntry([fact], (key) => key)));
-  const fault = schema!.safeParse(entry).error?.issues[0]?.message;
+  const issue = schema!.safeParse(entry).error?.issues[0];
+  const fault = (issue?.code === "invalid_key" ? issue.issues[0] : issue)?.message;
   return fault ? { key: fact.key, fault } : fact;
 }
