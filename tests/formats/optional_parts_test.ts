@@ -79,6 +79,21 @@ Deno.test("gh-infra: what GitHub rules out is a note, and the rest is applied", 
   assert.match(said.api, /there is no such branch/);
 });
 
+Deno.test("gh-infra: a reviewer whom GitHub drops is a warning, and the environment gets no secret", async () => {
+  await using world = await PolicyWorld.having({ api: {} });
+  world.account.addTeam("core");
+  world.folder.write({
+    "m.yaml": inGhInfra(
+      "environments: [{ name: live, reviewers: [{ team: core }], secrets: [{ name: K, value: $ENV_A }] }]",
+    ),
+  });
+
+  const { code, stderr } = await world.command("apply m.yaml --yes", { ENV_A: "hush" });
+
+  assert.deepEqual({ code, secrets: namesIn(world.remote("api").environments.live.secrets) }, { code: 0, secrets: [] });
+  assert.match(stderr, /warning: api: environment live: GitHub accepted it, but it did not take/);
+});
+
 Deno.test("gh-infra: a team as a reviewer in a person's repo is a note", async () => {
   await using world = await PolicyWorld.having({});
   await world.github.addRepo("octocat", "api", { files: null });

@@ -74,8 +74,10 @@ async function verify(planner: Planner, tasks: Task[], isLastLook = false): Prom
       if (!fault) result.applied.push(change);
       else if (!isLastLook) sent.push(change);
       else {
-        result.errors.push(`${changeTitle(change)}: ${fault}`);
-        const again = left.get(subjectOf(change));
+        const [said, again] = [`${changeTitle(change)}: ${fault}`, left.get(subjectOf(change))];
+        if (again && plan.desired.optional?.includes(change.kind)) {
+          planner.policyContext.github.context.ui.warn(`${plan.name}: ${said}`);
+        } else result.errors.push(said);
         if (again && identity(again) === identity(change)) recorder?.notWritten({ ...plan, deliveries: [] }, [change]);
       }
     }
