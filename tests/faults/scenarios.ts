@@ -121,7 +121,7 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
       },
       reconcile: { members: "authoritative", teams: "authoritative" },
     };
-    return run(world.policy({ org }), "apply --yes --allow-weakening --max-removals 3");
+    return run(world.policy({ org }), "apply --yes --allow-weakening --max-removals 9");
   },
 
   async "undo: members and teams"() {
@@ -137,7 +137,12 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
       pages: { source: { branch: "main" }, cname: "docs.example" },
       autolinks: [{ key_prefix: "T-", url_template: "https://tracker.example/<num>" }],
       milestones: [{ title: "v2" }],
-    }, { org: { properties: { tier: { value_type: "string" } }, webhooks: [{ url: "https://hooks.example/org" }] } });
+    }, {
+      org: {
+        properties: { tier: { value_type: "string" } },
+        webhooks: [{ url: "https://hooks.example/org", events: ["team"] }],
+      },
+    });
     return run(world, "apply --yes --allow-weakening");
   },
 

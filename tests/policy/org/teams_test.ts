@@ -231,6 +231,15 @@ Deno.test("an owner who is demoted in the same apply ends with the declared role
   assert.deepEqual(memberships(world.account), { "a/olga": "maintainer", "b/olga": "member" });
 });
 
+Deno.test("one undo takes back a person's ownership and their place in a team", async () => {
+  await using world = await having({ a: {} });
+  await world.policy({ org: { members: { ann: "admin" }, teams: { a: { members: ["ann"] } } } }).converge();
+
+  await succeeds(world, `undo ${FORCED}`);
+
+  assert.deepEqual([world.account.owners, memberships(world.account)], [["octocat"], {}]);
+});
+
 Deno.test("a login that does not exist is reported, and nobody is removed from its team", async () => {
   await using world = await having({ a: { members: ["ann"] }, b: { members: ["ann"] } });
   world.policy({ org: { teams: { a: { members: ["ann-before", "bob"] }, b: { members: [] } }, ...EXACT } });

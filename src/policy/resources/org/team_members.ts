@@ -115,7 +115,8 @@ export const teamMembers = defineCollection<Membership, LiveMembership>()({
     const isDemoted = isPlanned(comparison, "update", members.key, splitMembership(key).login);
     return isDemoted ? changedFields(want, { role: want.role === "member" ? "maintainer" : "member" }) : undefined;
   },
-  remove: ({ value: { isInvited } }) => ({ details: isInvited ? ["they were only invited"] : [] }),
+  // The role is no part of what is approved, since it reads differently once the same run has changed who is an owner.
+  remove: ({ value: { isInvited } }) => ({ before: undefined, details: isInvited ? ["they were only invited"] : [] }),
   screen: screenMemberships,
   risks: ({ action }) => action === "remove" ? [{ kind: "removes_access" }] : [],
 
