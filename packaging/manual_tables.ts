@@ -2,13 +2,19 @@
 import { CASE_NEEDS } from "../src/github/needs.ts";
 import { COMMAND_NEEDS, PART_NEEDS } from "../src/policy/needs.ts";
 import { type Need, permissionNames, unionOf } from "../src/github/permissions.ts";
-import { ORG_COLLECTIONS, REPO_COLLECTIONS } from "../src/policy/resources/list.ts";
+import type { Collection } from "../src/policy/resources/collection/collection.ts";
+import { entryKeyOf, ORG_COLLECTIONS, REPO_COLLECTIONS } from "../src/policy/resources/list.ts";
 import { partOf, REPO_SETTINGS } from "../src/policy/resources/settings/table.ts";
 
 /** Code is set in backticks, and a phrase such as "a new repo" is not. */
 const named = (names: string[]): string => names.map((name) => /^an? /.test(name) ? name : `\`${name}\``).join(", ");
 const permissions = (needed: Need): string => permissionNames(needed.permissions).join(", ") || "None";
 const scopes = (needed: Need): string => named(needed.scopes);
+
+function collectionRow(collection: Collection): string[] {
+  const { key, orgKey = key, within, manual } = collection;
+  return [named([orgKey]) + (within ? `, written inside ${named([entryKeyOf(collection)])}` : ""), manual];
+}
 
 const TABLES: Record<string, string[][]> = {
   commands: [
@@ -28,8 +34,8 @@ const TABLES: Record<string, string[][]> = {
     ["Part", "Keys"],
     ...[...Map.groupBy(REPO_SETTINGS, partOf)].map(([part, names]) => [named([part]), named(names)]),
   ],
-  collections: [["Key", "Form"], ...REPO_COLLECTIONS.map(({ key, manual }) => [named([key]), manual])],
-  organization: [["Key", "Form"], ...ORG_COLLECTIONS.map(({ orgKey, manual }) => [named([orgKey!]), manual])],
+  collections: [["Key", "Form"], ...REPO_COLLECTIONS.map(collectionRow)],
+  organization: [["Key", "Form"], ...ORG_COLLECTIONS.map(collectionRow)],
   cases: [
     ["For", "Permissions", "Scopes"],
     ...CASE_NEEDS.map((row) => [named([row.when]), permissions(row), scopes(row)]),

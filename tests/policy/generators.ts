@@ -146,3 +146,20 @@ export const EMPTY = Object.fromEntries(
     ...FIXTURES.filter(({ orgKey, empty }) => !orgKey && empty).map(({ key, empty }) => [key, empty]),
   ],
 );
+
+const together = (generators) =>
+  fc.tuple(...Object.values(generators)).map((parts) => ({
+    ...Object.assign({}, ...parts),
+    reconcile: Object.assign({}, ...parts.map(({ reconcile }) => reconcile)),
+  }));
+const layer = together(LAYERS);
+const repo = fc.tuple(layer, some("shared")).map(([own, groups]) => ({ ...own, groups }));
+
+export const policyFor = (names) =>
+  fc.record({
+    defaults: layer,
+    groups: fc.record({ shared: layer }),
+    org_rulesets: rulesets,
+    org: together(ORG),
+    repositories: fc.record(Object.fromEntries(names.map((name) => [name, repo]))),
+  });

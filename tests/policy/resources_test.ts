@@ -6,25 +6,11 @@ import { PolicyWorld } from "../support/policy.ts";
 import { ROUNDS, SEED } from "../support/seed.ts";
 import { serverState } from "../support/server_state.ts";
 import { FIXTURES } from "./fixtures.ts";
-import { EMPTY, LAYERS, ORG, rulesets, some } from "./generators.ts";
+import { EMPTY, LAYERS, ORG, policyFor } from "./generators.ts";
 
 const REPOS = Array.from({ length: 12 }, (_, index) => `r${index}`);
 const SECRET = { HOOK: "a secret" };
-
-const together = (generators) =>
-  fc.tuple(...Object.values(generators)).map((parts) => ({
-    ...Object.assign({}, ...parts),
-    reconcile: Object.assign({}, ...parts.map(({ reconcile }) => reconcile)),
-  }));
-const layer = together(LAYERS);
-const repo = fc.tuple(layer, some("shared")).map(([own, groups]) => ({ ...own, groups }));
-const policy = fc.record({
-  defaults: layer,
-  groups: fc.record({ shared: layer }),
-  org_rulesets: rulesets,
-  org: together(ORG),
-  repositories: fc.record(Object.fromEntries(REPOS.map((name) => [name, repo]))),
-});
+const policy = policyFor(REPOS);
 
 /** Two random layers differ in nearly everything. This changes one field of each item, and leaves the rest. */
 function nudged(layer) {

@@ -5,7 +5,7 @@ import { parse } from "yaml";
 import { PolicyWorld, reviews, ruleset } from "../support/policy.ts";
 import { ROUNDS, SEED } from "../support/seed.ts";
 import { FIXTURES } from "./fixtures.ts";
-import { LAYERS, ORG, rulesets, some } from "./generators.ts";
+import { policyFor } from "./generators.ts";
 
 const FILES = { "README.md": "hello\n", "ci/old.yml": "old\n", "docs/own.md": "ours\n" };
 
@@ -41,20 +41,7 @@ async function assertSamePlan(world: PolicyWorld, source: string, { flags = "", 
 }
 
 Deno.test("a random policy of ours is rewritten with nothing lost, and then stays as it is", async () => {
-  const together = (generators) =>
-    fc.tuple(...Object.values(generators)).map((parts) => ({
-      ...Object.assign({}, ...parts),
-      reconcile: Object.assign({}, ...parts.map(({ reconcile }) => reconcile)),
-    }));
-  const layer = together(LAYERS);
-  const repo = fc.tuple(layer, some("shared")).map(([own, groups]) => ({ ...own, groups }));
-  const policy = fc.record({
-    defaults: layer,
-    groups: fc.record({ shared: layer }),
-    org_rulesets: rulesets,
-    org: together(ORG),
-    repositories: fc.record({ api: repo, web: repo }),
-  });
+  const policy = policyFor(["api", "web"]);
   for (const one of await fc.sample(policy, { seed: SEED, numRuns: 3 * ROUNDS, unbiased: true })) {
     await using world = await PolicyWorld.having({ api: {}, web: {} });
     for (const { prepare } of FIXTURES) await prepare?.(world, [one]);
