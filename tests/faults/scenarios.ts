@@ -116,7 +116,7 @@ export const SCENARIOS: Record<string, () => Promise<Scenario>> = {
       settings: { description: "Ours" },
       members: { octocat: "admin", ann: "admin", bob: "member", new: "member" },
       teams: {
-        all: { aliases: ["old"], members: ["ann"] },
+        all: { aliases: ["old"], members: ["ann"], repos: { api: "pull" } },
         core: { parent: "all", members: ["new"], maintainers: ["bob"], repos: { api: "push" } },
       },
       reconcile: { members: "authoritative", teams: "authoritative" },

@@ -159,6 +159,8 @@ export interface Resource {
   warningOnRecord?(reversal: Reversal): string | undefined;
   /** Declares in `desired` all that `reverse` has to see. */
   declareRecorded(reversals: Reversal[], desired: Desired): void;
+  /** Gives what puts any reversal of the run under the names that these, its own, have on GitHub now. */
+  follow?(reversals: Reversal[], current: Current): (reversal: Reversal) => Reversal;
   /** Declares the earlier value of what is still as it was left, and names the rest. */
   reverse(reversals: Reversal[], way: WayBack): void;
 }

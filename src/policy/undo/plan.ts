@@ -44,9 +44,18 @@ export async function planUndo(record: UndoRecord, flags: PlanFlags, context: Co
   );
   const deliversLast = !record.deliversLast;
   const planner = new Planner(policyContext, { noDelete });
+  // The organization is revised first, so the repos' reversals follow its names too.
+  const followers: Array<(reversal: Reversal) => Reversal> = [];
+  function followed(reversals: Reversal[], current: Current): Reversal[] {
+    followers.push(...byResource(reversals).flatMap(([resource, own]) => resource.follow?.(own, current) ?? []));
+    return followers.reduce((all, follow) => all.map(follow), reversals);
+  }
   const planned = await planner.plan(starts.map(({ target }) => target), {
     isFirstLook: true,
-    revise: ({ desired }, current) => ({ ...wayBack(reversalsOf.get(desired)!, desired, current), deliversLast }),
+    revise: ({ desired }, current) => ({
+      ...wayBack(followed(reversalsOf.get(desired)!, current), desired, current),
+      deliversLast,
+    }),
   });
   planned.forEach((plan, index) => plan.gaps.push(...starts[index]!.gaps));
 

@@ -54,7 +54,7 @@ export async function applyShown(plan: Plan, flags: ApplyFlags, context: Context
   checkSecrets(plan.targets, context);
   await warnOfQuotaForWrites(plan.policyContext.github, summary.writes);
   const run: Run = { planner: plan.planner, refusedAlone: new Set(), reachedCaps: new Map() };
-  const pending = undoes ? [] : pendingOperations(run, plan.targets);
+  const pending = pendingOperations(run, plan.targets.filter(({ isOrganization }) => isOrganization || !undoes));
   ui.printAll(pending.map(({ name, what }) => [`Left by an earlier run in ${name}: ${what}.`]), {
     forQuestion: asks,
   });

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { actAsOldServer } from "../../sandbox/old_server.ts";
 import { acceptInvitations } from "../../sandbox/people.ts";
+import { failure } from "../../sandbox/rest/route.ts";
 import { joinInvitedTeams } from "../../sandbox/teams.ts";
 import { PolicyWorld, reviews, ruleset } from "../../support/policy.ts";
 import { held as memberships } from "../resources/team_members.ts";
@@ -229,6 +230,26 @@ Deno.test("an owner who is demoted in the same apply ends with the declared role
   await world.converge();
 
   assert.deepEqual(memberships(world.account), { "a/olga": "maintainer", "b/olga": "member" });
+});
+
+Deno.test("an undo goes on with a team that has been renamed back already", async () => {
+  await using world = await having({ old: { members: ["bob"], privacy: "closed" } }, { api: {} });
+  const teams = { all: { aliases: ["old"], members: ["ann"], repos: { api: "push" } }, core: { parent: "all" } };
+  const environments = { live: { reviewers: [{ team: "all" }] } };
+  await world.policy({ org: { teams, ...EXACT }, repositories: { api: { environments } } }).converge();
+  world.github.inject("api", /./, ({ method }) => ["PUT", "DELETE"].includes(method) ? failure(403, "No") : undefined);
+  assert.deepEqual([(await world.command(`undo ${FORCED}`)).code, tree(world)], [1, { old: null, core: "old" }]);
+  world.github.faults.length = 0;
+
+  await succeeds(world, `undo ${FORCED}`);
+
+  const { teams: grants, environments: left } = world.remote("api");
+  assert.deepEqual([tree(world), memberships(world.account), grants, left], [
+    { old: null },
+    { "old/bob": "member" },
+    {},
+    {},
+  ]);
 });
 
 Deno.test("one undo takes back a person's ownership and their place in a team", async () => {

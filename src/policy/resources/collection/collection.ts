@@ -206,6 +206,7 @@ export interface Collection<Spec = Fields, Live = Fields, Entry = unknown, Key e
   /** Takes out of a reversal what must not be stored. Undefined if nothing is left to go on. */
   conceal?(reversal: Reversal): Reversal | undefined;
   warningOnRecord?: Resource["warningOnRecord"];
+  follow?: Resource["follow"];
   /** The live key of a reversal's item, if that is not its own key. */
   locate?(reversal: Reversal, live: Items<Live>, all: Reversal[]): string | undefined;
   /** How to declare the way back, if not as it is under the same key. Undefined if another item is in the way. */

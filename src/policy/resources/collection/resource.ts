@@ -89,6 +89,7 @@ export function asResource(collection: Collection): Resource {
         [recordItem(collection, change) ?? [], collection.alsoRecords?.(change as Change<Fields>) ?? []].flat()
       ),
     warningOnRecord: collection.warningOnRecord,
+    follow: collection.follow,
     declareRecorded: (reversals, desired) => declareRecordedItems(collection, reversals, desired),
     reverse(reversals, way) {
       const live = way.current.items[key];

@@ -8,6 +8,7 @@ import { adaptTeams } from "./teams/adapt.ts";
 import { teamFaults } from "./teams/faults.ts";
 import { isManaged, managersOf } from "./teams/managers.ts";
 import { readMembersOf, readTeams } from "./teams/read.ts";
+import { followRenames } from "./teams/renames.ts";
 import { teamRequests, teamStage } from "./teams/requests.ts";
 import { isEnterpriseTeam, slugFromName } from "./teams/slug.ts";
 import {
@@ -138,6 +139,7 @@ export const orgTeams = defineCollection<Team, LiveTeam>()({
     Object.entries(action === "remove" && live?.value.members || {}).map(([login, role]) => (
       { kind: MEMBERS_KEY, key: membershipKey(key, login), before: { role } }
     )),
+  follow: followRenames,
   locate: ({ id }, live) => id === undefined ? undefined : live.keys().find((slug) => live.get(slug)!.id === id),
   restore(spec, have, live, reversal) {
     if (!have) return { key: reversal.key, value: spec };

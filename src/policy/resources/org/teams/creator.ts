@@ -7,7 +7,7 @@ import type { TargetPlan } from "../../../model/state.ts";
 import type { PolicyContext } from "../../../read/context.ts";
 import { loginKey } from "../../logins.ts";
 import { MEMBERSHIP } from "./managers.ts";
-import { declaredTeams, liveTeams, MEMBERS_KEY, membershipKey } from "./team.ts";
+import { liveTeams, MEMBERS_KEY, membershipKey } from "./team.ts";
 
 const creators = new Journal("team", z.string());
 const callers = new WeakMap<PolicyContext, Promise<string | undefined>>();
@@ -48,8 +48,8 @@ export function leftoverCreators(
   policyContext: PolicyContext,
   { desired, current }: TargetPlan,
 ): Array<{ slug: string; login: string }> {
-  return [...declaredTeams(desired).keys()].flatMap((slug) => {
-    const login = liveTeams(current)?.has(slug) && creators.get(...entryOf(policyContext, slug));
+  return [...liveTeams(current)?.keys() ?? []].flatMap((slug) => {
+    const login = creators.get(...entryOf(policyContext, slug));
     return login && !desired.items[MEMBERS_KEY]?.has(membershipKey(slug, login)) ? [{ slug, login }] : [];
   });
 }
