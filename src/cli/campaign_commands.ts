@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { SELECTION_KEYS } from "../config/selection_flags.ts";
 import type { Context } from "../ui/context.ts";
 import { type ExitCode, UsageError } from "../ui/errors.ts";
 import {
@@ -11,7 +12,6 @@ import {
   nonEmptyList,
   outputOptions,
   quotaOption,
-  SELECTION_KEYS,
   selectionOptions,
   timeoutOption,
   type WriteHelp,

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { isBranchName } from "../config/branch_name.ts";
-import { SELECTION_KEYS, VISIBILITIES } from "../config/selection_flags.ts";
+import { VISIBILITIES } from "../config/selection_flags.ts";
 
 const MAX_JOBS = 128;
 
@@ -69,8 +69,6 @@ export function ownerOptions(command: Command): Command {
     .addOption(new Option("--org <name>", "an organization").conflicts("user"))
     .option("--user <name>", "a personal account");
 }
-
-export { SELECTION_KEYS };
 
 export function selectionOptions(command: Command): Command {
   return ownerOptions(quotaOption(command))

@@ -1,11 +1,11 @@
 import { type Command, Option } from "commander";
+import { SELECTION_KEYS } from "../config/selection_flags.ts";
 import {
   ASKS_ANYWAY,
   branch,
   collect,
   nonEmptyList,
   outputOptions,
-  SELECTION_KEYS,
   selectionOptions,
   wholeNumber,
   writeOptions,

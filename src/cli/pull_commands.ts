@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { SELECTION_KEYS } from "../config/selection_flags.ts";
 import type { Verb } from "../pulls/act/model.ts";
 import { UsageError } from "../ui/errors.ts";
 import {
@@ -7,7 +8,6 @@ import {
   nonEmptyList,
   outputOptions,
   seconds,
-  SELECTION_KEYS,
   selectionOptions,
   wholeNumber,
   writeOptions,

@@ -49,7 +49,7 @@ export function linkedPath(link: string, target: string): string | undefined {
   return posix.isAbsolute(target) || /^\.\.(\/|$)/.test(path) ? undefined : path.replace(/^\.$/, "");
 }
 
-export function localSource(root: string, path: string, written: string, options?: WalkOptions): SourceFile[] {
+function localSource(root: string, path: string, written: string, options?: WalkOptions): SourceFile[] {
   const files = localFiles(root, path, written, options);
   // With an authoritative folder, an empty source would delete all that the repos have there.
   if (files.length === 0) throw new ConfigError(`${written} holds no files`, "Check the path.");

@@ -46,6 +46,9 @@ export interface WriteOptions {
   recheck?: () => Promise<void>;
 }
 
+/** For a write that does no harm if it is sent twice. */
+export const REPEATABLE: WriteOptions = { tookEffect: () => Promise.resolve(false) };
+
 export interface Reply {
   data: unknown;
   headers: Record<string, string | number | undefined>;

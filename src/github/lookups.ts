@@ -85,3 +85,11 @@ export function early<T>(answer: Promise<T>): Promise<T> {
   answer.catch(() => {});
   return answer;
 }
+
+export async function branchExists(lookups: Lookups, repo: RepoAddress, branch: string): Promise<boolean> {
+  const { ref } = await lookups.ask<{ ref: object | null }>(
+    repo,
+    (variable) => `ref(qualifiedName: ${variable("String!", `refs/heads/${branch}`)}) { name }`,
+  );
+  return !!ref;
+}

@@ -8,6 +8,7 @@ import { equalsIgnoringCase } from "../ui/text.ts";
 import { layersOf, mergeLayers, partsOf } from "./model/layers.ts";
 import type { Policy } from "./model/policy.ts";
 import type { TargetPlan } from "./model/state.ts";
+import { ownAliases } from "./resources/org/teams/renames.ts";
 import { TEAMS_KEY } from "./resources/org/teams/team.ts";
 import { DEFINITIONS } from "./resources/properties/review.ts";
 
@@ -104,8 +105,8 @@ export function grantees(
   declared: Map<string, DeclaredTeam>,
 ): string[] {
   const teams = [...declared].map(([next, { aliases = [], parent }]) => {
-    const present = [next, ...aliases].find((name) => live.has(name));
-    return { slugs: [next, ...aliases.filter((alias) => alias === present || !live.has(alias))], present, parent };
+    const slugs = [next, ...ownAliases(next, aliases, live)];
+    return { slugs, present: slugs.find((name) => live.has(name)), parent };
   });
   const found = new Set([slug]);
   for (const one of found) {

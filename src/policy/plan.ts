@@ -1,4 +1,4 @@
-import { choosesRepos, isFirstShard } from "../config/selection_flags.ts";
+import { choosesRepos } from "../config/selection_flags.ts";
 import type { Delivery } from "../files/model.ts";
 import type { FleetFlags } from "../fleet/fleet.ts";
 import type { Context } from "../ui/context.ts";
@@ -15,7 +15,7 @@ import type { TargetPlan } from "./model/state.ts";
 import { type OpenPolicyContext, openPolicyContext } from "./open_context.ts";
 import { Planner } from "./planner.ts";
 import { COLLECTIONS } from "./resources/list.ts";
-import { scopeOf, speaksForOrganization } from "./targets.ts";
+import { scopeOf, speaksForOrganization, whyNotForOrganization } from "./targets.ts";
 import { writeCount } from "./write/requests.ts";
 
 export interface PlanFlags extends FleetFlags {
@@ -79,13 +79,8 @@ export async function planPolicy(paths: string[], flags: PlanFlags, context: Con
     (name) => namedRepos(local).some((repo) => equalsIgnoringCase(repo.name, name)),
   );
   const policy = await withRemoteParts(local, policyContext);
-  if (policy.organization && !speaksForOrganization(policyContext) && isFirstShard(flags)) {
-    context.ui.warn(
-      `${declaredFor(policy.organization)} are left alone: ${
-        policyContext.owner.kind === "user" ? "this is a personal account" : "only some repos are selected"
-      }`,
-    );
-  }
+  const why = whyNotForOrganization(policyContext);
+  if (policy.organization && why) context.ui.warn(`${declaredFor(policy.organization)} are left alone: ${why}`);
 
   await copyLabels(policyContext, policy);
   const { targets, settled, uncovered } = await scopeOf(policy, policyContext, policyContext.listing);

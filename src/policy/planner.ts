@@ -89,7 +89,7 @@ export class Planner {
     for (const one of all) {
       const current = currentOf.get(one) ??
         { ...emptyCurrent(), isRead: true, settings: { archived: one.target.repo?.archived } };
-      plans.push(one === own ? organization! : await this.#compared(one, current, options, organization));
+      plans.push(one === own ? organization! : await this.#compared(one, current, options));
     }
     await checkTemplates(policyContext, plans);
     for (const resource of RESOURCES) await resource.review?.(policyContext, plans);
@@ -103,12 +103,11 @@ export class Planner {
     resolved: Resolved,
     current: Current,
     { revise, ...options }: LookOptions,
-    organization?: TargetPlan,
   ): Promise<TargetPlan> {
     let { target, desired } = resolved;
     if (revise) target = { ...target, desired: desired = revise(target, current) };
     const lacking: ReadFailure[] = [];
-    const lookups = { ...this.lookups, organization };
+    const { lookups } = this;
     for (const resource of RESOURCES) desired = await resource.adapt(desired, current, lookups, lacking);
     const { nameOf } = lookups.directory;
     const found = diff({ ...target, desired }, current, { ...this.options, ...options, nameOf });

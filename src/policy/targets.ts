@@ -165,3 +165,9 @@ function fitted(desired: Desired, { isFreePlan }: Policy, visibility: string): D
     notes: ["rulesets and protection are left out: a free plan has none for a private repo"],
   };
 }
+
+/** Undefined if the run speaks for the organization, or is a later shard, which need not say so again. */
+export function whyNotForOrganization(fleet: Fleet): string | undefined {
+  if (speaksForOrganization(fleet) || !isFirstShard(fleet.selection.flags)) return undefined;
+  return fleet.owner.kind === "user" ? "this is a personal account" : "only some repos are selected";
+}

@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import * as z from "zod";
 import { branchCollision, isBranchName } from "../config/branch_name.ts";
-import { type GitHub, parseAnswer } from "../github/client.ts";
+import { type GitHub, parseAnswer, REPEATABLE } from "../github/client.ts";
 import { GitHubError } from "../github/errors.ts";
 import { Lookups } from "../github/lookups.ts";
 import { REPO } from "../github/repo.ts";
@@ -135,9 +135,7 @@ export class Committer {
   /** A commit that no ref points to yet. Making its objects twice does no harm. */
   async #loose(parent: string, edits: Edit[]): Promise<string> {
     const create = async (kind: string, data: object): Promise<string> => {
-      const reply = await this.github.write(`POST ${REPO}/git/${kind}`, { ...this.#at, data }, {
-        tookEffect: () => Promise.resolve(false),
-      });
+      const reply = await this.github.write(`POST ${REPO}/git/${kind}`, { ...this.#at, data }, REPEATABLE);
       return parseAnswer(z.object({ sha: z.string() }), reply?.data).sha;
     };
     const { data } = await this.github.get(`${REPO}/git/commits/{commit_sha}`, { ...this.#at, commit_sha: parent });

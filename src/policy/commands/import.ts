@@ -1,4 +1,3 @@
-import { isFirstShard } from "../../config/selection_flags.ts";
 import type { WriteFlags } from "../../fleet/approval.ts";
 import type { FleetFlags } from "../../fleet/fleet.ts";
 import { hasQuota, requireQuota } from "../../github/quota.ts";
@@ -15,7 +14,7 @@ import { estimateOfParts, type Imported, type NamedFailure, readParts } from "..
 import { RESOURCE_PARTS } from "../needs.ts";
 import { type OpenPolicyContext, openPolicyContext } from "../open_context.ts";
 import { COLLECTIONS, REPO_COLLECTIONS } from "../resources/list.ts";
-import { speaksForOrganization } from "../targets.ts";
+import { whyNotForOrganization } from "../targets.ts";
 
 export interface ImportFlags extends FleetFlags, WriteFlags {
   out?: string;
@@ -43,10 +42,8 @@ export async function importPolicy(flags: ImportFlags, context: Context): Promis
   using policyContext = await openPolicyContext(flags, context);
   const repos = policyContext.selection.select(policyContext.listing.repos.filter(({ archived }) => !archived));
   const asksForOrganization = RESOURCE_PARTS.some((part) => part.isOfOrganization && flags.only?.includes(part.name));
-  if (asksForOrganization && !speaksForOrganization(policyContext) && isFirstShard(flags)) {
-    const why = policyContext.owner.kind === "user" ? "this is a personal account" : "only some repos are selected";
-    ui.warn(`--only: the organization's own parts are left out: ${why}`);
-  }
+  const why = whyNotForOrganization(policyContext);
+  if (asksForOrganization && why) ui.warn(`--only: the organization's own parts are left out: ${why}`);
   const { optional = [], required = [] } = Object.groupBy(
     parts,
     (part) => !flags.only && OPTIONAL_PARTS.includes(part) ? "optional" : "required",

@@ -51,9 +51,15 @@ export function mergeLayers(layers: Layer[]): Desired {
 /** For the organization, which has one layer however many files speak of it. */
 export function asOneLayer(layers: Layer[]): Layer {
   const { settings, items, optional } = mergeLayers(layers);
-  const modes = layers.flatMap(({ reconcile = {} }) => Object.entries(reconcile)).filter(([, mode]) => mode);
   const parts = layers.flatMap(({ parts = [] }) => parts);
-  return { settings, items, optional, parts, reconcile: Object.fromEntries(modes) } as Layer;
+  return { settings, items, optional, parts, reconcile: modesOf(layers) } as Layer;
+}
+
+/** For each collection, the last mode that these layers give. */
+export function modesOf(layers: Layer[]): Reconcile {
+  return Object.fromEntries(
+    layers.flatMap(({ reconcile = {} }) => Object.entries(reconcile)).filter(([, mode]) => mode),
+  );
 }
 
 export function partsOf(policy: Policy): Policy[] {

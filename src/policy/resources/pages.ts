@@ -15,7 +15,7 @@ const SITE = "site";
 const NO_SOURCE = { error: "the Pages site needs a source, or build_type: workflow" };
 const NEVER_PRIVATE = "only a private or internal repo on Enterprise Cloud can have a private site";
 
-export function siteItems(declared: Site): Map<string, Site> {
+function siteItems(declared: Site): Map<string, Site> {
   return new Map([[SITE, declared]]);
 }
 

@@ -11,8 +11,6 @@ import { fitted, propertyName, propertyValue, readDefinitions, valuesIn, whyRefu
 import { type Property, reviewValues, VALUES } from "./properties/review.ts";
 import { ownValues } from "./properties/values.ts";
 
-export type { Property };
-
 const PLAIN_VALUE = /^[ !#-~]*$/;
 
 export const properties = defineCollection<Property>()({

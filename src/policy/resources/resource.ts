@@ -85,8 +85,6 @@ export interface Comparison extends DiffOptions {
 export interface Lookups {
   directory: Directory;
   server: ServerFeatures;
-  /** Set while repos are planned along with the organization, whose changes come before theirs. */
-  organization?: TargetPlan;
 }
 
 /** A thing as it was and as a write leaves it, in a policy's terms. It is absent where it does not exist. */

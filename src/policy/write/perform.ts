@@ -1,4 +1,5 @@
 // Sends one request.
+import { REPEATABLE } from "../../github/client.ts";
 import { GitHubError } from "../../github/errors.ts";
 import { inOneLine, UserError } from "../../ui/errors.ts";
 import { type Change, hasFailed, subjectOf } from "../model/change.ts";
@@ -56,11 +57,9 @@ export async function perform(
 
   const known = Object.entries({ owner: owner.name, org: owner.name, repo: plan.name });
   const placeholders = (path: string) => Object.fromEntries(known.filter(([name]) => path.includes(`{${name}}`)));
-  // To send these twice does no harm.
-  const again = { tookEffect: () => Promise.resolve(false) };
   if (clears) {
     const parameters = { ...placeholders(clears.route), ...clears.at };
-    await github.write(clears.route, parameters, { ...again, recheck }).catch((error) => {
+    await github.write(clears.route, parameters, { ...REPEATABLE, recheck }).catch((error) => {
       if (!(error instanceof GitHubError && error.status === 404)) throw error;
     });
   }
@@ -70,7 +69,7 @@ export async function perform(
     await github.write(route!, { ...placeholders(route!), ...at, data: isBare ? undefined : data }, options);
   } catch (error) {
     if (rollback && error instanceof GitHubError && !error.isUncertain) {
-      await github.write(rollback.route, { ...placeholders(rollback.route), data: rollback.body }, again).catch(
+      await github.write(rollback.route, { ...placeholders(rollback.route), data: rollback.body }, REPEATABLE).catch(
         (next) => {
           throw new UserError(`${error.message}. It is left half done: ${inOneLine(next)}`, "Look at it on GitHub.");
         },

@@ -6,7 +6,7 @@ import { isOwnerName } from "../../../github/repo.ts";
 import type { Origin } from "../../../ui/context.ts";
 import type { Warn } from "../../../ui/errors.ts";
 
-export const ORG_FILE = /^org\.ya?ml$/i;
+const ORG_FILE = /^org\.ya?ml$/i;
 export const TEAM_FILE = /^teams?\.ya?ml$/i;
 /** Says which team file may grant which repos. A script of kubernetes/org checks that, and peribolos never sees it. */
 export const RESTRICTIONS_FILE = "restrictions.yaml";

@@ -1,7 +1,8 @@
 // All that one repo's settings.yml says, once its files are merged, as one layer.
 import type { Part } from "../../../config/part.ts";
 import { emptyLayer, type Layer } from "../../model/policy.ts";
-import { entryKeyOf, REPO_COLLECTIONS } from "../../resources/list.ts";
+import { REPO_COLLECTIONS } from "../../resources/list.ts";
+import { readTranslated } from "../translation.ts";
 import { readBranches } from "./branches.ts";
 import { isGiven, itemsOf, type Reading } from "./keys.ts";
 import { LISTS } from "./lists.ts";
@@ -40,14 +41,8 @@ export function readSections(document: Part, reading: Reading, more: Record<stri
 }
 
 function loadItems(entries: Part): Layer["items"] {
-  return Object.fromEntries(REPO_COLLECTIONS.flatMap((collection) => {
-    const list = entries.at(entryKeyOf(collection));
-    if (!list.exists) return [];
-    const { schema } = REPO_COLLECTIONS.find(({ key }) => key === list.key)!;
-    // Only webhooks can name a definition, and neither tool has them.
-    const items = collection.load!(list.parse(schema!), { list, defined: () => undefined as never });
-    return items ? [[collection.key, items]] : [];
-  }));
+  const given = REPO_COLLECTIONS.filter(({ key }) => entries.at(key).exists);
+  return Object.assign({}, ...given.map(({ key }) => readTranslated(key, entries.at(key), entries.at(key).value)));
 }
 
 /** Gives repos that are to have the same the same layer. `variant` is whatever else the layer depends on. */

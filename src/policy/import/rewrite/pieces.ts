@@ -1,6 +1,6 @@
 // Joins layers into one, and cuts one into pieces whose order does not matter.
 import type { FileLayer } from "../../../files/model.ts";
-import { mergeLayers } from "../../model/layers.ts";
+import { mergeLayers, modesOf } from "../../model/layers.ts";
 import { emptyLayer, type Layer } from "../../model/policy.ts";
 import { COLLECTIONS, entryKeyOf } from "../../resources/list.ts";
 
@@ -10,12 +10,11 @@ export function joinLayers(layers: Layer[]): Layer {
   const { settings, items, creation, fileLayers } = mergeLayers(
     layers.map((layer) => ({ ...layer, appends: undefined, fallbacks: undefined })),
   );
-  const modes = layers.flatMap(({ reconcile = {} }) => Object.entries(reconcile)).filter(([, mode]) => mode);
   const { appends, fallbacks, labelsFrom } = layers.at(-1) ?? {};
   return {
     ...{ settings, creation, appends, fallbacks, labelsFrom },
     items: items as Layer["items"],
-    reconcile: Object.fromEntries(modes),
+    reconcile: modesOf(layers),
     replaces: [...new Set(layers.flatMap(({ replaces = [] }) => replaces))],
     files: fileLayers,
   };

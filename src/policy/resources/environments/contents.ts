@@ -1,4 +1,5 @@
 // What an environment's variables and secrets have in common. The key of each is `environment/NAME`.
+import { need } from "../../../github/permissions.ts";
 import { type Change, type Item, unavailable } from "../../model/change.ts";
 import { below, type Fault, faultIf } from "../../model/fault.ts";
 import { type Fields, overlaid } from "../../model/json.ts";
@@ -16,6 +17,11 @@ export type Held = { environment: string; value?: string };
 type List = "variables" | "secrets";
 
 export const MAX_HELD = 100;
+
+export const HELD_PERMISSIONS = {
+  plan: need({ actions: "read", environments: "read" }),
+  apply: need({ actions: "read", environments: "write" }),
+};
 
 export function keyIn(environment: string, name: string): string {
   return `${environment.toLowerCase()}/${name.toUpperCase()}`;

@@ -1,10 +1,19 @@
-import { need } from "../../../github/permissions.ts";
 import { UserError } from "../../../ui/errors.ts";
 import { ACTIONS_OFF } from "../../read/server.ts";
 import { defineCollection } from "../collection/collection.ts";
 import type { SendContext } from "../resource.ts";
 import { IMPORT_WARNING, readSecretNames, referenceFor, secretChanges, secretRequest } from "../secrets/secret.ts";
-import { type Held, heldAddition, heldEntry, heldRequests, loadHeld, MAX_HELD, readHeld, tooMany } from "./contents.ts";
+import {
+  type Held,
+  HELD_PERMISSIONS,
+  heldAddition,
+  heldEntry,
+  heldRequests,
+  loadHeld,
+  MAX_HELD,
+  readHeld,
+  tooMany,
+} from "./contents.ts";
 import { ENVIRONMENT, readAgain } from "./read.ts";
 import type { EnvironmentsEntry } from "./schema.ts";
 
@@ -21,10 +30,7 @@ export const environmentSecrets = defineCollection<Held>()({
   key: "environment_secrets",
   within: "environments",
   noun: "environment secret",
-  permissions: {
-    plan: need({ actions: "read", environments: "read" }),
-    apply: need({ actions: "read", environments: "write" }),
-  },
+  permissions: HELD_PERMISSIONS,
   manual: `An environment's \`secrets\`; at most ${MAX_HELD} in each.`,
 
   load: (entry: EnvironmentsEntry) => loadHeld("secrets", entry),

@@ -1,8 +1,17 @@
-import { need } from "../../../github/permissions.ts";
 import { ACTIONS_OFF } from "../../read/server.ts";
 import { defineCollection } from "../collection/collection.ts";
 import { addition, changedFields, inList } from "../collection/items.ts";
-import { type Held, heldAddition, heldEntry, heldRequests, loadHeld, MAX_HELD, readHeld, tooMany } from "./contents.ts";
+import {
+  type Held,
+  HELD_PERMISSIONS,
+  heldAddition,
+  heldEntry,
+  heldRequests,
+  loadHeld,
+  MAX_HELD,
+  readHeld,
+  tooMany,
+} from "./contents.ts";
 import { ENVIRONMENT, readVariables } from "./read.ts";
 import type { EnvironmentsEntry } from "./schema.ts";
 
@@ -10,10 +19,7 @@ export const environmentVariables = defineCollection<Held>()({
   key: "environment_variables",
   within: "environments",
   noun: "environment variable",
-  permissions: {
-    plan: need({ actions: "read", environments: "read" }),
-    apply: need({ actions: "read", environments: "write" }),
-  },
+  permissions: HELD_PERMISSIONS,
   manual: `An environment's \`variables\`; at most ${MAX_HELD} in each.`,
 
   load: (entry: EnvironmentsEntry) => loadHeld("variables", entry),

@@ -1,6 +1,6 @@
 // What GitHub would refuse of a site, found before anything is written.
 import { GitHubError } from "../../../github/errors.ts";
-import { Lookups } from "../../../github/lookups.ts";
+import { branchExists, Lookups } from "../../../github/lookups.ts";
 import { isCreation } from "../../model/change.ts";
 import type { TargetPlan } from "../../model/state.ts";
 import type { PolicyContext } from "../../read/context.ts";
@@ -44,8 +44,5 @@ async function willHave(
   if (!repo) return [desired.settings.default_branch ?? ["main", "master"]].flat().includes(branch);
   const rename = changes.find(({ renamedFrom }) => renamedFrom !== undefined);
   if (rename && [rename.renamedFrom, rename.after].includes(branch)) return rename.after === branch;
-  return await lookups.ask<{ ref: object | null }>(
-    repo,
-    (variable) => `ref(qualifiedName: ${variable("String!", `refs/heads/${branch}`)}) { name }`,
-  ).then(({ ref }) => !!ref, unlessRefused);
+  return await branchExists(lookups, repo, branch).catch(unlessRefused);
 }

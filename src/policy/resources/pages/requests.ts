@@ -1,5 +1,5 @@
 // GitHub makes a site from its build alone, and enforces HTTPS only for a domain that it knows already.
-import { type GitHub, parseAnswer } from "../../../github/client.ts";
+import { type GitHub, parseAnswer, REPEATABLE } from "../../../github/client.ts";
 import { GitHubError } from "../../../github/errors.ts";
 import type { Repo } from "../../../github/repo.ts";
 import { UserError } from "../../../ui/errors.ts";
@@ -11,7 +11,6 @@ import { answer, ROUTE, type Site, siteFrom } from "./site.ts";
 
 /** In this order, each in a request of its own, so that a refusal of one keeps those before it. */
 const LATER_KEYS = ["public", "cname", "https_enforced"];
-const REPEATABLE = { tookEffect: () => Promise.resolve(false) };
 
 export function siteRequest({ action, live, after }: Change<Site, Site>): Omit<ApiRequest, "changes"> {
   if (!after) return { route: `DELETE ${ROUTE}` };

@@ -24,7 +24,7 @@ export const MAX_SHARED = 1000;
 
 const VISIBILITIES = ["all", "private", "selected"] as const;
 /** As with gh. */
-export const DEFAULT_ACCESS: Access = { visibility: "private", repositories: [] };
+const DEFAULT_ACCESS: Access = { visibility: "private", repositories: [] };
 
 export const listedAccess = z.object({ name: z.string(), visibility: z.enum(VISIBILITIES) });
 
@@ -57,13 +57,17 @@ export function sharedEntry(facts: Fact[]): Fields {
   }));
 }
 
-/** `path` is the list that the item is in. */
-export async function readSelected({ rest, owner }: PolicyContext, path: string, item: string): Promise<string[]> {
-  const at = { org: owner.name, item };
-  const repos = await rest.list(`${path}/{item}/repositories`, at, z.object({ name: z.string() }), {
+/** One of the organization's lists of selected repos, as names in lower case. */
+export async function readRepoNames({ rest, owner }: PolicyContext, path: string, at = {}): Promise<string[]> {
+  const repos = await rest.list(path, { org: owner.name, ...at }, z.object({ name: z.string() }), {
     key: "repositories",
   });
   return normalized(repos.map(({ name }) => name.toLowerCase()));
+}
+
+/** `path` is the list that the item is in. */
+export function readSelected(policyContext: PolicyContext, path: string, item: string): Promise<string[]> {
+  return readRepoNames(policyContext, `${path}/{item}/repositories`, { item });
 }
 
 /** Its repos take a request, so they are read only for an item that is declared. */

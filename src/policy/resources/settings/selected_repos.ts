@@ -1,14 +1,13 @@
 // The repos in which the organization lets Actions run. A policy gives their names, and GitHub takes their ids.
-import * as z from "zod";
 import { ORGANIZATION } from "../../../github/repo.ts";
 import { ConfigError } from "../../../ui/errors.ts";
 import { didYouMean } from "../../../ui/suggest.ts";
 import type { Change, ReadFailure } from "../../model/change.ts";
-import { normalized } from "../../model/json.ts";
 import type { Desired } from "../../model/state.ts";
 import { orReadFailure, type PolicyContext } from "../../read/context.ts";
 import type { Directory } from "../../read/directory.ts";
 import type { ApiRequest, Lookups } from "../resource.ts";
+import { readRepoNames } from "../secrets/access.ts";
 import { idsOf } from "../secrets/selected_repos.ts";
 import { ENABLED_REPOS, SELECTED_REPOS, SETTINGS } from "./table.ts";
 
@@ -18,9 +17,8 @@ function selectedIn({ settings }: Desired): string[] {
   return settings[SELECTED_REPOS] as string[] | undefined ?? [];
 }
 
-export async function readSelectedRepos({ rest, owner }: PolicyContext): Promise<string[]> {
-  const repos = await rest.list(PATH, { org: owner.name }, z.object({ name: z.string() }), { key: "repositories" });
-  return normalized(repos.map(({ name }) => name.toLowerCase()));
+export function readSelectedRepos(policyContext: PolicyContext): Promise<string[]> {
+  return readRepoNames(policyContext, PATH);
 }
 
 /** To switch to `selected` and then fail at the list would stop Actions in every repo, so the names come first. */

@@ -119,6 +119,13 @@ async function readInvitations(policyContext: PolicyContext): Promise<Invitation
   }
 }
 
+/** Their logins, each as its `loginKey`. */
+export async function readOwners({ rest, owner }: PolicyContext): Promise<string[]> {
+  const user = z.object({ login: z.string() });
+  const owners = await rest.list(`${ORGANIZATION}/members`, { org: owner.name, role: "admin" }, user);
+  return owners.map(({ login }) => loginKey(login));
+}
+
 /** For a user's token. */
 export async function isOwner({ rest, owner }: PolicyContext): Promise<boolean> {
   const membership = z.object({ state: z.string(), role: z.string() });

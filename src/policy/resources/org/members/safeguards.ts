@@ -1,13 +1,11 @@
 // The changes to members that are never made, whatever the policy says and whichever flags are given.
-import * as z from "zod";
-import { ORGANIZATION } from "../../../../github/repo.ts";
 import { UserError } from "../../../../ui/errors.ts";
 import { counted, equalsIgnoringCase, namesInBrief } from "../../../../ui/text.ts";
 import type { Change, Item } from "../../../model/change.ts";
 import type { PolicyContext } from "../../../read/context.ts";
 import type { Items } from "../../collection/collection.ts";
 import type { Comparison } from "../../resource.ts";
-import type { LiveMember, Member } from "./read.ts";
+import { type LiveMember, type Member, readOwners } from "./read.ts";
 
 type MemberChange = Change<Partial<Member>, LiveMember>;
 
@@ -109,12 +107,7 @@ function notesOnForeignInvitations(all: Items<LiveMember>, declared: Map<string,
 }
 
 /** Asked just before the write: the promotion that the plan counted on may have failed, or another owner left. */
-export async function requireAnotherOwner({ rest, owner }: PolicyContext, login: string): Promise<void> {
-  const owners = await rest.list(
-    `${ORGANIZATION}/members`,
-    { org: owner.name, role: "admin" },
-    z.object({ login: z.string() }),
-  );
-  if (owners.some((other) => !equalsIgnoringCase(other.login, login))) return;
+export async function requireAnotherOwner(policyContext: PolicyContext, login: string): Promise<void> {
+  if ((await readOwners(policyContext)).some((other) => !equalsIgnoringCase(other, login))) return;
   throw new UserError("held back, since they are the last owner", "Make another member an owner first.");
 }

@@ -3,15 +3,13 @@ import pMap from "p-map";
 import * as z from "zod";
 import { LOOKUPS_AT_ONCE } from "../../../../fleet/fleet.ts";
 import { GitHubError } from "../../../../github/errors.ts";
-import { ORGANIZATION } from "../../../../github/repo.ts";
 import type { ReadFailure } from "../../../model/change.ts";
 import type { Current, Desired } from "../../../model/state.ts";
 import { orReadFailure, type PolicyContext } from "../../../read/context.ts";
 import type { Directory } from "../../../read/directory.ts";
 import type { ItemReading, Items } from "../../collection/collection.ts";
-import { loginKey } from "../../logins.ts";
 import { findUsers, type FoundUser } from "../members/accounts.ts";
-import { type LiveMember, readMembers } from "../members/read.ts";
+import { type LiveMember, readMembers, readOwners } from "../members/read.ts";
 import { MEMBERSHIP } from "../teams/managers.ts";
 import { readTeams } from "../teams/read.ts";
 import { underNewSlugs } from "../teams/renames.ts";
@@ -41,7 +39,6 @@ type Outsider = FoundUser & {
   failedInvitation?: number;
 };
 
-const user = z.object({ login: z.string() });
 const membership = z.object({ role: z.enum(["member", "maintainer"]) });
 
 function liveMembers({ items }: Current): Items<LiveMember> | undefined {
@@ -91,11 +88,10 @@ export async function readMemberships(
   return items;
 }
 
-async function ownersOf({ rest, owner }: PolicyContext, current: Current): Promise<Set<string>> {
+async function ownersOf(policyContext: PolicyContext, current: Current): Promise<Set<string>> {
   const known = liveMembers(current);
   if (known) return new Set(known.keys().filter((login) => known.get(login)!.value.role === "admin"));
-  const owners = await rest.list(`${ORGANIZATION}/members`, { org: owner.name, role: "admin" }, user);
-  return new Set(owners.map(({ login }) => loginKey(login)));
+  return new Set(await readOwners(policyContext));
 }
 
 /** Keeps to the teams whose people the policy manages, and looks up those who are to be added. */

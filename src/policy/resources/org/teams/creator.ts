@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { Journal } from "../../../../config/journal.ts";
 import { isInstallation, viewerLogin } from "../../../../github/account.ts";
+import { REPEATABLE } from "../../../../github/client.ts";
 import { GitHubError } from "../../../../github/errors.ts";
 import type { TargetPlan } from "../../../model/state.ts";
 import type { PolicyContext } from "../../../read/context.ts";
@@ -34,9 +35,7 @@ export async function removeCreator(policyContext: PolicyContext, slug: string, 
   const username = login ?? await callerOf(policyContext);
   if (!username) return;
   try {
-    // To send it twice does no harm.
-    const again = { tookEffect: () => Promise.resolve(false) };
-    await github.write(`DELETE ${MEMBERSHIP}`, { org: owner.name, item: slug, username }, again);
+    await github.write(`DELETE ${MEMBERSHIP}`, { org: owner.name, item: slug, username }, REPEATABLE);
   } catch (error) {
     if (!(error instanceof GitHubError && error.status === 404)) throw error;
   }

@@ -48,7 +48,7 @@ export async function enterpriseTeams(policyContext: PolicyContext): Promise<str
 }
 
 /** For a team that the token may not ask about, in an organization that has an identity provider's groups. */
-export const UNKNOWN_MANAGER = "unknown";
+const UNKNOWN_MANAGER = "unknown";
 
 /** Who manages each of these teams, for those that are not the organization's to manage. */
 export async function managersOf(policyContext: PolicyContext, slugs: string[]): Promise<Map<string, string>> {

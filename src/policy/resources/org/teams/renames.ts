@@ -10,11 +10,15 @@ import { liveTeams, MEMBERS_KEY, type Team, TEAMS_KEY } from "./team.ts";
 const known = new WeakMap<Directory, Map<string, string>>();
 
 /** An alias stands for its team, unless it is another team that exists besides. */
+export function ownAliases(slug: string, aliases: string[], live: Map<string, unknown>): string[] {
+  const present = [slug, ...aliases].find((name) => live.has(name));
+  return aliases.filter((alias) => alias === present || !live.has(alias));
+}
+
 export function learnRenames(directory: Directory, declared: Map<string, Team>, live: Map<string, Item>): void {
   const renames = new Map<string, string>();
   for (const [slug, { aliases = [] }] of declared) {
-    const present = [slug, ...aliases].find((name) => live.has(name));
-    for (const alias of aliases) if (alias === present || !live.has(alias)) renames.set(alias, slug);
+    for (const alias of ownAliases(slug, aliases, live)) renames.set(alias, slug);
   }
   known.set(directory, renames);
 }

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { isInstallation } from "../../../../github/account.ts";
+import { REPEATABLE } from "../../../../github/client.ts";
 import { GitHubError } from "../../../../github/errors.ts";
 import type { Change } from "../../../model/change.ts";
 import type { Fields } from "../../../model/json.ts";
@@ -73,9 +74,7 @@ async function setUp(policyContext: PolicyContext, slug: string, parent?: string
     await removeCreator(policyContext, slug);
     if (!parent || !await isInstallation(github)) return;
     const data = await parentField(policyContext, parent);
-    // To send it twice does no harm.
-    const again = { tookEffect: () => Promise.resolve(false) };
-    await github.write(`PATCH ${TEAM}`, { org: owner.name, item: slug, data }, again);
+    await github.write(`PATCH ${TEAM}`, { org: owner.name, item: slug, data }, REPEATABLE);
   } catch (error) {
     if (!(error instanceof GitHubError)) throw error;
     // The team is made all the same, and its record must stay.
