@@ -113,7 +113,7 @@ export function addPolicyCommands(program: Command, perform: Perform): void {
 function comparingCommand(program: Command, name: string, description: string, paths: string): Command {
   const command = program.command(name).description(description).argument("[path...]", paths);
   return planOptions(command, "remove nothing, even where the policy is authoritative")
-    .option("--force-secrets", "send webhook secrets again, since they cannot be compared")
+    .option("--force-secrets", "send secrets again, since they cannot be compared")
     .option("--settings-from-repos", "give each repo what its own .github/settings.yml says, as read from GitHub");
 }
 

@@ -142,3 +142,12 @@ Deno.test("sync keeps the clone of a team's repo that was renamed, and reports t
     "web excluded-but-present",
   ]);
 });
+
+Deno.test("list's JSON has none of what is read only to select or to plan", async () => {
+  await using world = await World.with({ api: { teams: { core: "push" }, properties: { tier: "1" } } });
+  world.github.account(ORG).properties.tier = { value_type: "string" };
+
+  const { repos: [repo] } = JSON.parse(await world.sync("list", "--json", "--team", "core", "--property", "tier=1"));
+
+  assert.deepEqual([repo.name, ["hasPages", "teams", "properties"].filter((key) => key in repo)], ["api", []]);
+});

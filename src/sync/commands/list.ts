@@ -11,7 +11,7 @@ export async function list(flags: FleetFlags, context: Context): Promise<ExitCod
   ui.printJson({
     owner: fleet.owner.name,
     complete: showsEveryRepo(listing),
-    repos: repos.map(({ security: _, teams: _teams, properties: _properties, ...repo }) => repo),
+    repos: repos.map(({ security: _, hasPages: _pages, teams: _teams, properties: _properties, ...repo }) => repo),
     warnings: ui.warnings,
   });
   return ExitCode.done;
